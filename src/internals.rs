@@ -1,10 +1,15 @@
-//! What `benches/` and `scripts/claims/` need from inside. It exists only with the feature `internals`, and any release may change it.
+//! What `benches/`, `scripts/claims/` and `python/` need from inside. It exists only with the feature `internals`, and
+//! any release may change it.
 
 pub use crate::engine::kernels::Job;
+pub use crate::network::{Indexed, Listing};
 pub use crate::report::digits::{fixed, probability, range};
+pub use crate::report::notebook::{report_html, summary_html, text_html};
 pub use crate::report::plot::chart::{Chart, Curve, Mark, Point};
+pub use crate::study::cluster::{Dispatch, Issued, Workshop, release};
+pub use crate::study::saved::{restore, save};
 pub use crate::words::grouped;
-use crate::{Network, Task};
+use crate::{Network, Picture, Report, Result, Summary, Task};
 
 /// The random 512-bit words that the engine draws for one block of a task, energy included.
 pub fn words_a_block(task: &Task) -> u64 {
@@ -14,4 +19,24 @@ pub fn words_a_block(task: &Task) -> u64 {
 /// The neighbours of the station with this index.
 pub fn neighbours(network: &Network, station: u32) -> &[u32] {
     network.graph().neighbours(station)
+}
+
+/// The names of the columns of a summary's CSV, and its rows, as a JSON pair.
+pub fn tidy(summary: &Summary) -> String {
+    serde_json::json!(summary.tidy()).to_string()
+}
+
+/// The report of each task of a summary.
+pub fn reports<'a>(summary: &Summary<'a>) -> impl Iterator<Item = Report<'a>> {
+    summary.reports()
+}
+
+/// The picture whose SVG this is.
+pub fn picture(svg: String) -> Picture {
+    Picture(svg)
+}
+
+/// Refuses a network that is past the limits, before its links are gathered.
+pub fn check_size(stations: f64, links: f64) -> Result<()> {
+    crate::limits::network(stations, links)
 }

@@ -15,6 +15,8 @@
 //! # Ok::<(), radiocast::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub mod cli;
 mod engine;
 mod error;
 #[cfg(feature = "internals")]
@@ -28,6 +30,8 @@ mod spec;
 mod stats;
 mod study;
 mod toml_text;
+#[cfg(feature = "internals")]
+mod versioned;
 mod words;
 
 pub use engine::Simd;

@@ -1,7 +1,5 @@
 //! The `radiocast` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    radiocast::cli::main(std::env::args_os()).into()
 }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
-use radiocast::{
+use crate::{
     Confidence, Control, Engine, Execution, Measurement, Network, NetworkOptions, Protocol, Results, Simd, Summary,
     Task, parse_count,
 };
+use clap::Args;
 
 use super::output::{self, Outcome, OutputFile};
 
@@ -157,7 +157,7 @@ pub fn parse_positive(text: &str) -> Result<u64, String> {
     if count == 0 { Err("it must be at least 1".to_owned()) } else { Ok(count) }
 }
 
-fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let upper = text.trim().to_uppercase();
     let digits = upper.strip_suffix('B').unwrap_or(&upper);
     let scaled = [('K', 1e3), ('M', 1e6), ('G', 1e9), ('T', 1e12)]

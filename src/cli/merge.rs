@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{ResultFile, Results, Summary};
 use clap::Args;
-use radiocast::{ResultFile, Results, Summary};
 
 use super::output::{self, Outcome};
 

@@ -1,5 +1,7 @@
-//! The command line: a file for each command, which parses, calls the library, and prints.
+//! The command line: a file for each command, which parses, calls the public library, and prints.
+//! It is in the library so that the Python package can offer it too, and is no part of the public interface.
 
+mod completions;
 mod flags;
 mod merge;
 mod network;
@@ -17,11 +19,12 @@ mod trace;
 mod tune;
 mod window;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
+pub use flags::{parse_confidence, parse_positive, parse_size, set};
 use output::{Failure, Outcome};
 
 /// Bit-parallel Monte Carlo for broadcast in multi-hop radio networks.
@@ -48,13 +51,15 @@ enum Command {
     Rare(rare::Arguments),
     Protocol(protocol::Arguments),
     Tune(tune::Arguments),
+    Completions(completions::Arguments),
 }
 
-pub fn main() -> ExitCode {
+/// Runs a command line, whose first word is the program, and returns its exit status.
+pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     // A write past `ulimit -f` should be an error like any full disk, and by default it kills the process.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    output::exit_code(parse().and_then(|cli| match cli.command {
+    output::exit_status(parse(words).and_then(|cli| match cli.command {
         Command::Run(arguments) => run::main(&arguments),
         Command::Network(arguments) => network::main(&arguments),
         Command::Sweep(arguments) => sweep::main(&arguments),
@@ -68,11 +73,12 @@ pub fn main() -> ExitCode {
         Command::Protocol(arguments) => protocol::main(&arguments),
         Command::Tune(arguments) => tune::main(&arguments),
         Command::Trace(arguments) => trace::main(&arguments),
+        Command::Completions(arguments) => completions::main(&arguments),
     }))
 }
 
-fn parse() -> Outcome<Cli> {
-    Cli::try_parse().map_err(|error| {
+fn parse(words: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
+    Cli::try_parse_from(words).map_err(|error| {
         if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
             error.exit();
         }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Format, NetworkReport};
 use clap::Args;
-use radiocast::{Format, NetworkReport};
 
 use super::flags::{NETWORK_HELP, NetworkFlags};
 use super::output::{self, Failure, Outcome, OutputFile};

@@ -4,9 +4,8 @@ use std::fmt::Display;
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use radiocast::{ErrorKind, Picture, ResultFile};
+use crate::{ErrorKind, Picture, ResultFile};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -17,8 +16,8 @@ pub enum Failure {
     Other(String),
 }
 
-impl From<radiocast::Error> for Failure {
-    fn from(error: radiocast::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         match error.kind() {
             ErrorKind::Input | ErrorKind::Limit => Self::Input(error.to_string()),
             _ => Self::Other(error.to_string()),
@@ -26,15 +25,15 @@ impl From<radiocast::Error> for Failure {
     }
 }
 
-pub fn exit_code(outcome: Outcome) -> ExitCode {
+pub fn exit_status(outcome: Outcome) -> u8 {
     let (status, message) = match outcome {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Interrupted) => return ExitCode::from(130),
+        Ok(()) => return 0,
+        Err(Failure::Interrupted) => return 130,
         Err(Failure::Input(message)) => (2, message),
         Err(Failure::Other(message)) => (1, message),
     };
     tell("error", &message);
-    ExitCode::from(status)
+    status
 }
 
 /// A line on standard error. There is nowhere to complain if that is closed.

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Figure, Plot, PlotKind};
 use clap::Args;
-use radiocast::{Figure, Plot, PlotKind};
 
 use super::flags::{ResultFlags, set};
 use super::output::{Outcome, PictureFile};

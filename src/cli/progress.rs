@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use crate::Control;
 use indicatif::{ProgressBar, ProgressStyle};
-use radiocast::Control;
 
 use super::output::{Failure, Outcome};
 
@@ -13,7 +13,7 @@ pub const TRIALS: &str = "{human_pos} of {human_len} trials, {eta} left";
 
 /// Does `work`. The first Ctrl-C stops it through `control`, and the second ends the process.
 /// On a terminal a bar shows the progress, followed by `caption`, an `indicatif` template.
-pub fn watch<T>(control: &Control, caption: &str, work: impl FnOnce() -> radiocast::Result<T>) -> Outcome<T> {
+pub fn watch<T>(control: &Control, caption: &str, work: impl FnOnce() -> crate::Result<T>) -> Outcome<T> {
     let handle = control.clone();
     ctrlc::set_handler(move || if handle.is_stopped() { std::process::exit(130) } else { handle.stop() })
         .map_err(|error| Failure::Other(format!("cannot catch Ctrl-C: {error}")))?;

@@ -1,7 +1,7 @@
 //! `radiocast protocol`
 
+use crate::ProtocolReport;
 use clap::Args;
-use radiocast::ProtocolReport;
 
 use super::flags::{PROTOCOL_HELP, parse_positive};
 use super::output::{self, Outcome};

@@ -1,7 +1,7 @@
 //! `radiocast rare`
 
+use crate::{Confidence, Control, Rare, parse_count};
 use clap::Args;
-use radiocast::{Confidence, Control, Rare, parse_count};
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_confidence, set};
 use super::output::{self, Failure, Outcome};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Confidence, Control, Report, Run, parse_count};
 use clap::Args;
-use radiocast::{Confidence, Control, Report, Run, parse_count};
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_confidence, parse_positive};
 use super::output::{self, Failure, Outcome, OutputFile};

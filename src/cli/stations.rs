@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Colouring, Confidence, Control, Run, Stations};
 use clap::Args;
-use radiocast::{Colouring, Confidence, Control, Run, Stations};
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_positive};
 use super::output::{self, Failure, Outcome, OutputFile, PictureFile};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::{Figure, Report, Summary, Threshold, parse_count};
 use clap::Args;
-use radiocast::{Figure, Report, Summary, Threshold, parse_count};
 
 use super::flags::{ResultFlags, set};
 use super::output::{self, Outcome};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Confidence, Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep, Threshold, parse_count};
 use clap::Args;
-use radiocast::{Confidence, Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep, Threshold, parse_count};
 
 use super::flags::{ExecutionFlags, NETWORK_HELP, NetworkFlags, PROTOCOL_HELP, parse_confidence, parse_positive, set};
 use super::output::{self, Failure, Outcome};

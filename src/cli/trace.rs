@@ -1,7 +1,7 @@
 //! `radiocast trace`
 
+use crate::{Trace, parse_count};
 use clap::Args;
-use radiocast::{Trace, parse_count};
 
 use super::flags::{NetworkFlags, TaskFlags};
 use super::output::{self, Outcome};

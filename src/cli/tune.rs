@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Control, Protocol, Threshold, Tune};
 use clap::Args;
-use radiocast::{Control, Protocol, Threshold, Tune};
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_positive, set};
 use super::output::{self, Failure, Outcome, OutputFile, PictureFile};

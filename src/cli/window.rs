@@ -1,7 +1,7 @@
 //! `radiocast window`
 
+use crate::{Control, Run, Window, WindowLaw, parse_count};
 use clap::Args;
-use radiocast::{Control, Run, Window, WindowLaw, parse_count};
 
 use super::flags::{ExecutionFlags, parse_positive};
 use super::output::{self, Failure, Outcome};

@@ -29,6 +29,8 @@ pub struct Draft {
     pub directed: bool,
     /// A matrix lists each link both ways as a matter of course.
     pub matrix: bool,
+    /// Labels that a program gave are never respelt: `1.0` and `1` may be two stations.
+    pub verbatim: bool,
     pub positions: Vec<Point>,
     pub notes: Notes,
 }
@@ -119,7 +121,7 @@ impl Draft {
             refuse!("there are no stations");
         }
         limits::network(self.stations() as f64, self.links.len() as f64)?;
-        if self.numbered.is_none() {
+        if self.numbered.is_none() && !self.verbatim {
             self.respell_whole_numbers()?;
         }
         let stations = self.stations();

@@ -6,11 +6,16 @@ mod family;
 mod format;
 mod geometry;
 mod graph;
+#[cfg(feature = "internals")]
+mod indexed;
 mod labels;
 mod numbers;
 mod options;
+#[cfg(feature = "internals")]
+mod packed;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -21,6 +26,8 @@ pub use format::Format;
 pub(crate) use format::text::{line_at, read_text, read_text_bytes};
 use geometry::Point;
 pub(crate) use graph::Graph;
+#[cfg(feature = "internals")]
+pub use indexed::{Indexed, Listing};
 use labels::Labels;
 pub use options::{Component, NetworkOptions};
 
@@ -33,9 +40,11 @@ type Notes = Vec<String>;
 #[derive(Clone, Debug)]
 pub struct Network {
     name: String,
-    family: Option<&'static str>,
+    family: Option<String>,
+    /// Whether a program built it, so that no command can name it.
+    in_memory: bool,
     /// The options that it was loaded with.
-    options: Vec<(&'static str, String)>,
+    options: BTreeMap<String, String>,
     graph: Graph,
     labels: Labels,
     /// Empty where the stations have no coordinates.
@@ -65,7 +74,8 @@ impl Network {
         Self {
             name: "network".to_owned(),
             family: None,
-            options: Vec::new(),
+            in_memory: false,
+            options: BTreeMap::new(),
             graph,
             labels,
             positions,
@@ -74,7 +84,7 @@ impl Network {
         }
     }
 
-    /// The spec or the path that it came from.
+    /// The spec or the path that it came from, or `network` if it was built from links.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -99,11 +109,15 @@ impl Network {
         &self.notes
     }
 
-    pub(crate) fn family(&self) -> Option<&'static str> {
-        self.family
+    pub(crate) fn family(&self) -> Option<&str> {
+        self.family.as_deref()
     }
 
-    pub(crate) fn options(&self) -> &[(&'static str, String)] {
+    pub(crate) fn is_in_memory(&self) -> bool {
+        self.in_memory
+    }
+
+    pub(crate) fn options(&self) -> &BTreeMap<String, String> {
         &self.options
     }
 

@@ -175,21 +175,32 @@ impl NetworkOptions {
             draft.station(&station.to_string());
         }
         links.into_iter().try_for_each(|(a, b)| draft.link_labels(&a.to_string(), &b.to_string()))?;
-        self.finish(draft.finish(), "network")
+        self.finish_in_memory(draft.finish(), "network")
+    }
+
+    pub(super) fn finish_in_memory(&self, network: Result<Network>, name: &str) -> Result<Network> {
+        self.finish(network.map(|network| Network { in_memory: true, ..network }), name)
+    }
+
+    /// Refuses the options of files for something else, which is `what`.
+    pub(super) fn check_not_for_a_file(&self, what: &str) -> Result<()> {
+        if self.hints != Hints::default() {
+            refuse!(
+                "this is {what}, and --range, --format, --columns, --header, --decimal and --encoding are for files"
+            );
+        }
+        Ok(())
     }
 
     fn draw(&self, spec: &str) -> Result<Network> {
-        if self.hints != Hints::default() {
-            refuse!(
-                "this is a family, and --range, --format, --columns, --header, --decimal and --encoding are for files"
-            );
-        }
+        self.check_not_for_a_file("a family")?;
         family::draw(spec, self.component.is_none())
     }
 
     fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {
         let mut network = network.and_then(|network| self.choose_source(network)).map_err(|error| error.at(name))?;
-        (network.name, network.options) = (name.to_owned(), self.given());
+        network.name = name.to_owned();
+        network.options = self.given().into_iter().map(|(option, value)| (option.to_owned(), value)).collect();
         Ok(network)
     }
 

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 /// What a station that takes part does in a window of k rounds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Law {
     /// One round, uniformly at random, in one window of the ladder.
     Bins(Ladder),
@@ -16,7 +18,7 @@ pub enum Law {
 }
 
 /// Consecutive windows of which a station uses one: it passes each but the last with probability `go_on`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ladder {
     pub windows: u32,
     pub go_on: f64,
@@ -27,7 +29,7 @@ impl Ladder {
 }
 
 /// In which of its phases a station takes part in a stage. A phase's index is its number modulo the epoch.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Turnout {
     Always,
     /// In each phase independently, with this probability.
@@ -64,7 +66,7 @@ impl Turnout {
 }
 
 /// One window of a phase, or one ladder of windows.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stage {
     pub law: Law,
     pub k: u32,
@@ -100,7 +102,7 @@ impl Stage {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Schedule {
     /// The stages of a phase, in order.
     pub stages: Vec<Stage>,

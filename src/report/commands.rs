@@ -1,7 +1,10 @@
 //! Commands that give a result again, safe to paste into a POSIX shell.
 
+use std::collections::BTreeSet;
+
 use super::Summary;
 use crate::study::Measurement;
+use crate::words::quoted;
 
 /// `--flag value`. Specs stay bare, although `shlex` would quote their `=` and `,`.
 fn flag(name: &str, value: &str) -> String {
@@ -22,6 +25,9 @@ fn options(task: &Measurement) -> String {
 
 /// Replays the first failed trial, or else the slowest.
 pub fn replay(task: &Measurement) -> Option<String> {
+    if task.description.network.in_memory {
+        return None;
+    }
     let trial = task.failed_trials().first().copied().or(task.slowest_trial())?;
     let (protocol, seed) = (flag("protocol", task.protocol()), task.seed()?);
     Some(format!("radiocast trace{}{}{protocol} --seed {seed} --trial {trial}", network(task), options(task)))
@@ -32,7 +38,9 @@ impl Summary<'_> {
     pub(super) fn commands(&self, out: &str) -> Vec<String> {
         // The flags that end a command, its networks, and its protocols.
         let mut sweeps: Vec<(String, Vec<String>, Vec<String>)> = Vec::new();
-        for task in &self.tasks {
+        let (built, named): (Vec<&Measurement>, Vec<_>) =
+            self.tasks.iter().partition(|task| task.description.network.in_memory);
+        for task in named {
             for (seed, rule) in &task.planned {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();
                 let energy = if task.energy().is_some() { "" } else { " --no-energy" };
@@ -57,6 +65,9 @@ impl Summary<'_> {
             .map(|(rest, networks, protocols)| {
                 format!("radiocast sweep{}{}{rest}", networks.concat(), protocols.concat())
             })
+            .chain(BTreeSet::from_iter(built.into_iter().map(|task| {
+                format!("# {} was built by a program, and only that can measure it again", quoted(task.network()))
+            })))
             .collect()
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use super::{Summary, parameters};
+use super::{Report, Summary, parameters};
 use crate::study::{Figure, Measurement};
 
 /// Users' text for a cell. A spreadsheet would run `=1+1`, and takes a leading apostrophe to mean text.
@@ -23,6 +23,11 @@ pub fn number(value: impl Into<Value>) -> String {
     }
 }
 
+/// A whole number has no decimal point.
+fn plain(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() < 9e18 { (value as i64).into() } else { value.into() }
+}
+
 fn names(task: &Measurement) -> Vec<String> {
     [task.id.as_deref().unwrap_or(""), &task.description.network.title(), task.protocol()].map(text).to_vec()
 }
@@ -30,6 +35,14 @@ fn names(task: &Measurement) -> Vec<String> {
 impl Summary<'_> {
     /// A row for each task, with a column for each parameter.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
+        let (mut writer, (header, rows)) = (csv::Writer::from_writer(out), self.tidy());
+        writer.write_record(header.iter().map(|name| text(name)))?;
+        rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(number)))?;
+        writer.flush()
+    }
+
+    /// The names of those columns, and the rows.
+    pub(crate) fn tidy(&self) -> (Vec<String>, Vec<Vec<Value>>) {
         let mut given: Vec<String> = Vec::new();
         for (name, _) in self.tasks.iter().flat_map(|task| parameters::numbers(task)) {
             if !given.contains(&name) && name != "n" {
@@ -61,28 +74,20 @@ impl Summary<'_> {
                 .for_each(|key| add(&format!("tail_{time}_{key}"), &format!("/tails/{index}/{key}")));
         }
 
-        let mut writer = csv::Writer::from_writer(out);
-        let header = ["task", "network", "protocol", "stations"]
-            .into_iter()
-            .map(String::from)
-            .chain(given.iter().map(|name| text(name)));
-        writer.write_record(header.chain(columns.iter().map(|(name, _)| name.clone())))?;
-        for report in self.reports() {
+        let row = |report: Report| {
             let (task, object) = (report.measurement, report.object());
             let numbers = parameters::numbers(task);
             let parameter = |name: &str| {
-                numbers.iter().find(|(known, _)| known == name).map(|(_, value)| value.to_string()).unwrap_or_default()
+                numbers.iter().find(|(known, _)| known == name).map_or(Value::Null, |&(_, value)| plain(value))
             };
-            let figures = columns.iter().map(|(_, pointer)| number(object.pointer(pointer).cloned()));
-            writer.write_record(
-                names(task)
-                    .into_iter()
-                    .chain([parameter("n")])
-                    .chain(given.iter().map(|name| parameter(name)))
-                    .chain(figures),
-            )?;
-        }
-        writer.flush()
+            let names = [task.id.clone().into(), task.description.network.title().into(), task.protocol().into()];
+            let parameters = ["n"].into_iter().chain(given.iter().map(String::as_str)).map(parameter);
+            let figures = columns.iter().map(|(_, pointer)| object.pointer(pointer).cloned().unwrap_or_default());
+            names.into_iter().chain(parameters).chain(figures).collect()
+        };
+        let rows = self.reports().map(row).collect();
+        let header = ["task", "network", "protocol", "stations"].into_iter().map(String::from);
+        (header.chain(given).chain(columns.into_iter().map(|(name, _)| name)).collect(), rows)
     }
 
     /// A row for each task, figure and value: its count, P(figure <= value), and P(figure > value) with its interval.

@@ -16,22 +16,28 @@ svg{width:100%;height:auto}pre{background:#f4f4f4;padding:.8rem;white-space:pre-
 /// The most tasks that get a histogram and a tail of their own.
 const SHOWN_ALONE: usize = 24;
 
+pub(super) fn paragraphs(class: &str, lines: Vec<String>) -> String {
+    lines.iter().map(|line| format!("<p class=\"{class}\">{}</p>\n", escape(line))).collect()
+}
+
+/// The first is the header.
+pub(super) fn rows(table: &[Vec<String>]) -> String {
+    let row = |(index, cells): (usize, &Vec<String>)| {
+        let tag = if index == 0 { "th" } else { "td" };
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
+        )
+    };
+    table.iter().enumerate().map(row).collect()
+}
+
 impl Summary<'_> {
     /// A page with the table, the plots, and the commands that give them again.
     pub fn to_html(&self, title: &str) -> String {
         let (title, trials) =
             (escape(title), self.tasks.iter().fold(0u64, |sum, task| sum.saturating_add(task.trials())));
-        let paragraphs = |class: &str, lines: Vec<String>| -> String {
-            lines.iter().map(|line| format!("<p class=\"{class}\">{}</p>\n", escape(line))).collect()
-        };
-        let row = |(index, cells): (usize, &Vec<String>)| {
-            let tag = if index == 0 { "th" } else { "td" };
-            format!(
-                "<tr>{}</tr>\n",
-                cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
-            )
-        };
-        let rows: String = self.table().iter().enumerate().map(row).collect();
+        let rows = rows(&self.table());
         let mut notes = vec![
             "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station."
                 .to_owned(),

@@ -7,6 +7,8 @@ mod hdr;
 mod html;
 mod json;
 mod network;
+#[cfg(feature = "internals")]
+pub(crate) mod notebook;
 mod parameters;
 pub(crate) mod plot;
 mod protocol;

@@ -87,7 +87,7 @@ impl<'a> Summary<'a> {
         format!("[{}]", self.reports().map(|report| report.to_json()).collect::<Vec<_>>().join(","))
     }
 
-    pub(super) fn reports(&self) -> impl Iterator<Item = Report<'a>> {
+    pub(crate) fn reports(&self) -> impl Iterator<Item = Report<'a>> {
         self.tasks.iter().map(|task| Report {
             measurement: task,
             confidence: self.confidence,

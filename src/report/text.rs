@@ -58,7 +58,8 @@ impl fmt::Display for Report<'_> {
         self.failures(f)?;
         writeln!(f)?;
         self.figures(f)?;
-        if self.measurement.time().counts().len() > 1 {
+        // `{:#}` leaves the bars out, for where a plot follows.
+        if self.measurement.time().counts().len() > 1 && !f.alternate() {
             write!(f, "\n{}", bars(self.measurement.time()))?;
         }
         writeln!(f)?;
@@ -70,7 +71,8 @@ impl Report<'_> {
     fn trials(&self, f: &mut Formatter) -> fmt::Result {
         let measured = self.measurement;
         let means = measured.execution.as_ref().map(|facts| {
-            let engine = facts.simd.map_or_else(|| facts.engine.to_owned(), |simd| format!("{}, {simd}", facts.engine));
+            let engine =
+                facts.simd.as_ref().map_or_else(|| facts.engine.clone(), |simd| format!("{}, {simd}", facts.engine));
             format!(" in {:.2} s ({engine}, {})", facts.seconds, counted(facts.threads as u64, "thread"))
         });
         let seeds: Vec<String> = measured.planned.iter().map(|(seed, _)| seed.to_string()).collect();

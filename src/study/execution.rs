@@ -43,10 +43,10 @@ pub struct Execution {
 }
 
 /// How a measurement was made.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct ExecutionFacts {
-    pub engine: &'static str,
-    pub simd: Option<&'static str>,
+    pub engine: String,
+    pub simd: Option<String>,
     pub threads: usize,
     /// The threads that there was work for and no memory.
     pub threads_left_out: usize,
@@ -153,6 +153,7 @@ impl Execution {
             return Err(limits::short_of_memory("even on one thread, this task", shared + each, free));
         }
         let estimated_bytes = (shared + threads as f64 * each) as u64;
+        let (engine, simd) = (engine.to_owned(), simd.map(String::from));
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out: useful - threads, estimated_bytes, seconds: 0.0 })
     }
 

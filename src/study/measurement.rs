@@ -36,7 +36,7 @@ pub struct Measurement {
 }
 
 /// Trials that a result file lacks.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Gap {
     pub seed: u64,
     /// Which of a family's samples.
@@ -104,6 +104,23 @@ impl Measurement {
             transmissions: tally.transmissions,
             first_failures: tally.first_failures.clone(),
             slowest: tally.slowest.map(|(_, index)| index),
+        }
+    }
+
+    /// The counts that it was made from.
+    #[cfg(feature = "internals")]
+    pub(crate) fn tally(&self) -> Tally {
+        let counter = |histogram: &Histogram| histogram.counts().iter().copied().collect();
+        Tally {
+            trials: self.trials,
+            failures: self.failures,
+            time: counter(&self.time),
+            termination: counter(&self.termination),
+            energy: self.energy.as_ref().map(counter).unwrap_or_default(),
+            transmissions: self.transmissions,
+            first_failures: self.first_failures.clone(),
+            slowest: self.time.max().zip(self.slowest),
+            stations: Vec::new(),
         }
     }
 

@@ -6,6 +6,8 @@ mod measurement;
 mod rare;
 mod rule;
 mod run;
+#[cfg(feature = "internals")]
+pub(crate) mod saved;
 mod stations;
 mod store;
 mod sweep;
@@ -25,6 +27,8 @@ pub use rule::{StoppingRule, Threshold};
 pub use run::Run;
 pub use stations::Stations;
 pub use store::{ResultFile, Results};
+#[cfg(feature = "internals")]
+pub(crate) use sweep::cluster;
 pub use sweep::{Plan, Sweep};
 pub use task::Task;
 pub(crate) use task::{Description, ProtocolFacts};

@@ -15,12 +15,30 @@ use crate::protocol::{Compiled, Protocol, Schedule};
 /// A connected network with its source, and a protocol resolved for it.
 #[derive(Debug)]
 pub struct Task {
+    site: Arc<Site>,
+    brief: Brief,
+}
+
+/// A connected network, with what the engines derive from it whatever the protocol.
+#[derive(Debug)]
+pub(crate) struct Site {
     network: Arc<Network>,
-    compiled: Compiled,
-    description: Description,
     layers: Vec<u64>,
-    fingerprint: u64,
     layout: OnceLock<Layout>,
+}
+
+/// A task but for its network. It is small, and another machine needs no file to run it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Brief {
+    schedule: Schedule,
+    description: Description,
+    fingerprint: u64,
+}
+
+impl Site {
+    pub fn new(network: Arc<Network>) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self { layers: network.layers()?, network, layout: OnceLock::new() }))
+    }
 }
 
 /// What a report says about a task.
@@ -41,6 +59,9 @@ pub(crate) struct NetworkFacts {
     pub family: Option<String>,
     /// The flags with which it was read.
     pub options: BTreeMap<String, String>,
+    /// Whether a program built it, so that its name is neither a spec nor a path.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub in_memory: bool,
 }
 
 impl NetworkFacts {
@@ -88,8 +109,8 @@ impl ProtocolFacts {
 impl Task {
     /// Refuses a network that is not connected, and parameters that do not fit its size.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Result<Self> {
-        let network = network.into();
-        let layers = network.layers()?;
+        let site = Site::new(network.into())?;
+        let network = &site.network;
         let compiled = protocol.compile(network.stations())?;
         let schedule = &compiled.schedule;
         // No station is informed more than `repeats` phases after the one before it.
@@ -98,50 +119,60 @@ impl Task {
             let advice = "rounds, more than 63 bits can count; lower k or repeats";
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
-        let description = describe(&network, layers.len() as u64 - 1, protocol, &compiled);
-        let fingerprint = content(&network, schedule).fold(Key(0), Key::child).0;
-        Ok(Self { network, compiled, description, layers, fingerprint, layout: OnceLock::new() })
+        let description = describe(network, site.layers.len() as u64 - 1, protocol, &compiled);
+        let fingerprint = content(network, schedule).fold(Key(0), Key::child).0;
+        Ok(Self::at(site, Brief { schedule: compiled.schedule, description, fingerprint }))
+    }
+
+    /// The site must be that of the task which the brief comes from.
+    pub(crate) fn at(site: Arc<Site>, brief: Brief) -> Self {
+        Self { site, brief }
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn brief(&self) -> &Brief {
+        &self.brief
     }
 
     /// The network.
     pub fn network(&self) -> &Network {
-        &self.network
+        &self.site.network
     }
 
     /// The network's notes, and the protocol's warnings.
     pub fn warnings(&self) -> &[String] {
-        &self.description.warnings
+        &self.brief.description.warnings
     }
 
     pub(crate) fn description(&self) -> &Description {
-        &self.description
+        &self.brief.description
     }
 
     pub(crate) fn schedule(&self) -> &Schedule {
-        &self.compiled.schedule
+        &self.brief.schedule
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        self.layout.get_or_init(|| Layout::new(self.network.graph(), self.network.source_station()))
+        self.site.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_station()))
     }
 
     pub(crate) fn reference(&self) -> Reference<'_> {
-        Reference { graph: self.network.graph(), source: self.network.source_station(), schedule: self.schedule() }
+        Reference { graph: self.network().graph(), source: self.network().source_station(), schedule: self.schedule() }
     }
 
     /// Names the task in a result file, by its content alone.
     pub(crate) fn id(&self) -> String {
-        digest(content(&self.network, self.schedule()))
+        digest(content(self.network(), self.schedule()))
     }
 
     pub(crate) fn key(&self, seed: u64) -> Key {
-        Key::of_task(seed, self.fingerprint)
+        Key::of_task(seed, self.brief.fingerprint)
     }
 
     /// An estimate of the most stations that are live at once. A station stays live for its repeats, and for as
     /// long as the trials of a block have drifted apart, which grows like the root of the depth.
     pub(crate) fn widest_frontier(&self) -> u64 {
-        let layers = &self.layers;
+        let layers = &self.site.layers;
         let depth = (2 * self.schedule().repeats as usize + layers.len().isqrt()).min(layers.len());
         let first: u64 = layers[..depth].iter().sum();
         let slide = |(frontier, widest): (u64, u64), (entering, leaving): (&u64, &u64)| {
@@ -176,7 +207,8 @@ fn describe(network: &Network, eccentricity: u64, protocol: &Protocol, compiled:
             source: network.source().into_owned(),
             eccentricity,
             family: network.family().map(String::from),
-            options: network.options().iter().map(|(option, value)| (option.to_string(), value.clone())).collect(),
+            options: network.options().clone(),
+            in_memory: network.is_in_memory(),
         },
         protocol: ProtocolFacts::new(protocol, compiled),
         warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),

@@ -133,7 +133,7 @@ pub fn draw(text: &str, connected: bool) -> Result<Network> {
             _ => {
                 let network =
                     Network::new(graph, Labels::From(0), member.positions, notes(&spec, member.stations, draws)?);
-                return Ok(Network { family: Some(family.name), ..network });
+                return Ok(Network { family: Some(family.name.to_owned()), ..network });
             }
         }
     }

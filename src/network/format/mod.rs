@@ -142,7 +142,7 @@ fn miscount(declared: u64, noun: &str, found: u64) -> Error {
     Error::input(format!("the file declares {declared} and holds {found}: it is {cause}, or that count is wrong"))
 }
 
-const IGNORED_WEIGHTS: &str = "ignored the weights of the links";
+pub const IGNORED_WEIGHTS: &str = "ignored the weights of the links";
 
 fn further_graphs(count: u64) -> Option<String> {
     (count > 0).then(|| format!("read the first graph, and ignored {}", counted(count, "further graph")))

@@ -12,7 +12,7 @@ pub const GREY: &str = "#666";
 
 /// A plot, as SVG or PNG.
 #[derive(Clone, Debug)]
-pub struct Picture(String);
+pub struct Picture(pub(crate) String);
 
 impl Picture {
     /// The SVG document.

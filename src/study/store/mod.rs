@@ -22,7 +22,8 @@ const SYNC_EVERY: Duration = Duration::from_secs(2);
 #[derive(Debug)]
 pub struct ResultFile {
     name: String,
-    file: File,
+    /// `None` if the rows are kept in memory alone.
+    file: Option<File>,
     /// Up to the end of the last whole row. `None` for a pipe or a device, which is only written.
     length: Option<u64>,
     synced: Instant,
@@ -40,17 +41,22 @@ impl ResultFile {
         }
         let file = OpenOptions::new().read(true).append(true).create(true).open(path);
         let file = file.map_err(|error| Error::input(format!("cannot write {name}: {error}")))?;
-        let mut opened = Self { name, file, length: None, synced: Instant::now(), results: Results::default() };
-        if let Some(metadata) = opened.file.metadata().ok().filter(|metadata| metadata.is_file()) {
-            opened.take_over(metadata.len()).map_err(|error| error.at(&opened.name))?;
+        let mut opened = Self { name, ..Self::in_memory() };
+        if let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file()) {
+            opened.take_over(&file, metadata.len()).map_err(|error| error.at(&opened.name))?;
         }
-        Ok(opened)
+        Ok(Self { file: Some(file), ..opened })
     }
 
-    fn take_over(&mut self, size: u64) -> Result<()> {
+    /// One that is written nowhere, for a sweep that need not be resumed.
+    pub fn in_memory() -> Self {
+        Self { name: String::new(), file: None, length: None, synced: Instant::now(), results: Results::default() }
+    }
+
+    fn take_over(&mut self, mut file: &File, size: u64) -> Result<()> {
         let failed = |error: io::Error| Error::system(error.to_string());
         let mut notes = Vec::new();
-        match self.file.try_lock() {
+        match file.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
                 return Err(Error::input("another process is writing this file; give each its own, and merge them"));
@@ -61,17 +67,17 @@ impl ResultFile {
         }
         limits::memory(4.0 * size as f64, "reading this file")?;
         let mut bytes = Vec::new();
-        self.file.read_to_end(&mut bytes).map_err(failed)?;
+        file.read_to_end(&mut bytes).map_err(failed)?;
         let content = lines::parse(&bytes).map_err(|error| Error::input(format!("{error}; it was left as it is")))?;
         self.results.extend(content.rows)?;
         self.results.rare = content.rare;
         if let Some(start) = content.torn_at {
             bytes.truncate(start);
-            self.file.set_len(start as u64).map_err(failed)?;
+            file.set_len(start as u64).map_err(failed)?;
         }
         if bytes.last().is_some_and(|&byte| byte != b'\n') {
             bytes.push(b'\n');
-            self.file.write_all(b"\n").map_err(failed)?;
+            file.write_all(b"\n").map_err(failed)?;
         }
         self.length = Some(bytes.len() as u64);
         self.results.notes =
@@ -143,11 +149,12 @@ impl ResultFile {
 
     /// Writes a row whole, or not at all.
     fn write(&mut self, row: &impl serde::Serialize) -> Result<()> {
+        let Some(mut file) = self.file.as_ref() else { return Ok(()) };
         let mut line = serde_json::to_vec(row).map_err(|error| self.cannot_write(&error.into()))?;
         line.push(b'\n');
-        if let Err(error) = self.file.write_all(&line) {
+        if let Err(error) = file.write_all(&line) {
             // If this fails too, the next reader finds a torn line and mends it.
-            _ = self.length.map(|length| self.file.set_len(length));
+            _ = self.length.map(|length| file.set_len(length));
             return Err(self.cannot_write(&error));
         }
         self.length = self.length.map(|length| length + line.len() as u64);
@@ -156,7 +163,11 @@ impl ResultFile {
 
     pub(crate) fn sync(&mut self) -> Result<()> {
         self.synced = Instant::now();
-        self.length.map_or(Ok(()), |_| self.file.sync_data()).map_err(|error| self.cannot_write(&error))
+        self.file
+            .as_ref()
+            .filter(|_| self.length.is_some())
+            .map_or(Ok(()), File::sync_data)
+            .map_err(|error| self.cannot_write(&error))
     }
 
     fn cannot_write(&self, cause: &io::Error) -> Error {

@@ -1,4 +1,4 @@
-//! One line of a result file: the exact counts of a range of trials of one task. `docs/results.md` is its spec.
+//! One line of a result file: the exact counts of a range of trials of one task. `docs/result-files.md` is its spec.
 
 use std::ops::Range;
 
@@ -117,6 +117,43 @@ impl Counts {
             energy: energy.then(|| pairs(&tally.energy)),
         }
     }
+
+    pub fn has_energy(&self) -> bool {
+        self.energy.is_some()
+    }
+
+    pub fn tally(&self, trials: u64) -> Tally {
+        Tally {
+            trials,
+            failures: self.failures,
+            time: self.time.iter().copied().collect(),
+            termination: self.termination.iter().copied().collect(),
+            energy: self.energy.iter().flatten().copied().collect(),
+            transmissions: self.transmissions,
+            first_failures: self.failed_trials.clone(),
+            slowest: self.time.last().map(|&(time, _)| time).zip(self.slowest_trial),
+            stations: Vec::new(),
+        }
+    }
+
+    /// Refuses counts that cannot be those of so many trials.
+    pub fn check(&self, trials: u64) -> Result<()> {
+        let histograms = [
+            ("time", Some(&self.time), self.failures),
+            ("termination", Some(&self.termination), 0),
+            ("energy", self.energy.as_ref(), 0),
+        ];
+        for (name, pairs, others) in histograms {
+            let Some(pairs) = pairs else { continue };
+            let total = pairs.iter().fold(others, |total, &(_, count)| total.saturating_add(count));
+            let in_order = pairs.is_sorted_by(|a, b| a.0 < b.0)
+                && pairs.iter().all(|&(value, count)| count > 0 && value >> 63 == 0);
+            if total != trials || !in_order {
+                refuse!("the counts of {name} are out of order or do not add up to the {trials} trials of the range");
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Row {
@@ -128,7 +165,7 @@ impl Row {
         let sample = self.sample.as_ref().map(|sample| (sample.group.clone(), sample.index));
         Series {
             task: self.task.clone(),
-            energy: self.counts.energy.is_some(),
+            energy: self.counts.has_energy(),
             sample,
             seed: self.seed,
             streams: self.streams,
@@ -140,18 +177,7 @@ impl Row {
     }
 
     pub fn tally(&self) -> Tally {
-        let counts = &self.counts;
-        Tally {
-            trials: self.range.1 - self.range.0,
-            failures: counts.failures,
-            time: counts.time.iter().copied().collect(),
-            termination: counts.termination.iter().copied().collect(),
-            energy: counts.energy.iter().flatten().copied().collect(),
-            transmissions: counts.transmissions,
-            first_failures: counts.failed_trials.clone(),
-            slowest: counts.time.last().map(|&(time, _)| time).zip(counts.slowest_trial),
-            stations: Vec::new(),
-        }
+        self.counts.tally(self.range.1 - self.range.0)
     }
 
     /// Refuses counts that cannot be those of the range.
@@ -167,24 +193,6 @@ impl Row {
         if !sane || self.counts.transmissions >> 112 != 0 {
             refuse!("a size or a count is past its limit");
         }
-        let counts = &self.counts;
-        let histograms = [
-            ("time", Some(&counts.time), counts.failures),
-            ("termination", Some(&counts.termination), 0),
-            ("energy", counts.energy.as_ref(), 0),
-        ];
-        for (name, pairs, others) in histograms {
-            let Some(pairs) = pairs else { continue };
-            let total = pairs.iter().fold(others, |total, &(_, count)| total.saturating_add(count));
-            let in_order = pairs.is_sorted_by(|a, b| a.0 < b.0)
-                && pairs.iter().all(|&(value, count)| count > 0 && value >> 63 == 0);
-            if total != end - start || !in_order {
-                refuse!(
-                    "the counts of {name} are out of order or do not add up to the {} trials of the range",
-                    end - start
-                );
-            }
-        }
-        Ok(())
+        self.counts.check(end - start)
     }
 }

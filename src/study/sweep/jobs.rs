@@ -39,7 +39,7 @@ pub struct Job {
     pub key: Key,
     pub needs: Needs,
     /// Its rows, but for their ranges and counts.
-    pub template: Row,
+    pub template: Arc<Row>,
 }
 
 /// What is still in use, or else a new one.
@@ -62,6 +62,11 @@ impl Job {
         })
     }
 
+    #[cfg(feature = "internals")]
+    pub fn shares_network_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source)
+    }
+
     pub fn series(&self) -> Series {
         self.template.series()
     }
@@ -82,7 +87,11 @@ pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
     let families = plan
         .networks
         .iter()
-        .map(|Entry { name, .. }| samples(name).map_err(|error| error.at(name.display())))
+        .map(
+            |Entry { name, built, .. }| {
+                if built.is_some() { Ok(None) } else { samples(name).map_err(|error| error.at(name.display())) }
+            },
+        )
         .collect::<Result<Vec<_>>>()?;
     let tasks = |(entry, family): (&Entry, &Option<(Spec, u64)>)| {
         (entry.protocols.len() + plan.protocols.len()) as u64 * family.as_ref().map_or(1, |(_, count)| *count)
@@ -147,10 +156,16 @@ struct Expansion<'a> {
 }
 
 impl Expansion<'_> {
-    fn add(&mut self, name: PathBuf, Entry { options, protocols, .. }: &Entry, sample: Option<Sample>) -> Result<()> {
-        let (plan, network) = (self.plan, Arc::new(options.load(&name)?));
+    fn add(
+        &mut self,
+        name: PathBuf,
+        Entry { options, protocols, built, .. }: &Entry,
+        sample: Option<Sample>,
+    ) -> Result<()> {
+        let (plan, network) = (self.plan, built.clone().map_or_else(|| options.load(&name).map(Arc::new), Ok)?);
         self.kept += network.stations() + network.links();
-        let kept = (self.kept <= KEPT || !(name.is_file() || network.family().is_some())).then(|| network.clone());
+        let can_be_built_again = built.is_none() && (name.is_file() || network.family().is_some());
+        let kept = (self.kept <= KEPT || !can_be_built_again).then(|| network.clone());
         let source = Arc::new(Source {
             name,
             options: options.clone(),
@@ -195,7 +210,7 @@ impl Expansion<'_> {
                     task: Mutex::default(),
                     key,
                     needs: Needs::of(&task),
-                    template,
+                    template: Arc::new(template),
                 });
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::engine::BLOCK;
@@ -16,9 +17,9 @@ const ROW_EVERY: Duration = Duration::from_millis(1500);
 
 /// Takes tallies in any order and enters them in the order of the trials, so that a stopping rule sees the same
 /// counts whatever the threads do.
-pub struct Ledger<'a> {
-    template: &'a Row,
-    rule: &'a StoppingRule,
+pub struct Ledger {
+    template: Arc<Row>,
+    rule: StoppingRule,
     unclaimed: VecDeque<Range<u64>>,
     unentered: VecDeque<Range<u64>>,
     early: BTreeMap<u64, Tally>,
@@ -44,8 +45,8 @@ fn advance(ranges: &mut VecDeque<Range<u64>>, piece: &Range<u64>) {
     }
 }
 
-impl<'a> Ledger<'a> {
-    pub fn new(template: &'a Row, rule: &'a StoppingRule, wanted: Range<u64>, stored: &[&Row]) -> Self {
+impl Ledger {
+    pub fn new(template: Arc<Row>, rule: StoppingRule, wanted: Range<u64>, stored: &[&Row]) -> Self {
         let missing = VecDeque::from(gaps(stored.iter().map(|row| row.trials()), wanted));
         let stored = stored.iter().map(|row| (row.range.0, (row.range.1, row.counts.failures))).collect();
         let (unclaimed, early, unwritten) = (missing.clone(), BTreeMap::new(), Vec::new());
@@ -76,9 +77,13 @@ impl<'a> Ledger<'a> {
 
     /// Hands out at most `blocks` blocks: fewer towards the end, so that the threads finish together.
     pub fn claim(&mut self, blocks: u64, threads: u64) -> Option<Range<u64>> {
-        let gap = self.unclaimed.front()?;
         let share = (self.unclaimed() / BLOCK as u64 / (2 * threads)).max(1);
-        let piece = first_piece(&(gap.start..gap.end.min(self.rule.next_look(gap.start + 1))), blocks.min(share));
+        self.claim_up_to(blocks.min(share))
+    }
+
+    pub fn claim_up_to(&mut self, blocks: u64) -> Option<Range<u64>> {
+        let gap = self.unclaimed.front()?;
+        let piece = first_piece(&(gap.start..gap.end.min(self.rule.next_look(gap.start + 1))), blocks);
         advance(&mut self.unclaimed, &piece);
         self.written.get_or_insert_with(Instant::now);
         Some(piece)
@@ -88,19 +93,15 @@ impl<'a> Ledger<'a> {
     pub fn enter(&mut self, start: u64, tally: Tally) -> Vec<Row> {
         self.early.insert(start, tally);
         let mut rows = Vec::new();
-        while let Some((start, mut tally)) = self.unentered.front().and_then(|gap| self.early.remove_entry(&gap.start))
-        {
-            let mut range = start..start + tally.trials;
+        while let Some((start, tally)) = self.unentered.front().and_then(|gap| self.early.remove_entry(&gap.start)) {
+            let range = start..start + tally.trials;
             let ends_gap = range.end == self.unentered[0].end;
             advance(&mut self.unentered, &range);
             if self.prefix.0 == start {
                 self.prefix = (range.end, self.prefix.1 + tally.failures);
                 self.look();
             }
-            while let Some((lower, mut sum)) = self.unwritten.pop_if(|(lower, _)| are_halves(lower, &range)) {
-                sum.merge(&tally);
-                (range, tally) = (lower.start..range.end, sum);
-            }
+            let (range, tally) = self.joined(range, tally);
             let is_due = !is_lower_half(&range) || self.written.is_some_and(|time| time.elapsed() > ROW_EVERY);
             let is_due = ends_gap || self.is_met || (self.unwritten.is_empty() && is_due);
             self.unwritten.push((range, tally));
@@ -109,6 +110,34 @@ impl<'a> Ledger<'a> {
             }
         }
         rows
+    }
+
+    /// A piece together with the unwritten ones that make a longer range with it.
+    fn joined(&mut self, mut range: Range<u64>, mut tally: Tally) -> (Range<u64>, Tally) {
+        while let Some((lower, mut sum)) = self.unwritten.pop_if(|(lower, _)| are_halves(lower, &range)) {
+            sum.merge(&tally);
+            (range, tally) = (lower.start..range.end, sum);
+        }
+        (range, tally)
+    }
+
+    /// If no row has been written for this long, writes all that has come, without waiting for the pieces before it.
+    /// A rule that looks at the results must wait for them.
+    #[cfg(feature = "internals")]
+    pub fn flush_after(&mut self, patience: Duration) -> Vec<Row> {
+        if self.written.is_none_or(|time| time.elapsed() < patience) {
+            return Vec::new();
+        }
+        if !self.rule.looks() {
+            let early = std::mem::take(&mut self.early);
+            let come = || early.iter().map(|(&start, tally)| start..start + tally.trials);
+            self.unentered = self.unentered.iter().flat_map(|gap| gaps(come(), gap.clone())).collect();
+            for (start, tally) in early {
+                let piece = self.joined(start..start + tally.trials, tally);
+                self.unwritten.push(piece);
+            }
+        }
+        self.flush()
     }
 
     /// Everything that has been entered and not written.
@@ -120,7 +149,7 @@ impl<'a> Ledger<'a> {
             range: (range.start, range.end),
             planned,
             counts: Counts::new(&tally, energy),
-            ..self.template.clone()
+            ..Row::clone(&self.template)
         };
         self.unwritten.drain(..).map(row).collect()
     }

@@ -1,22 +1,26 @@
 //! Sweeps: many tasks across threads, into a result file from which they can go on.
 
+#[cfg(feature = "internals")]
+pub(crate) mod cluster;
 mod jobs;
 mod ledger;
 mod plan;
 mod plan_file;
+mod splitting;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::execution::{PieceSize, lock, on_threads};
-use super::store::row::{RareRow, Row, Shards, Splitting};
-use super::{Execution, Rare, ResultFile, Results, StoppingRule};
+use super::store::row::{Row, Shards};
+use super::{Execution, ResultFile, Results, StoppingRule};
 use crate::engine::BLOCK;
 use crate::error::{Result, refuse};
 use jobs::Job;
 use ledger::Ledger;
 pub use plan::Plan;
+use splitting::Wanted;
 
 /// A plan that has been checked: every network builds, and every protocol fits it.
 ///
@@ -61,9 +65,9 @@ impl Sweep {
             refuse!("there is no shard {index}/{count}: they go from 1/N to N/N");
         }
         self.shard = (index - 1, count);
-        self.jobs
-            .iter_mut()
-            .for_each(|job| job.template.shards = (count > 1).then(|| Shards { parts: vec![index], of: count }));
+        self.jobs.iter_mut().for_each(|job| {
+            Arc::make_mut(&mut job.template).shards = (count > 1).then(|| Shards { parts: vec![index], of: count })
+        });
         Ok(self)
     }
 
@@ -91,48 +95,44 @@ impl Sweep {
         on_threads(threads, || crew.work())?;
         crew.work.iter().for_each(|(_, ledger)| crew.write(lock(ledger).flush(), 0.0, 0.0));
         let Shared { file, trials, outcome, .. } = crew.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let outcome = outcome.and_then(|()| self.rare.map_or(Ok(()), |effort| self.estimate_rare(file, effort)));
+        let outcome = outcome.and_then(|()| self.estimate_rare(file));
         outcome.and(file.sync()).map(|()| trials)
     }
 
-    /// One task after another, each on all threads. The shards take turns.
-    fn estimate_rare(&self, file: &mut ResultFile, effort: f64) -> Result<()> {
-        const ENOUGH_FAILURES: u64 = 20;
-        let own = (0..).zip(&self.jobs).filter(|(number, _)| (self.shard.0 + number).is_multiple_of(self.shard.1));
-        for (_, job) in own.filter(|(_, job)| job.template.protocol.phased && job.template.sample.is_none()) {
-            let Row { radiocast, task, streams, seed, .. } = job.template.clone();
-            let failures: u64 = file.results().chosen(&job.series()).iter().map(|row| row.counts.failures).sum();
-            let is_stored = file.results().estimates(&task).any(|row| row.seed == seed && row.rare.effort >= effort);
-            if failures >= ENOUGH_FAILURES || is_stored || self.execution.control.is_stopped() {
-                continue;
-            }
-            let (built, confidence) = (job.task()?, self.rule.level());
-            let found = Rare::new(&built)
-                .effort(effort)
-                .seed(seed)
-                .confidence(confidence)
-                .execution(self.execution.clone())
-                .execute()?;
-            if !found.is_partial() {
-                let rare = Splitting { effort, confidence: confidence.level(), failure_rate: found.failure };
-                file.append_rare(RareRow { radiocast, task, streams, seed, rare })?;
+    /// One task after another, each on all threads.
+    fn estimate_rare(&self, file: &mut ResultFile) -> Result<()> {
+        for (number, job) in self.jobs.iter().enumerate() {
+            if let Some(wanted) = self.wanted_estimate(number, file.results())
+                && !self.execution.control.is_stopped()
+                && let Some(row) = wanted.estimate(&*job.task()?, &self.execution)?
+            {
+                file.append_rare(row)?;
             }
         }
         Ok(())
     }
 
+    /// For a task whose trials are done. The shards take turns.
+    fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<Wanted> {
+        let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);
+        Wanted::new(&self.jobs[number].template, self.rare.filter(|_| is_own)?, self.rule.level(), stored)
+    }
+
     /// For each task, its first row but for the counts, and the most trials that `stored` leaves to be run.
     pub(crate) fn tasks(&self, stored: &Results) -> Vec<(&Row, u64)> {
-        self.ledgers(stored).map(|(job, ledger)| (&job.template, ledger.remaining())).collect()
+        self.ledgers(stored).map(|(job, ledger)| (&*job.template, ledger.remaining())).collect()
     }
 
     pub(crate) fn rule(&self) -> &StoppingRule {
         &self.rule
     }
 
-    fn ledgers<'a>(&'a self, stored: &Results) -> impl Iterator<Item = (&'a Job, Ledger<'a>)> {
+    fn ledgers<'a>(&'a self, stored: &Results) -> impl Iterator<Item = (&'a Job, Ledger)> {
         let ledger = |(number, job): (u64, &'a Job)| {
-            (job, Ledger::new(&job.template, &self.rule, self.share(number), &stored.chosen(&job.series())))
+            (
+                job,
+                Ledger::new(job.template.clone(), self.rule.clone(), self.share(number), &stored.chosen(&job.series())),
+            )
         };
         (0..).zip(&self.jobs).map(ledger)
     }
@@ -163,7 +163,7 @@ impl Sweep {
 /// The threads of one execution. Each starts a task of its own while there is one, and then helps the others.
 struct Crew<'a> {
     sweep: &'a Sweep,
-    work: Vec<(&'a Job, Mutex<Ledger<'a>>)>,
+    work: Vec<(&'a Job, Mutex<Ledger>)>,
     started: AtomicUsize,
     threads: u64,
     shared: Mutex<Shared<'a>>,
@@ -204,7 +204,7 @@ impl<'a> Crew<'a> {
         }
     }
 
-    fn next(&self) -> Option<&(&'a Job, Mutex<Ledger<'a>>)> {
+    fn next(&self) -> Option<&(&'a Job, Mutex<Ledger>)> {
         self.work.get(self.started.fetch_add(1, Ordering::Relaxed)).or_else(|| {
             let left = self.work.iter().map(|entry| (entry.0.weight() * lock(&entry.1).unclaimed() as f64, entry));
             left.filter(|(left, _)| *left > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, entry)| entry)

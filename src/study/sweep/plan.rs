@@ -1,9 +1,10 @@
 //! What a sweep is to measure.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::Result;
-use crate::network::NetworkOptions;
+use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
 use crate::study::StoppingRule;
 
@@ -23,6 +24,8 @@ pub struct Plan {
 pub(super) struct Entry {
     pub name: PathBuf,
     pub options: NetworkOptions,
+    /// If it is given, the name is not loaded.
+    pub built: Option<Arc<Network>>,
     /// For this network alone, beside those for all.
     pub protocols: Vec<Protocol>,
 }
@@ -53,7 +56,20 @@ impl Plan {
 
     /// Adds a file or a family. A random family with `samples=K` gives K networks, which are pooled.
     pub fn network(mut self, spec_or_path: impl Into<PathBuf>, options: &NetworkOptions) -> Self {
-        self.networks.push(Entry { name: spec_or_path.into(), options: options.clone(), protocols: Vec::new() });
+        self.networks.push(Entry {
+            name: spec_or_path.into(),
+            options: options.clone(),
+            built: None,
+            protocols: Vec::new(),
+        });
+        self
+    }
+
+    /// Adds a network that is already built.
+    pub fn built_network(mut self, network: impl Into<Arc<Network>>) -> Self {
+        let network = network.into();
+        let (name, options) = (network.name().into(), NetworkOptions::new());
+        self.networks.push(Entry { name, options, built: Some(network), protocols: Vec::new() });
         self
     }
 

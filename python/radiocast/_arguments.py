@@ -1,0 +1,83 @@
+"""The keywords that several functions share, and how a value becomes the text that the library reads."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Literal, TypeAlias, TypedDict
+
+Path: TypeAlias = str | os.PathLike[str]
+Count: TypeAlias = int | float | str
+Settings: TypeAlias = dict[str, str]
+
+
+class Note(UserWarning):
+    """What the command line prints as a note: something in the input was dropped, merged or assumed."""
+
+    __module__ = "radiocast"
+
+
+class Reading(TypedDict, total=False):
+    """How a network is read."""
+
+    source: Hashable
+    component: Literal["largest", "source"] | None
+    range: float | None
+    format: str | None
+    columns: Sequence[str | int] | None
+    header: bool | None
+    decimal: Literal["point", "comma"] | None
+    encoding: str | None
+
+
+class Speed(TypedDict, total=False):
+    """How trials are run. None of it changes a result."""
+
+    threads: int | None
+    engine: Literal["auto", "reference"] | None
+    simd: Literal["auto", "avx512", "avx2", "portable"] | None
+    memory: int | str | None
+
+
+class Options(Reading, Speed, total=False):
+    """Both."""
+
+
+def pick(options: Mapping[str, object], kind: type) -> dict[str, object]:
+    """Those of `options` that are keys of this TypedDict, and are set."""
+    return {name: value for name, value in options.items() if name in kind.__annotations__ and value is not None}
+
+
+def check_keywords(function: str, options: Mapping[str, object], kind: type) -> None:
+    for name in options:
+        if name not in kind.__annotations__:
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+
+
+def settings(**values: object) -> Settings:
+    return {name: _text(name, value) for name, value in values.items() if value is not None}
+
+
+def _text(name: str, value: object) -> str:
+    if name in ("tails", "columns") and isinstance(value, Iterable) and not isinstance(value, str):
+        return (" " if name == "tails" else ",").join(map(str, value))
+    if name in ("energy", "header", "log_x", "log_y"):
+        return str(value).lower()
+    return str(value)
+
+
+def path_text(what: str, path: object) -> str:
+    if not isinstance(path, (str, os.PathLike)):
+        raise TypeError(f"{what} must be text or a path, not {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def tell(notes: Iterable[str]) -> None:
+    """Warns at the caller's line, outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    for note in notes:
+        warnings.warn(note, Note, stacklevel=level)

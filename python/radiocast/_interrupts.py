@@ -1,0 +1,54 @@
+"""Ctrl-C. Only the main thread sees it, and only in Python code, so native work goes on another thread."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from . import _native
+
+T = TypeVar("T")
+
+
+def _start(work: Callable[[], T]) -> Future[T]:
+    future: Future[T] = Future()
+
+    def settle() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=settle, name="radiocast", daemon=True).start()
+    return future
+
+
+def _wait(future: Future[T]) -> None:
+    # In short steps: a signal does not end a wait on Windows, or if another thread receives it.
+    while not wait([future], timeout=0.1).done:
+        pass
+
+
+def abandonable(work: Callable[[], T]) -> T:
+    """For work that cannot be stopped and changes nothing. After Ctrl-C it ends unseen."""
+    future = _start(work)
+    _wait(future)
+    return future.result()
+
+
+def stoppable(work: Callable[[_native.Control], T]) -> T:
+    """Ctrl-C stops the work, and the exception carries what it has so far. A second one does not wait for that."""
+    control = _native.Control()
+    future = None
+    try:
+        future = _start(lambda: work(control))
+        _wait(future)
+    except BaseException as stop:
+        control.stop()
+        if future is not None and isinstance(stop, KeyboardInterrupt):
+            _wait(future)
+            vars(stop)["partial"] = future.result()
+        raise
+    return future.result()

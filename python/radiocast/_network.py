@@ -1,0 +1,125 @@
+"""A network that is built, and what its stations are called on each side."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+from . import _native
+from ._arguments import Path, Reading, check_keywords, path_text, pick, settings
+from ._interrupts import abandonable
+from ._links import links_of
+from ._stored import Stored
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from typing_extensions import Unpack
+
+
+class Graph(Protocol):
+    """A networkx graph."""
+
+    def is_multigraph(self) -> bool: ...
+
+
+class SparseMatrix(Protocol):
+    """A SciPy sparse matrix or array."""
+
+    @property
+    def nnz(self) -> int: ...
+
+
+AnyNetwork: TypeAlias = "Path | Network | Graph | SparseMatrix | NDArray[Any]"
+
+
+class Network(Stored):
+    """A network that is read once, with its own name and options.
+
+    Every function also takes `data` itself. This class is for using one many times, and for a sweep whose networks
+    need different options.
+
+    Args:
+        data: A spec, a path, a networkx graph, a SciPy sparse matrix, or a NumPy array with a row for each link.
+        name: What results call a graph, a matrix or an array.
+        **options: `source`, `component`, and for a file `range`, `format`, `columns`, `header`, `decimal`, `encoding`.
+    """
+
+    def __init__(self, data: AnyNetwork, *, name: str | None = None, **options: Unpack[Reading]) -> None:
+        check_keywords("Network", options, Reading)
+        self._build(data, name, pick(options, Reading))
+
+    def _build(self, data: object, name: str | None, options: dict[str, object]) -> None:
+        # The caller's node for each label. A matrix's are numbers, and those of a file or a spec are the labels.
+        self._nodes: dict[str, Hashable] = {}
+        self._is_numbered = False
+        if isinstance(data, Network):
+            raise TypeError("a Network keeps the name and the options that it was built with; build another")
+        if isinstance(data, (str, os.PathLike)):
+            path = path_text("a network", data)
+            if name is not None:
+                raise ValueError(f"{path}: a spec or a file is its own name; names are for networks in memory")
+            self._built: _native.Network = abandonable(lambda: _native.Network.load(path, settings(**options)))
+            return
+        links = links_of(data)
+        self._nodes = dict(zip(links.labels or (), links.nodes or (), strict=True))
+        self._is_numbered = links.nodes is None
+        given = settings(**{**options, "source": self._label(options.get("source"))})
+        self._built = abandonable(lambda: _native.Network.build(links.name if name is None else name, links, given))
+
+    @property
+    def name(self) -> str:
+        """What results call it."""
+        return self._built.name
+
+    @property
+    def stations(self) -> int:
+        """The number of stations."""
+        return self._built.stations
+
+    @property
+    def links(self) -> int:
+        """The number of links."""
+        return self._built.links
+
+    @property
+    def source(self) -> Hashable:
+        """The station that starts with the message."""
+        label = self._built.source
+        return self._named([label]).get(label, label)
+
+    def _label(self, station: object) -> str | None:
+        """Of a node, or of what may be a label already."""
+        if station is None:
+            return None
+        hash(station)
+        labels: dict[object, str] = {node: label for label, node in self._nodes.items()}
+        return labels.get(station, str(station))
+
+    def _named(self, labels: Iterable[str]) -> dict[str, Hashable]:
+        """The nodes of those labels that stand for one."""
+        if self._is_numbered:
+            return {label: int(label) for label in labels}
+        return {label: self._nodes[label] for label in labels} if self._nodes else {}
+
+    def __repr__(self) -> str:
+        return f"<radiocast.Network {self.name!r}: {self.stations:,} stations, {self.links:,} links>"
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._built.pack(), self._nodes, self._is_numbered
+
+    @classmethod
+    def _from_state(cls, *state: Any) -> Network:
+        network = cls.__new__(cls)
+        packed, network._nodes, network._is_numbered = state
+        network._built = _native.Network.unpack(packed)
+        return network
+
+
+def built(data: object, options: Mapping[str, object], name: str | None = None) -> Network:
+    reading = pick(options, Reading)
+    if isinstance(data, Network) and not reading and name in (None, data.name):
+        return data
+    network = Network.__new__(Network)
+    network._build(data, name, reading)
+    return network

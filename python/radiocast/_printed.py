@@ -1,0 +1,134 @@
+"""Results that are no more than what their command prints."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+from . import _native
+from ._result import Interval, interval
+from ._stored import Stored
+
+
+class Printed(Stored):
+    def __init__(self, data: str, text: str, nodes: dict[str, Hashable]) -> None:
+        self._data, self._text, self._nodes = data, text, nodes
+
+    @cached_property
+    def _object(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that the command prints with `--json`. Its stations are labels, as text."""
+        return dict(json.loads(self._data))
+
+    def _node(self, label: str) -> Hashable:
+        return self._nodes.get(label, label)
+
+    def __repr__(self) -> str:
+        return self._text.rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        return _native.text_html(repr(self), None)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._data, self._text, self._nodes
+
+
+class Trace(Printed):
+    """One trial, round by round. It prints as `radiocast trace` does."""
+
+    @property
+    def time(self) -> int | None:
+        """The rounds until the last station was informed. None if the trial failed."""
+        time: int | None = self._object["time"]
+        return time
+
+    @property
+    def termination(self) -> int:
+        """The rounds until the last schedule had ended."""
+        return int(self._object["termination"])
+
+    @property
+    def energy(self) -> int:
+        """The most transmissions by one station."""
+        return int(self._object["energy"])
+
+    @property
+    def never_reached(self) -> list[Hashable]:
+        """The stations that were not informed."""
+        return [self._node(label) for label in self._object["never_reached"]]
+
+    @property
+    def rounds(self) -> list[dict[str, Any]]:
+        """The rounds in which somebody transmitted, as in `to_dict`, but with your own nodes for stations."""
+
+        def with_nodes(part: Any) -> Any:
+            if isinstance(part, dict):
+                return {key: with_nodes(value) for key, value in part.items()}
+            if isinstance(part, list):
+                return [with_nodes(item) for item in part]
+            return self._node(part) if isinstance(part, str) else part
+
+        return list(with_nodes(self._object["rounds"]))
+
+    def __str__(self) -> str:
+        return super().__repr__()
+
+    def __repr__(self) -> str:
+        """A long trace would swamp a terminal or a notebook."""
+        lines = str(self).splitlines()
+        if len(lines) <= 100:
+            return str(self)
+        return "\n".join([*lines[:70], f"... {len(lines) - 90:,} more lines; print() shows them ...", *lines[-20:]])
+
+
+class RareEstimate(Printed):
+    """A small probability, estimated by splitting. It prints as `radiocast rare` does."""
+
+    @property
+    def failure_rate(self) -> Interval:
+        """Unless it is `resolved`, rely on `high` alone."""
+        return interval(self._object["failure_rate"])
+
+    @property
+    def resolved(self) -> bool:
+        """Whether enough failures were found for an estimate."""
+        return bool(self._object["failure_rate"]["resolved"])
+
+    @property
+    def tail(self) -> Interval | None:
+        """P(time > T), if it was asked for. Where `low` is 0, rely on `high` alone."""
+        return interval(self._object["tail"]) if self._object["tail"] else None
+
+    @property
+    def stations(self) -> dict[Hashable, float]:
+        """Where the message stops: each station's share of the failures, the largest first."""
+        return {self._node(entry["station"]): entry["share"] for entry in self._object["stations"]}
+
+    @property
+    def partial(self) -> bool:
+        """Whether it was stopped before its budget was spent."""
+        return bool(self._object["partial"])
+
+
+class Window(Printed):
+    """The chance that one window has no single. It prints as `radiocast window` does."""
+
+    @property
+    def no_single(self) -> float:
+        """The exact probability. Below 1e-308 it underflows."""
+        return float(self._object["no_single"])
+
+    @property
+    def log10_no_single(self) -> float:
+        """Its logarithm, which does not underflow."""
+        log: float | None = self._object["log10_no_single"]
+        return float("-inf") if log is None else log
+
+    @property
+    def estimate(self) -> Interval | None:
+        """The same by trials of the engine, if any were asked for."""
+        return interval(self._object["failure_rate"]) if self._object["failure_rate"] else None

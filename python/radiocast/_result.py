@@ -1,0 +1,192 @@
+"""The result of one task."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+from . import _native
+from ._arguments import Count, settings
+from ._picture import Picture
+from ._stored import Stored
+
+if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
+
+Figure: TypeAlias = Literal["time", "termination", "energy"]
+PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff"]
+
+
+class Interval(NamedTuple):
+    """A probability's estimate, and the ends of its two-sided interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+Interval.__module__ = "radiocast"
+
+
+def interval(found: Mapping[str, Any]) -> Interval:
+    # With no trial there is no estimate, which JSON writes as null.
+    return Interval(float("nan") if found["estimate"] is None else found["estimate"], found["low"], found["high"])
+
+
+class Measured(Stored):
+    """Holds exact counts, from which all that it shows is worked out."""
+
+    def __init__(self, tasks: _native.Tasks) -> None:
+        self._tasks = tasks
+
+    def _plot(self, kind: str, **choices: object) -> Picture:
+        return Picture(self._tasks.plot(kind, settings(**choices)))
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._tasks.save()
+
+    @classmethod
+    def _from_state(cls, *state: Any) -> Measured:
+        return cls(_native.Tasks.restore(*state))
+
+
+class Result(Measured):
+    """The exact counts of one protocol on one network. It prints as `radiocast run` does."""
+
+    @cached_property
+    def _object(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `radiocast run --json` prints."""
+        return dict(json.loads(self._tasks.json())[0])
+
+    @property
+    def network(self) -> str:
+        """The network's name."""
+        return str(self._object["network"]["name"])
+
+    @property
+    def protocol(self) -> str:
+        """The protocol's spec."""
+        return str(self._object["protocol"]["spec"])
+
+    @property
+    def trials(self) -> int:
+        """The trials that were run."""
+        return int(self._object["trials"])
+
+    @property
+    def failures(self) -> int:
+        """The trials in which some station was never informed."""
+        return int(self._object["failures"])
+
+    @property
+    def partial(self) -> bool:
+        """Whether some of the trials that were asked for have not been run."""
+        return bool(self._object["partial"])
+
+    @property
+    def failure_rate(self) -> Interval:
+        """The failure rate, with its interval."""
+        return interval(self._object["failure_rate"])
+
+    @property
+    def failed_trials(self) -> list[int]:
+        """The indices of the first few failed trials, for `trace`."""
+        return list(self._object["failed_trials"])
+
+    @property
+    def slowest_trial(self) -> int | None:
+        """The index of the slowest successful trial."""
+        index: int | None = self._object["slowest_trial"]
+        return index
+
+    @property
+    def time(self) -> Histogram:
+        """Of the successful trials: the rounds until the last station was informed."""
+        return Histogram(self, "time")
+
+    @property
+    def termination(self) -> Histogram:
+        """Of all trials: the rounds until the last schedule had ended."""
+        return Histogram(self, "termination")
+
+    @property
+    def energy(self) -> Histogram | None:
+        """Of all trials: the most transmissions by one station. None after `energy=False`."""
+        return Histogram(self, "energy") if self._object["energy"] else None
+
+    def tail(self, time: Count) -> Interval:
+        """P(time > `time`), counting a failed trial as endless."""
+        return Interval(*self._tasks.tail(str(time)))
+
+    def plot(
+        self,
+        kind: Literal["histogram", "tail"] = "histogram",
+        *,
+        figure: Figure = "time",
+        title: str | None = None,
+        log_x: bool | None = None,
+        log_y: bool | None = None,
+    ) -> Picture:
+        """The distribution of a figure, or its tail."""
+        return self._plot(kind, figure=figure, title=title, log_x=log_x, log_y=log_y)
+
+    def __str__(self) -> str:
+        return self._tasks.report_text().rstrip("\n")
+
+    def __repr__(self) -> str:
+        counts = f"{self.failures:,} of {self.trials:,} trials failed{', partial' * self.partial}"
+        return f"<radiocast.Result of {self.protocol!r} on {self.network!r}: {counts}>"
+
+    def _repr_html_(self) -> str:
+        return self._tasks.report_html()
+
+
+class Histogram(Stored):
+    """How many trials had each value. There are no buckets."""
+
+    def __init__(self, result: Result, figure: Figure) -> None:
+        self._result, self._figure = result, figure
+        self._object = result._object[figure]
+
+    def _column(self, index: int) -> NDArray[numpy.int64]:
+        import numpy
+
+        return numpy.array([pair[index] for pair in self._object["histogram"]], dtype=numpy.int64)
+
+    @property
+    def values(self) -> NDArray[numpy.int64]:
+        """The values that occurred, in rising order."""
+        return self._column(0)
+
+    @property
+    def counts(self) -> NDArray[numpy.int64]:
+        """The number of trials with each of those values."""
+        return self._column(1)
+
+    @property
+    def mean(self) -> float | None:
+        """None if there is no trial."""
+        mean: float | None = self._object["mean"]
+        return mean
+
+    @property
+    def standard_error(self) -> float | None:
+        """Of the mean. It takes two trials."""
+        error: float | None = self._object["standard_error"]
+        return error
+
+    def quantile(self, q: float) -> int | None:
+        """The least value that a share `q` of the trials does not exceed. None unless ten lie on each side."""
+        return self._result._tasks.quantile(self._figure, q)
+
+    def __repr__(self) -> str:
+        return f"<radiocast.Histogram of {self._figure}: {len(self._object['histogram']):,} values, mean {self.mean}>"
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._result, self._figure

@@ -1,0 +1,91 @@
+//! A checked plan, and its execution on this machine.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use pyo3::prelude::*;
+use radiocast::cli::set;
+use radiocast::{Plan, ResultFile, StoppingRule};
+
+use crate::network::Network;
+use crate::settings::{Control, Settings};
+use crate::tasks::{Tasks, View};
+use crate::{Failure, Outcome};
+
+#[derive(FromPyObject)]
+enum Entry {
+    Built(Py<Network>),
+    Named(PathBuf, Settings),
+}
+
+/// It is used up by being executed or dispatched.
+#[pyclass(frozen, module = "radiocast._native")]
+pub struct Sweep {
+    sweep: Mutex<Option<radiocast::Sweep>>,
+    settings: Settings,
+    pub view: View,
+    #[pyo3(get)]
+    notes: Vec<String>,
+}
+
+#[pymethods]
+impl Sweep {
+    #[new]
+    fn new(
+        py: Python,
+        plan: Option<PathBuf>,
+        networks: Vec<Entry>,
+        protocols: Vec<String>,
+        settings: Settings,
+    ) -> Outcome<Self> {
+        let mut plan = plan.map_or_else(|| Ok(Plan::new()), Plan::load)?;
+        for network in networks {
+            plan = match network {
+                Entry::Built(network) => plan.built_network(network.get().0.clone()),
+                Entry::Named(name, options) => plan.network(name, &options.network_options()?),
+            };
+        }
+        plan = protocols.iter().try_fold(plan, |plan, protocol| protocol.parse().map(|found| plan.protocol(found)))?;
+        let rule = rule(plan.stopping_rule().clone(), &settings)?;
+        let view = View::new(&settings)?.of_rule(&rule);
+        plan = set(set(plan.rule(rule), settings.count("seed")?, Plan::seed), settings.get("rare")?, Plan::rare);
+        plan = set(plan, settings.get("energy")?, Plan::energy);
+        // Read here only so that a slip shows before any worker is asked.
+        drop(settings.execution(&radiocast::Control::new())?);
+        let (index, count) = (settings.count("shard")?.unwrap_or(1), settings.count("shards")?.unwrap_or(1));
+        let sweep = py.detach(|| radiocast::Sweep::new(&plan)?.shard(index, count))?;
+        Ok(Self { notes: sweep.notes().to_vec(), sweep: Mutex::new(Some(sweep)), settings, view })
+    }
+
+    /// Also gives the notes on the file, which is closed and unlocked when this returns.
+    fn execute(&self, py: Python, out: Option<PathBuf>, control: &Control) -> Outcome<(Tasks, Vec<String>)> {
+        py.detach(|| {
+            let sweep = self.take()?.execution(self.settings.execution(&control.0)?)?;
+            let (mut file, notes) = open(out)?;
+            sweep.execute(&mut file)?;
+            Ok((Tasks::new(file.results().measurements(), self.view.clone()), notes))
+        })
+    }
+}
+
+impl Sweep {
+    pub fn take(&self) -> Outcome<radiocast::Sweep> {
+        let sweep = self.sweep.lock().ok().and_then(|mut sweep| sweep.take());
+        sweep.ok_or_else(|| Failure::Input("this sweep has been run".to_owned()))
+    }
+}
+
+/// With the notes on what it holds.
+pub fn open(out: Option<PathBuf>) -> Outcome<(ResultFile, Vec<String>)> {
+    let file = out.map_or_else(|| Ok(ResultFile::in_memory()), ResultFile::open)?;
+    let notes = file.results().notes();
+    Ok((file, notes))
+}
+
+fn rule(mut rule: StoppingRule, settings: &Settings) -> Outcome<StoppingRule> {
+    rule = set(rule, settings.positive("trials")?, StoppingRule::trials);
+    rule = set(rule, settings.positive("failures")?, StoppingRule::failures);
+    rule = set(rule, settings.get("width")?, StoppingRule::width);
+    rule = set(rule, settings.get("threshold")?, StoppingRule::threshold);
+    Ok(set(rule, settings.confidence()?, StoppingRule::confidence))
+}

@@ -1,0 +1,181 @@
+//! Measurements, and the ways to show them. One result is a summary of one task.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use radiocast::cli::set;
+use radiocast::{
+    Confidence, Figure, Histogram, Measurement, Plot, Report, Results, StoppingRule, Summary, Threshold, internals,
+    parse_count,
+};
+
+use crate::settings::{Settings, read};
+use crate::{Failure, Outcome};
+
+/// What a summary is asked to show.
+#[derive(Clone, Default)]
+pub struct View {
+    confidence: Confidence,
+    threshold: Option<Threshold>,
+    tails: Vec<u64>,
+}
+
+impl View {
+    pub fn new(settings: &Settings) -> Outcome<Self> {
+        let tails = settings.text("tails").into_iter().flat_map(|list| list.split_terminator(' '));
+        Ok(Self {
+            confidence: settings.confidence()?.unwrap_or_default(),
+            threshold: settings.get("threshold")?,
+            tails: tails.map(|time| read("tails", time, parse_count)).collect::<Outcome<_>>()?,
+        })
+    }
+
+    pub fn of_rule(self, rule: &StoppingRule) -> Self {
+        Self { confidence: rule.level(), threshold: rule.given_threshold(), ..self }
+    }
+
+    fn settings(&self) -> Settings {
+        let tails: Vec<String> = self.tails.iter().map(u64::to_string).collect();
+        let settings = [("confidence", self.confidence.level().to_string()), ("tails", tails.join(" "))];
+        let settings = settings.into_iter().chain(self.threshold.map(|rate| ("threshold", rate.to_string())));
+        Settings(settings.map(|(name, value)| (name.to_owned(), value)).collect())
+    }
+}
+
+#[pyclass(frozen, module = "radiocast._native")]
+pub struct Tasks {
+    measurements: Vec<Arc<Measurement>>,
+    view: View,
+}
+
+impl Tasks {
+    pub fn new(measurements: impl IntoIterator<Item = Measurement>, view: View) -> Self {
+        Self { measurements: measurements.into_iter().map(Arc::new).collect(), view }
+    }
+
+    fn summary(&self) -> Summary<'_> {
+        let summary = Summary::new(self.measurements.iter().map(Arc::as_ref)).confidence(self.view.confidence);
+        let summary = set(summary, self.view.threshold, Summary::threshold);
+        self.view.tails.iter().fold(summary, |summary, &time| summary.tail(time))
+    }
+
+    fn first(&self) -> Outcome<&Measurement> {
+        self.measurements.first().map(Arc::as_ref).ok_or_else(no_task)
+    }
+
+    fn report(&self) -> Outcome<Report<'_>> {
+        internals::reports(&self.summary()).next().ok_or_else(no_task)
+    }
+
+    fn histogram(&self, figure: &str) -> Outcome<Option<&Histogram>> {
+        let first = self.first()?;
+        Ok(match figure.parse()? {
+            Figure::Time => Some(first.time()),
+            Figure::Termination => Some(first.termination()),
+            _ => first.energy(),
+        })
+    }
+}
+
+fn no_task() -> Failure {
+    Failure::Input("there is no such task".to_owned())
+}
+
+#[pymethods]
+impl Tasks {
+    /// Also gives the notes on the files.
+    #[staticmethod]
+    fn load(py: Python, paths: Vec<PathBuf>, settings: Settings) -> Outcome<(Self, Vec<String>)> {
+        let view = View::new(&settings)?;
+        py.detach(|| {
+            let results = Results::load(paths)?;
+            Ok((Self::new(results.measurements(), view), results.notes()))
+        })
+    }
+
+    #[staticmethod]
+    fn restore(saved: Vec<String>, settings: Settings) -> Outcome<Self> {
+        let measurements = saved.iter().map(|text| internals::restore(text)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self::new(measurements, View::new(&settings)?))
+    }
+
+    fn save(&self) -> (Vec<String>, std::collections::HashMap<String, String>) {
+        (self.measurements.iter().map(|measured| internals::save(measured)).collect(), self.view.settings().0)
+    }
+
+    fn __len__(&self) -> usize {
+        self.measurements.len()
+    }
+
+    fn select(&self, indices: Vec<usize>) -> Outcome<Self> {
+        let measurements: Option<_> = indices.into_iter().map(|index| self.measurements.get(index).cloned()).collect();
+        Ok(Self { measurements: measurements.ok_or_else(no_task)?, view: self.view.clone() })
+    }
+
+    fn only(&self, conditions: Vec<String>) -> Outcome<Self> {
+        let summary = conditions.iter().try_fold(self.summary(), |summary, condition| summary.only(condition))?;
+        let mut kept = summary.tasks().iter().peekable();
+        let is_kept = |task: &&Arc<Measurement>| kept.next_if(|kept| std::ptr::eq(**kept, task.as_ref())).is_some();
+        Ok(Self { measurements: self.measurements.iter().filter(is_kept).cloned().collect(), view: self.view.clone() })
+    }
+
+    fn json(&self, py: Python) -> String {
+        py.detach(|| self.summary().to_json())
+    }
+
+    fn tidy(&self, py: Python) -> String {
+        py.detach(|| internals::tidy(&self.summary()))
+    }
+
+    fn missing(&self) -> Vec<String> {
+        self.summary().missing()
+    }
+
+    fn table_text(&self, py: Python) -> String {
+        py.detach(|| self.summary().to_string())
+    }
+
+    fn table_html(&self, py: Python) -> String {
+        py.detach(|| internals::summary_html(&self.summary()))
+    }
+
+    fn report_text(&self) -> Outcome<String> {
+        Ok(self.report()?.to_string())
+    }
+
+    fn report_html(&self) -> String {
+        internals::report_html(&self.summary())
+    }
+
+    fn quantile(&self, figure: &str, q: f64) -> Outcome<Option<u64>> {
+        if !(0.0 < q && q < 1.0) {
+            return Err(Failure::Input(format!("a quantile is above 0 and below 1, such as 0.99, not {q}")));
+        }
+        Ok(self.histogram(figure)?.and_then(|histogram| histogram.quantile(q)))
+    }
+
+    fn tail(&self, time: &str) -> Outcome<(f64, f64, f64)> {
+        let interval = self.first()?.tail(read("time", time, parse_count)?, self.view.confidence);
+        Ok((interval.estimate, interval.low, interval.high))
+    }
+
+    fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<String> {
+        let summary = self.summary();
+        let mut plot = set(summary.plot(kind.parse()?), settings.get("figure")?, Plot::figure);
+        plot = set(set(plot, settings.text("x"), Plot::x), settings.text("title"), Plot::title);
+        plot = set(set(plot, settings.get("log_x")?, Plot::log_x), settings.get("log_y")?, Plot::log_y);
+        plot = set(plot, settings.get("quantile")?, Plot::quantile);
+        Ok(py.detach(|| plot.draw())?.svg().to_owned())
+    }
+}
+
+#[pyfunction]
+pub fn png(py: Python, svg: String) -> Outcome<Vec<u8>> {
+    Ok(py.detach(|| internals::picture(svg).png())?)
+}
+
+#[pyfunction]
+pub fn text_html(text: &str, svg: Option<String>) -> String {
+    internals::text_html(text, svg.map(internals::picture).as_ref())
+}

@@ -1,0 +1,135 @@
+"""Sweeps on a real scheduler and worker processes, all on loopback."""
+
+import collections
+import concurrent.futures
+import os
+import pathlib
+import signal
+import time
+
+import networkx
+import pytest
+from conftest import has_rows, interrupted
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import radiocast
+
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    # The workers live in another folder, so they see none of a test's files.
+    folder = str(tmp_path_factory.mktemp("workers"))
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, local_directory=folder, **LOOPBACK)
+    with cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize(
+    "rule", [{"trials": 70_001, "rare": 0.02}, {"failures": 200, "trials": 1e5, "energy": False}, {"shard": (2, 3)}]
+)
+def test_a_cluster_gives_the_local_summary(client, rule):
+    pathlib.Path("own.edges").write_text("a b\na c\nb d\nc d\n")
+    pathlib.Path("own.toml").write_text('repeats = 3\n[[window]]\nlaw = "aloha"\nrounds = 3\nprobability = "1/3"\n')
+    sweep = ["own.edges", networkx.grid_2d_graph(4, 4), "chain:d=5"], ["own.toml", "gd"]
+    assert radiocast.sweep(*sweep, **rule, client=client).to_list() == radiocast.sweep(*sweep, **rule).to_list()
+    wait_until(lambda: not client.cluster.scheduler.tasks)
+    wait_until(lambda: not any(client.run(lambda: len(radiocast._worker._workshops)).values()))
+
+
+@pytest.mark.filterwarnings("ignore::radiocast.Note")
+def test_short_tasks_travel_together(client):
+    sweep, before = ("gnp:n=30,degree=6,samples=400", ["gd", "decay"]), client.cluster.scheduler.n_tasks
+    assert radiocast.sweep(*sweep, trials=999, client=client).to_list() == radiocast.sweep(*sweep, trials=999).to_list()
+    assert client.cluster.scheduler.n_tasks - before < 400
+
+
+def test_a_worker_is_killed_in_mid_sweep(client):
+    sweep, rule = (["grid:n=400", "chain:d=100"], ["decay", "gd"]), {"trials": 1_500_000, "seed": 9}
+    scheduler, processes = client.cluster.scheduler, client.run(os.getpid)
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        running = pool.submit(radiocast.sweep, *sweep, **rule, out="cluster.jsonl", client=client)
+        wait_until(has_rows("cluster.jsonl"))
+        # It holds a network, and has orders to carry out.
+        victim = max(processes, key=lambda address: len(scheduler.workers[address].processing))
+        wait_until(lambda: scheduler.workers[victim].processing and scheduler.workers[victim].has_what)
+        os.kill(processes[victim], signal.SIGKILL)
+        assert not running.done()
+        found = running.result()
+    assert victim not in client.nthreads()
+    expected = radiocast.sweep(*sweep, **rule).to_list()
+    assert found.to_list() == radiocast.load("cluster.jsonl").to_list() == expected
+    client.wait_for_workers(2)
+
+
+def test_a_network_reaches_a_worker_once(client):
+    class Arrivals(WorkerPlugin):
+        name = "arrivals"
+
+        def setup(self, worker):
+            worker.arrivals = self.keys = []
+
+        def transition(self, key, start, finish, **_):
+            if finish == "memory":
+                self.keys.append(key[0])
+
+    client.register_plugin(Arrivals())
+    radiocast.sweep(["grid:n=400", "torus:n=400"], ["gd", "bb", "decay", "green"], trials=5e5, client=client)
+    arrivals = client.run(lambda dask_worker: dask_worker.arrivals).values()
+    client.unregister_worker_plugin("arrivals")
+    networks = [collections.Counter(key for key in keys if key.startswith("network")) for keys in arrivals]
+    assert [set(seen.values()) for seen in networks] == [{1}, {1}]
+    assert len(set().union(*networks)) == 2 < sum(key.startswith("trials") for keys in arrivals for key in keys) / 4
+
+
+def test_ctrl_c_leaves_a_file_from_which_one_machine_goes_on(client):
+    with interrupted(has_rows("out.jsonl")) as stop:
+        radiocast.sweep("grid:n=100", "gd", trials=1e13, out="out.jsonl", client=client)
+    trials = stop.value.partial[0].to_dict()["missing"][-1]["from"] + 1000
+    found = radiocast.sweep("grid:n=100", "gd", trials=trials, out="out.jsonl")[0]
+    assert found.to_dict()["time"] == radiocast.run("grid:n=100", "gd", trials=trials).to_dict()["time"]
+    wait_until(lambda: not client.cluster.scheduler.tasks)
+
+
+def test_a_worker_of_another_release_is_refused(client):
+    def pretend(release):
+        import radiocast._native as native
+
+        native.true_release = getattr(native, "true_release", native.release)
+        native.release = (lambda: release) if release else native.true_release
+
+    old = min(client.nthreads())
+    message = f"the worker {old} has radiocast 0.0.9, and the client has {radiocast.__version__}"
+    try:
+        client.run(pretend, "0.0.9", workers=[old])
+        with pytest.raises(RuntimeError, match=message):
+            radiocast.sweep("grid:n=100", "gd", out="early.jsonl", client=client)
+        assert not pathlib.Path("early.jsonl").exists()
+
+        # As if it had joined after the sweep began.
+        client.run(pretend, None)
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            running = pool.submit(radiocast.sweep, "grid:n=100", "gd", trials=1e9, out="late.jsonl", client=client)
+            wait_until(has_rows("late.jsonl"))
+            client.run(pretend, "0.0.9", workers=[old])
+            with pytest.raises(RuntimeError, match=message):
+                running.result()
+    finally:
+        client.run(pretend, None)
+
+
+def test_a_refusal_on_a_worker_is_an_ordinary_exception(client):
+    with pytest.raises(ValueError, match="grid:n=100: even on one thread"):
+        radiocast.sweep("grid:n=100", "gd", memory="1KB", client=client)
+    with pytest.raises(ValueError, match="threads cannot be used with client"):
+        radiocast.sweep("grid:n=100", "gd", threads=2, client=client)
+    with pytest.raises(TypeError, match="not LocalCluster"):
+        radiocast.sweep("grid:n=100", "gd", client=client.cluster)

@@ -1,0 +1,44 @@
+//! Fragments of HTML for a notebook: the summary, and a plot under it.
+
+use super::html::{paragraphs, rows};
+use super::plot::escape;
+use super::{Picture, PlotKind, Summary, parameters};
+use crate::words::counted;
+
+/// Text as it prints, and perhaps a picture.
+pub fn text_html(text: &str, picture: Option<&Picture>) -> String {
+    format!("<pre>{}</pre>\n{}", escape(text), picture.map_or("", Picture::svg))
+}
+
+/// The report of a summary's first task, and its histogram of time.
+pub fn report_html(summary: &Summary) -> String {
+    let text = summary.reports().next().map(|report| format!("{report:#}")).unwrap_or_default();
+    let has_time = summary.tasks.iter().any(|task| task.time().total() > 0);
+    text_html(&text, summary.plot(PlotKind::Histogram).draw().ok().filter(|_| has_time).as_ref())
+}
+
+/// The table, and the plot that says most: against what varies, or else the tails.
+pub fn summary_html(summary: &Summary) -> String {
+    const LISTED: usize = 60;
+    let (mut table, mut missing) = (summary.table(), summary.missing());
+    let mut notes: Vec<String> = summary.footnotes().into_iter().map(String::from).collect();
+    if summary.tasks.len() > LISTED {
+        notes.insert(0, format!("And {}.", counted((summary.tasks.len() - LISTED) as u64, "more task")));
+    }
+    table.truncate(1 + LISTED);
+    missing.truncate(LISTED);
+    notes.extend(missing.iter().map(|line| format!("PARTIAL: {line}")));
+    let has_failures = summary.tasks.iter().any(|task| task.failures() > 0 || task.rare.is_some());
+    let kind = match (parameters::varying(&summary.tasks).is_empty(), has_failures) {
+        (true, _) => PlotKind::Tail,
+        (false, true) => PlotKind::Failure,
+        (false, false) => PlotKind::Time,
+    };
+    let plot = summary.plot(kind).draw().ok();
+    format!(
+        "<table style=\"white-space:nowrap\">\n{}</table>\n{}{}",
+        rows(&table),
+        paragraphs("note", notes),
+        plot.as_ref().map_or("", Picture::svg)
+    )
+}

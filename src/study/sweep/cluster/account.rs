@@ -1,0 +1,77 @@
+//! One task while its trials are out.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use super::super::jobs::Job;
+use super::super::ledger::Ledger;
+use super::super::splitting::Wanted;
+use super::{Order, Work, encode};
+use crate::engine::BLOCK;
+use crate::error::{Error, Result};
+use crate::study::store::row::{Counts, Row};
+use crate::study::task::Brief;
+
+pub struct Account {
+    pub ledger: Ledger,
+    pub network: u64,
+    /// Its network, until the first order has taken that along.
+    pub packed: Option<Vec<u8>>,
+    /// The seconds of a trial, in its last reply.
+    pub cost: Option<f64>,
+    /// Its trials in all orders, and in those that are out.
+    pub ordered: u64,
+    pub out: u64,
+    pub is_estimate_out: bool,
+    brief: Brief,
+}
+
+pub fn size(pieces: &[Range<u64>]) -> u64 {
+    pieces.iter().map(|piece| piece.end - piece.start).sum()
+}
+
+/// A part of a block takes as long as a whole one.
+pub fn timed_size(pieces: &[Range<u64>]) -> u64 {
+    size(pieces).next_multiple_of(BLOCK as u64)
+}
+
+impl Account {
+    pub fn new(ledger: Ledger, brief: Brief, network: u64, packed: Option<Vec<u8>>) -> Self {
+        Self { ledger, brief, network, packed, cost: None, ordered: 0, out: 0, is_estimate_out: false }
+    }
+
+    /// An order for about so many blocks, and for the last ones too if they would make a much shorter order.
+    pub fn order_trials(&mut self, job: &Job, blocks: u64) -> (Vec<u8>, Vec<Range<u64>>) {
+        let all = self.ledger.unclaimed().div_ceil(BLOCK as u64);
+        // Orders that are a power of two long stay aligned, and each is then one piece with one set of histograms.
+        let mut left = if 2 * all <= 3 * blocks { all } else { 1 << (blocks + blocks / 3).ilog2() };
+        let mut pieces = Vec::new();
+        while let Some(piece) = (left > 0).then(|| self.ledger.claim_up_to(left)).flatten() {
+            left -= (piece.end - piece.start).div_ceil(BLOCK as u64);
+            pieces.push(piece);
+        }
+        (self.ordered, self.out) = (self.ordered + size(&pieces), self.out + size(&pieces));
+        let work = Work::Trials { key: job.key.0, energy: job.series().energy, pieces: pieces.clone() };
+        (encode(&Order { brief: self.brief.clone(), work }), pieces)
+    }
+
+    pub fn order_estimate(&mut self, wanted: Wanted) -> Vec<u8> {
+        self.is_estimate_out = true;
+        encode(&Order { brief: self.brief.clone(), work: Work::Estimate(wanted) })
+    }
+
+    /// Takes a reply, and returns the rows that are due.
+    pub fn enter(&mut self, pieces: &[Range<u64>], counts: &[Counts], patience: Duration) -> Result<Vec<Row>> {
+        let fits = |(piece, counts): (&Range<u64>, &Counts)| counts.check(piece.end - piece.start).is_ok();
+        if pieces.len() != counts.len() || !pieces.iter().zip(counts).all(fits) {
+            return Err(Error::system("a worker's counts are not those of the trials that it was given"));
+        }
+        self.out -= size(pieces);
+        let mut rows = Vec::new();
+        for (piece, counts) in pieces.iter().zip(counts) {
+            rows.extend(self.ledger.enter(piece.start, counts.tally(piece.end - piece.start)));
+        }
+        rows.extend(self.ledger.flush_after(patience));
+        Ok(rows)
+    }
+}

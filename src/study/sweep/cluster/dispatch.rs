@@ -1,0 +1,203 @@
+//! The client's side.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::super::Sweep;
+use super::super::ledger::Ledger;
+use super::account::{Account, size, timed_size};
+use super::pace::Pace;
+use super::{Reply, decode};
+use crate::engine::BLOCK;
+use crate::error::Result;
+use crate::study::{ResultFile, Task};
+
+/// The most orders of short tasks that travel together.
+const PARCEL: usize = 64;
+
+/// A sweep that is being handed out. Tasks are begun in order, and each is given out before the next, so that few
+/// networks are on the workers at once.
+pub struct Dispatch {
+    sweep: Sweep,
+    file: ResultFile,
+    /// Those of the tasks that are not yet begun.
+    ledgers: std::vec::IntoIter<Ledger>,
+    /// The tasks that are begun and not finished, by number.
+    accounts: HashMap<usize, Account>,
+    /// Those of them that may get another order.
+    open: BTreeSet<usize>,
+    /// The number of the last task that was begun, and of its network. The task keeps that network built.
+    latest: Option<(usize, u64, Arc<Task>)>,
+    /// For each order that is out, its task and its pieces.
+    tickets: HashMap<u64, (usize, Vec<Range<u64>>)>,
+    issued: u64,
+    /// Of the trials that are not yet ordered.
+    weight: f64,
+    pace: Pace,
+}
+
+/// An order, to be carried out by the [`Workshop`](super::Workshop) of its network.
+#[derive(Debug)]
+pub struct Issued {
+    /// What the reply is entered under.
+    pub ticket: u64,
+    /// The number of its network.
+    pub network: u64,
+    /// That network, if this is its first order.
+    pub packed: Option<Vec<u8>>,
+    /// The order.
+    pub order: Vec<u8>,
+}
+
+impl Dispatch {
+    /// For the trials that the file lacks.
+    pub fn new(sweep: Sweep, file: ResultFile) -> Self {
+        let (jobs, ledgers): (Vec<_>, Vec<_>) = sweep.ledgers(file.results()).unzip();
+        let weight = jobs.iter().zip(&ledgers).map(|(job, ledger)| job.weight() * ledger.unclaimed() as f64).sum();
+        let (accounts, open, tickets, pace) = Default::default();
+        Self {
+            sweep,
+            file,
+            ledgers: ledgers.into_iter(),
+            accounts,
+            open,
+            latest: None,
+            tickets,
+            issued: 0,
+            weight,
+            pace,
+        }
+    }
+
+    /// The next parcel for one thread of a cluster that has so many: one order, or those of several short tasks.
+    /// It is empty if there is nothing until a reply has been entered.
+    pub fn next(&mut self, threads: u64) -> Result<Vec<Issued>> {
+        self.pace.threads = threads.max(1);
+        let (mut parcel, length) = (Vec::new(), self.pace.order_seconds(self.weight));
+        let mut seconds = 0.0;
+        while parcel.len() < PARCEL && 2.0 * seconds < length {
+            let Some(number) = self.choose()? else { break };
+            let (issued, expected) = self.issue(number, length);
+            parcel.push(issued);
+            seconds += expected.filter(|_| self.accounts[&number].ledger.unclaimed() == 0).unwrap_or(f64::INFINITY);
+        }
+        Ok(parcel)
+    }
+
+    /// Whether a reply is still needed. If not, and there is no next parcel, the sweep is done.
+    pub fn is_waiting(&self) -> bool {
+        !self.tickets.is_empty()
+    }
+
+    /// The networks that may get another order. No other need be kept.
+    pub fn networks_in_use(&self) -> BTreeSet<u64> {
+        let (jobs, next) = (&self.sweep.jobs, self.sweep.jobs.len() - self.ledgers.len());
+        let goes_on = |last: usize| jobs.get(next).is_some_and(|job| job.shares_network_with(&jobs[last]));
+        let latest = self.latest.as_ref().filter(|(last, ..)| goes_on(*last)).map(|(_, network, _)| *network);
+        self.open.iter().map(|number| self.accounts[number].network).chain(latest).collect()
+    }
+
+    /// Enters a reply, and appends the rows that are due. One that is no longer needed, or came before, is dropped.
+    pub fn enter(&mut self, ticket: u64, reply: &[u8]) -> Result<()> {
+        let Some((number, pieces)) = self.tickets.remove(&ticket) else { return Ok(()) };
+        let (job, account) = (&self.sweep.jobs[number], self.accounts.get_mut(&number).expect("it has a ticket"));
+        match decode(reply)? {
+            Reply::Estimate(row) => self.file.append_rare(row)?,
+            Reply::Trials { counts, seconds } => {
+                let unclaimed = account.ledger.unclaimed();
+                let rows = account.enter(&pieces, &counts, self.pace.patience())?;
+                rows.into_iter().try_for_each(|row| self.file.append(row))?;
+                account.cost = Some(self.pace.note(job, timed_size(&pieces), seconds));
+                // A stopping rule may have been met.
+                self.weight -= job.weight() * (unclaimed - account.ledger.unclaimed()) as f64;
+            }
+        }
+        if account.ledger.remaining() == 0 {
+            if account.out > 0 {
+                self.tickets.retain(|_, (task, _)| *task != number);
+            }
+            if account.is_estimate_out || self.sweep.wanted_estimate(number, self.file.results()).is_none() {
+                self.accounts.remove(&number);
+                self.open.remove(&number);
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes all that has come, whether the sweep is done or not.
+    pub fn finish(mut self) -> Result<ResultFile> {
+        let mut rows = self.accounts.values_mut().flat_map(|account| account.ledger.flush_after(Duration::ZERO));
+        rows.try_for_each(|row| self.file.append(row))?;
+        self.file.sync().map(|()| self.file)
+    }
+
+    /// The task that gets the next order.
+    fn choose(&mut self) -> Result<Option<usize>> {
+        if let Some(&number) = self.open.iter().find(|number| self.is_ready(&self.accounts[number])) {
+            return Ok(Some(number));
+        }
+        // With no other task left, trials are ordered that a stopping rule may turn out not to need.
+        Ok(self.begin_a_task()?.or_else(|| {
+            let open = self.open.iter().map(|number| (*number, &self.accounts[number]));
+            let timed = open.filter(|(_, account)| account.cost.is_some() && account.ledger.unclaimed() > 0);
+            timed.min_by_key(|(_, account)| account.out).map(|(number, _)| number)
+        }))
+    }
+
+    /// Whether a task has work that is known to be needed, and whose length can be told.
+    fn is_ready(&self, account: &Account) -> bool {
+        if account.ledger.unclaimed() == 0 {
+            return account.ledger.remaining() == 0;
+        }
+        account.out == 0 || (account.cost.is_some() && !self.sweep.rule.looks())
+    }
+
+    /// The next task that has anything to do.
+    fn begin_a_task(&mut self) -> Result<Option<usize>> {
+        let (jobs, stored) = (&self.sweep.jobs, self.file.results());
+        let mut left = (jobs.len() - self.ledgers.len()..).zip(&mut self.ledgers);
+        let has_work = |(number, ledger): &(usize, Ledger)| {
+            ledger.remaining() > 0 || self.sweep.wanted_estimate(*number, stored).is_some()
+        };
+        let Some((number, ledger)) = left.find(has_work) else { return Ok(None) };
+        let task = jobs[number].task()?;
+        let (network, packed) = match self.latest {
+            Some((last, network, _)) if jobs[last].shares_network_with(&jobs[number]) => (network, None),
+            _ => (number as u64, Some(task.network().pack())),
+        };
+        self.accounts.insert(number, Account::new(ledger, task.brief().clone(), network, packed));
+        self.open.insert(number);
+        self.latest = Some((number, network, task));
+        Ok(Some(number))
+    }
+
+    /// An order of about `length` seconds, and the seconds that it is expected to take.
+    fn issue(&mut self, number: usize, length: f64) -> (Issued, Option<f64>) {
+        let (job, account) = (&self.sweep.jobs[number], self.accounts.get_mut(&number).expect("it has been begun"));
+        let cost = account.cost.or_else(|| self.pace.guess(job));
+        let is_done = account.ledger.remaining() == 0;
+        let (order, pieces) = match is_done.then(|| self.sweep.wanted_estimate(number, self.file.results())).flatten() {
+            Some(wanted) => (account.order_estimate(wanted), Vec::new()),
+            None => {
+                // A guess may be far too low, so it gets half the time. With none, one block is timed.
+                let share = if account.cost.is_some() { 1.0 } else { 0.5 };
+                let blocks_in = |seconds: f64| {
+                    cost.map_or(1, |cost| (share * seconds / cost / BLOCK as f64).clamp(1.0, 1e7) as u64)
+                };
+                let before_a_stop = blocks_in(self.pace.shortest()).max(account.ordered / BLOCK as u64 / 4);
+                let most = if self.sweep.rule.looks() { before_a_stop } else { u64::MAX };
+                account.order_trials(job, blocks_in(length).min(most))
+            }
+        };
+        self.weight -= job.weight() * size(&pieces) as f64;
+        if is_done || (account.ledger.unclaimed() == 0 && self.sweep.rare.is_none()) {
+            self.open.remove(&number);
+        }
+        let expected = cost.filter(|_| !is_done).map(|cost| cost * timed_size(&pieces) as f64);
+        self.issued += 1;
+        self.tickets.insert(self.issued, (number, pieces));
+        (Issued { ticket: self.issued, network: account.network, packed: account.packed.take(), order }, expected)
+    }
+}

@@ -1,0 +1,57 @@
+//! A sweep on other machines. A [`Dispatch`] cuts it into orders and enters the replies, and a [`Workshop`] carries
+//! out an order. Moving them, and trying again, is the caller's job.
+
+mod account;
+mod dispatch;
+mod pace;
+mod workshop;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::splitting::Wanted;
+use crate::study::store::row::{Counts, RareRow};
+use crate::study::task::Brief;
+pub use dispatch::{Dispatch, Issued};
+pub use workshop::Workshop;
+
+/// What must be equal on both sides. Orders and replies are never stored, so they have no version of their own.
+pub fn release() -> String {
+    format!("{} (streams {})", env!("CARGO_PKG_VERSION"), crate::engine::STREAMS_VERSION)
+}
+
+#[derive(Serialize, Deserialize)]
+struct Order {
+    brief: Brief,
+    work: Work,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Work {
+    Trials { key: u64, energy: bool, pieces: Vec<Range<u64>> },
+    Estimate(Wanted),
+}
+
+#[derive(Serialize, Deserialize)]
+enum Reply {
+    /// The counts of each piece.
+    Trials {
+        counts: Vec<Counts>,
+        seconds: f64,
+    },
+    Estimate(RareRow),
+}
+
+fn encode(message: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(message).expect("plain data is JSON")
+}
+
+fn decode<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> crate::Result<T> {
+    serde_json::from_slice(bytes).map_err(|error| {
+        crate::Error::system(format!("a worker runs another build of radiocast, or its message is damaged: {error}"))
+    })
+}
+
+#[cfg(test)]
+mod tests;

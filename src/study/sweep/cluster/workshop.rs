@@ -1,0 +1,41 @@
+//! The worker's side.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Order, Reply, Work, decode, encode};
+use crate::engine::Key;
+use crate::error::{Error, Result};
+use crate::network::Network;
+use crate::study::execution::Needs;
+use crate::study::store::row::Counts;
+use crate::study::task::Site;
+use crate::study::{Execution, Task};
+
+/// One network on a worker, laid out once for all its orders and threads.
+#[derive(Debug)]
+pub struct Workshop(Arc<Site>);
+
+impl Workshop {
+    /// From the bytes of [`Issued::packed`](super::Issued::packed).
+    pub fn new(packed: &[u8]) -> Result<Self> {
+        Site::new(Arc::new(Network::unpack(packed)?)).map(Self)
+    }
+
+    /// Carries out an order on the calling thread, and returns the reply.
+    pub fn carry_out(&self, order: &[u8], execution: Execution) -> Result<Vec<u8>> {
+        let (Order { brief, work }, execution) = (decode(order)?, execution.threads(1));
+        let task = Task::at(self.0.clone(), brief);
+        execution.plan(Needs::of(&task), 1).map_err(|error| error.at(task.network().name()))?;
+        let reply = match work {
+            Work::Estimate(wanted) => wanted.estimate(&task, &execution)?.map(Reply::Estimate),
+            Work::Trials { key, energy, pieces } => {
+                let (mut worker, begun) = (execution.worker(&task, energy), Instant::now());
+                let counts = pieces.into_iter().map(|piece| Some(Counts::new(&worker.tally(Key(key), piece)?, energy)));
+                let counts: Option<Vec<Counts>> = counts.collect();
+                counts.map(|counts| Reply::Trials { counts, seconds: begun.elapsed().as_secs_f64() })
+            }
+        };
+        reply.as_ref().map(encode).ok_or_else(|| Error::system("the worker was stopped"))
+    }
+}

@@ -1,0 +1,29 @@
+//! JSON with a version around it, for what the Python package pickles.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use crate::error::{Error, Result, refuse};
+
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    version: u64,
+    content: T,
+}
+
+pub fn write(content: &impl Serialize) -> String {
+    serde_json::to_string(&Envelope { version: VERSION, content }).expect("plain data is JSON")
+}
+
+/// `what` is what an error calls it.
+pub fn read<T: DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
+    let damaged = |error: serde_json::Error| Error::input(format!("this stored {what} is damaged: {error}"));
+    let Envelope::<&RawValue> { version, content } = serde_json::from_slice(bytes).map_err(damaged)?;
+    if version != VERSION {
+        refuse!("this {what} has format version {version}, and this release knows only {VERSION}: upgrade radiocast");
+    }
+    serde_json::from_str(content.get()).map_err(damaged)
+}
