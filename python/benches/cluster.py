@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import statistics
 import tempfile
 import time
@@ -10,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import stand_ins
 from distributed import Client, LocalCluster
 
 import radiocast
@@ -66,8 +68,9 @@ def costs(client: Client, scheduler: Any, folder: str) -> None:
         dispatch = _native.Dispatch(_native.Sweep(None, [(network, {})], [protocol], {"trials": "1e9"}), None)
         [(ticket, _, packed, order)] = dispatch.next(2)
         workshop = _native.Workshop(packed or b"")
-        # The first order is one block, and the second has the usual length.
+        # The first order is one block, the second makes up the usual length, and the third has it.
         dispatch.enter(ticket, workshop.carry_out(order, {}))
+        dispatch.next(2)
         [(_, _, _, order)] = dispatch.next(2)
         sizes = [len(packed or b""), len(order), len(workshop.carry_out(order, {}))]
 
@@ -79,6 +82,28 @@ def costs(client: Client, scheduler: Any, folder: str) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def scale(loopback: dict[str, Any]) -> None:
+    """As much work as the rule of docs/clusters.md asks for so many threads."""
+    threads = stand_ins.WORKERS * stand_ins.THREADS
+    work = threads**2 / 10
+    print(f"\n| {work:,.0f} s of work on {threads} stand-in threads | time | efficiency |\n|---|--:|--:|")
+    with LocalCluster(n_workers=0, host="127.0.0.1", **loopback) as cluster, Client(cluster) as client:
+        workers = multiprocessing.get_context("spawn").Process(
+            target=stand_ins.serve, args=(cluster.scheduler_address,), daemon=True
+        )
+        workers.start()
+        client.wait_for_workers(stand_ins.WORKERS, timeout=60)
+        for name, network, protocols, tasks in [
+            ("1 task", "grid:n=1024", ["gd"], 1),
+            ("12 tasks", "disk:n=1024,range=0.07,samples=3", FOUR, 12),
+            ("200 networks", "disk:n=1024,range=0.07,samples=200", ["gd"], 200),
+        ]:
+            trials = round(work / tasks / stand_ins.SECONDS_A_TRIAL)
+            seconds, _ = timed(partial(radiocast.sweep, network, protocols, trials=trials, client=client))
+            print(f"| {name} | {seconds:.0f} s | {work / threads / seconds:.0%} |", flush=True)
+        workers.terminate()
+
+
 def main() -> None:
     warnings.simplefilter("ignore", radiocast.Note)
     loopback: dict[str, Any] = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
@@ -87,6 +112,7 @@ def main() -> None:
         radiocast.sweep("grid:n=1024", "gd", trials=3e6, client=client)
         throughput(client)
         costs(client, cluster.scheduler, folder)
+    scale(loopback)
 
 
 if __name__ == "__main__":

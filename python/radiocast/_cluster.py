@@ -89,23 +89,25 @@ class _Errands:
 
     def submit(self, parcel: list[tuple[int, int, bytes | None, bytes]], in_use: set[int]) -> None:
         import dask.config
+        from dask.task_spec import List, Task
 
         networks: dict[int, Future[Any] | bytes] = {}
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
             for _, number, packed, _ in parcel:
                 if packed is not None and number in in_use:
                     # As a task, and not scattered: the scheduler can then make it again if its workers are lost.
-                    key = (f"network-{self.name}{number:x}", 0)
+                    key = (f"network-{self.name}", number)
                     self.networks[number] = self.client.submit(self.functions.hold, packed, key=key)
                 # One that no other parcel needs goes along in this one.
                 networks.setdefault(number, self.networks.get(number) or packed or b"")
-            tickets, orders = [order[0] for order in parcel], [(order[1], order[3]) for order in parcel]
-            # Dask spreads a group of tasks over all workers only if few others feed it, so each network has a group.
-            group = min(networks.keys() & self.networks.keys(), default=0)
-            key = (f"trials-{self.name}{group:x}", tickets[0])
-            future = self.client.submit(
-                self.functions.carry_out, _native.release(), networks, orders, self.speed, key=key
-            )
+            tickets = [ticket for ticket, *_ in parcel]
+            orders = [(list(networks).index(number), order) for _, number, _, order in parcel]
+            key = (f"trials-{self.name}", tickets[0])
+            # Dask sends a task to a worker that holds its input, which would pile hundreds of parcels on a few workers.
+            # It queues a "data producer" for whichever is free. A Dask without that keyword passes it on, unused.
+            arguments = _native.release(), List(*networks.values()), orders, self.speed
+            task = Task(key, self.functions.carry_out, *arguments, _data_producer=True)
+            future = self.client.get({key: task}, key, sync=False)
         self.tickets[future] = tickets
         self.replies.add(future)
 

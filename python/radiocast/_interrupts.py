@@ -31,11 +31,19 @@ def _wait(future: Future[T]) -> None:
         pass
 
 
+def _outcome(future: Future[T]) -> T:
+    error = future.exception()
+    if isinstance(error, (ValueError, OSError)):
+        # The message says it all, and the other thread's frames would bury it.
+        raise error.with_traceback(None)
+    return future.result()
+
+
 def abandonable(work: Callable[[], T]) -> T:
     """For work that cannot be stopped and changes nothing. After Ctrl-C it ends unseen."""
     future = _start(work)
     _wait(future)
-    return future.result()
+    return _outcome(future)
 
 
 def stoppable(work: Callable[[_native.Control], T]) -> T:
@@ -51,4 +59,4 @@ def stoppable(work: Callable[[_native.Control], T]) -> T:
             _wait(future)
             vars(stop)["partial"] = future.result()
         raise
-    return future.result()
+    return _outcome(future)

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 # A network that several parcels share is an array that Dask holds. Any other is in its parcel, as bytes.
-Networks: TypeAlias = "dict[int, NDArray[numpy.uint8] | bytes]"
+Networks: TypeAlias = "list[NDArray[numpy.uint8] | bytes]"
+# Each with the position of its network.
 Orders: TypeAlias = list[tuple[int, bytes]]
 
 # The networks that this worker has laid out, by the identity of Dask's array of their bytes.
@@ -24,8 +25,8 @@ _lock = threading.Lock()
 
 
 def carry_out(networks: Networks, orders: Orders, speed: Settings) -> list[bytes]:
-    workshops = {number: _workshop(packed) for number, packed in networks.items()}
-    return [workshops[number].carry_out(order, speed) for number, order in orders]
+    workshops = [_workshop(packed) for packed in networks]
+    return [workshops[at].carry_out(order, speed) for at, order in orders]
 
 
 def _workshop(packed: NDArray[numpy.uint8] | bytes) -> _native.Workshop:
@@ -65,7 +66,7 @@ def functions() -> Functions:
         # Unlike bytes, an array can tell when it is dropped.
         return numpy.frombuffer(packed, dtype=numpy.uint8)
 
-    def carry_out(wanted: str, networks: Networks, orders: Orders, speed: Settings) -> list[bytes]:
+    def carry_out(wanted: str, networks: Networks, orders: Orders, speed: Settings, **_: object) -> list[bytes]:
         if refusal := complaint(wanted):
             import distributed
 

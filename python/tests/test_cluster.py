@@ -79,15 +79,17 @@ def test_a_network_reaches_a_worker_once(client):
 
         def transition(self, key, start, finish, **_):
             if finish == "memory":
-                self.keys.append(key[0])
+                self.keys.append(key)
 
+    # Dask's memory manager may drop a spare copy that is then needed again.
+    client.amm.stop()
     client.register_plugin(Arrivals())
     radiocast.sweep(["grid:n=400", "torus:n=400"], ["gd", "bb", "decay", "green"], trials=5e5, client=client)
     arrivals = client.run(lambda dask_worker: dask_worker.arrivals).values()
     client.unregister_worker_plugin("arrivals")
-    networks = [collections.Counter(key for key in keys if key.startswith("network")) for keys in arrivals]
+    networks = [collections.Counter(key for key in keys if key[0].startswith("network")) for keys in arrivals]
     assert [set(seen.values()) for seen in networks] == [{1}, {1}]
-    assert len(set().union(*networks)) == 2 < sum(key.startswith("trials") for keys in arrivals for key in keys) / 4
+    assert len(set().union(*networks)) == 2 < sum(key[0].startswith("trials") for keys in arrivals for key in keys) / 4
 
 
 def test_ctrl_c_leaves_a_file_from_which_one_machine_goes_on(client):

@@ -5,6 +5,7 @@ import pathlib
 import pickle
 import subprocess
 import sys
+import urllib.parse
 import xml.etree.ElementTree
 
 import networkx
@@ -100,8 +101,11 @@ def test_a_notebook_gets_the_summary_and_a_plot():
     for thing in examples():
         if hasattr(thing, "_repr_html_"):
             page = xml.etree.ElementTree.fromstring(f"<div>{thing._repr_html_()}</div>")
-            shown[type(thing).__name__] = [part.tag.split("}")[-1] for part in page if part.tag != "p"]
-    with_plots = {"Result": ["pre", "svg"], "Summary": ["table", "svg"], "Front": ["pre", "svg"]}
+            shown[type(thing).__name__] = [part.tag for part in page.iter() if part.tag in ("pre", "table", "img")]
+            for image in page.iter("img"):
+                svg = urllib.parse.unquote(image.get("src").removeprefix("data:image/svg+xml,"))
+                assert xml.etree.ElementTree.fromstring(svg).tag.endswith("}svg")
+    with_plots = {"Result": ["pre", "img"], "Summary": ["table", "img"], "Front": ["pre", "img"]}
     assert shown == {**with_plots, "Trace": ["pre"], "RareEstimate": ["pre"], "Window": ["pre"]}
 
 

@@ -7,7 +7,17 @@ use crate::words::counted;
 
 /// Text as it prints, and perhaps a picture.
 pub fn text_html(text: &str, picture: Option<&Picture>) -> String {
-    format!("<pre>{}</pre>\n{}", escape(text), picture.map_or("", Picture::svg))
+    format!("<pre style=\"font-family:monospace;white-space:pre\">{}</pre>\n{}", escape(text), image(picture))
+}
+
+/// As an image, because a notebook that is not trusted drops SVG elements and shows their text.
+fn image(picture: Option<&Picture>) -> String {
+    let Some(picture) = picture else { return String::new() };
+    let encoded = |byte: u8| match byte {
+        b'%' | b'#' | b'"' | b'<' | b'>' | b'&' | b'$' | ..=b' ' | 0x7f.. => format!("%{byte:02X}"),
+        _ => char::from(byte).to_string(),
+    };
+    format!("<img alt=\"plot\" src=\"data:image/svg+xml,{}\"/>", picture.svg().bytes().map(encoded).collect::<String>())
 }
 
 /// The report of a summary's first task, and its histogram of time.
@@ -35,10 +45,11 @@ pub fn summary_html(summary: &Summary) -> String {
         (false, false) => PlotKind::Time,
     };
     let plot = summary.plot(kind).draw().ok();
+    // The classes keep a name with dollar signs from being set as a formula.
     format!(
-        "<table style=\"white-space:nowrap\">\n{}</table>\n{}{}",
+        "<div class=\"tex2jax_ignore mathjax_ignore\"><table style=\"white-space:nowrap\">\n{}</table>\n{}</div>\n{}",
         rows(&table),
         paragraphs("note", notes),
-        plot.as_ref().map_or("", Picture::svg)
+        image(plot.as_ref())
     )
 }

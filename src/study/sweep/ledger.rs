@@ -75,6 +75,11 @@ impl Ledger {
         size(&self.unclaimed)
     }
 
+    #[cfg(feature = "internals")]
+    pub fn first_unclaimed(&self) -> u64 {
+        self.unclaimed.front().map_or(0, |gap| gap.start)
+    }
+
     /// Hands out at most `blocks` blocks: fewer towards the end, so that the threads finish together.
     pub fn claim(&mut self, blocks: u64, threads: u64) -> Option<Range<u64>> {
         let share = (self.unclaimed() / BLOCK as u64 / (2 * threads)).max(1);

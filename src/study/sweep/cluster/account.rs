@@ -43,8 +43,9 @@ impl Account {
     /// An order for about so many blocks, and for the last ones too if they would make a much shorter order.
     pub fn order_trials(&mut self, job: &Job, blocks: u64) -> (Vec<u8>, Vec<Range<u64>>) {
         let all = self.ledger.unclaimed().div_ceil(BLOCK as u64);
-        // Orders that are a power of two long stay aligned, and each is then one piece with one set of histograms.
-        let mut left = if 2 * all <= 3 * blocks { all } else { 1 << (blocks + blocks / 3).ilog2() };
+        // An order ends at a multiple of a power of two, so that the next is one piece with one set of histograms.
+        let (length, first) = (1 << (blocks + blocks / 3).ilog2(), self.ledger.first_unclaimed() / BLOCK as u64);
+        let mut left = if 2 * all <= 3 * blocks { all } else { length - first % length };
         let mut pieces = Vec::new();
         while let Some(piece) = (left > 0).then(|| self.ledger.claim_up_to(left)).flatten() {
             left -= (piece.end - piece.start).div_ceil(BLOCK as u64);
