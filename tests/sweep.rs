@@ -301,3 +301,17 @@ fn a_file_of_version_1_opens_whole_and_its_trials_are_todays() {
     }
     assert_eq!((stored.as_array().unwrap().len(), &stored), (6, &summary(folder.path(), "fresh")));
 }
+
+#[test]
+fn a_built_network_is_swept_under_its_own_name() {
+    use radiocast::{Network, Plan, ResultFile, StoppingRule, Sweep};
+
+    let plan = Plan::new().protocol("decay".parse().unwrap()).rule(StoppingRule::new().trials(3000)).seed(1);
+    let (plan, mut file) = (plan.built_network(common::funnel(2)), ResultFile::in_memory());
+    let refusal = Sweep::new(&plan.clone().built_network(common::funnel(3))).unwrap_err();
+    assert!(refusal.to_string().contains("a name of its own"));
+    let named = Network::with_name(common::funnel(3), "wide");
+    assert_eq!(Sweep::new(&plan.built_network(named)).unwrap().execute(&mut file), Ok(6000));
+    let found = &file.results().measurements()[1];
+    assert_eq!((found.network(), found.time()), ("wide", common::measure(common::funnel(3), "decay", 3000).time()));
+}

@@ -8,7 +8,7 @@
 
 from . import _native
 from ._arguments import Note
-from ._network import Network
+from ._network import Network, NetworkLike
 from ._picture import Picture
 from ._printed import RareEstimate, Trace, Window
 from ._result import Histogram, Interval, Result
@@ -23,6 +23,7 @@ __all__ = [
     "Histogram",
     "Interval",
     "Network",
+    "NetworkLike",
     "Note",
     "Picture",
     "RareEstimate",

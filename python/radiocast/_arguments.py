@@ -6,10 +6,10 @@ import os
 import sys
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, SupportsIndex, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
-Count: TypeAlias = int | float | str
+Count: TypeAlias = float | str | SupportsIndex
 Settings: TypeAlias = dict[str, str]
 
 
@@ -38,7 +38,7 @@ class Speed(TypedDict, total=False):
     threads: int | None
     engine: Literal["auto", "reference"] | None
     simd: Literal["auto", "avx512", "avx2", "portable"] | None
-    memory: int | str | None
+    memory: float | str | None
 
 
 class Options(Reading, Speed, total=False):
@@ -58,6 +58,12 @@ def check_keywords(function: str, options: Mapping[str, object], kind: type) -> 
 
 def settings(**values: object) -> Settings:
     return {name: _text(name, value) for name, value in values.items() if value is not None}
+
+
+def fixed(seed: Count | None) -> Count:
+    if seed is None:
+        raise TypeError("seed must be a number, so that the result can be repeated; for a fresh one, draw it yourself")
+    return seed
 
 
 def _text(name: str, value: object) -> str:

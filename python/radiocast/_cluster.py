@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import time
 import uuid
+from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _worker
-from ._arguments import Settings
+from ._arguments import Settings, tell
+from ._summary import Summary
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -20,6 +22,8 @@ def check(client: Client, speed: Settings) -> None:
     """Refuses a client that cannot be used, and the workers of another release that it has now."""
     if not all(hasattr(client, name) for name in ("submit", "run", "nthreads")):
         raise TypeError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
+    if client.status != "running":
+        raise ValueError(f"the client is {client.status}")
     if client.asynchronous:
         raise ValueError("a sweep needs a client without asynchronous=True")
     if "threads" in speed:
@@ -31,6 +35,7 @@ def check(client: Client, speed: Settings) -> None:
         address, complaint = refused[0]
         others = f" (one of {len(refused)})" if len(refused) > 1 else ""
         raise RuntimeError(f"the worker {address}{others} {complaint}")
+    tell([] if answers else ["the cluster has no worker yet, and the sweep waits for one"])
 
 
 def execute(
@@ -41,10 +46,28 @@ def execute(
     try:
         while not control.is_stopped() and errands.hand_out():
             errands.collect()
+    except BaseException as error:
+        explained = _explain(error, client)
+        vars(explained)["partial"] = Summary(dispatch.finish()[0])
+        if explained is error:
+            raise
+        raise explained from error
     finally:
         errands.release()
-        found = dispatch.finish()
-    return found
+    return dispatch.finish()
+
+
+def _explain(error: BaseException, client: Client) -> BaseException:
+    from distributed import KilledWorker
+    from distributed.comm.core import CommClosedError
+
+    rest = "the trials so far are kept, and with `out` the same call goes on from them"
+    if isinstance(error, KilledWorker):
+        setting = "distributed.scheduler.allowed-failures"
+        return RuntimeError(f"Dask gave up a parcel whose workers kept dying (see its setting {setting}); {rest}")
+    if isinstance(error, (CancelledError, CommClosedError)) or client.status != "running":
+        return RuntimeError(f"the cluster was closed, restarted or lost; {rest}")
+    return error
 
 
 class _Errands:

@@ -55,8 +55,9 @@ def stoppable(work: Callable[[_native.Control], T]) -> T:
         _wait(future)
     except BaseException as stop:
         control.stop()
-        if future is not None and isinstance(stop, KeyboardInterrupt):
+        # Whatever a signal's handler raised, the work must have written its rows and freed its file.
+        if future is not None:
             _wait(future)
-            vars(stop)["partial"] = future.result()
+            vars(stop)["partial"] = _outcome(future)
         raise
     return _outcome(future)

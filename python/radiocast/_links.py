@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from collections import Counter
 from collections.abc import Hashable, Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 from . import _native
+from ._labels import labels_of
 
 
 class Links(NamedTuple):
@@ -22,6 +22,7 @@ class Links(NamedTuple):
     directed: bool = False
     matrix: bool = False
     weighted: bool = False
+    notes: Sequence[str] = ()
 
 
 def links_of(data: Any) -> Links:
@@ -47,8 +48,8 @@ def _of_graph(graph: Any) -> Links:
     index = {node: number for number, node in enumerate(nodes)}
     ends = numpy.fromiter((index[end] for link in graph.edges() for end in link), dtype="<u4")
     weighted = any(weight is not None for _, _, weight in graph.edges(data="weight"))
-    name = str(graph.name or "graph")
-    return Links(name, len(nodes), nodes, _labels(nodes), ends.tobytes(), graph.is_directed(), weighted=weighted)
+    name, (labels, notes) = str(graph.name or "graph"), labels_of(nodes)
+    return Links(name, len(nodes), nodes, labels, ends.tobytes(), graph.is_directed(), weighted=weighted, notes=notes)
 
 
 def _of_matrix(matrix: Any) -> Links:
@@ -90,8 +91,27 @@ def _of_array(array: Any) -> Links:
     if ends.dtype.kind == "S":
         ends = numpy.char.decode(ends, "utf-8")
     indices, distinct = pandas.factorize(ends.astype(ends.dtype.newbyteorder("=")) if not ends.dtype.isnative else ends)
-    nodes = distinct.tolist()
-    return Links("links", len(nodes), nodes, _labels(nodes), indices.astype("<u4").tobytes())
+    nodes, notes = distinct.tolist(), []
+    for at in (at for at, node in enumerate(nodes) if isinstance(node, str) and not node.strip()):
+        raise ValueError(f"row {numpy.argmax(indices == at) // 2} of the links has an empty end")
+    if ends.dtype.kind == "O":
+        stations, nodes = _join_numbers_and_text(nodes)
+        indices = numpy.array(stations, dtype=int)[indices]
+        notes += ['took a number and its text, like 2 and "2", for one station'] * (len(nodes) < len(stations))
+    labels, more = labels_of(nodes)
+    return Links("links", len(nodes), nodes, labels, indices.astype("<u4").tobytes(), notes=notes + more)
+
+
+def _join_numbers_and_text(ends: list[Hashable]) -> tuple[list[int], list[Hashable]]:
+    """pandas reads a column as text if one cell is a word, and the column beside it as numbers.
+
+    Returns the station of each end, and the stations.
+    """
+    plain = [int(end) if isinstance(end, float) and end.is_integer() else end for end in ends]
+    numbers = {str(end): end for end in plain if isinstance(end, Real)}
+    stations: dict[Hashable, int] = {}
+    named = (numbers.get(end, end) if isinstance(end, str) else end for end in plain)
+    return [stations.setdefault(station, len(stations)) for station in named], list(stations)
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:
@@ -103,33 +123,3 @@ def _check_shape(shape: tuple[int, ...]) -> None:
     elif len(shape) == 2:
         advice = "; pass array.T" if shape[0] == 2 else "; pass the two columns that hold the ends, as in array[:, :2]"
     raise ValueError(f"an array of links has a row for each link and two columns, not the shape {shape}{advice}")
-
-
-# In the text of an object that has none of its own. It differs from one process to the next.
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+>")
-
-
-def _labels(nodes: Sequence[Hashable]) -> list[str]:
-    """A label for each node, all different, and the same in every process: the seed's trials depend on their order."""
-    labels = [_label(node) for node in nodes]
-    if len(set(labels)) < len(labels):
-        uses = Counter(labels)
-        labels = [label if uses[label] == 1 else _spelt_out(node) for node, label in zip(nodes, labels, strict=True)]
-    is_passing = (type(node) is not str and _ADDRESS.search(label) for node, label in zip(nodes, labels, strict=True))
-    if len(set(labels)) < len(labels) or any(is_passing):
-        return [str(number) for number in range(len(nodes))]
-    return labels
-
-
-def _label(node: Hashable) -> str:
-    text = _spelt_out(node) if type(node) in (tuple, frozenset) else str(node)
-    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
-
-
-def _spelt_out(node: Hashable) -> str:
-    """`repr`, but a set's members are in order, and a NumPy number is written as a plain one."""
-    if type(node) is tuple:
-        return f"({', '.join(map(_spelt_out, node))}{',' * (len(node) == 1)})"
-    if type(node) is frozenset:
-        return f"frozenset({{{', '.join(sorted(map(_spelt_out, node)))}}})"
-    return repr(node.item() if type(node).__module__ == "numpy" and hasattr(node, "item") else node)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 from . import _native
 from ._arguments import Path, Reading, check_keywords, path_text, pick, settings
 from ._interrupts import abandonable
+from ._labels import label_of
 from ._links import links_of
 from ._stored import Stored
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
     from typing_extensions import Unpack
 
 
@@ -30,7 +30,11 @@ class SparseMatrix(Protocol):
     def nnz(self) -> int: ...
 
 
-AnyNetwork: TypeAlias = "Path | Network | Graph | SparseMatrix | NDArray[Any]"
+class Array(Protocol):
+    """A NumPy array."""
+
+    @property
+    def strides(self) -> tuple[int, ...]: ...
 
 
 class Network(Stored):
@@ -41,11 +45,11 @@ class Network(Stored):
 
     Args:
         data: A spec, a path, a networkx graph, a SciPy sparse matrix, or a NumPy array with a row for each link.
-        name: What results call a graph, a matrix or an array.
+        name: What results call it, in place of its spec, its path or the graph's own name.
         **options: `source`, `component`, and for a file `range`, `format`, `columns`, `header`, `decimal`, `encoding`.
     """
 
-    def __init__(self, data: AnyNetwork, *, name: str | None = None, **options: Unpack[Reading]) -> None:
+    def __init__(self, data: NetworkLike, *, name: str | None = None, **options: Unpack[Reading]) -> None:
         check_keywords("Network", options, Reading)
         self._build(data, name, pick(options, Reading))
 
@@ -54,12 +58,11 @@ class Network(Stored):
         self._nodes: dict[str, Hashable] = {}
         self._is_numbered = False
         if isinstance(data, Network):
-            raise TypeError("a Network keeps the name and the options that it was built with; build another")
+            raise TypeError("a Network keeps the options that it was built with; give them to Network()")
         if isinstance(data, (str, os.PathLike)):
             path = path_text("a network", data)
-            if name is not None:
-                raise ValueError(f"{path}: a spec or a file is its own name; names are for networks in memory")
             self._built: _native.Network = abandonable(lambda: _native.Network.load(path, settings(**options)))
+            self._built = self._built if name is None else self._built.with_name(name)
             return
         links = links_of(data)
         self._nodes = dict(zip(links.labels or (), links.nodes or (), strict=True))
@@ -92,9 +95,13 @@ class Network(Stored):
         """Of a node, or of what may be a label already."""
         if station is None:
             return None
-        hash(station)
         labels: dict[object, str] = {node: label for label, node in self._nodes.items()}
-        return labels.get(station, str(station))
+        if station in labels:
+            return labels[station]
+        text = str(station)
+        if text in self._nodes and label_of(self._nodes[text]) != text:
+            raise ValueError(f"{station!r} is no node of this graph")
+        return text
 
     def _named(self, labels: Iterable[str]) -> dict[str, Hashable]:
         """The nodes of those labels that stand for one."""
@@ -116,10 +123,13 @@ class Network(Stored):
         return network
 
 
-def built(data: object, options: Mapping[str, object], name: str | None = None) -> Network:
+NetworkLike: TypeAlias = Path | Network | Graph | SparseMatrix | Array
+
+
+def built(data: object, options: Mapping[str, object]) -> Network:
     reading = pick(options, Reading)
-    if isinstance(data, Network) and not reading and name in (None, data.name):
+    if isinstance(data, Network) and not reading:
         return data
     network = Network.__new__(Network)
-    network._build(data, name, reading)
+    network._build(data, None, reading)
     return network

@@ -40,6 +40,8 @@ class Measured(Stored):
     """Holds exact counts, from which all that it shows is worked out."""
 
     def __init__(self, tasks: _native.Tasks) -> None:
+        if not isinstance(tasks, _native.Tasks):
+            raise TypeError(f"a {type(self).__name__} comes from run, sweep, load or tune, and is not built by hand")
         self._tasks = tasks
 
     def _plot(self, kind: str, **choices: object) -> Picture:
@@ -75,6 +77,12 @@ class Result(Measured):
         return str(self._object["protocol"]["spec"])
 
     @property
+    def seed(self) -> int | None:
+        """The seed, which `trace` needs. None if a file's seeds are pooled."""
+        seed: int | None = self._object["seed"]
+        return seed
+
+    @property
     def trials(self) -> int:
         """The trials that were run."""
         return int(self._object["trials"])
@@ -95,8 +103,14 @@ class Result(Measured):
         return interval(self._object["failure_rate"])
 
     @property
+    def rare_failure_rate(self) -> Interval | None:
+        """The failure rate by splitting, if a sweep with `rare` has estimated it and found enough failures to."""
+        rare = self._object["rare"]
+        return interval(rare["failure_rate"]) if rare and rare["failure_rate"]["resolved"] else None
+
+    @property
     def failed_trials(self) -> list[int]:
-        """The indices of the first few failed trials, for `trace`."""
+        """The indices of the first few failed trials, for `trace`. Empty if seeds or samples are pooled."""
         return list(self._object["failed_trials"])
 
     @property
@@ -122,7 +136,7 @@ class Result(Measured):
 
     def tail(self, time: Count) -> Interval:
         """P(time > `time`), counting a failed trial as endless."""
-        return Interval(*self._tasks.tail(str(time)))
+        return Interval(*self._tasks.tail(str(time // 1 if isinstance(time, float) else time)))
 
     def plot(
         self,

@@ -26,7 +26,8 @@ class Stored:
         return cls(*state)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (VERSION, type(self).__name__, self._state())
+        kind = next(base for base in type(self).__mro__ if base in Stored._kinds.values())
+        return restore, (VERSION, kind.__name__, self._state())
 
 
 def restore(version: int, kind: str, state: tuple[Any, ...]) -> Stored:

@@ -7,9 +7,9 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
-from ._arguments import Count, Options, Path, Reading, Speed, check_keywords, path_text, pick, settings, tell
+from ._arguments import Count, Options, Path, Reading, Speed, check_keywords, fixed, path_text, pick, settings, tell
 from ._interrupts import abandonable, stoppable
-from ._network import AnyNetwork, Network, built
+from ._network import Network, NetworkLike, built
 from ._printed import RareEstimate, Trace, Window
 from ._result import Result
 from ._summary import Front, Summary
@@ -26,7 +26,7 @@ def _task(data: object, protocol: Path, options: Mapping[str, object]) -> tuple[
 
 
 def run(
-    network: AnyNetwork,
+    network: NetworkLike,
     protocol: Path,
     *,
     trials: Count = 100_000,
@@ -51,14 +51,14 @@ def run(
         **options: Those of `Network`, and `threads`, `engine`, `simd` and `memory`.
     """
     check_keywords("run", options, Options)
-    given = settings(trials=trials, seed=seed, energy=energy, confidence=confidence, tails=tails)
+    given = settings(trials=trials, seed=fixed(seed), energy=energy, confidence=confidence, tails=tails)
     given |= settings(**pick(options, Speed))
     _, task = _task(network, protocol, options)
     return stoppable(lambda control: Result(task.run(given, control)))
 
 
 def trace(
-    network: AnyNetwork,
+    network: NetworkLike,
     protocol: Path,
     *,
     trial: Count = 0,
@@ -78,7 +78,7 @@ def trace(
     """
     check_keywords("trace", options, Reading)
     stations, task = _task(network, protocol, options)
-    given = settings(trial=trial, seed=seed, station=stations._label(station))
+    given = settings(trial=trial, seed=fixed(seed), station=stations._label(station))
     data, text = abandonable(lambda: task.trace(given))
     found = json.loads(data)
     labels = set(found["never_reached"])
@@ -88,7 +88,7 @@ def trace(
 
 
 def rare(
-    network: AnyNetwork,
+    network: NetworkLike,
     protocol: Path,
     *,
     effort: float | None = None,
@@ -110,7 +110,7 @@ def rare(
         **options: As for `run`.
     """
     check_keywords("rare", options, Options)
-    given = settings(effort=effort, seconds=seconds, tail=tail, seed=seed, confidence=confidence)
+    given = settings(effort=effort, seconds=seconds, tail=tail, seed=fixed(seed), confidence=confidence)
     given |= settings(**pick(options, Speed))
     stations, task = _task(network, protocol, options)
 
@@ -140,19 +140,19 @@ def window(
         **options: `threads`, `engine`, `simd` and `memory`.
     """
     check_keywords("window", options, Speed)
-    given = settings(stations=stations, k=k, trials=trials, seed=seed, **pick(options, Speed))
+    given = settings(stations=stations, k=k, trials=trials, seed=fixed(seed), **pick(options, Speed))
     return stoppable(lambda control: Window(*_native.window(law, given, control), {}))
 
 
 def tune(
-    network: AnyNetwork,
+    network: NetworkLike,
     protocol: Path,
     *,
     failure_rate: float | str = "1/n",
     quantile: float = 0.99,
     max_energy: Count | None = None,
     max_time: Count | None = None,
-    vary: Mapping[str, Iterable[float]] | None = None,
+    vary: Mapping[str, Iterable[float] | float] | None = None,
     trials: Count = 10_000_000,
     seed: Count = 0,
     **options: Unpack[Options],
@@ -172,8 +172,10 @@ def tune(
     """
     check_keywords("tune", options, Options)
     given = settings(failure_rate=failure_rate, quantile=quantile, max_energy=max_energy, max_time=max_time)
-    given |= settings(trials=trials, seed=seed, **pick(options, Speed))
-    varied = [(name, list(values)) for name, values in (vary or {}).items()]
+    given |= settings(trials=trials, seed=fixed(seed), **pick(options, Speed))
+    varied = [
+        (name, list(values) if isinstance(values, Iterable) else [values]) for name, values in (vary or {}).items()
+    ]
     spec, stations = path_text("a protocol", protocol), built(network, options)._built
     tell(stations.notes)
 

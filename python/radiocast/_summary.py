@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _native
@@ -16,7 +17,11 @@ if TYPE_CHECKING:
 
 
 class Summary(Measured, Sequence[Result]):
-    """A sequence with a `Result` for each task, by network and then protocol. It prints as a table."""
+    """A sequence of a `Result` for each task, sorted by the network's name and the protocol's. It prints as a table."""
+
+    @cached_property
+    def _results(self) -> list[Result]:
+        return [Result(self._tasks.select([at])) for at in range(len(self))]
 
     def __len__(self) -> int:
         return len(self._tasks)
@@ -30,7 +35,7 @@ class Summary(Measured, Sequence[Result]):
             return Summary(self._tasks.select(range(len(self))[index]))
         if isinstance(index, str):
             raise TypeError(f"a Summary is indexed by position; for a column, use to_pandas()[{index!r}]")
-        return Result(self._tasks.select([range(len(self))[index]]))
+        return self._results[index]
 
     def where(self, **conditions: str | float) -> Summary:
         """The tasks with `protocol="bb"`, `network="grid"`, `k=20` or the like."""
@@ -74,6 +79,8 @@ def _column(cells: list[Any]) -> pandas.Series[Any]:
     present = [cell for cell in cells if cell is not None]
     if not present:
         return pandas.Series(cells, dtype=float)
+    if len(present) < len(cells) and type(present[0]) is bool:
+        return pandas.Series(cells, dtype="boolean")
     # With a gap, pandas makes floats of whole numbers, which would round a large seed.
     if len(present) < len(cells) and all(type(cell) is int for cell in present) and max(present) > 2**53:
         return pandas.Series(cells, dtype="UInt64")

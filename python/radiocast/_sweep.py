@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _cluster, _native
 from ._arguments import (
@@ -21,7 +22,7 @@ from ._arguments import (
     tell,
 )
 from ._interrupts import abandonable, stoppable
-from ._network import AnyNetwork, built
+from ._network import NetworkLike, built
 from ._summary import Summary
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 
 def sweep(
-    networks: AnyNetwork | Iterable[AnyNetwork] | Mapping[str, AnyNetwork],
+    networks: NetworkLike | Iterable[NetworkLike] | Mapping[Any, NetworkLike],
     protocols: Path | Iterable[Path] = (),
     *,
     out: Path | None = None,
@@ -47,19 +48,20 @@ def sweep(
     client: Client | None = None,
     **options: Unpack[Options],
 ) -> Summary:
-    """Runs every protocol on every network, and returns the summary of everything in `out`.
+    """Runs every protocol on every network, and returns the summary of everything in `out`, sorted by name.
 
     >>> sweep(["grid:n=16", "grid:n=64"], ["gd", "decay"], trials=1e3).to_pandas()["stations"].tolist()
     [16, 16, 64, 64]
 
     Args:
-        networks: A network, a list of them, a dict of graphs by name, or a plan whose path ends in `.toml`.
+        networks: A network, a list of them, a dict of them by name, or a plan whose path ends in `.toml`.
             Beside a plan, `protocols` adds to its own, and the other arguments replace its settings.
         out: The result file. Trials that it has are not run again. Without one, nothing is stored.
         trials: A task stops after so many: by default 100,000, or 100,000,000 beside one of the next three.
         failures: ...or with so many failures,
         width: ...or when the failure rate's interval is at most this share of the estimate wide,
         threshold: ...or when it is wholly on one side of this, such as `"1/n"` or `1e-4`.
+        seed: By default the plan's, or 0.
         rare: Where fewer than 20 trials fail, adds an estimate by splitting, of this effort.
         shard: `(i, n)` does only part i of n, from 1.
         client: A `dask.distributed` client, whose workers then run the trials. The results are the same.
@@ -132,10 +134,15 @@ def _plan(networks: object, options: Mapping[str, object]) -> str | None:
 
 def _entries(networks: object, options: Mapping[str, object]) -> list[_native.Network | tuple[str, Settings]]:
     if isinstance(networks, Mapping):
-        return [built(data, options, str(name))._built for name, data in networks.items()]
+        return [built(data, options)._built.with_name(str(name)) for name, data in networks.items()]
     # Specs and paths are built when their turn comes, so a sweep need not hold them all.
     reading = settings(**pick(options, Reading))
-    return [
+    entries: list[_native.Network | tuple[str, Settings]] = [
         (os.fsdecode(data), reading) if isinstance(data, (str, os.PathLike)) else built(data, options)._built
         for data in _each(networks)
+    ]
+    uses = Counter(entry.name for entry in entries if isinstance(entry, _native.Network))
+    return [
+        entry.with_name(f"{entry.name}[{at}]") if isinstance(entry, _native.Network) and uses[entry.name] > 1 else entry
+        for at, entry in enumerate(entries)
     ]

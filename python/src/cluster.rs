@@ -27,7 +27,7 @@ impl Dispatch {
     fn new(py: Python, sweep: &Sweep, out: Option<PathBuf>) -> Outcome<Self> {
         py.detach(|| {
             let (file, notes) = sweep::open(out)?;
-            let open = Some(internals::Dispatch::new(sweep.take()?, file));
+            let open = Some(internals::Dispatch::new(sweep.take()?, file)?);
             Ok(Self { open, view: sweep.view.clone(), notes })
         })
     }

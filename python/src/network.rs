@@ -21,6 +21,7 @@ struct Links {
     directed: bool,
     matrix: bool,
     weighted: bool,
+    notes: Vec<String>,
 }
 
 #[pymethods]
@@ -32,19 +33,23 @@ impl Network {
 
     #[staticmethod]
     fn build(py: Python, name: &str, links: Links, options: Settings) -> Outcome<Self> {
-        let Links { stations, labels, ends, directed, matrix, weighted } = links;
+        let Links { stations, labels, ends, directed, matrix, weighted, notes } = links;
         let listing = match (matrix, directed) {
             (true, _) => Listing::Matrix,
             (false, true) => Listing::Arcs,
             (false, false) => Listing::Links,
         };
-        let indexed = Indexed { name, stations, labels, links: &ends, listing, weighted };
+        let indexed = Indexed { name, stations, labels, links: &ends, listing, weighted, notes };
         py.detach(|| Ok(Self(Arc::new(indexed.build(&options.network_options()?)?))))
     }
 
     #[staticmethod]
     fn unpack(py: Python, packed: &[u8]) -> Outcome<Self> {
         py.detach(|| Ok(Self(Arc::new(radiocast::Network::unpack(packed)?))))
+    }
+
+    fn with_name(&self, py: Python, name: &str) -> Self {
+        py.detach(|| Self(Arc::new(radiocast::Network::clone(&self.0).with_name(name))))
     }
 
     fn pack(&self, py: Python) -> Vec<u8> {

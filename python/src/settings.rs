@@ -1,6 +1,6 @@
 //! Keyword arguments. They come as text, and are read as the command line reads its flags.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::str::FromStr;
 
@@ -31,7 +31,7 @@ impl Control {
 }
 
 #[derive(Clone, Default, FromPyObject)]
-pub struct Settings(pub HashMap<String, String>);
+pub struct Settings(pub BTreeMap<String, String>);
 
 pub fn read<T, E: Display>(name: &str, text: &str, parse: impl FnOnce(&str) -> Result<T, E>) -> Outcome<T> {
     parse(text).map_err(|cause| Failure::Input(format!("invalid value {text:?} for {name}: {cause}")))

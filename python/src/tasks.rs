@@ -1,5 +1,6 @@
 //! Measurements, and the ways to show them. One result is a summary of one task.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -100,7 +101,7 @@ impl Tasks {
         Ok(Self::new(measurements, View::new(&settings)?))
     }
 
-    fn save(&self) -> (Vec<String>, std::collections::HashMap<String, String>) {
+    fn save(&self) -> (Vec<String>, BTreeMap<String, String>) {
         (self.measurements.iter().map(|measured| internals::save(measured)).collect(), self.view.settings().0)
     }
 

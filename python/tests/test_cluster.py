@@ -119,7 +119,7 @@ def test_a_worker_of_another_release_is_refused(client):
         # As if it had joined after the sweep began.
         client.run(pretend, None)
         with concurrent.futures.ThreadPoolExecutor() as pool:
-            running = pool.submit(radiocast.sweep, "grid:n=100", "gd", trials=1e9, out="late.jsonl", client=client)
+            running = pool.submit(radiocast.sweep, "grid:n=100", "gd", trials=1e13, out="late.jsonl", client=client)
             wait_until(has_rows("late.jsonl"))
             client.run(pretend, "0.0.9", workers=[old])
             with pytest.raises(RuntimeError, match=message):
@@ -135,3 +135,16 @@ def test_a_refusal_on_a_worker_is_an_ordinary_exception(client):
         radiocast.sweep("grid:n=100", "gd", threads=2, client=client)
     with pytest.raises(TypeError, match="not LocalCluster"):
         radiocast.sweep("grid:n=100", "gd", client=client.cluster)
+
+
+def test_a_closed_client_ends_the_sweep_and_loses_nothing(client):
+    with concurrent.futures.ThreadPoolExecutor() as pool, Client(client.cluster, set_as_default=False) as other:
+        running = pool.submit(radiocast.sweep, "grid:n=100", "gd", trials=1e13, out="out.jsonl", client=other)
+        wait_until(has_rows("out.jsonl"))
+        other.close()
+        with pytest.raises(RuntimeError, match="the cluster was closed") as error:
+            running.result()
+    with pytest.warns(radiocast.Note, match="trials missing"):
+        assert error.value.partial.to_list() == radiocast.load("out.jsonl").to_list()
+    with pytest.raises(ValueError, match="the client is closed"):
+        radiocast.sweep("grid:n=100", "gd", client=other)

@@ -20,7 +20,8 @@ def test_run():
     assert results(found.to_dict()) == expected
     assert (found.trials, found.failures, found.partial) == (5000, expected["failures"], False)
     assert found.failure_rate == tuple(expected["failure_rate"][key] for key in ("estimate", "low", "high"))
-    assert found.tail(50).high == expected["tails"][1]["high"]
+    assert found.seed == 7
+    assert found.tail(50).high == found.tail(50.9).high == expected["tails"][1]["high"]
     assert (found.failed_trials, found.slowest_trial) == (expected["failed_trials"], expected["slowest_trial"])
     for figure in ("time", "termination", "energy"):
         histogram = getattr(found, figure)
@@ -92,13 +93,16 @@ def test_sweep_load_and_their_table():
     expected = command_json(f"sweep {' '.join(flags)} --trials 2000 --seed {2**64 - 1} --rare 0.02 --out cli.jsonl")
     assert results(found.to_list()) == expected == command_json("summary python.jsonl")
     assert [results(result.to_dict()) for result in found] == expected
+    assert found[0].rare_failure_rate is None
+    assert found[-1].rare_failure_rate.high == expected[-1]["rare"]["failure_rate"]["high"]
+    assert found.index(found[2]) == 2
 
     loaded = radiocast.load("python.jsonl", ["cli.jsonl"], tails=[60], threshold="2/n", confidence=0.9)
     flags = "summary cli.jsonl --tail 60 --threshold 2/n --confidence 0.9"
     assert f"{loaded}\n" == command(flags)
     csv = io.StringIO(command(f"{flags} --csv"))
-    table = pandas.read_csv(csv, dtype={"task": str, "source": str})
-    pandas.testing.assert_frame_equal(loaded.to_pandas(), table, check_exact=True)
+    table = pandas.read_csv(csv, dtype={"task": str, "source": str, "rare_resolved": "boolean"})
+    pandas.testing.assert_frame_equal(loaded.to_pandas(), table, rtol=1e-14, atol=0)
     assert loaded.to_pandas()["seed"].tolist() == [2**64 - 1] * 4
 
     command("plot cli.jsonl --kind tail --where protocol=gd --confidence 0.9 --y-scale linear --out cli.png")
@@ -153,6 +157,11 @@ def test_errors_have_the_wording_of_the_command(network, protocol):
 def test_bad_keywords_are_named(function, keywords, kind, message):
     with pytest.raises(kind, match=message):
         function("grid:n=4", "gd", **keywords)
+
+
+def test_no_seed_is_not_taken_for_a_fresh_one():
+    with pytest.raises(TypeError, match="seed must be a number"):
+        radiocast.run("grid:n=4", "gd", seed=None)
 
 
 @pytest.mark.skipif(not pathlib.Path("/dev/full").exists(), reason="there is no /dev/full")

@@ -1,6 +1,7 @@
 """Graphs, matrices and arrays."""
 
 import os
+import pathlib
 import subprocess
 import sys
 
@@ -67,10 +68,39 @@ def test_any_nodes_stay_apart_and_come_back(nodes):
     assert steps == [(nodes[at], nodes[at - 1]) for at in (3, 2, 1)]
 
 
-def test_sets_as_nodes_give_the_same_trials_in_every_process():
+def test_a_number_is_not_taken_for_the_place_of_a_node():
+    with pytest.raises(ValueError, match="2 is no node"):
+        radiocast.Network(networkx.path_graph([Mote(), 10, 20, 30]), source=2)
+
+
+@pytest.mark.filterwarnings("ignore:every label but")
+def test_a_table_with_one_column_of_text_is_the_network_of_its_file():
+    pathlib.Path("motes.csv").write_text("from,to\n1,gateway\n2,gateway\n3,gateway\n1,2\n2,3\n")
+    expected = counts(run("motes.csv", source=2))
+    for kinds in (None, {"from": float}):
+        with pytest.warns(radiocast.Note, match="a number and its text"):
+            assert counts(run(pandas.read_csv("motes.csv", dtype=kinds).to_numpy(), source=2)) == expected
+
+
+def test_each_network_of_a_sweep_has_a_name_of_its_own():
+    paths = [networkx.path_graph(n) for n in range(14, 2, -1)]
+    found = radiocast.sweep(paths, "gd", trials=1).to_pandas()
+    assert (found["network"][11], found["stations"].tolist()) == ("graph[11]", list(range(14, 2, -1)))
+
+    named = {"a": radiocast.Network(paths[0], source=3), "b": "cycle:n=6"}
+    assert [result.network for result in radiocast.sweep(named, "gd", trials=1, out="out.jsonl")] == ["a", "b"]
+    assert len(radiocast.sweep(named, "decay", trials=1, out="out.jsonl")) == 4
+    with pytest.raises(ValueError, match='is named "b"'):
+        radiocast.sweep({"b": networkx.cycle_graph([0, 2, 1, 3, 4, 5])}, "green", out="out.jsonl")
+    with pytest.raises(ValueError, match='has the network "c" under the name "b"'):
+        radiocast.sweep({"c": networkx.cycle_graph(6)}, "gd", out="out.jsonl")
+
+
+@pytest.mark.parametrize("node", ["frozenset((a, b))", "collections.namedtuple('Cell', 'of')(frozenset((a, b)))"])
+def test_sets_as_nodes_give_the_same_trials_in_every_process(node):
     code = (
-        "import networkx, radiocast;"
-        "nodes = [frozenset((a, b)) for a in 'abcd' for b in 'wxyz'];"
+        "import collections, networkx, radiocast;"
+        f"nodes = [{node} for a in 'abcd' for b in 'wxyz'];"
         "graph = networkx.relabel_nodes(networkx.gnm_random_graph(16, 50, seed=1), dict(enumerate(nodes)));"
         "print(radiocast.run(graph, 'decay', trials=999).time.counts)"
     )
@@ -118,6 +148,7 @@ def test_a_stored_zero_is_no_link_and_the_matrix_is_left_alone():
         (numpy.array([[0, 1], [1, 2.5]]), ValueError, "row 1 of the links has 2.5"),
         (numpy.array([[0, 2**24]], "f4"), ValueError, "no exact whole number"),
         (numpy.array([[0, 1], [1, numpy.nan]]), ValueError, "row 1 of the links has an empty end"),
+        (numpy.array([["a", "b"], ["b", " "]]), ValueError, "row 1 of the links has an empty end"),
         (numpy.array([["a", None]]), ValueError, "row 0 of the links has an empty end"),
         (numpy.ma.masked_equal([[0, 1], [1, 2]], 2), ValueError, "row 1 of the links has an empty end"),
         (scipy.sparse.csr_array((2, 3)), ValueError, "must be square"),
@@ -136,7 +167,7 @@ def test_options_that_would_do_nothing_are_refused():
     graph = networkx.path_graph(3)
     with pytest.raises(ValueError, match="are for files"):
         run(graph, range=2)
-    with pytest.raises(TypeError, match="keeps the name and the options"):
+    with pytest.raises(TypeError, match="keeps the options"):
         run(radiocast.Network(graph), source=1)
 
 

@@ -67,9 +67,8 @@ def assert_holds(found, expected):
 
 def test_everything_survives_a_pickle():
     things = examples()
-    assert {type(thing).__name__ for thing in things} == {name for name in radiocast.__all__ if name[0].isupper()} - {
-        "Note"
-    }
+    classes = {name for name in radiocast.__all__ if isinstance(getattr(radiocast, name), type)}
+    assert {type(thing).__name__ for thing in things} == classes - {"Note"}
     for thing in things:
         for twin in (pickle.loads(pickle.dumps(thing)), copy.deepcopy(thing)):
             assert (type(twin), str(twin), content(twin)) == (type(thing), str(thing), content(thing))

@@ -89,3 +89,24 @@ fn parse(words: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
         Failure::Input(parts.join("; ").trim_start_matches("error: ").to_owned())
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_command_shows_examples_that_parse_and_are_not_wrapped() {
+        for command in Cli::command().get_subcommands() {
+            let (help, start) =
+                (command.get_after_help().unwrap().to_string(), format!("radiocast {}", command.get_name()));
+            let examples: Vec<&str> = help.lines().filter(|line| line.contains(&start)).collect();
+            assert!(!examples.is_empty(), "{start}");
+            for line in examples {
+                let words = line[line.find(&start).unwrap()..].split([')', '|', '>']).next().unwrap();
+                assert!(line.len() <= 100 && Cli::try_parse_from(words.split_whitespace()).is_ok(), "{line}");
+            }
+        }
+    }
+}

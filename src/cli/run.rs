@@ -13,7 +13,7 @@ use super::progress;
 #[derive(Args)]
 #[command(after_help = "Examples:
   radiocast run --network grid:rows=32,cols=32 --protocol gd --trials 1e6
-  radiocast run --network sensors.csv --range 6.5 --protocol bb:phi=2,repeats=3 --tail 20000 --json")]
+  radiocast run --network sensors.csv --range 6.5 --protocol bb:repeats=3 --tail 20000 --json")]
 pub struct Arguments {
     #[command(flatten)]
     task: TaskFlags,

@@ -12,7 +12,7 @@ use super::progress;
 /// Find where a network is weak: who is never reached, who is informed late, who transmits most
 #[derive(Args)]
 #[command(after_help = "Example:
-  radiocast stations --network disk:n=300,degree=9 --protocol decay:repeats=4 --out stations.csv --map weak.png")]
+  radiocast stations --network disk:n=300,degree=9 --protocol decay:repeats=4 --map weak.png")]
 pub struct Arguments {
     #[command(flatten)]
     task: TaskFlags,

@@ -12,7 +12,7 @@ use super::progress;
 /// Run every protocol on every network, into a file from which the sweep can go on
 #[derive(Args)]
 #[command(after_help = "Examples:
-  radiocast sweep --network=grid:n={100,400,1600} --protocol gd --protocol decay --trials 1e6 --out grids.jsonl
+  radiocast sweep --network=grid:n={100,400} --protocol gd --protocol decay --out grids.jsonl
   radiocast sweep plan.toml --shard 2/8 --out part2.jsonl")]
 pub struct Arguments {
     /// A plan; flags add to its networks and protocols, and replace its other settings

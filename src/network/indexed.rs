@@ -31,6 +31,8 @@ pub struct Indexed<'a> {
     pub listing: Listing,
     /// Whether they had weights.
     pub weighted: bool,
+    /// What the program assumed in listing them.
+    pub notes: Vec<String>,
 }
 
 /// The links in their bytes, each checked against the number of stations.
@@ -60,6 +62,7 @@ impl Indexed<'_> {
         (draft.directed, draft.matrix) = (self.listing != Listing::Links, self.listing == Listing::Matrix);
         draft.verbatim = true;
         draft.notes.extend(self.weighted.then(|| IGNORED_WEIGHTS.to_owned()));
+        draft.notes.extend_from_slice(&self.notes);
         Ok(draft)
     }
 }

@@ -84,6 +84,12 @@ impl Network {
         }
     }
 
+    /// The same network under another name. Results then give no command for it, as none can name it.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), family: None, in_memory: true, ..self }
+    }
+
     /// The spec or the path that it came from, or `network` if it was built from links.
     pub fn name(&self) -> &str {
         &self.name

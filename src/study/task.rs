@@ -59,9 +59,9 @@ pub(crate) struct NetworkFacts {
     pub family: Option<String>,
     /// The flags with which it was read.
     pub options: BTreeMap<String, String>,
-    /// Whether a program built it, so that its name is neither a spec nor a path.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub in_memory: bool,
+    /// Of the links and the source, and only if a program built it, so that its name is neither a spec nor a path.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
 }
 
 impl NetworkFacts {
@@ -191,11 +191,12 @@ pub(crate) fn digest(numbers: impl Iterator<Item = u64>) -> String {
 
 /// Everything that decides a trial, as numbers: not the labels, the file or the protocol's name.
 fn content<'a>(network: &'a Network, schedule: &Schedule) -> impl Iterator<Item = u64> + 'a {
+    network_content(network).chain(schedule.content())
+}
+
+fn network_content(network: &Network) -> impl Iterator<Item = u64> {
     let links = network.graph().each_link().map(|(a, b)| u64::from(a) << 32 | u64::from(b));
-    [network.stations(), network.links(), network.source_station().into()]
-        .into_iter()
-        .chain(links)
-        .chain(schedule.content())
+    [network.stations(), network.links(), network.source_station().into()].into_iter().chain(links)
 }
 
 fn describe(network: &Network, eccentricity: u64, protocol: &Protocol, compiled: &Compiled) -> Description {
@@ -208,7 +209,9 @@ fn describe(network: &Network, eccentricity: u64, protocol: &Protocol, compiled:
             eccentricity,
             family: network.family().map(String::from),
             options: network.options().clone(),
-            in_memory: network.is_in_memory(),
+            fingerprint: network
+                .is_in_memory()
+                .then(|| format!("{:016x}", network_content(network).fold(Key(0), Key::child).0)),
         },
         protocol: ProtocolFacts::new(protocol, compiled),
         warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),

@@ -10,6 +10,7 @@ use crate::network::read_text_bytes;
 use crate::spec::Spec;
 use crate::study::measurement::Gap;
 use crate::study::tally::Tally;
+use crate::study::task::NetworkFacts;
 use crate::study::{Measurement, StoppingRule};
 use crate::words::counted;
 
@@ -117,6 +118,10 @@ impl Results {
         Ok(())
     }
 
+    pub(crate) fn networks(&self) -> impl Iterator<Item = &NetworkFacts> {
+        self.rows.values().map(|rows| &rows[0].network)
+    }
+
     pub(crate) fn estimates(&self, task: &str) -> impl Iterator<Item = &RareRow> {
         self.rare.iter().filter(move |row| row.task == task)
     }
@@ -187,7 +192,7 @@ impl Results {
             measured.requested = measured.requested.saturating_add(row.planned);
         }
         let members = || measured.members.iter().map(|member| &member.description);
-        let mean = |fact: fn(&crate::study::task::NetworkFacts) -> u64| {
+        let mean = |fact: fn(&NetworkFacts) -> u64| {
             (members().map(|member| fact(&member.network) as f64).sum::<f64>() / measured.members.len() as f64).round()
                 as u64
         };

@@ -4,6 +4,7 @@
 pub(crate) mod cluster;
 mod jobs;
 mod ledger;
+mod names;
 mod plan;
 mod plan_file;
 mod splitting;
@@ -55,6 +56,7 @@ impl Sweep {
     /// Checks the whole plan. No trial is run.
     pub fn new(plan: &Plan) -> Result<Self> {
         let (jobs, notes) = jobs::expand(plan)?;
+        names::check(&jobs, &Results::default())?;
         Ok(Self { jobs, rule: plan.rule.clone(), rare: plan.rare, notes, shard: (0, 1), execution: Execution::new() })
     }
 
@@ -85,6 +87,7 @@ impl Sweep {
 
     /// Runs the trials that the file lacks, and appends them as it goes. Returns how many it ran.
     pub fn execute(&self, file: &mut ResultFile) -> Result<u64> {
+        names::check(&self.jobs, file.results())?;
         let work: Vec<(&Job, Ledger)> =
             self.ledgers(file.results()).filter(|(_, ledger)| ledger.remaining() > 0).collect();
         let threads = self.threads(&work.iter().map(|(job, _)| *job).collect::<Vec<_>>())?;

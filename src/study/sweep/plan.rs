@@ -65,7 +65,7 @@ impl Plan {
         self
     }
 
-    /// Adds a network that is already built.
+    /// Adds a network that is already built. Each that is made from links needs a [name](Network::with_name) of its own.
     pub fn built_network(mut self, network: impl Into<Arc<Network>>) -> Self {
         let network = network.into();
         let (name, options) = (network.name().into(), NetworkOptions::new());

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::super::Sweep;
 use super::super::ledger::Ledger;
+use super::super::{Sweep, names};
 use super::account::{Account, size, timed_size};
 use super::pace::Pace;
 use super::{Reply, decode};
@@ -53,11 +53,12 @@ pub struct Issued {
 
 impl Dispatch {
     /// For the trials that the file lacks.
-    pub fn new(sweep: Sweep, file: ResultFile) -> Self {
+    pub fn new(sweep: Sweep, file: ResultFile) -> Result<Self> {
+        names::check(&sweep.jobs, file.results())?;
         let (jobs, ledgers): (Vec<_>, Vec<_>) = sweep.ledgers(file.results()).unzip();
         let weight = jobs.iter().zip(&ledgers).map(|(job, ledger)| job.weight() * ledger.unclaimed() as f64).sum();
         let (accounts, open, tickets, pace) = Default::default();
-        Self {
+        Ok(Self {
             sweep,
             file,
             ledgers: ledgers.into_iter(),
@@ -68,7 +69,7 @@ impl Dispatch {
             issued: 0,
             weight,
             pace,
-        }
+        })
     }
 
     /// The next parcel for one thread of a cluster that has so many: one order, or those of several short tasks.

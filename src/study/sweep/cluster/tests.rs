@@ -23,7 +23,7 @@ fn local(plan: &Plan) -> String {
 /// Enters at most `replies` replies, each twice, in an order that follows from the seed. A reply claims a time that
 /// does too, so the orders have many sizes.
 fn dispatched(plan: &Plan, file: ResultFile, seed: u64, replies: u64) -> ResultFile {
-    let (mut dispatch, threads) = (Dispatch::new(Sweep::new(plan).unwrap(), file), 1 + seed % 5);
+    let (mut dispatch, threads) = (Dispatch::new(Sweep::new(plan).unwrap(), file).unwrap(), 1 + seed % 5);
     let (mut workshops, mut sent, mut out) = (HashMap::new(), HashSet::new(), Vec::new());
     for step in 0..replies {
         let mut has_more = true;
@@ -74,7 +74,7 @@ fn replies_in_any_order_and_after_a_stop_give_the_local_summary() {
 #[test]
 fn an_order_that_never_comes_back_holds_up_no_other() {
     let plan = Plan::new().network("grid:n=9", &NetworkOptions::new()).protocol("gd".parse().unwrap());
-    let mut dispatch = Dispatch::new(Sweep::new(&plan).unwrap(), ResultFile::in_memory());
+    let mut dispatch = Dispatch::new(Sweep::new(&plan).unwrap(), ResultFile::in_memory()).unwrap();
     let first = dispatch.next(2).unwrap().remove(0);
     let workshop = Workshop::new(first.packed.as_ref().unwrap()).unwrap();
     let slow_reply = |issued: &Issued| match decode(&workshop.carry_out(&issued.order, Execution::new()).unwrap()) {

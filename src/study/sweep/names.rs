@@ -1,0 +1,30 @@
+//! A network that a program built is known only by its name, so a name must stand for one network.
+
+use std::collections::BTreeMap;
+
+use super::jobs::Job;
+use crate::error::{Result, refuse};
+use crate::study::Results;
+use crate::words::quoted;
+
+/// Refuses a name that two such networks have, and a new name for a task whose rows would keep the old one.
+pub fn check(jobs: &[Job], stored: &Results) -> Result<()> {
+    let built = || jobs.iter().filter(|job| job.template.network.fingerprint.is_some());
+    let mut known = BTreeMap::new();
+    for network in stored.networks().filter(|network| network.fingerprint.is_some()) {
+        known.entry(network.title()).or_insert_with(Vec::new).push(&network.fingerprint);
+    }
+    for job in built() {
+        let (network, title) = (&job.template.network, job.template.network.title());
+        let earlier = stored.chosen(&job.series()).first().map(|row| &row.network);
+        if let Some(earlier) = earlier.filter(|earlier| earlier.fingerprint.is_some() && earlier.name != network.name) {
+            let (new, old) = (quoted(&network.name), quoted(&earlier.name));
+            refuse!("the result file has the network {new} under the name {old}; use that name, or another file");
+        }
+        if !known.entry(title).or_insert_with(|| vec![&network.fingerprint]).contains(&&network.fingerprint) {
+            let name = quoted(&network.name);
+            refuse!("another network of this sweep or its result file is named {name}; give each a name of its own");
+        }
+    }
+    Ok(())
+}
