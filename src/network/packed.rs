@@ -34,17 +34,27 @@ enum Names {
 impl Network {
     #[doc(hidden)]
     pub fn pack(&self) -> Vec<u8> {
+        let labels = match &self.labels {
+            Labels::From(first) => Names::From(*first),
+            Labels::Listed(labels) => Names::Listed(labels.iter().map(String::from).collect()),
+        };
+        self.pack_with(labels, self.positions.clone())
+    }
+
+    /// Without the labels and the coordinates, which no trial depends on.
+    pub(crate) fn pack_links(&self) -> Vec<u8> {
+        self.pack_with(Names::From(0), Vec::new())
+    }
+
+    fn pack_with(&self, labels: Names, positions: Vec<Point>) -> Vec<u8> {
         let head = Head {
             name: self.name.clone(),
             family: self.family.clone(),
             in_memory: self.in_memory,
             options: self.options.clone(),
             stations: self.stations(),
-            labels: match &self.labels {
-                Labels::From(first) => Names::From(*first),
-                Labels::Listed(labels) => Names::Listed(labels.iter().map(String::from).collect()),
-            },
-            positions: self.positions.clone(),
+            labels,
+            positions,
             source: self.source,
             notes: self.notes.clone(),
         };

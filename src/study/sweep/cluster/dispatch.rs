@@ -166,7 +166,7 @@ impl Dispatch {
         let task = jobs[number].task()?;
         let (network, packed) = match self.latest {
             Some((last, network, _)) if jobs[last].shares_network_with(&jobs[number]) => (network, None),
-            _ => (number as u64, Some(task.network().pack())),
+            _ => (number as u64, Some(task.network().pack_links())),
         };
         self.accounts.insert(number, Account::new(ledger, task.brief().clone(), network, packed));
         self.open.insert(number);
