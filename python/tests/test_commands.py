@@ -102,7 +102,8 @@ def test_sweep_load_and_their_table():
     assert f"{loaded}\n" == command(flags)
     csv = io.StringIO(command(f"{flags} --csv"))
     table = pandas.read_csv(csv, dtype={"task": str, "source": str, "rare_resolved": "boolean"})
-    pandas.testing.assert_frame_equal(loaded.to_pandas(), table, rtol=1e-14, atol=0)
+    # pandas 2 reads only 16 decimals.
+    pandas.testing.assert_frame_equal(loaded.to_pandas(), table, rtol=1e-12, atol=0)
     assert loaded.to_pandas()["seed"].tolist() == [2**64 - 1] * 4
 
     command("plot cli.jsonl --kind tail --where protocol=gd --confidence 0.9 --y-scale linear --out cli.png")
