@@ -51,9 +51,7 @@ class Network(Stored):
 
     def __init__(self, data: NetworkLike, *, name: str | None = None, **options: Unpack[Reading]) -> None:
         check_keywords("Network", options, Reading)
-        self._build(data, name, pick(options, Reading))
-
-    def _build(self, data: object, name: str | None, options: dict[str, object]) -> None:
+        reading = pick(options, Reading)
         # The caller's node for each label. A matrix's are numbers, and those of a file or a spec are the labels.
         self._nodes: dict[str, Hashable] = {}
         self._is_numbered = False
@@ -61,13 +59,13 @@ class Network(Stored):
             raise TypeError("a Network keeps the options that it was built with; give them to Network()")
         if isinstance(data, (str, os.PathLike)):
             path = path_text("a network", data)
-            self._built: _native.Network = abandonable(lambda: _native.Network.load(path, settings(**options)))
+            self._built: _native.Network = abandonable(lambda: _native.Network.load(path, settings(**reading)))
             self._built = self._built if name is None else self._built.with_name(name)
             return
         links = links_of(data)
         self._nodes = dict(zip(links.labels or (), links.nodes or (), strict=True))
         self._is_numbered = links.nodes is None
-        given = settings(**{**options, "source": self._label(options.get("source"))})
+        given = settings(**{**reading, "source": self._label(reading.get("source"))})
         self._built = abandonable(lambda: _native.Network.build(links.name if name is None else name, links, given))
 
     @property
@@ -126,10 +124,6 @@ class Network(Stored):
 NetworkLike: TypeAlias = Path | Network | Graph | SparseMatrix | Array
 
 
-def built(data: object, options: Mapping[str, object]) -> Network:
-    reading = pick(options, Reading)
-    if isinstance(data, Network) and not reading:
-        return data
-    network = Network.__new__(Network)
-    network._build(data, None, reading)
-    return network
+def built(data: Any, options: Mapping[str, object]) -> Network:
+    reading: dict[str, Any] = pick(options, Reading)
+    return data if isinstance(data, Network) and not reading else Network(data, **reading)

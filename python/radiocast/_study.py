@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
@@ -80,11 +80,16 @@ def trace(
     stations, task = _task(network, protocol, options)
     given = settings(trial=trial, seed=fixed(seed), station=stations._label(station))
     data, text = abandonable(lambda: task.trace(given))
-    found = json.loads(data)
-    labels = set(found["never_reached"])
+    return Trace(data, text, stations._named(_labels_in(data)))
+
+
+def _labels_in(trace: str) -> Iterator[str]:
+    """Lazily: a file or a spec has no nodes to look up, and its trace is then not parsed here."""
+    found = json.loads(trace)
+    yield from found["never_reached"]
     for busy in found["rounds"]:
-        labels.update(busy["senders"], (event["station"] for event in busy["informed"] + busy["collisions"]))
-    return Trace(data, text, stations._named(labels))
+        yield from busy["senders"]
+        yield from (event["station"] for event in busy["informed"] + busy["collisions"])
 
 
 def rare(

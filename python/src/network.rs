@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::internals::{Indexed, Listing};
+use radiocast::internals::Indexed;
 
 use crate::Outcome;
 use crate::settings::Settings;
@@ -34,12 +34,7 @@ impl Network {
     #[staticmethod]
     fn build(py: Python, name: &str, links: Links, options: Settings) -> Outcome<Self> {
         let Links { stations, labels, ends, directed, matrix, weighted, notes } = links;
-        let listing = match (matrix, directed) {
-            (true, _) => Listing::Matrix,
-            (false, true) => Listing::Arcs,
-            (false, false) => Listing::Links,
-        };
-        let indexed = Indexed { name, stations, labels, links: &ends, listing, weighted, notes };
+        let indexed = Indexed { name, stations, labels, links: &ends, directed, matrix, weighted, notes };
         py.detach(|| Ok(Self(Arc::new(indexed.build(&options.network_options()?)?))))
     }
 

@@ -150,9 +150,7 @@ impl Tasks {
     }
 
     fn quantile(&self, figure: &str, q: f64) -> Outcome<Option<u64>> {
-        if !(0.0 < q && q < 1.0) {
-            return Err(Failure::Input(format!("a quantile is above 0 and below 1, such as 0.99, not {q}")));
-        }
+        internals::check_quantile(q)?;
         Ok(self.histogram(figure)?.and_then(|histogram| histogram.quantile(q)))
     }
 

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::Args;
+
+use super::output::{self, Outcome, OutputFile};
 use crate::{
     Confidence, Control, Engine, Execution, Measurement, Network, NetworkOptions, Protocol, Results, Simd, Summary,
     Task, parse_count,
 };
-use clap::Args;
-
-use super::output::{self, Outcome, OutputFile};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs or chain";

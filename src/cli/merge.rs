@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::{ResultFile, Results, Summary};
 use clap::Args;
 
 use super::output::{self, Outcome};
+use crate::{ResultFile, Results, Summary};
 
 /// Combine result files, counting no trial twice
 #[derive(Args)]

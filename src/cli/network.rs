@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::{Format, NetworkReport};
 use clap::Args;
 
 use super::flags::{NETWORK_HELP, NetworkFlags};
 use super::output::{self, Failure, Outcome, OutputFile};
+use crate::{Format, NetworkReport};
 
 /// Describe a network, and convert it
 #[derive(Args)]

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::{Figure, Plot, PlotKind};
 use clap::Args;
 
 use super::flags::{ResultFlags, set};
 use super::output::{Outcome, PictureFile};
+use crate::{Figure, Plot, PlotKind};
 
 /// Plot the tasks of result files, as SVG or PNG
 #[derive(Args)]

@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use crate::Control;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output::{Failure, Outcome};
+use crate::Control;
 
 pub const TRIALS: &str = "{human_pos} of {human_len} trials, {eta} left";
 

@@ -1,10 +1,10 @@
 //! `radiocast protocol`
 
-use crate::ProtocolReport;
 use clap::Args;
 
 use super::flags::{PROTOCOL_HELP, parse_positive};
 use super::output::{self, Outcome};
+use crate::ProtocolReport;
 
 /// Show what a protocol compiles to: its windows, lifetime and most energy
 #[derive(Args)]

@@ -1,11 +1,11 @@
 //! `radiocast rare`
 
-use crate::{Confidence, Control, Rare, parse_count};
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_confidence, set};
 use super::output::{self, Failure, Outcome};
 use super::progress;
+use crate::{Confidence, Control, Rare, parse_count};
 
 /// Estimate a failure rate that is too small for plain trials
 #[derive(Args)]

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{Confidence, Control, Report, Run, parse_count};
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_confidence, parse_positive};
 use super::output::{self, Failure, Outcome, OutputFile};
 use super::progress;
+use crate::{Confidence, Control, Report, Run, parse_count};
 
 /// Measure failures, time and energy of one protocol on one network
 #[derive(Args)]

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{Colouring, Confidence, Control, Run, Stations};
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_positive};
 use super::output::{self, Failure, Outcome, OutputFile, PictureFile};
 use super::progress;
+use crate::{Colouring, Confidence, Control, Run, Stations};
 
 /// Find where a network is weak: who is never reached, who is informed late, who transmits most
 #[derive(Args)]

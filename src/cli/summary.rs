@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Figure, Report, Summary, Threshold, parse_count};
 use clap::Args;
 
 use super::flags::{ResultFlags, set};
 use super::output::{self, Outcome};
+use crate::{Figure, Report, Summary, Threshold, parse_count};
 
 /// Print the tasks of result files, and export their histograms
 #[derive(Args)]

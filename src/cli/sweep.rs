@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{Confidence, Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep, Threshold, parse_count};
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NETWORK_HELP, NetworkFlags, PROTOCOL_HELP, parse_confidence, parse_positive, set};
 use super::output::{self, Failure, Outcome};
 use super::progress;
+use crate::{Confidence, Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep, Threshold, parse_count};
 
 /// Run every protocol on every network, into a file from which the sweep can go on
 #[derive(Args)]

@@ -1,10 +1,10 @@
 //! `radiocast trace`
 
-use crate::{Trace, parse_count};
 use clap::Args;
 
 use super::flags::{NetworkFlags, TaskFlags};
 use super::output::{self, Outcome};
+use crate::{Trace, parse_count};
 
 /// Replay one trial of a run: who transmitted, who was informed by whom, and where they collided
 #[derive(Args)]

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{Control, Protocol, Threshold, Tune};
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_positive, set};
 use super::output::{self, Failure, Outcome, OutputFile, PictureFile};
 use super::progress;
+use crate::{Control, Protocol, Threshold, Tune};
 
 /// Find the settings of a protocol that meet a failure rate with the least energy and time
 #[derive(Args)]

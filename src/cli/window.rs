@@ -1,11 +1,11 @@
 //! `radiocast window`
 
-use crate::{Control, Run, Window, WindowLaw, parse_count};
 use clap::Args;
 
 use super::flags::{ExecutionFlags, parse_positive};
 use super::output::{self, Failure, Outcome};
 use super::progress;
+use crate::{Control, Run, Window, WindowLaw, parse_count};
 
 /// The exact probability that some stations make no single in one window
 #[derive(Args)]

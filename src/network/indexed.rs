@@ -5,17 +5,6 @@ use super::{Draft, Network, NetworkOptions};
 use crate::error::{Result, refuse};
 use crate::limits;
 
-/// How a program lists links, which decides what is worth a note.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listing {
-    /// Each link once.
-    Links,
-    /// Arcs, which may lack their reverse.
-    Arcs,
-    /// The entries of a matrix, which has each link both ways.
-    Matrix,
-}
-
 /// Stations, and the links between them.
 #[derive(Debug)]
 pub struct Indexed<'a> {
@@ -27,8 +16,10 @@ pub struct Indexed<'a> {
     pub labels: Option<Vec<String>>,
     /// The two ends of each link, as little-endian 32-bit indices.
     pub links: &'a [u8],
-    /// How those are listed.
-    pub listing: Listing,
+    /// Whether they are arcs, which may lack their reverse.
+    pub directed: bool,
+    /// Whether they are the entries of a matrix, which has each link both ways.
+    pub matrix: bool,
     /// Whether they had weights.
     pub weighted: bool,
     /// What the program assumed in listing them.
@@ -50,7 +41,7 @@ impl Indexed<'_> {
     /// The network, with its stations ordered by label as those of a file are.
     pub fn build(&self, options: &NetworkOptions) -> Result<Network> {
         let network = options.check_not_for_a_file("in memory").and_then(|()| self.draft()?.finish());
-        options.finish_in_memory(network, self.name)
+        Ok(options.finish(network, self.name)?.with_name(self.name))
     }
 
     fn draft(&self) -> Result<Draft> {
@@ -59,7 +50,7 @@ impl Indexed<'_> {
         let mut draft = if self.labels.is_some() { Draft::default() } else { Draft::numbered(0, stations)? };
         self.labels.iter().flatten().try_for_each(|label| draft.new_station(label).map(drop))?;
         links.try_for_each(|(a, b)| draft.link(a, b))?;
-        (draft.directed, draft.matrix) = (self.listing != Listing::Links, self.listing == Listing::Matrix);
+        (draft.directed, draft.matrix) = (self.directed, self.matrix);
         draft.verbatim = true;
         draft.notes.extend(self.weighted.then(|| IGNORED_WEIGHTS.to_owned()));
         draft.notes.extend_from_slice(&self.notes);

@@ -27,7 +27,7 @@ pub(crate) use format::text::{line_at, read_text, read_text_bytes};
 use geometry::Point;
 pub(crate) use graph::Graph;
 #[cfg(feature = "internals")]
-pub use indexed::{Indexed, Listing};
+pub use indexed::Indexed;
 use labels::Labels;
 pub use options::{Component, NetworkOptions};
 

@@ -175,11 +175,7 @@ impl NetworkOptions {
             draft.station(&station.to_string());
         }
         links.into_iter().try_for_each(|(a, b)| draft.link_labels(&a.to_string(), &b.to_string()))?;
-        self.finish_in_memory(draft.finish(), "network")
-    }
-
-    pub(super) fn finish_in_memory(&self, network: Result<Network>, name: &str) -> Result<Network> {
-        self.finish(network.map(|network| Network { in_memory: true, ..network }), name)
+        Ok(self.finish(draft.finish(), "network")?.with_name("network"))
     }
 
     /// Refuses the options of files for something else, which is `what`.
@@ -197,7 +193,7 @@ impl NetworkOptions {
         family::draw(spec, self.component.is_none())
     }
 
-    fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {
+    pub(super) fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {
         let mut network = network.and_then(|network| self.choose_source(network)).map_err(|error| error.at(name))?;
         network.name = name.to_owned();
         network.options = self.given().into_iter().map(|(option, value)| (option.to_owned(), value)).collect();

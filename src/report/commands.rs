@@ -25,7 +25,7 @@ fn options(task: &Measurement) -> String {
 
 /// Replays the first failed trial, or else the slowest.
 pub fn replay(task: &Measurement) -> Option<String> {
-    if task.description.network.fingerprint.is_some() {
+    if task.description.network.is_in_memory() {
         return None;
     }
     let trial = task.failed_trials().first().copied().or(task.slowest_trial())?;
@@ -39,7 +39,7 @@ impl Summary<'_> {
         // The flags that end a command, its networks, and its protocols.
         let mut sweeps: Vec<(String, Vec<String>, Vec<String>)> = Vec::new();
         let (built, named): (Vec<&Measurement>, Vec<_>) =
-            self.tasks.iter().partition(|task| task.description.network.fingerprint.is_some());
+            self.tasks.iter().partition(|task| task.description.network.is_in_memory());
         for task in named {
             for (seed, rule) in &task.planned {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();

@@ -24,7 +24,8 @@ fn image(picture: Option<&Picture>) -> String {
 pub fn report_html(summary: &Summary) -> String {
     let text = summary.reports().next().map(|report| format!("{report:#}")).unwrap_or_default();
     let has_time = summary.tasks.iter().any(|task| task.time().total() > 0);
-    text_html(&text, summary.plot(PlotKind::Histogram).draw().ok().filter(|_| has_time).as_ref())
+    let plot = has_time.then(|| summary.plot(PlotKind::Histogram).draw().ok()).flatten();
+    text_html(&text, plot.as_ref())
 }
 
 /// The table, and the plot that says most: against what varies, or else the tails.

@@ -2,6 +2,8 @@
 
 use foldhash::HashMap;
 
+use crate::error::{Result, refuse};
+
 /// How many trials had each value. There are no buckets: times cluster, and buckets would blur their tails.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Histogram {
@@ -76,6 +78,14 @@ impl Histogram {
     pub(crate) fn cumulative(&self) -> impl Iterator<Item = (u64, u64, u64)> {
         self.counts.iter().zip(&self.so_far).map(|(&(value, count), &so_far)| (value, count, so_far))
     }
+}
+
+/// Refuses a share that is no quantile.
+pub fn check_quantile(q: f64) -> Result<()> {
+    if !(0.0 < q && q < 1.0) {
+        refuse!("a quantile is above 0 and below 1, such as 0.99, not {q}");
+    }
+    Ok(())
 }
 
 /// A histogram that is being filled.

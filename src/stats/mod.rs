@@ -9,5 +9,5 @@ pub(crate) mod replicated;
 mod sequential;
 
 pub(crate) use histogram::Counter;
-pub use histogram::Histogram;
+pub use histogram::{Histogram, check_quantile};
 pub use rate::{Confidence, Interval, Rate, Verdict};

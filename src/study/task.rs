@@ -65,6 +65,10 @@ pub(crate) struct NetworkFacts {
 }
 
 impl NetworkFacts {
+    pub fn is_in_memory(&self) -> bool {
+        self.fingerprint.is_some()
+    }
+
     /// Its name and its options.
     pub fn title(&self) -> String {
         self.options.iter().fold(self.name.clone(), |title, (option, value)| format!("{title} {option}={value}"))
@@ -119,8 +123,9 @@ impl Task {
             let advice = "rounds, more than 63 bits can count; lower k or repeats";
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
-        let description = describe(network, site.layers.len() as u64 - 1, protocol, &compiled);
-        let fingerprint = content(network, schedule).fold(Key(0), Key::child).0;
+        let of_network = network_content(network).fold(Key(0), Key::child);
+        let description = describe(network, of_network, site.layers.len() as u64 - 1, protocol, &compiled);
+        let fingerprint = schedule.content().into_iter().fold(of_network, Key::child).0;
         Ok(Self::at(site, Brief { schedule: compiled.schedule, description, fingerprint }))
     }
 
@@ -162,7 +167,7 @@ impl Task {
 
     /// Names the task in a result file, by its content alone.
     pub(crate) fn id(&self) -> String {
-        digest(content(self.network(), self.schedule()))
+        digest(network_content(self.network()).chain(self.schedule().content()))
     }
 
     pub(crate) fn key(&self, seed: u64) -> Key {
@@ -189,17 +194,19 @@ pub(crate) fn digest(numbers: impl Iterator<Item = u64>) -> String {
     hash[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Everything that decides a trial, as numbers: not the labels, the file or the protocol's name.
-fn content<'a>(network: &'a Network, schedule: &Schedule) -> impl Iterator<Item = u64> + 'a {
-    network_content(network).chain(schedule.content())
-}
-
+/// With the schedule, everything that decides a trial, as numbers: not the labels or the file.
 fn network_content(network: &Network) -> impl Iterator<Item = u64> {
     let links = network.graph().each_link().map(|(a, b)| u64::from(a) << 32 | u64::from(b));
     [network.stations(), network.links(), network.source_station().into()].into_iter().chain(links)
 }
 
-fn describe(network: &Network, eccentricity: u64, protocol: &Protocol, compiled: &Compiled) -> Description {
+fn describe(
+    network: &Network,
+    fingerprint: Key,
+    eccentricity: u64,
+    protocol: &Protocol,
+    compiled: &Compiled,
+) -> Description {
     Description {
         network: NetworkFacts {
             name: network.name().to_owned(),
@@ -209,9 +216,7 @@ fn describe(network: &Network, eccentricity: u64, protocol: &Protocol, compiled:
             eccentricity,
             family: network.family().map(String::from),
             options: network.options().clone(),
-            fingerprint: network
-                .is_in_memory()
-                .then(|| format!("{:016x}", network_content(network).fold(Key(0), Key::child).0)),
+            fingerprint: network.is_in_memory().then(|| format!("{:016x}", fingerprint.0)),
         },
         protocol: ProtocolFacts::new(protocol, compiled),
         warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),

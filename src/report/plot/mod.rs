@@ -11,7 +11,7 @@ use std::str::FromStr;
 use super::{Summary, parameters};
 use crate::error::{Error, Result, refuse};
 use crate::spec::Spec;
-use crate::stats::Verdict;
+use crate::stats::{Verdict, check_quantile};
 use crate::study::{Figure, Measurement};
 use crate::words::counted;
 use chart::{Chart, Curve, MOST_CURVES, Mark, Point};
@@ -149,9 +149,7 @@ impl Plot<'_> {
         if tasks.is_empty() {
             refuse!("there is no task to plot");
         }
-        if let Some(q) = self.quantile.filter(|q| !(0.0 < *q && *q < 1.0)) {
-            refuse!("a quantile is above 0 and below 1, such as 0.99, not {q}");
-        }
+        self.quantile.map_or(Ok(()), check_quantile)?;
         if (self.kind == PlotKind::Tradeoff || self.figure == Figure::Energy)
             && tasks.iter().all(|task| task.energy().is_none())
         {

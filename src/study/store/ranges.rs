@@ -17,6 +17,11 @@ pub fn first_piece(within: &Range<u64>, blocks: u64) -> Range<u64> {
     start..start + (size << whole_blocks.ilog2().min((start / size).trailing_zeros()))
 }
 
+/// The trials in ranges that do not overlap.
+pub fn size<'a>(ranges: impl IntoIterator<Item = &'a Range<u64>>) -> u64 {
+    ranges.into_iter().map(|range| range.end - range.start).sum()
+}
+
 /// Whether a range is the lower half of a longer one of that kind.
 pub fn is_lower_half(range: &Range<u64>) -> bool {
     let length = range.end - range.start;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::engine::BLOCK;
 use crate::stats::Rate;
 use crate::study::StoppingRule;
-use crate::study::store::ranges::{are_halves, first_piece, gaps, is_lower_half};
+use crate::study::store::ranges::{are_halves, first_piece, gaps, is_lower_half, size};
 use crate::study::store::row::{Counts, Row};
 use crate::study::tally::Tally;
 
@@ -31,10 +31,6 @@ pub struct Ledger {
     /// The trials from 0 without a gap, and their failures.
     prefix: (u64, u64),
     is_met: bool,
-}
-
-fn size(ranges: &VecDeque<Range<u64>>) -> u64 {
-    ranges.iter().map(|range| range.end - range.start).sum()
 }
 
 /// Takes `piece` off the front of `ranges`.

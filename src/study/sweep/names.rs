@@ -9,15 +9,14 @@ use crate::words::quoted;
 
 /// Refuses a name that two such networks have, and a new name for a task whose rows would keep the old one.
 pub fn check(jobs: &[Job], stored: &Results) -> Result<()> {
-    let built = || jobs.iter().filter(|job| job.template.network.fingerprint.is_some());
     let mut known = BTreeMap::new();
-    for network in stored.networks().filter(|network| network.fingerprint.is_some()) {
+    for network in stored.networks().filter(|network| network.is_in_memory()) {
         known.entry(network.title()).or_insert_with(Vec::new).push(&network.fingerprint);
     }
-    for job in built() {
+    for job in jobs.iter().filter(|job| job.template.network.is_in_memory()) {
         let (network, title) = (&job.template.network, job.template.network.title());
         let earlier = stored.chosen(&job.series()).first().map(|row| &row.network);
-        if let Some(earlier) = earlier.filter(|earlier| earlier.fingerprint.is_some() && earlier.name != network.name) {
+        if let Some(earlier) = earlier.filter(|earlier| earlier.is_in_memory() && earlier.name != network.name) {
             let (new, old) = (quoted(&network.name), quoted(&earlier.name));
             refuse!("the result file has the network {new} under the name {old}; use that name, or another file");
         }

@@ -9,6 +9,7 @@ use super::super::splitting::Wanted;
 use super::{Order, Work, encode};
 use crate::engine::BLOCK;
 use crate::error::{Error, Result};
+use crate::study::store::ranges::size;
 use crate::study::store::row::{Counts, Row};
 use crate::study::task::Brief;
 
@@ -24,10 +25,6 @@ pub struct Account {
     pub out: u64,
     pub is_estimate_out: bool,
     brief: Brief,
-}
-
-pub fn size(pieces: &[Range<u64>]) -> u64 {
-    pieces.iter().map(|piece| piece.end - piece.start).sum()
 }
 
 /// A part of a block takes as long as a whole one.

@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use super::super::ledger::Ledger;
 use super::super::{Sweep, names};
-use super::account::{Account, size, timed_size};
+use super::account::{Account, timed_size};
 use super::pace::Pace;
 use super::{Reply, decode};
 use crate::engine::BLOCK;
 use crate::error::Result;
+use crate::study::store::ranges::size;
 use crate::study::{ResultFile, Task};
 
 /// The most orders of short tasks that travel together.
