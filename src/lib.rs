@@ -17,6 +17,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod dice;
 mod engine;
 mod error;
 #[cfg(feature = "internals")]
@@ -25,6 +26,7 @@ pub mod internals;
 mod limits;
 mod network;
 mod protocol;
+mod rare;
 mod report;
 mod spec;
 mod stats;
@@ -38,10 +40,11 @@ pub use engine::Simd;
 pub use error::{Error, ErrorKind, Result};
 pub use network::{Component, Format, Network, NetworkOptions};
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
+pub use rare::Guarantee;
 pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Summary};
 pub use spec::parse_count;
 pub use stats::{Confidence, Histogram, Interval, Rate, Verdict};
 pub use study::{
-    Control, Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, ResultFile, Results, Run,
-    Stations, StoppingRule, Sweep, Task, Threshold, Trace, Tune, Window, WindowLaw,
+    Control, Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, RareMethod, ResultFile, Results,
+    Run, Stations, StoppingRule, Sweep, Task, Threshold, Trace, Tune, Window, WindowLaw,
 };

@@ -1,16 +1,12 @@
-//! Splitting, against closed forms and against plain sampling.
+//! The exact solver and splitting, against closed forms and against rates from an independent solver.
 
 mod common;
 
 use std::path::Path;
 
 use common::*;
-use radiocast::{Confidence, Execution, Interval, Rare, Run, Simd, Task};
+use radiocast::{Control, Execution, Guarantee, Interval, Network, Rare, RareMethod, Run, Simd, Task};
 use serde_json::{Value, json};
-
-fn strict() -> Confidence {
-    Confidence::new(1.0 - FALSE_ALARM).unwrap()
-}
 
 /// One diamond under `gd` with epochs of 3: x and y are active from phase 1, and must jam every window that they use.
 fn gd_on_a_diamond(k: u32, repeats: u32) -> f64 {
@@ -39,133 +35,221 @@ fn chain_tail(d: usize, repeats: i32, spare_phases: usize) -> f64 {
     failure + by_jams[spare_phases + 1..].iter().sum::<f64>()
 }
 
-#[test]
-fn the_rates_on_the_chain_are_the_exact_ones() {
-    for (protocol, truth) in [
-        ("bb:phi=2,repeats=1", 0.32395110519),
-        ("bb:phi=2,repeats=3", 5.15115848318e-7),
-        ("bb:phi=2", 6.78170331244e-13),
-        ("decay", 9.77978401321e-8),
-        ("green:k=3,repeats=10", 0.018578605918),
-    ] {
-        let rate = Rare::new(&task("chain:d=341", protocol))
-            .effort(1.5)
-            .confidence(strict())
-            .execute()
-            .unwrap()
-            .failure_rate();
-        assert!(rate.low <= truth && truth <= rate.high && rate.high < 1.6 * rate.low, "{protocol}: {rate:?}");
-    }
+/// Small networks whose weak spot needs a rare history, with rates from another program: the protocol, the rate and
+/// the links.
+fn hidden() -> impl Iterator<Item = (&'static str, f64, Vec<(u32, u32)>)> {
+    include_str!("fixtures/hidden.tsv").lines().skip(1).map(|row| {
+        let [protocol, rate, links] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let ends = links.split(' ').map(|link| link.split_once('-').unwrap());
+        (protocol, rate.parse().unwrap(), ends.map(|(a, b)| (a.parse().unwrap(), b.parse().unwrap())).collect())
+    })
 }
 
-/// At a true coverage of 95%, fewer than 180 of 200 has a chance of 0.001; a mean more than 4.5 standard errors
-/// off has one of 1e-5. That error is below 1%, so a bias of a few per cent would show.
-#[test]
-fn over_200_seeds_the_interval_covers_and_the_mean_has_no_bias() {
-    let cases: [(Task, Option<u64>, f64); 4] = [
-        (task("chain:d=4", "bb:phi=1,k=300,repeats=4"), None, 4.0 * 300f64.powi(-4)),
-        (task("chain:d=1", "gd:n=200,k=5,repeats=7"), None, gd_on_a_diamond(5, 7)),
-        (task("chain:d=3", "decay:k=2,repeats=25"), None, 3.0 * 0.5f64.powi(25)),
-        (task("chain:d=4", "decay:k=2,repeats=40"), Some(2 * (8 + 22)), chain_tail(4, 40, 22)),
-    ];
-    for (task, tail, truth) in cases {
-        let estimate = |seed: u64| {
-            let rare = Rare::new(&task).effort(0.02).seed(seed).execution(Execution::new().threads(1));
-            tail.map_or_else(
-                || rare.execute().unwrap().failure_rate(),
-                |time| rare.clone().tail(time).execute().unwrap().tail().unwrap(),
-            )
-        };
-        let found: Vec<Interval> = (0..200).map(estimate).collect();
-        let covered = found.iter().filter(|rate| rate.low > 0.0 && rate.low <= truth && truth <= rate.high).count();
-        let mean = found.iter().map(|rate| rate.estimate / truth).sum::<f64>() / 200.0;
-        let error =
-            (found.iter().map(|rate| (rate.estimate / truth - mean).powi(2)).sum::<f64>() / 199.0 / 200.0).sqrt();
-        assert!(
-            covered >= 180 && (mean - 1.0).abs() < 4.5 * error && error < 0.01,
-            "{truth}: {covered}, {mean} ± {error}"
-        );
-    }
+fn task_on(links: Vec<(u32, u32)>, protocol: &str) -> Task {
+    Task::new(Network::from_links(links).unwrap(), &protocol.parse().unwrap()).unwrap()
+}
+
+fn splitting(task: &Task, effort: f64) -> Rare<'_> {
+    Rare::new(task).method(RareMethod::Splitting).effort(effort).confidence(strict())
+}
+
+#[track_caller]
+fn assert_exact(found: Interval, truth: f64) {
+    let is_close = |value: f64| (value / truth - 1.0).abs() < 1e-6;
+    assert!(is_close(found.low) && is_close(found.estimate) && is_close(found.high), "{truth:e}: {found:?}");
+}
+
+#[track_caller]
+fn assert_found(found: Interval, truth: f64, factor: f64) {
+    assert!(found.low <= truth && truth <= found.high, "{truth:e} is outside {found:?}");
+    assert!(truth / factor < found.estimate && found.estimate < truth * factor, "{truth:e}: {found:?}");
 }
 
 #[test]
-fn a_tail_that_is_a_sum_of_many_delays_is_the_exact_one() {
-    let (task, truth) = (task("chain:d=30", "decay:k=2,repeats=60"), chain_tail(30, 60, 110));
-    let tail =
-        Rare::new(&task).effort(2.0).tail(2 * (60 + 110)).confidence(strict()).execute().unwrap().tail().unwrap();
-    assert!(
-        truth < 1e-11 && tail.low <= truth && truth <= tail.high && tail.high < 2.0 * tail.low,
-        "{truth}: {tail:?}"
-    );
-}
-
-#[test]
-fn it_agrees_with_plain_sampling_where_stations_fail_together() {
-    for (network, protocol) in [
-        ("grid:n=25", "gd:k=3,repeats=5"),
-        ("disk:n=30,degree=6", "gd:n=20,k=2,repeats=4"),
-        ("disk:n=30,degree=6", "bb:k=2,repeats=2"),
-        ("layers:depth=3,width=3", "green:k=3,repeats=4"),
-        ("cycle:n=6", "decay:repeats=3"),
+fn both_methods_give_the_closed_forms() {
+    for (network, protocol, truth) in [
+        ("chain:d=341", "bb:phi=2,repeats=1", 0.32395110519),
+        ("chain:d=341", "bb:phi=2", 6.78170331244e-13),
+        ("chain:d=341", "decay", 9.77978401321e-8),
+        ("chain:d=341", "green:k=3,repeats=10", 0.018578605918),
+        ("chain:d=1", "gd:n=200,k=5,repeats=7", gd_on_a_diamond(5, 7)),
+        ("chain:d=1", "bb:phi=1,k=4e9,repeats=20", 4e9f64.powi(-20)),
     ] {
         let task = task(network, protocol);
-        let plain = Run::new(&task).trials(4_000_000).energy(false).execute().unwrap();
-        // Inside a phase, where some trials that end in it are late and others are not.
-        let time = plain.time().quantile(0.99).unwrap() - 1;
-        let split = Rare::new(&task).effort(1.5).tail(time).confidence(strict()).execute().unwrap();
-        for (plain, split) in
-            [(plain.failure_rate(strict()), split.failure_rate()), (plain.tail(time, strict()), split.tail().unwrap())]
-        {
-            assert!(plain.low <= split.high && split.low <= plain.high, "{protocol}: {plain:?}, {split:?}");
-            assert!(plain.high < 1.3 * plain.low && split.high < 1.3 * split.low, "{protocol}: {plain:?}, {split:?}");
-        }
+        assert_exact(Rare::new(&task).method(RareMethod::Exact).execute().unwrap().failure_rate(), truth);
+        assert_found(splitting(&task, 0.5).execute().unwrap().failure_rate(), truth * (1.0 - 1e-10), 1.2);
     }
+}
+
+#[test]
+fn a_chain_of_ten_thousand_diamonds_is_solved() {
+    let task = task("chain:d=10000", "bb:phi=1,k=100,repeats=5");
+    let found = Rare::new(&task).execute().unwrap();
+    assert_exact(found.failure_rate(), -(1e4 * (-1e-10f64).ln_1p()).exp_m1());
+    assert_eq!((found.guarantee(), found.standard_error(), found.stations().len()), (Guarantee::Exact, None, 10_000));
+}
+
+#[test]
+fn hidden_weak_spots_are_solved_and_found() {
+    let first_fault = (task("disk:n=16,degree=5,seed=200", "bb:phi=2"), 3.042548e-20);
+    for (task, truth) in hidden().map(|(protocol, truth, links)| (task_on(links, protocol), truth)).chain([first_fault])
+    {
+        assert_exact(Rare::new(&task).method(RareMethod::Exact).execute().unwrap().failure_rate(), truth);
+        assert_found(splitting(&task, 0.3).execute().unwrap().failure_rate(), truth, 1.5);
+    }
+}
+
+#[test]
+fn a_large_safe_section_does_not_drown_a_hidden_weak_spot() {
+    for (protocol, truth, mut links) in hidden().filter(|(protocol, ..)| protocol.starts_with("bb:phi=1")) {
+        // Twenty layers of thirty behind station 1. So many senders make no single with a chance below 1e-15.
+        let layer = |depth: u32| if depth == 0 { 1..2 } else { 100 * depth..100 * depth + 30 };
+        links.extend((0..20).flat_map(|depth| layer(depth).flat_map(move |a| layer(depth + 1).map(move |b| (a, b)))));
+        assert_found(splitting(&task_on(links, protocol), 0.5).execute().unwrap().failure_rate(), truth, 1.5);
+    }
+}
+
+/// A mean more than 4.5 standard errors off has a chance of 1e-5. That error is below 1%, so a bias of a few per cent
+/// would show.
+#[test]
+fn over_a_hundred_seeds_the_estimates_have_no_bias() {
+    for (network, protocol, tail) in [
+        ("grid:rows=3,cols=4", "bb:phi=1,k=40,repeats=4", None),
+        ("disk:n=12,degree=5,seed=3", "gd:k=30,repeats=5", None),
+        ("grid:rows=3,cols=4", "decay:k=3,repeats=15", None),
+        ("grid:rows=3,cols=4", "bb:phi=1,k=20,repeats=9", Some(170)),
+    ] {
+        let task = task(network, protocol);
+        let rate = |rare: Rare| match tail {
+            Some(time) => rare.tail(time).execute().unwrap().tail().unwrap().estimate,
+            None => rare.execute().unwrap().failure_rate().estimate,
+        };
+        let truth = rate(Rare::new(&task).method(RareMethod::Exact));
+        let ratios: Vec<f64> = (0..100).map(|seed| rate(splitting(&task, 0.04).seed(seed)) / truth).collect();
+        let mean = ratios.iter().sum::<f64>() / 100.0;
+        let error = (ratios.iter().map(|ratio| (ratio - mean).powi(2)).sum::<f64>() / 99.0 / 100.0).sqrt();
+        assert!((mean - 1.0).abs() < 4.5 * error && error < 0.01, "{truth}: {mean} ± {error}");
+    }
+}
+
+#[test]
+fn a_tail_that_is_a_sum_of_many_delays_is_solved_and_found() {
+    let (task, truth) = (task("chain:d=30", "decay:k=2,repeats=60"), chain_tail(30, 60, 110));
+    let time = 2 * (60 + 110);
+    assert!(truth < 1e-11);
+    assert_exact(Rare::new(&task).method(RareMethod::Exact).tail(time).execute().unwrap().tail().unwrap(), truth);
+    let tail = splitting(&task, 2.0).tail(time).execute().unwrap().tail().unwrap();
+    assert_found(tail, truth, 1.5);
+    assert!(tail.high < 1e-9, "{tail:?}");
+}
+
+#[test]
+fn on_networks_too_wide_for_the_solver_the_bounds_are_those_of_plain_trials() {
+    for (network, protocol) in [("grid:n=400", "gd:k=4,repeats=6"), ("disk:n=200,degree=12", "bb:phi=1,k=5,repeats=3")]
+    {
+        let task = task(network, protocol);
+        let plain = Run::new(&task).trials(1_000_000).energy(false).execute().unwrap().failure_rate(strict());
+        let found = Rare::new(&task).effort(1.5).confidence(strict()).execute().unwrap();
+        let rate = found.failure_rate();
+        assert!(plain.low <= rate.high && rate.low <= plain.high, "{protocol}: {plain:?}, {rate:?}");
+        assert!(plain.high < 2.0 * plain.low && rate.high < 4.0 * rate.low, "{protocol}: {plain:?}, {rate:?}");
+        assert_eq!(found.guarantee(), Guarantee::Confidence);
+    }
+}
+
+#[test]
+fn the_solver_says_where_the_message_stops() {
+    // Two senders jam station 3 in a phase with probability 1/10, and three jam station 7 with 1/100.
+    let links = vec![(0, 1), (0, 2), (1, 3), (2, 3), (3, 4), (3, 5), (3, 6), (4, 7), (5, 7), (6, 7)];
+    let found = Rare::new(&task_on(links, "bb:phi=1,k=10,repeats=1")).execute().unwrap();
+    let [(first, larger), (second, smaller)] = found.stations() else { panic!("{found}") };
+    assert_eq!((first.as_str(), second.as_str()), ("3", "7"));
+    assert!((larger / smaller - 0.1 / (0.9 * 0.01)).abs() < 1e-9);
+}
+
+#[test]
+fn a_solver_that_is_short_of_memory_gives_a_true_bracket() {
+    let task = task("grid:rows=4,cols=6", "decay");
+    let solve = |execution| Rare::new(&task).method(RareMethod::Exact).execution(execution).execute().unwrap();
+    let (truth, cut) = (solve(Execution::new()), solve(Execution::new().memory(300_000)));
+    assert_eq!((truth.guarantee(), cut.guarantee()), (Guarantee::Exact, Guarantee::Certain));
+    assert!(cut.failure_rate().low < truth.failure_rate().low && truth.failure_rate().high < cut.failure_rate().high);
 }
 
 #[test]
 fn a_fixed_effort_gives_one_result_on_any_threads_and_instruction_set() {
     let rare = |flags: &str| {
-        results(json(
-            Path::new("."),
-            &format!("rare --network grid:n=16 --protocol gd --effort 0.05 --tail 3000 {flags}"),
-        ))
+        let words = format!("rare --network grid:n=100 --protocol gd --effort 0.1 --tail 12000 {flags}");
+        results(json(Path::new("."), &words))
     };
     let expected = rare("--threads 1");
     Simd::available().into_iter().for_each(|simd| assert_eq!(rare(&format!("--threads 3 --simd {simd}")), expected));
     assert_ne!(rare("--seed 1")["failure_rate"], expected["failure_rate"]);
+    assert_eq!(expected["failure_rate"]["method"], "both");
     // Only the far corner has nobody behind it.
-    assert!(expected["stations"][0]["station"] == "15" && expected["stations"][0]["share"].as_f64() > Some(0.99));
+    assert!(expected["stations"][0]["station"] == "99" && expected["stations"][0]["share"].as_f64() > Some(0.99));
 }
 
 #[test]
-fn what_is_impossible_or_out_of_reach_gets_a_bound_and_no_number() {
-    let here = Path::new(".");
-    for network in ["path:n=20", "path:n=1"] {
-        let rate = json(here, &format!("rare --network {network} --protocol bb:phi=1 --seconds 0.1 --tail 1e6"))["failure_rate"].take();
-        assert_eq!((&rate["estimate"], &rate["low"], &rate["resolved"]), (&json!(0.0), &json!(0.0), &json!(false)));
+fn with_no_work_done_nothing_is_claimed() {
+    let (task, control) = (task("grid:n=100", "bb"), Control::new());
+    control.stop();
+    for method in [RareMethod::Auto, RareMethod::Exact, RareMethod::Splitting] {
+        let rare = Rare::new(&task).method(method).tail(100_000).execution(Execution::new().control(&control));
+        let found = rare.execute().unwrap();
+        for rate in [found.failure_rate(), found.tail().unwrap()] {
+            assert_eq!((rate.low, rate.high), (0.0, 1.0));
+        }
+        assert!(found.is_partial() && !found.is_resolved() && found.to_string().contains("nothing is proved"));
     }
-    let words = "rare --network chain:d=1 --protocol bb:phi=1,k=4e9,repeats=2 --effort 0.05";
-    assert!(stdout(here, words).contains("failure rate below ") && stdout(here, words).contains("too few hits"));
-    assert!(json(here, words)["failure_rate"]["high"].as_f64().is_some_and(|high| 6.25e-20 < high && high < 1e-4));
+}
+
+#[test]
+fn what_is_impossible_is_proved_so_and_bad_requests_are_refused() {
+    let here = Path::new(".");
+    for network in ["path:n=20", "path:n=1", "complete:n=30"] {
+        let found = json(here, &format!("rare --network {network} --protocol bb:phi=1 --seconds 0.1 --tail 1e6"));
+        assert_eq!(
+            (&found["failure_rate"]["high"], &found["failure_rate"]["guarantee"]),
+            (&json!(0.0), &json!("exact"))
+        );
+        assert!(found["tail"]["high"].as_f64().is_some_and(|high| high < 1e-280));
+    }
+    // A rate that underflows is not called impossible.
+    let words = "rare --network chain:d=1 --protocol bb:phi=1,k=4e9,repeats=40";
+    assert!(stdout(here, words).contains("failure rate at most 1.01e-300 (proved)"));
     assert_refused(here, "rare --network chain:d=1 --protocol shots:w=2/2", "has no phases");
     assert_refused(here, "rare --network chain:d=1 --protocol gd --seconds 0", "above 0");
 }
 
 #[test]
-fn a_sweep_holds_the_estimates_and_the_plot_goes_on_with_them() {
+fn a_sweep_holds_the_rates_and_shows_their_kinds() {
     let folder = folder(&[]);
-    let words = "sweep --network chain:d=1 --protocol bb:phi=1,k=4,repeats=3 --protocol bb:phi=1,k=400,repeats=3 --rare 0.05 --out r";
-    let summary = json(folder.path(), words);
-    let alone = json(folder.path(), "rare --network chain:d=1 --protocol bb:phi=1,k=400,repeats=3 --effort 0.05");
-    assert_eq!((&summary[0]["rare"], &summary[1]["rare"]["failure_rate"]), (&Value::Null, &alone["failure_rate"]));
+    let protocols = "--protocol bb:phi=1,k=4,repeats=3 --protocol bb:phi=1,k=400,repeats=3";
+    let words = format!("sweep --network chain:d=1 --network pairs:h=40 {protocols} --rare 0.1 --out r");
+    let summary = json(folder.path(), &words);
+    let alone = json(folder.path(), "rare --network pairs:h=40 --protocol bb:phi=1,k=400,repeats=3 --effort 0.1");
+    assert_eq!((&summary[0]["rare"], &summary[3]["rare"]["failure_rate"]), (&Value::Null, &alone["failure_rate"]));
     let before = std::fs::read(folder.path().join("r")).unwrap();
-    assert_eq!(
-        (json(folder.path(), words), std::fs::read(folder.path().join("r")).unwrap()),
-        (summary.clone(), before)
-    );
+    assert_eq!(json(folder.path(), &words), summary);
+    assert_eq!(std::fs::read(folder.path().join("r")).unwrap(), before);
     stdout(folder.path(), "merge r r --out merged");
     assert_eq!(json(folder.path(), "summary merged"), summary);
-    stdout(folder.path(), "plot merged --kind failure --out plot.svg");
+    let table = stdout(folder.path(), "summary merged");
+    assert!(table.contains("1.5625e-8 (exact)") && table.contains("to 6.25e-7 (95%)"), "{table}");
+    stdout(folder.path(), "plot merged --kind failure --x k --out plot.svg");
     let plot = std::fs::read_to_string(folder.path().join("plot.svg")).unwrap();
-    assert!(plot.contains("by splitting") && !plot.contains("upper bound"));
+    assert!(plot.contains(">exact<") && plot.contains("bounds proved at 95%") && !plot.contains("upper bound"));
+}
+
+#[test]
+fn an_estimate_of_the_first_release_is_marked_until_a_sweep_replaces_it() {
+    let folder = folder(&[("r", include_str!("fixtures/results-v1.jsonl"))]);
+    stdout(folder.path(), "merge r --out merged");
+    assert!(stdout(folder.path(), "summary merged").contains("~7.93e-6 (no guaranteed bound)"));
+    stdout(folder.path(), "plot merged --kind failure --where k=50 --out plot.svg");
+    assert!(std::fs::read_to_string(folder.path().join("plot.svg")).unwrap().contains("no guaranteed bound"));
+    let sweep = "sweep --network chain:d=1 --protocol bb:phi=1,k=50,repeats=3 --trials 100 --out merged";
+    let table = stdout(folder.path(), sweep);
+    assert!(table.contains("8.0000e-6 (exact)") && !table.contains("no guaranteed bound"), "{table}");
 }

@@ -294,12 +294,18 @@ fn a_file_of_version_1_opens_whole_and_its_trials_are_todays() {
         "--network pairs:h=3,samples=2 --protocol decay:repeats=2 --trials 100",
         "--network chain:d=1 --protocol bb:phi=1,k=50,repeats=3 --trials 100 --rare 0.01",
     ];
-    let stored = summary(folder.path(), "r");
+    let mut stored = summary(folder.path(), "r");
     for sweep in sweeps {
         assert!(stderr(folder.path(), &format!("sweep {sweep} --out r")).contains("added 0 trials"));
         stderr(folder.path(), &format!("sweep {sweep} --out fresh"));
     }
-    assert_eq!((stored.as_array().unwrap().len(), &stored), (6, &summary(folder.path(), "fresh")));
+    let fresh = summary(folder.path(), "fresh");
+    assert_eq!(summary(folder.path(), "r"), fresh);
+    // Its estimate had no guaranteed bound, and is the only thing that the sweeps have replaced.
+    let old = stored[0]["rare"]["failure_rate"].take();
+    assert_eq!((old["estimate"].as_f64(), old["guarantee"].as_str()), (Some(7.926392150293265e-6), Some("none")));
+    stored[0]["rare"]["failure_rate"] = fresh[0]["rare"]["failure_rate"].clone();
+    assert_eq!((stored.as_array().unwrap().len(), &stored), (6, &fresh));
 }
 
 #[test]

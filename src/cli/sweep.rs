@@ -31,7 +31,7 @@ pub struct Arguments {
     /// Do only part I of N, counted from 1
     #[arg(long, value_name = "I/N", default_value = "1/1", value_parser = parse_shard)]
     shard: (u64, u64),
-    /// Where fewer than 20 trials fail, add an estimate by splitting, of this effort (see `radiocast rare`)
+    /// Where fewer than 20 trials fail, add the rate from `radiocast rare`, at this effort
     #[arg(long, value_name = "EFFORT")]
     rare: Option<f64>,
     /// Check the plan and list its tasks

@@ -3,7 +3,7 @@
 use super::keys::Key;
 use super::layout::{Layout, Rank};
 use super::listeners::Listeners;
-use super::senders::{Role, Senders};
+use super::senders::Senders;
 use super::word::Word;
 use crate::protocol::Schedule;
 
@@ -64,27 +64,5 @@ impl<'a, W: Word> Frontier<'a, W> {
         informed.clear();
         enabled!(W, listeners.close_phase(layout, &senders.live, informed));
         enabled!(W, senders.advance(next, *awake, layout, &listeners.pending));
-    }
-
-    /// The trials in which a pending station has an active neighbour.
-    #[inline(always)]
-    pub fn exposed(&self, rank: Rank) -> W {
-        let mut trials = W::NONE;
-        for &word in self.layout.row(rank) {
-            for neighbour in self.senders.live.among(word) {
-                trials |= self.senders.slots[self.senders.slot_of[neighbour as usize] as usize].trials(Role::Active);
-            }
-        }
-        trials
-    }
-
-    /// The trials in which some live sender is active. Nothing more can happen in the others.
-    #[inline(always)]
-    pub fn going_on(&self) -> W {
-        let mut trials = W::NONE;
-        for sender in self.senders.each() {
-            trials |= sender.trials(Role::Active);
-        }
-        trials
     }
 }

@@ -30,11 +30,6 @@ impl Key {
         Self(z ^ (z >> LAST_SHIFT))
     }
 
-    /// Uniform on [0, 1).
-    pub fn unit(self) -> f64 {
-        (self.0 >> 11) as f64 / (1u64 << 53) as f64
-    }
-
     /// What one trial of a block draws from this stream, uniform below `count`.
     pub fn below(self, count: u32, trial: usize) -> u64 {
         let bits = bits_below(count.into()) as u64;

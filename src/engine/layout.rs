@@ -108,13 +108,9 @@ impl RankSet {
         self.0.copy_from_slice(&other.0);
     }
 
+    /// In rising order.
     pub fn iter(&self) -> impl Iterator<Item = Rank> {
-        self.common(self)
-    }
-
-    /// The members of both, in rising order.
-    pub fn common(&self, other: &Self) -> impl Iterator<Item = Rank> {
-        (0..).zip(self.0.iter().zip(&other.0)).flat_map(|(index, (a, b))| RowWord { index, bits: a & b })
+        (0..).zip(&self.0).flat_map(|(index, &bits)| RowWord { index, bits })
     }
 
     #[inline(always)]

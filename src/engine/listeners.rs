@@ -1,7 +1,7 @@
 //! The listeners: stations that wait for the message in some trial and have a live neighbour.
 
 use super::layout::{Layout, Rank, RankSet};
-use super::word::{Word, holds};
+use super::word::Word;
 
 pub struct Listeners<W> {
     pub ranks: Vec<Rank>,
@@ -38,18 +38,6 @@ impl<W: Word> Listeners<W> {
     #[inline(always)]
     pub fn reset(&mut self, trials: W) {
         self.pending.fill(self.waiting.len());
-        self.begin(trials);
-    }
-
-    /// These stations wait in every trial.
-    #[inline(always)]
-    pub fn restore(&mut self, pending: &RankSet) {
-        self.pending.copy_from(pending);
-        self.begin(W::ALL);
-    }
-
-    #[inline(always)]
-    fn begin(&mut self, trials: W) {
         self.ranks.clear();
         self.open.clear();
         self.idle.copy_from(&self.pending);
@@ -68,17 +56,6 @@ impl<W: Word> Listeners<W> {
             trials |= self.waiting[rank as usize];
         }
         trials
-    }
-
-    /// The stations that have not been informed in one trial.
-    #[inline(always)]
-    pub fn uninformed_in(&self, trial: usize) -> RankSet {
-        let mut set = self.pending.clone();
-        self.pending
-            .common(&self.approached)
-            .filter(|&rank| !holds(&self.waiting[rank as usize], trial))
-            .for_each(|rank| set.remove(rank));
-        set
     }
 
     /// No trial can end while a station has never had a live neighbour.

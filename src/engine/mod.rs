@@ -25,8 +25,6 @@ mod pacer;
 mod planes;
 mod reference;
 mod senders;
-mod snapshot;
-mod splitting;
 #[cfg(test)]
 mod tests;
 mod window;
@@ -40,8 +38,6 @@ pub(crate) use jump::Jump;
 pub(crate) use keys::{Key, STREAMS_VERSION};
 pub(crate) use layout::Layout;
 pub(crate) use reference::{Reference, Round};
-pub(crate) use snapshot::Snapshot;
-pub(crate) use splitting::{Offspring, Splitter, splitter};
 pub(crate) use word::BLOCK;
 use word::Lanes;
 pub use word::Simd;

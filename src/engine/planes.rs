@@ -2,7 +2,7 @@
 
 use super::draws::above;
 use super::keys::bits_below;
-use super::word::{BLOCK, Word, holds};
+use super::word::{BLOCK, Word};
 
 /// Writes `value` into `planes` in `trials`.
 #[inline(always)]
@@ -20,12 +20,6 @@ pub fn equal<W: Word>(planes: &[W], value: u64) -> W {
         differ |= plane ^ W::bit_of(value, bit);
     }
     !differ
-}
-
-/// The number in one trial.
-#[inline(always)]
-pub fn value_in<W: Word>(planes: &[W], trial: usize) -> u64 {
-    planes.iter().rev().fold(0, |value, plane| 2 * value + u64::from(holds(plane, trial)))
 }
 
 /// The trials in which `planes` holds more than `value`, which must fit.

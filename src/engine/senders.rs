@@ -31,30 +31,12 @@ pub struct Sender<W> {
     pub rank: Rank,
     /// The earliest first phase of any trial.
     since: u64,
-    drawn: Drawn,
-}
-
-/// What a station that was restored at `phase` had shown of its indices for that epoch.
-#[derive(Clone, Copy, Default)]
-pub struct Drawn {
-    pub phase: u64,
-    /// A bit for each stage whose index was past.
-    pub passed: u64,
 }
 
 impl<W: Word> Sender<W> {
     #[inline(always)]
     pub fn trials(&self, role: Role) -> W {
         self.roles[role as usize]
-    }
-
-    /// The least index that it can have drawn for a stage in the epoch of `phase`. `None` if that is past.
-    #[inline(always)]
-    pub fn least_index(&self, stage: usize, phase: u64, epoch: u64) -> Option<u64> {
-        match self.drawn.phase.saturating_sub(phase - phase % epoch) {
-            0 => Some(0),
-            index => (self.drawn.passed >> stage & 1 == 0).then_some(index),
-        }
     }
 
     #[inline(always)]
@@ -115,15 +97,7 @@ impl<W: Word> Senders<W> {
     /// Makes a station live, as yet in no trial.
     #[inline(always)]
     pub fn admit(&mut self, rank: Rank, key: Key, first_phase: u64) {
-        let sender = Sender {
-            roles: [W::NONE; 3],
-            wanted: W::NONE,
-            queued: false,
-            key,
-            rank,
-            since: first_phase,
-            drawn: Drawn::default(),
-        };
+        let sender = Sender { roles: [W::NONE; 3], wanted: W::NONE, queued: false, key, rank, since: first_phase };
         let slot = if let Some(slot) = self.free.pop() {
             self.slots[slot as usize] = sender;
             slot
@@ -145,18 +119,6 @@ impl<W: Word> Senders<W> {
         roles[Role::Active as usize] |= trials;
         roles[Role::Fresh as usize] |= trials;
         assign(&mut self.first_phases[slot * self.phase_bits..][..self.phase_bits], trials, first_phase);
-    }
-
-    /// A station that has just been started is in the middle of its schedule.
-    #[inline(always)]
-    pub fn resume(&mut self, rank: Rank, is_fresh: bool, drawn: Drawn) {
-        let sender = &mut self.slots[self.slot_of[rank as usize] as usize];
-        (sender.roles[Role::Fresh as usize], sender.drawn) = (W::bit_of(is_fresh.into(), 0), drawn);
-    }
-
-    #[inline(always)]
-    pub fn first_phases(&self, slot: Slot) -> &[W] {
-        &self.first_phases[slot as usize * self.phase_bits..][..self.phase_bits]
     }
 
     /// Ends the schedules that are over before `phase`, and frees the senders that no longer matter.

@@ -90,6 +90,11 @@ impl Stage {
         }
     }
 
+    /// Whether a station that takes part is sure to transmit, so that it is heard if it is alone.
+    pub fn is_sure(&self) -> bool {
+        self.law != Law::Aloha || self.chances.contains(&1.0)
+    }
+
     pub fn windows(&self) -> u32 {
         match self.law {
             Law::Bins(ladder) => ladder.windows,

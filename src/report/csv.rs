@@ -59,9 +59,10 @@ impl Summary<'_> {
         ["low", "high", "method", "threshold", "verdict"]
             .iter()
             .for_each(|key| add(&format!("failure_{key}"), &format!("/failure_rate/{key}")));
-        ["estimate", "low", "high", "resolved"]
+        ["estimate", "low", "high", "resolved", "guarantee", "method", "standard_error"]
             .iter()
             .for_each(|key| add(&format!("rare_{key}"), &format!("/rare/failure_rate/{key}")));
+        add("rare_confidence", "/rare/confidence");
         for figure in Figure::ALL.map(Figure::name) {
             for key in ["mean", "standard_error", "min", "median", "p99", "p999", "max"] {
                 add(&format!("{figure}_{key}"), &format!("/{figure}/{key}"));

@@ -4,7 +4,7 @@ use crate::stats::Interval;
 use crate::words::grouped;
 
 /// A probability to `digits` significant digits.
-fn significant(p: f64, digits: usize) -> String {
+pub fn significant(p: f64, digits: usize) -> String {
     match p {
         0.0 | 1.0 => p.to_string(),
         ..0.01 => format!("{p:.*e}", digits - 1),
@@ -40,7 +40,12 @@ pub fn range(of: Interval) -> String {
 
 /// `p99.9` for 0.999.
 pub fn percentile(q: f64) -> String {
-    format!("p{}", format!("{:.8}", 100.0 * q).trim_end_matches('0').trim_end_matches('.'))
+    format!("p{}", percent(q).trim_end_matches('%'))
+}
+
+/// `99.9%` for 0.999.
+pub fn percent(share: f64) -> String {
+    format!("{}%", format!("{:.8}", 100.0 * share).trim_end_matches('0').trim_end_matches('.'))
 }
 
 /// 1, 2, 5, 10, 20, ...

@@ -1,4 +1,4 @@
-//! An estimate by splitting, as text and as JSON.
+//! A small probability, as text and as JSON.
 
 use std::fmt::{self, Formatter};
 
@@ -7,7 +7,8 @@ use serde_json::json;
 use super::digits::{self, aligned, probability};
 use super::text::{describe, entry};
 use crate::engine::STREAMS_VERSION;
-use crate::study::{LevelFacts, Probability, RareEstimate};
+use crate::rare::{Guarantee, Probability, Source};
+use crate::study::{LevelFacts, RareEstimate, RareRate};
 use crate::words::{counted, grouped, printable};
 
 impl RareEstimate {
@@ -37,15 +38,74 @@ impl RareEstimate {
         object.to_string()
     }
 
-    fn stated(&self, found: Probability) -> String {
-        let ([estimate, low, high], level) = (digits::interval(found.interval()), self.confidence);
-        match (found.resolved, found.estimate) {
-            (true, _) => format!("{estimate} ({level} interval {low} to {high})"),
-            (false, 0.0) => format!(
-                "below {high} ({level} bound): none was found, so it is rarer than this budget reaches, or impossible"
-            ),
-            (false, _) => format!("below {high} ({level} bound): too few were found for an estimate; raise the budget"),
-        }
+    /// What is proved, and then in a line of its own what is only estimated.
+    fn state(&self, f: &mut Formatter, name: &str, prefix: &str, found: Probability) -> fmt::Result {
+        let [estimate, low, high] = digits::interval(found.interval());
+        let how = if found.guarantee == Guarantee::Confidence {
+            format!("proved at {} confidence", self.confidence)
+        } else {
+            "proved".to_owned()
+        };
+        let proved = match (found.guarantee, found.low, found.high) {
+            (Guarantee::Exact, _, 0.0) => "0, exact: it cannot happen".to_owned(),
+            (Guarantee::Exact, ..) => format!("{}, exact", exact(found)),
+            (_, 0.0, 1.0) => "unknown: nothing is proved".to_owned(),
+            (_, 0.0, _) => format!("at most {high} ({how})"),
+            _ => format!("{low} to {high} ({how})"),
+        };
+        entry(f, name, format_args!("{prefix}{proved}"))?;
+        let estimated = match (found.standard_error, found.method) {
+            _ if found.guarantee == Guarantee::Exact || found.is_nil() => return Ok(()),
+            (Some(error), _) if found.resolved => {
+                format!(
+                    "estimate {estimate}, with a standard error of {}; neither is proved",
+                    share(error / found.estimate)
+                )
+            }
+            (_, Source::Exact) => "the solver was cut short; a larger budget may narrow this".to_owned(),
+            _ if found.resolved => return Ok(()),
+            _ => "no estimate: too little was found; raise the budget".to_owned(),
+        };
+        entry(f, "", estimated)
+    }
+
+    fn work_done(&self) -> String {
+        let methods = [Some(self.failure), self.tail.map(|(_, tail)| tail)].map(|found| Some(found?.method));
+        let sampled =
+            format!("{} of splitting with seed {}", counted(self.replications as u64, "replication"), self.seed);
+        let done = match methods {
+            [Some(Source::Splitting), _] => sampled,
+            _ if methods.contains(&Some(Source::Both)) => format!("the solver and {sampled}"),
+            _ => "the solver".to_owned(),
+        };
+        let partial = if self.partial { " (PARTIAL)" } else { "" };
+        format!("{done}{partial}, in {:.1} s, an effort of {:.1}", self.seconds, self.effort)
+    }
+}
+
+/// An exact value is known to a millionth, so five digits are right but for the rounding of the last.
+fn exact(found: Probability) -> String {
+    digits::significant(found.estimate, 5)
+}
+
+fn share(part: f64) -> String {
+    if part < 0.001 { "under 0.1%".to_owned() } else { format!("{:.1}%", 100.0 * part) }
+}
+
+/// For a table: the figures, and what kind they are.
+pub(super) fn cell(rate: RareRate) -> String {
+    let found = rate.failure_rate;
+    let [estimate, low, high] = digits::interval(found.interval());
+    let is_estimated = found.resolved && found.standard_error.is_some();
+    let how =
+        if found.guarantee == Guarantee::Confidence { digits::percent(rate.confidence) } else { "certain".to_owned() };
+    let bounds = if found.low > 0.0 { format!("{low} to {high}") } else { format!("at most {high}") };
+    match found.guarantee {
+        Guarantee::Exact => format!("{} (exact)", exact(found)),
+        Guarantee::None if found.resolved => format!("~{} (no guaranteed bound)", probability(found.estimate)),
+        Guarantee::None => "no estimate (no guaranteed bound)".to_owned(),
+        _ if is_estimated => format!("~{estimate}; {bounds} ({how})"),
+        _ => format!("{bounds} ({how})"),
     }
 }
 
@@ -53,7 +113,7 @@ impl RareEstimate {
 fn table(header: [&str; 2], levels: &[LevelFacts]) -> String {
     const LISTED: usize = 30;
     let mut rows =
-        vec![[header[0], header[1], "given the level before", "blocks that got there", ""].map(String::from).to_vec()];
+        vec![[header[0], header[1], "given the level before", "trials that got there", ""].map(String::from).to_vec()];
     for level in &levels[levels.len().saturating_sub(LISTED)..] {
         let figures = [level.mass, level.conditional]
             .map(|value| if value >= 1.0 { digits::fixed(value, 2) } else { probability(value) });
@@ -73,26 +133,17 @@ impl fmt::Display for RareEstimate {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         const LISTED: usize = 8;
         describe(f, &self.description)?;
-        let (replications, partial) =
-            (counted(self.replications as u64, "replication"), if self.partial { " (PARTIAL)" } else { "" });
-        entry(
-            f,
-            "splitting",
-            format_args!(
-                "{replications}{partial} with seed {} in {:.1} s, an effort of {:.1}\n",
-                self.seed, self.seconds, self.effort
-            ),
-        )?;
-        entry(f, "failure rate", self.stated(self.failure))?;
+        entry(f, "method", format_args!("{}\n", self.work_done()))?;
+        self.state(f, "failure rate", "", self.failure)?;
         if let Some((time, beyond)) = self.tail {
-            entry(f, "tail", format_args!("P(time > {}): {}", grouped(time), self.stated(beyond)))?;
+            self.state(f, "tail", &format!("P(time > {}): ", grouped(time)), beyond)?;
         }
-        if self.failure.resolved {
+        if self.failure.resolved && !self.stations.is_empty() {
             let named = self
                 .stations
                 .iter()
                 .take(LISTED)
-                .map(|(station, share)| format!("{} ({:.1}%)", printable(station), 100.0 * share));
+                .map(|(station, part)| format!("{} ({})", printable(station), share(*part)));
             let rest = self
                 .stations
                 .len()
@@ -107,7 +158,9 @@ impl fmt::Display for RareEstimate {
             .iter()
             .take_while(|level| !self.failure.resolved || level.mass > self.failure.estimate / 100.0)
             .count();
-        write!(f, "\n{}", table(["phases waited", "stations a trial"], &self.waits[..matter]))?;
+        if matter > 0 {
+            write!(f, "\n{}", table(["phases waited", "stations a trial"], &self.waits[..matter]))?;
+        }
         let thinning: Vec<LevelFacts> =
             self.phases.iter().filter(|level| level.mass < 0.9 && level.mass > 0.0).copied().collect();
         if !thinning.is_empty() {

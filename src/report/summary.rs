@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::digits::{self, aligned};
 use super::{Report, parameters};
 use crate::error::{Error, Result, refuse};
-use crate::stats::{Confidence, Interval, Verdict};
+use crate::stats::{Confidence, Verdict};
 use crate::study::{Figure, Measurement, Results, Sweep, Threshold};
 use crate::words::{counted, grouped, printable, quoted, unknown};
 
@@ -110,7 +110,7 @@ impl<'a> Summary<'a> {
         ];
         let any_rare = self.tasks.iter().any(|task| task.rare.is_some());
         if any_rare {
-            rows[0].push("by splitting".to_owned());
+            rows[0].push("failure rate by rare".to_owned());
         }
         let mut titles = std::collections::BTreeMap::<_, u32>::new();
         self.tasks.iter().for_each(|task| *titles.entry(parameters::title(task)).or_default() += 1);
@@ -138,11 +138,8 @@ impl<'a> Summary<'a> {
             row.extend([digits::range(failure.interval), verdict]);
             row.extend(figures.map(|figure| figure.unwrap_or_else(|| "-".to_owned())));
             row.extend(self.tails.iter().map(|&time| digits::range(task.tail(time, self.confidence))));
-            let split = task
-                .rare
-                .map(|rare| rare.failure_rate)
-                .map(|rate| Interval { estimate: if rate.resolved { rate.estimate } else { 0.0 }, ..rate.interval() });
-            row.extend(any_rare.then(|| split.map_or("-".to_owned(), digits::range)));
+            let rare = task.rare.map(super::rare::cell);
+            row.extend(any_rare.then(|| rare.unwrap_or_else(|| "-".to_owned())));
             rows.push(row);
         }
         rows
@@ -174,12 +171,21 @@ impl<'a> Summary<'a> {
     /// How to read the table.
     pub(super) fn footnotes(&self) -> Vec<&'static str> {
         let any = |method: &str| self.tasks.iter().any(|task| task.method() == method);
+        let rates = || self.tasks.iter().filter_map(|task| Some(task.rare?.failure_rate));
         let notes = [
             (
                 any("confidence-sequence"),
                 "Where a stopping rule looked at the results, the interval is a confidence sequence.",
             ),
             (any("korn-graubard"), "With samples, intervals and errors allow for the trials that share a network."),
+            (
+                rates().any(|rate| rate.is_guaranteed() && rate.standard_error.is_some()),
+                "By rare, ~ marks an estimate. The bounds beside it are proved, for certain or at that confidence.",
+            ),
+            (
+                rates().any(|rate| !rate.is_guaranteed()),
+                "An estimate with no guaranteed bound is an earlier release's, and may be far too low. Run its sweep again to replace it.",
+            ),
             (self.tasks.iter().any(|task| task.failures() > 0), "Time is that of the successful trials."),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()

@@ -115,6 +115,9 @@ impl Report<'_> {
             (_, None) => format!("undecided against {threshold}"),
         };
         entry(f, "", verdict)?;
+        if let Some(rate) = self.measurement.rare {
+            entry(f, "by rare", super::rare::cell(rate))?;
+        }
         self.tails.iter().try_for_each(|&time| {
             let (events, interval) =
                 (self.measurement.beyond(Figure::Time, time), self.measurement.tail(time, self.confidence));

@@ -1,5 +1,6 @@
 //! Exact counts, and what can be concluded from them.
 
+pub(crate) mod betting;
 mod binomial;
 pub(crate) mod clustered;
 mod histogram;

@@ -1,23 +1,45 @@
 //! The mean of independent estimates that cannot be negative.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
+/// The spread of fewer values says too little.
+const FEWEST: usize = 8;
 
-use super::{Confidence, Interval};
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mean {
+    pub value: f64,
+    /// `None` if there are too few values.
+    pub standard_error: Option<f64>,
+}
 
-/// If the sum rests on fewer values than this, their spread says too little about what was not seen.
-const FEWEST_THAT_COUNT: f64 = 8.0;
+impl Mean {
+    pub fn of(values: &[f64]) -> Self {
+        let count = values.len() as f64;
+        let value = values.iter().fold(0.0, |sum, value| sum + value / count);
+        // In shares of the mean, whose square may underflow.
+        let spread: f64 = values.iter().map(|one| (one / value - 1.0) * (one / value - 1.0)).sum();
+        let error = if value > 0.0 { value * (spread / (count - 1.0) / count).sqrt() } else { 0.0 };
+        Self { value, standard_error: (values.len() >= FEWEST).then_some(error) }
+    }
 
-/// Student's interval for the logarithm of the mean, which leans upwards as such estimates do.
-/// `None` if a few values make up most of the sum.
-pub fn interval(values: &[f64], confidence: Confidence) -> Option<Interval> {
-    let count = values.len() as f64;
-    let estimate = values.iter().sum::<f64>() / count;
-    let spread: f64 = values.iter().map(|value| (value / estimate - 1.0).powi(2)).sum();
-    // Kish's effective number: the square of the sum over the sum of the squares.
-    let student =
-        StudentsT::new(0.0, 1.0, count - 1.0).ok().filter(|_| count / (1.0 + spread / count) >= FEWEST_THAT_COUNT)?;
-    let factor = libm::exp(-student.inverse_cdf(confidence.tail()) * (spread / (count - 1.0) / count).sqrt());
-    Some(Interval { estimate, low: estimate / factor, high: estimate * factor })
+    pub fn of_events(events: u64, trials: u64) -> Self {
+        let value = events as f64 / trials.max(1) as f64;
+        Self { value, standard_error: (trials > 0).then(|| (value * (1.0 - value) / trials as f64).sqrt()) }
+    }
+
+    /// The sum with an independent one.
+    pub fn plus(self, other: Self) -> Self {
+        let errors = self.standard_error.zip(other.standard_error);
+        Self { value: self.value + other.value, standard_error: errors.map(|(a, b)| libm::hypot(a, b)) }
+    }
+
+    /// Infinite if nothing was found, or the error is not known.
+    pub fn relative_error(self) -> f64 {
+        self.standard_error.filter(|_| self.value > 0.0).map_or(f64::INFINITY, |error| error / self.value)
+    }
+
+    /// Whether it is worth printing. If a few values make up most of the sum, it is not.
+    pub fn is_resolved(self) -> bool {
+        self.relative_error() <= 1.0 / 3.0
+    }
 }
 
 #[cfg(test)]
@@ -25,18 +47,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_is_students_interval_on_a_logarithmic_scale() {
-        // Ten values with mean 10 and standard error 1/3; t is 2.262157 at nine degrees of freedom.
-        let found = interval(&[9.0, 11.0].repeat(5), Confidence::default()).unwrap();
-        assert!(
-            (found.high - 10.0 * (2.262157f64 / 30.0).exp()).abs() < 1e-5
-                && (found.low * found.high - 100.0).abs() < 1e-9
-        );
+    fn the_error_is_the_deviation_over_the_root_of_the_count() {
+        let mean = Mean::of(&[9e-200, 11e-200].repeat(5));
+        assert!((mean.value / 10e-200 - 1.0).abs() < 1e-12 && (mean.relative_error() - 1.0 / 30.0).abs() < 1e-12);
     }
 
     #[test]
-    fn a_few_large_values_or_none_give_no_interval() {
-        assert_eq!(interval(&[vec![0.001; 100], vec![1.0; 5]].concat(), Confidence::default()), None);
-        assert_eq!((interval(&[0.0; 100], Confidence::default()), interval(&[], Confidence::default())), (None, None));
+    fn a_few_large_values_or_none_resolve_nothing() {
+        for values in [[vec![0.001; 100], vec![1.0; 5]].concat(), vec![0.0; 100], vec![1.0; 7], vec![]] {
+            assert!(!Mean::of(&values).is_resolved());
+        }
     }
 }

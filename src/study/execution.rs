@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::tally::Tally;
 use super::{Control, Task};
-use crate::engine::{self, BLOCK, Block, Jump, Key, Layout, Outcomes, Sampler, Simd, Splitter, StationSums};
+use crate::engine::{self, BLOCK, Block, Jump, Key, Layout, Outcomes, Sampler, Simd, StationSums};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 
@@ -83,6 +83,11 @@ impl Needs {
         Self { sampler: self.sampler + bytes, reference: self.reference + bytes, ..self }
     }
 
+    /// If the threads share this much more.
+    pub fn sharing(self, bytes: f64) -> Self {
+        Self { layout: self.layout + bytes, ..self }
+    }
+
     /// If each thread has a network of this size to itself, which takes no more than its layout.
     pub fn unshared(self) -> Self {
         Self { layout: 0.0, ..self.and(2.0 * self.layout) }
@@ -146,8 +151,7 @@ impl Execution {
             Engine::Auto => ("bit-parallel", Some(self.simd.name()), needs.layout, needs.sampler),
             Engine::Reference => ("reference", None, 0.0, needs.reference),
         };
-        let free = limits::room_for(shared + useful as f64 * each).unwrap_or(f64::INFINITY);
-        let free = free.min(self.memory.map_or(f64::INFINITY, |bytes| bytes as f64));
+        let free = self.room(shared + useful as f64 * each);
         let threads = useful.min(((free - shared) / each) as usize);
         if threads == 0 {
             return Err(limits::short_of_memory("even on one thread, this task", shared + each, free));
@@ -157,11 +161,10 @@ impl Execution {
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out: useful - threads, estimated_bytes, seconds: 0.0 })
     }
 
-    pub(crate) fn splitter<'a>(&self, task: &'a Task) -> Result<Box<dyn Splitter + 'a>> {
-        if self.engine != Engine::Auto {
-            refuse!("splitting needs the bit-parallel engine; leave --engine out");
-        }
-        Ok(engine::splitter(self.simd, task.layout(), task.schedule()))
+    /// The bytes that may be taken, if up to `wanted` are needed.
+    pub(crate) fn room(&self, wanted: f64) -> f64 {
+        let free = limits::room_for(wanted).unwrap_or(f64::INFINITY);
+        free.min(self.memory.map_or(f64::INFINITY, |bytes| bytes as f64))
     }
 
     pub(crate) fn worker<'a>(&'a self, task: &'a Task, energy: bool) -> Worker<'a> {

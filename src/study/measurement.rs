@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::execution::ExecutionFacts;
-use super::store::row::Splitting;
+use super::store::row::RareRate;
 use super::tally::Tally;
-use super::{Description, Probability, StoppingRule};
+use super::{Description, StoppingRule};
+use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Histogram, Interval, Rate, clustered};
 
 /// The exact counts from the trials of one task. [`Report`](crate::Report) prints them.
@@ -23,7 +24,7 @@ pub struct Measurement {
     pub(crate) rule: Option<StoppingRule>,
     /// For a family with `samples`, each network's own.
     pub(crate) members: Vec<Measurement>,
-    pub(crate) rare: Option<Splitting>,
+    pub(crate) rare: Option<RareRate>,
     pub(crate) execution: Option<ExecutionFacts>,
     trials: u64,
     failures: u64,
@@ -155,12 +156,23 @@ impl Measurement {
         self.interval(Self::failures, confidence)
     }
 
-    /// The failure rate by splitting, if a sweep has estimated it and found enough failures to.
+    /// The failure rate from [`Rare`](crate::Rare), if a sweep or a tuning has worked it out and found enough for an
+    /// estimate. See [`rare_guarantee`](Self::rare_guarantee) before you rely on its bounds.
     pub fn rare_failure_rate(&self) -> Option<Interval> {
         self.rare.map(|rare| rare.failure_rate).filter(|rate| rate.resolved).map(Probability::interval)
     }
 
-    /// The same interval for P(time > `time`). A failed trial takes for ever.
+    /// The same, also without an estimate, if its bounds are guaranteed.
+    pub fn rare_bounds(&self) -> Option<Interval> {
+        self.rare.map(|rare| rare.failure_rate).filter(|rate| rate.is_guaranteed()).map(Probability::interval)
+    }
+
+    /// What stands behind those bounds. It is [`Guarantee::None`] for an estimate that an earlier release stored.
+    pub fn rare_guarantee(&self) -> Option<Guarantee> {
+        self.rare.map(|rare| rare.failure_rate.guarantee)
+    }
+
+    /// The interval from the trials for P(time > `time`). A failed trial takes for ever.
     pub fn tail(&self, time: u64, confidence: Confidence) -> Interval {
         self.interval(|measured| measured.beyond(Figure::Time, time), confidence)
     }

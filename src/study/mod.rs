@@ -21,11 +21,12 @@ pub use control::Control;
 pub use execution::{Engine, Execution};
 pub(crate) use measurement::Gap;
 pub use measurement::{Figure, Measurement};
-pub(crate) use rare::{LevelFacts, Probability};
-pub use rare::{Rare, RareEstimate};
+pub(crate) use rare::LevelFacts;
+pub use rare::{Rare, RareEstimate, RareMethod};
 pub use rule::{StoppingRule, Threshold};
 pub use run::Run;
 pub use stations::Stations;
+pub(crate) use store::row::RareRate;
 pub use store::{ResultFile, Results};
 #[cfg(feature = "internals")]
 pub(crate) use sweep::cluster;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::execution::ExecutionFacts;
-use super::store::row::{Counts, Splitting};
+use super::store::row::{Counts, RareRate};
 use super::{Description, Gap, Measurement, StoppingRule};
 use crate::error::{Result, refuse};
 use crate::{limits, versioned};
@@ -18,7 +18,7 @@ struct Saved {
     missing: Vec<Gap>,
     rule: Option<StoppingRule>,
     members: Vec<Saved>,
-    rare: Option<Splitting>,
+    rare: Option<RareRate>,
     execution: Option<ExecutionFacts>,
     trials: u64,
     counts: Counts,

@@ -11,6 +11,10 @@ use serde_json::Value;
 /// The chance that one statistical check fails on correct code, had the seed been drawn at random.
 pub const FALSE_ALARM: f64 = 1e-6;
 
+pub fn strict() -> Confidence {
+    Confidence::new(1.0 - FALSE_ALARM).unwrap()
+}
+
 pub fn task(network: &str, protocol: &str) -> Task {
     Task::new(Network::load(network).unwrap(), &protocol.parse().unwrap()).unwrap()
 }
@@ -36,7 +40,7 @@ pub fn results(mut report: Value) -> Value {
 /// Checks that the interval holds `truth`, and is narrow enough to rule out a rate that is off by `power`.
 #[track_caller]
 pub fn assert_rate(rate: Rate, truth: f64, power: f64, what: &str) {
-    let interval = rate.interval(Confidence::new(1.0 - FALSE_ALARM).unwrap());
+    let interval = rate.interval(strict());
     assert!(interval.low <= truth && truth <= interval.high, "{what}: {truth} is outside {interval:?}");
     assert!(interval.high - interval.low <= 2.0 * power * truth, "{what}: too few trials for {interval:?}");
 }

@@ -25,7 +25,6 @@ pub struct Windows<'a, W> {
     /// The senders' draws for the current stage, `stride` words for each slot.
     drawn: Vec<W>,
     stride: usize,
-    work: usize,
     tried: Vec<W>,
     scratch: Box<Scratch<W>>,
     /// For a trial that has ended, the moment of its last reception: a stage, above `stride` bits for a place.
@@ -47,7 +46,6 @@ impl<'a, W: Word> Windows<'a, W> {
             rivals: Vec::new(),
             drawn: Vec::new(),
             stride,
-            work: 0,
             tried: vec![W::NONE; 64],
             scratch: Scratch::new(),
             last_moments: Numbers::ZERO,
@@ -61,15 +59,14 @@ impl<'a, W: Word> Windows<'a, W> {
         self.schedule.stage_start(stage) + self.places[stage].round(moment % (1 << self.stride))
     }
 
-    /// Returns the number of rivals in all contests, as a measure of the work.
     #[inline(always)]
-    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, stage: usize) -> usize {
+    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, stage: usize) {
         let index = phase % u64::from(self.schedule.epoch);
         let turn = Turn::in_phase(self.schedule, stage, phase);
         let role = match (self.schedule.stages[stage].turnout, index) {
             (Turnout::Always, _) => Role::Active,
             (Turnout::AtIndex(wanted), _) if index == u64::from(wanted) => Role::Active,
-            (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return 0,
+            (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return,
             (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => Role::Fresh,
             (Turnout::OnceAnEpoch | Turnout::Chance(_), _) => {
                 self.draw_turnout(frontier, stage, turn, phase);
@@ -84,14 +81,11 @@ impl<'a, W: Word> Windows<'a, W> {
             Law::Bins(_) => self.play_bins(frontier, stage, turn, role),
             Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, stage, turn, role),
         }
-        std::mem::take(&mut self.work)
     }
 
     #[inline(always)]
     fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
-        let lone = enabled!(W, self.contests.gather(frontier, role, contested));
-        self.work += self.contests.gathered();
-        lone
+        enabled!(W, self.contests.gather(frontier, role, contested))
     }
 
     #[inline(always)]
@@ -112,13 +106,9 @@ impl<'a, W: Word> Windows<'a, W> {
                 sender.choose(Coins::new(sender.key.stream(turn, Choice::Index)).chance(chance, trials));
                 continue;
             }
-            let Some(least) = sender.least_index(stage, phase, epoch) else {
-                sender.choose(W::NONE);
-                continue;
-            };
-            let mine = &mut self.tried[..bits_below(epoch - least)];
-            Coins::new(sender.key.stream(turn, Choice::Index)).below((epoch - least) as u32, trials, mine);
-            sender.choose(trials & equal(mine, phase % epoch - least));
+            let mine = &mut self.tried[..bits_below(epoch)];
+            Coins::new(sender.key.stream(turn, Choice::Index)).below(self.schedule.epoch, trials, mine);
+            sender.choose(trials & equal(mine, phase % epoch));
         }
     }
 

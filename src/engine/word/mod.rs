@@ -122,18 +122,6 @@ macro_rules! bit_operators {
 }
 use bit_operators;
 
-#[inline(always)]
-pub fn holds<W: Word>(trials: &W, trial: usize) -> bool {
-    trials.to_lanes()[trial / 64] >> (trial % 64) & 1 == 1
-}
-
-/// The lowest of some trials.
-#[inline(always)]
-pub fn first_trial<W: Word>(trials: W) -> usize {
-    let lanes = trials.to_lanes();
-    lanes.iter().position(|&lane| lane != 0).map_or(0, |lane| 64 * lane + lanes[lane].trailing_zeros() as usize)
-}
-
 /// Counts 0, 1 or many in each trial.
 #[derive(Clone, Copy)]
 pub struct Count<W> {

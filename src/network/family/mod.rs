@@ -3,7 +3,6 @@
 mod chain;
 mod complete;
 mod cycle;
-mod dice;
 mod disk;
 mod funnel;
 mod gnp;
@@ -19,11 +18,11 @@ mod tree;
 
 use super::geometry::Point;
 use super::{Graph, Labels, Network};
+use crate::dice::Dice;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::spec::Spec;
 use crate::words::{counted, grouped, unknown};
-use dice::Dice;
 
 struct Family {
     name: &'static str,

@@ -19,6 +19,9 @@ const FONT: f64 = 13.0;
 pub enum Mark {
     Solid,
     Hollow,
+    /// Hollow, with a dot inside.
+    Dotted,
+    Cross,
     /// The true value is below.
     UpperBound,
 }
@@ -79,6 +82,11 @@ fn guide_stroke() -> String {
 }
 
 fn mark(canvas: &mut Canvas, (x, y): (f64, f64), mark: Mark, colour: &str, shape: usize) {
+    if mark == Mark::Cross {
+        return [-4.0, 4.0]
+            .into_iter()
+            .for_each(|rise| canvas.line((x - 4.0, y - rise), (x + 4.0, y + rise), colour, 1.6));
+    }
     // Circle, square, diamond, triangle, pentagon; the triangle that points down is kept for upper bounds.
     let (corners, turn, radius) = match mark {
         Mark::UpperBound => (3, 0.5, 6.0),
@@ -90,6 +98,9 @@ fn mark(canvas: &mut Canvas, (x, y): (f64, f64), mark: Mark, colour: &str, shape
     };
     let fill = if mark == Mark::Solid { colour } else { "#fff" };
     canvas.polyline((0..corners + 2).map(corner), &format!("fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"1.3\""));
+    if mark == Mark::Dotted {
+        canvas.line((x - 1.3, y), (x + 1.3, y), colour, 2.6);
+    }
 }
 
 impl Chart {
@@ -251,6 +262,10 @@ impl Chart {
         }
         let occurs = |mark: Mark| self.curves.iter().flat_map(|curve| &curve.points).any(|point| point.mark == mark);
         for (kind, meaning) in self.meanings.iter().filter(|(kind, _)| occurs(*kind)) {
+            if x > left && x + SAMPLE + text_width(meaning, FONT) > WIDTH {
+                x = left;
+                y += LINE;
+            }
             mark(canvas, (x + 15.0, y), *kind, GREY, 0);
             canvas.text((x + SAMPLE, y + 4.5), FONT, &grey, meaning);
             x += SAMPLE + text_width(meaning, FONT) + 18.0;

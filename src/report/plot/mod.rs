@@ -3,6 +3,7 @@
 mod axis;
 pub(crate) mod chart;
 mod distributions;
+pub(crate) mod failure;
 pub(super) mod map;
 mod picture;
 
@@ -238,14 +239,14 @@ impl Plot<'_> {
             labels,
             log: [false, [PlotKind::Tail, PlotKind::Failure].contains(&self.kind)],
             probabilities: [PlotKind::Tail, PlotKind::Failure].contains(&self.kind),
-            meanings: vec![
-                (Mark::UpperBound, "upper bound: none seen".to_owned()),
-                (
-                    Mark::Hollow,
-                    if self.kind == PlotKind::Failure { "by splitting" } else { "fails more often than 1/n" }
-                        .to_owned(),
-                ),
-            ],
+            meanings: if self.kind == PlotKind::Failure {
+                failure::meanings(&self.summary.tasks)
+            } else {
+                vec![
+                    (Mark::UpperBound, "upper bound: none seen".to_owned()),
+                    (Mark::Hollow, "fails more often than 1/n".to_owned()),
+                ]
+            },
             ..Chart::default()
         }
     }
@@ -283,12 +284,7 @@ impl Plot<'_> {
         let failure = task.failure_rate(self.summary.confidence);
         let x = if self.kind == PlotKind::Tradeoff { task.energy()?.mean()? } else { parameters::number(task, x)? };
         if self.kind == PlotKind::Failure {
-            let high = task.rare.map_or(failure.high, |rare| rare.failure_rate.high.min(failure.high));
-            return Some(match (task.rare_failure_rate(), task.failures()) {
-                (Some(rare), _) => Point { x, y: rare.estimate, bar: Some((rare.low, rare.high)), mark: Mark::Hollow },
-                (None, 0) => Point { x, y: high, bar: None, mark: Mark::UpperBound },
-                _ => Point { x, y: failure.estimate, bar: Some((failure.low, failure.high)), mark: Mark::Solid },
-            });
+            return Some(failure::point(task, x, failure));
         }
         let histogram = task.histogram(self.figure)?;
         let y = self.quantile.map_or_else(|| histogram.mean(), |q| histogram.quantile(q).map(|value| value as f64))?;

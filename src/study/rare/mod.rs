@@ -1,55 +1,69 @@
-//! Probabilities too small for plain sampling, by multilevel splitting. `docs/rare.md` has the method.
+//! Spends a budget on the methods for small probabilities, and joins what they find.
 
 mod estimate;
-mod replication;
+mod purse;
+mod sampling;
 
-use std::collections::BTreeMap;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::str::FromStr;
 use std::time::Instant;
 
-use super::execution::{Needs, lock, on_threads};
+use super::execution::Needs;
+use super::store::row::RareRate;
 use super::{Execution, Task};
-use crate::engine::{Snapshot, Splitter};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
+use crate::rare::{Bracket, Model, Probability, Source, Stops, exact};
 use crate::stats::Confidence;
+pub(crate) use estimate::LevelFacts;
 pub use estimate::RareEstimate;
-pub(crate) use estimate::{LevelFacts, Probability};
-use replication::{Replication, Replicator, Tuning};
+use purse::{Amount, Purse};
+use sampling::{Findings, Sampling};
 
-/// The engine's units of work in one unit of effort, which is about a second of one core.
-const WORK: f64 = 5e7;
-/// A replication grows until the budget holds fewer than this many.
-const REPLICATIONS: f64 = 128.0;
-const FEWEST_REPLICATIONS: f64 = 16.0;
-/// The pilots that go on looking for weak stations once they have grown.
-const FULL_PILOTS: u32 = 4;
-/// The share of a time that is planned for: threads side by side are slower than the pilot, which ran alone.
-const PLANNED: f64 = 0.85;
-/// The memory for one thread's snapshots.
-const SNAPSHOT_BYTES: f64 = 200e6;
+/// The share of the budget that the solver may take before splitting does the rest.
+const FOR_THE_SOLVER: f64 = 0.35;
+/// The solver's memory, unless less is free or allowed. It is fixed, so that an effort gives one result anywhere.
+const SOLVER_BYTES: f64 = 2e9;
+/// The memory for one thread's population of trials.
+const POPULATION_BYTES: f64 = 100e6;
 
-#[derive(Clone, Copy, Debug)]
-enum Budget {
-    Effort(f64),
-    Seconds(f64),
+/// How [`Rare`] works a probability out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RareMethod {
+    /// The solver first, and splitting too if that leaves a bracket.
+    #[default]
+    Auto,
+    /// The exact solver. Where the budget or the memory is too small, it gives a certain bracket.
+    Exact,
+    /// Sampling, for an estimate and bounds that hold at the confidence.
+    Splitting,
 }
 
-/// An unbiased estimate of a task's failure rate, however small, within a budget.
+impl FromStr for RareMethod {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let methods = [("auto", Self::Auto), ("exact", Self::Exact), ("splitting", Self::Splitting)];
+        crate::words::named("method", name, &methods)
+    }
+}
+
+/// A task's failure rate, however small, with guaranteed bounds, within a budget.
 ///
 /// ```
-/// use radiocast::{Network, Rare, Task};
+/// use radiocast::{Guarantee, Network, Rare, Task};
 ///
 /// let task = Task::new(Network::load("chain:d=1")?, &"bb:phi=1,k=100,repeats=6".parse()?)?;
-/// let rate = Rare::new(&task).effort(0.2).execute()?.failure_rate();
-/// assert!(0.9e-12 < rate.estimate && rate.estimate < 1.1e-12);
+/// let found = Rare::new(&task).execute()?;
+/// assert_eq!(found.guarantee(), Guarantee::Exact);
+/// assert!(found.failure_rate().low < 1e-12 && 1e-12 < found.failure_rate().high);
 /// # Ok::<(), radiocast::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Rare<'a> {
     task: &'a Task,
-    budget: Budget,
+    method: RareMethod,
+    amount: Amount,
     seed: u64,
     tail: Option<u64>,
     confidence: Confidence,
@@ -57,11 +71,12 @@ pub struct Rare<'a> {
 }
 
 impl<'a> Rare<'a> {
-    /// An effort of 10, with seed 0 and a 95% interval.
+    /// An effort of 10, with seed 0 and a confidence of 95%.
     pub fn new(task: &'a Task) -> Self {
         Self {
             task,
-            budget: Budget::Effort(10.0),
+            method: RareMethod::Auto,
+            amount: Amount::Effort(10.0),
             seed: 0,
             tail: None,
             confidence: Confidence::default(),
@@ -69,15 +84,21 @@ impl<'a> Rare<'a> {
         }
     }
 
-    /// A fixed amount of work, about this many seconds of one core. The result then follows from the seed.
-    pub fn effort(mut self, effort: f64) -> Self {
-        self.budget = Budget::Effort(effort);
+    /// The method.
+    pub fn method(mut self, method: RareMethod) -> Self {
+        self.method = method;
         self
     }
 
-    /// As much work as fits into about this time. The result then depends on the machine.
+    /// At most a fixed amount of work, about this many seconds of one core. The result then follows from the seed.
+    pub fn effort(mut self, effort: f64) -> Self {
+        self.amount = Amount::Effort(effort);
+        self
+    }
+
+    /// At most as much work as fits into about this time. The result then depends on the machine.
     pub fn seconds(mut self, seconds: f64) -> Self {
-        self.budget = Budget::Seconds(seconds);
+        self.amount = Amount::Seconds(seconds);
         self
     }
 
@@ -87,119 +108,107 @@ impl<'a> Rare<'a> {
         self
     }
 
-    /// Also estimates P(time > `time`), counting a failed trial as endless.
+    /// Also works out P(time > `time`), counting a failed trial as endless.
     pub fn tail(mut self, time: u64) -> Self {
         self.tail = Some(time);
         self
     }
 
-    /// The level of the intervals.
+    /// The level at which bounds from sampling hold.
     pub fn confidence(mut self, confidence: Confidence) -> Self {
         self.confidence = confidence;
         self
     }
 
-    /// The instruction set, the threads, and a handle to stop the work.
+    /// The instruction set, the threads, the memory, and a handle to stop the work.
     pub fn execution(mut self, execution: Execution) -> Self {
         self.execution = execution;
         self
     }
 
-    /// Tunes itself on pilot replications, and then runs independent ones for the estimate.
+    /// Does the work. If it is stopped, the bounds are those of what was done.
     pub fn execute(&self) -> Result<RareEstimate> {
-        let (Budget::Effort(amount) | Budget::Seconds(amount)) = self.budget;
+        let (Amount::Effort(amount) | Amount::Seconds(amount)) = self.amount;
         check_effort(amount)?;
         if !self.task.schedule().phased {
-            refuse!("splitting goes phase by phase, and this protocol has no phases");
+            refuse!("rare goes phase by phase, and this protocol has no phases");
         }
-        let (started, network) = (Instant::now(), self.task.network());
-        let snapshot = Snapshot::bytes(network.stations(), self.task.widest_frontier() / 4);
-        let needs = Needs::of(self.task).and(SNAPSHOT_BYTES + 64.0 * network.stations() as f64);
+        let started = Instant::now();
+        let network = self.task.network();
+        let needs = Needs::of(self.task).sharing(Model::bytes(network.graph()));
+        let needs = needs.and(self.population_bytes());
         let threads = self.execution.plan(needs, u64::MAX)?.threads;
-        let control = &self.execution.control;
-        let gives_up = || {
-            control.is_stopped()
-                || matches!(self.budget, Budget::Seconds(seconds) if started.elapsed().as_secs_f64() > 1.25 * seconds)
-        };
+        let mut purse = Purse::new(self.amount, started, &self.execution.control);
+        let whole = Model::new(network.graph(), network.source_station(), self.task.schedule());
+        let at_risk = whole.without_safe_ends();
 
-        let layout = self.task.layout();
-        let degrees: Vec<usize> =
-            layout.ranks().map(|rank| network.graph().neighbours(layout.station(rank)).len()).collect();
-        let mut tuning = Tuning::new(&degrees, (SNAPSHOT_BYTES / 2.0 / snapshot).max(16.0));
-        let count = self.tune(&mut tuning, threads, started, &gives_up)?;
-        let (next, done) = (AtomicU64::new(0), Mutex::new(BTreeMap::new()));
-        control.set_progress(0, count);
-        on_threads(threads, || {
-            let Ok(mut splitter) = self.execution.splitter(self.task) else { return };
-            loop {
-                let number = next.fetch_add(1, Ordering::Relaxed);
-                let Some(found) =
-                    (number < count).then(|| self.replicate(&mut *splitter, &tuning, (1, number), &gives_up)).flatten()
-                else {
-                    return;
-                };
-                let mut done = lock(&done);
-                done.insert(number, found);
-                control.set_progress(done.len() as u64, count);
+        let mut failure = Bracket { low: 0.0, high: at_risk.failure_ceiling().min(1.0) + 0.0 };
+        let mut tail = self.tail.map(|time| Bracket { low: 0.0, high: whole.tail_ceiling(time).min(1.0) + 0.0 });
+        let mut found = RareEstimate::empty(self);
+        let mut stops = Stops::default();
+        if self.method != RareMethod::Splitting {
+            let share = if self.method == RareMethod::Exact { 1.0 } else { FOR_THE_SOLVER };
+            let for_failure = if tail.is_some() { share / 2.0 } else { share };
+            stops = self.solve(&at_risk, None, &mut failure, &mut purse, for_failure);
+            if let Some(tail) = &mut tail {
+                tail.narrow(failure.low, 1.0);
+                self.solve(&whole, self.tail, tail, &mut purse, share);
             }
-        })?;
-        // Those after a gap would be the quick ones.
-        let done = std::mem::take(&mut *lock(&done))
-            .into_iter()
-            .zip(0..)
-            .take_while(|((number, _), expected)| number == expected);
-        let all: Vec<Replication> = done.map(|((_, found), _)| found).collect();
-        Ok(RareEstimate {
-            seed: self.seed,
-            partial: control.is_stopped(),
-            effort: all.iter().map(Replication::work).sum::<u64>() as f64 / WORK,
-            seconds: started.elapsed().as_secs_f64(),
-            ..RareEstimate::new(self.task, &all, self.tail, self.confidence)
-        })
-    }
-
-    /// Returns the number of replications that the rest of the budget holds. It is fixed before any of them runs.
-    fn tune(&self, tuning: &mut Tuning, threads: usize, started: Instant, gives_up: &dyn Fn() -> bool) -> Result<u64> {
-        let (mut splitter, mut spent, mut at_full_size) = (self.execution.splitter(self.task)?, 0.0, 0);
-        for number in 0.. {
-            let begun = Instant::now();
-            let Some(pilot) = self.replicate(&mut *splitter, tuning, (0, number), gives_up) else { break };
-            let effort = pilot.work() as f64 / WORK;
-            spent += effort;
-            let fit = match self.budget {
-                Budget::Effort(all) => (all - spent) / effort,
-                Budget::Seconds(all) => {
-                    (PLANNED * all - started.elapsed().as_secs_f64()) * threads as f64 / begun.elapsed().as_secs_f64()
-                }
-            };
-            let is_full_size = fit < REPLICATIONS || tuning.size > tuning.most;
-            at_full_size += u32::from(is_full_size);
-            if at_full_size > FULL_PILOTS || fit < 2.0 * FEWEST_REPLICATIONS {
-                return Ok(fit.max(FEWEST_REPLICATIONS) as u64);
-            }
-            tuning.learn(&pilot);
-            tuning.size *= if is_full_size {
-                1.0
-            } else if fit > 16.0 * REPLICATIONS {
-                2.0
-            } else {
-                1.5
-            };
         }
-        Ok(0)
+        let samples = |bracket: Bracket| self.method != RareMethod::Exact && !bracket.is_closed();
+        let wanted = [samples(failure), tail.is_some_and(samples)];
+        let sampling = Sampling { rare: self, whole: &whole, at_risk: &at_risk, threads };
+        let mut sampled = sampling.run(failure, wanted, &mut purse, &mut found)?;
+        if purse.is_stopped_before_any_work() {
+            sampled = Findings::default();
+            failure = Bracket::UNKNOWN;
+            tail = tail.map(|_| Bracket::UNKNOWN);
+        }
+
+        let source = |is_sampled: bool| match (self.method, is_sampled) {
+            (RareMethod::Splitting, _) => Source::Splitting,
+            (_, true) => Source::Both,
+            (_, false) => Source::Exact,
+        };
+        found.failure = Probability::new(failure, sampled.failure, source(sampled.failure.is_some()));
+        found.tail =
+            self.tail.zip(tail.map(|tail| Probability::new(tail, sampled.tail, source(sampled.tail.is_some()))));
+        // The solver knows the stations best if it has found nearly all of the rate.
+        let stops = if sampled.failure.is_none() || failure.high <= 1.01 * failure.low { stops } else { sampled.stops };
+        let labelled = |(station, share): (u32, f64)| (network.label(station).into_owned(), share);
+        found.stations = stops.shares().into_iter().map(labelled).collect();
+        found.partial = self.execution.control.is_stopped();
+        found.effort = purse.effort_spent();
+        found.seconds = started.elapsed().as_secs_f64();
+        Ok(found)
     }
 
-    fn replicate(
-        &self,
-        splitter: &mut dyn Splitter,
-        tuning: &Tuning,
-        (kind, number): (u64, u64),
-        gives_up: &dyn Fn() -> bool,
-    ) -> Option<Replication> {
-        // No run has so many blocks, so these streams are apart from those of plain trials.
-        let key = self.task.key(self.seed).child(u64::MAX).child(kind).child(number);
-        Replicator { splitter, tuning, eccentricity: self.task.layout().eccentricity(), key, gives_up }
-            .run(self.tail.map(|time| (time, self.task.schedule().phase_rounds())))
+    /// The failure rate as a measurement holds it. `None` if it was stopped.
+    pub(crate) fn rate_to_store(&self) -> Result<Option<RareRate>> {
+        let (Amount::Effort(effort) | Amount::Seconds(effort)) = self.amount;
+        let found = self.execute()?;
+        let rate = RareRate { effort, confidence: self.confidence.level(), failure_rate: found.failure };
+        Ok((!found.partial).then_some(rate))
+    }
+
+    fn population_bytes(&self) -> f64 {
+        let stations = self.task.network().stations() as f64;
+        if self.method == RareMethod::Exact { 8.0 * stations } else { POPULATION_BYTES + 400.0 * stations }
+    }
+
+    /// Narrows a bracket with at most a share of what is left in the purse, and returns where the message stops.
+    fn solve(&self, model: &Model, time: Option<u64>, bracket: &mut Bracket, purse: &mut Purse, share: f64) -> Stops {
+        if bracket.is_closed() {
+            return Stops::default();
+        }
+        let memory = (self.execution.room(SOLVER_BYTES) - Model::bytes(&model.graph)).min(SOLVER_BYTES);
+        let solution = purse.spend(share, 1, |budget| {
+            let solution = exact::solve(model, time, budget, memory);
+            let work = solution.work;
+            (solution, work)
+        });
+        bracket.narrow(solution.low, solution.high);
+        solution.stops
     }
 }
 

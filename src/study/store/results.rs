@@ -1,10 +1,11 @@
 //! The rows of result files, pooled into a measurement for each task.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::ranges;
-use super::row::{RareRow, Row, Series, Shards};
+use super::row::{RareRate, RareRow, Row, Series, Shards};
 use crate::error::{Result, refuse};
 use crate::network::read_text_bytes;
 use crate::spec::Spec;
@@ -86,10 +87,7 @@ impl Results {
                 measured.members = members.values().map(|series| self.pool(series)).collect();
                 self.describe_family(&mut measured, &all);
             }
-            // The one with the most effort, and of those the lowest seed.
-            let estimates =
-                self.estimates(id).map(|row| ((row.rare.effort.to_bits(), std::cmp::Reverse(row.seed)), row.rare));
-            measured.rare = estimates.max_by_key(|(rank, _)| *rank).map(|(_, rare)| rare);
+            measured.rare = self.best_estimate(id);
             measured.id = Some(id.to_owned());
             measured
         };
@@ -124,6 +122,13 @@ impl Results {
 
     pub(crate) fn estimates(&self, task: &str) -> impl Iterator<Item = &RareRow> {
         self.rare.iter().filter(move |row| row.task == task)
+    }
+
+    /// One with guaranteed bounds before any without; then that with the most effort, and then the lowest seed.
+    pub(crate) fn best_estimate(&self, task: &str) -> Option<RareRate> {
+        let rank =
+            |row: &&RareRow| (row.rare.failure_rate.is_guaranteed(), row.rare.effort.to_bits(), Reverse(row.seed));
+        self.estimates(task).max_by_key(rank).map(|row| row.rare)
     }
 
     pub(super) fn push(&mut self, row: Row) {

@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, refuse};
 use crate::limits;
+use crate::rare::Probability;
 use crate::stats::Counter;
 use crate::study::tally::Tally;
 use crate::study::task::{NetworkFacts, ProtocolFacts};
-use crate::study::{Description, Probability, StoppingRule};
+use crate::study::{Description, StoppingRule};
 
 /// The version of the format.
 pub const VERSION: u64 = 1;
@@ -77,18 +78,18 @@ pub struct Counts {
     energy: Option<Pairs>,
 }
 
-/// The other kind of line: a task's failure rate by splitting.
+/// The other kind of line: a task's failure rate from [`Rare`](crate::Rare).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RareRow {
     pub radiocast: u64,
     pub task: String,
     pub streams: u32,
     pub seed: u64,
-    pub rare: Splitting,
+    pub rare: RareRate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Splitting {
+pub struct RareRate {
     pub effort: f64,
     pub confidence: f64,
     pub failure_rate: Probability,

@@ -7,7 +7,7 @@ mod ledger;
 mod names;
 mod plan;
 mod plan_file;
-mod splitting;
+mod rare;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -21,7 +21,7 @@ use crate::error::{Result, refuse};
 use jobs::Job;
 use ledger::Ledger;
 pub use plan::Plan;
-use splitting::Wanted;
+use rare::Wanted;
 
 /// A plan that has been checked: every network builds, and every protocol fits it.
 ///
@@ -118,7 +118,7 @@ impl Sweep {
     /// For a task whose trials are done. The shards take turns.
     fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<Wanted> {
         let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);
-        Wanted::new(&self.jobs[number].template, self.rare.filter(|_| is_own)?, self.rule.level(), stored)
+        Wanted::new(&self.jobs[number].template, self.rare, self.rule.level(), stored).filter(|_| is_own)
     }
 
     /// For each task, its first row but for the counts, and the most trials that `stored` leaves to be run.

@@ -97,14 +97,14 @@ impl Plan {
         self
     }
 
-    /// A task whose trials show fewer than 20 failures also gets an estimate by splitting, of this
+    /// A task whose trials show fewer than 20 failures also gets its rate from [`Rare`](crate::Rare), at this
     /// [effort](crate::Rare::effort). Samples and protocols without phases get none.
     pub fn rare(mut self, effort: f64) -> Self {
         self.rare = Some(effort);
         self
     }
 
-    /// The effort of splitting, if it is set.
+    /// That effort, if it is set.
     pub fn rare_effort(&self) -> Option<f64> {
         self.rare
     }

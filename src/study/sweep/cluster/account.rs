@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::super::jobs::Job;
 use super::super::ledger::Ledger;
-use super::super::splitting::Wanted;
+use super::super::rare::Wanted;
 use super::{Order, Work, encode};
 use crate::engine::BLOCK;
 use crate::error::{Error, Result};

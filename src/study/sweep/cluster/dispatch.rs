@@ -194,7 +194,9 @@ impl Dispatch {
             }
         };
         self.weight -= job.weight() * size(&pieces) as f64;
-        if is_done || (account.ledger.unclaimed() == 0 && self.sweep.rare.is_none()) {
+        let may_want_estimate =
+            self.sweep.rare.is_some() || self.sweep.wanted_estimate(number, self.file.results()).is_some();
+        if is_done || (account.ledger.unclaimed() == 0 && !may_want_estimate) {
             self.open.remove(&number);
         }
         let expected = cost.filter(|_| !is_done).map(|cost| cost * timed_size(&pieces) as f64);

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::splitting::Wanted;
+use super::rare::Wanted;
 use crate::study::store::row::{Counts, RareRow};
 use crate::study::task::Brief;
 pub use dispatch::{Dispatch, Issued};

@@ -46,7 +46,7 @@ fn dispatched(plan: &Plan, file: ResultFile, seed: u64, replies: u64) -> ResultF
         let (ticket, reply) = out.swap_remove(random.0 as usize % out.len());
         let mut reply = decode(&reply).unwrap();
         if let Reply::Trials { seconds, .. } = &mut reply {
-            *seconds = random.child(0).unit().powi(6);
+            *seconds = crate::dice::Dice::new(random.0).unit().powi(6);
         }
         (0..2).for_each(|_| dispatch.enter(ticket, &encode(&reply)).unwrap());
     }

@@ -1,0 +1,180 @@
+//! The exact joint law of who hears a single in one stage, for a few listeners with senders in common.
+//!
+//! Senders with the same listeners are one *kind*, and a *group* says how many there are of each kind. A table holds
+//! a probability for each group of senders that have yet to act and each set of listeners that have heard.
+
+use crate::protocol::{Ladder, Law, Stage, Turnout};
+use crate::rare::silence::COIN_ROUNDS;
+
+/// The most entries in a table, and the most ways to split the groups.
+const LARGEST: f64 = 4e6;
+/// With more, a number of ways could leave the range of a double.
+const MOST_SENDERS: u32 = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Kind {
+    /// A bit for each.
+    pub listeners: u64,
+    pub count: u32,
+}
+
+/// Sets of listeners, each with the chance that exactly those hear.
+pub type Heard = Vec<(u64, f64)>;
+
+/// About the work of [`law`]. Infinite if its tables would be too large.
+pub fn cost(stage: &Stage, kinds: &[Kind], listeners: usize) -> f64 {
+    let counts = || kinds.iter().map(|kind| f64::from(kind.count));
+    let senders: f64 = counts().sum();
+    let groups: f64 = counts().map(|count| count + 1.0).product();
+    let splits: f64 = counts().map(|count| (count + 1.0) * (count + 2.0) / 2.0).product();
+    let sets = libm::exp2(listeners as f64);
+    if splits.max(groups * sets) > LARGEST || senders > f64::from(MOST_SENDERS) {
+        return f64::INFINITY;
+    }
+    let steps = match stage.law {
+        Law::Bins(ladder) => f64::from(ladder.windows) * senders.min(stage.k.into()),
+        Law::Decay | Law::Green => stage.k.min(COIN_ROUNDS).into(),
+        Law::Aloha => stage.k.into(),
+    };
+    1000.0 + 10.0 * splits + steps * (100.0 + 2.0 * groups * sets + splits * sets.sqrt())
+}
+
+/// The law of the first `rounds` of a stage in which all these senders are due.
+pub fn law(stage: &Stage, rounds: u64, kinds: &[Kind], listeners: usize) -> Heard {
+    let cluster = Cluster::new(kinds, listeners);
+    let turnout = if let Turnout::Chance(chance) = stage.turnout { chance } else { 1.0 };
+    let mut table = vec![0.0; cluster.groups.len() * cluster.sets];
+    let (taking_part, absent) = (cluster.powers(turnout), cluster.powers(1.0 - turnout));
+    let everyone = cluster.groups.len() - 1;
+    for &(part, ways) in &cluster.groups[everyone].parts {
+        let chance = taking_part[cluster.groups[part].size] * absent[cluster.groups[everyone - part].size];
+        table[part * cluster.sets] = ways * chance;
+    }
+    match stage.law {
+        Law::Bins(ladder) => table = cluster.ladder(table, ladder, stage.k, rounds),
+        Law::Aloha => {
+            for &chance in &stage.chances[..rounds as usize] {
+                table = cluster.step(&table, chance, 1.0 - chance, |group, _| group);
+            }
+        }
+        Law::Decay | Law::Green => {
+            table = cluster.step(&table, 1.0, 0.0, |group, _| group);
+            let is_decay = stage.law == Law::Decay;
+            for _ in 1..rounds.min(COIN_ROUNDS.into()) {
+                table = cluster.step(&table, 0.5, 0.5, |group, part| if is_decay { part } else { group - part });
+            }
+        }
+    }
+    let chance_of = |set: usize| table.iter().skip(set).step_by(cluster.sets).sum();
+    (0..cluster.sets).map(|set| (set as u64, chance_of(set))).filter(|&(_, chance)| chance > 0.0).collect()
+}
+
+/// Groups are numbered in a mixed radix, so what is left of one without a part of it is their difference.
+#[derive(Clone)]
+struct Group {
+    size: usize,
+    /// The listeners of at least one of its senders, and of at least two.
+    once: usize,
+    twice: usize,
+    /// The groups within it, each with the number of ways to choose it.
+    parts: Vec<(usize, f64)>,
+}
+
+struct Cluster {
+    groups: Vec<Group>,
+    /// The number of sets of listeners.
+    sets: usize,
+}
+
+impl Cluster {
+    fn new(kinds: &[Kind], listeners: usize) -> Self {
+        let mut groups = vec![Group { size: 0, once: 0, twice: 0, parts: vec![(0, 1.0)] }];
+        for kind in kinds {
+            let (radix, reached) = (groups.len(), kind.listeners as usize);
+            for count in 1..=kind.count as usize {
+                for without in 0..radix {
+                    let Group { size, once, twice, ref parts } = groups[without];
+                    let mut wider = Vec::new();
+                    let mut ways_to_take = 1.0;
+                    for taken in 0..=count {
+                        wider.extend(parts.iter().map(|&(part, ways)| (part + taken * radix, ways * ways_to_take)));
+                        ways_to_take *= (count - taken) as f64 / (taken + 1) as f64;
+                    }
+                    let twice = twice | if count > 1 { reached } else { once & reached };
+                    groups.push(Group { size: size + count, once: once | reached, twice, parts: wider });
+                }
+            }
+        }
+        Self { groups, sets: 1 << listeners }
+    }
+
+    /// From the power 0 to that of the number of senders.
+    fn powers(&self, base: f64) -> Vec<f64> {
+        let senders = self.groups.last().map_or(0, |everyone| everyone.size);
+        std::iter::successors(Some(1.0), |power| Some(power * base)).take(senders + 1).collect()
+    }
+
+    /// One round, in which each sender transmits with weight `sends` and does not with weight `rests`.
+    /// `next` says who has yet to act, from the group and the part of it that transmitted.
+    fn step(&self, table: &[f64], sends: f64, rests: f64, next: impl Fn(usize, usize) -> usize) -> Vec<f64> {
+        self.weighted_step(table, &self.powers(sends), &self.powers(rests), next)
+    }
+
+    /// The same, with the weights given by the number that transmit and the number that do not.
+    fn weighted_step(
+        &self,
+        table: &[f64],
+        sending: &[f64],
+        resting: &[f64],
+        next: impl Fn(usize, usize) -> usize,
+    ) -> Vec<f64> {
+        let mut after = vec![0.0; table.len()];
+        let mut possible: Vec<(usize, f64)> = Vec::new();
+        for (number, (group, row)) in self.groups.iter().zip(table.chunks(self.sets)).enumerate() {
+            possible.clear();
+            possible.extend(row.iter().copied().enumerate().filter(|&(_, chance)| chance > 0.0));
+            if possible.is_empty() {
+                continue;
+            }
+            for &(part, ways) in &group.parts {
+                let Group { size, once, twice, .. } = self.groups[part];
+                let weight = ways * sending[size] * resting[group.size - size];
+                let target = &mut after[next(number, part) * self.sets..][..self.sets];
+                for &(heard, chance) in &possible {
+                    target[heard | (once & !twice)] += weight * chance;
+                }
+            }
+        }
+        after
+    }
+
+    /// Window by window, and in each by the number of rounds that are used: those can be any of the window's, so
+    /// one step for each is enough however long it is.
+    fn ladder(&self, mut table: Vec<f64>, ladder: Ladder, k: u32, mut rounds: u64) -> Vec<f64> {
+        let resting = self.powers(1.0);
+        // The chances that a sender gets to the window, and that it transmits after the rounds that count.
+        let mut gets_there = 1.0;
+        let mut too_late = 0.0;
+        for window in 0..ladder.windows {
+            let stays = if window + 1 == ladder.windows { 1.0 } else { 1.0 - ladder.go_on };
+            let one_round = gets_there * stays / f64::from(k);
+            let counted = rounds.min(k.into());
+            let mut with_used = table.clone();
+            for used in 0..counted.min(resting.len() as u64 - 1) {
+                let choices = (counted - used) as f64 / (used + 1) as f64;
+                let mut sending: Vec<f64> = self.powers(one_round).iter().map(|power| power * choices).collect();
+                sending[0] = 0.0;
+                with_used = self.weighted_step(&with_used, &sending, &resting, |group, part| group - part);
+                table.iter_mut().zip(&with_used).for_each(|(sum, chance)| *sum += chance);
+            }
+            too_late += one_round * (u64::from(k) - counted) as f64;
+            gets_there *= ladder.go_on;
+            rounds -= counted;
+        }
+        let all_too_late = self.powers(too_late);
+        for (group, row) in self.groups.iter().zip(table.chunks_mut(self.sets)) {
+            row.iter_mut().for_each(|chance| *chance *= all_too_late[group.size]);
+        }
+        table
+    }
+}

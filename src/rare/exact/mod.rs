@@ -1,0 +1,70 @@
+//! The exact solver: carries probability through the states of a trial, phase by phase.
+//!
+//! A *pass* leaves out each state that can add less than a threshold, and counts all that it could add towards the
+//! upper end. So every pass gives a true bracket, also one that is cut short. Each has a lower threshold than the last.
+
+mod cluster;
+mod pass;
+mod phase;
+
+use super::silence::TINY;
+use super::{Budget, Model, Stops};
+use pass::Solver;
+
+/// It keeps the order of insertion, so sums come out the same on any machine.
+type Table<K, V> = indexmap::IndexMap<K, V, foldhash::fast::FixedState>;
+
+/// The solver stops once the bracket is this share wide.
+const PRECISION: f64 = 1e-7;
+/// Each pass should take about this many times the last. One that takes far more is begun again with a smaller step.
+const GROWTH: f64 = 3.0;
+const TOO_MUCH_GROWTH: f64 = 20.0;
+
+/// A true bracket, but for rounding.
+pub struct Solution {
+    pub low: f64,
+    pub high: f64,
+    /// Each station's part of `low`. It means nothing for a tail.
+    pub stops: Stops,
+    pub work: u64,
+}
+
+/// Brackets the failure rate, or with a `time` P(time > `time`), in about so many bytes.
+pub fn solve(model: &Model, time: Option<u64>, budget: &Budget, memory: f64) -> Solution {
+    let mut solver = Solver::new(model, time, budget, memory);
+    let mut best = Solution { low: 0.0, high: 1.0, stops: Stops::default(), work: 0 };
+    // Of the last pass that was completed. Costs are shares of the budget.
+    let mut last_threshold = 0.01 * solver.ceiling_of_all.min(1.0);
+    let mut last_cost = 0.0;
+    let mut step: f64 = 0.1;
+    loop {
+        let before = budget.spent(solver.work());
+        if before + 1.2 * last_cost >= 1.0 || last_threshold < TINY || step > 0.95 {
+            break;
+        }
+        let pass = solver.whole_pass(last_threshold * step, before + (TOO_MUCH_GROWTH * last_cost).max(0.3));
+        let high = pass.found + pass.left_out + pass.too_wide;
+        best.high = best.high.min(high);
+        if pass.found > best.low {
+            best.low = pass.found;
+            best.stops = pass.stops;
+        }
+        if pass.left_out <= PRECISION * high {
+            break;
+        }
+        let spent = budget.spent(solver.work());
+        if solver.is_cut_short {
+            step = step.sqrt().sqrt();
+            continue;
+        }
+        let cost = spent - before;
+        let growth = (cost / last_cost).clamp(1.2, TOO_MUCH_GROWTH);
+        // The last pass should take what is left.
+        let wanted = if spent + GROWTH * GROWTH * cost > 1.0 { (0.85 * (1.0 - spent) / cost).max(1.1) } else { GROWTH };
+        last_threshold *= step;
+        let power = if last_cost > 0.0 { libm::log(wanted) / libm::log(growth) } else { 1.0 };
+        step = libm::pow(step, power.min(2.5)).clamp(1e-12, 0.9);
+        last_cost = cost;
+    }
+    Solution { work: solver.work(), ..best }
+}

@@ -1,0 +1,224 @@
+//! One pass over the states of a trial, down to a threshold.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::Table;
+use super::phase::{Audience, Outcome, Phases, Refusal};
+use crate::rare::state::{Border, State};
+use crate::rare::{Budget, Model, Stops};
+
+/// A state at the threshold is worth this much work, and one that can add more is worth more.
+const WORTH: f64 = 2e4;
+/// An outcome may join others in one state, so it is left out only this far below the threshold.
+const OUTCOME_THRESHOLD: f64 = 0.05;
+
+/// What a pass found of the event's probability, and the most that it did not.
+#[derive(Default)]
+pub struct Pass {
+    pub found: f64,
+    /// What a lower threshold would take in.
+    pub left_out: f64,
+    pub too_wide: f64,
+    pub stops: Stops,
+}
+
+/// The states that are still to be visited, with their probabilities. A state leads only to ones with fewer
+/// uninformed stations, or as many and less left of the schedules, so each is visited once, with all its probability.
+type Agenda = BTreeMap<(u32, u64), Table<State, f64>>;
+
+pub struct Solver<'a> {
+    model: &'a Model<'a>,
+    time: Option<u64>,
+    budget: &'a Budget<'a>,
+    border: Border<'a>,
+    phases: Phases<'a>,
+    /// The parts that have been solved on their own, with the threshold of that pass.
+    solved: Table<State, (f64, Rc<Pass>)>,
+    pub ceiling_of_all: f64,
+    highest_ceiling: f64,
+    free_bytes: f64,
+    /// The share of the budget at which the pass in hand is cut short.
+    limit: f64,
+    pub is_cut_short: bool,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(model: &'a Model<'a>, time: Option<u64>, budget: &'a Budget<'a>, memory: f64) -> Self {
+        let ceilings = model.waiting_stations().map(|station| model.ceiling(station).never);
+        Self {
+            model,
+            time,
+            budget,
+            border: Border::new(model),
+            phases: Phases::new(model.schedule),
+            solved: Table::default(),
+            ceiling_of_all: if time.is_some() { 1.0 } else { model.failure_ceiling() },
+            highest_ceiling: ceilings.fold(0.0, f64::max),
+            free_bytes: memory,
+            limit: 1.0,
+            is_cut_short: false,
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.border.work + self.phases.work
+    }
+
+    /// From the source. It is cut short once the share `limit` of the budget is spent, or all of it, or the memory.
+    pub fn whole_pass(&mut self, threshold: f64, limit: f64) -> Pass {
+        self.limit = limit.min(1.0);
+        self.is_cut_short = false;
+        self.pass(self.model.start(), threshold)
+    }
+
+    fn pass(&mut self, start: State, threshold: f64) -> Pass {
+        let mut pass = Pass::default();
+        let mut agenda = Agenda::new();
+        self.enter(&mut agenda, &start, 1.0);
+        while let Some((_, states)) = agenda.pop_last() {
+            for (state, mass) in states {
+                self.free_bytes += state.bytes() as f64;
+                self.visit(&state, mass, threshold, &mut agenda, &mut pass);
+            }
+        }
+        pass
+    }
+
+    fn enter(&mut self, agenda: &mut Agenda, state: &State, mass: f64) {
+        if state.listeners.is_empty() {
+            return;
+        }
+        let phases_left = state.senders.iter().map(|sender| u64::from(sender.phases_left(self.model.schedule))).sum();
+        let states = agenda.entry((state.uninformed, phases_left)).or_default();
+        self.border.work += 100 + 12 * state.senders.len() as u64;
+        if let Some(sum) = states.get_mut(state) {
+            *sum += mass;
+        } else {
+            self.border.work += 300;
+            self.free_bytes -= state.bytes() as f64;
+            states.insert(state.clone(), mass);
+        }
+    }
+
+    fn visit(&mut self, state: &State, mass: f64, threshold: f64, agenda: &mut Agenda, pass: &mut Pass) {
+        let schedule = self.model.schedule;
+        let rounds_left = self.time.map_or(u64::MAX, |time| time - state.phase * schedule.phase_rounds());
+        let ends_now = rounds_left < schedule.phase_rounds();
+        let needs_longer = rounds_left == 0 || state.uninformed as usize > state.listeners.len();
+        if state.is_over(schedule) || (ends_now && needs_longer) {
+            pass.found += mass;
+            pass.stops.add_evenly(&state.listeners, mass);
+            return;
+        }
+        self.border.load(state);
+        let at_stake = mass * self.ceiling_after(state, 0, |_| true);
+        let spent = self.budget.spent(self.work());
+        self.is_cut_short |= spent >= self.limit || self.phases.bytes as f64 > self.free_bytes;
+        if at_stake <= threshold || self.is_cut_short {
+            pass.left_out += at_stake;
+            return;
+        }
+        let mut parts = self.border.parts(state);
+        if let Some(largest) = parts.pop() {
+            let mut mass = mass;
+            for part in parts {
+                mass = self.solve_apart(part, mass, threshold, pass);
+            }
+            return self.enter(agenda, &largest, mass);
+        }
+        let allowed = (WORTH * at_stake / threshold).min((1.0 - spent) * self.budget.work);
+        let worked_out = Audience::new(state, &self.border, schedule)
+            .and_then(|audience| Ok((self.phases.outcomes(state, &audience, rounds_left, allowed)?, audience.bits)));
+        match worked_out {
+            Err(Refusal::TooDear) => pass.left_out += at_stake,
+            Err(Refusal::TooWide) => pass.too_wide += at_stake,
+            Ok((outcomes, bits)) if ends_now => {
+                let misses_one = |outcome: &Outcome| bits.iter().any(|bit| outcome.heard & bit == 0);
+                pass.found +=
+                    mass * outcomes.iter().filter(|(outcome, _)| misses_one(outcome)).map(|(_, p)| p).sum::<f64>();
+            }
+            Ok((outcomes, bits)) => {
+                let outcomes = outcomes.iter().map(|(outcome, chance)| (outcome, mass * chance));
+                pass.left_out += self.follow(state, &bits, outcomes, threshold * OUTCOME_THRESHOLD, agenda);
+            }
+        }
+    }
+
+    /// Enters the states that the outcomes lead to, and returns the most that those below the threshold could add.
+    fn follow<'o>(
+        &mut self,
+        state: &State,
+        bits: &[u64],
+        outcomes: impl Iterator<Item = (&'o Outcome, f64)>,
+        threshold: f64,
+        agenda: &mut Agenda,
+    ) -> f64 {
+        let mut left_out = 0.0;
+        let mut heard = vec![false; bits.len()];
+        let mut used = vec![0; state.senders.len()];
+        let mut next = State::default();
+        for (outcome, mass) in outcomes {
+            self.border.work += 8 * bits.len() as u64;
+            let at_stake = mass * self.ceiling_after(state, 1, |listener| outcome.heard & bits[listener] == 0);
+            if at_stake <= threshold {
+                left_out += at_stake;
+                continue;
+            }
+            heard.iter_mut().zip(bits).for_each(|(heard, bit)| *heard = outcome.heard & bit != 0);
+            used.fill(0);
+            outcome.used.iter().for_each(|&(sender, stage)| used[sender as usize] |= 1 << stage);
+            self.border.advance(state, &heard, &used, &mut next);
+            next.senders.sort_unstable();
+            next.listeners.sort_unstable();
+            if self.time.is_none() {
+                next.phase = next.index(self.model.schedule).into();
+            }
+            self.enter(agenda, &next, mass);
+        }
+        left_out
+    }
+
+    /// The most that the event's chance can be, so many `phases` after the loaded state, by who still `waits` then.
+    fn ceiling_after(&self, state: &State, phases: u32, waits: impl Fn(usize) -> bool) -> f64 {
+        if self.time.is_some() {
+            return 1.0;
+        }
+        let behind = f64::from(state.uninformed) - state.listeners.len() as f64;
+        let mut ceiling = (behind * self.highest_ceiling).min(self.ceiling_of_all);
+        for (listener, &station) in state.listeners.iter().enumerate().filter(|&(listener, _)| waits(listener)) {
+            let senders = self.border.senders_of(listener).iter().map(|&sender| state.senders[sender as usize]);
+            let phases_left = senders.map(|sender| sender.phases_left(self.model.schedule)).max().unwrap_or(0);
+            ceiling += self.model.ceiling(station).with_phases_left(phases_left.saturating_sub(phases));
+        }
+        ceiling.min(1.0)
+    }
+
+    /// Adds what one part of a state can do, and returns the probability with which it surely does nothing.
+    fn solve_apart(&mut self, part: State, mass: f64, threshold: f64, pass: &mut Pass) -> f64 {
+        // A margin, so that a slightly likelier state need not solve it again.
+        const MARGIN: f64 = 0.1;
+        if mass == 0.0 {
+            return 0.0;
+        }
+        let own_threshold = threshold / mass;
+        let known = self.solved.get(&part).filter(|(used, own)| *used <= own_threshold || own.left_out == 0.0);
+        let own = match known {
+            Some((_, own)) => own.clone(),
+            None => {
+                let own = Rc::new(self.pass(part.clone(), MARGIN * own_threshold));
+                let bytes = 2 * part.bytes() + 48 * own.stops.len();
+                if !self.is_cut_short && self.solved.insert(part, (MARGIN * own_threshold, own.clone())).is_none() {
+                    self.free_bytes -= bytes as f64;
+                }
+                own
+            }
+        };
+        self.border.work += 150 + 40 * own.stops.len() as u64;
+        pass.found += mass * own.found;
+        pass.left_out += mass * own.left_out;
+        pass.too_wide += mass * own.too_wide;
+        pass.stops.add(&own.stops, mass);
+        mass * (1.0 - own.found - own.left_out - own.too_wide).max(0.0)
+    }
+}

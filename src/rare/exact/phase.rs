@@ -1,0 +1,259 @@
+//! All that one phase can do to a state, with the exact chances.
+
+use std::rc::Rc;
+
+use super::Table;
+use super::cluster::{self, Heard, Kind};
+use crate::protocol::{Schedule, Turnout};
+use crate::rare::state::{Border, State};
+
+/// The most outcomes of one phase.
+const MOST_OUTCOMES: f64 = 2e6;
+
+/// Why a phase was not worked out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Refusal {
+    /// It takes more work than it was allowed.
+    TooDear,
+    /// No amount of work would do.
+    TooWide,
+}
+
+/// Listeners with the same active senders hear alike, and share a bit.
+pub struct Audience {
+    /// For each listener, its bit; 0 if it has no active sender.
+    pub bits: Vec<u64>,
+    /// For each sender, the bits of its listeners; 0 if it is not active.
+    reach: Vec<u64>,
+}
+
+impl Audience {
+    pub fn new(state: &State, border: &Border, schedule: &Schedule) -> Result<Self, Refusal> {
+        let is_active = |sender: &&u32| state.senders[**sender as usize].phases_left(schedule) > 0;
+        let active = |listener: usize| border.senders_of(listener).iter().filter(is_active);
+        let mut audience = Self { bits: Vec::new(), reach: vec![0; state.senders.len()] };
+        let mut firsts: Vec<usize> = Vec::new();
+        for listener in 0..state.listeners.len() {
+            if active(listener).next().is_none() {
+                audience.bits.push(0);
+                continue;
+            }
+            let alike = firsts.iter().position(|&first| active(first).eq(active(listener)));
+            let bit = 1u64.checked_shl(alike.unwrap_or(firsts.len()) as u32).ok_or(Refusal::TooWide)?;
+            firsts.extend(alike.is_none().then_some(listener));
+            audience.bits.push(bit);
+            active(listener).for_each(|&sender| audience.reach[sender as usize] |= bit);
+        }
+        Ok(audience)
+    }
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Outcome {
+    /// The bits of the listeners that heard.
+    pub heard: u64,
+    /// Each sender and once-an-epoch stage that it used, if it still has a listener.
+    pub used: Vec<(u32, u32)>,
+}
+
+/// Each with its chance.
+pub type Outcomes = Rc<[(Outcome, f64)]>;
+
+/// Works phases out, and remembers the phases and the clusters that it has met.
+pub struct Phases<'a> {
+    schedule: &'a Schedule,
+    /// By all that they depend on, as numbers.
+    known: Table<Vec<u64>, Result<Outcomes, Refusal>>,
+    key: Vec<u64>,
+    /// By the stage, the rounds that count, and the kinds of senders.
+    laws: Table<(usize, u64, Vec<Kind>), Rc<Heard>>,
+    pub bytes: usize,
+    pub work: u64,
+    /// The work at which the phase in hand is given up.
+    limit: f64,
+}
+
+impl<'a> Phases<'a> {
+    pub fn new(schedule: &'a Schedule) -> Self {
+        Self {
+            schedule,
+            known: Table::default(),
+            key: Vec::new(),
+            laws: Table::default(),
+            bytes: 0,
+            work: 0,
+            limit: 0.0,
+        }
+    }
+
+    /// The outcomes of the first `rounds` of a state's phase, if they take at most the work `allowed`.
+    pub fn outcomes(
+        &mut self,
+        state: &State,
+        audience: &Audience,
+        rounds: u64,
+        allowed: f64,
+    ) -> Result<Outcomes, Refusal> {
+        let index = state.index(self.schedule);
+        self.key.clear();
+        self.key.extend([index.into(), rounds.min(self.schedule.phase_rounds())]);
+        for (sender, &reach) in state.senders.iter().zip(&audience.reach) {
+            // Its age decides only whether it is fresh, and how many indices it has been through.
+            self.key.extend([reach, sender.age.min(index.max(1)).into(), sender.used]);
+        }
+        self.work += 100 + 10 * self.key.len() as u64;
+        if let Some(known) = self.known.get(&self.key) {
+            return known.clone();
+        }
+        self.limit = self.work as f64 + allowed;
+        let outcomes = self.work_out(state, audience, rounds).map(Outcomes::from);
+        if !matches!(outcomes, Err(Refusal::TooDear)) {
+            let each = |(outcome, _): &(Outcome, f64)| 40 + 12 * outcome.used.len();
+            let listed: usize = outcomes.iter().flat_map(|outcomes| outcomes.iter()).map(each).sum();
+            self.bytes += 120 + size_of_val(&self.key[..]) + listed;
+            self.known.insert(self.key.clone(), outcomes.clone());
+        }
+        outcomes
+    }
+
+    fn work_out(
+        &mut self,
+        state: &State,
+        audience: &Audience,
+        mut rounds: u64,
+    ) -> Result<Vec<(Outcome, f64)>, Refusal> {
+        let mut outcomes = vec![(Outcome::default(), 1.0)];
+        for (number, stage) in self.schedule.stages.iter().enumerate() {
+            let counted = rounds.min(stage.rounds());
+            if counted == 0 {
+                break;
+            }
+            rounds -= counted;
+            let mut after = Vec::new();
+            for (outcome, chance) in &outcomes {
+                self.play_stage(state, audience, (number, counted), (outcome, *chance), &mut after)?;
+            }
+            if outcomes.len() > 1 || stage.turnout == Turnout::OnceAnEpoch {
+                self.charge(60.0 * after.len() as f64)?;
+                let mut merged: Table<Outcome, f64> = Table::default();
+                after.into_iter().for_each(|(outcome, chance)| *merged.entry(outcome).or_default() += chance);
+                after = merged.into_iter().collect();
+            }
+            outcomes = after;
+        }
+        Ok(outcomes)
+    }
+
+    fn charge(&mut self, work: f64) -> Result<(), Refusal> {
+        if work.is_infinite() {
+            return Err(Refusal::TooWide);
+        }
+        if self.work as f64 + work > self.limit {
+            return Err(Refusal::TooDear);
+        }
+        self.work += work as u64;
+        Ok(())
+    }
+
+    /// Adds to `after` what a stage can make of one outcome, for every choice of the senders that are due by a draw.
+    fn play_stage(
+        &mut self,
+        state: &State,
+        audience: &Audience,
+        (stage, rounds): (usize, u64),
+        (before, chance_before): (&Outcome, f64),
+        after: &mut Vec<(Outcome, f64)>,
+    ) -> Result<(), Refusal> {
+        let reach = |sender: u32, heard: u64| audience.reach[sender as usize] & !heard;
+        let index = state.index(self.schedule);
+        let mut surely_due = Vec::new();
+        let mut drawing = Vec::new();
+        for (position, sender) in (0..).zip(&state.senders).filter(|&(position, _)| reach(position, before.heard) != 0)
+        {
+            match sender.chance_of_being_due(self.schedule, stage, index) {
+                0.0 => {}
+                1.0 => surely_due.push(reach(position, before.heard)),
+                chance => drawing.push((position, chance)),
+            }
+        }
+        let choices = libm::exp2(drawing.len() as f64);
+        self.charge(if choices > MOST_OUTCOMES { f64::INFINITY } else { 300.0 * choices })?;
+        for choice in 0..choices as u64 {
+            let mut due = surely_due.clone();
+            let mut used = before.used.clone();
+            let mut chance = chance_before;
+            for (bit, &(sender, chance_of_due)) in drawing.iter().enumerate() {
+                let is_due = choice >> bit & 1 == 1;
+                chance *= if is_due { chance_of_due } else { 1.0 - chance_of_due };
+                due.extend(is_due.then(|| reach(sender, before.heard)));
+                used.extend(is_due.then_some((sender, stage as u32)));
+            }
+            for (heard, chance_of_heard) in self.law(stage, rounds, due)? {
+                let heard = heard | before.heard;
+                let used = used.iter().copied().filter(|&(sender, _)| reach(sender, heard) != 0).collect();
+                after.push((Outcome { heard, used }, chance * chance_of_heard));
+            }
+            if after.len() as f64 > MOST_OUTCOMES {
+                return Err(Refusal::TooWide);
+            }
+        }
+        Ok(())
+    }
+
+    /// The law for senders with these listeners. Clusters that share no listener are independent.
+    fn law(&mut self, stage: usize, rounds: u64, mut senders: Vec<u64>) -> Result<Heard, Refusal> {
+        let window = &self.schedule.stages[stage];
+        let is_sure = window.is_sure() && rounds == window.rounds() && !matches!(window.turnout, Turnout::Chance(_));
+        let (once, twice) = senders.iter().fold((0, 0), |(once, twice), reach| (once | reach, twice | (once & reach)));
+        let surely_heard = if is_sure { once & !twice } else { 0 };
+        senders.iter_mut().for_each(|reach| *reach &= !surely_heard);
+        let mut law = vec![(surely_heard, 1.0)];
+        let mut left = once & !surely_heard;
+        while left != 0 {
+            let mut cluster = 1 << left.trailing_zeros();
+            while let Some(reach) = senders.iter().find(|&reach| reach & cluster != 0 && reach & !cluster != 0) {
+                cluster |= reach;
+            }
+            left &= !cluster;
+            let own: Vec<u64> = senders.iter().copied().filter(|reach| reach & cluster != 0).collect();
+            let of_cluster = self.law_of_cluster(stage, rounds, &own, cluster)?;
+            let outcomes = (law.len() * of_cluster.len()) as f64;
+            self.charge(if outcomes > MOST_OUTCOMES { f64::INFINITY } else { 500.0 + 30.0 * outcomes })?;
+            let joined =
+                |&(heard, chance): &(u64, f64)| of_cluster.iter().map(move |(more, p)| (heard | more, chance * p));
+            law = law.iter().flat_map(joined).collect();
+        }
+        Ok(law)
+    }
+
+    /// Numbers the listeners anew, so that clusters of one shape share a law.
+    fn law_of_cluster(&mut self, stage: usize, rounds: u64, senders: &[u64], listeners: u64) -> Result<Heard, Refusal> {
+        let mut classes: Vec<u64> = Vec::new();
+        let mut left = listeners;
+        while left != 0 {
+            let first = 1 << left.trailing_zeros();
+            let alike =
+                senders.iter().fold(left, |alike, reach| alike & if reach & first == 0 { !reach } else { *reach });
+            classes.push(alike);
+            left &= !alike;
+        }
+        let renumber = |reach: &u64| (0..).zip(&classes).map(|(bit, class)| u64::from(reach & class != 0) << bit).sum();
+        let mut renumbered: Vec<u64> = senders.iter().map(renumber).collect();
+        renumbered.sort_unstable();
+        let kinds = renumbered.chunk_by(u64::eq).map(|run| Kind { listeners: run[0], count: run.len() as u32 });
+        let key = (stage, rounds, kinds.collect::<Vec<Kind>>());
+        let law = match self.laws.get(&key) {
+            Some(law) => law.clone(),
+            None => {
+                let window = &self.schedule.stages[stage];
+                self.charge(cluster::cost(window, &key.2, classes.len()))?;
+                let law = Rc::new(cluster::law(window, rounds, &key.2, classes.len()));
+                self.bytes += 160 + size_of_val(&law[..]) + size_of_val(&key.2[..]);
+                self.laws.insert(key, law.clone());
+                law
+            }
+        };
+        let restore = |set: u64| (0..).zip(&classes).map(|(bit, class)| (set >> bit & 1) * class).sum();
+        Ok(law.iter().map(|&(set, chance)| (restore(set), chance)).collect())
+    }
+}

@@ -1,0 +1,120 @@
+//! A task as the solver and the samplers see it.
+
+use std::sync::Arc;
+
+use super::ceiling::Ceiling;
+use super::sections::Sections;
+use super::silence::Silence;
+use super::state::{Sender, State};
+use crate::network::Graph;
+use crate::protocol::Schedule;
+
+pub struct Model<'a> {
+    /// Without the links that cannot matter. Stations keep their numbers.
+    pub graph: Graph,
+    pub schedule: &'a Schedule,
+    pub sections: Sections,
+    /// For each stage.
+    pub silences: Arc<[Silence]>,
+    /// For each station, its distance from the source.
+    pub depths: Vec<u32>,
+    /// For each station, the most neighbours that can be informed before it.
+    pub most_senders: Vec<u32>,
+    pub(super) ceilings: Vec<Ceiling>,
+    ceiling_by_senders: Vec<usize>,
+    /// The stations that the source has a path to, itself first, by rising depth.
+    order: Vec<u32>,
+}
+
+impl<'a> Model<'a> {
+    /// The graph must be connected, and the schedule must have phases.
+    pub fn new(graph: &Graph, source: u32, schedule: &'a Schedule) -> Self {
+        let sections = Sections::new(graph, source);
+        let most_senders: Vec<u32> =
+            (0..graph.stations() as u32).map(|station| sections.most_senders(graph, station)).collect();
+        let most = most_senders.iter().copied().max().unwrap_or(0).max(1);
+        let silences = Silence::of_stages(schedule, most);
+        let (ceilings, ceiling_by_senders) = Ceiling::by_senders(schedule, &silences, most);
+        let search = graph.search_from(source);
+        let mut depths = vec![0; graph.stations()];
+        let layers = (0..).zip(&search.layers).flat_map(|(depth, &size)| std::iter::repeat_n(depth, size as usize));
+        for (&station, depth) in search.order.iter().zip(layers) {
+            depths[station as usize] = depth;
+        }
+        Self {
+            graph: keeping(graph, |a, b| !sections.is_idle(a, b)),
+            schedule,
+            sections,
+            silences: silences.into(),
+            depths,
+            most_senders,
+            ceilings,
+            ceiling_by_senders,
+            order: search.order,
+        }
+    }
+
+    /// An estimate of the bytes that a model and its reduction take.
+    pub fn bytes(graph: &Graph) -> f64 {
+        100.0 * graph.stations() as f64 + 24.0 * graph.links() as f64
+    }
+
+    /// The same without the sections in and behind which no station can be missed. It has the same failure rate.
+    pub fn without_safe_ends(&self) -> Self {
+        let sections = &self.sections;
+        let mut at_risk = vec![false; sections.count()];
+        for station in self.waiting_stations() {
+            at_risk[sections.of(station)] |= self.ceiling(station).never > 0.0;
+        }
+        for section in (1..sections.count()).rev() {
+            at_risk[sections.of(sections.head(section))] |= at_risk[section];
+        }
+        at_risk[0] = true;
+        let is_kept = |station: u32| at_risk[sections.of(station)];
+        Self {
+            graph: keeping(&self.graph, |a, b| is_kept(a) && is_kept(b)),
+            schedule: self.schedule,
+            sections: sections.clone(),
+            silences: self.silences.clone(),
+            depths: self.depths.clone(),
+            most_senders: self.most_senders.clone(),
+            ceilings: self.ceilings.clone(),
+            ceiling_by_senders: self.ceiling_by_senders.clone(),
+            order: self.order.iter().copied().filter(|&station| is_kept(station)).collect(),
+        }
+    }
+
+    /// The stations that are to be informed, by rising depth.
+    pub fn waiting_stations(&self) -> impl Iterator<Item = u32> + Clone {
+        self.order[1..].iter().copied()
+    }
+
+    pub fn ceiling(&self, station: u32) -> &Ceiling {
+        &self.ceilings[self.ceiling_number(station)]
+    }
+
+    /// Of a station with one sender.
+    pub fn lone_ceiling(&self) -> &Ceiling {
+        &self.ceilings[self.ceiling_by_senders[1]]
+    }
+
+    pub(super) fn ceiling_number(&self, station: u32) -> usize {
+        self.ceiling_by_senders[self.most_senders[station as usize] as usize]
+    }
+
+    /// The state before phase 0.
+    pub fn start(&self) -> State {
+        let source = self.order[0];
+        State {
+            phase: 0,
+            uninformed: self.order.len() as u32 - 1,
+            senders: vec![Sender::fresh(source)],
+            listeners: self.graph.neighbours(source).to_vec(),
+        }
+    }
+}
+
+fn keeping(graph: &Graph, is_kept: impl Fn(u32, u32) -> bool) -> Graph {
+    let links: Vec<(u32, u32)> = graph.each_link().filter(|&(a, b)| is_kept(a, b)).collect();
+    Graph::new(graph.stations(), &links)
+}

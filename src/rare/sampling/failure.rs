@@ -1,0 +1,193 @@
+//! One replication of the failure rate: an unbiased estimate from a population of weighted trials.
+//!
+//! The rate is the sum over the stations of E[it is next to an informed one and is never informed / the number of such
+//! stations]. Each trial of the population holds one station silent from its arrival on, and its weight takes the
+//! exact chance of that. Between phases the trials are copied or dropped, so that each *situation* keeps some.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::scouts::{Aside, Asides, Scouts};
+use super::situation::Situation;
+use super::steering::Delays;
+use super::{Player, Replicate, Replication, Tuning, resample};
+use crate::rare::Model;
+use crate::rare::silence::TINY;
+use crate::rare::state::{Sender, State};
+
+/// About the delays in a stage, away from the station that is held and next to it.
+const DELAYS: [f64; 2] = [0.15, 0.5];
+
+#[derive(Clone)]
+struct Trial {
+    /// The station that it holds silent.
+    station: u32,
+    waits: u32,
+    weight: f64,
+    situation: Situation,
+    state: Rc<State>,
+    aside: Aside,
+}
+
+pub struct Failure {
+    scouts: Scouts,
+    /// For each station, 1 over the number that can have as many senders. The weakest are often the few that are
+    /// unlike the others, such as the corners of a grid.
+    rarities: Vec<f64>,
+}
+
+impl Replicate for Failure {
+    fn replicate(&self, player: &mut Player, tuning: &Tuning, gives_up: &dyn Fn(u64) -> bool) -> Option<Replication> {
+        let mut trials = Vec::new();
+        let asides = self.scouts.explore(player, tuning.scouts, gives_up, |player, arrival| {
+            let (state, station) = (arrival.state, arrival.state.listeners[arrival.listener]);
+            let situation = Situation::of_listener(player, state, arrival.listener);
+            let (weight, aside) = (arrival.weight, arrival.aside);
+            if weight * situation.silence > TINY && !situation.must_hear {
+                trials.push(Trial { station, waits: 0, weight, situation, state: state.clone(), aside });
+            }
+        })?;
+        let mut found = Replication { scouting_work: player.border.work, ..Replication::default() };
+        let mut missed = Vec::new();
+        let mut missed_weight = 0.0;
+        let mut is_first = true;
+        while !trials.is_empty() {
+            let choice = self.choose(player, &mut trials, tuning, missed_weight);
+            if std::mem::take(&mut is_first) {
+                found.scouting_work = player.border.work;
+            }
+            let mut going_on = Vec::new();
+            for (position, copies, factor) in choice {
+                if gives_up(player.border.work) {
+                    return None;
+                }
+                let parent = Trial { weight: factor * trials[position].weight, ..trials[position].clone() };
+                for trial in hold_for_a_phase(player, &parent, copies) {
+                    if trial.waits > parent.waits {
+                        found.reach_level(trial.waits as usize, trial.weight);
+                    }
+                    if is_missed(player.model, &trial) {
+                        missed_weight += trial.weight;
+                        missed.push(trial);
+                    } else {
+                        going_on.push(trial);
+                    }
+                }
+            }
+            trials = going_on;
+        }
+        found.splitting_work = player.border.work - found.scouting_work;
+        share_out(player, missed, &asides, gives_up, found)
+    }
+}
+
+impl Failure {
+    pub fn new(model: &Model) -> Self {
+        let mut counts: BTreeMap<u32, f64> = BTreeMap::new();
+        for station in model.waiting_stations() {
+            *counts.entry(model.most_senders[station as usize]).or_default() += 1.0;
+        }
+        let rarity = |senders: &u32| counts.get(senders).map_or(0.0, |count| 1.0 / count);
+        Self { scouts: Scouts::new(model), rarities: model.most_senders.iter().map(rarity).collect() }
+    }
+
+    /// Equal parts of the copies go by the most that a trial can add, to each situation nearly whatever its weight, to
+    /// the situations of unusual stations, and to the stations at which the pilots saw failures.
+    fn choose(
+        &self,
+        player: &mut Player,
+        trials: &mut [Trial],
+        tuning: &Tuning,
+        found: f64,
+    ) -> Vec<(usize, usize, f64)> {
+        let model = player.model;
+        trials.sort_by_key(|trial| (trial.station, trial.situation.key));
+        player.border.work += 150 * trials.len() as u64;
+        let each = |value: &dyn Fn(&Trial) -> f64| trials.iter().map(value).collect::<Vec<f64>>();
+        let masses = each(&|trial| trial.weight * trial.situation.silence);
+        let at_stake = each(&|trial| {
+            let after_the_next = trial.situation.phases_left.saturating_sub(1);
+            trial.weight * trial.situation.silence * model.ceiling(trial.station).with_phases_left(after_the_next)
+        });
+        let stations: Vec<u32> = trials.iter().map(|trial| trial.station).collect();
+        let situations: Vec<(u32, u64)> = trials.iter().map(|trial| (trial.station, trial.situation.key)).collect();
+        let roots: Vec<f64> = masses.iter().map(|mass| mass.sqrt()).collect();
+        let alike = resample::by_group(&situations, &masses, &roots, |_, mass| mass.sqrt().sqrt());
+        let unusual = alike.iter().zip(&stations).map(|(claim, &station)| claim * self.rarities[station as usize]);
+        let known = resample::by_group(&stations, &masses, &alike, |first, _| tuning.stops.of(stations[first]));
+        // What is left may hardly matter beside the failures that were found.
+        let matters = (4.0 * at_stake.iter().sum::<f64>() / found).min(1.0);
+        let claims = [at_stake, unusual.collect(), known, alike];
+        resample::copies(&claims, (tuning.size * matters).max(2.0), &mut player.dice)
+    }
+}
+
+/// Those of so many copies of a trial that can still fail at its station after one more phase.
+fn hold_for_a_phase(player: &mut Player, parent: &Trial, copies: usize) -> Vec<Trial> {
+    let model = player.model;
+    let neighbours = model.graph.neighbours(parent.station);
+    let is_neighbour = |station: u32| neighbours.binary_search(&station).is_ok();
+    let is_close: Vec<bool> = parent.state.listeners.iter().map(|&listener| is_neighbour(listener)).collect();
+    player.border.load(&parent.state);
+    let held = player.border.position_of_listener(parent.station);
+    let mut children = Vec::new();
+    for _ in 0..copies {
+        let mut state = State::default();
+        let delays = Delays { is_close: &is_close, expected: DELAYS, steers: true };
+        let played = player.play(&parent.state, held, Some(delays), &mut state);
+        player.border.work += 300 + 10 * (state.senders.len() + is_close.len()) as u64;
+        if played.silence == 0.0 {
+            continue;
+        }
+        let senders: Vec<Sender> =
+            state.senders.iter().copied().filter(|sender| is_neighbour(sender.station)).collect();
+        let situation = Situation::new(model, &state, parent.station, senders.iter().copied());
+        let weight = parent.weight * played.silence / played.odds;
+        let waits = parent.waits + u32::from(parent.situation.phases_left > 0);
+        if weight * situation.silence > TINY && !situation.must_hear {
+            children.push(Trial { waits, weight, situation, state: Rc::new(state), ..*parent });
+        }
+    }
+    children
+}
+
+/// Whether nobody is left who could inform its station.
+fn is_missed(model: &Model, trial: &Trial) -> bool {
+    let has_had_all = trial.situation.has_all_senders(model, trial.station);
+    trial.situation.phases_left == 0 && (has_had_all || trial.state.is_over(model.schedule))
+}
+
+/// Plays a sample of the trials to their ends, to find how many stations share each failure.
+fn share_out(
+    player: &mut Player,
+    mut missed: Vec<Trial>,
+    asides: &Asides,
+    gives_up: &dyn Fn(u64) -> bool,
+    mut found: Replication,
+) -> Option<Replication> {
+    let stations_missed = |player: &mut Player, trial: &Trial| -> Option<usize> {
+        player.border.work += 200;
+        let parts = [&*trial.state].into_iter().chain(asides.parts(trial.aside));
+        parts.map(|part| Some(player.finish(part.clone(), gives_up)?.listeners.len())).sum()
+    };
+    if missed.is_empty() {
+        return Some(found);
+    }
+    missed.sort_by_key(|trial| trial.station);
+    let weights: Vec<f64> = missed.iter().map(|trial| trial.weight).collect();
+    // One is played only to learn the cost.
+    let work_so_far = player.border.work as f64;
+    let probe = &missed[player.dice.choose(weights.iter().copied())];
+    stations_missed(player, probe)?;
+    let affordable = 0.25 * work_so_far / (player.border.work as f64 - work_so_far);
+    let size = affordable.min(missed.len() as f64).max(2.0);
+    for (position, copies, factor) in resample::copies(&[weights], size, &mut player.dice) {
+        let trial = &missed[position];
+        for _ in 0..copies {
+            let part = factor * trial.weight / stations_missed(player, trial)? as f64;
+            found.value += part;
+            found.stops.add_evenly(&[trial.station], part);
+        }
+    }
+    Some(found)
+}

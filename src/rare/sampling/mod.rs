@@ -1,0 +1,83 @@
+//! Trials of the Markov chain, one at a time, with weights. `held` gives an upper bound; `failure` and `lateness` give
+//! unbiased estimates by splitting.
+
+mod draws;
+mod failure;
+mod held;
+mod lateness;
+mod player;
+mod resample;
+mod scouts;
+mod situation;
+mod steering;
+
+use super::Stops;
+pub use failure::Failure;
+pub use held::HeldTrials;
+pub use lateness::Lateness;
+pub use player::Player;
+
+/// A way to make independent, unbiased estimates of one probability.
+pub trait Replicate: Sync {
+    /// `gives_up` is told the work so far. `None` if it said so.
+    fn replicate(&self, player: &mut Player, tuning: &Tuning, gives_up: &dyn Fn(u64) -> bool) -> Option<Replication>;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Replication {
+    pub value: f64,
+    /// Each station's part of a failure rate.
+    pub stops: Stops,
+    /// From level 1: a number of phases that a station has waited, or that a trial has gone on.
+    pub levels: Vec<Level>,
+    /// The work that grows with [`Tuning::scouts`], and that which grows with [`Tuning::size`].
+    scouting_work: u64,
+    splitting_work: u64,
+}
+
+/// The trials that got to a level.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Level {
+    pub mass: f64,
+    pub trials: u64,
+}
+
+impl Replication {
+    fn reach_level(&mut self, level: usize, weight: f64) {
+        if self.levels.len() < level {
+            self.levels.resize(level, Level::default());
+        }
+        self.levels[level - 1].mass += weight;
+        self.levels[level - 1].trials += 1;
+    }
+}
+
+/// How a replication spends its work. It is learnt from pilots, which count for nothing else.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    scouts: f64,
+    /// The trials in the population.
+    size: f64,
+    stops: Stops,
+}
+
+impl Tuning {
+    const SMALLEST_SIZE: f64 = 8.0;
+
+    pub fn smallest() -> Self {
+        Self { scouts: 1.0, size: Self::SMALLEST_SIZE, stops: Stops::default() }
+    }
+
+    /// After a pilot, so that the next takes about the work `wanted`.
+    pub fn learn(&mut self, pilot: &Replication, wanted: f64) {
+        // A small population that has died out says little of the cost of a larger one.
+        const MOST_GROWTH: f64 = 16.0;
+        self.stops.add(&pilot.stops, self.size);
+        let scouting = pilot.scouting_work as f64;
+        let for_scouts = if scouting > 0.0 { wanted / 2.0 } else { 0.0 };
+        self.scouts = (self.scouts * for_scouts / scouting.max(1.0)).floor().max(1.0);
+        let growth = (wanted - for_scouts).max(scouting / 2.0) / pilot.splitting_work.max(1) as f64;
+        self.size = (self.size * growth.min(MOST_GROWTH))
+            .clamp(Self::SMALLEST_SIZE, (wanted.max(scouting) / 1e3).max(Self::SMALLEST_SIZE));
+    }
+}

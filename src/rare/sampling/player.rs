@@ -1,0 +1,180 @@
+//! Plays one phase of one trial. It can hold a listener silent, and make delays likelier, and it reports the exact
+//! factor by which each changed the chance of what was played.
+
+use super::draws::Draws;
+use super::steering::{Delays, Steering};
+use crate::dice::Dice;
+use crate::protocol::Turnout;
+use crate::rare::Model;
+use crate::rare::silence::{Silence, TINY};
+use crate::rare::state::{Border, State};
+
+pub struct Played {
+    /// The chance that the listener that was held would have heard nothing. If it is 0, there is no next state.
+    pub silence: f64,
+    /// How many times likelier the draws are with steering than without.
+    pub odds: f64,
+    /// The round of the phase in which the last listener heard.
+    pub last_round: u64,
+}
+
+pub struct Player<'a> {
+    pub model: &'a Model<'a>,
+    pub border: Border<'a>,
+    pub dice: Dice,
+    pub(super) draws: Draws,
+    /// For each listener.
+    pub(super) heard: Vec<bool>,
+    /// For each sender.
+    used: Vec<u64>,
+    pub(super) progress: Vec<Progress>,
+    pub(super) group: Vec<u32>,
+    pub(super) steering: Steering,
+}
+
+/// A sender in the stage that is being played.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Progress {
+    NotDue,
+    Due,
+    Drawn,
+    /// It has drawn what it might have been steered to.
+    Joined,
+}
+
+impl<'a> Player<'a> {
+    pub fn new(model: &'a Model<'a>) -> Self {
+        Self {
+            model,
+            border: Border::new(model),
+            dice: Dice::new(0),
+            draws: Draws::default(),
+            heard: Vec::new(),
+            used: Vec::new(),
+            progress: Vec::new(),
+            group: Vec::new(),
+            steering: Steering::default(),
+        }
+    }
+
+    /// Starts on a piece of work that depends on no earlier one.
+    pub fn restart(&mut self, seed: u64) {
+        self.dice = Dice::new(seed);
+        self.border.work = 0;
+    }
+
+    /// Plays a state to its end, as the protocol says.
+    pub fn finish(&mut self, mut state: State, gives_up: &dyn Fn(u64) -> bool) -> Option<State> {
+        let mut next = State::default();
+        while !state.is_over(self.model.schedule) {
+            if gives_up(self.border.work) {
+                return None;
+            }
+            self.border.load(&state);
+            self.play(&state, None, None, &mut next);
+            std::mem::swap(&mut state, &mut next);
+        }
+        Some(state)
+    }
+
+    /// Plays the phase of the loaded state into `next`, given that the listener at position `held` hears nothing.
+    pub fn play(&mut self, state: &State, held: Option<usize>, delays: Option<Delays>, next: &mut State) -> Played {
+        let schedule = self.model.schedule;
+        let mut played = Played { silence: 1.0, odds: 1.0, last_round: 0 };
+        self.heard.clear();
+        self.heard.resize(state.listeners.len(), false);
+        self.used.clear();
+        self.used.resize(state.senders.len(), 0);
+        for stage in 0..schedule.stages.len() {
+            if !self.find_who_is_due(state, stage) {
+                continue;
+            }
+            self.draws.reset(&schedule.stages[stage], state.senders.len());
+            played.silence *= held.map_or(1.0, |listener| self.hold(listener, stage));
+            if played.silence <= TINY {
+                return Played { silence: 0.0, ..played };
+            }
+            let odds_of_joining = delays.map(|delays| self.draw_with_delays(stage, held, delays));
+            self.draw_the_rest(stage);
+            if let Some(round) = self.listen() {
+                played.last_round = schedule.stage_start(stage) + round;
+            }
+            played.odds *= odds_of_joining.map_or(1.0, |odds| self.odds_of_stage(odds));
+        }
+        // Only a crowd that is past the tables can have been heard.
+        if held.is_some_and(|listener| self.heard[listener]) {
+            return Played { silence: 0.0, ..played };
+        }
+        self.border.advance(state, &self.heard, &self.used, next);
+        played
+    }
+
+    /// For a listener that heard nothing in the phase just played, what holding it would have reported as its silence.
+    pub fn silence_of(&self, state: &State, listener: usize) -> Option<f64> {
+        let schedule = self.model.schedule;
+        let index = state.index(schedule);
+        let of_stage = |(stage, silence): (usize, &Silence)| {
+            let is_due = |&&sender: &&u32| {
+                self.used[sender as usize] >> stage & 1 == 1
+                    || state.senders[sender as usize].chance_of_being_due(schedule, stage, index) == 1.0
+            };
+            silence.of(self.border.senders_of(listener).iter().filter(is_due).count()).unwrap_or(1.0)
+        };
+        (!self.heard[listener]).then(|| self.model.silences.iter().enumerate().map(of_stage).product())
+    }
+
+    /// Returns whether anybody is.
+    fn find_who_is_due(&mut self, state: &State, stage: usize) -> bool {
+        let schedule = self.model.schedule;
+        let index = state.index(schedule);
+        let is_once = schedule.stages[stage].turnout == Turnout::OnceAnEpoch;
+        self.progress.clear();
+        for (sender, used) in state.senders.iter().zip(&mut self.used) {
+            let is_due = self.dice.chance(sender.chance_of_being_due(schedule, stage, index));
+            *used |= u64::from(is_due && is_once) << stage;
+            self.progress.push(if is_due { Progress::Due } else { Progress::NotDue });
+        }
+        self.border.work += 30 + 5 * state.senders.len() as u64;
+        self.progress.contains(&Progress::Due)
+    }
+
+    pub(super) fn gather_due(&mut self, listener: usize) {
+        let senders = self.border.senders_of(listener).iter();
+        self.group.clear();
+        self.group.extend(senders.filter(|&&sender| self.progress[sender as usize] != Progress::NotDue));
+    }
+
+    /// Draws for a listener's senders given that it hears nothing, and returns the chance of that.
+    pub(super) fn hold(&mut self, listener: usize, stage: usize) -> f64 {
+        self.gather_due(listener);
+        let table = &self.model.silences[stage];
+        let Some(silence) = table.of(self.group.len()) else { return 1.0 };
+        if silence > TINY {
+            self.draws.draw_no_single(&self.model.schedule.stages[stage], table, &mut self.group, &mut self.dice);
+            self.group.iter().for_each(|&sender| self.progress[sender as usize] = Progress::Drawn);
+            self.border.work += 60 + 3 * self.draws.cost * self.group.len() as u64;
+        }
+        silence
+    }
+
+    pub(super) fn draw_the_rest(&mut self, stage: usize) {
+        for (sender, progress) in (0..).zip(&mut self.progress).filter(|(_, progress)| **progress == Progress::Due) {
+            self.draws.draw(&self.model.schedule.stages[stage], sender, &mut self.dice);
+            self.border.work += self.draws.cost;
+            *progress = Progress::Drawn;
+        }
+    }
+
+    /// Returns the last round of the stage in which somebody was informed.
+    fn listen(&mut self) -> Option<u64> {
+        let mut last = None;
+        for (listener, heard) in self.heard.iter_mut().enumerate().filter(|(_, heard)| !**heard) {
+            let senders = self.border.senders_of(listener);
+            let first = self.draws.first_single(senders);
+            self.border.work += 10 + 6 * senders.len() as u64;
+            *heard = first.is_some();
+            last = last.max(first);
+        }
+        last
+    }
+}

@@ -1,0 +1,85 @@
+//! The sections of a network: its biconnected components, which meet only in cut stations.
+//!
+//! The message enters a section through its *head*, the cut station nearest to the source. So only the head and the
+//! section's other stations can be informed before one of its stations.
+
+use crate::network::Graph;
+
+/// Section 0 is the source alone. Every other one has a higher number than that of its head.
+#[derive(Clone)]
+pub struct Sections {
+    /// For each station, the section through which the message comes to it.
+    of: Vec<u32>,
+    heads: Vec<u32>,
+    next_to_head: Vec<bool>,
+}
+
+impl Sections {
+    /// By Hopcroft and Tarjan's depth-first search. The graph must be connected.
+    pub fn new(graph: &Graph, source: u32) -> Self {
+        const UNSEEN: u32 = u32::MAX;
+        let mut positions = vec![UNSEEN; graph.stations()];
+        positions[source as usize] = 0;
+        // The earliest position that a station's subtree has a link to.
+        let mut earliest = positions.clone();
+        let mut tree_links = Vec::new();
+        let mut path = vec![(source, graph.neighbours(source).iter())];
+        while let Some((station, neighbours)) = path.last_mut() {
+            let station = *station;
+            match neighbours.next() {
+                Some(&next) if positions[next as usize] == UNSEEN => {
+                    tree_links.push((station, next));
+                    positions[next as usize] = tree_links.len() as u32;
+                    path.push((next, graph.neighbours(next).iter()));
+                }
+                Some(&seen) => earliest[station as usize] = earliest[station as usize].min(positions[seen as usize]),
+                None => {
+                    path.pop();
+                    if let Some(&(parent, _)) = path.last() {
+                        earliest[parent as usize] = earliest[parent as usize].min(earliest[station as usize]);
+                    }
+                }
+            }
+        }
+        let mut sections =
+            Self { of: vec![0; graph.stations()], heads: vec![source], next_to_head: vec![false; graph.stations()] };
+        for (parent, station) in tree_links {
+            let mut section = sections.of(parent);
+            if earliest[station as usize] >= positions[parent as usize] {
+                section = sections.count();
+                sections.heads.push(parent);
+            }
+            sections.of[station as usize] = section as u32;
+            sections.next_to_head[station as usize] =
+                graph.neighbours(station).binary_search(&sections.head(section)).is_ok();
+        }
+        sections
+    }
+
+    pub fn count(&self) -> usize {
+        self.heads.len()
+    }
+
+    pub fn of(&self, station: u32) -> usize {
+        self.of[station as usize] as usize
+    }
+
+    pub fn head(&self, section: usize) -> u32 {
+        self.heads[section]
+    }
+
+    /// The most neighbours that can be informed before a station.
+    ///
+    /// A head's first transmission informs all its neighbours in the section, and nobody there is informed earlier.
+    pub fn most_senders(&self, graph: &Graph, station: u32) -> u32 {
+        if self.next_to_head[station as usize] {
+            return 1;
+        }
+        graph.neighbours(station).iter().filter(|&&other| self.of(other) == self.of(station)).count() as u32
+    }
+
+    /// Whether the ends of a link are always informed in the same round, so that it carries nothing.
+    pub fn is_idle(&self, a: u32, b: u32) -> bool {
+        self.of(a) == self.of(b) && self.next_to_head[a as usize] && self.next_to_head[b as usize]
+    }
+}
