@@ -62,6 +62,20 @@ fn if_nothing_meets_the_target_the_nearest_is_shown() {
 }
 
 #[test]
+fn a_target_beyond_plain_trials_is_met_by_guaranteed_bounds() {
+    let found = tune("--network chain:d=3 --protocol bb:phi=1 --failure-rate 1e-9 --max-energy 5");
+    let front = found["front"].as_array().unwrap();
+    assert!(front.len() >= 4);
+    for entry in front {
+        let [k, repeats] = ["k", "repeats"].map(|key| entry["protocol"][key].as_f64().unwrap());
+        // Each of three diamonds is jammed in a phase with probability 1/k.
+        let least_k = 3e9f64.powf(1.0 / repeats);
+        assert!(least_k <= k && k < 1.03 * least_k + 1.0, "k = {k} for {repeats} repeats");
+        assert!(entry["rare"]["failure_rate"]["high"].as_f64().is_some_and(|high| high <= 1e-9));
+    }
+}
+
+#[test]
 fn the_parameters_of_a_file_are_searched() {
     // On a path nobody collides, so flooding is best.
     let front = tune("--network path:n=6 --protocol aloha.toml")["front"].take();
@@ -94,7 +108,8 @@ fn a_seed_gives_one_front_on_any_threads_and_it_can_be_drawn() {
 #[test]
 fn what_cannot_be_searched_is_refused() {
     for (flags, expected) in [
-        ("bb --failure-rate 1e-9", "raise --trials"),
+        ("bb --trials 100", "raise --trials"),
+        ("bb --effort 0", "above 0"),
         ("bb --failure-rate 9/n", "below 1"),
         ("bb --quantile 1", "from 0.5"),
         ("bb --vary psi=1", "unknown parameter"),

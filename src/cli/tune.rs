@@ -17,7 +17,7 @@ Example:\n  radiocast tune --network disk:n=300,degree=12 --protocol bb --max-en
 pub struct Arguments {
     #[command(flatten)]
     task: TaskFlags,
-    /// The failure rate to meet, such as 1/n, 2/n or 1e-4
+    /// The failure rate to meet, such as 1/n, 2/n or 1e-9
     #[arg(long, value_name = "RATE", default_value = "1/n", allow_negative_numbers = true)]
     failure_rate: Threshold,
     /// The quantile by which energy and time are judged [default: 0.99]
@@ -35,6 +35,9 @@ pub struct Arguments {
     /// The most trials for one setting [default: 1e7]
     #[arg(long, value_name = "N", value_parser = parse_positive, allow_negative_numbers = true)]
     trials: Option<u64>,
+    /// For a rate too low for those trials, the most effort of `radiocast rare` for one setting [default: 4]
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    effort: Option<f64>,
     /// Draw the front into a file ending in .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -66,6 +69,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
         .execution(arguments.execution.execution(&control));
     let tune = set(set(tune, arguments.max_energy, Tune::max_energy), arguments.max_time, Tune::max_time);
     let tune = set(set(tune, arguments.quantile, Tune::quantile), arguments.trials, Tune::trials);
+    let tune = set(tune, arguments.effort, Tune::effort);
     let tune = arguments.vary.iter().fold(tune, |tune, (name, values)| tune.vary(name, values.iter().copied()));
     let front = progress::watch(&control, "of one setting's trials, {elapsed} in all", || tune.execute())?;
     if arguments.json { output::print(front.to_json() + "\n") } else { output::print(&front) }?;

@@ -36,7 +36,8 @@ impl Front {
     pub fn plot(&self) -> Picture {
         let point = |measured: &Measurement| {
             let [energy, time] = self.cost(measured);
-            let meets = measured.failure_rate(Confidence::default()).high <= self.target;
+            let meets =
+                measured.rare_bounds().unwrap_or(measured.failure_rate(Confidence::default())).high <= self.target;
             Some(Point {
                 x: energy? as f64,
                 y: time? as f64,
@@ -76,8 +77,8 @@ impl Front {
 
     fn row(&self, role: &str, measured: &Measurement) -> Vec<String> {
         let [energy, time] = self.cost(measured).map(|value| value.map_or("-".to_owned(), grouped));
-        let (spec, rate) =
-            (printable(measured.protocol()).into_owned(), range(measured.failure_rate(Confidence::default())));
+        let spec = printable(measured.protocol()).into_owned();
+        let rate = measured.rare.map_or_else(|| range(measured.failure_rate(Confidence::default())), super::rare::cell);
         vec![role.to_owned(), spec, energy, time, rate, grouped(measured.trials())]
     }
 }
@@ -106,7 +107,7 @@ impl fmt::Display for Front {
             "protocol",
             &format!("{statistic} energy"),
             &format!("{statistic} time"),
-            "failure rate (95%)",
+            if self.defaults.rare.is_some() { "failure rate by rare" } else { "failure rate (95%)" },
             "trials",
         ];
         let mut rows = vec![header.map(String::from).to_vec()];

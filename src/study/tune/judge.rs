@@ -1,11 +1,13 @@
 //! Spends trials on one setting: as few as it takes to drop it, and fresh ones to confirm it.
+//! Where the target is too low for trials, the bounds of [`Rare`] decide.
 
 use super::Tune;
 use crate::error::{Result, refuse};
 use crate::protocol::Protocol;
 use crate::stats::{Confidence, Rate, Verdict};
+use crate::study::rare::check_effort;
 use crate::study::run::check_trials;
-use crate::study::{Measurement, Run, Task};
+use crate::study::{Measurement, Rare, Run, Task};
 use crate::words::roughly;
 
 /// The failures that a confirmation expects at the target, if the trials allow. They leave a margin of 6%.
@@ -17,9 +19,19 @@ const MARGIN: f64 = 5.0;
 /// Two-sided: a setting that misses the target is confirmed less than once in a thousand.
 const CONFIRMING: f64 = 0.998;
 const SEARCHING: f64 = 0.999;
+/// The shares of the effort that the search tries in turn. With all of it, a confirmation has a tighter bound.
+const SEARCH_EFFORTS: [f64; 3] = [1.0 / 128.0, 1.0 / 24.0, 1.0 / 4.0];
 
 /// The quantiles of energy and of time.
 pub type Cost = [u64; 2];
+
+/// What the search saw of one setting's failure rate.
+#[derive(Clone, Copy)]
+pub struct Evidence {
+    pub meets_aim: bool,
+    pub estimate: f64,
+    trials: Rate,
+}
 
 pub struct Judge<'a> {
     pub tune: &'a Tune,
@@ -27,6 +39,8 @@ pub struct Judge<'a> {
     /// The search asks for this lower rate, so that what it finds can be confirmed.
     aim: f64,
     most_trials: u64,
+    /// Whether the trials are too few to confirm the target.
+    needs_bounds: bool,
     /// The trials that have forty beyond the quantile.
     pub enough_for_cost: u64,
 }
@@ -34,6 +48,7 @@ pub struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(tune: &'a Tune) -> Result<Self> {
         check_trials(tune.trials)?;
+        check_effort(tune.effort)?;
         // 1/n asks nothing of a lone station, but the arithmetic needs a rate below 1.
         let target = tune.target.for_stations(tune.network.stations().max(2));
         if target >= 1.0 {
@@ -43,17 +58,15 @@ impl<'a> Judge<'a> {
             refuse!("the quantile must be from 0.5 to 0.9999, not {}", tune.quantile);
         }
         let enough_for_cost = (40.0 / (1.0 - tune.quantile)).round().max(4096.0);
-        let needed = (FEWEST_FAILURES / target).max(enough_for_cost).round();
-        if needed > tune.trials as f64 {
-            refuse!(
-                "to confirm a failure rate of {target:.2e} and its quantiles, raise --trials to at least {}",
-                roughly(needed)
-            );
+        if enough_for_cost > tune.trials as f64 {
+            refuse!("to measure this quantile, raise --trials to at least {}", roughly(enough_for_cost));
         }
+        let needs_bounds = (FEWEST_FAILURES / target).round() > tune.trials as f64;
         let failures = (tune.trials as f64 * target).min(MOST_FAILURES);
         let share = ((MARGIN * MARGIN + 4.0 * failures).sqrt() - MARGIN).powi(2) / (4.0 * failures);
         let most_trials = (failures / target).round() as u64;
-        Ok(Self { tune, target, aim: share * target, most_trials, enough_for_cost: enough_for_cost as u64 })
+        let aim = if needs_bounds { target } else { share * target };
+        Ok(Self { tune, target, aim, most_trials, needs_bounds, enough_for_cost: enough_for_cost as u64 })
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -82,19 +95,47 @@ impl<'a> Judge<'a> {
     }
 
     /// Goes on from `measured` with ever more trials, until they tell whether the aim is met or there are enough.
-    pub fn settle(&self, task: &Task, mut measured: Measurement) -> Result<(bool, Rate)> {
+    pub fn settle(&self, task: &Task, mut measured: Measurement) -> Result<Evidence> {
+        if self.needs_bounds {
+            return self.settle_by_bounds(task, Rate::of(measured.failures(), measured.trials()));
+        }
         let most = (self.most_trials / 3).max((FEWEST_FAILURES / self.target) as u64);
         while measured.trials() < most && self.against_aim(&measured)? == Verdict::Undecided && !self.is_stopped() {
             let trials = 4 * measured.trials();
             measured = self.probe(task, if 2 * trials > most { most } else { trials }, false)?;
         }
-        let rate = Rate::of(measured.failures(), measured.trials());
-        Ok((measured.failures() as f64 <= self.aim * measured.trials() as f64, rate))
+        let estimate = measured.failures() as f64 / measured.trials().max(1) as f64;
+        let meets_aim = measured.failures() as f64 <= self.aim * measured.trials() as f64;
+        Ok(Evidence { meets_aim, estimate, trials: Rate::of(measured.failures(), measured.trials()) })
+    }
+
+    /// With ever more effort, until the upper bound meets the target or the estimate misses it.
+    fn settle_by_bounds(&self, task: &Task, trials: Rate) -> Result<Evidence> {
+        let mut evidence = Evidence { meets_aim: false, estimate: 1.0, trials };
+        for share in SEARCH_EFFORTS {
+            let found = self.rare(task).seed(!self.tune.seed).effort(share * self.tune.effort).execute()?;
+            let rate = found.failure_rate();
+            evidence.meets_aim = rate.high <= self.target;
+            evidence.estimate = if found.is_resolved() { rate.estimate } else { rate.high };
+            if evidence.meets_aim || rate.estimate > self.target {
+                break;
+            }
+        }
+        Ok(evidence)
+    }
+
+    fn rare<'t>(&self, task: &'t Task) -> Rare<'t> {
+        Rare::new(task).effort(self.tune.effort).seed(self.tune.seed).execution(self.tune.execution.clone())
     }
 
     /// Fresh trials, as many as the search's rate calls for. Their number is fixed first, so their interval is exact.
-    pub fn confirm(&self, protocol: &Protocol, searched: Rate) -> Result<Option<Measurement>> {
-        let likely = searched.interval(Confidence::new(0.8)?).high.min(self.aim);
+    pub fn confirm(&self, protocol: &Protocol, searched: Evidence) -> Result<Option<Measurement>> {
+        if self.needs_bounds {
+            let measured = self.show(protocol)?;
+            let holds = !measured.is_partial() && measured.rare_bounds().is_some_and(|rate| rate.high <= self.target);
+            return Ok(holds.then_some(measured));
+        }
+        let likely = searched.trials.interval(Confidence::new(0.8)?).high.min(self.aim);
         let trials = (MARGIN * MARGIN * self.target / (self.target - likely).powi(2)) as u64;
         let trials = trials.min(self.most_trials).max(self.fewest_shown());
         let measured = self.run(&self.task(protocol)?, trials).execute()?;
@@ -102,12 +143,18 @@ impl<'a> Judge<'a> {
         Ok(holds.then_some(measured))
     }
 
-    /// Fresh trials of a setting that is only shown.
+    /// Fresh trials of a setting, and fresh bounds if the target needs them.
     pub fn show(&self, protocol: &Protocol) -> Result<Measurement> {
-        self.run(&self.task(protocol)?, self.fewest_shown()).execute()
+        let task = self.task(protocol)?;
+        let mut measured = self.run(&task, self.fewest_shown()).execute()?;
+        if self.needs_bounds {
+            measured.rare = self.rare(&task).confidence(Confidence::new(CONFIRMING)?).rate_to_store()?;
+        }
+        Ok(measured)
     }
 
     fn fewest_shown(&self) -> u64 {
-        ((40.0 / self.target) as u64).max(5 * self.enough_for_cost).min(self.tune.trials)
+        let for_the_rate = if self.needs_bounds { 0 } else { (40.0 / self.target) as u64 };
+        for_the_rate.max(5 * self.enough_for_cost).min(self.tune.trials)
     }
 }

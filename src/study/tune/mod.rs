@@ -35,6 +35,7 @@ pub struct Tune {
     most: [Option<u64>; 2],
     varied: Vec<(String, Vec<f64>)>,
     trials: u64,
+    effort: f64,
     seed: u64,
     execution: Execution,
 }
@@ -66,6 +67,7 @@ impl Tune {
             most: [None; 2],
             varied: Vec::new(),
             trials: 10_000_000,
+            effort: 4.0,
             seed: 0,
             execution: Execution::new(),
         }
@@ -104,6 +106,13 @@ impl Tune {
     /// The most trials for one setting, 10,000,000 unless set. With fewer, the entries keep a wider margin.
     pub fn trials(mut self, trials: u64) -> Self {
         self.trials = trials;
+        self
+    }
+
+    /// A target that so many trials cannot confirm is confirmed by the upper bound of [`Rare`](crate::Rare). This is its
+    /// most [effort](crate::Rare::effort) for one setting, 4 unless set. With less, the entries keep a wider margin.
+    pub fn effort(mut self, effort: f64) -> Self {
+        self.effort = effort;
         self
     }
 

@@ -1,10 +1,10 @@
 //! Builds the front from few repeats to many. What is already confirmed drops most later settings after a glance.
 
-use super::judge::{Cost, Judge};
+use super::judge::{Cost, Evidence, Judge};
 use super::space::{Space, first_valid, setting};
 use crate::error::Result;
 use crate::protocol::Protocol;
-use crate::stats::{Rate, Verdict};
+use crate::stats::Verdict;
 use crate::study::Measurement;
 
 /// A setting must be this much faster than one with no more energy, so that noise does not fill the front.
@@ -27,7 +27,7 @@ struct Candidate<'a> {
     variant: &'a Protocol,
     k: Option<u64>,
     cost: Cost,
-    rate: Rate,
+    evidence: Evidence,
 }
 
 pub struct Search<'a> {
@@ -146,10 +146,10 @@ impl<'a> Search<'a> {
                 (Finding::Outdone(cost), seen, cost)
             }
             Some(cost) => {
-                let (meets, rate) = judge.settle(&task, measured)?;
-                self.hopeful.extend(meets.then_some(Candidate { variant, k, cost, rate }));
-                let seen = share(rate.events(), rate.trials());
-                (if meets { Finding::Good } else { Finding::Fails(seen) }, seen, cost)
+                let evidence = judge.settle(&task, measured)?;
+                let Evidence { meets_aim, estimate, .. } = evidence;
+                self.hopeful.extend(meets_aim.then_some(Candidate { variant, k, cost, evidence }));
+                (if meets_aim { Finding::Good } else { Finding::Fails(estimate) }, estimate, cost)
             }
         };
         // Of settings that miss alike, the faster one is the nearer.
@@ -182,7 +182,7 @@ impl<'a> Search<'a> {
             if self.judge.task(&protocol).is_err() {
                 break;
             }
-            let Some(measured) = self.judge.confirm(&protocol, candidate.rate)? else { continue };
+            let Some(measured) = self.judge.confirm(&protocol, candidate.evidence)? else { continue };
             if let Some(cost) = self.judge.cost(&measured).filter(|&cost| !self.is_outdone(cost)) {
                 self.confirmed.retain(|(other, _)| !outdoes(cost, *other));
                 self.confirmed.push((cost, measured));
