@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from . import _native
-from ._result import Interval, interval
+from ._result import Guarantee, Interval, interval
 from ._stored import Stored
 
 
@@ -86,21 +86,45 @@ class Trace(Printed):
 
 
 class RareEstimate(Printed):
-    """A small probability, estimated by splitting. It prints as `radiocast rare` does."""
+    """A small probability with guaranteed bounds. It prints as `radiocast rare` does."""
+
+    @classmethod
+    def _from_state(cls, *state: Any) -> RareEstimate:
+        """Marks what a release without guaranteed bounds has pickled."""
+        data, text, nodes = state
+        found = json.loads(data)
+        if "guarantee" not in found["failure_rate"]:
+            for rate in filter(None, [found["failure_rate"], found["tail"]]):
+                rate.update(standard_error=None, method="splitting", guarantee="none")
+            data = json.dumps(found)
+            text = f"NO GUARANTEED BOUND: an earlier release made this, and its intervals may be far too low.\n{text}"
+        return cls(data, text, nodes)
 
     @property
     def failure_rate(self) -> Interval:
-        """Unless it is `resolved`, rely on `high` alone."""
+        """Its `low` and `high` are guaranteed, and its `estimate` is not."""
         return interval(self._object["failure_rate"])
 
     @property
+    def guarantee(self) -> Guarantee:
+        """Whether the bounds are "exact", "certain", or hold at the "confidence". An old pickle has "none"."""
+        guarantee: Guarantee = self._object["failure_rate"]["guarantee"]
+        return guarantee
+
+    @property
+    def standard_error(self) -> float | None:
+        """The sampling error of the estimate, if that comes from sampling. It is no bound."""
+        error: float | None = self._object["failure_rate"]["standard_error"]
+        return error
+
+    @property
     def resolved(self) -> bool:
-        """Whether enough failures were found for an estimate."""
+        """Whether enough was found for the estimate to mean something."""
         return bool(self._object["failure_rate"]["resolved"])
 
     @property
     def tail(self) -> Interval | None:
-        """P(time > T), if it was asked for. Where `low` is 0, rely on `high` alone."""
+        """P(time > T), if it was asked for. Its bounds are guaranteed too."""
         return interval(self._object["tail"]) if self._object["tail"] else None
 
     @property

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Figure: TypeAlias = Literal["time", "termination", "energy"]
+Guarantee: TypeAlias = Literal["exact", "certain", "confidence", "none"]
 PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff"]
 
 
@@ -104,9 +105,20 @@ class Result(Measured):
 
     @property
     def rare_failure_rate(self) -> Interval | None:
-        """The failure rate by splitting, if a sweep with `rare` has estimated it and found enough failures to."""
+        """The rate from `rare`, if a sweep or `tune` has found enough for an estimate. See `rare_guarantee`."""
         rare = self._object["rare"]
         return interval(rare["failure_rate"]) if rare and rare["failure_rate"]["resolved"] else None
+
+    @property
+    def rare_bounds(self) -> Interval | None:
+        """The same, also without an estimate, if its bounds are guaranteed."""
+        return interval(self._object["rare"]["failure_rate"]) if self.rare_guarantee not in (None, "none") else None
+
+    @property
+    def rare_guarantee(self) -> Guarantee | None:
+        """What stands behind those bounds, as in `RareEstimate.guarantee`."""
+        rare = self._object["rare"]
+        return rare["failure_rate"]["guarantee"] if rare else None
 
     @property
     def failed_trials(self) -> list[int]:

@@ -96,6 +96,7 @@ def rare(
     network: NetworkLike,
     protocol: Path,
     *,
+    method: Literal["auto", "exact", "splitting"] = "auto",
     effort: float | None = None,
     seconds: float | None = None,
     tail: Count | None = None,
@@ -103,20 +104,22 @@ def rare(
     confidence: float = 0.95,
     **options: Unpack[Options],
 ) -> RareEstimate:
-    """Estimates a failure rate that is too small for plain trials, by splitting.
+    """Works out a failure rate that is too small for plain trials, with guaranteed bounds.
 
-    >>> f"{rare('chain:d=1', 'bb:phi=1,k=100,repeats=6', effort=0.2).failure_rate.estimate:.0e}"
-    '1e-12'
+    >>> found = rare("chain:d=1", "bb:phi=1,k=100,repeats=6")
+    >>> f"{found.failure_rate.estimate:.3e}", found.guarantee
+    ('1.000e-12', 'exact')
 
     Args:
-        effort: A fixed amount of work, about this many seconds of one core, which the seed repeats. The default is 10.
+        method: The exact solver, splitting, or the solver first and then both.
+        effort: The most work, about this many seconds of one core, which the seed repeats. The default is 10.
         seconds: A time to aim for in its place. The result then depends on the machine.
-        tail: Also estimates P(time > `tail`).
+        tail: Also works out P(time > `tail`).
         **options: As for `run`.
     """
     check_keywords("rare", options, Options)
     given = settings(effort=effort, seconds=seconds, tail=tail, seed=fixed(seed), confidence=confidence)
-    given |= settings(**pick(options, Speed))
+    given |= settings(method=method, **pick(options, Speed))
     stations, task = _task(network, protocol, options)
 
     def estimate(control: _native.Control) -> RareEstimate:
@@ -159,6 +162,7 @@ def tune(
     max_time: Count | None = None,
     vary: Mapping[str, Iterable[float] | float] | None = None,
     trials: Count = 10_000_000,
+    effort: float = 4,
     seed: Count = 0,
     **options: Unpack[Options],
 ) -> Front:
@@ -173,11 +177,12 @@ def tune(
         quantile: The quantile by which energy and time are judged, and which `max_energy` and `max_time` limit.
         vary: The values to try for some parameters, as in `{"phi": [1, 2]}`.
         trials: The most trials for one setting.
+        effort: For a rate too low for those trials, the most effort of `rare` for one setting.
         **options: As for `run`.
     """
     check_keywords("tune", options, Options)
     given = settings(failure_rate=failure_rate, quantile=quantile, max_energy=max_energy, max_time=max_time)
-    given |= settings(trials=trials, seed=fixed(seed), **pick(options, Speed))
+    given |= settings(trials=trials, effort=effort, seed=fixed(seed), **pick(options, Speed))
     varied = [
         (name, list(values) if isinstance(values, Iterable) else [values]) for name, values in (vary or {}).items()
     ]

@@ -62,7 +62,7 @@ def sweep(
         width: ...or when the failure rate's interval is at most this share of the estimate wide,
         threshold: ...or when it is wholly on one side of this, such as `"1/n"` or `1e-4`.
         seed: By default the plan's, or 0.
-        rare: Where fewer than 20 trials fail, adds an estimate by splitting, of this effort.
+        rare: Where fewer than 20 trials fail, adds the rate from `radiocast.rare`, at this effort.
         shard: `(i, n)` does only part i of n, from 1.
         client: A `dask.distributed` client, whose workers then run the trials. The results are the same.
         **options: As for `run`. Those of `Network` apply to all the networks.

@@ -50,6 +50,7 @@ impl Task {
         let mut rare = Rare::new(&self.0).execution(settings.execution(&control.0)?);
         rare = set(set(rare, seconds, Rare::seconds), effort, Rare::effort);
         rare = set(set(rare, settings.count("seed")?, Rare::seed), settings.count("tail")?, Rare::tail);
+        rare = set(rare, settings.get("method")?, Rare::method);
         rare = set(rare, settings.confidence()?, Rare::confidence);
         let estimate = py.detach(|| rare.execute())?;
         Ok((estimate.to_json(), estimate.to_string()))
@@ -87,6 +88,7 @@ pub fn tune(
     tune = set(tune, settings.positive("max_energy")?, Tune::max_energy);
     tune = set(tune, settings.positive("max_time")?, Tune::max_time);
     tune = set(set(tune, settings.positive("trials")?, Tune::trials), settings.count("seed")?, Tune::seed);
+    tune = set(tune, settings.get("effort")?, Tune::effort);
     tune = vary.into_iter().fold(tune, |tune, (name, values)| tune.vary(&name, values));
     py.detach(|| {
         let front = tune.execute()?;

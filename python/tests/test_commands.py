@@ -64,10 +64,16 @@ def test_window():
     assert radiocast.window("bins", 1, 4).log10_no_single == float("-inf")
 
 
+def test_rare_is_exact_where_it_can_be():
+    found = radiocast.rare("chain:d=1", "bb:phi=1,k=20,repeats=4")
+    assert (found.guarantee, found.standard_error) == ("exact", None)
+    assert found.failure_rate.low <= 20**-4 <= found.failure_rate.high
+
+
 def test_rare():
-    found = radiocast.rare("chain:d=2", "bb:phi=1,k=20,repeats=4", effort=0.05, seed=4, tail=150)
+    found = radiocast.rare("chain:d=2", "bb:phi=1,k=20,repeats=4", method="splitting", effort=0.05, seed=4, tail=150)
     flags = "--protocol bb:phi=1,k=20,repeats=4 --effort 0.05 --seed 4 --tail 150"
-    expected = command_json(f"rare --network chain:d=2 {flags}")
+    expected = command_json(f"rare --network chain:d=2 --method splitting {flags}")
     assert results(found.to_dict()) == expected
     assert (found.resolved, found.failure_rate.low) == (True, expected["failure_rate"]["low"])
     assert found.tail.high == expected["tail"]["high"]

@@ -82,6 +82,17 @@ def test_the_pickles_of_version_1_open_whole():
         assert_holds(content(thing), expected)
 
 
+def test_an_estimate_in_a_pickle_of_version_1_has_no_guaranteed_bound():
+    things = [thing for thing, _ in pickle.loads(RELEASED.read_bytes())]
+    swept, estimate = things[7], things[9]
+    assert (estimate.guarantee, estimate.to_dict()["tail"]["guarantee"]) == ("none", "none")
+    assert str(estimate).startswith("NO GUARANTEED BOUND")
+    assert str(pickle.loads(pickle.dumps(estimate))) == str(estimate)
+    marked = [task for task in swept if task.to_dict()["rare"]]
+    assert marked
+    assert all((task.rare_guarantee, task.rare_bounds) == ("none", None) for task in marked)
+
+
 def test_a_later_or_damaged_pickle_is_refused():
     restore, (version, kind, (saved, view)) = radiocast.run("path:n=3", "gd", trials=100).__reduce__()
     with pytest.raises(ValueError, match=r"version 2.*upgrade radiocast"):
