@@ -54,7 +54,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::words::printable(&self.message))
+        f.write_str(&crate::text::words::printable(&self.message))
     }
 }
 

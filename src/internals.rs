@@ -1,7 +1,7 @@
 //! What `benches/`, `scripts/claims/` and `python/` need from inside. It exists only with the feature `internals`, and
 //! any release may change it.
 
-pub use crate::engine::kernels::Job;
+pub use crate::engine::window::benchmarks::Job;
 pub use crate::network::Indexed;
 pub use crate::report::digits::{fixed, probability, range};
 pub use crate::report::notebook::{report_html, summary_html, text_html};
@@ -9,13 +9,12 @@ pub use crate::report::plot::chart::{Chart, Curve, Mark, Point};
 pub use crate::report::plot::failure::{meanings as failure_meanings, point as failure_point};
 pub use crate::stats::check_quantile;
 pub use crate::study::cluster::{Dispatch, Issued, Workshop, release};
-pub use crate::study::saved::{restore, save};
-pub use crate::words::grouped;
+pub use crate::text::words::grouped;
 use crate::{Network, Picture, Report, Result, Summary, Task};
 
 /// The random 512-bit words that the engine draws for one block of a task, energy included.
 pub fn words_a_block(task: &Task) -> u64 {
-    crate::engine::kernels::words_drawn(task.layout(), task.schedule(), task.key(0).child(0))
+    crate::engine::window::benchmarks::words_drawn(task.layout(), task.schedule(), task.key(0).child(0))
 }
 
 /// The neighbours of the station with this index.

@@ -15,6 +15,9 @@
 //! # Ok::<(), radiocast::Error>(())
 //! ```
 
+// First, for its macro.
+#[macro_use]
+mod bits;
 #[doc(hidden)]
 pub mod cli;
 mod dice;
@@ -28,23 +31,23 @@ mod network;
 mod protocol;
 mod rare;
 mod report;
-mod spec;
 mod stats;
+mod store;
 mod study;
-mod toml_text;
-#[cfg(feature = "internals")]
-mod versioned;
-mod words;
+mod text;
+mod threads;
 
-pub use engine::Simd;
+pub use bits::Simd;
 pub use error::{Error, ErrorKind, Result};
 pub use network::{Component, Format, Network, NetworkOptions};
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
-pub use rare::Guarantee;
+pub use rare::{Guarantee, RareMethod};
 pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Summary};
-pub use spec::parse_count;
-pub use stats::{Confidence, Histogram, Interval, Rate, Verdict};
+pub use stats::{Confidence, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
+pub use store::{ResultFile, Results};
 pub use study::{
-    Control, Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, RareMethod, ResultFile, Results,
-    Run, Stations, StoppingRule, Sweep, Task, Threshold, Trace, Tune, Window, WindowLaw,
+    Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Run, Stations, Sweep, Task, Trace, Tune,
+    Window, WindowLaw,
 };
+pub use text::spec::parse_count;
+pub use threads::Control;

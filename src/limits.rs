@@ -1,7 +1,7 @@
 //! The stated limits, and the memory that is at hand. Everything is checked before it is allocated.
 
-use crate::error::{Error, Result};
-use crate::words::{bytes, grouped, roughly};
+use crate::error::{Error, Result, refuse};
+use crate::text::words::{bytes, grouped, roughly};
 
 pub const STATIONS: u64 = 100_000_000;
 pub const LINKS: u64 = 1_000_000_000;
@@ -73,4 +73,11 @@ fn address_space() -> Option<u64> {
     return rlimit::Resource::AS.get_soft().ok().map(|limit| limit / 4 * 3);
     #[cfg(not(target_os = "linux"))]
     None
+}
+
+pub fn trials(trials: u64) -> Result<()> {
+    if trials == 0 {
+        refuse!("the number of trials must be at least 1");
+    }
+    at_most(TRIALS, trials as f64, "trials")
 }

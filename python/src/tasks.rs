@@ -97,12 +97,12 @@ impl Tasks {
 
     #[staticmethod]
     fn restore(saved: Vec<String>, settings: Settings) -> Outcome<Self> {
-        let measurements = saved.iter().map(|text| internals::restore(text)).collect::<Result<Vec<_>, _>>()?;
+        let measurements = saved.iter().map(|text| Measurement::unpack(text)).collect::<Result<Vec<_>, _>>()?;
         Ok(Self::new(measurements, View::new(&settings)?))
     }
 
     fn save(&self) -> (Vec<String>, BTreeMap<String, String>) {
-        (self.measurements.iter().map(|measured| internals::save(measured)).collect(), self.view.settings().0)
+        (self.measurements.iter().map(|measured| measured.pack()).collect(), self.view.settings().0)
     }
 
     fn __len__(&self) -> usize {

@@ -5,8 +5,12 @@ use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::event::Events;
+use super::reference::Reference;
+use super::window::sampler;
 use super::*;
 use crate::Protocol;
+use crate::bits::{BLOCK, Key, Simd};
 use crate::network::Graph;
 use crate::protocol::{Law, Schedule, Stage};
 
@@ -21,7 +25,7 @@ fn figures(sampler: &mut dyn Sampler, graph: &Graph, block: &Block) -> Figures {
 }
 
 fn assert_engines_agree(graph: &Graph, source: u32, schedule: &Schedule, block: &Block) {
-    let (expected, sums) = figures(&mut Reference { graph, source, schedule }, graph, block);
+    let (expected, sums) = figures(&mut Reference(Inputs { graph, source, schedule }), graph, block);
     assert!(expected.iter().all(|&(_, _, energy)| energy <= schedule.most_energy()));
     let layout = Layout::new(graph, source);
     for simd in Simd::available() {
@@ -144,11 +148,11 @@ proptest! {
     }
 
     #[test]
-    fn the_jump_engine_matches(graph in graph(70), source: u32, lengths in prop::collection::vec(k(), 1..5), block in block()) {
+    fn the_event_engine_matches(graph in graph(70), source: u32, lengths in prop::collection::vec(k(), 1..5), block in block()) {
         let lengths: Vec<String> = lengths.iter().map(u32::to_string).collect();
         let schedule = format!("shots:w={}", lengths.join("/")).parse::<Protocol>().unwrap().compile(1).unwrap().schedule;
-        let mut reference = Reference { graph: &graph, source: source % graph.stations() as u32, schedule: &schedule };
-        prop_assert_eq!(figures(&mut Jump::new(reference), &graph, &block), figures(&mut reference, &graph, &block));
+        let inputs = Inputs { graph: &graph, source: source % graph.stations() as u32, schedule: &schedule };
+        prop_assert_eq!(figures(&mut Events::new(inputs), &graph, &block), figures(&mut Reference(inputs), &graph, &block));
     }
 
     #[test]

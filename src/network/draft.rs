@@ -11,7 +11,7 @@ use super::labels::{self, Labels, Strings};
 use super::{Network, Notes, numbers};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::words::{counted, quoted};
+use crate::text::words::{counted, quoted};
 
 #[derive(Default)]
 pub struct Draft {

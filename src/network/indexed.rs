@@ -27,7 +27,7 @@ pub struct Indexed<'a> {
 }
 
 /// The links in their bytes, each checked against the number of stations.
-pub(super) fn links_in(bytes: &[u8], stations: u64) -> Result<impl Iterator<Item = (u32, u32)>> {
+pub fn links_in(bytes: &[u8], stations: u64) -> Result<impl Iterator<Item = (u32, u32)>> {
     limits::network(stations as f64, (bytes.len() / 8) as f64)?;
     let (links, rest) = bytes.as_chunks::<8>();
     let links = links.iter().map(|link| u64::from_le_bytes(*link)).map(|ends| (ends as u32, (ends >> 32) as u32));

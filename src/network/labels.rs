@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::words::quoted;
+use crate::text::words::quoted;
 
 /// Many short strings in one allocation.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,4 +1,5 @@
 //! Networks: the graph with its labels and source, a file for each family, and a file for each format.
+//! It may use `text`.
 
 mod diameter;
 mod draft;
@@ -6,13 +7,10 @@ mod family;
 mod format;
 mod geometry;
 mod graph;
-#[cfg(feature = "internals")]
 mod indexed;
 mod labels;
 mod numbers;
 mod options;
-#[cfg(feature = "internals")]
-mod packed;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -20,37 +18,34 @@ use std::collections::BTreeMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result, refuse};
-use crate::words::{counted, grouped, nearest, quoted};
+use crate::text::Notes;
+use crate::text::words::{counted, grouped, nearest, quoted};
 use draft::Draft;
 pub use format::Format;
-pub(crate) use format::text::{line_at, read_text, read_text_bytes};
-use geometry::Point;
+pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
-#[cfg(feature = "internals")]
 pub use indexed::Indexed;
-use labels::Labels;
+pub(crate) use indexed::links_in;
+pub(crate) use labels::Labels;
 pub use options::{Component, NetworkOptions};
-
-/// What a reader dropped, merged or assumed, a line for each.
-type Notes = Vec<String>;
 
 /// Labelled stations, the links between them, and the source of the message.
 ///
 /// Stations are ordered by label, as numbers if all labels are, so the order of a file's rows changes no result.
 #[derive(Clone, Debug)]
 pub struct Network {
-    name: String,
-    family: Option<String>,
+    pub(crate) name: String,
+    pub(crate) family: Option<String>,
     /// Whether a program built it, so that no command can name it.
-    in_memory: bool,
+    pub(crate) in_memory: bool,
     /// The options that it was loaded with.
-    options: BTreeMap<String, String>,
-    graph: Graph,
-    labels: Labels,
+    pub(crate) options: BTreeMap<String, String>,
+    pub(crate) graph: Graph,
+    pub(crate) labels: Labels,
     /// Empty where the stations have no coordinates.
-    positions: Vec<Point>,
-    source: u32,
-    notes: Notes,
+    pub(crate) positions: Vec<Point>,
+    pub(crate) source: u32,
+    pub(crate) notes: Notes,
 }
 
 impl Network {

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::labels;
 use crate::error::{Result, refuse};
-use crate::words::quoted;
+use crate::text::words::quoted;
 
 /// The value of a cell, if it is a number with this decimal mark.
 pub fn read(cell: &str, decimal_comma: bool) -> Option<f64> {

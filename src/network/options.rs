@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::format::{self, Format, Hints};
 use super::{Draft, Network, family};
 use crate::error::{Error, Result, refuse};
-use crate::words::{quoted, unknown};
+use crate::text::words::{quoted, unknown};
 
 /// Which part of a network that is not connected to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,7 @@ impl FromStr for Component {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::words::named("component", name, &[("largest", Self::Largest), ("source", Self::Source)])
+        crate::text::words::named("component", name, &[("largest", Self::Largest), ("source", Self::Source)])
     }
 }
 

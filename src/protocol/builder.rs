@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::formula::Formula;
 use super::{Kind, Protocol};
 use crate::error::Result;
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 /// Builds a [`Protocol`] from windows. Every value is a number, or a formula as in a protocol file.
 ///

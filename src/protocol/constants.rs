@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::limits;
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 /// The parameters that every protocol takes.
 pub struct Common<'a> {

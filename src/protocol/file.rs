@@ -6,10 +6,10 @@ use super::builder::{ProtocolBuilder, Way, When, WindowBuilder};
 use super::formula::Formula;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
-use crate::network::line_at;
-use crate::spec::parse_count;
-use crate::toml_text::{self, Value, items, scalar};
-use crate::words::{named, unknown};
+use crate::text::file::line_at;
+use crate::text::spec::parse_count;
+use crate::text::toml_text::{self, Value, items, scalar};
+use crate::text::words::{named, unknown};
 
 const KEYS: [&str; 5] = ["version", "repeats", "epoch", "parameters", "window"];
 const WINDOW_KEYS: [&str; 6] = ["law", "rounds", "when", "probability", "one_of", "go_on"];

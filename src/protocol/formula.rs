@@ -5,7 +5,7 @@ use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 use super::constants::{ceil, log, snap};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
-use crate::words::{quoted, unknown};
+use crate::text::words::{quoted, unknown};
 
 pub const FUNCTIONS: [&str; 8] = ["log", "ln", "exp", "sqrt", "ceil", "floor", "min", "max"];
 

@@ -1,4 +1,4 @@
-//! Protocols: a file for each, which compiles its parameters to a [`Schedule`].
+//! Protocols: a file for each, which compiles its parameters to a [`Schedule`]. It may use `text`.
 
 mod bb;
 mod builder;
@@ -16,9 +16,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::error::{Error, Result, refuse};
-use crate::network::read_text;
-use crate::spec::{Spec, names_toml};
-use crate::words::unknown;
+use crate::text::file::read_text;
+use crate::text::spec::{Spec, names_toml};
+use crate::text::words::unknown;
 pub use builder::{ProtocolBuilder, WindowBuilder};
 use constants::Common;
 pub(crate) use schedule::{Ladder, Law, Schedule, Stage, Turnout};

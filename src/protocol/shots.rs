@@ -5,7 +5,7 @@ use super::constants::Common;
 use super::schedule::{Ladder, Law, Schedule, Stage, Turnout};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::spec::parse_count;
+use crate::text::spec::parse_count;
 
 pub const PARAMETERS: &[&str] = &["w"];
 

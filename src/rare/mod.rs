@@ -1,19 +1,25 @@
 //! Probabilities too small for plain trials: ceilings, the exact solver and the samplers, on one Markov chain.
-//! `docs/rare.md` has the arguments. It may use `network`, `protocol` and `stats`, and it starts no thread.
+//! `docs/rare.md` has the arguments. It may use `text`, `bits`, `network`, `protocol`, `stats` and `engine`.
 
+mod answer;
 mod budget;
 mod ceiling;
-pub mod exact;
+mod exact;
 mod model;
 mod parts;
 mod probability;
-pub mod sampling;
+mod question;
+mod sampling;
 mod sections;
 mod silence;
+mod spending;
 mod state;
 mod stops;
 
+pub use answer::{Answer, LevelFacts};
 pub use budget::{Budget, WORK_IN_AN_EFFORT};
 pub use model::Model;
 pub use probability::{Bracket, Guarantee, Probability, Sampled, Source};
+pub use question::{Question, RareMethod, SOLVER_BYTES, check_effort};
+pub use spending::Amount;
 pub use stops::Stops;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Summary;
 use crate::study::Measurement;
-use crate::words::quoted;
+use crate::text::words::quoted;
 
 /// `--flag value`. Specs stay bare, although `shlex` would quote their `=` and `,`.
 fn flag(name: &str, value: &str) -> String {

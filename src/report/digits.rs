@@ -1,7 +1,7 @@
 //! Numbers with the digits that they deserve.
 
 use crate::stats::Interval;
-use crate::words::grouped;
+use crate::text::words::grouped;
 
 /// A probability to `digits` significant digits.
 pub fn significant(p: f64, digits: usize) -> String {

@@ -9,7 +9,7 @@ use hdrhistogram::serialization::interval_log::{IntervalLogWriterBuilder, Tag};
 use super::{Report, Summary, parameters};
 use crate::stats::Histogram;
 use crate::study::Figure;
-use crate::words::printable;
+use crate::text::words::printable;
 
 fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
     let mut histogram =

@@ -2,7 +2,7 @@
 
 use super::plot::{PlotKind, escape};
 use super::{Summary, parameters};
-use crate::words::{counted, grouped};
+use crate::text::words::{counted, grouped};
 
 const STYLE: &str = "\
 body{font:15px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:76rem;margin:2rem auto;padding:0 1rem}

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::Report;
 use crate::engine::STREAMS_VERSION;
-use crate::study::{Figure, Gap, Measurement};
+use crate::store::Gap;
+use crate::study::{Figure, Measurement};
 
 impl Report<'_> {
     /// Everything in the report, as one JSON object.

@@ -1,4 +1,4 @@
-//! Measurements and traces as text, JSON, CSV, HdrHistograms, plots and HTML.
+//! Measurements and traces as text, JSON, CSV, HdrHistograms, plots and HTML. It may use every folder but `cli`.
 
 mod commands;
 mod csv;
@@ -7,7 +7,6 @@ mod hdr;
 mod html;
 mod json;
 mod network;
-#[cfg(feature = "internals")]
 pub(crate) mod notebook;
 mod parameters;
 pub(crate) mod plot;
@@ -22,8 +21,8 @@ mod window;
 
 use std::io::{self, Write};
 
-use crate::stats::{Confidence, Interval, Rate, Verdict};
-use crate::study::{Measurement, Threshold};
+use crate::stats::{Confidence, Interval, Rate, Threshold, Verdict};
+use crate::study::Measurement;
 pub use network::NetworkReport;
 pub use plot::{Picture, Plot, PlotKind};
 pub use protocol::ProtocolReport;

@@ -8,7 +8,7 @@ use super::digits::fixed;
 use super::text::entry;
 use crate::network::Network;
 use crate::stats::{Counter, Histogram};
-use crate::words::{counted, grouped, printable};
+use crate::text::words::{counted, grouped, printable};
 
 /// The links that the searches for a diameter may follow: a few seconds' worth.
 const DIAMETER_BUDGET: u64 = 1_000_000_000;

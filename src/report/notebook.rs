@@ -3,7 +3,7 @@
 use super::html::{paragraphs, rows};
 use super::plot::escape;
 use super::{Picture, PlotKind, Summary, parameters};
-use crate::words::counted;
+use crate::text::words::counted;
 
 /// Text as it prints, and perhaps a picture.
 pub fn text_html(text: &str, picture: Option<&Picture>) -> String {

@@ -1,7 +1,7 @@
 //! A task's parameters by name, for the columns of a table and the axes and legends of a plot.
 
-use crate::spec::Spec;
 use crate::study::Measurement;
+use crate::text::spec::Spec;
 
 /// The parameters that set the size of a family's member.
 const SIZES: [&str; 7] = ["n", "rows", "cols", "d", "h", "dim", "depth"];

@@ -9,8 +9,8 @@ use super::text::{describe_protocol, entry};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::protocol::{Compiled, Law, Protocol, Stage, Turnout};
-use crate::study::ProtocolFacts;
-use crate::words::{counted, grouped};
+use crate::store::ProtocolFacts;
+use crate::text::words::{counted, grouped};
 
 /// A protocol's windows, lifetime and most energy for one size of network. It prints as text for people.
 #[derive(Clone, Debug)]

@@ -7,16 +7,17 @@ use serde_json::json;
 use super::digits::{self, aligned, probability};
 use super::text::{describe, entry};
 use crate::engine::STREAMS_VERSION;
-use crate::rare::{Guarantee, Probability, Source};
-use crate::study::{LevelFacts, RareEstimate, RareRate};
-use crate::words::{counted, grouped, printable};
+use crate::rare::{Guarantee, LevelFacts, Probability, Source};
+use crate::store::row::RareRate;
+use crate::study::RareEstimate;
+use crate::text::words::{counted, grouped, printable};
 
 impl RareEstimate {
     /// Everything in the text, as one JSON object.
     pub fn to_json(&self) -> String {
-        let tail = self.tail.map(|(time, beyond)| {
+        let tail = self.answer.tail.map(|(time, beyond)| {
             let mut tail = json!(beyond);
-            (tail["time"], tail["levels"]) = (json!(time), json!(self.phases));
+            (tail["time"], tail["levels"]) = (json!(time), json!(self.answer.levels.phases));
             tail
         });
         let object = json!({
@@ -25,12 +26,12 @@ impl RareEstimate {
             "seed": self.seed,
             "streams": STREAMS_VERSION,
             "confidence": self.confidence.level(),
-            "failure_rate": self.failure,
+            "failure_rate": self.answer.failure,
             "tail": tail,
-            "levels": self.waits,
+            "levels": self.answer.levels.waits,
             "stations": self.stations.iter().map(|(station, share)| json!({"station": station, "share": share})).collect::<Vec<_>>(),
-            "replications": self.replications,
-            "effort": self.effort,
+            "replications": self.answer.levels.replications,
+            "effort": self.answer.effort,
             "partial": self.partial,
             "warnings": self.description.warnings,
             "execution": {"seconds": self.seconds},
@@ -70,16 +71,20 @@ impl RareEstimate {
     }
 
     fn work_done(&self) -> String {
-        let methods = [Some(self.failure), self.tail.map(|(_, tail)| tail)].map(|found| Some(found?.method));
-        let sampled =
-            format!("{} of splitting with seed {}", counted(self.replications as u64, "replication"), self.seed);
+        let methods =
+            [Some(self.answer.failure), self.answer.tail.map(|(_, tail)| tail)].map(|found| Some(found?.method));
+        let sampled = format!(
+            "{} of splitting with seed {}",
+            counted(self.answer.levels.replications as u64, "replication"),
+            self.seed
+        );
         let done = match methods {
             [Some(Source::Splitting), _] => sampled,
             _ if methods.contains(&Some(Source::Both)) => format!("the solver and {sampled}"),
             _ => "the solver".to_owned(),
         };
         let partial = if self.partial { " (PARTIAL)" } else { "" };
-        format!("{done}{partial}, in {:.1} s, an effort of {:.1}", self.seconds, self.effort)
+        format!("{done}{partial}, in {:.1} s, an effort of {:.1}", self.seconds, self.answer.effort)
     }
 }
 
@@ -134,11 +139,11 @@ impl fmt::Display for RareEstimate {
         const LISTED: usize = 8;
         describe(f, &self.description)?;
         entry(f, "method", format_args!("{}\n", self.work_done()))?;
-        self.state(f, "failure rate", "", self.failure)?;
-        if let Some((time, beyond)) = self.tail {
+        self.state(f, "failure rate", "", self.answer.failure)?;
+        if let Some((time, beyond)) = self.answer.tail {
             self.state(f, "tail", &format!("P(time > {}): ", grouped(time)), beyond)?;
         }
-        if self.failure.resolved && !self.stations.is_empty() {
+        if self.answer.failure.resolved && !self.stations.is_empty() {
             let named = self
                 .stations
                 .iter()
@@ -154,15 +159,17 @@ impl fmt::Display for RareEstimate {
         }
         // Levels beyond the failures that matter would only distract.
         let matter = self
+            .answer
+            .levels
             .waits
             .iter()
-            .take_while(|level| !self.failure.resolved || level.mass > self.failure.estimate / 100.0)
+            .take_while(|level| !self.answer.failure.resolved || level.mass > self.answer.failure.estimate / 100.0)
             .count();
         if matter > 0 {
-            write!(f, "\n{}", table(["phases waited", "stations a trial"], &self.waits[..matter]))?;
+            write!(f, "\n{}", table(["phases waited", "stations a trial"], &self.answer.levels.waits[..matter]))?;
         }
         let thinning: Vec<LevelFacts> =
-            self.phases.iter().filter(|level| level.mass < 0.9 && level.mass > 0.0).copied().collect();
+            self.answer.levels.phases.iter().filter(|level| level.mass < 0.9 && level.mass > 0.0).copied().collect();
         if !thinning.is_empty() {
             write!(f, "\n{}", table(["phases over", "P(still going)"], &thinning))?;
         }

@@ -10,7 +10,7 @@ use super::text::{describe, entry};
 use crate::error::{Error, Result};
 use crate::stats::Confidence;
 use crate::study::Stations;
-use crate::words::{counted, grouped, printable};
+use crate::text::words::{counted, grouped, printable};
 
 /// What colours the stations of a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ impl std::str::FromStr for Colouring {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::words::named(
+        crate::text::words::named(
             "colouring",
             name,
             &[("unreached", Self::Unreached), ("phase", Self::Phase), ("energy", Self::Energy)],

@@ -5,9 +5,10 @@ use std::fmt::{self, Formatter};
 use super::digits::{self, aligned};
 use super::{Report, parameters};
 use crate::error::{Error, Result, refuse};
-use crate::stats::{Confidence, Verdict};
-use crate::study::{Figure, Measurement, Results, Sweep, Threshold};
-use crate::words::{counted, grouped, printable, quoted, unknown};
+use crate::stats::{Confidence, Threshold, Verdict};
+use crate::store::Results;
+use crate::study::{Figure, Measurement, Sweep};
+use crate::text::words::{counted, grouped, printable, quoted, unknown};
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
 #[derive(Clone, Debug)]

@@ -5,8 +5,9 @@ use std::fmt::{self, Formatter};
 use super::Report;
 use super::digits::{self, aligned, probability};
 use crate::stats::{Histogram, Interval, Verdict};
-use crate::study::{Description, Figure, ProtocolFacts};
-use crate::words::{bytes, counted, grouped, printable};
+use crate::store::{Description, ProtocolFacts};
+use crate::study::Figure;
+use crate::text::words::{bytes, counted, grouped, printable};
 
 /// A line with its subject in the margin.
 pub fn entry(f: &mut Formatter, subject: &str, text: impl fmt::Display) -> fmt::Result {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::text::{describe, entry};
 use crate::study::Trace;
-use crate::words::{counted, grouped, printable};
+use crate::text::words::{counted, grouped, printable};
 
 impl Trace<'_> {
     /// The trial's figures and every round in which somebody transmitted, as one JSON object.

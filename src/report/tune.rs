@@ -10,7 +10,7 @@ use super::text::{describe_network, entry};
 use super::{Picture, Report};
 use crate::stats::Confidence;
 use crate::study::{Front, Measurement};
-use crate::words::{counted, grouped, printable};
+use crate::text::words::{counted, grouped, printable};
 
 impl Front {
     /// Everything in the text, as one JSON object. Each setting is the object of a [`Report`].

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::digits;
 use crate::stats::Confidence;
 use crate::study::{Measurement, Window};
-use crate::words::{counted, grouped};
+use crate::text::words::{counted, grouped};
 
 impl Window {
     /// For people. `measured` is a run of this window's [`task`](Self::task).

@@ -1,4 +1,4 @@
-//! Exact counts, and what can be concluded from them.
+//! Exact counts, what can be concluded from them, and when there are enough. It may use `text` and `bits`.
 
 pub(crate) mod betting;
 mod binomial;
@@ -7,8 +7,10 @@ mod histogram;
 pub(crate) mod no_single;
 mod rate;
 pub(crate) mod replicated;
+mod rule;
 mod sequential;
 
 pub(crate) use histogram::Counter;
 pub use histogram::{Histogram, check_quantile};
 pub use rate::{Confidence, Interval, Rate, Verdict};
+pub use rule::{StoppingRule, Threshold};

@@ -1,16 +1,18 @@
 //! How trials are run: the engine, the instruction set, the threads and the memory. None of it changes a result.
 
 use std::num::NonZero;
-use std::ops::Range;
 use std::str::FromStr;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::tally::Tally;
-use super::{Control, Task};
-use crate::engine::{self, BLOCK, Block, Jump, Key, Layout, Outcomes, Sampler, Simd, StationSums};
+use super::Task;
+use crate::bits::{BLOCK, Simd};
+use crate::engine::event::Events;
+use crate::engine::reference::Reference;
+use crate::engine::{Layout, Runner, Sampler, window};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
+use crate::store::ExecutionFacts;
+use crate::threads::Control;
 
 /// Which simulator runs the trials. Both give the same trials for one seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,7 +29,7 @@ impl FromStr for Engine {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::words::named("engine", name, &[("auto", Self::Auto), ("reference", Self::Reference)])
+        crate::text::words::named("engine", name, &[("auto", Self::Auto), ("reference", Self::Reference)])
     }
 }
 
@@ -40,18 +42,6 @@ pub struct Execution {
     threads: Option<usize>,
     memory: Option<u64>,
     pub(crate) control: Control,
-}
-
-/// How a measurement was made.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub(crate) struct ExecutionFacts {
-    pub engine: String,
-    pub simd: Option<String>,
-    pub threads: usize,
-    /// The threads that there was work for and no memory.
-    pub threads_left_out: usize,
-    pub estimated_bytes: u64,
-    pub seconds: f64,
 }
 
 /// Estimates of the bytes that a task takes.
@@ -71,11 +61,11 @@ impl Needs {
         let (graph, frontier) = (task.network().graph(), task.widest_frontier());
         let phased = task.schedule().phased;
         let (layout, sampler) = if phased {
-            (Layout::bytes(graph), engine::sampler_bytes(graph, frontier, task.schedule()))
+            (Layout::bytes(graph), window::sampler_bytes(graph, frontier, task.schedule()))
         } else {
-            (0.0, Jump::bytes(graph.stations()))
+            (0.0, Events::bytes(graph.stations()))
         };
-        Self { layout, sampler, reference: task.reference().bytes(frontier), phased }
+        Self { layout, sampler, reference: Reference(task.inputs()).bytes(frontier), phased }
     }
 
     /// If each thread takes this much more.
@@ -167,25 +157,14 @@ impl Execution {
         free.min(self.memory.map_or(f64::INFINITY, |bytes| bytes as f64))
     }
 
-    pub(crate) fn worker<'a>(&'a self, task: &'a Task, energy: bool) -> Worker<'a> {
-        let sampler = match self.engine {
-            Engine::Auto if !task.schedule().phased => Box::new(Jump::new(task.reference())),
-            Engine::Auto => engine::sampler(self.simd, task.layout(), task.schedule(), energy),
-            Engine::Reference => Box::new(task.reference()),
+    pub(crate) fn runner<'a>(&'a self, task: &'a Task, energy: bool) -> Runner<'a> {
+        let sampler: Box<dyn Sampler> = match self.engine {
+            Engine::Auto if !task.schedule().phased => Box::new(Events::new(task.inputs())),
+            Engine::Auto => window::sampler(self.simd, task.layout(), task.schedule(), energy),
+            Engine::Reference => Box::new(Reference(task.inputs())),
         };
-        Worker { sampler, outcomes: Box::new(Outcomes::EMPTY), control: &self.control, energy, stations: 0 }
+        Runner::new(sampler, self.control.stop_flag(), energy)
     }
-}
-
-/// Runs `work` once on each of `threads` threads.
-pub(crate) fn on_threads(threads: usize, work: impl Fn() + Sync) -> Result<()> {
-    if threads == 1 {
-        work();
-        return Ok(());
-    }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| Error::system(format!("cannot start {threads} threads: {error}")))?.broadcast(|_| work());
-    Ok(())
 }
 
 /// A thread takes more blocks at a time until they last long enough that it seldom waits for the others.
@@ -212,37 +191,5 @@ impl PieceSize {
         }
         .clamp(1, 1 << 20);
         result
-    }
-}
-
-/// A panic elsewhere is on its way to the caller, and need not become a second one here.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// One thread's engine for one task.
-pub(crate) struct Worker<'a> {
-    sampler: Box<dyn Sampler + 'a>,
-    outcomes: Box<Outcomes>,
-    control: &'a Control,
-    energy: bool,
-    /// The stations to keep sums for: all or none.
-    pub stations: usize,
-}
-
-impl Worker<'_> {
-    /// Runs a range of trials. `None` if it was stopped.
-    pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
-        let (size, mut tally) = (BLOCK as u64, Tally::default());
-        self.outcomes.stations = vec![StationSums::default(); self.stations];
-        for number in trials.start / size..trials.end.div_ceil(size) {
-            let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;
-            let block = Block { key: key.child(number), trials: position(trials.start)..position(trials.end) };
-            if !self.sampler.sample(&block, self.control.stop_flag(), &mut self.outcomes) {
-                return None;
-            }
-            tally.add(number, &block, &self.outcomes, self.energy);
-        }
-        Some(Tally { stations: std::mem::take(&mut self.outcomes.stations), ..tally })
     }
 }

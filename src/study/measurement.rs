@@ -1,13 +1,10 @@
 //! What the trials of a task showed.
 
-use std::ops::Range;
-
-use super::execution::ExecutionFacts;
-use super::store::row::RareRate;
-use super::tally::Tally;
-use super::{Description, StoppingRule};
+use crate::engine::Tally;
 use crate::rare::{Guarantee, Probability};
-use crate::stats::{Confidence, Histogram, Interval, Rate, clustered};
+use crate::stats::{Confidence, Histogram, Interval, Rate, StoppingRule, clustered};
+use crate::store::row::RareRate;
+use crate::store::{Description, ExecutionFacts, Gap};
 
 /// The exact counts from the trials of one task. [`Report`](crate::Report) prints them.
 #[derive(Clone, Debug)]
@@ -34,15 +31,6 @@ pub struct Measurement {
     transmissions: u128,
     first_failures: Vec<u64>,
     slowest: Option<u64>,
-}
-
-/// Trials that a result file lacks.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Gap {
-    pub seed: u64,
-    /// Which of a family's samples.
-    pub sample: Option<u64>,
-    pub trials: Range<u64>,
 }
 
 /// One of the figures that have a histogram.
@@ -76,7 +64,7 @@ impl std::str::FromStr for Figure {
     type Err = crate::Error;
 
     fn from_str(name: &str) -> crate::Result<Self> {
-        crate::words::named("figure", name, &Self::ALL.map(|figure| (figure.name(), figure)))
+        crate::text::words::named("figure", name, &Self::ALL.map(|figure| (figure.name(), figure)))
     }
 }
 
@@ -109,7 +97,6 @@ impl Measurement {
     }
 
     /// The counts that it was made from.
-    #[cfg(feature = "internals")]
     pub(crate) fn tally(&self) -> Tally {
         let counter = |histogram: &Histogram| histogram.counts().iter().copied().collect();
         Tally {

@@ -1,38 +1,26 @@
-//! Putting the engines to work: tasks, runs and sweeps across threads, result files, and traces.
+//! Puts the engines to work: tasks, runs, traces, sweeps, tuning and clusters, within the threads and the memory.
+//! It may use every folder but `report` and `cli`.
 
-mod control;
 mod execution;
 mod measurement;
+mod packing;
+mod pool;
 mod rare;
-mod rule;
 mod run;
-#[cfg(feature = "internals")]
-pub(crate) mod saved;
 mod stations;
-mod store;
 mod sweep;
-mod tally;
 mod task;
 mod trace;
 mod tune;
 mod window;
 
-pub use control::Control;
 pub use execution::{Engine, Execution};
-pub(crate) use measurement::Gap;
 pub use measurement::{Figure, Measurement};
-pub(crate) use rare::LevelFacts;
-pub use rare::{Rare, RareEstimate, RareMethod};
-pub use rule::{StoppingRule, Threshold};
+pub use rare::{Rare, RareEstimate};
 pub use run::Run;
 pub use stations::Stations;
-pub(crate) use store::row::RareRate;
-pub use store::{ResultFile, Results};
-#[cfg(feature = "internals")]
-pub(crate) use sweep::cluster;
-pub use sweep::{Plan, Sweep};
+pub use sweep::{Plan, Sweep, cluster};
 pub use task::Task;
-pub(crate) use task::{Description, ProtocolFacts};
 pub use trace::Trace;
 pub use tune::{Front, Tune};
 pub use window::{Window, WindowLaw};

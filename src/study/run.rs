@@ -5,12 +5,14 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::execution::{Needs, PieceSize, lock, on_threads};
-use super::tally::Tally;
-use super::{Execution, Measurement, Stations, StoppingRule, Task};
-use crate::engine::{BLOCK, StationSums};
-use crate::error::{Result, refuse};
+use super::execution::{Needs, PieceSize};
+use super::{Execution, Measurement, Stations, Task};
+use crate::bits::BLOCK;
+use crate::engine::{StationSums, Tally};
+use crate::error::Result;
 use crate::limits;
+use crate::stats::StoppingRule;
+use crate::threads::{lock, on_threads};
 
 /// Trials of one task.
 ///
@@ -74,18 +76,18 @@ impl<'a> Run<'a> {
     }
 
     fn measure(&self, stations: usize) -> Result<(Measurement, Vec<StationSums>)> {
-        check_trials(self.trials)?;
+        limits::trials(self.trials)?;
         let (started, key) = (Instant::now(), self.task.key(self.seed));
         let needs = Needs::of(self.task).and((3 * stations * size_of::<StationSums>()) as f64);
         let mut facts = self.execution.plan(needs, self.trials)?;
         let ledger = Mutex::new(Ledger { planned: self.trials, threads: facts.threads as u64, ..Ledger::default() });
         self.execution.control.set_progress(0, self.trials);
         on_threads(facts.threads, || {
-            let (mut worker, mut size) = (self.execution.worker(self.task, self.energy), PieceSize::new());
-            worker.stations = stations;
+            let (mut runner, mut size) = (self.execution.runner(self.task, self.energy), PieceSize::new());
+            runner.stations = stations;
             loop {
                 let Some(piece) = lock(&ledger).claim(size.blocks()) else { return };
-                let Some(tally) = size.time(|| worker.tally(key, piece.clone())) else { return };
+                let Some(tally) = size.time(|| runner.tally(key, piece.clone())) else { return };
                 let mut ledger = lock(&ledger);
                 ledger.enter(piece.start, tally);
                 self.execution.control.set_progress(ledger.total.trials, self.trials);
@@ -102,13 +104,6 @@ impl<'a> Run<'a> {
         (measurement.requested, measurement.execution) = (self.trials, Some(facts));
         Ok((measurement, total.stations))
     }
-}
-
-pub(crate) fn check_trials(trials: u64) -> Result<()> {
-    if trials == 0 {
-        refuse!("the number of trials must be at least 1");
-    }
-    limits::at_most(limits::TRIALS, trials as f64, "trials")
 }
 
 /// Hands out trials, and adds their tallies in order: trials that finish early must not count more than slow ones.

@@ -1,16 +1,16 @@
 //! A network and a protocol, checked and ready to run.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use crate::engine::{Key, Layout, Reference};
+use crate::bits::Key;
+use crate::engine::{Inputs, Layout};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::protocol::{Compiled, Protocol, Schedule};
+use crate::store::{Description, NetworkFacts, ProtocolFacts};
 
 /// A connected network with its source, and a protocol resolved for it.
 #[derive(Debug)]
@@ -41,75 +41,6 @@ impl Site {
     }
 }
 
-/// What a report says about a task.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Description {
-    pub network: NetworkFacts,
-    pub protocol: ProtocolFacts,
-    pub warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct NetworkFacts {
-    pub name: String,
-    pub stations: u64,
-    pub links: u64,
-    pub source: String,
-    pub eccentricity: u64,
-    pub family: Option<String>,
-    /// The flags with which it was read.
-    pub options: BTreeMap<String, String>,
-    /// Of the links and the source, and only if a program built it, so that its name is neither a spec nor a path.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub fingerprint: Option<String>,
-}
-
-impl NetworkFacts {
-    pub fn is_in_memory(&self) -> bool {
-        self.fingerprint.is_some()
-    }
-
-    /// Its name and its options.
-    pub fn title(&self) -> String {
-        self.options.iter().fold(self.name.clone(), |title, (option, value)| format!("{title} {option}={value}"))
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct ProtocolFacts {
-    pub spec: String,
-    pub name: String,
-    /// The longest window.
-    pub k: u64,
-    pub windows: u64,
-    pub repeats: u64,
-    pub epoch: u64,
-    /// Without phases, the rounds of a station's whole schedule.
-    pub phase_rounds: u64,
-    pub phased: bool,
-    /// The inputs of the formulas.
-    pub constants: Map<String, Value>,
-}
-
-impl ProtocolFacts {
-    pub fn new(protocol: &Protocol, compiled: &Compiled) -> Self {
-        let schedule = &compiled.schedule;
-        let is_count = |value: f64| value.fract() == 0.0 && (0.0..1e18).contains(&value);
-        let number = |value: f64| if is_count(value) { Value::from(value as u64) } else { value.into() };
-        Self {
-            spec: protocol.to_string(),
-            name: protocol.name().to_owned(),
-            k: schedule.longest_window().into(),
-            windows: schedule.windows().into(),
-            repeats: schedule.repeats.into(),
-            epoch: schedule.epoch.into(),
-            phase_rounds: schedule.phase_rounds(),
-            phased: schedule.phased,
-            constants: compiled.constants.iter().map(|(name, value)| (name.clone(), number(*value))).collect(),
-        }
-    }
-}
-
 impl Task {
     /// Refuses a network that is not connected, and parameters that do not fit its size.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Result<Self> {
@@ -134,7 +65,6 @@ impl Task {
         Self { site, brief }
     }
 
-    #[cfg(feature = "internals")]
     pub(crate) fn brief(&self) -> &Brief {
         &self.brief
     }
@@ -161,8 +91,8 @@ impl Task {
         self.site.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_station()))
     }
 
-    pub(crate) fn reference(&self) -> Reference<'_> {
-        Reference { graph: self.network().graph(), source: self.network().source_station(), schedule: self.schedule() }
+    pub(crate) fn inputs(&self) -> Inputs<'_> {
+        Inputs { graph: self.network().graph(), source: self.network().source_station(), schedule: self.schedule() }
     }
 
     /// Names the task in a result file, by its content alone.

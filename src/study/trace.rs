@@ -1,7 +1,8 @@
 //! One trial of a run, replayed on the reference engine with everything that happened in it.
 
 use super::Task;
-use crate::engine::{BLOCK, Round};
+use crate::bits::BLOCK;
+use crate::engine::reference::{Reference, Round};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -43,7 +44,7 @@ pub(crate) struct BusyRound {
 impl<'a> Trace<'a> {
     /// Replays trial number `trial`, from 0, of any run of `task` with this seed.
     pub fn new(task: &'a Task, seed: u64, trial: u64) -> Result<Self> {
-        let (stations, reference) = (task.network().stations(), task.reference());
+        let (stations, reference) = (task.network().stations(), Reference(task.inputs()));
         limits::memory(3.0 * reference.bytes(stations), "a trace of this task")?;
         let mut rounds = Vec::new();
         let record = |round: Round| {

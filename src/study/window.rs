@@ -28,7 +28,7 @@ impl FromStr for WindowLaw {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::words::named("law", name, &NAMES)
+        crate::text::words::named("law", name, &NAMES)
     }
 }
 

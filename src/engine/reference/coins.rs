@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
-use crate::engine::keys::{Key, bits_below};
+use crate::bits::{Key, bits_below};
 
 pub struct Coins {
     generator: SplitMix64,

@@ -1,4 +1,5 @@
 //! The reference engine: one trial, round by round, written to be checked against `docs/model.md` by eye.
+//! It may use what the engines share, and no other engine.
 
 mod coins;
 
@@ -6,18 +7,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::keys::{Choice, Key, Turn};
-use super::{Block, Outcomes, Sampler, StationSums};
-use crate::network::Graph;
-use crate::protocol::{Law, Schedule, Turnout};
+use super::{Block, Inputs, Outcomes, Sampler, StationSums};
+use crate::bits::Key;
+use crate::engine::choices::{Choice, Turn};
+use crate::protocol::{Law, Turnout};
 use coins::Coins;
 
 #[derive(Clone, Copy)]
-pub struct Reference<'a> {
-    pub graph: &'a Graph,
-    pub source: u32,
-    pub schedule: &'a Schedule,
-}
+pub struct Reference<'a>(pub Inputs<'a>);
 
 /// What became of one trial.
 pub struct Trial {
@@ -42,24 +39,26 @@ impl Reference<'_> {
     /// An estimate of the bytes that a trial takes, if `frontier` stations have schedules at once.
     pub fn bytes(self, frontier: u64) -> f64 {
         const AGENDA_ENTRY: f64 = 80.0;
-        let by_chance: f64 = self.schedule.stages.iter().flat_map(|stage| &stage.chances).sum();
-        let transmissions = (2.0 + by_chance) * f64::from(self.schedule.repeats);
-        24.0 * self.graph.stations() as f64 + frontier as f64 * transmissions * AGENDA_ENTRY
+        let Inputs { graph, schedule, .. } = self.0;
+        let by_chance: f64 = schedule.stages.iter().flat_map(|stage| &stage.chances).sum();
+        let transmissions = (2.0 + by_chance) * f64::from(schedule.repeats);
+        24.0 * graph.stations() as f64 + frontier as f64 * transmissions * AGENDA_ENTRY
     }
 
     /// Plays trial `trial` of the block with key `block`. Gives up if `watch`, which sees every round, returns false.
     pub fn play(self, block: Key, trial: usize, mut watch: impl FnMut(Round) -> bool) -> Option<Trial> {
-        let stations = self.graph.stations();
+        let Inputs { graph, source, schedule } = self.0;
+        let stations = graph.stations();
         let (mut first_phases, mut energy) = (vec![None; stations], vec![0; stations]);
         // Who will transmit in which round. A round that is not here is silent.
         let mut agenda: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
-        let (mut newly_informed, mut now) = (vec![self.source], 0);
+        let (mut newly_informed, mut now) = (vec![source], 0);
         let (mut time, mut termination) = (0, 0);
         loop {
             for station in newly_informed {
                 // Without phases, a station's own clock starts now.
-                let (zero, length) = (if self.schedule.phased { 0 } else { now }, self.schedule.phase_rounds());
-                let phases = self.schedule.active_phases(u64::div_ceil(now - zero, length));
+                let (zero, length) = (if schedule.phased { 0 } else { now }, schedule.phase_rounds());
+                let phases = schedule.active_phases(u64::div_ceil(now - zero, length));
                 let rounds = self.transmissions(block.child(station.into()), trial, phases.clone());
                 (first_phases[station as usize], energy[station as usize]) =
                     (Some(zero + phases.start), rounds.len() as u64);
@@ -70,7 +69,7 @@ impl Reference<'_> {
             let mut reached: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
             for &sender in &senders {
                 for &listener in
-                    self.graph.neighbours(sender).iter().filter(|&&other| first_phases[other as usize].is_none())
+                    graph.neighbours(sender).iter().filter(|&&other| first_phases[other as usize].is_none())
                 {
                     reached.entry(listener).or_default().push(sender);
                 }
@@ -91,7 +90,7 @@ impl Reference<'_> {
 
     /// The rounds in which a station that is active in `phases` transmits.
     fn transmissions(self, station: Key, trial: usize, phases: Range<u64>) -> Vec<u64> {
-        let (schedule, mut rounds) = (self.schedule, Vec::new());
+        let (schedule, mut rounds) = (self.0.schedule, Vec::new());
         for phase in phases.clone() {
             let index = phase % u64::from(schedule.epoch);
             for (number, stage) in schedule.stages.iter().enumerate() {

@@ -4,8 +4,8 @@
 //! tried. Where the round matters, the earliest is tried. Under heavy load few are alone, so every round is counted.
 
 use super::places::{Places, SCAN_BITS};
-use crate::engine::planes::{assign, raise};
-use crate::engine::word::{Count, Word};
+use crate::bits::planes::{assign, raise};
+use crate::bits::{Count, Word};
 
 /// The rivals that a scan counts at a time.
 const TILE: usize = 16;

@@ -1,9 +1,7 @@
 //! Decides contests under `decay`, `green` and `aloha`, a stretch of rounds at a time.
 
-use crate::engine::draws::Coins;
-use crate::engine::keys::Key;
-use crate::engine::senders::Slot;
-use crate::engine::word::{Count, Word};
+use super::senders::Slot;
+use crate::bits::{Coins, Count, Key, Word};
 use crate::protocol::Law;
 
 /// The rounds in a stretch, whose counts fit in registers. A short one decides most contests of two rivals in a few

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::engine::frontier::Frontier;
-use crate::engine::senders::{Role, Sender, Senders, Slot};
-use crate::engine::word::{Count, Word};
+use super::frontier::Frontier;
+use super::senders::{Role, Sender, Senders, Slot};
+use crate::bits::{Count, Word};
 
 /// A listener whose `trials` the senders' draws must decide.
 #[derive(Clone)]

@@ -1,10 +1,9 @@
 //! A place is where in a stage a station transmits, as a number that rises with time: the window of the ladder
 //! in its high bits, and the round within that window in its low bits.
 
-use crate::engine::draws::Coins;
-use crate::engine::keys::{Choice, Key, Turn, bits_below};
-use crate::engine::planes::assign;
-use crate::engine::word::Word;
+use crate::bits::planes::assign;
+use crate::bits::{Coins, Key, Word, bits_below};
+use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Stage};
 
 /// The heavy-load scan takes the rounds eight at a time, so a place has at least three bits for the round.

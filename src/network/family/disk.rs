@@ -6,7 +6,7 @@ use super::{Dice, Family, Member, not_all, stations};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::geometry::links_within;
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 pub const FAMILY: Family = Family { name: "disk", parameters: &["n", "range", "degree", "seed"], build };
 

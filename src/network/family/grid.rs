@@ -2,7 +2,7 @@
 
 use super::{Family, Member, not_all, size};
 use crate::error::{Result, refuse};
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 pub const FAMILY: Family =
     Family { name: "grid", parameters: &["n", "rows", "cols"], build: |spec, _| Ok(lattice(spec, 1)?.0) };

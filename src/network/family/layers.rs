@@ -2,7 +2,7 @@
 
 use super::{Dice, Family, Member, not_all, size};
 use crate::error::{Result, refuse};
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 pub const FAMILY: Family = Family { name: "layers", parameters: &["n", "depth", "width"], build };
 

@@ -21,8 +21,8 @@ use super::{Graph, Labels, Network};
 use crate::dice::Dice;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
-use crate::spec::Spec;
-use crate::words::{counted, grouped, unknown};
+use crate::text::spec::Spec;
+use crate::text::words::{counted, grouped, unknown};
 
 struct Family {
     name: &'static str,

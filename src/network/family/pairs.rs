@@ -4,7 +4,7 @@
 use super::{Dice, Family, Member, not_all, size, stations};
 use crate::error::Result;
 use crate::limits;
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 pub const FAMILY: Family = Family { name: "pairs", parameters: &["n", "h", "seed"], build };
 

@@ -8,7 +8,7 @@ use foldhash::HashSet;
 use super::{Dice, Family, Member, size, stations};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::spec::Spec;
+use crate::text::spec::Spec;
 
 pub const FAMILY: Family = Family { name: "regular", parameters: &["n", "degree", "seed"], build };
 

@@ -4,7 +4,7 @@ use super::{IGNORED_WEIGHTS, miscount, numbered_lines, station_from_one};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::words::quoted;
+use crate::text::words::quoted;
 
 pub fn read(text: &str) -> Result<Draft> {
     let mut lines = numbered_lines(text).filter(|(_, line)| !line.starts_with(['c', 'C', '#', '%']));

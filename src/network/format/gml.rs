@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::further_graphs;
 use super::roster::{Attributes, Roster};
-use super::{further_graphs, text};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::words::quoted;
+use crate::text::file::line_at;
+use crate::text::words::quoted;
 
 const DEEPEST: usize = 200;
 
@@ -42,7 +43,7 @@ struct Parser<'a> {
 
 pub fn read(text: &str) -> Result<Draft> {
     let mut parser = Parser { text, ..Parser::default() };
-    parser.parse().map_err(|error| error.on_line(text::line_at(text, parser.offset)))?;
+    parser.parse().map_err(|error| error.on_line(line_at(text, parser.offset)))?;
     if parser.graphs == 0 {
         refuse!("there is no graph [ ... ], so this is not GML");
     }

@@ -7,11 +7,12 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::roster::{Attributes, Roster};
-use super::{further_graphs, miscount, text};
+use super::{further_graphs, miscount};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::words::quoted;
+use crate::text::file::line_at;
+use crate::text::words::quoted;
 
 const DEEPEST: usize = 200;
 
@@ -50,7 +51,7 @@ pub fn read(text: &str) -> Result<Draft> {
             Ok(event) => parser.handle(event, offset),
             Err(error) => Err(damaged(error)),
         };
-        handled.map_err(|error| error.on_line(text::line_at(text, offset)))?;
+        handled.map_err(|error| error.on_line(line_at(text, offset)))?;
     }
     if !parser.open.is_empty() {
         refuse!("the file ends before its last tags are closed: it is cut off");

@@ -6,7 +6,7 @@ use super::{IGNORED_WEIGHTS, miscount, numbered_lines, station_from_one};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::words::{counted, quoted};
+use crate::text::words::{counted, quoted};
 
 pub fn read(text: &str) -> Result<Draft> {
     let banner = text.trim_start().lines().next().filter(|line| line.starts_with('%')).unwrap_or("").to_lowercase();

@@ -9,7 +9,6 @@ mod node_link;
 mod recognise;
 mod roster;
 mod table;
-pub mod text;
 mod write;
 
 use std::path::Path;
@@ -17,7 +16,8 @@ use std::str::FromStr;
 
 use super::{Network, Notes};
 use crate::error::{Error, Result, refuse};
-use crate::words::{counted, grouped};
+use crate::text::file;
+use crate::text::words::{counted, grouped};
 
 /// A kind of network file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +68,7 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::words::named("format", name, &NAMES)
+        crate::text::words::named("format", name, &NAMES)
     }
 }
 
@@ -90,7 +90,7 @@ pub struct Hints {
 }
 
 pub fn read_file(path: &Path, hints: &Hints) -> Result<Network> {
-    read_bytes(path, text::bytes_of(path)?, hints)
+    read_bytes(path, file::bytes_of(path)?, hints)
 }
 
 pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network> {
@@ -98,7 +98,7 @@ pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network>
         refuse!("--range must be above 0, not {range}");
     }
     let mut notes = Notes::new();
-    let text = text::decode(bytes, hints.encoding.as_deref(), &mut notes)?;
+    let text = file::decode(bytes, hints.encoding.as_deref(), &mut notes)?;
     let format = if hints.format.is_some() { hints.format } else { recognise::format(path, &text)? };
     let reader = match format {
         None | Some(Format::EdgeList | Format::Csv | Format::Matrix | Format::Coordinates) => None,
@@ -131,7 +131,7 @@ fn station_from_one(word: Option<&str>, stations: u64) -> Result<u32> {
     let word = word.ok_or_else(|| Error::input("a link needs two stations"))?;
     match word.parse::<u64>() {
         Ok(number) if (1..=stations).contains(&number) => Ok((number - 1) as u32),
-        _ => refuse!("{} is not a station from 1 to {}", crate::words::quoted(word), grouped(stations)),
+        _ => refuse!("{} is not a station from 1 to {}", crate::text::words::quoted(word), grouped(stations)),
     }
 }
 

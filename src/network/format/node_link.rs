@@ -6,11 +6,12 @@ use foldhash::HashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::further_graphs;
 use super::roster::{Attributes, Roster, clean};
-use super::{further_graphs, text};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
+use crate::text::file::line_at;
 
 const DEEPEST: u64 = 200;
 
@@ -102,7 +103,7 @@ impl<'a> Document<'a> {
     }
 
     fn error(self, value: &RawValue, error: Error) -> Error {
-        error.on_line(text::line_at(self.0, self.offset(value)))
+        error.on_line(line_at(self.0, self.offset(value)))
     }
 
     fn parse<T: Deserialize<'a>>(self, value: &'a RawValue, complaint: impl FnOnce() -> String) -> Result<T> {

@@ -7,7 +7,8 @@ use super::IGNORED_WEIGHTS;
 use crate::error::{Error, Result, refuse};
 use crate::network::labels::{self, Strings};
 use crate::network::{Draft, Point};
-use crate::words::quoted;
+use crate::text::file::line_at;
+use crate::text::words::quoted;
 
 /// The attributes of a station that matter here.
 #[derive(Default)]
@@ -34,7 +35,7 @@ impl Attributes {
     }
 }
 
-/// Escapes can spell what [`super::text`] has already composed elsewhere.
+/// Escapes can spell what [`crate::text::file`] has already composed elsewhere.
 pub fn clean(label: &str) -> String {
     if label.is_ascii() { label.trim().to_owned() } else { label.trim().nfc().collect() }
 }
@@ -92,7 +93,7 @@ impl Roster {
             stations.push(entry.map_err(|offset| {
                 let id = quoted(self.draft.labels().get(station));
                 Error::input(format!("a link names the station {id}, which is not declared"))
-                    .on_line(super::text::line_at(text, offset))
+                    .on_line(line_at(text, offset))
             })?);
         }
         let position =

@@ -1,6 +1,7 @@
 //! Trials of the Markov chain, one at a time, with weights. `held` gives an upper bound; `failure` and `lateness` give
 //! unbiased estimates by splitting.
 
+mod bounds;
 mod draws;
 mod failure;
 mod held;
@@ -12,10 +13,11 @@ mod situation;
 mod steering;
 
 use super::Stops;
-pub use failure::Failure;
-pub use held::HeldTrials;
-pub use lateness::Lateness;
-pub use player::Player;
+pub use bounds::{Findings, Sampling};
+use failure::Failure;
+use held::HeldTrials;
+use lateness::Lateness;
+use player::Player;
 
 /// A way to make independent, unbiased estimates of one probability.
 pub trait Replicate: Sync {

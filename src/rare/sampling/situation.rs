@@ -1,7 +1,7 @@
 //! What a listener's informed neighbours are about to do.
 
 use super::Player;
-use crate::engine::Key;
+use crate::bits::Key;
 use crate::rare::Model;
 use crate::rare::state::{Sender, State};
 

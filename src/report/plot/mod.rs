@@ -11,10 +11,10 @@ use std::str::FromStr;
 
 use super::{Summary, parameters};
 use crate::error::{Error, Result, refuse};
-use crate::spec::Spec;
 use crate::stats::{Verdict, check_quantile};
 use crate::study::{Figure, Measurement};
-use crate::words::counted;
+use crate::text::spec::Spec;
+use crate::text::words::counted;
 use chart::{Chart, Curve, MOST_CURVES, Mark, Point};
 pub use picture::Picture;
 pub(super) use picture::escape;
@@ -39,7 +39,7 @@ impl FromStr for PlotKind {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::words::named(
+        crate::text::words::named(
             "plot",
             name,
             &[
@@ -198,7 +198,7 @@ impl Plot<'_> {
         let tasks = &self.summary.tasks;
         let trials = || tasks.iter().map(|task| task.trials());
         let (fewest, most) = (trials().min().unwrap_or(0), trials().max().unwrap_or(0));
-        let from = if fewest < most { format!("{} to ", crate::words::grouped(fewest)) } else { String::new() };
+        let from = if fewest < most { format!("{} to ", crate::text::words::grouped(fewest)) } else { String::new() };
         parts.push(format!("{from}{}{}", counted(most, "trial"), if tasks.len() > 1 { " a task" } else { "" }));
         parts.extend(
             [PlotKind::Tail, PlotKind::Failure]

@@ -5,18 +5,20 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::plan::{Entry, Plan};
-use crate::engine::{Key, STREAMS_VERSION};
+use crate::bits::Key;
+use crate::engine::{STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
-use crate::spec::Spec;
-use crate::study::execution::{Needs, lock};
-use crate::study::store::row::{Counts, Row, Sample, Series, VERSION};
-use crate::study::tally::Tally;
+use crate::store::Description;
+use crate::store::row::{Counts, Row, Sample, Series, VERSION};
+use crate::study::Task;
+use crate::study::execution::Needs;
 use crate::study::task::digest;
-use crate::study::{Description, Task};
-use crate::words::counted;
+use crate::text::spec::Spec;
+use crate::text::words::counted;
+use crate::threads::lock;
 
 /// Networks stay in memory from the check to the run up to this many stations and links in all.
 const KEPT: u64 = 10_000_000;
@@ -62,7 +64,6 @@ impl Job {
         })
     }
 
-    #[cfg(feature = "internals")]
     pub fn shares_network_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.source, &other.source)
     }
@@ -80,7 +81,7 @@ impl Job {
 /// The jobs, and notes on them.
 pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
     plan.rule.check()?;
-    plan.rare.map_or(Ok(()), crate::study::rare::check_effort)?;
+    plan.rare.map_or(Ok(()), crate::rare::check_effort)?;
     if plan.networks.is_empty() || plan.networks.iter().any(|entry| entry.protocols.len() + plan.protocols.len() == 0) {
         refuse!("a sweep needs at least one network, and a protocol for each");
     }

@@ -5,12 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::engine::BLOCK;
-use crate::stats::Rate;
-use crate::study::StoppingRule;
-use crate::study::store::ranges::{are_halves, first_piece, gaps, is_lower_half, size};
-use crate::study::store::row::{Counts, Row};
-use crate::study::tally::Tally;
+use crate::bits::BLOCK;
+use crate::engine::Tally;
+use crate::stats::{Rate, StoppingRule};
+use crate::store::ranges::{are_halves, first_piece, gaps, is_lower_half, size};
+use crate::store::row::{Counts, Row};
 
 /// Rows are a power of two long, so a kill loses between one and two times this.
 const ROW_EVERY: Duration = Duration::from_millis(1500);
@@ -71,7 +70,6 @@ impl Ledger {
         size(&self.unclaimed)
     }
 
-    #[cfg(feature = "internals")]
     pub fn first_unclaimed(&self) -> u64 {
         self.unclaimed.front().map_or(0, |gap| gap.start)
     }
@@ -124,7 +122,6 @@ impl Ledger {
 
     /// If no row has been written for this long, writes all that has come, without waiting for the pieces before it.
     /// A rule that looks at the results must wait for them.
-    #[cfg(feature = "internals")]
     pub fn flush_after(&mut self, patience: Duration) -> Vec<Row> {
         if self.written.is_none_or(|time| time.elapsed() < patience) {
             return Vec::new();

@@ -1,7 +1,6 @@
 //! Sweeps: many tasks across threads, into a result file from which they can go on.
 
-#[cfg(feature = "internals")]
-pub(crate) mod cluster;
+pub mod cluster;
 mod jobs;
 mod ledger;
 mod names;
@@ -13,11 +12,14 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::execution::{PieceSize, lock, on_threads};
-use super::store::row::{Row, Shards};
-use super::{Execution, ResultFile, Results, StoppingRule};
-use crate::engine::BLOCK;
+use super::Execution;
+use super::execution::PieceSize;
+use crate::bits::BLOCK;
 use crate::error::{Result, refuse};
+use crate::stats::StoppingRule;
+use crate::store::row::{Row, Shards};
+use crate::store::{ResultFile, Results};
+use crate::threads::{lock, on_threads};
 use jobs::Job;
 use ledger::Ledger;
 pub use plan::Plan;
@@ -189,10 +191,10 @@ impl<'a> Crew<'a> {
                 Ok(task) => task,
                 Err(error) => return self.fail(&mut lock(&self.shared), Err(error)),
             };
-            let (mut worker, mut size) = (execution.worker(&task, job.series().energy), PieceSize::new());
+            let (mut runner, mut size) = (execution.runner(&task, job.series().energy), PieceSize::new());
             loop {
                 let Some(piece) = lock(ledger).claim(size.blocks(), self.threads) else { break };
-                let Some(tally) = size.time(|| worker.tally(job.key, piece.clone())) else { return };
+                let Some(tally) = size.time(|| runner.tally(job.key, piece.clone())) else { return };
                 // The ledger stays locked, so that a task's rows reach the file in order.
                 let mut ledger = lock(ledger);
                 let before = ledger.remaining();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::jobs::Job;
 use crate::error::{Result, refuse};
-use crate::study::Results;
-use crate::words::quoted;
+use crate::store::Results;
+use crate::text::words::quoted;
 
 /// Refuses a name that two such networks have, and a new name for a task whose rows would keep the old one.
 pub fn check(jobs: &[Job], stored: &Results) -> Result<()> {

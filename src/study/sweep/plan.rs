@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
-use crate::study::StoppingRule;
+use crate::stats::StoppingRule;
 
 /// Every protocol on every network, with a seed and a stopping rule. [`Sweep`](crate::Sweep) checks and runs it.
 #[derive(Clone, Debug)]

@@ -5,12 +5,13 @@ use std::path::Path;
 use super::Plan;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
-use crate::network::{NetworkOptions, line_at, read_text};
+use crate::network::NetworkOptions;
 use crate::protocol::Protocol;
-use crate::spec::{Spec, names_toml, parse_count};
 use crate::stats::Confidence;
-use crate::toml_text::{self, Value, items, scalar};
-use crate::words::{quoted, unknown};
+use crate::text::file::{line_at, read_text};
+use crate::text::spec::{Spec, names_toml, parse_count};
+use crate::text::toml_text::{self, Value, items, scalar};
+use crate::text::words::{quoted, unknown};
 
 const KEYS: [&str; 13] = [
     "version",

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::engine::STREAMS_VERSION;
 use crate::error::Result;
 use crate::stats::Confidence;
-use crate::study::store::row::{RareRow, Row, VERSION};
-use crate::study::{Execution, Rare, Results, Task};
+use crate::store::Results;
+use crate::store::row::{RareRow, Row, VERSION};
+use crate::study::{Execution, Rare, Task};
 
 const ENOUGH_FAILURES: u64 = 20;
 

@@ -3,12 +3,12 @@
 
 use super::Tune;
 use crate::error::{Result, refuse};
+use crate::limits;
 use crate::protocol::Protocol;
+use crate::rare::check_effort;
 use crate::stats::{Confidence, Rate, Verdict};
-use crate::study::rare::check_effort;
-use crate::study::run::check_trials;
 use crate::study::{Measurement, Rare, Run, Task};
-use crate::words::roughly;
+use crate::text::words::roughly;
 
 /// The failures that a confirmation expects at the target, if the trials allow. They leave a margin of 6%.
 const MOST_FAILURES: f64 = 7000.0;
@@ -47,7 +47,7 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(tune: &'a Tune) -> Result<Self> {
-        check_trials(tune.trials)?;
+        limits::trials(tune.trials)?;
         check_effort(tune.effort)?;
         // 1/n asks nothing of a lone station, but the arithmetic needs a rate below 1.
         let target = tune.target.for_stations(tune.network.stations().max(2));

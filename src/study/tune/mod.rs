@@ -7,10 +7,11 @@ mod space;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Execution, Measurement, Threshold};
+use super::{Execution, Measurement};
 use crate::error::Result;
 use crate::network::Network;
 use crate::protocol::Protocol;
+use crate::stats::Threshold;
 use judge::Judge;
 use search::Search;
 use space::Space;

@@ -9,7 +9,7 @@ use crate::error::{Result, refuse};
 use crate::network::Draft;
 use crate::network::geometry::{Point, links_within};
 use crate::network::numbers::{self, is_number};
-use crate::words::quoted;
+use crate::text::words::quoted;
 
 /// The mean radius, in metres.
 const EARTH_RADIUS: f64 = 6_371_008.8;

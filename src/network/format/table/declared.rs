@@ -3,7 +3,7 @@
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::words::{counted, grouped};
+use crate::text::words::{counted, grouped};
 
 #[derive(Default)]
 pub struct Declared {

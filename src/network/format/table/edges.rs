@@ -6,7 +6,7 @@ use super::{Format, Hints, Table, alike, names};
 use crate::error::{Result, refuse};
 use crate::network::Draft;
 use crate::network::numbers::{self, is_number};
-use crate::words::quoted;
+use crate::text::words::quoted;
 
 /// What data frames put where a number is missing.
 const NO_NUMBER: [&str; 7] = ["nan", "na", "n/a", "<na>", "null", "none", "inf"];

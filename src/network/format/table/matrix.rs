@@ -8,7 +8,7 @@ use crate::error::{Result, refuse};
 use crate::network::Draft;
 use crate::network::format::{IGNORED_WEIGHTS, miscount};
 use crate::network::numbers::{self, is_number};
-use crate::words::{counted, quoted};
+use crate::text::words::{counted, quoted};
 
 /// Where a matrix stands in its table.
 pub struct Shape {

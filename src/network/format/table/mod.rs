@@ -12,7 +12,7 @@ use super::{Format, Hints};
 use crate::error::{Error, Result, refuse};
 use crate::network::numbers::{self, is_number};
 use crate::network::{Draft, Notes};
-use crate::words::{counted, quoted, unknown};
+use crate::text::words::{counted, quoted, unknown};
 use rows::{Row, Rows, Separator};
 
 /// The rows that decide the separator and the header.

@@ -7,10 +7,10 @@ use super::super::jobs::Job;
 use super::super::ledger::Ledger;
 use super::super::rare::Wanted;
 use super::{Order, Work, encode};
-use crate::engine::BLOCK;
+use crate::bits::BLOCK;
 use crate::error::{Error, Result};
-use crate::study::store::ranges::size;
-use crate::study::store::row::{Counts, Row};
+use crate::store::ranges::size;
+use crate::store::row::{Counts, Row};
 use crate::study::task::Brief;
 
 pub struct Account {

@@ -10,10 +10,11 @@ use super::super::{Sweep, names};
 use super::account::{Account, timed_size};
 use super::pace::Pace;
 use super::{Reply, decode};
-use crate::engine::BLOCK;
+use crate::bits::BLOCK;
 use crate::error::Result;
-use crate::study::store::ranges::size;
-use crate::study::{ResultFile, Task};
+use crate::store::ResultFile;
+use crate::store::ranges::size;
+use crate::study::Task;
 
 /// The most orders of short tasks that travel together.
 const PARCEL: usize = 64;

@@ -11,7 +11,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::rare::Wanted;
-use crate::study::store::row::{Counts, RareRow};
+use crate::store::row::{Counts, RareRow};
 use crate::study::task::Brief;
 pub use dispatch::{Dispatch, Issued};
 pub use workshop::Workshop;

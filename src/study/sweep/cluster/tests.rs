@@ -1,7 +1,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::*;
-use crate::engine::Key;
+use crate::bits::Key;
 use crate::{Execution, NetworkOptions, Plan, ResultFile, StoppingRule, Summary, Sweep};
 
 fn plan(networks: &[&str], rule: StoppingRule) -> Plan {

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Order, Reply, Work, decode, encode};
-use crate::engine::Key;
+use crate::bits::Key;
 use crate::error::{Error, Result};
 use crate::network::Network;
+use crate::store::row::Counts;
 use crate::study::execution::Needs;
-use crate::study::store::row::Counts;
 use crate::study::task::Site;
 use crate::study::{Execution, Task};
 
-/// One network on a worker, laid out once for all its orders and threads.
+/// One network on a runner, laid out once for all its orders and threads.
 #[derive(Debug)]
 pub struct Workshop(Arc<Site>);
 
@@ -30,8 +30,8 @@ impl Workshop {
         let reply = match work {
             Work::Estimate(wanted) => wanted.estimate(&task, &execution)?.map(Reply::Estimate),
             Work::Trials { key, energy, pieces } => {
-                let (mut worker, begun) = (execution.worker(&task, energy), Instant::now());
-                let counts = pieces.into_iter().map(|piece| Some(Counts::new(&worker.tally(Key(key), piece)?, energy)));
+                let (mut runner, begun) = (execution.runner(&task, energy), Instant::now());
+                let counts = pieces.into_iter().map(|piece| Some(Counts::new(&runner.tally(Key(key), piece)?, energy)));
                 let counts: Option<Vec<Counts>> = counts.collect();
                 counts.map(|counts| Reply::Trials { counts, seconds: begun.elapsed().as_secs_f64() })
             }

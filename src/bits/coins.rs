@@ -1,0 +1,130 @@
+//! Random choices for 512 trials at once. Every law is exact; the reference engine reads the same bits one by one.
+
+use super::key::{GAMMA, Key, LAST_SHIFT, MIX};
+use super::word::{Lanes, Word};
+
+/// SplitMix64, eight outputs at a time: each word is one fair coin for every trial.
+///
+/// The generator is a function of a counter, so a stream costs nothing to start, and can start anywhere.
+#[derive(Clone, Copy)]
+pub struct Coins<W> {
+    counters: W,
+}
+
+const LANE_STEPS: Lanes = {
+    let mut steps = [GAMMA; 8];
+    let mut lane = 1;
+    while lane < 8 {
+        steps[lane] = steps[lane - 1].wrapping_add(GAMMA);
+        lane += 1;
+    }
+    steps
+};
+const WORD_STEP: u64 = LANE_STEPS[7];
+
+impl<W: Word> Coins<W> {
+    #[inline(always)]
+    pub fn new(key: Key) -> Self {
+        Self::after(key, 0)
+    }
+
+    /// The stream of `key` without its first `skipped` coins.
+    #[inline(always)]
+    pub fn after(key: Key, skipped: u32) -> Self {
+        let start = key.0.wrapping_add(WORD_STEP.wrapping_mul(skipped.into()));
+        Self { counters: W::splat(start).lane_add(W::from_lanes(LANE_STEPS)) }
+    }
+
+    #[inline(always)]
+    pub fn toss(&mut self) -> W {
+        let mut z = self.counters;
+        self.counters = z.lane_add(W::splat(WORD_STEP));
+        for (shift, factor) in MIX {
+            z = (z ^ z.lane_shr(shift)).lane_mul(factor);
+        }
+        z ^ z.lane_shr(LAST_SHIFT)
+    }
+
+    /// Fills `planes`, lowest bit first, with a number that is uniform below `count` in `trials`, by rejection.
+    #[inline(always)]
+    pub fn below(mut self, count: u32, trials: W, planes: &mut [W]) {
+        let most = u64::from(count - 1);
+        let mut rejected = W::NONE;
+        for (bit, plane) in planes.iter_mut().enumerate() {
+            *plane = self.toss();
+            rejected = above(rejected, *plane, W::bit_of(most, bit));
+        }
+        rejected &= trials;
+        while rejected.any() {
+            let mut again = W::NONE;
+            for (bit, plane) in planes.iter_mut().enumerate() {
+                let coin = self.toss();
+                *plane = rejected.select(coin, *plane);
+                again = above(again, coin, W::bit_of(most, bit));
+            }
+            rejected &= again;
+        }
+    }
+
+    /// Those of `trials` in which an event of this probability happens.
+    ///
+    /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
+    #[inline(always)]
+    pub fn chance(mut self, probability: f64, trials: W) -> W {
+        // So many digits mostly decide all 512 trials, and cost less than a branch after each.
+        const GROUP: u32 = 12;
+        if probability >= 1.0 {
+            return trials;
+        }
+        let (mut rest, mut equal, mut less) = (probability, trials, W::NONE);
+        while rest > 0.0 && equal.any() {
+            rest *= f64::from(1u32 << GROUP);
+            let digits = rest as u32;
+            rest -= f64::from(digits);
+            for place in (if rest > 0.0 { 0 } else { digits.trailing_zeros() }..GROUP).rev() {
+                let (coin, digit) = (self.toss(), W::bit_of(digits.into(), place as usize));
+                less |= equal & digit & !coin;
+                equal &= !(coin ^ digit);
+            }
+        }
+        less
+    }
+}
+
+/// One step of comparing two numbers from their lowest bits up: a higher bit that differs overrules `so_far`.
+#[inline(always)]
+pub fn above<W: Word>(so_far: W, bit: W, other_bit: W) -> W {
+    (bit ^ other_bit).select(bit, so_far)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::{Kernel, Simd};
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::SplitMix64;
+
+    struct FirstWords(Key, u32);
+
+    impl Kernel for FirstWords {
+        type Output = Vec<u64>;
+
+        fn run<W: Word>(self) -> Vec<u64> {
+            let mut coins = Coins::<W>::after(self.0, self.1);
+            (0..50).flat_map(|_| coins.toss().to_lanes()).collect()
+        }
+    }
+
+    #[test]
+    fn the_vector_generator_and_the_keys_are_the_crates_splitmix64() {
+        for seed in [0, 1, 0xdead_beef, u64::MAX] {
+            let mut generator = SplitMix64::seed_from_u64(seed);
+            let expected: Vec<u64> = (0..424).map(|_| generator.next_u64()).collect();
+            assert_eq!(Key(seed).child(17).0, expected[17]);
+            for simd in Simd::available() {
+                assert_eq!(simd.run(FirstWords(Key(seed), 0)), expected[..400]);
+                assert_eq!(simd.run(FirstWords(Key(seed), 3)), expected[24..]);
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Numbers in bit planes: plane b holds bit b of a number for each of 512 trials.
+
+use super::bits_below;
+use super::coins::above;
+use super::word::{BLOCK, Word};
+
+/// Writes `value` into `planes` in `trials`.
+#[inline(always)]
+pub fn assign<W: Word>(planes: &mut [W], trials: W, value: u64) {
+    for (bit, plane) in planes.iter_mut().enumerate() {
+        *plane = trials.select(W::bit_of(value, bit), *plane);
+    }
+}
+
+/// The trials in which `planes` holds the low bits of `value`.
+#[inline(always)]
+pub fn equal<W: Word>(planes: &[W], value: u64) -> W {
+    let mut differ = W::NONE;
+    for (bit, &plane) in planes.iter().enumerate() {
+        differ |= plane ^ W::bit_of(value, bit);
+    }
+    !differ
+}
+
+/// The trials in which `planes` holds more than `value`, which must fit.
+#[inline(always)]
+pub fn exceeds<W: Word>(planes: &[W], value: u64) -> W {
+    let mut more = W::NONE;
+    for (bit, &plane) in planes.iter().enumerate() {
+        more = above(more, plane, W::bit_of(value, bit));
+    }
+    more
+}
+
+/// Raises `most` to `other` in those of `trials` in which `other` is larger.
+#[inline(always)]
+pub fn raise<W: Word>(most: &mut [W], other: &[W], trials: W) {
+    let mut larger = W::NONE;
+    for (&old, &new) in most.iter().zip(other) {
+        larger = above(larger, new, old);
+    }
+    larger &= trials;
+    for (old, &new) in most.iter_mut().zip(other) {
+        *old = larger.select(new, *old);
+    }
+}
+
+/// Adds `addend` to `sum`, which must be as wide and have room for the result.
+#[inline(always)]
+pub fn add<W: Word, const BITS: usize>(sum: &mut [W], addend: &[W; BITS]) {
+    let (low, high) = sum.split_at_mut(BITS);
+    let mut carry = W::NONE;
+    for (plane, &bit) in low.iter_mut().zip(addend) {
+        let half = *plane ^ bit;
+        (*plane, carry) = (half ^ carry, half.select(carry, bit));
+    }
+    for plane in high {
+        (*plane, carry) = (*plane ^ carry, *plane & carry);
+    }
+}
+
+/// A number for each trial. It knows a bound on them, and so touches only the planes that can be set.
+#[derive(Clone)]
+pub struct Numbers<W> {
+    planes: [W; 64],
+    bound: u64,
+}
+
+impl<W: Word> Numbers<W> {
+    pub const ZERO: Self = Self { planes: [W::NONE; 64], bound: 0 };
+
+    #[inline(always)]
+    fn width(&self) -> usize {
+        bits_below(self.bound + 1)
+    }
+
+    #[inline(always)]
+    pub fn is_zero(&self) -> bool {
+        self.bound == 0
+    }
+
+    /// The planes that numbers up to `bound` take.
+    #[inline(always)]
+    pub fn planes_up_to(&mut self, bound: u64) -> &mut [W] {
+        self.bound = self.bound.max(bound);
+        let width = self.width();
+        &mut self.planes[..width]
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.planes_up_to(0).fill(W::NONE);
+        self.bound = 0;
+    }
+
+    #[inline(always)]
+    pub fn assign(&mut self, trials: W, value: u64) {
+        assign(self.planes_up_to(value), trials, value);
+    }
+
+    /// Adds the numbers in `addend`, none of which is above `bound`.
+    #[inline(always)]
+    pub fn add<const BITS: usize>(&mut self, addend: [W; BITS], bound: u64) {
+        self.bound += bound;
+        let width = self.width().max(BITS);
+        add(&mut self.planes[..width], &addend);
+    }
+
+    /// Adds `value` in `trials`.
+    #[inline(always)]
+    pub fn add_constant(&mut self, trials: W, value: u64) {
+        let mut carry = W::NONE;
+        for (index, plane) in self.planes_up_to(self.bound + value).iter_mut().enumerate() {
+            let bit = trials & W::bit_of(value, index);
+            let half = *plane ^ bit;
+            (*plane, carry) = (half ^ carry, half.select(carry, bit));
+        }
+    }
+
+    /// Takes the larger of this number and `other` in `trials`.
+    #[inline(always)]
+    pub fn raise(&mut self, other: &Self, trials: W) {
+        raise(self.planes_up_to(other.bound), &other.planes, trials);
+    }
+
+    /// The sum of each lane's numbers in `trials`.
+    #[inline(always)]
+    pub fn lane_totals(&self, trials: W) -> W {
+        let mut totals = W::NONE;
+        for plane in self.planes[..self.width()].iter().rev() {
+            totals = totals.lane_add(totals).lane_add((*plane & trials).lane_ones());
+        }
+        totals
+    }
+
+    /// Writes out the numbers, and leaves zeros.
+    #[inline(always)]
+    pub fn drain(&mut self, values: &mut [u64; BLOCK]) {
+        // Each lane is a 64 x 64 matrix of bits. Swapping ever smaller off-diagonal squares transposes all eight.
+        let (mut side, mut low_halves) = (32, 0x0000_0000_ffff_ffff_u64);
+        while side > 0 {
+            for row in (0..64).filter(|row| row & side == 0) {
+                let swapped = (self.planes[row].lane_shr(side as u32) ^ self.planes[row + side]) & W::splat(low_halves);
+                self.planes[row] ^= swapped.lane_shl(side as u32);
+                self.planes[row + side] ^= swapped;
+            }
+            side /= 2;
+            low_halves ^= low_halves << side;
+        }
+        for (bit, row) in self.planes.iter_mut().enumerate() {
+            for (lane, value) in row.to_lanes().into_iter().enumerate() {
+                values[lane * 64 + bit] = value;
+            }
+            *row = W::NONE;
+        }
+        self.bound = 0;
+    }
+}

@@ -1,0 +1,80 @@
+//! A slow word that counts the random words drawn through it, for the floor in `docs/performance.md`.
+
+use std::cell::Cell;
+
+use super::portable::Portable;
+use super::{Lanes, Word, bit_operators};
+use crate::bits::key::MIX;
+
+thread_local! {
+    static DRAWN: Cell<u64> = const { Cell::new(0) };
+}
+
+#[derive(Clone, Copy)]
+pub struct Counting(Portable);
+
+impl Counting {
+    /// The words drawn on this thread since the last call.
+    pub fn take_count() -> u64 {
+        DRAWN.take()
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    fn xor(self, other: Self) -> Self {
+        Self(self.0 ^ other.0)
+    }
+}
+
+bit_operators!(Counting);
+
+impl Word for Counting {
+    const NONE: Self = Self(Portable::NONE);
+    const ALL: Self = Self(Portable::ALL);
+    const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
+
+    fn enabled<R>(work: impl FnOnce() -> R) -> R {
+        Portable::enabled(work)
+    }
+
+    fn from_lanes(lanes: Lanes) -> Self {
+        Self(Portable::from_lanes(lanes))
+    }
+
+    fn to_lanes(self) -> Lanes {
+        self.0.to_lanes()
+    }
+
+    fn any(self) -> bool {
+        self.0.any()
+    }
+
+    fn lane_add(self, other: Self) -> Self {
+        Self(self.0.lane_add(other.0))
+    }
+
+    /// Only the generator multiplies by this factor, once for each word.
+    #[inline(never)]
+    fn lane_mul(self, factor: u64) -> Self {
+        DRAWN.set(DRAWN.get() + u64::from(factor == MIX[0].1));
+        Self(self.0.lane_mul(factor))
+    }
+
+    fn lane_shl(self, bits: u32) -> Self {
+        Self(self.0.lane_shl(bits))
+    }
+
+    fn lane_shr(self, bits: u32) -> Self {
+        Self(self.0.lane_shr(bits))
+    }
+
+    fn lane_ones(self) -> Self {
+        Self(self.0.lane_ones())
+    }
+}

@@ -1,0 +1,76 @@
+//! Names every random choice. A key is the seed of a SplitMix64 stream, and is derived step by step from the
+//! seed, the task, the block, the station and what is being drawn. No choice depends on the order of the work.
+
+use crate::bits::Key;
+use crate::protocol::{Schedule, Turnout};
+
+/// Changes whenever a seed would give other trials than before.
+pub const STREAMS_VERSION: u32 = 1;
+
+impl Key {
+    /// The key of one task under one seed. Different tasks share no randomness.
+    pub fn of_task(seed: u64, fingerprint: u64) -> Self {
+        Self(0).child(seed).child(fingerprint)
+    }
+
+    /// From a station's key: the stream of one of its choices.
+    #[inline(always)]
+    pub fn stream(self, turn: Turn, choice: Choice) -> Self {
+        let choice = match choice {
+            Choice::Rounds => 0,
+            Choice::Index => 1,
+            Choice::GoOn(window) => 2 + u64::from(window),
+        };
+        self.child((turn.0 << 16) + choice)
+    }
+}
+
+/// What a stream decides.
+#[derive(Clone, Copy)]
+pub enum Choice {
+    /// The bin, or the coins of the later rounds. Under `aloha` each round has a child of this stream.
+    Rounds,
+    /// The index of the phase that the station uses in an epoch, or whether it takes part by chance.
+    Index,
+    /// Whether it passes this window of a ladder.
+    GoOn(u32),
+}
+
+/// One occasion on which a station may use a stage.
+///
+/// A stage that can be used in every phase is numbered by the phase modulo `repeats`. Any other is used at most once an
+/// epoch, and is numbered by the epoch modulo the most epochs that a schedule can touch. A schedule thus meets no
+/// number twice, wherever it starts, so its choices are independent. In return, the cost of the first kind of stage
+/// does not depend on when the station was informed, and all choices repeat after a [`period`].
+#[derive(Clone, Copy)]
+pub struct Turn(u64);
+
+impl Turn {
+    /// The number must be below [`turns`].
+    #[inline(always)]
+    pub fn new(schedule: &Schedule, stage: usize, number: u64) -> Self {
+        Self(number * schedule.stages.len() as u64 + stage as u64)
+    }
+
+    #[inline(always)]
+    pub fn in_phase(schedule: &Schedule, stage: usize, phase: u64) -> Self {
+        let turnout = schedule.stages[stage].turnout;
+        let number = if turnout.is_per_phase() { phase } else { phase / u64::from(schedule.epoch) };
+        Self::new(schedule, stage, number % turns(schedule, turnout))
+    }
+}
+
+/// How many different turns a stage has.
+#[inline(always)]
+pub fn turns(schedule: &Schedule, turnout: Turnout) -> u64 {
+    let Schedule { repeats, epoch, .. } = *schedule;
+    u64::from(if turnout.is_per_phase() { repeats } else { (repeats - 1).div_ceil(epoch) + 1 })
+}
+
+/// A number of phases after which every stage has the same turn and index again. It is at least `repeats`.
+pub fn period(schedule: &Schedule) -> u64 {
+    let periods = schedule.stages.iter().map(|stage| {
+        turns(schedule, stage.turnout) * if stage.turnout.is_per_phase() { 1 } else { schedule.epoch.into() }
+    });
+    periods.fold(1, |common, period| if common % period == 0 { common } else { common * period })
+}

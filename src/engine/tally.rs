@@ -1,0 +1,113 @@
+//! The exact counts of some trials of one task. Tallies merge by addition, in any order.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+use super::{Block, Outcomes, Sampler, StationSums};
+use crate::bits::{BLOCK, Key};
+use crate::stats::Counter;
+
+/// How many failed trials are named.
+const NAMED_FAILURES: usize = 5;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub trials: u64,
+    pub failures: u64,
+    pub time: Counter,
+    pub termination: Counter,
+    /// Empty if energy is not counted.
+    pub energy: Counter,
+    pub transmissions: u128,
+    /// The lowest indices of failed trials.
+    pub first_failures: Vec<u64>,
+    /// The longest time, and the lowest index of a trial that took it.
+    pub slowest: Option<(u64, u64)>,
+    /// Empty unless asked for.
+    pub stations: Vec<StationSums>,
+}
+
+impl Tally {
+    /// Adds the trials of block `number`.
+    pub fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, energy: bool) {
+        let (trials, index) = (block.trials.clone(), |position: usize| number * BLOCK as u64 + position as u64);
+        self.trials += trials.len() as u64;
+        self.termination.add_each(&outcomes.termination[trials.clone()]);
+        if energy {
+            self.energy.add_each(&outcomes.energy[trials.clone()]);
+            self.transmissions += u128::from(outcomes.transmissions);
+        }
+        let succeeded = trials.clone().filter(|&position| !outcomes.failed(position));
+        let mut times = [0; BLOCK];
+        let successes =
+            succeeded.clone().zip(&mut times).map(|(position, time)| *time = outcomes.time[position]).count();
+        self.time.add_each(&times[..successes]);
+        self.failures += (trials.len() - successes) as u64;
+
+        let longest = times[..successes].iter().copied().max();
+        if longest >= self.slowest.map(|(time, _)| time) {
+            let first = succeeded
+                .map(|position| (outcomes.time[position], index(position)))
+                .find(|&(time, _)| Some(time) == longest);
+            self.note_slowest(first);
+        }
+        if successes < trials.len() {
+            self.note_failures(trials.filter(|&position| outcomes.failed(position)).map(index).take(NAMED_FAILURES));
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.trials += other.trials;
+        self.failures += other.failures;
+        self.time.merge(&other.time);
+        self.termination.merge(&other.termination);
+        self.energy.merge(&other.energy);
+        self.transmissions += other.transmissions;
+        self.stations.resize(self.stations.len().max(other.stations.len()), StationSums::default());
+        self.stations.iter_mut().zip(&other.stations).for_each(|(sums, more)| *sums += *more);
+        self.note_failures(other.first_failures.iter().copied());
+        self.note_slowest(other.slowest);
+    }
+
+    fn note_failures(&mut self, indices: impl Iterator<Item = u64>) {
+        self.first_failures.extend(indices);
+        self.first_failures.sort_unstable();
+        self.first_failures.truncate(NAMED_FAILURES);
+    }
+
+    fn note_slowest(&mut self, other: Option<(u64, u64)>) {
+        self.slowest =
+            self.slowest.into_iter().chain(other).max_by_key(|&(time, index)| (time, std::cmp::Reverse(index)));
+    }
+}
+
+/// Turns ranges of trials into tallies, on one thread.
+pub struct Runner<'a> {
+    sampler: Box<dyn Sampler + 'a>,
+    outcomes: Box<Outcomes>,
+    stop: &'a AtomicBool,
+    energy: bool,
+    /// The stations to keep sums for: all or none.
+    pub stations: usize,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(sampler: Box<dyn Sampler + 'a>, stop: &'a AtomicBool, energy: bool) -> Self {
+        Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, energy, stations: 0 }
+    }
+
+    /// Runs a range of trials. `None` if it was stopped.
+    pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
+        let (size, mut tally) = (BLOCK as u64, Tally::default());
+        self.outcomes.stations = vec![StationSums::default(); self.stations];
+        for number in trials.start / size..trials.end.div_ceil(size) {
+            let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;
+            let block = Block { key: key.child(number), trials: position(trials.start)..position(trials.end) };
+            if !self.sampler.sample(&block, self.stop, &mut self.outcomes) {
+                return None;
+            }
+            tally.add(number, &block, &self.outcomes, self.energy);
+        }
+        Some(Tally { stations: std::mem::take(&mut self.outcomes.stations), ..tally })
+    }
+}

@@ -1,0 +1,111 @@
+//! The kernels alone, on made-up input, for `benches/`.
+
+use std::hint::black_box;
+use std::sync::atomic::AtomicBool;
+
+use super::BitParallel;
+use super::bins::{Bins, Rival, Scratch};
+use super::places::Places;
+use crate::bits::{BLOCK, Coins, Count, Counting, Kernel, Key, Simd, Word};
+use crate::engine::choices::Turn;
+use crate::engine::{Block, Layout, Outcomes, Sampler};
+use crate::protocol::{Ladder, Law, Schedule, Stage, Turnout};
+
+/// One call's work, always for all 512 trials.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub enum Job {
+    /// Fair coins.
+    Coins { words: usize },
+    /// One station's round under the `bins` law.
+    Uniform { k: u32 },
+    /// Count 0, 1 or many.
+    Count { senders: usize },
+    /// Whether there is a single, and if `earliest` in which round.
+    Single { senders: usize, k: u32, earliest: bool },
+}
+
+impl Job {
+    /// Prepares the input, and returns the kernel.
+    pub fn prepare(self, simd: Simd) -> Box<dyn FnMut()> {
+        simd.run(self)
+    }
+}
+
+impl Kernel for Job {
+    type Output = Box<dyn FnMut()>;
+
+    fn run<W: Word>(self) -> Self::Output {
+        let mut key = Key(0);
+        match self {
+            Self::Coins { words } => Box::new(move || {
+                key = key.child(0);
+                enabled!(W, {
+                    let (mut coins, mut parity) = (Coins::<W>::new(key), W::NONE);
+                    for _ in 0..words {
+                        parity ^= coins.toss();
+                    }
+                    black_box(parity);
+                });
+            }),
+            Self::Uniform { k } => {
+                let (places, turn) = one_window(k);
+                let mut planes = vec![W::NONE; places.bits];
+                Box::new(move || {
+                    key = key.child(0);
+                    enabled!(W, places.draw(key, turn, W::ALL, black_box(&mut planes[..])));
+                })
+            }
+            Self::Count { senders } => {
+                let mut coins = Coins::<W>::new(key);
+                let masks: Vec<W> = (0..senders).map(|_| coins.toss()).collect();
+                Box::new(move || {
+                    enabled!(W, {
+                        let mut count = Count::ZERO;
+                        for &mask in black_box(&masks) {
+                            count.add(mask);
+                        }
+                        black_box(count.single());
+                    });
+                })
+            }
+            Self::Single { senders, k, earliest } => single::<W>(senders, k, earliest),
+        }
+    }
+}
+
+fn one_window(k: u32) -> (Places, Turn) {
+    let stage = Stage::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Always);
+    (Places::new(&stage), Turn::new(&Schedule { stages: vec![stage], repeats: 1, epoch: 1, phased: true }, 0, 0))
+}
+
+fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
+    // Several contests take turns, so that the processor cannot learn one by heart.
+    const CONTESTS: usize = 61;
+    let (places, turn) = one_window(k);
+    let mut drawn = vec![W::NONE; CONTESTS * senders * places.bits];
+    for (station, planes) in (0..).zip(drawn.chunks_mut(places.bits)) {
+        places.draw(Key(0).child(station), turn, W::ALL, planes);
+    }
+    let (mut tried, mut latest) = (vec![W::NONE; places.bits], vec![W::NONE; places.bits]);
+    let (mut rivals, mut scratch, mut contest) = (vec![Rival::ABSENT; senders], Scratch::new(), 0);
+    Box::new(move || {
+        contest = (contest + 1) % CONTESTS;
+        enabled!(W, {
+            for (index, rival) in rivals.iter_mut().enumerate() {
+                rival.set(W::ALL, (contest * senders + index) * places.bits);
+            }
+            let (tried, latest, timed) = (&mut tried[..], &mut latest[..], W::bit_of(earliest.into(), 0));
+            let mut bins = Bins { places: &places, drawn: &drawn, tried, scratch: &mut scratch, latest, timed };
+            black_box(bins.decide(&mut rivals, W::ALL));
+        });
+    })
+}
+
+/// The random words that the engine draws for the block with this key.
+pub(crate) fn words_drawn(layout: &Layout, schedule: &Schedule, key: Key) -> u64 {
+    let mut sampler = BitParallel::<Counting>::new(layout, schedule, true);
+    Counting::take_count();
+    sampler.sample(&Block { key, trials: 0..BLOCK }, &AtomicBool::new(false), &mut { Outcomes::EMPTY });
+    Counting::take_count()
+}

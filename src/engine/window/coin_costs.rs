@@ -1,0 +1,88 @@
+//! Counts what `aloha` windows cost, and `decay` and `green` ones after their round 0. For `decay` this is most of a run's coins.
+
+use crate::bits::planes::{Numbers, add};
+use crate::bits::{Coins, Key, Word};
+use crate::protocol::{Law, Stage};
+
+/// The coins that are tossed unseen. They decide all 512 trials of a window seven times in eight, and a branch on
+/// coins just tossed would stall the processor for longer than they take.
+const UNSEEN: u32 = 12;
+/// The windows whose unseen coins cost at most 255, a sum that stays in eight registers.
+const BATCH: usize = 21;
+
+/// Adds, in `trials`, the later transmissions of one window for each stream.
+#[inline(always)]
+pub fn add_later_transmissions<W: Word>(
+    sum: &mut Numbers<W>,
+    stage: &Stage,
+    mut streams: impl Iterator<Item = Key>,
+    trials: W,
+) {
+    if stage.law == Law::Aloha {
+        for stream in streams {
+            for (round, &chance) in (0..).zip(&stage.chances) {
+                sum.add([Coins::new(stream.child(round)).chance(chance, trials)], 1);
+            }
+        }
+        return;
+    }
+    let (count, mut keys) = (stage.k - 1, [Key(0); BATCH]);
+    let (unseen, mut still_going) = (count.min(UNSEEN), [W::NONE; BATCH]);
+    loop {
+        let windows = keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();
+        let (mut batch, mut undecided) = ([W::NONE; 8], 0u32);
+        for (window, &key) in keys[..windows].iter().enumerate() {
+            let (mut coins, mut going) = (Coins::new(key), trials);
+            add(&mut batch, &cost(stage.law, &mut coins, unseen, &mut going));
+            still_going[window] = going;
+            undecided |= u32::from(going.any()) << window;
+        }
+        let most = |coins: u32| u64::from(if stage.law == Law::Decay { coins } else { 1 });
+        sum.add(batch, windows as u64 * most(unseen));
+        while undecided != 0 {
+            let window = undecided.trailing_zeros() as usize;
+            undecided &= undecided - 1;
+            let (mut coins, mut going, mut left) =
+                (Coins::after(keys[window], unseen), still_going[window], count - unseen);
+            while left > 0 && going.any() {
+                let tossed = left.min(4);
+                sum.add(cost(stage.law, &mut coins, tossed, &mut going), most(tossed));
+                left -= tossed;
+            }
+        }
+        if windows < BATCH {
+            return;
+        }
+    }
+}
+
+/// The transmissions from `count` more coins, at most twelve, of a station that is still `going`.
+#[inline(always)]
+fn cost<W: Word>(law: Law, coins: &mut Coins<W>, count: u32, going: &mut W) -> [W; 4] {
+    let mut cost = [W::NONE; 4];
+    if law == Law::Green {
+        let before = *going;
+        for _ in 0..count {
+            *going &= !coins.toss();
+        }
+        cost[0] = before & !*going;
+        return cost;
+    }
+    // Bit b of the length of a run of ones is the parity of the multiples of 2^b that the run reaches.
+    for fours in 1..=count / 4 {
+        let one = *going & coins.toss();
+        let two = one & coins.toss();
+        let three = two & coins.toss();
+        *going = three & coins.toss();
+        cost[0] ^= one ^ two ^ three ^ *going;
+        cost[1] ^= two ^ *going;
+        cost[2] ^= *going;
+        cost[3] |= *going & W::bit_of(fours.into(), 1);
+    }
+    for reached in 1..=count % 4 {
+        *going &= coins.toss();
+        cost[0] ^= *going;
+        cost[1] ^= *going & W::bit_of((reached == 2).into(), 0);
+    }
+    cost
+}

@@ -1,0 +1,197 @@
+//! Counts transmissions over whole schedules, from the same draws that the listeners see.
+//!
+//! What a schedule fixes is arithmetic. Only the rest is drawn, and summed in bit planes.
+
+use std::ops::Range;
+
+use super::coin_costs::add_later_transmissions;
+use crate::bits::planes::{Numbers, exceeds};
+use crate::bits::{BLOCK, Coins, Key, Word, bits_below};
+use crate::engine::StationSums;
+use crate::engine::choices::{Choice, Turn, turns};
+use crate::protocol::{Law, Schedule, Stage, Turnout};
+
+/// With this many coins, a `green` window has its second transmission. The chance that any of the generator's
+/// 2^64 streams shows that many zeros in a row to any trial is below 2^-55, so looking cannot change a result.
+const COINS_NEVER_ALL_ZERO: u32 = 128;
+
+/// The transmissions of a station whose first phase has a given index.
+struct Bill {
+    certain: u64,
+    uncertain: Vec<Charge>,
+}
+
+/// Uses of a stage whose cost must be drawn.
+struct Charge {
+    stage: usize,
+    /// The numbers of the turns. Epochs count from that of the first phase.
+    turns: Range<u64>,
+    /// If the station is active for only a part of the epoch, the indices that it must have drawn.
+    indices: Option<Range<u64>>,
+}
+
+/// The transmissions that one use of a stage is sure to cost, and whether it may cost more.
+fn least_cost(stage: &Stage) -> (u64, bool) {
+    match stage.law {
+        Law::Bins(_) => (1, false),
+        Law::Green if stage.k > COINS_NEVER_ALL_ZERO => (2, false),
+        Law::Decay | Law::Green => (1, stage.k > 1),
+        Law::Aloha => (0, true),
+    }
+}
+
+impl Bill {
+    fn new(schedule: &Schedule, first_index: u64) -> Self {
+        let (epoch, phases) = (u64::from(schedule.epoch), schedule.active_phases(first_index));
+        let mut bill = Self { certain: 0, uncertain: Vec::new() };
+        for (number, stage) in schedule.stages.iter().enumerate() {
+            let turns = match stage.turnout {
+                Turnout::Chance(_) => {
+                    let turns = stage.turnout.occasions(&phases, epoch);
+                    bill.uncertain.push(Charge { stage: number, turns, indices: None });
+                    continue;
+                }
+                Turnout::OnceAnEpoch => {
+                    let mut ends = vec![0, (phases.end - 1) / epoch];
+                    ends.dedup();
+                    for end in ends {
+                        let start = end * epoch;
+                        let indices = phases.start.saturating_sub(start)..(phases.end - start).min(epoch);
+                        if indices != (0..epoch) {
+                            bill.uncertain.push(Charge { stage: number, turns: end..end + 1, indices: Some(indices) });
+                        }
+                    }
+                    phases.start.div_ceil(epoch)..phases.end / epoch
+                }
+                fixed => fixed.occasions(&phases, epoch),
+            };
+            let (least, may_cost_more) = least_cost(stage);
+            bill.certain += least * turns.end.saturating_sub(turns.start);
+            if may_cost_more {
+                bill.uncertain.push(Charge { stage: number, turns, indices: None });
+            }
+        }
+        bill
+    }
+}
+
+/// What the stations with one bill have spent.
+struct Account<W> {
+    bill: Bill,
+    /// The trials that have such a station.
+    trials: W,
+    /// The most that one of them spent above the certain part.
+    most_extra: Numbers<W>,
+}
+
+pub struct Meter<'a, W> {
+    schedule: &'a Schedule,
+    accounts: Vec<Account<W>>,
+    extra: Numbers<W>,
+    mine: Vec<W>,
+    /// Lane by lane, all stations' transmissions.
+    totals: W,
+}
+
+impl<'a, W: Word> Meter<'a, W> {
+    pub fn new(schedule: &'a Schedule) -> Self {
+        let account = |index| Account { bill: Bill::new(schedule, index), trials: W::NONE, most_extra: Numbers::ZERO };
+        Self {
+            schedule,
+            accounts: (0..schedule.epoch.into()).map(account).collect(),
+            extra: Numbers::ZERO,
+            mine: vec![W::NONE; bits_below(schedule.epoch.into())],
+            totals: W::NONE,
+        }
+    }
+
+    /// If not, a station is charged once for all its trials, whenever they began.
+    pub fn depends_on_start(&self) -> bool {
+        self.schedule.stages.iter().any(|stage| !stage.turnout.is_per_phase())
+    }
+
+    /// Charges each station for a whole schedule from `first_phase`, in its trials.
+    #[inline(always)]
+    pub fn charge(
+        &mut self,
+        block: Key,
+        first_phase: u64,
+        stations: impl Iterator<Item = (u32, W)>,
+        sums: &mut [StationSums],
+    ) {
+        let (schedule, epoch) = (self.schedule, u64::from(self.schedule.epoch));
+        let epochs = turns(schedule, Turnout::OnceAnEpoch);
+        let (first_epoch, account) = (first_phase / epoch % epochs, &mut self.accounts[(first_phase % epoch) as usize]);
+        let mut charged = W::NONE;
+        for (number, trials) in stations {
+            account.trials |= trials;
+            charged = charged.lane_add(trials.lane_ones());
+            let mut sums = sums.get_mut(number as usize);
+            if let Some(sums) = &mut sums {
+                sums.transmissions += u128::from(account.bill.certain * trials.count());
+            }
+            if account.bill.uncertain.is_empty() {
+                continue;
+            }
+            let station = block.child(number.into());
+            self.extra.clear();
+            for charge in &account.bill.uncertain {
+                let stage = &schedule.stages[charge.stage];
+                let (least, may_cost_more) = least_cost(stage);
+                let (offset, wrap) = if stage.turnout.is_per_phase() { (0, u64::MAX) } else { (first_epoch, epochs) };
+                let turn = |number: u64| {
+                    let number = offset + number;
+                    Turn::new(schedule, charge.stage, if number < wrap { number } else { number - wrap })
+                };
+                if let Turnout::Chance(chance) = stage.turnout {
+                    for turn in charge.turns.clone().map(turn) {
+                        let using = Coins::new(station.stream(turn, Choice::Index)).chance(chance, trials);
+                        self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
+                        if may_cost_more {
+                            let stream = std::iter::once(station.stream(turn, Choice::Rounds));
+                            enabled!(W, add_later_transmissions(&mut self.extra, stage, stream, using));
+                        }
+                    }
+                    continue;
+                }
+                let mut using = trials;
+                if let Some(indices) = &charge.indices {
+                    let coins = Coins::new(station.stream(turn(charge.turns.start), Choice::Index));
+                    coins.below(schedule.epoch, trials, &mut self.mine);
+                    if indices.end < epoch {
+                        using &= !exceeds(&self.mine, indices.end - 1);
+                    }
+                    if indices.start > 0 {
+                        using &= exceeds(&self.mine, indices.start - 1);
+                    }
+                    self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
+                }
+                if may_cost_more {
+                    let streams = charge.turns.clone().map(|number| station.stream(turn(number), Choice::Rounds));
+                    enabled!(W, add_later_transmissions(&mut self.extra, stage, streams, using));
+                }
+            }
+            account.most_extra.raise(&self.extra, W::ALL);
+            let extra = self.extra.lane_totals(W::ALL);
+            self.totals = self.totals.lane_add(extra);
+            if let Some(sums) = sums {
+                sums.transmissions += u128::from(extra.lane_sum());
+            }
+        }
+        self.totals = self.totals.lane_add(charged.lane_mul(account.bill.certain));
+    }
+
+    /// Writes each trial's most transmissions by one station, returns those of all, and starts afresh.
+    #[inline(always)]
+    pub fn drain(&mut self, energy: &mut [u64; BLOCK]) -> u64 {
+        self.extra.clear();
+        for account in &mut self.accounts {
+            account.most_extra.add_constant(account.trials, account.bill.certain);
+            self.extra.raise(&account.most_extra, W::ALL);
+            account.most_extra.clear();
+            account.trials = W::NONE;
+        }
+        self.extra.drain(energy);
+        std::mem::replace(&mut self.totals, W::NONE).lane_sum()
+    }
+}

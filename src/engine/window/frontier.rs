@@ -1,0 +1,67 @@
+//! The stations that a phase works on, and how one phase leads to the next.
+
+use super::listeners::Listeners;
+use super::senders::Senders;
+use crate::bits::{Key, Word};
+use crate::engine::layout::{Layout, Rank};
+use crate::protocol::Schedule;
+
+pub struct Frontier<'a, W> {
+    pub layout: &'a Layout,
+    pub listeners: Listeners<W>,
+    pub senders: Senders<W>,
+    /// The trials that play.
+    pub awake: W,
+    /// Who was informed in the phase that has just ended, and in which trials.
+    pub informed: Vec<(Rank, W)>,
+}
+
+impl<'a, W: Word> Frontier<'a, W> {
+    pub fn new(layout: &'a Layout, schedule: &Schedule) -> Self {
+        Self {
+            layout,
+            listeners: Listeners::new(layout),
+            senders: Senders::new(layout, schedule),
+            awake: W::ALL,
+            informed: Vec::new(),
+        }
+    }
+
+    /// Only the source has the message, in `trials`.
+    #[inline(always)]
+    pub fn reset(&mut self, trials: W) {
+        self.listeners.reset(trials);
+        self.senders.clear();
+        self.informed.clear();
+        self.informed.push((0, trials));
+        self.awake = W::ALL;
+    }
+
+    /// The stations that have just been informed have `phase` as their first. Returns their trials.
+    #[inline(always)]
+    pub fn start_schedules(&mut self, block: Key, phase: u64) -> W {
+        let Self { layout, listeners, senders, informed, .. } = self;
+        let (mut anyone, phase_of_period) = (W::NONE, phase % senders.period);
+        for &(rank, trials) in informed.iter() {
+            anyone |= trials;
+            if !senders.live.contains(rank) {
+                if !listeners.pending.meets(layout.row(rank)) {
+                    continue;
+                }
+                senders.admit(rank, block.child(layout.station(rank).into()), phase);
+                listeners.wake_around(rank, layout);
+            }
+            senders.start(rank, trials, phase_of_period);
+        }
+        anyone
+    }
+
+    /// Collects who was informed, and ends the schedules that are over before `next`.
+    #[inline(always)]
+    pub fn end_phase(&mut self, next: u64) {
+        let Self { layout, listeners, senders, awake, informed } = self;
+        informed.clear();
+        enabled!(W, listeners.close_phase(layout, &senders.live, informed));
+        enabled!(W, senders.advance(next, *awake, layout, &listeners.pending));
+    }
+}

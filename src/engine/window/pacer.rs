@@ -1,0 +1,93 @@
+//! Keeps the trials of a block together on a deep network.
+//!
+//! Left alone they drift apart like the root of the depth, until a word holds one live trial and nothing is
+//! parallel any more. A station's choices repeat after a period of phases (see [`Turn`](crate::engine::choices::Turn)), so a
+//! trial that sleeps for exactly one period wakes to the same choices, and goes on as if it had never slept.
+
+use super::senders::{Role, Senders};
+use crate::bits::Word;
+use crate::bits::planes::Numbers;
+use crate::engine::layout::Layout;
+
+pub struct Pacer<W> {
+    /// The trials that play in this period.
+    pub awake: W,
+    /// For each trial, the phases that it had slept when its last station was informed.
+    pub slept_at_last: Numbers<W>,
+    /// For each trial, the phases that it has slept so far.
+    pub slept: Numbers<W>,
+    /// The trials in which a station has been informed during this period.
+    advanced: W,
+    period: u64,
+    /// The depth that the slowest trial had reached when this period began.
+    slowest: usize,
+    by_depth: Vec<W>,
+}
+
+impl<W: Word> Pacer<W> {
+    pub fn new(period: u64) -> Self {
+        let zero = Numbers::ZERO;
+        Self {
+            awake: W::ALL,
+            slept_at_last: zero.clone(),
+            slept: zero,
+            advanced: W::NONE,
+            period,
+            slowest: 0,
+            by_depth: Vec::new(),
+        }
+    }
+
+    /// Called before each phase, with the trials in which the last one informed somebody.
+    #[inline(always)]
+    pub fn before_phase(&mut self, phase: u64, advanced: W, layout: &Layout, senders: &Senders<W>) {
+        // On a shallower network the trials cannot drift far enough for sleep to pay.
+        const LEAST_PERIODS: u64 = 3;
+        self.advanced |= advanced;
+        if layout.eccentricity() >= LEAST_PERIODS * self.period && phase.is_multiple_of(self.period) {
+            self.end_period();
+            self.awake = !self.far_ahead(layout, senders);
+        }
+    }
+
+    /// Brings `slept_at_last` up to date, and wakes everyone for the next block.
+    #[inline(always)]
+    pub fn end_block(&mut self) {
+        self.end_period();
+        self.slept.clear();
+        (self.awake, self.slowest) = (W::ALL, 0);
+    }
+
+    #[inline(always)]
+    fn end_period(&mut self) {
+        self.slept_at_last.raise(&self.slept, std::mem::replace(&mut self.advanced, W::NONE));
+        if (!self.awake).any() {
+            self.slept.add_constant(!self.awake, self.period);
+        }
+    }
+
+    /// The trials that the slowest one will not reach within a period, at the pace of its last.
+    #[inline(always)]
+    fn far_ahead(&mut self, layout: &Layout, senders: &Senders<W>) -> W {
+        let deepest = senders.each().map(|sender| layout.depth(sender.rank)).max().unwrap_or(0);
+        self.by_depth.clear();
+        for sender in senders.each() {
+            let behind = deepest - layout.depth(sender.rank);
+            if self.by_depth.len() <= behind {
+                self.by_depth.resize(behind + 1, W::NONE);
+            }
+            self.by_depth[behind] |= sender.trials(Role::Active);
+        }
+        // Each entry becomes the trials that have come at least that far.
+        let (mut reached, mut last) = (W::NONE, 0);
+        for (behind, trials) in self.by_depth.iter_mut().enumerate() {
+            last = if (*trials & !reached).any() { behind } else { last };
+            reached |= *trials;
+            *trials = reached;
+        }
+        let pace = (deepest - last).saturating_sub(std::mem::replace(&mut self.slowest, deepest - last));
+        let lead = pace.max(self.period as usize / 2) + 1;
+        // A trial that is stuck, or is finding its way back, must not hold up the others.
+        last.checked_sub(lead).filter(|_| pace > 0).map_or(W::NONE, |behind| self.by_depth[behind])
+    }
+}

@@ -1,0 +1,248 @@
+//! Plays one stage of one phase for a block: who hears a single, and, where a trial may end, in which round.
+
+use super::bins::{Bins, Rival, Scratch};
+use super::coin_laws::{self, GOING, LONG, SHORT};
+use super::contests::{Contests, may_end, serve};
+use super::frontier::Frontier;
+use super::places::Places;
+use super::senders::Role;
+use crate::bits::planes::{Numbers, assign, equal};
+use crate::bits::{Coins, Word, bits_below};
+use crate::engine::choices::{Choice, Turn};
+use crate::protocol::{Law, Schedule, Stage, Turnout};
+
+pub struct Windows<'a, W> {
+    schedule: &'a Schedule,
+    places: Vec<Places>,
+    contests: Contests<W>,
+    rivals: Vec<Rival<W>>,
+    /// The senders' draws for the current stage, `stride` words for each slot.
+    drawn: Vec<W>,
+    stride: usize,
+    tried: Vec<W>,
+    scratch: Box<Scratch<W>>,
+    /// For a trial that has ended, the moment of its last reception: a stage, above `stride` bits for a place.
+    pub last_moments: Numbers<W>,
+}
+
+/// The words that one sender's draws for a stage can take.
+pub fn words_drawn(schedule: &Schedule) -> usize {
+    schedule.stages.iter().map(|stage| Places::new(stage).bits).fold(coin_laws::WORDS, usize::max)
+}
+
+impl<'a, W: Word> Windows<'a, W> {
+    pub fn new(schedule: &'a Schedule) -> Self {
+        let stride = words_drawn(schedule);
+        Self {
+            schedule,
+            places: schedule.stages.iter().map(Places::new).collect(),
+            contests: Contests::new(),
+            rivals: Vec::new(),
+            drawn: Vec::new(),
+            stride,
+            tried: vec![W::NONE; 64],
+            scratch: Scratch::new(),
+            last_moments: Numbers::ZERO,
+        }
+    }
+
+    /// The round of a moment, counted from the start of its phase.
+    #[inline(always)]
+    pub fn round_of(&self, moment: u64) -> u64 {
+        let stage = (moment >> self.stride) as usize;
+        self.schedule.stage_start(stage) + self.places[stage].round(moment % (1 << self.stride))
+    }
+
+    #[inline(always)]
+    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, stage: usize) {
+        let index = phase % u64::from(self.schedule.epoch);
+        let turn = Turn::in_phase(self.schedule, stage, phase);
+        let role = match (self.schedule.stages[stage].turnout, index) {
+            (Turnout::Always, _) => Role::Active,
+            (Turnout::AtIndex(wanted), _) if index == u64::from(wanted) => Role::Active,
+            (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return,
+            (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => Role::Fresh,
+            (Turnout::OnceAnEpoch | Turnout::Chance(_), _) => {
+                self.draw_turnout(frontier, stage, turn, phase);
+                Role::Chosen
+            }
+        };
+        let words = frontier.senders.slots.len() * self.stride;
+        if self.drawn.len() < words {
+            self.drawn.resize(words, W::NONE);
+        }
+        match self.schedule.stages[stage].law {
+            Law::Bins(_) => self.play_bins(frontier, stage, turn, role),
+            Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, stage, turn, role),
+        }
+    }
+
+    #[inline(always)]
+    fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
+        enabled!(W, self.contests.gather(frontier, role, contested))
+    }
+
+    #[inline(always)]
+    fn want(&mut self, frontier: &mut Frontier<W>, role: Role) {
+        enabled!(W, self.contests.want(&mut frontier.senders.slots, |_, sender| sender.trials(role)));
+    }
+
+    /// Finds which senders drew this phase, in the trials in which somebody listens to them.
+    #[inline(always)]
+    fn draw_turnout(&mut self, frontier: &mut Frontier<W>, stage: usize, turn: Turn, phase: u64) {
+        self.gather(frontier, Role::Active, W::ALL);
+        self.want(frontier, Role::Active);
+        let epoch = u64::from(self.schedule.epoch);
+        for &slot in self.contests.queue() {
+            let sender = &mut frontier.senders.slots[slot as usize];
+            let trials = serve(sender);
+            if let Turnout::Chance(chance) = self.schedule.stages[stage].turnout {
+                sender.choose(Coins::new(sender.key.stream(turn, Choice::Index)).chance(chance, trials));
+                continue;
+            }
+            let mine = &mut self.tried[..bits_below(epoch)];
+            Coins::new(sender.key.stream(turn, Choice::Index)).below(self.schedule.epoch, trials, mine);
+            sender.choose(trials & equal(mine, phase % epoch));
+        }
+    }
+
+    #[inline(always)]
+    fn play_bins(&mut self, frontier: &mut Frontier<W>, stage: usize, turn: Turn, role: Role) {
+        let timed = may_end(frontier, role);
+        self.gather(frontier, role, timed);
+        if self.contests.list().is_empty() {
+            return;
+        }
+        // As for the coin laws, but a place takes more coins, and the more the more trials want it.
+        let everyone = self.contests.gathered() > 12 * frontier.senders.in_use().len();
+        if !everyone {
+            self.want(frontier, role);
+        }
+        let (places, stride, (slots, in_use)) = (&self.places[stage], self.stride, frontier.senders.split());
+        enabled!(W, {
+            for &slot in if everyone { in_use } else { self.contests.queue() } {
+                let sender = &mut slots[slot as usize];
+                let trials = if everyone { sender.trials(role) } else { serve(sender) };
+                if trials.any() {
+                    places.draw(sender.key, turn, trials, &mut self.drawn[slot as usize * stride..][..places.bits]);
+                }
+            }
+        });
+
+        let moments = self.last_moments.planes_up_to(((stage as u64 + 1) << stride) - 1);
+        if timed.any() {
+            assign(moments, timed, (stage as u64) << stride);
+        }
+        let (tried, latest) = (&mut self.tried[..places.bits], &mut moments[..places.bits]);
+        let mut bins = Bins { places, drawn: &self.drawn, tried, scratch: &mut self.scratch, latest, timed };
+        enabled!(W, {
+            for contest in self.contests.list() {
+                let heard = match self.contests.rivals[contest.rivals.clone()] {
+                    [first, second] if !(contest.trials & bins.timed).any() => {
+                        bins.decide_pair(first as usize * stride, second as usize * stride, contest.trials)
+                    }
+                    ref rivals => {
+                        if self.rivals.len() < rivals.len() {
+                            self.rivals.resize(rivals.len(), Rival::ABSENT);
+                        }
+                        let (list, mut len) = (&mut self.rivals[..], 0);
+                        for &slot in rivals {
+                            let trials = slots[slot as usize].trials(role) & contest.trials;
+                            list[len].set(trials, slot as usize * stride);
+                            len += usize::from(trials.any());
+                        }
+                        bins.decide(&mut list[..len], contest.trials)
+                    }
+                };
+                frontier.listeners.open[contest.listener as usize] &= !heard;
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn play_coins(&mut self, frontier: &mut Frontier<W>, stage: usize, turn: Turn, role: Role) {
+        // Under `aloha` even a lone participant may be silent. Under the others round 0 needs no draw.
+        let (contested, first) = if self.schedule.stages[stage].law == Law::Aloha { (W::ALL, 0) } else { (W::NONE, 1) };
+        let lone = self.gather(frontier, role, contested);
+        self.note_heard(frontier, stage, 0, [lone]);
+        if self.contests.list().is_empty() {
+            return;
+        }
+        // Where senders are shared by many contests, drawing for all costs less than finding out who is wanted.
+        let rivals = self.contests.gathered();
+        let everyone = (rivals > frontier.senders.in_use().len()).then_some(role);
+        if everyone.is_none() {
+            self.want(frontier, role);
+        }
+        let mut round = if rivals > 4 * self.contests.list().len() && self.schedule.stages[stage].k > 1 + SHORT as u32 {
+            enabled!(W, self.play_stretch::<LONG>(frontier, stage, turn, first, everyone))
+        } else {
+            enabled!(W, self.play_stretch::<SHORT>(frontier, stage, turn, first, everyone))
+        };
+        while !self.contests.list().is_empty() {
+            round = enabled!(W, self.play_stretch::<SHORT>(frontier, stage, turn, round, None));
+        }
+    }
+
+    /// Plays from `round`, with the draws of `everyone` in a role or else of the queue. Keeps the contests that are
+    /// still undecided, queues their rivals, and returns the next round.
+    #[inline(always)]
+    fn play_stretch<const ROUNDS: usize>(
+        &mut self,
+        frontier: &mut Frontier<W>,
+        stage: usize,
+        turn: Turn,
+        round: u32,
+        everyone: Option<Role>,
+    ) -> u32 {
+        let Stage { law, k, ref chances, .. } = self.schedule.stages[stage];
+        let (drawn, stride) = (&mut self.drawn[..], self.stride);
+        let (slots, in_use) = frontier.senders.split();
+        for &slot in if everyone.is_some() { in_use } else { self.contests.queue() } {
+            let sender = &mut slots[slot as usize];
+            let going = if let Some(role) = everyone { sender.trials(role) } else { serve(sender) };
+            if law == Law::Aloha {
+                let (stream, words) = (sender.key.stream(turn, Choice::Rounds), &mut drawn[slot as usize * stride..]);
+                enabled!(W, coin_laws::draw_aloha::<W, ROUNDS>(stream, chances, round, going, words));
+                continue;
+            }
+            let coins = Coins::after(sender.key.stream(turn, Choice::Rounds), round - 1);
+            coin_laws::draw::<W, ROUNDS>(
+                law,
+                coins,
+                going,
+                k.saturating_sub(round),
+                &mut drawn[slot as usize * stride..],
+            );
+        }
+        let ((list, rivals), mut heard) = (self.contests.split(), [W::NONE; ROUNDS]);
+        for contest in list {
+            let mut unheard = contest.trials;
+            let going = coin_laws::listen(&rivals[contest.rivals.clone()], drawn, stride, &mut unheard, &mut heard);
+            frontier.listeners.open[contest.listener as usize] &= unheard | !contest.trials;
+            contest.trials = unheard & going;
+        }
+        self.contests.want(slots, |slot, _| drawn[slot as usize * stride + GOING]);
+        self.note_heard(frontier, stage, round, heard);
+        round + ROUNDS as u32
+    }
+
+    /// In these trials some listener first heard a single in `round`, in the next round, and so on.
+    #[inline(always)]
+    fn note_heard<const ROUNDS: usize>(
+        &mut self,
+        frontier: &Frontier<W>,
+        stage: usize,
+        round: u32,
+        heard: [W; ROUNDS],
+    ) {
+        if !frontier.listeners.all_approached() {
+            return;
+        }
+        for (round, trials) in (u64::from(round)..).zip(heard) {
+            if trials.any() {
+                self.last_moments.assign(trials, ((stage as u64) << self.stride) + round);
+            }
+        }
+    }
+}

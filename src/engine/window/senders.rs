@@ -1,0 +1,150 @@
+//! The live senders: stations that are active in some trial and have a neighbour that still waits.
+//!
+//! Only they have state, in slots that are reused, so the working set is the frontier and not the network.
+
+use crate::bits::planes::{assign, equal};
+use crate::bits::{Key, Word, bits_below};
+use crate::engine::choices::period;
+use crate::engine::layout::{Layout, Rank, RankSet};
+use crate::protocol::Schedule;
+
+pub type Slot = u32;
+
+/// Which of a sender's trials take part in a stage.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Those in which this is one of its phases.
+    Active,
+    /// Those in which this is its first phase.
+    Fresh,
+    /// Those in which it drew this phase.
+    Chosen,
+}
+
+#[derive(Clone)]
+pub struct Sender<W> {
+    roles: [W; 3],
+    /// The trials in which a listener needs this sender's next draw.
+    pub wanted: W,
+    pub queued: bool,
+    pub key: Key,
+    pub rank: Rank,
+    /// The earliest first phase of any trial.
+    since: u64,
+}
+
+impl<W: Word> Sender<W> {
+    #[inline(always)]
+    pub fn trials(&self, role: Role) -> W {
+        self.roles[role as usize]
+    }
+
+    #[inline(always)]
+    pub fn choose(&mut self, trials: W) {
+        self.roles[Role::Chosen as usize] = trials;
+    }
+}
+
+pub struct Senders<W> {
+    pub slots: Vec<Sender<W>>,
+    pub live: RankSet,
+    pub slot_of: Vec<Slot>,
+    in_use: Vec<Slot>,
+    free: Vec<Slot>,
+    /// For each slot, the planes of each trial's first phase, modulo the period.
+    first_phases: Vec<W>,
+    phase_bits: usize,
+    repeats: u64,
+    pub period: u64,
+}
+
+impl<W: Word> Senders<W> {
+    pub fn new(layout: &Layout, schedule: &Schedule) -> Self {
+        Self {
+            slots: Vec::new(),
+            live: RankSet::new(layout),
+            slot_of: vec![0; layout.ranks().len()],
+            in_use: Vec::new(),
+            free: Vec::new(),
+            first_phases: Vec::new(),
+            phase_bits: bits_below(period(schedule)),
+            repeats: schedule.repeats.into(),
+            period: period(schedule),
+        }
+    }
+
+    #[inline(always)]
+    pub fn in_use(&self) -> &[Slot] {
+        &self.in_use
+    }
+
+    /// All slots, and which are in use.
+    #[inline(always)]
+    pub fn split(&mut self) -> (&mut [Sender<W>], &[Slot]) {
+        (&mut self.slots, &self.in_use)
+    }
+
+    #[inline(always)]
+    pub fn each(&self) -> impl Iterator<Item = &Sender<W>> {
+        self.in_use.iter().map(|&slot| &self.slots[slot as usize])
+    }
+
+    pub fn clear(&mut self) {
+        self.live.clear();
+        self.free.append(&mut self.in_use);
+    }
+
+    /// Makes a station live, as yet in no trial.
+    #[inline(always)]
+    pub fn admit(&mut self, rank: Rank, key: Key, first_phase: u64) {
+        let sender = Sender { roles: [W::NONE; 3], wanted: W::NONE, queued: false, key, rank, since: first_phase };
+        let slot = if let Some(slot) = self.free.pop() {
+            self.slots[slot as usize] = sender;
+            slot
+        } else {
+            self.slots.push(sender);
+            self.first_phases.resize(self.slots.len() * self.phase_bits, W::NONE);
+            self.slots.len() as Slot - 1
+        };
+        self.slot_of[rank as usize] = slot;
+        self.in_use.push(slot);
+        self.live.insert(rank);
+    }
+
+    /// A live station starts its schedule in `trials`, in this phase of the period.
+    #[inline(always)]
+    pub fn start(&mut self, rank: Rank, trials: W, first_phase: u64) {
+        let slot = self.slot_of[rank as usize] as usize;
+        let roles = &mut self.slots[slot].roles;
+        roles[Role::Active as usize] |= trials;
+        roles[Role::Fresh as usize] |= trials;
+        assign(&mut self.first_phases[slot * self.phase_bits..][..self.phase_bits], trials, first_phase);
+    }
+
+    /// Ends the schedules that are over before `phase`, and frees the senders that no longer matter.
+    #[inline(always)]
+    pub fn advance(&mut self, phase: u64, awake: W, layout: &Layout, pending: &RankSet) {
+        let ended = phase.saturating_sub(self.repeats) % self.period;
+        let mut kept = 0;
+        for index in 0..self.in_use.len() {
+            let slot = self.in_use[index];
+            let sender = &mut self.slots[slot as usize];
+            let [active, fresh, chosen] = &mut sender.roles;
+            (*fresh, *chosen) = (*fresh & !awake, W::NONE);
+            let mut matters = pending.meets(layout.row(sender.rank));
+            if phase - sender.since >= self.repeats {
+                let first_phases = &self.first_phases[slot as usize * self.phase_bits..][..self.phase_bits];
+                *active &= !(awake & equal(first_phases, ended));
+                matters &= active.any();
+            }
+            if matters {
+                self.in_use[kept] = slot;
+                kept += 1;
+            } else {
+                self.live.remove(sender.rank);
+                self.free.push(slot);
+            }
+        }
+        self.in_use.truncate(kept);
+    }
+}

@@ -1,0 +1,54 @@
+//! What was found of a small probability.
+
+use serde::Serialize;
+
+use super::sampling::Replication;
+use super::{Probability, Stops};
+use crate::stats::replicated::Mean;
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub failure: Probability,
+    /// The time, and the probability of exceeding it.
+    pub tail: Option<(u64, Probability)>,
+    pub stops: Stops,
+    pub levels: Levels,
+    pub effort: f64,
+}
+
+/// How the splitting went.
+#[derive(Clone, Debug, Default)]
+pub struct Levels {
+    pub waits: Vec<LevelFacts>,
+    pub phases: Vec<LevelFacts>,
+    pub replications: usize,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct LevelFacts {
+    pub level: usize,
+    pub mass: f64,
+    /// Its mass over that of the level before.
+    pub conditional: f64,
+    /// The trials that got there.
+    pub hits: u64,
+    pub resolved: bool,
+}
+
+impl LevelFacts {
+    pub(super) fn of(replications: &[Replication]) -> Vec<Self> {
+        let mut facts: Vec<Self> = Vec::new();
+        for index in 0..replications.iter().map(|one| one.levels.len()).max().unwrap_or(0) {
+            let here = replications.iter().map(|one| one.levels.get(index).copied().unwrap_or_default());
+            let mass = Mean::of(&here.clone().map(|level| level.mass).collect::<Vec<f64>>());
+            facts.push(Self {
+                level: index + 1,
+                mass: mass.value,
+                conditional: mass.value / facts.last().map_or(1.0, |before| before.mass),
+                hits: here.map(|level| level.trials).sum(),
+                resolved: mass.is_resolved(),
+            });
+        }
+        facts
+    }
+}

@@ -1,0 +1,263 @@
+//! Runs the samplers on threads, and turns what they find into estimates and bounds.
+//!
+//! Each end of a probability is the better of two bounds, and each of those gets a quarter of the chance of missing.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use super::{Failure, HeldTrials, Lateness, Player, Replicate, Replication, Tuning};
+use crate::bits::{BLOCK, Key};
+use crate::error::Result;
+use crate::rare::answer::{LevelFacts, Levels};
+use crate::rare::spending::Spending;
+use crate::rare::{Bracket, Budget, Model, Question, Sampled, Stops};
+use crate::stats::betting::{self, Shares};
+use crate::stats::replicated::Mean;
+use crate::threads::{lock, on_threads};
+
+/// The pieces that a method's budget is cut into: few enough that a replication is large, and enough for its bound.
+/// A population that goes through every phase must be larger.
+const PIECES: f64 = 64.0;
+const PIECES_OF_LATENESS: f64 = 20.0;
+/// The most work for one piece, which keeps a population within its memory.
+const LARGEST_PIECE: f64 = 2e8;
+/// The work that each pilot aims at, as a share of a replication's.
+const PILOTS: [f64; 7] = [1.0 / 64.0, 1.0 / 8.0, 0.5, 1.0, 1.0, 1.0, 1.0];
+/// No further pilot begins once they have taken this share of the budget.
+const FOR_PILOTS: f64 = 0.07;
+/// Plain trials cannot improve on an upper bound below this.
+const BEYOND_PLAIN_TRIALS: f64 = 1e-7;
+
+/// Each has random streams of its own.
+#[derive(Clone, Copy)]
+enum Purpose {
+    Plain,
+    Held,
+    Failure,
+    Lateness,
+}
+
+pub struct Sampling<'a, 'q> {
+    pub question: &'a Question<'q>,
+    pub whole: &'a Model<'a>,
+    pub at_risk: &'a Model<'a>,
+}
+
+#[derive(Default)]
+pub struct Findings {
+    pub failure: Option<Sampled>,
+    pub tail: Option<Sampled>,
+    pub stops: Stops,
+    pub levels: Levels,
+}
+
+/// Of plain trials.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    trials: u64,
+    failures: u64,
+    /// With the failures.
+    late: u64,
+}
+
+impl Sampling<'_, '_> {
+    /// Samples for the failure rate and for the tail, as each is `wanted`.
+    pub fn run(&self, failure: Bracket, wanted: [bool; 2], spending: &mut Spending) -> Result<Findings> {
+        let [wants_failure, wants_tail] = wanted;
+        let alpha = self.question.confidence.tail() / 2.0;
+        let mut findings = Findings::default();
+        let mut counts = Counts::default();
+        if wants_tail || (wants_failure && failure.high > BEYOND_PLAIN_TRIALS) {
+            counts = spending.spend(0.2, self.question.threads, |budget| self.plain_trials(budget))?;
+        }
+        // What the failure rate adds to the tail.
+        let mut failures = Vec::new();
+        if wants_failure {
+            let share = if wants_tail { 0.3 } else { 1.0 };
+            let held = HeldTrials::new(self.at_risk);
+            let shares =
+                spending.spend(0.3 * share, self.question.threads, |budget| self.held_trials(&held, budget))?;
+            let splitting = Failure::new(self.at_risk);
+            let replications = spending.spend(share, self.question.threads, |budget| {
+                self.replicate(&splitting, self.at_risk, Purpose::Failure, budget)
+            })?;
+            failures = replications.iter().map(|one| one.value).collect();
+            let high = held.scale() * betting::high(shares.counts(), alpha);
+            let own = Sampled { mean: Mean::of(&failures), low: low(&failures, alpha), high };
+            findings.failure = Some(with_plain_trials(own, counts.failures, counts.trials, alpha));
+            replications.iter().for_each(|one| findings.stops.add(&one.stops, 1.0));
+            findings.levels.waits = LevelFacts::of(&replications);
+            findings.levels.replications += replications.len();
+        }
+        if let Some(time) = self.question.tail.filter(|_| wants_tail) {
+            let splitting = Lateness::new(self.whole, time);
+            let replications = spending.spend(1.0, self.question.threads, |budget| {
+                self.replicate(&splitting, self.whole, Purpose::Lateness, budget)
+            })?;
+            let late: Vec<f64> = replications.iter().map(|one| one.value).collect();
+            let exact = Mean { value: failure.low, standard_error: Some(0.0) };
+            let mean = Mean::of(&late).plus(if wants_failure { Mean::of(&failures) } else { exact });
+            let low = low(&late, alpha / 2.0) + low(&failures, alpha / 2.0).max(failure.low);
+            findings.tail =
+                Some(with_plain_trials(Sampled { mean, low, high: 1.0 }, counts.late, counts.trials, alpha));
+            findings.levels.phases = LevelFacts::of(&replications);
+            findings.levels.replications += replications.len();
+        }
+        Ok(findings)
+    }
+
+    /// No run has so many blocks, so these streams are apart from those of its trials.
+    fn key(&self, purpose: Purpose) -> Key {
+        self.question.key.child(u64::MAX).child(purpose as u64)
+    }
+
+    /// The work of one trial on the Markov chain. `None` if that is past the budget.
+    fn work_of_a_trial(&self, model: &Model, budget: &Budget) -> Option<f64> {
+        let mut player = Player::new(model);
+        player.finish(model.start(), &giving_up(budget))?;
+        Some(player.border.work as f64 + 200.0)
+    }
+
+    /// On the engine of a run.
+    fn plain_trials(&self, budget: &Budget) -> (Result<Counts>, u64) {
+        let Some(trial_work) = self.work_of_a_trial(self.whole, budget) else { return (Ok(Counts::default()), 0) };
+        // A block takes about as long as this many trials on the chain, and some time to count.
+        let block_work = 6.0 * trial_work + 5000.0;
+        let blocks = (piece(budget, Purpose::Plain) / block_work).max(1.0) as u64;
+        let size = blocks * BLOCK as u64;
+        let time = self.question.tail.unwrap_or(u64::MAX);
+        let (pieces, work) = self.in_order(budget, 0, self.question.runner, |runner, number| {
+            let tally = runner.tally(self.key(Purpose::Plain), number * size..(number + 1) * size)?;
+            let late = tally.failures + tally.time.histogram().above(time);
+            Some((Counts { trials: size, failures: tally.failures, late }, blocks * block_work as u64))
+        });
+        let add = |sum: Counts, piece: Counts| Counts {
+            trials: sum.trials + piece.trials,
+            failures: sum.failures + piece.failures,
+            late: sum.late + piece.late,
+        };
+        (pieces.map(|pieces| pieces.into_iter().fold(Counts::default(), add)), work)
+    }
+
+    fn held_trials(&self, held: &HeldTrials, budget: &Budget) -> (Result<Shares>, u64) {
+        let Some(trial_work) = self.work_of_a_trial(self.at_risk, budget) else { return (Ok(Shares::default()), 0) };
+        let trials = (piece(budget, Purpose::Held) / trial_work / 4.0).max(1.0) as u64;
+        let (pieces, work) = self.in_order(
+            budget,
+            0,
+            || Player::new(self.at_risk),
+            |player, number| {
+                player.restart(self.key(Purpose::Held).child(number).0);
+                let shares = held.play(player, trials, &giving_up(budget))?;
+                Some((shares, player.border.work + 200 * trials))
+            },
+        );
+        let mut all = Shares::default();
+        let merged = pieces.map(|pieces| pieces.iter().for_each(|piece| all.merge(piece)));
+        (merged.map(|()| all), work)
+    }
+
+    /// Tunes itself on pilots, and then runs independent replications.
+    fn replicate(
+        &self,
+        splitting: &dyn Replicate,
+        model: &Model,
+        purpose: Purpose,
+        budget: &Budget,
+    ) -> (Result<Vec<Replication>>, u64) {
+        let run = |player: &mut Player, tuning: &Tuning, key: Key| {
+            player.restart(key.0);
+            let found = splitting.replicate(player, tuning, &giving_up(budget))?;
+            Some((found, player.border.work + 1000))
+        };
+        let mut tuning = Tuning::smallest();
+        let mut player = Player::new(model);
+        let mut pilots_work = 0;
+        for (number, share) in (0..).zip(PILOTS) {
+            let key = self.key(purpose).child(u64::MAX - number);
+            let Some((pilot, work)) = run(&mut player, &tuning, key) else { return (Ok(Vec::new()), pilots_work) };
+            pilots_work += work;
+            let is_last = budget.spent(pilots_work) > FOR_PILOTS;
+            tuning.learn(&pilot, if is_last { 1.0 } else { share } * piece(budget, purpose));
+            if is_last {
+                break;
+            }
+        }
+        let start = || Player::new(model);
+        self.in_order(budget, pilots_work, start, |player, number| {
+            run(player, &tuning, self.key(purpose).child(number))
+        })
+    }
+
+    /// Does numbered pieces of work until the budget is spent, and returns them up to the first that is missing, with
+    /// all the work. Under an effort those are the same on any number of threads.
+    fn in_order<S, T: Send>(
+        &self,
+        budget: &Budget,
+        work_before: u64,
+        start: impl Fn() -> S + Sync,
+        piece: impl Fn(&mut S, u64) -> Option<(T, u64)> + Sync,
+    ) -> (Result<Vec<T>>, u64) {
+        let next = AtomicU64::new(0);
+        let all_work = AtomicU64::new(work_before);
+        let gave_up = AtomicBool::new(false);
+        let done = Mutex::new(BTreeMap::new());
+        let started = on_threads(self.question.threads, || {
+            let mut own = start();
+            while budget.spent(all_work.load(Ordering::Relaxed)) < 1.0 && !gave_up.load(Ordering::Relaxed) {
+                let number = next.fetch_add(1, Ordering::Relaxed);
+                let Some((result, work)) = piece(&mut own, number) else {
+                    return gave_up.store(true, Ordering::Relaxed);
+                };
+                all_work.fetch_add(work, Ordering::Relaxed);
+                lock(&done).insert(number, (result, work));
+            }
+        });
+        let mut done = lock(&done);
+        let mut results = Vec::new();
+        let mut counted = work_before;
+        while (budget.clock.is_some() || (counted as f64) < budget.work)
+            && let Some((result, work)) = done.remove(&(results.len() as u64))
+        {
+            results.push(result);
+            counted += work;
+        }
+        (started.map(|()| results), counted)
+    }
+}
+
+/// The work to aim at for one piece.
+fn piece(budget: &Budget, purpose: Purpose) -> f64 {
+    let pieces = if matches!(purpose, Purpose::Lateness) { PIECES_OF_LATENESS } else { PIECES };
+    (budget.work / pieces).min(LARGEST_PIECE)
+}
+
+/// Is told the work of one piece, and says whether that alone is well past the budget, or must stop.
+fn giving_up<'a>(budget: &'a Budget) -> impl Fn(u64) -> bool + 'a {
+    const BETWEEN_LOOKS: u64 = 100_000;
+    let next_look = Cell::new(0);
+    move |work| {
+        if work < next_look.get() {
+            return false;
+        }
+        next_look.set(work + BETWEEN_LOOKS);
+        budget.spent(work) > 1.25
+    }
+}
+
+fn low(values: &[f64], alpha: f64) -> f64 {
+    betting::low(values.iter().map(|&value| (value, 1)), alpha)
+}
+
+/// Takes the better of each bound, and the estimate with the smaller error.
+fn with_plain_trials(own: Sampled, events: u64, trials: u64, alpha: f64) -> Sampled {
+    let counts = [(1.0, events), (0.0, trials - events)].into_iter().filter(|&(_, count)| count > 0);
+    let plain = Mean::of_events(events, trials);
+    Sampled {
+        mean: if plain.relative_error() < own.mean.relative_error() { plain } else { own.mean },
+        low: own.low.max(betting::low(counts.clone(), alpha)),
+        high: own.high.min(betting::high(counts, alpha)),
+    }
+}

@@ -1,0 +1,99 @@
+//! What is known of a task beside its counts. Rows, pickles and JSON hold these as they are.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::protocol::{Compiled, Protocol};
+
+/// What a report says about a task.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Description {
+    pub network: NetworkFacts,
+    pub protocol: ProtocolFacts,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NetworkFacts {
+    pub name: String,
+    pub stations: u64,
+    pub links: u64,
+    pub source: String,
+    pub eccentricity: u64,
+    pub family: Option<String>,
+    /// The flags with which it was read.
+    pub options: BTreeMap<String, String>,
+    /// Of the links and the source, and only if a program built it, so that its name is neither a spec nor a path.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
+}
+
+impl NetworkFacts {
+    pub fn is_in_memory(&self) -> bool {
+        self.fingerprint.is_some()
+    }
+
+    /// Its name and its options.
+    pub fn title(&self) -> String {
+        self.options.iter().fold(self.name.clone(), |title, (option, value)| format!("{title} {option}={value}"))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ProtocolFacts {
+    pub spec: String,
+    pub name: String,
+    /// The longest window.
+    pub k: u64,
+    pub windows: u64,
+    pub repeats: u64,
+    pub epoch: u64,
+    /// Without phases, the rounds of a station's whole schedule.
+    pub phase_rounds: u64,
+    pub phased: bool,
+    /// The inputs of the formulas.
+    pub constants: Map<String, Value>,
+}
+
+impl ProtocolFacts {
+    pub(crate) fn new(protocol: &Protocol, compiled: &Compiled) -> Self {
+        let schedule = &compiled.schedule;
+        let is_count = |value: f64| value.fract() == 0.0 && (0.0..1e18).contains(&value);
+        let number = |value: f64| if is_count(value) { Value::from(value as u64) } else { value.into() };
+        Self {
+            spec: protocol.to_string(),
+            name: protocol.name().to_owned(),
+            k: schedule.longest_window().into(),
+            windows: schedule.windows().into(),
+            repeats: schedule.repeats.into(),
+            epoch: schedule.epoch.into(),
+            phase_rounds: schedule.phase_rounds(),
+            phased: schedule.phased,
+            constants: compiled.constants.iter().map(|(name, value)| (name.clone(), number(*value))).collect(),
+        }
+    }
+}
+
+/// How a measurement was made.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ExecutionFacts {
+    pub engine: String,
+    pub simd: Option<String>,
+    pub threads: usize,
+    /// The threads that there was work for and no memory.
+    pub threads_left_out: usize,
+    pub estimated_bytes: u64,
+    pub seconds: f64,
+}
+
+/// Trials that a result file lacks.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Gap {
+    pub seed: u64,
+    /// Which of a family's samples.
+    pub sample: Option<u64>,
+    pub trials: Range<u64>,
+}

@@ -1,0 +1,174 @@
+//! Result files: append-only JSON Lines, in which every row stands alone.
+
+use std::fs::{File, OpenOptions, TryLockError};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::row::{Counts, RareRow, Row};
+use super::{Results, lines, ranges};
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// A kill loses nothing that has been written; a power cut loses what has not been synced.
+const SYNC_EVERY: Duration = Duration::from_secs(2);
+
+/// A result file, open for appending and locked against other writers.
+#[derive(Debug)]
+pub struct ResultFile {
+    name: String,
+    /// `None` if the rows are kept in memory alone.
+    file: Option<File>,
+    /// Up to the end of the last whole row. `None` for a pipe or a device, which is only written.
+    length: Option<u64>,
+    synced: Instant,
+    results: Results,
+}
+
+impl ResultFile {
+    /// Opens or creates the file, and cuts off a torn last line. Any other kind of file is refused and left as it is.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        if [".gz", ".csv"].iter().any(|extension| name.to_lowercase().ends_with(extension)) && !path.as_ref().exists() {
+            return Err(Error::input(format!(
+                "cannot write {name}: a result file is plain JSON Lines, so name it like results.jsonl"
+            )));
+        }
+        let file = OpenOptions::new().read(true).append(true).create(true).open(path);
+        let file = file.map_err(|error| Error::input(format!("cannot write {name}: {error}")))?;
+        let mut opened = Self { name, ..Self::in_memory() };
+        if let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file()) {
+            opened.take_over(&file, metadata.len()).map_err(|error| error.at(&opened.name))?;
+        }
+        Ok(Self { file: Some(file), ..opened })
+    }
+
+    /// One that is written nowhere, for a sweep that need not be resumed.
+    pub fn in_memory() -> Self {
+        Self { name: String::new(), file: None, length: None, synced: Instant::now(), results: Results::default() }
+    }
+
+    fn take_over(&mut self, mut file: &File, size: u64) -> Result<()> {
+        let failed = |error: io::Error| Error::system(error.to_string());
+        let mut notes = Vec::new();
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                return Err(Error::input("another process is writing this file; give each its own, and merge them"));
+            }
+            Err(TryLockError::Error(error)) => {
+                notes.push(format!("cannot be locked here ({error}), so let no other process write it"))
+            }
+        }
+        limits::memory(4.0 * size as f64, "reading this file")?;
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).map_err(failed)?;
+        let content = lines::parse(&bytes).map_err(|error| Error::input(format!("{error}; it was left as it is")))?;
+        self.results.extend(content.rows)?;
+        self.results.rare = content.rare;
+        if let Some(start) = content.torn_at {
+            bytes.truncate(start);
+            file.set_len(start as u64).map_err(failed)?;
+        }
+        if bytes.last().is_some_and(|&byte| byte != b'\n') {
+            bytes.push(b'\n');
+            file.write_all(b"\n").map_err(failed)?;
+        }
+        self.length = Some(bytes.len() as u64);
+        self.results.notes =
+            notes.into_iter().chain(content.notes).map(|note| format!("{}: {note}", self.name)).collect();
+        Ok(())
+    }
+
+    /// Whether there is a result file at this path, going by how it begins.
+    pub fn is_one(path: impl AsRef<Path>) -> bool {
+        let mut start = [0; lines::OPENING.len()];
+        path.as_ref().is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == lines::OPENING
+    }
+
+    /// Everything in the file.
+    pub fn results(&self) -> &Results {
+        &self.results
+    }
+
+    /// Adds the trials of `other` that the file lacks, in as few rows as can hold them. Returns how many that is.
+    pub fn merge(&mut self, other: &Results) -> Result<u64> {
+        let (mut added, seen) = (0, other.shards());
+        for (series, rows) in other.series() {
+            let mut both = Results::default();
+            let own = self.results.all_rows(series);
+            both.extend(own.iter().chain(rows).cloned().collect())?;
+            let known: std::collections::BTreeSet<(u64, u64)> = own.iter().map(|row| row.range).collect();
+            let (planned, rule) =
+                (rows.iter().map(|row| row.planned).max(), rows.iter().rev().find_map(|row| row.rule.clone()));
+            let samples = rows.iter().filter_map(|row| row.sample.clone()).max_by_key(|sample| sample.of);
+            let mut joined: Vec<Row> = Vec::new();
+            for row in both.chosen(series).into_iter().filter(|row| !known.contains(&row.range)) {
+                let mut row =
+                    Row { planned: planned.unwrap_or(0), rule: rule.clone(), sample: samples.clone(), ..row.clone() };
+                row.shards.iter_mut().for_each(|shards| shards.parts = seen[&shards.of].iter().copied().collect());
+                while let Some(lower) = joined.pop_if(|lower| ranges::are_halves(&lower.trials(), &row.trials())) {
+                    let mut tally = lower.tally();
+                    tally.merge(&row.tally());
+                    row = Row {
+                        range: (lower.range.0, row.range.1),
+                        counts: Counts::new(&tally, series.energy),
+                        ..lower
+                    };
+                }
+                joined.push(row);
+            }
+            let count =
+                |results: &Results| results.chosen(series).iter().map(|row| row.range.1 - row.range.0).sum::<u64>();
+            added += count(&both) - count(&self.results);
+            joined.into_iter().try_for_each(|row| self.append(row))?;
+        }
+        for row in &other.rare {
+            if !self.results.rare.contains(row) {
+                self.append_rare(row.clone())?;
+            }
+        }
+        self.sync()?;
+        Ok(added)
+    }
+
+    pub(crate) fn append(&mut self, row: Row) -> Result<()> {
+        self.write(&row).map(|()| self.results.push(row))
+    }
+
+    pub(crate) fn append_rare(&mut self, row: RareRow) -> Result<()> {
+        self.write(&row).map(|()| self.results.rare.push(row))
+    }
+
+    /// Writes a row whole, or not at all.
+    fn write(&mut self, row: &impl serde::Serialize) -> Result<()> {
+        let Some(mut file) = self.file.as_ref() else { return Ok(()) };
+        let mut line = serde_json::to_vec(row).map_err(|error| self.cannot_write(&error.into()))?;
+        line.push(b'\n');
+        if let Err(error) = file.write_all(&line) {
+            // If this fails too, the next reader finds a torn line and mends it.
+            _ = self.length.map(|length| file.set_len(length));
+            return Err(self.cannot_write(&error));
+        }
+        self.length = self.length.map(|length| length + line.len() as u64);
+        if self.synced.elapsed() > SYNC_EVERY { self.sync() } else { Ok(()) }
+    }
+
+    pub(crate) fn sync(&mut self) -> Result<()> {
+        self.synced = Instant::now();
+        self.file
+            .as_ref()
+            .filter(|_| self.length.is_some())
+            .map_or(Ok(()), File::sync_data)
+            .map_err(|error| self.cannot_write(&error))
+    }
+
+    fn cannot_write(&self, cause: &io::Error) -> Error {
+        Error::system(format!(
+            "cannot write {}: {cause}; its rows so far are whole, and the same command goes on from them",
+            self.name
+        ))
+    }
+}

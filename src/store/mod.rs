@@ -1,0 +1,17 @@
+//! The stored formats and their versions: result files, and the packed networks and measurements of pickles.
+//! Each must open in every later release. It may use `text`, `bits`, `network`, `protocol`, `stats`, `engine` and `rare`.
+
+mod facts;
+mod file;
+mod lines;
+mod packed_measurement;
+mod packed_network;
+pub mod ranges;
+mod results;
+pub mod row;
+mod versioned;
+
+pub use facts::{Description, ExecutionFacts, Gap, NetworkFacts, ProtocolFacts};
+pub use file::ResultFile;
+pub use packed_measurement::PackedMeasurement;
+pub use results::Results;

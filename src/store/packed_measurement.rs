@@ -1,0 +1,47 @@
+//! A whole measurement as text, for a pickle.
+
+use serde::{Deserialize, Serialize};
+
+use super::row::{Counts, RareRate};
+use super::{Description, ExecutionFacts, Gap, versioned};
+use crate::error::{Result, refuse};
+use crate::limits;
+use crate::stats::StoppingRule;
+
+/// A change needs a new version, and a reader for the old.
+#[derive(Serialize, Deserialize)]
+pub struct PackedMeasurement {
+    pub description: Description,
+    pub id: Option<String>,
+    pub planned: Vec<(u64, StoppingRule)>,
+    pub requested: u64,
+    pub missing: Vec<Gap>,
+    pub rule: Option<StoppingRule>,
+    pub members: Vec<PackedMeasurement>,
+    pub rare: Option<RareRate>,
+    pub execution: Option<ExecutionFacts>,
+    pub trials: u64,
+    pub counts: Counts,
+}
+
+impl PackedMeasurement {
+    pub fn write(&self) -> String {
+        versioned::write(self)
+    }
+
+    pub fn read(text: &str) -> Result<Self> {
+        let packed: Self = versioned::read("result", text.as_bytes())?;
+        if !packed.adds_up() {
+            refuse!("this stored result is damaged: its counts do not add up");
+        }
+        Ok(packed)
+    }
+
+    fn adds_up(&self) -> bool {
+        self.trials <= self.requested
+            && (1..=limits::STATIONS).contains(&self.description.network.stations)
+            && self.missing.iter().all(|gap| !gap.trials.is_empty())
+            && self.counts.check(self.trials).is_ok()
+            && self.members.iter().all(Self::adds_up)
+    }
+}

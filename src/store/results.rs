@@ -1,0 +1,119 @@
+//! The rows of any number of result files, and which of them count.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use super::row::{RareRate, RareRow, Row, Series, Shards};
+use super::{NetworkFacts, ranges};
+use crate::error::{Result, refuse};
+use crate::text::file::read_text_bytes;
+use crate::text::words::counted;
+
+/// The content of any number of result files. No trial is in it twice.
+#[derive(Clone, Debug, Default)]
+pub struct Results {
+    /// In the order in which they were read or written, overlaps included.
+    rows: BTreeMap<Series, Vec<Row>>,
+    pub(super) rare: Vec<RareRow>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Results {
+    /// Reads result files, which may be gzipped, and may be being written.
+    pub fn load<P: AsRef<Path>>(paths: impl IntoIterator<Item = P>) -> Result<Self> {
+        let mut results = Self::default();
+        for path in paths {
+            let name = path.as_ref().display();
+            let content = read_text_bytes(path.as_ref()).and_then(|bytes| super::lines::parse(&bytes));
+            let content = content.map_err(|error| error.at(&name))?;
+            results.notes.extend(content.notes.iter().map(|note| format!("{name}: {note}")));
+            results.rare.extend(content.rare);
+            results.extend(content.rows).map_err(|error| error.at(&name))?;
+        }
+        Ok(results)
+    }
+
+    /// What was torn or had to be left out, a line for each.
+    pub fn notes(&self) -> Vec<String> {
+        let dropped = |(series, rows): (&Series, &Vec<Row>)| {
+            let kept: Vec<_> = self.chosen(series).into_iter().map(Row::trials).collect();
+            let is_lost = |row: &&Row| !ranges::gaps(kept.iter().cloned(), row.trials()).is_empty();
+            let lost = rows.iter().filter(is_lost).count() as u64;
+            let (network, protocol) = (&rows[0].network.name, &rows[0].protocol.spec);
+            (lost > 0).then(|| {
+                format!("{network} with {protocol}: left out {} that partly overlap others", counted(lost, "row"))
+            })
+        };
+        let absent = self.shards().into_iter().filter_map(|(count, seen)| {
+            let first = (1..=count).find(|index| !seen.contains(index))?;
+            let absent = counted(count - seen.len() as u64, "shard");
+            Some(format!(
+                "no row comes from {absent} of {count}, the first being {first}/{count}: whole tasks may be missing"
+            ))
+        });
+        self.notes.iter().cloned().chain(self.rows.iter().filter_map(dropped)).chain(absent).collect()
+    }
+
+    /// For each number of shards, those that wrote a row.
+    pub(super) fn shards(&self) -> BTreeMap<u64, BTreeSet<u64>> {
+        let mut seen: BTreeMap<u64, BTreeSet<u64>> = BTreeMap::new();
+        for Shards { of, parts } in self.rows.values().flatten().filter_map(|row| row.shards.as_ref()) {
+            seen.entry(*of).or_default().extend(parts.iter().filter(|part| (1..=*of).contains(part)));
+        }
+        seen
+    }
+
+    pub(super) fn extend(&mut self, rows: Vec<Row>) -> Result<()> {
+        let touched: BTreeSet<Series> = rows.iter().map(Row::series).collect();
+        rows.into_iter().for_each(|row| self.push(row));
+        for series in &touched {
+            let mut seen = BTreeMap::new();
+            if let Some(row) =
+                self.rows[series].iter().find(|row| *seen.entry(row.range).or_insert(&row.counts) != &row.counts)
+            {
+                let ((start, end), network, protocol) = (row.range, &row.network.name, &row.protocol.spec);
+                refuse!(
+                    "two rows have different counts for the trials {start} to {end} of {network} with {protocol}: one was edited or damaged"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn networks(&self) -> impl Iterator<Item = &NetworkFacts> {
+        self.rows.values().map(|rows| &rows[0].network)
+    }
+
+    pub(crate) fn estimates(&self, task: &str) -> impl Iterator<Item = &RareRow> {
+        self.rare.iter().filter(move |row| row.task == task)
+    }
+
+    /// One with guaranteed bounds before any without; then that with the most effort, and then the lowest seed.
+    pub(crate) fn best_estimate(&self, task: &str) -> Option<RareRate> {
+        let rank =
+            |row: &&RareRow| (row.rare.failure_rate.is_guaranteed(), row.rare.effort.to_bits(), Reverse(row.seed));
+        self.estimates(task).max_by_key(rank).map(|row| row.rare)
+    }
+
+    pub(super) fn push(&mut self, row: Row) {
+        self.rows.entry(row.series()).or_default().push(row);
+    }
+
+    pub(crate) fn series(&self) -> impl Iterator<Item = (&Series, &[Row])> {
+        self.rows.iter().map(|(series, rows)| (series, &rows[..]))
+    }
+
+    pub(crate) fn all_rows(&self, series: &Series) -> &[Row] {
+        self.rows.get(series).map_or(&[], Vec::as_slice)
+    }
+
+    /// The rows that count, in the order of their trials.
+    pub(crate) fn chosen(&self, series: &Series) -> Vec<&Row> {
+        let rows = self.all_rows(series);
+        ranges::choose(&rows.iter().map(Row::trials).collect::<Vec<_>>())
+            .into_iter()
+            .map(|index| &rows[index])
+            .collect()
+    }
+}

@@ -1,0 +1,198 @@
+//! One line of a result file: the exact counts of a range of trials of one task. `docs/result-files.md` is its spec.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Description, NetworkFacts, ProtocolFacts};
+use crate::engine::Tally;
+use crate::error::{Result, refuse};
+use crate::limits;
+use crate::rare::Probability;
+use crate::stats::{Counter, StoppingRule};
+
+/// The version of the format.
+pub const VERSION: u64 = 1;
+
+type Pairs = Vec<(u64, u64)>;
+
+/// Rows with equal series draw their trials from one sequence, so their ranges can overlap.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Series {
+    pub task: String,
+    pub energy: bool,
+    /// The group and the index.
+    pub sample: Option<(String, u64)>,
+    pub seed: u64,
+    pub streams: u32,
+}
+
+/// One of the networks that `samples=K` draws.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sample {
+    /// Names the family, its options and the protocol, whatever K is.
+    pub group: String,
+    /// The family's spec, without `samples`.
+    pub family: String,
+    pub index: u64,
+    pub of: u64,
+}
+
+/// The shard that wrote a row; after a merge, all that were merged with it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shards {
+    pub parts: Vec<u64>,
+    pub of: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub radiocast: u64,
+    pub task: String,
+    pub streams: u32,
+    pub seed: u64,
+    pub range: (u64, u64),
+    /// The trials that the task was known to need when the row was written.
+    pub planned: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<StoppingRule>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample: Option<Sample>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shards: Option<Shards>,
+    pub network: NetworkFacts,
+    pub protocol: ProtocolFacts,
+    pub warnings: Vec<String>,
+    pub counts: Counts,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Counts {
+    pub failures: u64,
+    failed_trials: Vec<u64>,
+    slowest_trial: Option<u64>,
+    transmissions: u128,
+    time: Pairs,
+    termination: Pairs,
+    energy: Option<Pairs>,
+}
+
+/// The other kind of line: a task's failure rate from [`Rare`](crate::Rare).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RareRow {
+    pub radiocast: u64,
+    pub task: String,
+    pub streams: u32,
+    pub seed: u64,
+    pub rare: RareRate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RareRate {
+    pub effort: f64,
+    pub confidence: f64,
+    pub failure_rate: Probability,
+}
+
+impl RareRow {
+    pub fn check(&self) -> Result<()> {
+        let Probability { estimate, low, high, .. } = self.rare.failure_rate;
+        if !(0.0 <= low && low <= estimate && estimate <= high && high <= 1.0) {
+            refuse!("the estimate and its bounds are no probabilities in order");
+        }
+        Ok(())
+    }
+}
+
+impl Counts {
+    pub fn new(tally: &Tally, energy: bool) -> Self {
+        let pairs = |counter: &Counter| counter.histogram().counts().to_vec();
+        Self {
+            failures: tally.failures,
+            failed_trials: tally.first_failures.clone(),
+            slowest_trial: tally.slowest.map(|(_, index)| index),
+            transmissions: tally.transmissions,
+            time: pairs(&tally.time),
+            termination: pairs(&tally.termination),
+            energy: energy.then(|| pairs(&tally.energy)),
+        }
+    }
+
+    pub fn has_energy(&self) -> bool {
+        self.energy.is_some()
+    }
+
+    pub fn tally(&self, trials: u64) -> Tally {
+        Tally {
+            trials,
+            failures: self.failures,
+            time: self.time.iter().copied().collect(),
+            termination: self.termination.iter().copied().collect(),
+            energy: self.energy.iter().flatten().copied().collect(),
+            transmissions: self.transmissions,
+            first_failures: self.failed_trials.clone(),
+            slowest: self.time.last().map(|&(time, _)| time).zip(self.slowest_trial),
+            stations: Vec::new(),
+        }
+    }
+
+    /// Refuses counts that cannot be those of so many trials.
+    pub fn check(&self, trials: u64) -> Result<()> {
+        let histograms = [
+            ("time", Some(&self.time), self.failures),
+            ("termination", Some(&self.termination), 0),
+            ("energy", self.energy.as_ref(), 0),
+        ];
+        for (name, pairs, others) in histograms {
+            let Some(pairs) = pairs else { continue };
+            let total = pairs.iter().fold(others, |total, &(_, count)| total.saturating_add(count));
+            let in_order = pairs.is_sorted_by(|a, b| a.0 < b.0)
+                && pairs.iter().all(|&(value, count)| count > 0 && value >> 63 == 0);
+            if total != trials || !in_order {
+                refuse!("the counts of {name} are out of order or do not add up to the {trials} trials of the range");
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Row {
+    pub fn trials(&self) -> Range<u64> {
+        self.range.0..self.range.1
+    }
+
+    pub fn series(&self) -> Series {
+        let sample = self.sample.as_ref().map(|sample| (sample.group.clone(), sample.index));
+        Series {
+            task: self.task.clone(),
+            energy: self.counts.has_energy(),
+            sample,
+            seed: self.seed,
+            streams: self.streams,
+        }
+    }
+
+    pub fn description(&self) -> Description {
+        Description { network: self.network.clone(), protocol: self.protocol.clone(), warnings: self.warnings.clone() }
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.counts.tally(self.range.1 - self.range.0)
+    }
+
+    /// Refuses counts that cannot be those of the range.
+    pub fn check(&self) -> Result<()> {
+        let (start, end) = self.range;
+        if start >= end || end.max(self.planned) > limits::TRIALS {
+            refuse!("{start} to {end} of {} is no range of trials", self.planned);
+        }
+        let samples = self.sample.as_ref().map_or((0, 1), |sample| (sample.index, sample.of));
+        let sane = (1..=limits::STATIONS).contains(&self.network.stations)
+            && samples.0 < samples.1
+            && samples.1 <= limits::SAMPLES;
+        if !sane || self.counts.transmissions >> 112 != 0 {
+            refuse!("a size or a count is past its limit");
+        }
+        self.counts.check(end - start)
+    }
+}

@@ -1,0 +1,101 @@
+//! Pools the rows of result files into a measurement for each task.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Measurement;
+use crate::engine::Tally;
+use crate::stats::StoppingRule;
+use crate::store::row::{Row, Series};
+use crate::store::{Gap, NetworkFacts, Results, ranges};
+use crate::text::spec::Spec;
+
+/// The series of one task, by the index of their sample if they have one.
+type Members<'a> = BTreeMap<Option<u64>, Vec<&'a Series>>;
+
+impl Results {
+    /// A measurement for each task, by network and then protocol. Seeds are pooled, and so are a family's samples.
+    pub fn measurements(&self) -> Vec<Measurement> {
+        let mut tasks: BTreeMap<(&str, bool), Members> = BTreeMap::new();
+        for (series, _) in self.series() {
+            let (id, index) =
+                series.sample.as_ref().map_or((&series.task, None), |(group, index)| (group, Some(*index)));
+            tasks.entry((id, series.energy)).or_default().entry(index).or_default().push(series);
+        }
+        let measure = |((id, _), members): ((&str, bool), Members)| {
+            let all: Vec<&Series> = members.values().flatten().copied().collect();
+            let mut measured = self.pool(&all);
+            if !members.contains_key(&None) {
+                measured.members = members.values().map(|series| self.pool(series)).collect();
+                self.describe_family(&mut measured, &all);
+            }
+            measured.rare = self.best_estimate(id);
+            measured.id = Some(id.to_owned());
+            measured
+        };
+        let mut measurements: Vec<Measurement> = tasks.into_iter().map(measure).collect();
+        measurements.sort_by(|a, b| {
+            natord::compare(&a.description.network.title(), &b.description.network.title())
+                .then_with(|| natord::compare(a.protocol(), b.protocol()))
+        });
+        measurements
+    }
+
+    fn pool(&self, all: &[&Series]) -> Measurement {
+        let (mut tally, mut missing, mut seeds) = (Tally::default(), Vec::new(), BTreeMap::new());
+        for &series in all {
+            let chosen = self.chosen(series);
+            chosen.iter().for_each(|row| tally.merge(&row.tally()));
+            let planned = self.all_rows(series).iter().map(|row| row.planned.max(row.range.1)).max().unwrap_or(0);
+            let rule = self.all_rows(series).iter().rev().find_map(|row| row.rule.clone());
+            seeds.entry(series.seed).or_insert(rule.unwrap_or(StoppingRule::new().trials(planned)));
+            let (seed, sample) = (series.seed, series.sample.as_ref().map(|(_, index)| *index));
+            missing.extend(
+                ranges::gaps(chosen.into_iter().map(Row::trials), 0..planned).into_iter().map(|trials| Gap {
+                    seed,
+                    sample,
+                    trials,
+                }),
+            );
+        }
+        if all.len() > 1 || all[0].sample.is_some() {
+            // An index alone would not say which trial it is.
+            (tally.first_failures, tally.slowest) = (Vec::new(), None);
+        }
+        let mut measured =
+            Measurement::new(self.all_rows(all[0])[0].description(), Vec::from_iter(seeds), &tally, all[0].energy);
+        measured.requested += missing.iter().map(|gap| gap.trials.end - gap.trials.start).sum::<u64>();
+        measured.missing = missing;
+        measured.rule =
+            all.iter().flat_map(|series| self.all_rows(series)).filter_map(|row| row.rule.clone()).next_back();
+        measured
+    }
+
+    /// Gives pooled samples the family's name and mean size, and counts the samples with no row as missing.
+    fn describe_family(&self, measured: &mut Measurement, all: &[&Series]) {
+        let rows = || all.iter().flat_map(|series| self.all_rows(series));
+        let Some((row, sample)) = rows()
+            .filter_map(|row| Some((row, row.sample.as_ref()?)))
+            .max_by_key(|(row, sample)| (sample.of, row.planned))
+        else {
+            return;
+        };
+        let present: BTreeSet<u64> = rows().filter_map(|row| Some(row.sample.as_ref()?.index)).collect();
+        for index in (0..sample.of).filter(|index| !present.contains(index)) {
+            measured.missing.push(Gap { seed: row.seed, sample: Some(index), trials: 0..row.planned });
+            measured.requested = measured.requested.saturating_add(row.planned);
+        }
+        let members = || measured.members.iter().map(|member| &member.description);
+        let mean = |fact: fn(&NetworkFacts) -> u64| {
+            (members().map(|member| fact(&member.network) as f64).sum::<f64>() / measured.members.len() as f64).round()
+                as u64
+        };
+        let sizes = (mean(|facts| facts.stations), mean(|facts| facts.links), mean(|facts| facts.eccentricity));
+        let shared =
+            measured.description.warnings.iter().filter(|note| members().all(|member| member.warnings.contains(note)));
+        measured.description.warnings = shared.cloned().collect();
+        let network = &mut measured.description.network;
+        (network.stations, network.links, network.eccentricity) = sizes;
+        network.name = Spec::parse(&sample.family)
+            .map_or_else(|_| sample.family.clone(), |spec| spec.with("samples", sample.of).to_string());
+    }
+}
