@@ -8,7 +8,7 @@ pub use crate::report::notebook::{report_html, summary_html, text_html};
 pub use crate::report::plot::chart::{Chart, Curve, Mark, Point};
 pub use crate::report::plot::failure::{meanings as failure_meanings, point as failure_point};
 pub use crate::stats::check_quantile;
-pub use crate::study::cluster::{Dispatch, Issued, Workshop, release};
+pub use crate::study::cluster::{Dispatch, Issued, Worker, release};
 pub use crate::text::words::grouped;
 use crate::{Network, Picture, Report, Result, Summary, Task};
 

@@ -11,7 +11,7 @@ pub const REPEATS: u64 = 1_000_000;
 /// Windows in a phase.
 pub const WINDOWS: u64 = 10_000;
 /// Windows that a protocol lists one by one.
-pub const STAGES: u64 = 64;
+pub const LISTED_WINDOWS: u64 = 64;
 /// Phases in an epoch.
 pub const EPOCH: u64 = 1000;
 /// Rounds in an `aloha` window, each of which has a probability and a draw of its own.

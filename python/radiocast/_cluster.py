@@ -42,10 +42,10 @@ def execute(
     client: Client, dispatch: _native.Dispatch, speed: Settings, control: _native.Control
 ) -> tuple[_native.Tasks, list[str]]:
     """Until the sweep is done or stopped. Whatever ends it, the replies so far are written."""
-    errands = _Errands(client, dispatch, speed)
+    futures = _Futures(client, dispatch, speed)
     try:
-        while not control.is_stopped() and errands.hand_out():
-            errands.collect()
+        while not control.is_stopped() and futures.hand_out():
+            futures.collect()
     except BaseException as error:
         explained = _explain(error, client)
         vars(explained)["partial"] = Summary(dispatch.finish()[0])
@@ -53,7 +53,7 @@ def execute(
             raise
         raise explained from error
     finally:
-        errands.release()
+        futures.release()
     return dispatch.finish()
 
 
@@ -70,7 +70,7 @@ def _explain(error: BaseException, client: Client) -> BaseException:
     return error
 
 
-class _Errands:
+class _Futures:
     """The futures of one sweep."""
 
     def __init__(self, client: Client, dispatch: _native.Dispatch, speed: Settings) -> None:

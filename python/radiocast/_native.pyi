@@ -13,7 +13,7 @@ __all__ = [
     "Sweep",
     "Task",
     "Tasks",
-    "Workshop",
+    "Worker",
     "check_size",
     "main",
     "png",
@@ -117,6 +117,6 @@ class Dispatch:
     def finish(self) -> tuple[Tasks, list[str]]: ...
 
 @final
-class Workshop:
-    def __new__(cls, packed: bytes) -> Workshop: ...
+class Worker:
+    def __new__(cls, packed: bytes) -> Worker: ...
     def carry_out(self, order: bytes, settings: _Settings) -> bytes: ...

@@ -20,24 +20,24 @@ Networks: TypeAlias = "list[NDArray[numpy.uint8] | bytes]"
 Orders: TypeAlias = list[tuple[int, bytes]]
 
 # The networks that this worker has laid out, by the identity of Dask's array of their bytes.
-_workshops: dict[int, _native.Workshop] = {}
+_workers: dict[int, _native.Worker] = {}
 _lock = threading.Lock()
 
 
 def carry_out(networks: Networks, orders: Orders, speed: Settings) -> list[bytes]:
-    workshops = [_workshop(packed) for packed in networks]
-    return [workshops[at].carry_out(order, speed) for at, order in orders]
+    workers = [_worker(packed) for packed in networks]
+    return [workers[at].carry_out(order, speed) for at, order in orders]
 
 
-def _workshop(packed: NDArray[numpy.uint8] | bytes) -> _native.Workshop:
+def _worker(packed: NDArray[numpy.uint8] | bytes) -> _native.Worker:
     """That of an array is built once, and lives for as long as Dask keeps the array on this worker."""
     if isinstance(packed, bytes):
-        return _native.Workshop(packed)
+        return _native.Worker(packed)
     with _lock:
-        if id(packed) not in _workshops:
-            _workshops[id(packed)] = _native.Workshop(packed.tobytes())
-            weakref.finalize(packed, _workshops.pop, id(packed), None)
-        return _workshops[id(packed)]
+        if id(packed) not in _workers:
+            _workers[id(packed)] = _native.Worker(packed.tobytes())
+            weakref.finalize(packed, _workers.pop, id(packed), None)
+        return _workers[id(packed)]
 
 
 class Functions(NamedTuple):

@@ -62,13 +62,13 @@ fn finished() -> Failure {
 }
 
 #[pyclass(frozen, module = "radiocast._native")]
-pub struct Workshop(internals::Workshop);
+pub struct Worker(internals::Worker);
 
 #[pymethods]
-impl Workshop {
+impl Worker {
     #[new]
     fn new(py: Python, packed: &[u8]) -> Outcome<Self> {
-        py.detach(|| Ok(Self(internals::Workshop::new(packed)?)))
+        py.detach(|| Ok(Self(internals::Worker::new(packed)?)))
     }
 
     fn carry_out(&self, py: Python, order: &[u8], settings: Settings) -> Outcome<Vec<u8>> {

@@ -46,7 +46,7 @@ mod _native {
 
     #[pymodule_export]
     use super::{
-        cluster::{Dispatch, Workshop},
+        cluster::{Dispatch, Worker},
         network::{Network, check_size},
         settings::Control,
         study::{Task, tune, window},

@@ -19,7 +19,7 @@ impl Key {
         let choice = match choice {
             Choice::Rounds => 0,
             Choice::Index => 1,
-            Choice::GoOn(window) => 2 + u64::from(window),
+            Choice::GoOn(step) => 2 + u64::from(step),
         };
         self.child((turn.0 << 16) + choice)
     }
@@ -36,11 +36,11 @@ pub enum Choice {
     GoOn(u32),
 }
 
-/// One occasion on which a station may use a stage.
+/// One occasion on which a station may use a window.
 ///
-/// A stage that can be used in every phase is numbered by the phase modulo `repeats`. Any other is used at most once an
+/// A window that can be used in every phase is numbered by the phase modulo `repeats`. Any other is used at most once an
 /// epoch, and is numbered by the epoch modulo the most epochs that a schedule can touch. A schedule thus meets no
-/// number twice, wherever it starts, so its choices are independent. In return, the cost of the first kind of stage
+/// number twice, wherever it starts, so its choices are independent. In return, the cost of the first kind of window
 /// does not depend on when the station was informed, and all choices repeat after a [`period`].
 #[derive(Clone, Copy)]
 pub struct Turn(u64);
@@ -48,29 +48,29 @@ pub struct Turn(u64);
 impl Turn {
     /// The number must be below [`turns`].
     #[inline(always)]
-    pub fn new(schedule: &Schedule, stage: usize, number: u64) -> Self {
-        Self(number * schedule.stages.len() as u64 + stage as u64)
+    pub fn new(schedule: &Schedule, window: usize, number: u64) -> Self {
+        Self(number * schedule.windows.len() as u64 + window as u64)
     }
 
     #[inline(always)]
-    pub fn in_phase(schedule: &Schedule, stage: usize, phase: u64) -> Self {
-        let turnout = schedule.stages[stage].turnout;
+    pub fn in_phase(schedule: &Schedule, window: usize, phase: u64) -> Self {
+        let turnout = schedule.windows[window].turnout;
         let number = if turnout.is_per_phase() { phase } else { phase / u64::from(schedule.epoch) };
-        Self::new(schedule, stage, number % turns(schedule, turnout))
+        Self::new(schedule, window, number % turns(schedule, turnout))
     }
 }
 
-/// How many different turns a stage has.
+/// How many different turns a window has.
 #[inline(always)]
 pub fn turns(schedule: &Schedule, turnout: Turnout) -> u64 {
     let Schedule { repeats, epoch, .. } = *schedule;
     u64::from(if turnout.is_per_phase() { repeats } else { (repeats - 1).div_ceil(epoch) + 1 })
 }
 
-/// A number of phases after which every stage has the same turn and index again. It is at least `repeats`.
+/// A number of phases after which every window has the same turn and index again. It is at least `repeats`.
 pub fn period(schedule: &Schedule) -> u64 {
-    let periods = schedule.stages.iter().map(|stage| {
-        turns(schedule, stage.turnout) * if stage.turnout.is_per_phase() { 1 } else { schedule.epoch.into() }
+    let periods = schedule.windows.iter().map(|window| {
+        turns(schedule, window.turnout) * if window.turnout.is_per_phase() { 1 } else { schedule.epoch.into() }
     });
     periods.fold(1, |common, period| if common % period == 0 { common } else { common * period })
 }

@@ -12,7 +12,7 @@ use super::*;
 use crate::Protocol;
 use crate::bits::{BLOCK, Key, Simd};
 use crate::network::Graph;
-use crate::protocol::{Law, Schedule, Stage};
+use crate::protocol::{Law, Schedule, Window};
 
 /// Each trial's time (none for a failure), termination and energy, and the sums for all stations and for each.
 type Figures = (Vec<(Option<u64>, u64, u64)>, (u64, Vec<StationSums>));
@@ -143,8 +143,8 @@ proptest! {
 
     #[test]
     fn trials_that_drift_apart_match(graph in deep(), schedule in prop_oneof![schedule(), built_in()], k in 2..12u32, block in block()) {
-        let stages = schedule.stages.iter().map(|stage| Stage { k: if stage.law == Law::Aloha { stage.k } else { k }, ..stage.clone() }).collect();
-        assert_engines_agree(&graph, 0, &Schedule { stages, repeats: schedule.repeats.min(7), ..schedule }, &block);
+        let windows = schedule.windows.iter().map(|window| Window { k: if window.law == Law::Aloha { window.k } else { k }, ..window.clone() }).collect();
+        assert_engines_agree(&graph, 0, &Schedule { windows, repeats: schedule.repeats.min(7), ..schedule }, &block);
     }
 
     #[test]

@@ -169,7 +169,7 @@ impl Draft {
             self.positions = order.iter().map(|&old| self.positions[old as usize]).collect();
         }
         let sorted: Strings = order.iter().map(|&old| self.labels.get(old)).collect();
-        self.notes.extend(labels::oddity(&sorted));
+        self.notes.extend(labels::likely_slip(&sorted));
         Labels::Listed(sorted)
     }
 

@@ -81,7 +81,7 @@ pub fn order(labels: &Strings) -> Vec<u32> {
 }
 
 /// A likely slip among labels that are in order: one station spelt in two ways, or a stray word among numbers.
-pub fn oddity(labels: &Strings) -> Option<String> {
+pub fn likely_slip(labels: &Strings) -> Option<String> {
     let twins = |(a, b): (&str, &str)| {
         format!("{} and {} are different stations: labels must match exactly", quoted(a), quoted(b))
     };

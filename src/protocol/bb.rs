@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::constants::{Common, ceil, log, snap};
-use super::schedule::{Ladder, Law, Schedule, Stage, Turnout};
+use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
 use crate::error::{Result, refuse};
 use crate::limits;
 
@@ -27,14 +27,14 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     let k = common.k_or(ceil(c * root.ceil()) + 1.0)?;
     let repeats = common.repeats_or(ceil(phi * (1.0 + (1.0 - log(eps)) / log(n))))?;
 
-    let ladder = if a == 1.0 { Ladder::ONE_WINDOW } else { Ladder { windows: a as u32, go_on: phi / root } };
-    let stages = vec![Stage::new(Law::Bins(ladder), k, Turnout::Always)];
+    let ladder = if a == 1.0 { Ladder::ONE_WINDOW } else { Ladder { one_of: a as u32, go_on: phi / root } };
+    let windows = vec![Window::new(Law::Bins(ladder), k, Turnout::Always)];
     let proven_below = log(n) / log(log(n));
     let warning = (phi >= proven_below).then(|| {
         format!("phi = {phi} is outside the range of the paper's proofs, phi < log n / log log n = {proven_below:.2}")
     });
     Ok(Compiled {
-        schedule: Schedule { stages, repeats, epoch: 1, phased: true },
+        schedule: Schedule { windows, repeats, epoch: 1, phased: true },
         constants: vec![("phi".into(), phi), ("eps".into(), eps), ("c".into(), c)],
         warnings: too_small.into_iter().chain(warning).collect(),
     })

@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::constants::{Common, ceil, ceil_log, log};
-use super::schedule::{Law, Schedule, Stage, Turnout};
+use super::schedule::{Law, Schedule, Turnout, Window};
 use crate::error::Result;
 
 pub const PARAMETERS: &[&str] = &["delta", "eps", "n", "k", "repeats"];
@@ -14,7 +14,7 @@ pub fn compile(common: &Common, law: Law) -> Result<Compiled> {
     let repeats = common.repeats_or(ceil(log(common.n as f64) - log(eps)))?;
 
     Ok(Compiled {
-        schedule: Schedule { stages: vec![Stage::new(law, k, Turnout::Always)], repeats, epoch: 1, phased: true },
+        schedule: Schedule { windows: vec![Window::new(law, k, Turnout::Always)], repeats, epoch: 1, phased: true },
         constants: vec![("delta".into(), delta as f64), ("eps".into(), eps)],
         warnings: vec![],
     })

@@ -4,7 +4,7 @@ use super::Compiled;
 use super::builder::{ProtocolBuilder, Way, When, WindowBuilder};
 use super::constants::{Common, snap};
 use super::formula::{FUNCTIONS, Formula};
-use super::schedule::{Ladder, Law, Schedule, Stage, Turnout};
+use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 
@@ -59,7 +59,7 @@ impl ProtocolBuilder {
     /// Everything that does not depend on n.
     pub(super) fn check(&self) -> Result<()> {
         limits::at_most(limits::PARAMETERS, self.parameters.len() as f64, "parameters")?;
-        limits::at_most(limits::STAGES, self.windows.len() as f64, "listed windows")?;
+        limits::at_most(limits::LISTED_WINDOWS, self.windows.len() as f64, "listed windows")?;
         if self.windows.is_empty() {
             refuse!("it needs at least one window");
         }
@@ -93,9 +93,10 @@ impl ProtocolBuilder {
         };
         let epoch = phases(&self.epoch, "epoch", limits::EPOCH, "phases in an epoch")?;
         let repeats = phases(&self.repeats, "repeats", limits::REPEATS, "repeats")?;
-        let stages = self.windows.iter().map(|window| window.compile(&scope, epoch)).collect::<Result<Vec<Stage>>>()?;
-        let schedule = Schedule { stages, repeats, epoch, phased: true };
-        limits::at_most(limits::WINDOWS, schedule.windows().into(), "windows in a phase")?;
+        let windows =
+            self.windows.iter().map(|window| window.compile(&scope, epoch)).collect::<Result<Vec<Window>>>()?;
+        let schedule = Schedule { windows, repeats, epoch, phased: true };
+        limits::at_most(limits::WINDOWS, schedule.window_count().into(), "windows in a phase")?;
 
         // Reports have a k of their own, the longest window, and need not say it twice.
         let longest = f64::from(schedule.longest_window());
@@ -110,11 +111,11 @@ impl ProtocolBuilder {
         let unused = self.parameters.iter().filter(|own| !all.iter().any(|formula| formula.mentions(&own.subject)));
         let mut warnings: Vec<String> =
             unused.map(|formula| format!("no formula uses the parameter {}", formula.subject)).collect();
-        let is_silent = |stage: &Stage| {
-            stage.most_energy() == 0
-                || stage.turnout.occasions(&schedule.active_phases(0), schedule.epoch.into()).is_empty()
+        let is_silent = |window: &Window| {
+            window.most_energy() == 0
+                || window.turnout.occasions(&schedule.active_phases(0), schedule.epoch.into()).is_empty()
         };
-        if schedule.stages.iter().all(is_silent) {
+        if schedule.windows.iter().all(is_silent) {
             warnings.push("the source, which is active from phase 0, never transmits".to_owned());
         }
         warnings
@@ -154,7 +155,7 @@ impl WindowBuilder {
         [&self.rounds].into_iter().chain(when).chain(probability).chain(self.ladder.iter().flatten())
     }
 
-    fn compile(&self, scope: &Scope, epoch: u32) -> Result<Stage> {
+    fn compile(&self, scope: &Scope, epoch: u32) -> Result<Window> {
         let is_probability = |value: f64| (0.0..=1.0).contains(&value);
         let turnout = match &self.when {
             When::Always => Turnout::Always,
@@ -182,10 +183,10 @@ impl WindowBuilder {
                     let values = [&scope.values[..], &[round.into()]].concat();
                     parsed.value(&values, &format!("from 0 to 1 in round {round}"), is_probability)
                 };
-                return Ok(Stage { law: Law::Aloha, k, turnout, chances: (0..k).map(chance).collect::<Result<_>>()? });
+                return Ok(Window { law: Law::Aloha, k, turnout, chances: (0..k).map(chance).collect::<Result<_>>()? });
             }
         };
-        Ok(Stage::new(law, scope.count(&self.rounds, 1, limits::K, "rounds in a window")?, turnout))
+        Ok(Window::new(law, scope.count(&self.rounds, 1, limits::K, "rounds in a window")?, turnout))
     }
 
     fn ladder(&self, scope: &Scope) -> Result<Ladder> {
@@ -194,7 +195,7 @@ impl WindowBuilder {
             1 => Ladder::ONE_WINDOW,
             windows => {
                 let go_on = scope.value(go_on, "at least 0 and below 1", |chance| (0.0..1.0).contains(&chance))?;
-                Ladder { windows, go_on }
+                Ladder { one_of: windows, go_on }
             }
         })
     }

@@ -30,7 +30,7 @@ pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
         }
     }
     let windows = top.get("window").map_or(&[][..], items);
-    limits::at_most(limits::STAGES, windows.len() as f64, "listed windows")?;
+    limits::at_most(limits::LISTED_WINDOWS, windows.len() as f64, "listed windows")?;
     design.windows = windows.iter().map(|window| reader.window(window)).collect::<Result<_>>()?;
     let Some(repeats) = reader.formula(&top, "repeats")? else {
         refuse!("it needs a line such as repeats = 5, above [parameters] and the windows")

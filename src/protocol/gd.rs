@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::constants::{Common, ceil, ceil_log};
-use super::schedule::{Ladder, Law, Schedule, Stage, Turnout};
+use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
 use crate::error::Result;
 
 pub const PARAMETERS: &[&str] = &["c", "n", "k", "repeats"];
@@ -16,16 +16,16 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     let repeats = common.repeats_or(f64::from(2 * log_n + 2))?;
 
     let balls_into_bins = Law::Bins(Ladder::ONE_WINDOW);
-    let stages = vec![
+    let windows = vec![
         // The paper's state `new`.
-        Stage::new(balls_into_bins, k, Turnout::FirstPhaseInsideEpoch),
+        Window::new(balls_into_bins, k, Turnout::FirstPhaseInsideEpoch),
         // `phase = 0`.
-        Stage::new(balls_into_bins, k, Turnout::AtIndex(0)),
+        Window::new(balls_into_bins, k, Turnout::AtIndex(0)),
         // `phase = myPhase`.
-        Stage::new(Law::Green, k, Turnout::OnceAnEpoch),
+        Window::new(Law::Green, k, Turnout::OnceAnEpoch),
     ];
     Ok(Compiled {
-        schedule: Schedule { stages, repeats, epoch: ll, phased: true },
+        schedule: Schedule { windows, repeats, epoch: ll, phased: true },
         constants: vec![("c".into(), c)],
         warnings: vec![],
     })

@@ -21,7 +21,7 @@ use crate::text::spec::{Spec, names_toml};
 use crate::text::words::unknown;
 pub use builder::{ProtocolBuilder, WindowBuilder};
 use constants::Common;
-pub(crate) use schedule::{Ladder, Law, Schedule, Stage, Turnout};
+pub(crate) use schedule::{Ladder, Law, Schedule, Turnout, Window};
 
 /// A protocol and its parameters, such as `gd`, `bb:phi=3,k=20` or `my.toml:k=8`. Its constants are resolved in a
 /// [`Task`](crate::Task), where the size of the network is known.

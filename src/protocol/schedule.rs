@@ -13,22 +13,22 @@ pub enum Law {
     Decay,
     /// Round 0, and the first later round whose fair coin shows 1.
     Green,
-    /// Each round independently, with its probability in [`Stage::chances`].
+    /// Each round independently, with its probability in [`Window::chances`].
     Aloha,
 }
 
 /// Consecutive windows of which a station uses one: it passes each but the last with probability `go_on`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ladder {
-    pub windows: u32,
+    pub one_of: u32,
     pub go_on: f64,
 }
 
 impl Ladder {
-    pub const ONE_WINDOW: Self = Self { windows: 1, go_on: 0.0 };
+    pub const ONE_WINDOW: Self = Self { one_of: 1, go_on: 0.0 };
 }
 
-/// In which of its phases a station takes part in a stage. A phase's index is its number modulo the epoch.
+/// In which of its phases a station takes part in a window. A phase's index is its number modulo the epoch.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Turnout {
     Always,
@@ -65,9 +65,9 @@ impl Turnout {
     }
 }
 
-/// One window of a phase, or one ladder of windows.
+/// A window as a protocol lists it. One with a ladder stands for several in a row.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stage {
+pub struct Window {
     pub law: Law,
     pub k: u32,
     pub turnout: Turnout,
@@ -75,7 +75,7 @@ pub struct Stage {
     pub chances: Vec<f64>,
 }
 
-impl Stage {
+impl Window {
     pub fn new(law: Law, k: u32, turnout: Turnout) -> Self {
         Self { law, k, turnout, chances: Vec::new() }
     }
@@ -95,22 +95,23 @@ impl Stage {
         self.law != Law::Aloha || self.chances.contains(&1.0)
     }
 
-    pub fn windows(&self) -> u32 {
+    /// The windows of its ladder, or 1.
+    pub fn one_of(&self) -> u32 {
         match self.law {
-            Law::Bins(ladder) => ladder.windows,
+            Law::Bins(ladder) => ladder.one_of,
             Law::Decay | Law::Green | Law::Aloha => 1,
         }
     }
 
     pub fn rounds(&self) -> u64 {
-        u64::from(self.k) * u64::from(self.windows())
+        u64::from(self.k) * u64::from(self.one_of())
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Schedule {
-    /// The stages of a phase, in order.
-    pub stages: Vec<Stage>,
+    /// The windows of a phase, in order.
+    pub windows: Vec<Window>,
     /// The phases in which a station is active.
     pub repeats: u32,
     /// The phases in an epoch.
@@ -120,31 +121,32 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn windows(&self) -> u32 {
-        self.stages.iter().map(Stage::windows).sum()
+    /// With each window of a ladder counted.
+    pub fn window_count(&self) -> u32 {
+        self.windows.iter().map(Window::one_of).sum()
     }
 
     pub fn longest_window(&self) -> u32 {
-        self.stages.iter().map(|stage| stage.k).max().unwrap_or(0)
+        self.windows.iter().map(|window| window.k).max().unwrap_or(0)
     }
 
     pub fn phase_rounds(&self) -> u64 {
-        self.stage_start(self.stages.len())
+        self.window_start(self.windows.len())
     }
 
-    /// The round within a phase in which a stage begins.
-    pub fn stage_start(&self, stage: usize) -> u64 {
-        self.stages[..stage].iter().map(Stage::rounds).sum()
+    /// The round within a phase in which a window begins.
+    pub fn window_start(&self, window: usize) -> u64 {
+        self.windows[..window].iter().map(Window::rounds).sum()
     }
 
     /// The phase of a round, from 0, and its window within that phase, from 1.
     pub fn locate(&self, round: u64) -> Option<(u64, u64)> {
-        let (phase, mut rest, mut window) = (round / self.phase_rounds(), round % self.phase_rounds(), 1);
-        for stage in &self.stages {
-            window += rest.min(stage.rounds()) / u64::from(stage.k);
-            rest = rest.saturating_sub(stage.rounds());
+        let (phase, mut rest, mut number) = (round / self.phase_rounds(), round % self.phase_rounds(), 1);
+        for window in &self.windows {
+            number += rest.min(window.rounds()) / u64::from(window.k);
+            rest = rest.saturating_sub(window.rounds());
         }
-        self.phased.then_some((phase, window))
+        self.phased.then_some((phase, number))
     }
 
     pub fn active_phases(&self, first_phase: u64) -> Range<u64> {
@@ -154,26 +156,26 @@ impl Schedule {
     /// The most transmissions that a station can make, whenever it is informed.
     pub fn most_energy(&self) -> u64 {
         let from = |first_phase: u64| {
-            let cost = |stage: &Stage| {
-                let occasions = stage.turnout.occasions(&self.active_phases(first_phase), self.epoch.into());
-                (occasions.end - occasions.start) * stage.most_energy()
+            let cost = |window: &Window| {
+                let occasions = window.turnout.occasions(&self.active_phases(first_phase), self.epoch.into());
+                (occasions.end - occasions.start) * window.most_energy()
             };
-            self.stages.iter().map(cost).sum()
+            self.windows.iter().map(cost).sum()
         };
         (0..self.epoch.into()).map(from).max().unwrap_or(0)
     }
 
     /// The schedule as numbers, for its fingerprint.
     pub fn content(&self) -> Vec<u64> {
-        let mut numbers = vec![self.repeats.into(), self.epoch.into(), self.stages.len() as u64];
-        for stage in &self.stages {
-            let (law, go_on) = match stage.law {
+        let mut numbers = vec![self.repeats.into(), self.epoch.into(), self.windows.len() as u64];
+        for window in &self.windows {
+            let (law, go_on) = match window.law {
                 Law::Bins(ladder) => (0, ladder.go_on),
                 Law::Decay => (1, 0.0),
                 Law::Green => (2, 0.0),
                 Law::Aloha => (3, 0.0),
             };
-            let (turnout, detail) = match stage.turnout {
+            let (turnout, detail) = match window.turnout {
                 Turnout::Always => (0, None),
                 Turnout::FirstPhaseInsideEpoch => (1, None),
                 Turnout::AtIndex(0) => (2, None),
@@ -182,8 +184,8 @@ impl Schedule {
                 Turnout::FirstPhase => (5, None),
                 Turnout::Chance(chance) => (6, Some(chance.to_bits())),
             };
-            numbers.extend([law, stage.k.into(), stage.windows().into(), go_on.to_bits(), turnout]);
-            numbers.extend(detail.into_iter().chain(stage.chances.iter().map(|chance| chance.to_bits())));
+            numbers.extend([law, window.k.into(), window.one_of().into(), go_on.to_bits(), turnout]);
+            numbers.extend(detail.into_iter().chain(window.chances.iter().map(|chance| chance.to_bits())));
         }
         numbers.extend((!self.phased).then_some(0));
         numbers

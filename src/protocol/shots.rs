@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::constants::Common;
-use super::schedule::{Ladder, Law, Schedule, Stage, Turnout};
+use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::text::spec::parse_count;
@@ -14,14 +14,14 @@ pub fn compile(common: &Common) -> Result<Compiled> {
         refuse!("give the lengths of the windows, as in shots:w=32/4096")
     };
     let lengths = lengths.split('/').map(parse_count).collect::<Result<Vec<u64>>>().map_err(|error| error.at("w"))?;
-    limits::at_most(limits::STAGES, lengths.len() as f64, "windows")?;
+    limits::at_most(limits::LISTED_WINDOWS, lengths.len() as f64, "windows")?;
     limits::at_most(limits::K, lengths.iter().copied().max().unwrap_or(0) as f64, "rounds in a window")?;
     if lengths.contains(&0) {
         refuse!("a window must have at least 1 round");
     }
-    let window = |&k: &u64| Stage::new(Law::Bins(Ladder::ONE_WINDOW), k as u32, Turnout::Always);
+    let of_length = |&k: &u64| Window::new(Law::Bins(Ladder::ONE_WINDOW), k as u32, Turnout::Always);
     Ok(Compiled {
-        schedule: Schedule { stages: lengths.iter().map(window).collect(), repeats: 1, epoch: 1, phased: false },
+        schedule: Schedule { windows: lengths.iter().map(of_length).collect(), repeats: 1, epoch: 1, phased: false },
         constants: (1..).zip(&lengths).map(|(number, &k): (u32, _)| (format!("w{number}"), k as f64)).collect(),
         warnings: vec![],
     })

@@ -11,7 +11,7 @@ use crate::protocol::{Schedule, Turnout};
 /// Longer waits are bounded by the bound for this one.
 const LONGEST_TABULATED: u32 = 1024;
 
-/// The bounds for stations with the same worst silence in each stage.
+/// The bounds for stations with the same worst silence in each window.
 #[derive(Clone)]
 pub struct Ceiling {
     /// On the chance that such a station gets an informed neighbour, and hears nothing in that one's schedule.
@@ -42,12 +42,12 @@ impl Ceiling {
     fn new(schedule: &Schedule, worst: &[f64]) -> Self {
         let bound = |start: Start, phases: u32| {
             let mut product = 1.0;
-            for (stage, &silence) in schedule.stages.iter().zip(worst) {
-                let windows = start.fewest_windows(stage.turnout, phases, schedule.epoch);
-                if windows > 0 && silence == 0.0 {
+            for (window, &silence) in schedule.windows.iter().zip(worst) {
+                let uses = start.fewest_uses(window.turnout, phases, schedule.epoch);
+                if uses > 0 && silence == 0.0 {
                     return 0.0;
                 }
-                product *= libm::pow(silence, windows.into());
+                product *= libm::pow(silence, uses.into());
             }
             product.max(TINY)
         };
@@ -90,8 +90,8 @@ enum Start {
 }
 
 impl Start {
-    /// The fewest windows of a stage in which the neighbour is due.
-    fn fewest_windows(self, turnout: Turnout, phases: u32, epoch: u32) -> u32 {
+    /// The fewest phases in which the neighbour is due in a window.
+    fn fewest_uses(self, turnout: Turnout, phases: u32, epoch: u32) -> u32 {
         match (turnout, self) {
             (Turnout::Always | Turnout::Chance(_), _) => phases,
             (Turnout::FirstPhase, Self::WithEpoch | Self::InsideEpoch) => phases.min(1),

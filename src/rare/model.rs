@@ -14,7 +14,7 @@ pub struct Model<'a> {
     pub graph: Graph,
     pub schedule: &'a Schedule,
     pub sections: Sections,
-    /// For each stage.
+    /// For each window.
     pub silences: Arc<[Silence]>,
     /// For each station, its distance from the source.
     pub depths: Vec<u32>,
@@ -33,7 +33,7 @@ impl<'a> Model<'a> {
         let most_senders: Vec<u32> =
             (0..graph.stations() as u32).map(|station| sections.most_senders(graph, station)).collect();
         let most = most_senders.iter().copied().max().unwrap_or(0).max(1);
-        let silences = Silence::of_stages(schedule, most);
+        let silences = Silence::of_windows(schedule, most);
         let (ceilings, ceiling_by_senders) = Ceiling::by_senders(schedule, &silences, most);
         let search = graph.search_from(source);
         let mut depths = vec![0; graph.stations()];

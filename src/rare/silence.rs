@@ -1,7 +1,7 @@
-//! *Silence* is the chance that a listener hears no single in one stage, by the number of its senders that are due
+//! *Silence* is the chance that a listener hears no single in one window, by the number of its senders that are due
 //! in it. Every sum here has positive terms, so 1e-200 is as exact as 0.1.
 
-use crate::protocol::{Law, Schedule, Stage, Turnout};
+use crate::protocol::{Law, Schedule, Turnout, Window};
 
 /// Stands for any probability that is above 0 and too small for a double to hold in full.
 pub const TINY: f64 = 1e-300;
@@ -16,7 +16,7 @@ const MOST_STEPS: f64 = 2e8;
 /// Row m has an entry for each number from 0 to m.
 type Triangle = Vec<Vec<f64>>;
 
-/// One stage's silence, with the terms that it is the sum of.
+/// One window's silence, with the terms that it is the sum of.
 pub struct Silence {
     due: Vec<f64>,
     /// By the number that do take part, which is another only under a turnout by chance.
@@ -34,15 +34,15 @@ pub struct Silence {
 }
 
 impl Silence {
-    /// For each stage, up to `most_senders` or as many as the tables can hold.
-    pub fn of_stages(schedule: &Schedule, most_senders: u32) -> Vec<Self> {
-        let steps: u32 = schedule.stages.iter().map(|stage| stage.windows().max(COIN_ROUNDS)).sum();
+    /// For each window, up to `most_senders` or as many as the tables can hold.
+    pub fn of_windows(schedule: &Schedule, most_senders: u32) -> Vec<Self> {
+        let steps: u32 = schedule.windows.iter().map(|window| window.one_of().max(COIN_ROUNDS)).sum();
         let affordable = (MOST_STEPS / f64::from(steps)).sqrt() as usize;
         let most = (most_senders as usize).min(MOST_SENDERS).min(affordable);
-        schedule.stages.iter().map(|stage| Self::new(stage, most)).collect()
+        schedule.windows.iter().map(|window| Self::new(window, most)).collect()
     }
 
-    fn new(stage: &Stage, most: usize) -> Self {
+    fn new(window: &Window, most: usize) -> Self {
         let mut silence = Self {
             due: Vec::new(),
             taking_part: Vec::new(),
@@ -52,29 +52,29 @@ impl Silence {
             passing: Vec::new(),
             from_window: Vec::new(),
         };
-        silence.taking_part = match stage.law {
-            Law::Bins(ladder) => silence.of_ladder(stage.k, ladder.windows, &binomials(most, ladder.go_on)),
-            Law::Decay | Law::Green => of_coins(stage, most),
-            Law::Aloha => (0..=most).map(|senders| of_aloha(&stage.chances, senders)).collect(),
+        silence.taking_part = match window.law {
+            Law::Bins(ladder) => silence.of_ladder(window.k, ladder.one_of, &binomials(most, ladder.go_on)),
+            Law::Decay | Law::Green => of_coins(window, most),
+            Law::Aloha => (0..=most).map(|senders| of_aloha(&window.chances, senders)).collect(),
         };
         for (senders, chance) in silence.taking_part.iter_mut().enumerate() {
-            let is_impossible = senders == 1 && stage.is_sure();
+            let is_impossible = senders == 1 && window.is_sure();
             *chance = if is_impossible { 0.0 } else { chance.clamp(TINY, 1.0) };
         }
         silence.due = silence.taking_part.clone();
-        if let Turnout::Chance(chance) = stage.turnout {
+        if let Turnout::Chance(chance) = window.turnout {
             silence.turnout = binomials(most, chance);
             silence.due = mixed(&silence.turnout, |_, taking_part| silence.taking_part[taking_part]);
         }
         silence
     }
 
-    fn of_ladder(&mut self, k: u32, windows: u32, passing: &Triangle) -> Vec<f64> {
+    fn of_ladder(&mut self, k: u32, one_of: u32, passing: &Triangle) -> Vec<f64> {
         self.shared_rounds = shared_rounds(k, passing.len() - 1);
         self.one_window = self.shared_rounds.iter().map(|row| row.iter().sum()).collect();
         let mut later = self.one_window.clone();
         self.from_window.push(later.clone());
-        for _ in 1..windows {
+        for _ in 1..one_of {
             later = mixed(passing, |senders, pass| self.one_window[senders - pass] * later[pass]);
             self.from_window.push(later.clone());
         }
@@ -136,11 +136,11 @@ pub fn last_sender(shared_rounds: &[Vec<f64>], k: u32, senders: usize, used: usi
 }
 
 /// Backwards from the last round, by the number of senders whose coins are still going.
-fn of_coins(stage: &Stage, most: usize) -> Vec<f64> {
+fn of_coins(window: &Window, most: usize) -> Vec<f64> {
     let halves = binomials(most, 0.5);
     let mut later = vec![1.0; most + 1];
-    for _ in 1..stage.k.min(COIN_ROUNDS) {
-        later = mixed(&halves, |going, sending| match (sending, stage.law) {
+    for _ in 1..window.k.min(COIN_ROUNDS) {
+        later = mixed(&halves, |going, sending| match (sending, window.law) {
             (1, _) => 0.0,
             (_, Law::Decay) => later[sending],
             _ => later[going - sending],
@@ -169,7 +169,7 @@ mod tests {
         ];
         for (law, formula) in formulas {
             for k in [1, 2, 3, 20, 769] {
-                let silence = Silence::new(&Stage::new(law, k, Turnout::Always), 200);
+                let silence = Silence::new(&Window::new(law, k, Turnout::Always), 200);
                 for senders in [1, 2, 3, 4, 7, 30, 200] {
                     let expected = formula(senders as u64, k.into()).exp();
                     let found = silence.of(senders).unwrap();

@@ -22,7 +22,7 @@ pub struct Sender {
     pub station: u32,
     /// The phases that it has had.
     pub age: u32,
-    /// A bit for each once-an-epoch stage that it has used in this epoch.
+    /// A bit for each once-an-epoch window that it has used in this epoch.
     pub used: u64,
 }
 
@@ -35,22 +35,22 @@ impl Sender {
         schedule.repeats - self.age
     }
 
-    /// The chance that it is due in a stage of a phase with this index. A turnout by chance is part of the stage's law.
-    pub fn chance_of_being_due(self, schedule: &Schedule, stage: usize, index: u32) -> f64 {
-        let is_due = match schedule.stages[stage].turnout {
+    /// The chance that it is due in a window of a phase with this index. A turnout by chance is part of the window's law.
+    pub fn chance_of_being_due(self, schedule: &Schedule, window: usize, index: u32) -> f64 {
+        let is_due = match schedule.windows[window].turnout {
             _ if self.age == schedule.repeats => false,
             Turnout::Always | Turnout::Chance(_) => true,
             Turnout::FirstPhase => self.age == 0,
             Turnout::FirstPhaseInsideEpoch => self.age == 0 && index != 0,
             Turnout::AtIndex(wanted) => index == wanted,
-            Turnout::OnceAnEpoch if self.used >> stage & 1 == 1 => false,
+            Turnout::OnceAnEpoch if self.used >> window & 1 == 1 => false,
             // Its draw is none of the indices that it has been through.
             Turnout::OnceAnEpoch => return 1.0 / f64::from(schedule.epoch - index.min(self.age)),
         };
         is_due.into()
     }
 
-    /// After a phase in which it used the once-an-epoch stages in `used`.
+    /// After a phase in which it used the once-an-epoch windows in `used`.
     fn older(self, schedule: &Schedule, used: u64, ends_epoch: bool) -> Self {
         let age = schedule.repeats.min(self.age + 1);
         let remembers = age < schedule.repeats && !ends_epoch;
@@ -144,7 +144,7 @@ impl<'a> Border<'a> {
         if let Mark::Listener(position) = self.marks[station as usize] { Some(position as usize) } else { None }
     }
 
-    /// Makes `next` the state after the loaded one, given who `heard`, and the once-an-epoch stages that each `used`.
+    /// Makes `next` the state after the loaded one, given who `heard`, and the once-an-epoch windows that each `used`.
     pub fn advance(&mut self, state: &State, heard: &[bool], used: &[u64], next: &mut State) {
         let schedule = self.model.schedule;
         next.phase = state.phase + 1;

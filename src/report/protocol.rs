@@ -8,7 +8,7 @@ use super::digits::{aligned, probability};
 use super::text::{describe_protocol, entry};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::protocol::{Compiled, Law, Protocol, Stage, Turnout};
+use crate::protocol::{Compiled, Law, Protocol, Turnout, Window};
 use crate::store::ProtocolFacts;
 use crate::text::words::{counted, grouped};
 
@@ -38,8 +38,8 @@ impl ProtocolReport {
 
     /// Everything in the text, as one JSON object.
     pub fn to_json(&self) -> String {
-        let window = |stage: &Stage| {
-            let when = match stage.turnout {
+        let object = |window: &Window| {
+            let when = match window.turnout {
                 Turnout::Chance(chance) => json!({"chance": chance}),
                 Turnout::AtIndex(index) => json!({"index": index}),
                 Turnout::Always => json!("always"),
@@ -48,13 +48,13 @@ impl ProtocolReport {
                 Turnout::OnceAnEpoch => json!("once-an-epoch"),
             };
             json!({
-                "law": law(stage), "rounds": stage.k, "when": when, "one_of": stage.windows(), "go_on": go_on(stage),
-                "probabilities": (stage.law == Law::Aloha).then_some(&stage.chances),
+                "law": law(window), "rounds": window.k, "when": when, "one_of": window.one_of(), "go_on": go_on(window),
+                "probabilities": (window.law == Law::Aloha).then_some(&window.chances),
             })
         };
         let object = json!({
             "protocol": self.facts,
-            "windows": self.compiled.schedule.stages.iter().map(window).collect::<Vec<Value>>(),
+            "windows": self.compiled.schedule.windows.iter().map(object).collect::<Vec<Value>>(),
             "lifetime": self.facts.repeats * self.facts.phase_rounds,
             "most_energy": self.compiled.schedule.most_energy(),
             "warnings": self.warnings(),
@@ -63,8 +63,8 @@ impl ProtocolReport {
     }
 }
 
-fn law(stage: &Stage) -> &'static str {
-    match stage.law {
+fn law(window: &Window) -> &'static str {
+    match window.law {
         Law::Bins(_) => "bins",
         Law::Decay => "decay",
         Law::Green => "green",
@@ -72,14 +72,14 @@ fn law(stage: &Stage) -> &'static str {
     }
 }
 
-fn go_on(stage: &Stage) -> Option<f64> {
-    if let Law::Bins(ladder) = stage.law { (ladder.windows > 1).then_some(ladder.go_on) } else { None }
+fn go_on(window: &Window) -> Option<f64> {
+    if let Law::Bins(ladder) = window.law { (ladder.one_of > 1).then_some(ladder.go_on) } else { None }
 }
 
 /// What a station does in it.
-fn conduct(stage: &Stage) -> String {
+fn conduct(window: &Window) -> String {
     const LISTED: usize = 5;
-    let mut words = match stage.turnout {
+    let mut words = match window.turnout {
         Turnout::Always => "always".to_owned(),
         Turnout::Chance(chance) => format!("with chance {}", probability(chance)),
         Turnout::FirstPhase => "in its first phase".to_owned(),
@@ -88,12 +88,12 @@ fn conduct(stage: &Stage) -> String {
         Turnout::OnceAnEpoch => "once an epoch, at random".to_owned(),
     };
     words.extend(
-        go_on(stage).map(|chance| format!("; in one of them, passing each with chance {}", probability(chance))),
+        go_on(window).map(|chance| format!("; in one of them, passing each with chance {}", probability(chance))),
     );
-    if let Some(first) = stage.chances.first() {
-        let listed = if stage.chances.iter().all(|chance| chance == first) { 1 } else { LISTED };
-        let chances: Vec<String> = stage.chances.iter().take(listed).map(|&chance| probability(chance)).collect();
-        let more = if listed > 1 && stage.chances.len() > listed { ", ..." } else { "" };
+    if let Some(first) = window.chances.first() {
+        let listed = if window.chances.iter().all(|chance| chance == first) { 1 } else { LISTED };
+        let chances: Vec<String> = window.chances.iter().take(listed).map(|&chance| probability(chance)).collect();
+        let more = if listed > 1 && window.chances.len() > listed { ", ..." } else { "" };
         words += &format!("; sends with chance {}{more}", chances.join(", "));
     }
     words
@@ -107,11 +107,11 @@ impl fmt::Display for ProtocolReport {
         entry(f, "most energy", counted(schedule.most_energy(), "transmission"))?;
         let mut rows = vec![["window", "law", "rounds", "a station takes part"].map(String::from).to_vec()];
         let mut last = 0;
-        for stage in &schedule.stages {
+        for window in &schedule.windows {
             let first = last + 1;
-            last += stage.windows();
+            last += window.one_of();
             let numbers = if first == last { first.to_string() } else { format!("{first} to {last}") };
-            rows.push(vec![numbers, law(stage).to_owned(), grouped(stage.k.into()), conduct(stage)]);
+            rows.push(vec![numbers, law(window).to_owned(), grouped(window.k.into()), conduct(window)]);
         }
         write!(f, "\n{}", aligned(&rows, 4))
     }

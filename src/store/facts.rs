@@ -67,7 +67,7 @@ impl ProtocolFacts {
             spec: protocol.to_string(),
             name: protocol.name().to_owned(),
             k: schedule.longest_window().into(),
-            windows: schedule.windows().into(),
+            windows: schedule.window_count().into(),
             repeats: schedule.repeats.into(),
             epoch: schedule.epoch.into(),
             phase_rounds: schedule.phase_rounds(),

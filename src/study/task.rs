@@ -15,13 +15,13 @@ use crate::store::{Description, NetworkFacts, ProtocolFacts};
 /// A connected network with its source, and a protocol resolved for it.
 #[derive(Debug)]
 pub struct Task {
-    site: Arc<Site>,
-    brief: Brief,
+    prepared: Arc<PreparedNetwork>,
+    details: Details,
 }
 
 /// A connected network, with what the engines derive from it whatever the protocol.
 #[derive(Debug)]
-pub(crate) struct Site {
+pub(crate) struct PreparedNetwork {
     network: Arc<Network>,
     layers: Vec<u64>,
     layout: OnceLock<Layout>,
@@ -29,13 +29,13 @@ pub(crate) struct Site {
 
 /// A task but for its network. It is small, and another machine needs no file to run it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Brief {
+pub(crate) struct Details {
     schedule: Schedule,
     description: Description,
     fingerprint: u64,
 }
 
-impl Site {
+impl PreparedNetwork {
     pub fn new(network: Arc<Network>) -> Result<Arc<Self>> {
         Ok(Arc::new(Self { layers: network.layers()?, network, layout: OnceLock::new() }))
     }
@@ -44,8 +44,8 @@ impl Site {
 impl Task {
     /// Refuses a network that is not connected, and parameters that do not fit its size.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Result<Self> {
-        let site = Site::new(network.into())?;
-        let network = &site.network;
+        let prepared = PreparedNetwork::new(network.into())?;
+        let network = &prepared.network;
         let compiled = protocol.compile(network.stations())?;
         let schedule = &compiled.schedule;
         // No station is informed more than `repeats` phases after the one before it.
@@ -55,40 +55,40 @@ impl Task {
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
         let of_network = network_content(network).fold(Key(0), Key::child);
-        let description = describe(network, of_network, site.layers.len() as u64 - 1, protocol, &compiled);
+        let description = describe(network, of_network, prepared.layers.len() as u64 - 1, protocol, &compiled);
         let fingerprint = schedule.content().into_iter().fold(of_network, Key::child).0;
-        Ok(Self::at(site, Brief { schedule: compiled.schedule, description, fingerprint }))
+        Ok(Self::at(prepared, Details { schedule: compiled.schedule, description, fingerprint }))
     }
 
-    /// The site must be that of the task which the brief comes from.
-    pub(crate) fn at(site: Arc<Site>, brief: Brief) -> Self {
-        Self { site, brief }
+    /// The network must be that of the task which the details come from.
+    pub(crate) fn at(prepared: Arc<PreparedNetwork>, details: Details) -> Self {
+        Self { prepared, details }
     }
 
-    pub(crate) fn brief(&self) -> &Brief {
-        &self.brief
+    pub(crate) fn details(&self) -> &Details {
+        &self.details
     }
 
     /// The network.
     pub fn network(&self) -> &Network {
-        &self.site.network
+        &self.prepared.network
     }
 
     /// The network's notes, and the protocol's warnings.
     pub fn warnings(&self) -> &[String] {
-        &self.brief.description.warnings
+        &self.details.description.warnings
     }
 
     pub(crate) fn description(&self) -> &Description {
-        &self.brief.description
+        &self.details.description
     }
 
     pub(crate) fn schedule(&self) -> &Schedule {
-        &self.brief.schedule
+        &self.details.schedule
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        self.site.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_station()))
+        self.prepared.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_station()))
     }
 
     pub(crate) fn inputs(&self) -> Inputs<'_> {
@@ -101,13 +101,13 @@ impl Task {
     }
 
     pub(crate) fn key(&self, seed: u64) -> Key {
-        Key::of_task(seed, self.brief.fingerprint)
+        Key::of_task(seed, self.details.fingerprint)
     }
 
     /// An estimate of the most stations that are live at once. A station stays live for its repeats, and for as
     /// long as the trials of a block have drifted apart, which grows like the root of the depth.
     pub(crate) fn widest_frontier(&self) -> u64 {
-        let layers = &self.site.layers;
+        let layers = &self.prepared.layers;
         let depth = (2 * self.schedule().repeats as usize + layers.len().isqrt()).min(layers.len());
         let first: u64 = layers[..depth].iter().sum();
         let slide = |(frontier, widest): (u64, u64), (entering, leaving): (&u64, &u64)| {

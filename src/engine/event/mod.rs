@@ -20,11 +20,11 @@ enum Station {
     Informed,
 }
 
-/// Every stage of its schedule must be one `bins` window that is always used.
+/// Every window of its schedule must be one `bins` window that is always used.
 pub struct Events<'a> {
     inputs: Inputs<'a>,
     stations: Vec<Station>,
-    /// Each informed station's next transmission: its round, the station, and the stage.
+    /// Each informed station's next transmission: its round, the station, and the window.
     agenda: BinaryHeap<Reverse<(u64, u32, u32)>>,
     reached: Vec<u32>,
     /// For each informed station, where the window after its next transmission begins.
@@ -47,17 +47,17 @@ impl<'a> Events<'a> {
         48.0 * stations as f64
     }
 
-    /// Puts a station's transmission in `stage` on the agenda, unless it has no such stage or nobody left to tell.
-    fn plan(&mut self, block: Key, trial: usize, station: u32, stage: u32) {
+    /// Puts a station's transmission in `window` on the agenda, unless it has no such window or nobody left to tell.
+    fn plan(&mut self, block: Key, trial: usize, station: u32, window: u32) {
         let Inputs { graph, schedule, .. } = self.inputs;
-        let Some(window) = schedule.stages.get(stage as usize) else { return };
+        let Some(listed) = schedule.windows.get(window as usize) else { return };
         if graph.neighbours(station).iter().all(|&other| self.stations[other as usize] == Station::Informed) {
             return;
         }
-        let stream = block.child(station.into()).stream(Turn::new(schedule, stage as usize, 0), Choice::Rounds);
+        let stream = block.child(station.into()).stream(Turn::new(schedule, window as usize, 0), Choice::Rounds);
         let start = &mut self.next_windows[station as usize];
-        self.agenda.push(Reverse((*start + stream.below(window.k, trial), station, stage)));
-        *start += u64::from(window.k);
+        self.agenda.push(Reverse((*start + stream.below(listed.k, trial), station, window)));
+        *start += u64::from(listed.k);
     }
 
     /// Returns the stations that were informed, and the round after the last of them was.
@@ -77,13 +77,13 @@ impl<'a> Events<'a> {
                         *sums += StationSums {
                             informed: 1,
                             first_phases: now.into(),
-                            transmissions: self.inputs.schedule.stages.len() as u128,
+                            transmissions: self.inputs.schedule.windows.len() as u128,
                         };
                     }
                 }
             }
             let Some(&Reverse((round, ..))) = self.agenda.peek() else { return (informed, time) };
-            while let Some(&Reverse((_, sender, stage))) = self.agenda.peek().filter(|next| next.0.0 == round) {
+            while let Some(&Reverse((_, sender, window))) = self.agenda.peek().filter(|next| next.0.0 == round) {
                 self.agenda.pop();
                 for &listener in self.inputs.graph.neighbours(sender) {
                     let state = &mut self.stations[listener as usize];
@@ -94,7 +94,7 @@ impl<'a> Events<'a> {
                         Station::Informed => Station::Informed,
                     };
                 }
-                self.plan(block, trial, sender, stage + 1);
+                self.plan(block, trial, sender, window + 1);
             }
             now = round + 1;
         }
@@ -103,7 +103,7 @@ impl<'a> Events<'a> {
 
 impl Sampler for Events<'_> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
-        let (shots, lifetime) = (self.inputs.schedule.stages.len() as u64, self.inputs.schedule.phase_rounds());
+        let (shots, lifetime) = (self.inputs.schedule.windows.len() as u64, self.inputs.schedule.phase_rounds());
         (outcomes.failed, outcomes.transmissions) = ([0; 8], 0);
         for trial in block.trials.clone() {
             if stop.load(Ordering::Relaxed) {

@@ -40,7 +40,7 @@ impl Reference<'_> {
     pub fn bytes(self, frontier: u64) -> f64 {
         const AGENDA_ENTRY: f64 = 80.0;
         let Inputs { graph, schedule, .. } = self.0;
-        let by_chance: f64 = schedule.stages.iter().flat_map(|stage| &stage.chances).sum();
+        let by_chance: f64 = schedule.windows.iter().flat_map(|window| &window.chances).sum();
         let transmissions = (2.0 + by_chance) * f64::from(schedule.repeats);
         24.0 * graph.stations() as f64 + frontier as f64 * transmissions * AGENDA_ENTRY
     }
@@ -93,10 +93,10 @@ impl Reference<'_> {
         let (schedule, mut rounds) = (self.0.schedule, Vec::new());
         for phase in phases.clone() {
             let index = phase % u64::from(schedule.epoch);
-            for (number, stage) in schedule.stages.iter().enumerate() {
+            for (number, window) in schedule.windows.iter().enumerate() {
                 let stream = |choice| station.stream(Turn::in_phase(schedule, number, phase), choice);
                 let coins = |choice| Coins::new(stream(choice), trial);
-                let takes_part = match stage.turnout {
+                let takes_part = match window.turnout {
                     Turnout::Always => true,
                     Turnout::FirstPhaseInsideEpoch => phase == phases.start && index != 0,
                     Turnout::Chance(chance) => coins(Choice::Index).chance(chance),
@@ -107,19 +107,19 @@ impl Reference<'_> {
                 if !takes_part {
                     continue;
                 }
-                let (start, k) = (phase * schedule.phase_rounds() + schedule.stage_start(number), u64::from(stage.k));
+                let (start, k) = (phase * schedule.phase_rounds() + schedule.window_start(number), u64::from(window.k));
                 let mut own = coins(Choice::Rounds);
-                match stage.law {
+                match window.law {
                     Law::Bins(ladder) => {
-                        let goes_on = |&window: &u32| coins(Choice::GoOn(window)).chance(ladder.go_on);
-                        let passed = (0..ladder.windows - 1).take_while(goes_on).count() as u64;
-                        rounds.push(start + passed * k + own.below(stage.k));
+                        let goes_on = |&step: &u32| coins(Choice::GoOn(step)).chance(ladder.go_on);
+                        let passed = (0..ladder.one_of - 1).take_while(goes_on).count() as u64;
+                        rounds.push(start + passed * k + own.below(window.k));
                     }
                     Law::Decay => rounds.extend((start..start + k).take_while(|&round| round == start || own.toss())),
                     Law::Green => rounds.extend([start].into_iter().chain((start + 1..start + k).find(|_| own.toss()))),
                     Law::Aloha => {
                         let coins = |round: u64| Coins::new(stream(Choice::Rounds).child(round), trial);
-                        let sends = |&round: &u64| coins(round).chance(stage.chances[round as usize]);
+                        let sends = |&round: &u64| coins(round).chance(window.chances[round as usize]);
                         rounds.extend((0..k).filter(sends).map(|round| start + round));
                     }
                 }

@@ -9,7 +9,7 @@ use super::places::Places;
 use crate::bits::{BLOCK, Coins, Count, Counting, Kernel, Key, Simd, Word};
 use crate::engine::choices::Turn;
 use crate::engine::{Block, Layout, Outcomes, Sampler};
-use crate::protocol::{Ladder, Law, Schedule, Stage, Turnout};
+use crate::protocol::{Ladder, Law, Schedule, Turnout, Window};
 
 /// One call's work, always for all 512 trials.
 #[derive(Clone, Copy, Debug)]
@@ -75,8 +75,8 @@ impl Kernel for Job {
 }
 
 fn one_window(k: u32) -> (Places, Turn) {
-    let stage = Stage::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Always);
-    (Places::new(&stage), Turn::new(&Schedule { stages: vec![stage], repeats: 1, epoch: 1, phased: true }, 0, 0))
+    let window = Window::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Always);
+    (Places::new(&window), Turn::new(&Schedule { windows: vec![window], repeats: 1, epoch: 1, phased: true }, 0, 0))
 }
 
 fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {

@@ -164,13 +164,13 @@ impl<W: Word> Bins<'_, W> {
     /// Goes through the rounds in order until every trial has had a single.
     #[inline(always)]
     fn scan(&mut self, rivals: &[Rival<W>], trials: W) -> W {
-        let Places { k, windows, round_bits, .. } = *self.places;
+        let Places { k, one_of, round_bits, .. } = *self.places;
         // The planes of a large crowd do not stay in the cache, so each pass over them counts more rounds.
         let span = if rivals.len() > 8 * TILE && k as usize >= 2 * WIDEST_PASS { WIDEST_PASS } else { 8 };
         let (timed, mut open) = (trials & self.timed, trials);
-        for window in 0..u64::from(windows) {
+        for passed in 0..u64::from(one_of) {
             for round in (0..k as usize).step_by(span) {
-                let (first_place, rounds) = (window << round_bits | round as u64, span.min(k as usize - round));
+                let (first_place, rounds) = (passed << round_bits | round as u64, span.min(k as usize - round));
                 if span == WIDEST_PASS {
                     self.count_rounds::<8>(rivals, open, first_place, rounds);
                 } else {

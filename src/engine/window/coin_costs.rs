@@ -2,7 +2,7 @@
 
 use crate::bits::planes::{Numbers, add};
 use crate::bits::{Coins, Key, Word};
-use crate::protocol::{Law, Stage};
+use crate::protocol::{Law, Window};
 
 /// The coins that are tossed unseen. They decide all 512 trials of a window seven times in eight, and a branch on
 /// coins just tossed would stall the processor for longer than they take.
@@ -14,43 +14,43 @@ const BATCH: usize = 21;
 #[inline(always)]
 pub fn add_later_transmissions<W: Word>(
     sum: &mut Numbers<W>,
-    stage: &Stage,
+    window: &Window,
     mut streams: impl Iterator<Item = Key>,
     trials: W,
 ) {
-    if stage.law == Law::Aloha {
+    if window.law == Law::Aloha {
         for stream in streams {
-            for (round, &chance) in (0..).zip(&stage.chances) {
+            for (round, &chance) in (0..).zip(&window.chances) {
                 sum.add([Coins::new(stream.child(round)).chance(chance, trials)], 1);
             }
         }
         return;
     }
-    let (count, mut keys) = (stage.k - 1, [Key(0); BATCH]);
+    let (count, mut keys) = (window.k - 1, [Key(0); BATCH]);
     let (unseen, mut still_going) = (count.min(UNSEEN), [W::NONE; BATCH]);
     loop {
-        let windows = keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();
+        let filled = keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();
         let (mut batch, mut undecided) = ([W::NONE; 8], 0u32);
-        for (window, &key) in keys[..windows].iter().enumerate() {
+        for (index, &key) in keys[..filled].iter().enumerate() {
             let (mut coins, mut going) = (Coins::new(key), trials);
-            add(&mut batch, &cost(stage.law, &mut coins, unseen, &mut going));
-            still_going[window] = going;
-            undecided |= u32::from(going.any()) << window;
+            add(&mut batch, &cost(window.law, &mut coins, unseen, &mut going));
+            still_going[index] = going;
+            undecided |= u32::from(going.any()) << index;
         }
-        let most = |coins: u32| u64::from(if stage.law == Law::Decay { coins } else { 1 });
-        sum.add(batch, windows as u64 * most(unseen));
+        let most = |coins: u32| u64::from(if window.law == Law::Decay { coins } else { 1 });
+        sum.add(batch, filled as u64 * most(unseen));
         while undecided != 0 {
-            let window = undecided.trailing_zeros() as usize;
+            let index = undecided.trailing_zeros() as usize;
             undecided &= undecided - 1;
             let (mut coins, mut going, mut left) =
-                (Coins::after(keys[window], unseen), still_going[window], count - unseen);
+                (Coins::after(keys[index], unseen), still_going[index], count - unseen);
             while left > 0 && going.any() {
                 let tossed = left.min(4);
-                sum.add(cost(stage.law, &mut coins, tossed, &mut going), most(tossed));
+                sum.add(cost(window.law, &mut coins, tossed, &mut going), most(tossed));
                 left -= tossed;
             }
         }
-        if windows < BATCH {
+        if filled < BATCH {
             return;
         }
     }

@@ -133,7 +133,7 @@ pub fn serve<W: Word>(sender: &mut Sender<W>) -> W {
     std::mem::replace(&mut sender.wanted, W::NONE)
 }
 
-/// The trials that may end in this stage: every listener that still waits has a participant next to it.
+/// The trials that may end in this window: every listener that still waits has a participant next to it.
 #[inline(always)]
 pub fn may_end<W: Word>(frontier: &Frontier<W>, role: Role) -> W {
     let Frontier { layout, listeners, senders, awake, .. } = frontier;

@@ -9,46 +9,46 @@ use crate::bits::planes::{Numbers, exceeds};
 use crate::bits::{BLOCK, Coins, Key, Word, bits_below};
 use crate::engine::StationSums;
 use crate::engine::choices::{Choice, Turn, turns};
-use crate::protocol::{Law, Schedule, Stage, Turnout};
+use crate::protocol::{Law, Schedule, Turnout, Window};
 
 /// With this many coins, a `green` window has its second transmission. The chance that any of the generator's
 /// 2^64 streams shows that many zeros in a row to any trial is below 2^-55, so looking cannot change a result.
 const COINS_NEVER_ALL_ZERO: u32 = 128;
 
 /// The transmissions of a station whose first phase has a given index.
-struct Bill {
+struct Cost {
     certain: u64,
-    uncertain: Vec<Charge>,
+    uncertain: Vec<DrawnCost>,
 }
 
-/// Uses of a stage whose cost must be drawn.
-struct Charge {
-    stage: usize,
+/// Uses of a window whose cost must be drawn.
+struct DrawnCost {
+    window: usize,
     /// The numbers of the turns. Epochs count from that of the first phase.
     turns: Range<u64>,
     /// If the station is active for only a part of the epoch, the indices that it must have drawn.
     indices: Option<Range<u64>>,
 }
 
-/// The transmissions that one use of a stage is sure to cost, and whether it may cost more.
-fn least_cost(stage: &Stage) -> (u64, bool) {
-    match stage.law {
+/// The transmissions that one use of a window is sure to cost, and whether it may cost more.
+fn least_cost(window: &Window) -> (u64, bool) {
+    match window.law {
         Law::Bins(_) => (1, false),
-        Law::Green if stage.k > COINS_NEVER_ALL_ZERO => (2, false),
-        Law::Decay | Law::Green => (1, stage.k > 1),
+        Law::Green if window.k > COINS_NEVER_ALL_ZERO => (2, false),
+        Law::Decay | Law::Green => (1, window.k > 1),
         Law::Aloha => (0, true),
     }
 }
 
-impl Bill {
+impl Cost {
     fn new(schedule: &Schedule, first_index: u64) -> Self {
         let (epoch, phases) = (u64::from(schedule.epoch), schedule.active_phases(first_index));
-        let mut bill = Self { certain: 0, uncertain: Vec::new() };
-        for (number, stage) in schedule.stages.iter().enumerate() {
-            let turns = match stage.turnout {
+        let mut cost = Self { certain: 0, uncertain: Vec::new() };
+        for (number, window) in schedule.windows.iter().enumerate() {
+            let turns = match window.turnout {
                 Turnout::Chance(_) => {
-                    let turns = stage.turnout.occasions(&phases, epoch);
-                    bill.uncertain.push(Charge { stage: number, turns, indices: None });
+                    let turns = window.turnout.occasions(&phases, epoch);
+                    cost.uncertain.push(DrawnCost { window: number, turns, indices: None });
                     continue;
                 }
                 Turnout::OnceAnEpoch => {
@@ -58,26 +58,30 @@ impl Bill {
                         let start = end * epoch;
                         let indices = phases.start.saturating_sub(start)..(phases.end - start).min(epoch);
                         if indices != (0..epoch) {
-                            bill.uncertain.push(Charge { stage: number, turns: end..end + 1, indices: Some(indices) });
+                            cost.uncertain.push(DrawnCost {
+                                window: number,
+                                turns: end..end + 1,
+                                indices: Some(indices),
+                            });
                         }
                     }
                     phases.start.div_ceil(epoch)..phases.end / epoch
                 }
                 fixed => fixed.occasions(&phases, epoch),
             };
-            let (least, may_cost_more) = least_cost(stage);
-            bill.certain += least * turns.end.saturating_sub(turns.start);
+            let (least, may_cost_more) = least_cost(window);
+            cost.certain += least * turns.end.saturating_sub(turns.start);
             if may_cost_more {
-                bill.uncertain.push(Charge { stage: number, turns, indices: None });
+                cost.uncertain.push(DrawnCost { window: number, turns, indices: None });
             }
         }
-        bill
+        cost
     }
 }
 
-/// What the stations with one bill have spent.
-struct Account<W> {
-    bill: Bill,
+/// What the stations with one cost have spent.
+struct Spent<W> {
+    cost: Cost,
     /// The trials that have such a station.
     trials: W,
     /// The most that one of them spent above the certain part.
@@ -86,7 +90,7 @@ struct Account<W> {
 
 pub struct Meter<'a, W> {
     schedule: &'a Schedule,
-    accounts: Vec<Account<W>>,
+    by_index: Vec<Spent<W>>,
     extra: Numbers<W>,
     mine: Vec<W>,
     /// Lane by lane, all stations' transmissions.
@@ -95,10 +99,10 @@ pub struct Meter<'a, W> {
 
 impl<'a, W: Word> Meter<'a, W> {
     pub fn new(schedule: &'a Schedule) -> Self {
-        let account = |index| Account { bill: Bill::new(schedule, index), trials: W::NONE, most_extra: Numbers::ZERO };
+        let spent = |index| Spent { cost: Cost::new(schedule, index), trials: W::NONE, most_extra: Numbers::ZERO };
         Self {
             schedule,
-            accounts: (0..schedule.epoch.into()).map(account).collect(),
+            by_index: (0..schedule.epoch.into()).map(spent).collect(),
             extra: Numbers::ZERO,
             mine: vec![W::NONE; bits_below(schedule.epoch.into())],
             totals: W::NONE,
@@ -107,7 +111,7 @@ impl<'a, W: Word> Meter<'a, W> {
 
     /// If not, a station is charged once for all its trials, whenever they began.
     pub fn depends_on_start(&self) -> bool {
-        self.schedule.stages.iter().any(|stage| !stage.turnout.is_per_phase())
+        self.schedule.windows.iter().any(|window| !window.turnout.is_per_phase())
     }
 
     /// Charges each station for a whole schedule from `first_phase`, in its trials.
@@ -121,42 +125,42 @@ impl<'a, W: Word> Meter<'a, W> {
     ) {
         let (schedule, epoch) = (self.schedule, u64::from(self.schedule.epoch));
         let epochs = turns(schedule, Turnout::OnceAnEpoch);
-        let (first_epoch, account) = (first_phase / epoch % epochs, &mut self.accounts[(first_phase % epoch) as usize]);
+        let (first_epoch, spent) = (first_phase / epoch % epochs, &mut self.by_index[(first_phase % epoch) as usize]);
         let mut charged = W::NONE;
         for (number, trials) in stations {
-            account.trials |= trials;
+            spent.trials |= trials;
             charged = charged.lane_add(trials.lane_ones());
             let mut sums = sums.get_mut(number as usize);
             if let Some(sums) = &mut sums {
-                sums.transmissions += u128::from(account.bill.certain * trials.count());
+                sums.transmissions += u128::from(spent.cost.certain * trials.count());
             }
-            if account.bill.uncertain.is_empty() {
+            if spent.cost.uncertain.is_empty() {
                 continue;
             }
             let station = block.child(number.into());
             self.extra.clear();
-            for charge in &account.bill.uncertain {
-                let stage = &schedule.stages[charge.stage];
-                let (least, may_cost_more) = least_cost(stage);
-                let (offset, wrap) = if stage.turnout.is_per_phase() { (0, u64::MAX) } else { (first_epoch, epochs) };
+            for drawn in &spent.cost.uncertain {
+                let window = &schedule.windows[drawn.window];
+                let (least, may_cost_more) = least_cost(window);
+                let (offset, wrap) = if window.turnout.is_per_phase() { (0, u64::MAX) } else { (first_epoch, epochs) };
                 let turn = |number: u64| {
                     let number = offset + number;
-                    Turn::new(schedule, charge.stage, if number < wrap { number } else { number - wrap })
+                    Turn::new(schedule, drawn.window, if number < wrap { number } else { number - wrap })
                 };
-                if let Turnout::Chance(chance) = stage.turnout {
-                    for turn in charge.turns.clone().map(turn) {
+                if let Turnout::Chance(chance) = window.turnout {
+                    for turn in drawn.turns.clone().map(turn) {
                         let using = Coins::new(station.stream(turn, Choice::Index)).chance(chance, trials);
                         self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
                         if may_cost_more {
                             let stream = std::iter::once(station.stream(turn, Choice::Rounds));
-                            enabled!(W, add_later_transmissions(&mut self.extra, stage, stream, using));
+                            enabled!(W, add_later_transmissions(&mut self.extra, window, stream, using));
                         }
                     }
                     continue;
                 }
                 let mut using = trials;
-                if let Some(indices) = &charge.indices {
-                    let coins = Coins::new(station.stream(turn(charge.turns.start), Choice::Index));
+                if let Some(indices) = &drawn.indices {
+                    let coins = Coins::new(station.stream(turn(drawn.turns.start), Choice::Index));
                     coins.below(schedule.epoch, trials, &mut self.mine);
                     if indices.end < epoch {
                         using &= !exceeds(&self.mine, indices.end - 1);
@@ -167,29 +171,29 @@ impl<'a, W: Word> Meter<'a, W> {
                     self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
                 }
                 if may_cost_more {
-                    let streams = charge.turns.clone().map(|number| station.stream(turn(number), Choice::Rounds));
-                    enabled!(W, add_later_transmissions(&mut self.extra, stage, streams, using));
+                    let streams = drawn.turns.clone().map(|number| station.stream(turn(number), Choice::Rounds));
+                    enabled!(W, add_later_transmissions(&mut self.extra, window, streams, using));
                 }
             }
-            account.most_extra.raise(&self.extra, W::ALL);
+            spent.most_extra.raise(&self.extra, W::ALL);
             let extra = self.extra.lane_totals(W::ALL);
             self.totals = self.totals.lane_add(extra);
             if let Some(sums) = sums {
                 sums.transmissions += u128::from(extra.lane_sum());
             }
         }
-        self.totals = self.totals.lane_add(charged.lane_mul(account.bill.certain));
+        self.totals = self.totals.lane_add(charged.lane_mul(spent.cost.certain));
     }
 
     /// Writes each trial's most transmissions by one station, returns those of all, and starts afresh.
     #[inline(always)]
     pub fn drain(&mut self, energy: &mut [u64; BLOCK]) -> u64 {
         self.extra.clear();
-        for account in &mut self.accounts {
-            account.most_extra.add_constant(account.trials, account.bill.certain);
-            self.extra.raise(&account.most_extra, W::ALL);
-            account.most_extra.clear();
-            account.trials = W::NONE;
+        for spent in &mut self.by_index {
+            spent.most_extra.add_constant(spent.trials, spent.cost.certain);
+            self.extra.raise(&spent.most_extra, W::ALL);
+            spent.most_extra.clear();
+            spent.trials = W::NONE;
         }
         self.extra.drain(energy);
         std::mem::replace(&mut self.totals, W::NONE).lane_sum()

@@ -5,7 +5,7 @@ use crate::engine::layout::{Layout, Rank, RankSet};
 
 pub struct Listeners<W> {
     pub ranks: Vec<Rank>,
-    /// For each of `ranks`, the trials in which it has heard nothing yet. The stages of a phase strike trials out.
+    /// For each of `ranks`, the trials in which it has heard nothing yet. The windows of a phase strike trials out.
     pub open: Vec<W>,
     /// The stations that wait in some trial.
     pub pending: RankSet,

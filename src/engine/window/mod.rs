@@ -27,7 +27,7 @@ use crate::protocol::Schedule;
 use energy::Meter;
 use frontier::Frontier;
 use pacer::Pacer;
-use play::{Windows, words_drawn};
+use play::{Player, words_drawn};
 
 /// A bit-parallel sampler on the word of `simd`, which the CPU must have.
 pub fn sampler<'a>(simd: Simd, layout: &'a Layout, schedule: &'a Schedule, energy: bool) -> Box<dyn Sampler + 'a> {
@@ -53,7 +53,7 @@ pub fn sampler_bytes(graph: &Graph, frontier: u64, schedule: &Schedule) -> f64 {
 pub struct BitParallel<'a, W> {
     schedule: &'a Schedule,
     frontier: Frontier<'a, W>,
-    windows: Windows<'a, W>,
+    player: Player<'a, W>,
     pacer: Pacer<W>,
     meter: Option<Meter<'a, W>>,
     /// For each trial, the first phase of the last station that was informed.
@@ -78,7 +78,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
             schedule,
             frontier: Frontier::new(layout, schedule),
             pacer: Pacer::new(period(schedule)),
-            windows: Windows::new(schedule),
+            player: Player::new(schedule),
             meter: energy.then(|| Meter::new(schedule)),
             last_starts: Numbers::ZERO,
         }
@@ -97,8 +97,8 @@ impl<'a, W: Word> BitParallel<'a, W> {
             if stop.load(Ordering::Relaxed) {
                 return false;
             }
-            for stage in 0..self.schedule.stages.len() {
-                self.windows.play(&mut self.frontier, phase, stage);
+            for window in 0..self.schedule.windows.len() {
+                self.player.play(&mut self.frontier, phase, window);
             }
             phase += 1;
             self.frontier.end_phase(phase);
@@ -150,12 +150,12 @@ impl<'a, W: Word> BitParallel<'a, W> {
             self.pacer.slept_at_last.drain(&mut outcomes.time);
             outcomes.termination.iter_mut().zip(&outcomes.time).for_each(|(phase, slept)| *phase -= slept);
         }
-        self.windows.last_moments.drain(&mut outcomes.time);
+        self.player.last_moments.drain(&mut outcomes.time);
         let (phase_rounds, repeats) = (self.schedule.phase_rounds(), u64::from(self.schedule.repeats));
         for (time, termination) in outcomes.time.iter_mut().zip(&mut outcomes.termination) {
             let (moment, last_start) = (*time, *termination);
             *time =
-                last_start.checked_sub(1).map_or(0, |phase| phase * phase_rounds + self.windows.round_of(moment) + 1);
+                last_start.checked_sub(1).map_or(0, |phase| phase * phase_rounds + self.player.round_of(moment) + 1);
             *termination = (last_start + repeats) * phase_rounds;
         }
         if let Some(meter) = &mut self.meter {

@@ -1,10 +1,10 @@
-//! A place is where in a stage a station transmits, as a number that rises with time: the window of the ladder
+//! A place is where in a window or a ladder a station transmits, as a number that rises with time: the window
 //! in its high bits, and the round within that window in its low bits.
 
 use crate::bits::planes::assign;
 use crate::bits::{Coins, Key, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
-use crate::protocol::{Law, Stage};
+use crate::protocol::{Law, Window};
 
 /// The heavy-load scan takes the rounds eight at a time, so a place has at least three bits for the round.
 pub const SCAN_BITS: usize = 3;
@@ -12,21 +12,21 @@ pub const SCAN_BITS: usize = 3;
 #[derive(Clone)]
 pub struct Places {
     pub k: u32,
-    pub windows: u32,
+    pub one_of: u32,
     pub round_bits: usize,
     pub bits: usize,
     go_on: f64,
 }
 
 impl Places {
-    pub fn new(stage: &Stage) -> Self {
-        let round_bits = bits_below(stage.k.into()).max(SCAN_BITS);
-        let go_on = if let Law::Bins(ladder) = stage.law { ladder.go_on } else { 0.0 };
-        let windows = stage.windows();
-        Self { k: stage.k, windows, round_bits, bits: round_bits + bits_below(windows.into()), go_on }
+    pub fn new(window: &Window) -> Self {
+        let round_bits = bits_below(window.k.into()).max(SCAN_BITS);
+        let go_on = if let Law::Bins(ladder) = window.law { ladder.go_on } else { 0.0 };
+        let one_of = window.one_of();
+        Self { k: window.k, one_of, round_bits, bits: round_bits + bits_below(one_of.into()), go_on }
     }
 
-    /// The round of a place, counted from the start of the stage.
+    /// The round of a place, counted from the start of the window.
     pub fn round(&self, place: u64) -> u64 {
         (place >> self.round_bits) * u64::from(self.k) + place % (1 << self.round_bits)
     }
@@ -34,25 +34,25 @@ impl Places {
     /// Draws a station's place under the `bins` law in `trials`.
     #[inline(always)]
     pub fn draw<W: Word>(&self, station: Key, turn: Turn, trials: W, planes: &mut [W]) {
-        let (round, window) = planes.split_at_mut(self.round_bits);
+        let (round, ladder) = planes.split_at_mut(self.round_bits);
         let (drawn, padding) = round.split_at_mut(bits_below(self.k.into()));
         Coins::new(station.stream(turn, Choice::Rounds)).below(self.k, trials, drawn);
         for plane in padding {
             *plane = W::NONE;
         }
-        if self.windows == 1 {
+        if self.one_of == 1 {
             return;
         }
         let mut going = Coins::new(station.stream(turn, Choice::GoOn(0))).chance(self.go_on, trials);
-        for (bit, plane) in window.iter_mut().enumerate() {
+        for (bit, plane) in ladder.iter_mut().enumerate() {
             *plane = going & W::bit_of(1, bit);
         }
-        for passed in 1..self.windows - 1 {
+        for passed in 1..self.one_of - 1 {
             if !going.any() {
                 break;
             }
             going = Coins::new(station.stream(turn, Choice::GoOn(passed))).chance(self.go_on, going);
-            assign(window, going, u64::from(passed) + 1);
+            assign(ladder, going, u64::from(passed) + 1);
         }
     }
 }

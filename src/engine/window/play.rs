@@ -1,4 +1,4 @@
-//! Plays one stage of one phase for a block: who hears a single, and, where a trial may end, in which round.
+//! Plays one window of one phase for a block: who hears a single, and, where a trial may end, in which round.
 
 use super::bins::{Bins, Rival, Scratch};
 use super::coin_laws::{self, GOING, LONG, SHORT};
@@ -9,33 +9,33 @@ use super::senders::Role;
 use crate::bits::planes::{Numbers, assign, equal};
 use crate::bits::{Coins, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
-use crate::protocol::{Law, Schedule, Stage, Turnout};
+use crate::protocol::{Law, Schedule, Turnout, Window};
 
-pub struct Windows<'a, W> {
+pub struct Player<'a, W> {
     schedule: &'a Schedule,
     places: Vec<Places>,
     contests: Contests<W>,
     rivals: Vec<Rival<W>>,
-    /// The senders' draws for the current stage, `stride` words for each slot.
+    /// The senders' draws for the current window, `stride` words for each slot.
     drawn: Vec<W>,
     stride: usize,
     tried: Vec<W>,
     scratch: Box<Scratch<W>>,
-    /// For a trial that has ended, the moment of its last reception: a stage, above `stride` bits for a place.
+    /// For a trial that has ended, the moment of its last reception: a window, above `stride` bits for a place.
     pub last_moments: Numbers<W>,
 }
 
-/// The words that one sender's draws for a stage can take.
+/// The words that one sender's draws for a window can take.
 pub fn words_drawn(schedule: &Schedule) -> usize {
-    schedule.stages.iter().map(|stage| Places::new(stage).bits).fold(coin_laws::WORDS, usize::max)
+    schedule.windows.iter().map(|window| Places::new(window).bits).fold(coin_laws::WORDS, usize::max)
 }
 
-impl<'a, W: Word> Windows<'a, W> {
+impl<'a, W: Word> Player<'a, W> {
     pub fn new(schedule: &'a Schedule) -> Self {
         let stride = words_drawn(schedule);
         Self {
             schedule,
-            places: schedule.stages.iter().map(Places::new).collect(),
+            places: schedule.windows.iter().map(Places::new).collect(),
             contests: Contests::new(),
             rivals: Vec::new(),
             drawn: Vec::new(),
@@ -49,21 +49,21 @@ impl<'a, W: Word> Windows<'a, W> {
     /// The round of a moment, counted from the start of its phase.
     #[inline(always)]
     pub fn round_of(&self, moment: u64) -> u64 {
-        let stage = (moment >> self.stride) as usize;
-        self.schedule.stage_start(stage) + self.places[stage].round(moment % (1 << self.stride))
+        let window = (moment >> self.stride) as usize;
+        self.schedule.window_start(window) + self.places[window].round(moment % (1 << self.stride))
     }
 
     #[inline(always)]
-    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, stage: usize) {
+    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, window: usize) {
         let index = phase % u64::from(self.schedule.epoch);
-        let turn = Turn::in_phase(self.schedule, stage, phase);
-        let role = match (self.schedule.stages[stage].turnout, index) {
+        let turn = Turn::in_phase(self.schedule, window, phase);
+        let role = match (self.schedule.windows[window].turnout, index) {
             (Turnout::Always, _) => Role::Active,
             (Turnout::AtIndex(wanted), _) if index == u64::from(wanted) => Role::Active,
             (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return,
             (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => Role::Fresh,
             (Turnout::OnceAnEpoch | Turnout::Chance(_), _) => {
-                self.draw_turnout(frontier, stage, turn, phase);
+                self.draw_turnout(frontier, window, turn, phase);
                 Role::Chosen
             }
         };
@@ -71,9 +71,9 @@ impl<'a, W: Word> Windows<'a, W> {
         if self.drawn.len() < words {
             self.drawn.resize(words, W::NONE);
         }
-        match self.schedule.stages[stage].law {
-            Law::Bins(_) => self.play_bins(frontier, stage, turn, role),
-            Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, stage, turn, role),
+        match self.schedule.windows[window].law {
+            Law::Bins(_) => self.play_bins(frontier, window, turn, role),
+            Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, window, turn, role),
         }
     }
 
@@ -89,14 +89,14 @@ impl<'a, W: Word> Windows<'a, W> {
 
     /// Finds which senders drew this phase, in the trials in which somebody listens to them.
     #[inline(always)]
-    fn draw_turnout(&mut self, frontier: &mut Frontier<W>, stage: usize, turn: Turn, phase: u64) {
+    fn draw_turnout(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, phase: u64) {
         self.gather(frontier, Role::Active, W::ALL);
         self.want(frontier, Role::Active);
         let epoch = u64::from(self.schedule.epoch);
         for &slot in self.contests.queue() {
             let sender = &mut frontier.senders.slots[slot as usize];
             let trials = serve(sender);
-            if let Turnout::Chance(chance) = self.schedule.stages[stage].turnout {
+            if let Turnout::Chance(chance) = self.schedule.windows[window].turnout {
                 sender.choose(Coins::new(sender.key.stream(turn, Choice::Index)).chance(chance, trials));
                 continue;
             }
@@ -107,7 +107,7 @@ impl<'a, W: Word> Windows<'a, W> {
     }
 
     #[inline(always)]
-    fn play_bins(&mut self, frontier: &mut Frontier<W>, stage: usize, turn: Turn, role: Role) {
+    fn play_bins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
         let timed = may_end(frontier, role);
         self.gather(frontier, role, timed);
         if self.contests.list().is_empty() {
@@ -118,7 +118,7 @@ impl<'a, W: Word> Windows<'a, W> {
         if !everyone {
             self.want(frontier, role);
         }
-        let (places, stride, (slots, in_use)) = (&self.places[stage], self.stride, frontier.senders.split());
+        let (places, stride, (slots, in_use)) = (&self.places[window], self.stride, frontier.senders.split());
         enabled!(W, {
             for &slot in if everyone { in_use } else { self.contests.queue() } {
                 let sender = &mut slots[slot as usize];
@@ -129,9 +129,9 @@ impl<'a, W: Word> Windows<'a, W> {
             }
         });
 
-        let moments = self.last_moments.planes_up_to(((stage as u64 + 1) << stride) - 1);
+        let moments = self.last_moments.planes_up_to(((window as u64 + 1) << stride) - 1);
         if timed.any() {
-            assign(moments, timed, (stage as u64) << stride);
+            assign(moments, timed, (window as u64) << stride);
         }
         let (tried, latest) = (&mut self.tried[..places.bits], &mut moments[..places.bits]);
         let mut bins = Bins { places, drawn: &self.drawn, tried, scratch: &mut self.scratch, latest, timed };
@@ -160,11 +160,12 @@ impl<'a, W: Word> Windows<'a, W> {
     }
 
     #[inline(always)]
-    fn play_coins(&mut self, frontier: &mut Frontier<W>, stage: usize, turn: Turn, role: Role) {
+    fn play_coins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
         // Under `aloha` even a lone participant may be silent. Under the others round 0 needs no draw.
-        let (contested, first) = if self.schedule.stages[stage].law == Law::Aloha { (W::ALL, 0) } else { (W::NONE, 1) };
+        let (contested, first) =
+            if self.schedule.windows[window].law == Law::Aloha { (W::ALL, 0) } else { (W::NONE, 1) };
         let lone = self.gather(frontier, role, contested);
-        self.note_heard(frontier, stage, 0, [lone]);
+        self.note_heard(frontier, window, 0, [lone]);
         if self.contests.list().is_empty() {
             return;
         }
@@ -174,13 +175,14 @@ impl<'a, W: Word> Windows<'a, W> {
         if everyone.is_none() {
             self.want(frontier, role);
         }
-        let mut round = if rivals > 4 * self.contests.list().len() && self.schedule.stages[stage].k > 1 + SHORT as u32 {
-            enabled!(W, self.play_stretch::<LONG>(frontier, stage, turn, first, everyone))
+        let mut round = if rivals > 4 * self.contests.list().len() && self.schedule.windows[window].k > 1 + SHORT as u32
+        {
+            enabled!(W, self.play_stretch::<LONG>(frontier, window, turn, first, everyone))
         } else {
-            enabled!(W, self.play_stretch::<SHORT>(frontier, stage, turn, first, everyone))
+            enabled!(W, self.play_stretch::<SHORT>(frontier, window, turn, first, everyone))
         };
         while !self.contests.list().is_empty() {
-            round = enabled!(W, self.play_stretch::<SHORT>(frontier, stage, turn, round, None));
+            round = enabled!(W, self.play_stretch::<SHORT>(frontier, window, turn, round, None));
         }
     }
 
@@ -190,12 +192,12 @@ impl<'a, W: Word> Windows<'a, W> {
     fn play_stretch<const ROUNDS: usize>(
         &mut self,
         frontier: &mut Frontier<W>,
-        stage: usize,
+        window: usize,
         turn: Turn,
         round: u32,
         everyone: Option<Role>,
     ) -> u32 {
-        let Stage { law, k, ref chances, .. } = self.schedule.stages[stage];
+        let Window { law, k, ref chances, .. } = self.schedule.windows[window];
         let (drawn, stride) = (&mut self.drawn[..], self.stride);
         let (slots, in_use) = frontier.senders.split();
         for &slot in if everyone.is_some() { in_use } else { self.contests.queue() } {
@@ -223,7 +225,7 @@ impl<'a, W: Word> Windows<'a, W> {
             contest.trials = unheard & going;
         }
         self.contests.want(slots, |slot, _| drawn[slot as usize * stride + GOING]);
-        self.note_heard(frontier, stage, round, heard);
+        self.note_heard(frontier, window, round, heard);
         round + ROUNDS as u32
     }
 
@@ -232,7 +234,7 @@ impl<'a, W: Word> Windows<'a, W> {
     fn note_heard<const ROUNDS: usize>(
         &mut self,
         frontier: &Frontier<W>,
-        stage: usize,
+        window: usize,
         round: u32,
         heard: [W; ROUNDS],
     ) {
@@ -241,7 +243,7 @@ impl<'a, W: Word> Windows<'a, W> {
         }
         for (round, trials) in (u64::from(round)..).zip(heard) {
             if trials.any() {
-                self.last_moments.assign(trials, ((stage as u64) << self.stride) + round);
+                self.last_moments.assign(trials, ((window as u64) << self.stride) + round);
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::protocol::Schedule;
 
 pub type Slot = u32;
 
-/// Which of a sender's trials take part in a stage.
+/// Which of a sender's trials take part in a window.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     /// Those in which this is one of its phases.

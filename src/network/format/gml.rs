@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::declarations::{Attributes, Declarations};
 use super::further_graphs;
-use super::roster::{Attributes, Roster};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
@@ -33,7 +33,7 @@ enum List {
 struct Parser<'a> {
     text: &'a str,
     offset: usize,
-    roster: Roster,
+    declared: Declarations,
     open: Vec<List>,
     graphs: u64,
     /// Of the node or edge that is being read: its id, source and target.
@@ -47,7 +47,7 @@ pub fn read(text: &str) -> Result<Draft> {
     if parser.graphs == 0 {
         refuse!("there is no graph [ ... ], so this is not GML");
     }
-    let mut draft = parser.roster.finish(text, true)?;
+    let mut draft = parser.declared.finish(text, true)?;
     draft.notes.extend(further_graphs(parser.graphs - 1));
     Ok(draft)
 }
@@ -128,8 +128,8 @@ impl<'a> Parser<'a> {
             (Some(List::Edge), "source") => 1,
             (Some(List::Edge), "target") => 2,
             (list, _) => {
-                self.roster.draft.directed |= list == Some(&List::Graph) && key == "directed" && value == "1";
-                self.roster.weighted |= list == Some(&List::Edge) && ["weight", "value"].contains(&key);
+                self.declared.draft.directed |= list == Some(&List::Graph) && key == "directed" && value == "1";
+                self.declared.weighted |= list == Some(&List::Edge) && ["weight", "value"].contains(&key);
                 if list == Some(&List::Node) || (list == Some(&List::Graphics) && key.len() == 1) {
                     self.attributes.set(key, &value);
                 }
@@ -147,10 +147,10 @@ impl<'a> Parser<'a> {
             None => refuse!("a bracket closes nothing"),
             Some(List::Node) => {
                 let id = self.ids[0].take().ok_or_else(|| Error::input("a node has no id"))?;
-                self.roster.station(&id, std::mem::take(&mut self.attributes)).map(drop)
+                self.declared.station(&id, std::mem::take(&mut self.attributes)).map(drop)
             }
             Some(List::Edge) => match std::mem::take(&mut self.ids) {
-                [_, Some(source), Some(target)] => self.roster.link([&source, &target], self.offset),
+                [_, Some(source), Some(target)] => self.declared.link([&source, &target], self.offset),
                 _ => refuse!("an edge needs a source and a target"),
             },
             Some(_) => Ok(()),

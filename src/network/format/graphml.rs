@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::roster::{Attributes, Roster};
+use super::declarations::{Attributes, Declarations};
 use super::{further_graphs, miscount};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
@@ -29,7 +29,7 @@ enum Element {
 
 #[derive(Default)]
 struct Parser {
-    roster: Roster,
+    declared: Declarations,
     open: Vec<Element>,
     /// The attribute that each key stands for, in lower case.
     keys: HashMap<String, String>,
@@ -88,7 +88,7 @@ impl Parser {
             }
             Event::End(_) => {
                 if let Some(Element::Data(station)) = self.open.pop()
-                    && let Some(attributes) = self.roster.attributes(station)
+                    && let Some(attributes) = self.declared.attributes(station)
                 {
                     attributes.set(&self.data.0, &self.data.1);
                 }
@@ -123,7 +123,7 @@ impl Parser {
                 Element::Other
             }
             (Some(Element::Root | Element::Node(_) | Element::Edge), "graph") => {
-                self.roster.draft.directed |= says("edgedefault", "directed")?;
+                self.declared.draft.directed |= says("edgedefault", "directed")?;
                 if std::mem::replace(&mut self.graphs, 1) > 0 {
                     self.nested = true;
                 } else {
@@ -133,19 +133,19 @@ impl Parser {
                 Element::Graph
             }
             (Some(Element::Graph), "node") => {
-                Element::Node(self.roster.station(&required(tag, "id")?, Attributes::default())?)
+                Element::Node(self.declared.station(&required(tag, "id")?, Attributes::default())?)
             }
             (Some(Element::Graph), "edge") => {
-                self.roster.draft.directed |= says("directed", "true")?;
-                self.roster.weighted |= attribute(tag, "weight")?.is_some();
-                self.roster.link([&required(tag, "source")?, &required(tag, "target")?], offset)?;
+                self.declared.draft.directed |= says("directed", "true")?;
+                self.declared.weighted |= attribute(tag, "weight")?.is_some();
+                self.declared.link([&required(tag, "source")?, &required(tag, "target")?], offset)?;
                 Element::Edge
             }
             (Some(Element::Graph), "hyperedge") => refuse!("a hyperedge is no radio link: replace it with edges"),
             (Some(Element::Node(_) | Element::Edge), "data") => {
                 let key = attribute(tag, "key")?.unwrap_or_default();
                 self.data = (self.keys.get(key.as_ref()).cloned().unwrap_or_else(|| key.to_lowercase()), String::new());
-                self.roster.weighted |= parent == Some(Element::Edge) && self.data.0 == "weight";
+                self.declared.weighted |= parent == Some(Element::Edge) && self.data.0 == "weight";
                 if let Some(Element::Node(station)) = parent { Element::Data(station) } else { Element::Other }
             }
             (Some(Element::Root | Element::Node(_) | Element::Edge), "node" | "edge") => {
@@ -156,15 +156,15 @@ impl Parser {
     }
 
     fn finish(self, text: &str) -> Result<Draft> {
-        let found = [(self.roster.stations(), "station"), (self.roster.draft.entries(), "link")];
+        let found = [(self.declared.stations(), "station"), (self.declared.draft.entries(), "link")];
         for (declared, (found, noun)) in self.counts.into_iter().zip(found) {
             if let Some(declared) = declared.filter(|&declared| declared != found && !self.nested) {
                 return Err(miscount(declared, noun, found));
             }
         }
         let is_generated = |id: &str| id.strip_prefix('n').is_some_and(|number| number.parse::<u64>().is_ok());
-        let generated = self.roster.draft.labels().iter().all(is_generated);
-        let mut draft = self.roster.finish(text, generated)?;
+        let generated = self.declared.draft.labels().iter().all(is_generated);
+        let mut draft = self.declared.finish(text, generated)?;
         draft.notes.extend(further_graphs(self.graphs.saturating_sub(1)));
         draft.notes.extend(self.nested.then(|| "flattened the nested graphs: each group is a station too".to_owned()));
         Ok(draft)

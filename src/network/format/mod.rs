@@ -1,5 +1,6 @@
 //! Network files: a file for each format, and what they share.
 
+mod declarations;
 mod dimacs;
 mod gml;
 mod graph6;
@@ -7,7 +8,6 @@ mod graphml;
 mod matrix_market;
 mod node_link;
 mod recognise;
-mod roster;
 mod table;
 mod write;
 

@@ -6,8 +6,8 @@ use foldhash::HashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::declarations::{Attributes, Declarations, clean};
 use super::further_graphs;
-use super::roster::{Attributes, Roster, clean};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
@@ -125,14 +125,16 @@ impl<'a> Document<'a> {
             (Some(_), Some(_)) => refuse!("there are both \"links\" and \"edges\": delete one"),
             (None, None) => refuse!("there is no \"links\" or \"edges\", so this is not node-link JSON"),
         };
-        let mut roster = Roster::default();
-        roster.draft.directed = graph.get("directed").is_some_and(|directed| directed.get() == "true");
-        let links: Vec<_> =
-            links.into_iter().map(|link| Ok((self.ends(link, &mut roster.weighted)?, link))).collect::<Result<_>>()?;
+        let mut declared = Declarations::default();
+        declared.draft.directed = graph.get("directed").is_some_and(|directed| directed.get() == "true");
+        let links: Vec<_> = links
+            .into_iter()
+            .map(|link| Ok((self.ends(link, &mut declared.weighted)?, link)))
+            .collect::<Result<_>>()?;
         let ends = || links.iter().flat_map(|(ends, _)| ends).map(String::as_str);
         let Some(nodes) = graph.get("nodes") else {
-            links.iter().try_for_each(|([a, b], _)| roster.draft.link_labels(a, b))?;
-            return roster.finish(self.0, false);
+            links.iter().try_for_each(|([a, b], _)| declared.draft.link_labels(a, b))?;
+            return declared.finish(self.0, false);
         };
         let nodes: Vec<_> =
             self.list(nodes)?.into_iter().map(|node| Ok((self.node(node)?, node))).collect::<Result<_>>()?;
@@ -150,24 +152,24 @@ impl<'a> Document<'a> {
         let size = nodes.len();
         for (index, (((_, attributes), node), id)) in nodes.into_iter().zip(&ids).enumerate() {
             let id = if by_position && !has_ids { Some(index.to_string()) } else { id.clone() };
-            let declared =
-                id.ok_or_else(|| Error::input("a node has no id")).and_then(|id| roster.station(&id, attributes));
-            declared.map_err(|error| self.error(node, error))?;
+            let added =
+                id.ok_or_else(|| Error::input("a node has no id")).and_then(|id| declared.station(&id, attributes));
+            added.map_err(|error| self.error(node, error))?;
         }
         for ([a, b], link) in &links {
             let linked = match (a.parse::<u32>(), b.parse::<u32>()) {
-                (Ok(a), Ok(b)) if by_position => roster.draft.link(a, b),
-                _ => roster.link([a, b], self.offset(link)),
+                (Ok(a), Ok(b)) if by_position => declared.draft.link(a, b),
+                _ => declared.link([a, b], self.offset(link)),
             };
             linked.map_err(|error| self.error(link, error))?;
         }
         if by_position && has_ids {
-            roster
+            declared
                 .draft
                 .notes
                 .push(format!("the ends of the links are not ids: took them for positions among the {size} nodes"));
         }
-        roster.finish(self.0, !has_ids)
+        declared.finish(self.0, !has_ids)
     }
 
     fn node(self, node: &'a RawValue) -> Result<(Option<String>, Attributes)> {

@@ -1,9 +1,9 @@
-//! The exact joint law of who hears a single in one stage, for a few listeners with senders in common.
+//! The exact joint law of who hears a single in one window, for a few listeners with senders in common.
 //!
 //! Senders with the same listeners are one *kind*, and a *group* says how many there are of each kind. A table holds
 //! a probability for each group of senders that have yet to act and each set of listeners that have heard.
 
-use crate::protocol::{Ladder, Law, Stage, Turnout};
+use crate::protocol::{Ladder, Law, Turnout, Window};
 use crate::rare::silence::COIN_ROUNDS;
 
 /// The most entries in a table, and the most ways to split the groups.
@@ -22,7 +22,7 @@ pub struct Kind {
 pub type Heard = Vec<(u64, f64)>;
 
 /// About the work of [`law`]. Infinite if its tables would be too large.
-pub fn cost(stage: &Stage, kinds: &[Kind], listeners: usize) -> f64 {
+pub fn cost(window: &Window, kinds: &[Kind], listeners: usize) -> f64 {
     let counts = || kinds.iter().map(|kind| f64::from(kind.count));
     let senders: f64 = counts().sum();
     let groups: f64 = counts().map(|count| count + 1.0).product();
@@ -31,18 +31,18 @@ pub fn cost(stage: &Stage, kinds: &[Kind], listeners: usize) -> f64 {
     if splits.max(groups * sets) > LARGEST || senders > f64::from(MOST_SENDERS) {
         return f64::INFINITY;
     }
-    let steps = match stage.law {
-        Law::Bins(ladder) => f64::from(ladder.windows) * senders.min(stage.k.into()),
-        Law::Decay | Law::Green => stage.k.min(COIN_ROUNDS).into(),
-        Law::Aloha => stage.k.into(),
+    let steps = match window.law {
+        Law::Bins(ladder) => f64::from(ladder.one_of) * senders.min(window.k.into()),
+        Law::Decay | Law::Green => window.k.min(COIN_ROUNDS).into(),
+        Law::Aloha => window.k.into(),
     };
     1000.0 + 10.0 * splits + steps * (100.0 + 2.0 * groups * sets + splits * sets.sqrt())
 }
 
-/// The law of the first `rounds` of a stage in which all these senders are due.
-pub fn law(stage: &Stage, rounds: u64, kinds: &[Kind], listeners: usize) -> Heard {
+/// The law of the first `rounds` of a window in which all these senders are due.
+pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize) -> Heard {
     let cluster = Cluster::new(kinds, listeners);
-    let turnout = if let Turnout::Chance(chance) = stage.turnout { chance } else { 1.0 };
+    let turnout = if let Turnout::Chance(chance) = window.turnout { chance } else { 1.0 };
     let mut table = vec![0.0; cluster.groups.len() * cluster.sets];
     let (taking_part, absent) = (cluster.powers(turnout), cluster.powers(1.0 - turnout));
     let everyone = cluster.groups.len() - 1;
@@ -50,16 +50,16 @@ pub fn law(stage: &Stage, rounds: u64, kinds: &[Kind], listeners: usize) -> Hear
         let chance = taking_part[cluster.groups[part].size] * absent[cluster.groups[everyone - part].size];
         table[part * cluster.sets] = ways * chance;
     }
-    match stage.law {
-        Law::Bins(ladder) => table = cluster.ladder(table, ladder, stage.k, rounds),
+    match window.law {
+        Law::Bins(ladder) => table = cluster.ladder(table, ladder, window.k, rounds),
         Law::Aloha => {
-            for &chance in &stage.chances[..rounds as usize] {
+            for &chance in &window.chances[..rounds as usize] {
                 table = cluster.step(&table, chance, 1.0 - chance, |group, _| group);
             }
         }
         Law::Decay | Law::Green => {
             table = cluster.step(&table, 1.0, 0.0, |group, _| group);
-            let is_decay = stage.law == Law::Decay;
+            let is_decay = window.law == Law::Decay;
             for _ in 1..rounds.min(COIN_ROUNDS.into()) {
                 table = cluster.step(&table, 0.5, 0.5, |group, part| if is_decay { part } else { group - part });
             }
@@ -155,8 +155,8 @@ impl Cluster {
         // The chances that a sender gets to the window, and that it transmits after the rounds that count.
         let mut gets_there = 1.0;
         let mut too_late = 0.0;
-        for window in 0..ladder.windows {
-            let stays = if window + 1 == ladder.windows { 1.0 } else { 1.0 - ladder.go_on };
+        for step in 0..ladder.one_of {
+            let stays = if step + 1 == ladder.one_of { 1.0 } else { 1.0 - ladder.go_on };
             let one_round = gets_there * stays / f64::from(k);
             let counted = rounds.min(k.into());
             let mut with_used = table.clone();

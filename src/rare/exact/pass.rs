@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::Table;
-use super::phase::{Audience, Outcome, Phases, Refusal};
+use super::phase::{ListenerBits, Outcome, Phases, Refusal};
 use crate::rare::state::{Border, State};
 use crate::rare::{Budget, Model, Stops};
 
@@ -128,8 +128,9 @@ impl<'a> Solver<'a> {
             return self.enter(agenda, &largest, mass);
         }
         let allowed = (WORTH * at_stake / threshold).min((1.0 - spent) * self.budget.work);
-        let worked_out = Audience::new(state, &self.border, schedule)
-            .and_then(|audience| Ok((self.phases.outcomes(state, &audience, rounds_left, allowed)?, audience.bits)));
+        let worked_out = ListenerBits::new(state, &self.border, schedule).and_then(|listener_bits| {
+            Ok((self.phases.outcomes(state, &listener_bits, rounds_left, allowed)?, listener_bits.bits))
+        });
         match worked_out {
             Err(Refusal::TooDear) => pass.left_out += at_stake,
             Err(Refusal::TooWide) => pass.too_wide += at_stake,
@@ -167,7 +168,7 @@ impl<'a> Solver<'a> {
             }
             heard.iter_mut().zip(bits).for_each(|(heard, bit)| *heard = outcome.heard & bit != 0);
             used.fill(0);
-            outcome.used.iter().for_each(|&(sender, stage)| used[sender as usize] |= 1 << stage);
+            outcome.used.iter().for_each(|&(sender, window)| used[sender as usize] |= 1 << window);
             self.border.advance(state, &heard, &used, &mut next);
             next.senders.sort_unstable();
             next.listeners.sort_unstable();

@@ -20,31 +20,31 @@ pub enum Refusal {
 }
 
 /// Listeners with the same active senders hear alike, and share a bit.
-pub struct Audience {
+pub struct ListenerBits {
     /// For each listener, its bit; 0 if it has no active sender.
     pub bits: Vec<u64>,
     /// For each sender, the bits of its listeners; 0 if it is not active.
     reach: Vec<u64>,
 }
 
-impl Audience {
+impl ListenerBits {
     pub fn new(state: &State, border: &Border, schedule: &Schedule) -> Result<Self, Refusal> {
         let is_active = |sender: &&u32| state.senders[**sender as usize].phases_left(schedule) > 0;
         let active = |listener: usize| border.senders_of(listener).iter().filter(is_active);
-        let mut audience = Self { bits: Vec::new(), reach: vec![0; state.senders.len()] };
+        let mut listener_bits = Self { bits: Vec::new(), reach: vec![0; state.senders.len()] };
         let mut firsts: Vec<usize> = Vec::new();
         for listener in 0..state.listeners.len() {
             if active(listener).next().is_none() {
-                audience.bits.push(0);
+                listener_bits.bits.push(0);
                 continue;
             }
             let alike = firsts.iter().position(|&first| active(first).eq(active(listener)));
             let bit = 1u64.checked_shl(alike.unwrap_or(firsts.len()) as u32).ok_or(Refusal::TooWide)?;
             firsts.extend(alike.is_none().then_some(listener));
-            audience.bits.push(bit);
-            active(listener).for_each(|&sender| audience.reach[sender as usize] |= bit);
+            listener_bits.bits.push(bit);
+            active(listener).for_each(|&sender| listener_bits.reach[sender as usize] |= bit);
         }
-        Ok(audience)
+        Ok(listener_bits)
     }
 }
 
@@ -52,7 +52,7 @@ impl Audience {
 pub struct Outcome {
     /// The bits of the listeners that heard.
     pub heard: u64,
-    /// Each sender and once-an-epoch stage that it used, if it still has a listener.
+    /// Each sender and once-an-epoch window that it used, if it still has a listener.
     pub used: Vec<(u32, u32)>,
 }
 
@@ -65,7 +65,7 @@ pub struct Phases<'a> {
     /// By all that they depend on, as numbers.
     known: Table<Vec<u64>, Result<Outcomes, Refusal>>,
     key: Vec<u64>,
-    /// By the stage, the rounds that count, and the kinds of senders.
+    /// By the window, the rounds that count, and the kinds of senders.
     laws: Table<(usize, u64, Vec<Kind>), Rc<Heard>>,
     pub bytes: usize,
     pub work: u64,
@@ -90,14 +90,14 @@ impl<'a> Phases<'a> {
     pub fn outcomes(
         &mut self,
         state: &State,
-        audience: &Audience,
+        listener_bits: &ListenerBits,
         rounds: u64,
         allowed: f64,
     ) -> Result<Outcomes, Refusal> {
         let index = state.index(self.schedule);
         self.key.clear();
         self.key.extend([index.into(), rounds.min(self.schedule.phase_rounds())]);
-        for (sender, &reach) in state.senders.iter().zip(&audience.reach) {
+        for (sender, &reach) in state.senders.iter().zip(&listener_bits.reach) {
             // Its age decides only whether it is fresh, and how many indices it has been through.
             self.key.extend([reach, sender.age.min(index.max(1)).into(), sender.used]);
         }
@@ -106,7 +106,7 @@ impl<'a> Phases<'a> {
             return known.clone();
         }
         self.limit = self.work as f64 + allowed;
-        let outcomes = self.work_out(state, audience, rounds).map(Outcomes::from);
+        let outcomes = self.work_out(state, listener_bits, rounds).map(Outcomes::from);
         if !matches!(outcomes, Err(Refusal::TooDear)) {
             let each = |(outcome, _): &(Outcome, f64)| 40 + 12 * outcome.used.len();
             let listed: usize = outcomes.iter().flat_map(|outcomes| outcomes.iter()).map(each).sum();
@@ -119,21 +119,21 @@ impl<'a> Phases<'a> {
     fn work_out(
         &mut self,
         state: &State,
-        audience: &Audience,
+        listener_bits: &ListenerBits,
         mut rounds: u64,
     ) -> Result<Vec<(Outcome, f64)>, Refusal> {
         let mut outcomes = vec![(Outcome::default(), 1.0)];
-        for (number, stage) in self.schedule.stages.iter().enumerate() {
-            let counted = rounds.min(stage.rounds());
+        for (number, window) in self.schedule.windows.iter().enumerate() {
+            let counted = rounds.min(window.rounds());
             if counted == 0 {
                 break;
             }
             rounds -= counted;
             let mut after = Vec::new();
             for (outcome, chance) in &outcomes {
-                self.play_stage(state, audience, (number, counted), (outcome, *chance), &mut after)?;
+                self.play_window(state, listener_bits, (number, counted), (outcome, *chance), &mut after)?;
             }
-            if outcomes.len() > 1 || stage.turnout == Turnout::OnceAnEpoch {
+            if outcomes.len() > 1 || window.turnout == Turnout::OnceAnEpoch {
                 self.charge(60.0 * after.len() as f64)?;
                 let mut merged: Table<Outcome, f64> = Table::default();
                 after.into_iter().for_each(|(outcome, chance)| *merged.entry(outcome).or_default() += chance);
@@ -155,22 +155,22 @@ impl<'a> Phases<'a> {
         Ok(())
     }
 
-    /// Adds to `after` what a stage can make of one outcome, for every choice of the senders that are due by a draw.
-    fn play_stage(
+    /// Adds to `after` what a window can make of one outcome, for every choice of the senders that are due by a draw.
+    fn play_window(
         &mut self,
         state: &State,
-        audience: &Audience,
-        (stage, rounds): (usize, u64),
+        listener_bits: &ListenerBits,
+        (window, rounds): (usize, u64),
         (before, chance_before): (&Outcome, f64),
         after: &mut Vec<(Outcome, f64)>,
     ) -> Result<(), Refusal> {
-        let reach = |sender: u32, heard: u64| audience.reach[sender as usize] & !heard;
+        let reach = |sender: u32, heard: u64| listener_bits.reach[sender as usize] & !heard;
         let index = state.index(self.schedule);
         let mut surely_due = Vec::new();
         let mut drawing = Vec::new();
         for (position, sender) in (0..).zip(&state.senders).filter(|&(position, _)| reach(position, before.heard) != 0)
         {
-            match sender.chance_of_being_due(self.schedule, stage, index) {
+            match sender.chance_of_being_due(self.schedule, window, index) {
                 0.0 => {}
                 1.0 => surely_due.push(reach(position, before.heard)),
                 chance => drawing.push((position, chance)),
@@ -186,9 +186,9 @@ impl<'a> Phases<'a> {
                 let is_due = choice >> bit & 1 == 1;
                 chance *= if is_due { chance_of_due } else { 1.0 - chance_of_due };
                 due.extend(is_due.then(|| reach(sender, before.heard)));
-                used.extend(is_due.then_some((sender, stage as u32)));
+                used.extend(is_due.then_some((sender, window as u32)));
             }
-            for (heard, chance_of_heard) in self.law(stage, rounds, due)? {
+            for (heard, chance_of_heard) in self.law(window, rounds, due)? {
                 let heard = heard | before.heard;
                 let used = used.iter().copied().filter(|&(sender, _)| reach(sender, heard) != 0).collect();
                 after.push((Outcome { heard, used }, chance * chance_of_heard));
@@ -201,9 +201,9 @@ impl<'a> Phases<'a> {
     }
 
     /// The law for senders with these listeners. Clusters that share no listener are independent.
-    fn law(&mut self, stage: usize, rounds: u64, mut senders: Vec<u64>) -> Result<Heard, Refusal> {
-        let window = &self.schedule.stages[stage];
-        let is_sure = window.is_sure() && rounds == window.rounds() && !matches!(window.turnout, Turnout::Chance(_));
+    fn law(&mut self, window: usize, rounds: u64, mut senders: Vec<u64>) -> Result<Heard, Refusal> {
+        let listed = &self.schedule.windows[window];
+        let is_sure = listed.is_sure() && rounds == listed.rounds() && !matches!(listed.turnout, Turnout::Chance(_));
         let (once, twice) = senders.iter().fold((0, 0), |(once, twice), reach| (once | reach, twice | (once & reach)));
         let surely_heard = if is_sure { once & !twice } else { 0 };
         senders.iter_mut().for_each(|reach| *reach &= !surely_heard);
@@ -216,7 +216,7 @@ impl<'a> Phases<'a> {
             }
             left &= !cluster;
             let own: Vec<u64> = senders.iter().copied().filter(|reach| reach & cluster != 0).collect();
-            let of_cluster = self.law_of_cluster(stage, rounds, &own, cluster)?;
+            let of_cluster = self.law_of_cluster(window, rounds, &own, cluster)?;
             let outcomes = (law.len() * of_cluster.len()) as f64;
             self.charge(if outcomes > MOST_OUTCOMES { f64::INFINITY } else { 500.0 + 30.0 * outcomes })?;
             let joined =
@@ -227,7 +227,13 @@ impl<'a> Phases<'a> {
     }
 
     /// Numbers the listeners anew, so that clusters of one shape share a law.
-    fn law_of_cluster(&mut self, stage: usize, rounds: u64, senders: &[u64], listeners: u64) -> Result<Heard, Refusal> {
+    fn law_of_cluster(
+        &mut self,
+        window: usize,
+        rounds: u64,
+        senders: &[u64],
+        listeners: u64,
+    ) -> Result<Heard, Refusal> {
         let mut classes: Vec<u64> = Vec::new();
         let mut left = listeners;
         while left != 0 {
@@ -241,13 +247,13 @@ impl<'a> Phases<'a> {
         let mut renumbered: Vec<u64> = senders.iter().map(renumber).collect();
         renumbered.sort_unstable();
         let kinds = renumbered.chunk_by(u64::eq).map(|run| Kind { listeners: run[0], count: run.len() as u32 });
-        let key = (stage, rounds, kinds.collect::<Vec<Kind>>());
+        let key = (window, rounds, kinds.collect::<Vec<Kind>>());
         let law = match self.laws.get(&key) {
             Some(law) => law.clone(),
             None => {
-                let window = &self.schedule.stages[stage];
-                self.charge(cluster::cost(window, &key.2, classes.len()))?;
-                let law = Rc::new(cluster::law(window, rounds, &key.2, classes.len()));
+                let listed = &self.schedule.windows[window];
+                self.charge(cluster::cost(listed, &key.2, classes.len()))?;
+                let law = Rc::new(cluster::law(listed, rounds, &key.2, classes.len()));
                 self.bytes += 160 + size_of_val(&law[..]) + size_of_val(&key.2[..]);
                 self.laws.insert(key, law.clone());
                 law

@@ -1,13 +1,13 @@
-//! What senders do in one stage: as the protocol says, or given that one listener hears none of them.
+//! What senders do in one window: as the protocol says, or given that one listener hears none of them.
 //!
-//! A *draw* is a few words. Under `bins` it is the round within the stage. Under the other laws it has a bit for each
+//! A *draw* is a few words. Under `bins` it is the round within the window. Under the other laws it has a bit for each
 //! round.
 
 use crate::dice::Dice;
-use crate::protocol::{Ladder, Law, Stage, Turnout};
+use crate::protocol::{Ladder, Law, Turnout, Window};
 use crate::rare::silence::{COIN_ROUNDS, Silence, last_sender};
 
-/// The draws of all senders in one stage.
+/// The draws of all senders in one window.
 #[derive(Default)]
 pub struct Draws {
     words: Vec<u64>,
@@ -21,10 +21,10 @@ pub struct Draws {
 
 impl Draws {
     /// Nobody transmits.
-    pub fn reset(&mut self, stage: &Stage, senders: usize) {
-        self.width = if stage.law == Law::Aloha { stage.k.div_ceil(64) as usize } else { 1 };
-        self.nothing = if matches!(stage.law, Law::Bins(_)) { u64::MAX } else { 0 };
-        self.cost = 12 + 4 * stage.chances.len() as u64;
+    pub fn reset(&mut self, window: &Window, senders: usize) {
+        self.width = if window.law == Law::Aloha { window.k.div_ceil(64) as usize } else { 1 };
+        self.nothing = if matches!(window.law, Law::Bins(_)) { u64::MAX } else { 0 };
+        self.cost = 12 + 4 * window.chances.len() as u64;
         self.words.clear();
         self.words.resize(senders * self.width, self.nothing);
     }
@@ -47,35 +47,36 @@ impl Draws {
     }
 
     /// As the protocol says, for a sender that is due.
-    pub fn draw(&mut self, stage: &Stage, sender: u32, dice: &mut Dice) {
-        if !dice.chance(turnout(stage)) {
+    pub fn draw(&mut self, window: &Window, sender: u32, dice: &mut Dice) {
+        if !dice.chance(turnout(window)) {
             return;
         }
-        match stage.law {
+        match window.law {
             Law::Bins(ladder) => {
-                let passed = (1..ladder.windows).take_while(|_| dice.chance(ladder.go_on)).count() as u64;
-                self.set_round(sender, passed * u64::from(stage.k) + dice.below(stage.k as usize) as u64);
+                let passed = (1..ladder.one_of).take_while(|_| dice.chance(ladder.go_on)).count() as u64;
+                self.set_round(sender, passed * u64::from(window.k) + dice.below(window.k as usize) as u64);
             }
-            Law::Decay | Law::Green => self.toss(stage, sender, dice),
-            Law::Aloha => (0..stage.chances.len()).for_each(|round| self.try_round(stage, sender, round, dice)),
+            Law::Decay | Law::Green => self.toss(window, sender, dice),
+            Law::Aloha => (0..window.chances.len()).for_each(|round| self.try_round(window, sender, round, dice)),
         }
     }
 
-    fn toss(&mut self, stage: &Stage, sender: u32, dice: &mut Dice) {
+    fn toss(&mut self, window: &Window, sender: u32, dice: &mut Dice) {
         let coins = dice.coins();
         // The lowest 1 of the coins, alone and with all the bits below it.
-        let later = if stage.law == Law::Green { coins & coins.wrapping_neg() } else { coins & !coins.wrapping_add(1) };
-        let window = u64::MAX >> (COIN_ROUNDS - stage.k.min(COIN_ROUNDS));
-        self.words[sender as usize] = (1 | later << 1) & window;
+        let later =
+            if window.law == Law::Green { coins & coins.wrapping_neg() } else { coins & !coins.wrapping_add(1) };
+        let within = u64::MAX >> (COIN_ROUNDS - window.k.min(COIN_ROUNDS));
+        self.words[sender as usize] = (1 | later << 1) & within;
     }
 
-    fn try_round(&mut self, stage: &Stage, sender: u32, round: usize, dice: &mut Dice) {
+    fn try_round(&mut self, window: &Window, sender: u32, round: usize, dice: &mut Dice) {
         let word = &mut self.words[sender as usize * self.width + round / 64];
         *word &= !(1 << (round % 64));
-        *word |= u64::from(dice.chance(stage.chances[round])) << (round % 64);
+        *word |= u64::from(dice.chance(window.chances[round])) << (round % 64);
     }
 
-    /// The first round of the stage in which exactly one of these senders transmits.
+    /// The first round of the window in which exactly one of these senders transmits.
     pub fn first_single(&mut self, senders: &[u32]) -> Option<u64> {
         if self.nothing == u64::MAX {
             self.rounds.clear();
@@ -93,31 +94,31 @@ impl Draws {
     }
 
     /// Draws for senders that are due, exactly given that they make no single. That must be possible.
-    pub fn draw_no_single(&mut self, stage: &Stage, silence: &Silence, senders: &mut [u32], dice: &mut Dice) {
+    pub fn draw_no_single(&mut self, window: &Window, silence: &Silence, senders: &mut [u32], dice: &mut Dice) {
         dice.shuffle(senders);
         let taking_part = match silence.turnout.get(senders.len()) {
             Some(chances) => dice.choose(chances.iter().zip(&silence.taking_part).map(|(a, b)| a * b)),
             None => senders.len(),
         };
         let senders = &mut senders[..taking_part];
-        match stage.law {
-            Law::Bins(ladder) => self.share_windows(ladder, stage.k, silence, senders, dice),
+        match window.law {
+            Law::Bins(ladder) => self.share_windows(ladder, window.k, silence, senders, dice),
             // At least one try in ten succeeds.
             Law::Decay | Law::Green => loop {
-                senders.iter().for_each(|&sender| self.toss(stage, sender, dice));
+                senders.iter().for_each(|&sender| self.toss(window, sender, dice));
                 if self.first_single(senders).is_none() {
                     return;
                 }
             },
             Law::Aloha if senders.len() == 1 => {}
-            Law::Aloha => (0..stage.chances.len()).for_each(|round| self.spoil_round(stage, senders, round, dice)),
+            Law::Aloha => (0..window.chances.len()).for_each(|round| self.spoil_round(window, senders, round, dice)),
         }
     }
 
     /// Of two or more senders, at least every second try is no single.
-    fn spoil_round(&mut self, stage: &Stage, senders: &[u32], round: usize, dice: &mut Dice) {
+    fn spoil_round(&mut self, window: &Window, senders: &[u32], round: usize, dice: &mut Dice) {
         loop {
-            senders.iter().for_each(|&sender| self.try_round(stage, sender, round, dice));
+            senders.iter().for_each(|&sender| self.try_round(window, sender, round, dice));
             if senders.iter().filter(|&&sender| self.of(sender)[round / 64] >> (round % 64) & 1 == 1).count() != 1 {
                 return;
             }
@@ -125,7 +126,7 @@ impl Draws {
     }
 
     fn share_windows(&mut self, ladder: Ladder, k: u32, silence: &Silence, mut senders: &mut [u32], dice: &mut Dice) {
-        for window in 0..ladder.windows as usize {
+        for step in 0..ladder.one_of as usize {
             let count = senders.len();
             if count == 0 {
                 return;
@@ -133,10 +134,10 @@ impl Draws {
             let weight = |later: &[f64], pass: usize| {
                 silence.passing[count][pass] * silence.one_window[count - pass] * later[pass]
             };
-            let later = silence.from_window.get(window + 1);
+            let later = silence.from_window.get(step + 1);
             let passing = later.map_or(0, |later| dice.choose((0..=count).map(|pass| weight(later, pass))));
             let (staying, rest) = senders.split_at_mut(count - passing);
-            self.share_rounds(window as u64 * u64::from(k), k, silence, staying, dice);
+            self.share_rounds(step as u64 * u64::from(k), k, silence, staying, dice);
             senders = rest;
         }
     }
@@ -166,13 +167,13 @@ impl Draws {
     }
 }
 
-fn turnout(stage: &Stage) -> f64 {
-    if let Turnout::Chance(chance) = stage.turnout { chance } else { 1.0 }
+fn turnout(window: &Window) -> f64 {
+    if let Turnout::Chance(chance) = window.turnout { chance } else { 1.0 }
 }
 
-/// The chance that a sender that is due draws this round of a `bins` stage.
-pub fn chance_of_round(stage: &Stage, ladder: Ladder, round: u64) -> f64 {
-    let window = round / u64::from(stage.k);
-    let stays = if window + 1 == u64::from(ladder.windows) { 1.0 } else { 1.0 - ladder.go_on };
-    turnout(stage) * libm::pow(ladder.go_on, window as f64) * stays / f64::from(stage.k)
+/// The chance that a sender that is due draws this round of a `bins` window.
+pub fn chance_of_round(window: &Window, ladder: Ladder, round: u64) -> f64 {
+    let step = round / u64::from(window.k);
+    let stays = if step + 1 == u64::from(ladder.one_of) { 1.0 } else { 1.0 - ladder.go_on };
+    turnout(window) * libm::pow(ladder.go_on, step as f64) * stays / f64::from(window.k)
 }

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::scouts::{Aside, Asides, Scouts};
+use super::arrivals::{ArrivalSearch, Pending, PendingParts};
 use super::situation::Situation;
 use super::steering::Delays;
 use super::{Player, Replicate, Replication, Tuning, resample};
@@ -15,7 +15,7 @@ use crate::rare::Model;
 use crate::rare::silence::TINY;
 use crate::rare::state::{Sender, State};
 
-/// About the delays in a stage, away from the station that is held and next to it.
+/// About the delays in a window, away from the station that is held and next to it.
 const DELAYS: [f64; 2] = [0.15, 0.5];
 
 #[derive(Clone)]
@@ -26,11 +26,11 @@ struct Trial {
     weight: f64,
     situation: Situation,
     state: Rc<State>,
-    aside: Aside,
+    pending: Pending,
 }
 
 pub struct Failure {
-    scouts: Scouts,
+    whole_trials: ArrivalSearch,
     /// For each station, 1 over the number that can have as many senders. The weakest are often the few that are
     /// unlike the others, such as the corners of a grid.
     rarities: Vec<f64>,
@@ -39,22 +39,22 @@ pub struct Failure {
 impl Replicate for Failure {
     fn replicate(&self, player: &mut Player, tuning: &Tuning, gives_up: &dyn Fn(u64) -> bool) -> Option<Replication> {
         let mut trials = Vec::new();
-        let asides = self.scouts.explore(player, tuning.scouts, gives_up, |player, arrival| {
+        let pending_parts = self.whole_trials.explore(player, tuning.whole_trials, gives_up, |player, arrival| {
             let (state, station) = (arrival.state, arrival.state.listeners[arrival.listener]);
             let situation = Situation::of_listener(player, state, arrival.listener);
-            let (weight, aside) = (arrival.weight, arrival.aside);
+            let (weight, pending) = (arrival.weight, arrival.pending);
             if weight * situation.silence > TINY && !situation.must_hear {
-                trials.push(Trial { station, waits: 0, weight, situation, state: state.clone(), aside });
+                trials.push(Trial { station, waits: 0, weight, situation, state: state.clone(), pending });
             }
         })?;
-        let mut found = Replication { scouting_work: player.border.work, ..Replication::default() };
+        let mut found = Replication { searching_work: player.border.work, ..Replication::default() };
         let mut missed = Vec::new();
         let mut missed_weight = 0.0;
         let mut is_first = true;
         while !trials.is_empty() {
             let choice = self.choose(player, &mut trials, tuning, missed_weight);
             if std::mem::take(&mut is_first) {
-                found.scouting_work = player.border.work;
+                found.searching_work = player.border.work;
             }
             let mut going_on = Vec::new();
             for (position, copies, factor) in choice {
@@ -76,8 +76,8 @@ impl Replicate for Failure {
             }
             trials = going_on;
         }
-        found.splitting_work = player.border.work - found.scouting_work;
-        share_out(player, missed, &asides, gives_up, found)
+        found.splitting_work = player.border.work - found.searching_work;
+        share_out(player, missed, &pending_parts, gives_up, found)
     }
 }
 
@@ -88,7 +88,7 @@ impl Failure {
             *counts.entry(model.most_senders[station as usize]).or_default() += 1.0;
         }
         let rarity = |senders: &u32| counts.get(senders).map_or(0.0, |count| 1.0 / count);
-        Self { scouts: Scouts::new(model), rarities: model.most_senders.iter().map(rarity).collect() }
+        Self { whole_trials: ArrivalSearch::new(model), rarities: model.most_senders.iter().map(rarity).collect() }
     }
 
     /// Equal parts of the copies go by the most that a trial can add, to each situation nearly whatever its weight, to
@@ -161,13 +161,13 @@ fn is_missed(model: &Model, trial: &Trial) -> bool {
 fn share_out(
     player: &mut Player,
     mut missed: Vec<Trial>,
-    asides: &Asides,
+    pending_parts: &PendingParts,
     gives_up: &dyn Fn(u64) -> bool,
     mut found: Replication,
 ) -> Option<Replication> {
     let stations_missed = |player: &mut Player, trial: &Trial| -> Option<usize> {
         player.border.work += 200;
-        let parts = [&*trial.state].into_iter().chain(asides.parts(trial.aside));
+        let parts = [&*trial.state].into_iter().chain(pending_parts.parts(trial.pending));
         parts.map(|part| Some(player.finish(part.clone(), gives_up)?.listeners.len())).sum()
     };
     if missed.is_empty() {

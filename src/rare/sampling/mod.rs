@@ -1,6 +1,7 @@
 //! Trials of the Markov chain, one at a time, with weights. `held` gives an upper bound; `failure` and `lateness` give
 //! unbiased estimates by splitting.
 
+mod arrivals;
 mod bounds;
 mod draws;
 mod failure;
@@ -8,7 +9,6 @@ mod held;
 mod lateness;
 mod player;
 mod resample;
-mod scouts;
 mod situation;
 mod steering;
 
@@ -32,8 +32,8 @@ pub struct Replication {
     pub stops: Stops,
     /// From level 1: a number of phases that a station has waited, or that a trial has gone on.
     pub levels: Vec<Level>,
-    /// The work that grows with [`Tuning::scouts`], and that which grows with [`Tuning::size`].
-    scouting_work: u64,
+    /// The work that grows with [`Tuning::whole_trials`], and that which grows with [`Tuning::size`].
+    searching_work: u64,
     splitting_work: u64,
 }
 
@@ -57,7 +57,7 @@ impl Replication {
 /// How a replication spends its work. It is learnt from pilots, which count for nothing else.
 #[derive(Clone, Debug)]
 pub struct Tuning {
-    scouts: f64,
+    whole_trials: f64,
     /// The trials in the population.
     size: f64,
     stops: Stops,
@@ -67,7 +67,7 @@ impl Tuning {
     const SMALLEST_SIZE: f64 = 8.0;
 
     pub fn smallest() -> Self {
-        Self { scouts: 1.0, size: Self::SMALLEST_SIZE, stops: Stops::default() }
+        Self { whole_trials: 1.0, size: Self::SMALLEST_SIZE, stops: Stops::default() }
     }
 
     /// After a pilot, so that the next takes about the work `wanted`.
@@ -75,11 +75,11 @@ impl Tuning {
         // A small population that has died out says little of the cost of a larger one.
         const MOST_GROWTH: f64 = 16.0;
         self.stops.add(&pilot.stops, self.size);
-        let scouting = pilot.scouting_work as f64;
-        let for_scouts = if scouting > 0.0 { wanted / 2.0 } else { 0.0 };
-        self.scouts = (self.scouts * for_scouts / scouting.max(1.0)).floor().max(1.0);
-        let growth = (wanted - for_scouts).max(scouting / 2.0) / pilot.splitting_work.max(1) as f64;
+        let searching = pilot.searching_work as f64;
+        let for_whole_trials = if searching > 0.0 { wanted / 2.0 } else { 0.0 };
+        self.whole_trials = (self.whole_trials * for_whole_trials / searching.max(1.0)).floor().max(1.0);
+        let growth = (wanted - for_whole_trials).max(searching / 2.0) / pilot.splitting_work.max(1) as f64;
         self.size = (self.size * growth.min(MOST_GROWTH))
-            .clamp(Self::SMALLEST_SIZE, (wanted.max(scouting) / 1e3).max(Self::SMALLEST_SIZE));
+            .clamp(Self::SMALLEST_SIZE, (wanted.max(searching) / 1e3).max(Self::SMALLEST_SIZE));
     }
 }

@@ -32,7 +32,7 @@ pub struct Player<'a> {
     pub(super) steering: Steering,
 }
 
-/// A sender in the stage that is being played.
+/// A sender in the window that is being played.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Progress {
     NotDue,
@@ -85,21 +85,21 @@ impl<'a> Player<'a> {
         self.heard.resize(state.listeners.len(), false);
         self.used.clear();
         self.used.resize(state.senders.len(), 0);
-        for stage in 0..schedule.stages.len() {
-            if !self.find_who_is_due(state, stage) {
+        for window in 0..schedule.windows.len() {
+            if !self.find_who_is_due(state, window) {
                 continue;
             }
-            self.draws.reset(&schedule.stages[stage], state.senders.len());
-            played.silence *= held.map_or(1.0, |listener| self.hold(listener, stage));
+            self.draws.reset(&schedule.windows[window], state.senders.len());
+            played.silence *= held.map_or(1.0, |listener| self.hold(listener, window));
             if played.silence <= TINY {
                 return Played { silence: 0.0, ..played };
             }
-            let odds_of_joining = delays.map(|delays| self.draw_with_delays(stage, held, delays));
-            self.draw_the_rest(stage);
+            let odds_of_joining = delays.map(|delays| self.draw_with_delays(window, held, delays));
+            self.draw_the_rest(window);
             if let Some(round) = self.listen() {
-                played.last_round = schedule.stage_start(stage) + round;
+                played.last_round = schedule.window_start(window) + round;
             }
-            played.odds *= odds_of_joining.map_or(1.0, |odds| self.odds_of_stage(odds));
+            played.odds *= odds_of_joining.map_or(1.0, |odds| self.odds_of_window(odds));
         }
         // Only a crowd that is past the tables can have been heard.
         if held.is_some_and(|listener| self.heard[listener]) {
@@ -113,25 +113,25 @@ impl<'a> Player<'a> {
     pub fn silence_of(&self, state: &State, listener: usize) -> Option<f64> {
         let schedule = self.model.schedule;
         let index = state.index(schedule);
-        let of_stage = |(stage, silence): (usize, &Silence)| {
+        let of_window = |(window, silence): (usize, &Silence)| {
             let is_due = |&&sender: &&u32| {
-                self.used[sender as usize] >> stage & 1 == 1
-                    || state.senders[sender as usize].chance_of_being_due(schedule, stage, index) == 1.0
+                self.used[sender as usize] >> window & 1 == 1
+                    || state.senders[sender as usize].chance_of_being_due(schedule, window, index) == 1.0
             };
             silence.of(self.border.senders_of(listener).iter().filter(is_due).count()).unwrap_or(1.0)
         };
-        (!self.heard[listener]).then(|| self.model.silences.iter().enumerate().map(of_stage).product())
+        (!self.heard[listener]).then(|| self.model.silences.iter().enumerate().map(of_window).product())
     }
 
     /// Returns whether anybody is.
-    fn find_who_is_due(&mut self, state: &State, stage: usize) -> bool {
+    fn find_who_is_due(&mut self, state: &State, window: usize) -> bool {
         let schedule = self.model.schedule;
         let index = state.index(schedule);
-        let is_once = schedule.stages[stage].turnout == Turnout::OnceAnEpoch;
+        let is_once = schedule.windows[window].turnout == Turnout::OnceAnEpoch;
         self.progress.clear();
         for (sender, used) in state.senders.iter().zip(&mut self.used) {
-            let is_due = self.dice.chance(sender.chance_of_being_due(schedule, stage, index));
-            *used |= u64::from(is_due && is_once) << stage;
+            let is_due = self.dice.chance(sender.chance_of_being_due(schedule, window, index));
+            *used |= u64::from(is_due && is_once) << window;
             self.progress.push(if is_due { Progress::Due } else { Progress::NotDue });
         }
         self.border.work += 30 + 5 * state.senders.len() as u64;
@@ -145,27 +145,27 @@ impl<'a> Player<'a> {
     }
 
     /// Draws for a listener's senders given that it hears nothing, and returns the chance of that.
-    pub(super) fn hold(&mut self, listener: usize, stage: usize) -> f64 {
+    pub(super) fn hold(&mut self, listener: usize, window: usize) -> f64 {
         self.gather_due(listener);
-        let table = &self.model.silences[stage];
+        let table = &self.model.silences[window];
         let Some(silence) = table.of(self.group.len()) else { return 1.0 };
         if silence > TINY {
-            self.draws.draw_no_single(&self.model.schedule.stages[stage], table, &mut self.group, &mut self.dice);
+            self.draws.draw_no_single(&self.model.schedule.windows[window], table, &mut self.group, &mut self.dice);
             self.group.iter().for_each(|&sender| self.progress[sender as usize] = Progress::Drawn);
             self.border.work += 60 + 3 * self.draws.cost * self.group.len() as u64;
         }
         silence
     }
 
-    pub(super) fn draw_the_rest(&mut self, stage: usize) {
+    pub(super) fn draw_the_rest(&mut self, window: usize) {
         for (sender, progress) in (0..).zip(&mut self.progress).filter(|(_, progress)| **progress == Progress::Due) {
-            self.draws.draw(&self.model.schedule.stages[stage], sender, &mut self.dice);
+            self.draws.draw(&self.model.schedule.windows[window], sender, &mut self.dice);
             self.border.work += self.draws.cost;
             *progress = Progress::Drawn;
         }
     }
 
-    /// Returns the last round of the stage in which somebody was informed.
+    /// Returns the last round of the window in which somebody was informed.
     fn listen(&mut self) -> Option<u64> {
         let mut last = None;
         for (listener, heard) in self.heard.iter_mut().enumerate().filter(|(_, heard)| !**heard) {

@@ -12,7 +12,7 @@ pub struct Situation {
     informed: u32,
     /// Of the neighbour with the most.
     pub phases_left: u32,
-    /// In the stages of the next phase in which it is known who is due.
+    /// In the windows of the next phase in which it is known who is due.
     pub silence: f64,
     /// Whether it is sure to hear before their schedules end.
     pub must_hear: bool,
@@ -34,8 +34,8 @@ impl Situation {
         let phases_alone = situation.phases_left - second_most_left;
         situation.must_hear =
             situation.has_all_senders(model, station) && model.lone_ceiling().with_phases_left(phases_alone) == 0.0;
-        for (stage, silence) in model.silences.iter().enumerate() {
-            let chances = senders.clone().map(|sender| sender.chance_of_being_due(schedule, stage, index));
+        for (window, silence) in model.silences.iter().enumerate() {
+            let chances = senders.clone().map(|sender| sender.chance_of_being_due(schedule, window, index));
             if chances.clone().all(|chance| chance == 0.0 || chance == 1.0) {
                 situation.silence *= silence.of(chances.sum::<f64>() as usize).unwrap_or(1.0);
             }

@@ -1,6 +1,6 @@
 //! Makes rare delays likelier, and works out by how much.
 //!
-//! A stage is drawn from a mixture. Either one listener with many senders is held silent, or each sender in turn may
+//! A window is drawn from a mixture. Either one listener with many senders is held silent, or each sender in turn may
 //! *join* a rival in its round, or under `aloha` be silent. Joining finds several delays at once, also at listeners
 //! whose senders are partly drawn already.
 
@@ -25,13 +25,13 @@ const HOLDING: f64 = 0.3;
 pub struct Delays<'a> {
     /// For each listener, whether a delay there is likely to matter.
     pub is_close: &'a [bool],
-    /// About the number of delays in a stage, at the other listeners and at those.
+    /// About the number of delays in a window, at the other listeners and at those.
     pub expected: [f64; 2],
     /// If not, the phase is played as it is, and only the odds are worked out.
     pub steers: bool,
 }
 
-/// What may happen in the stage that is being played.
+/// What may happen in the window that is being played.
 #[derive(Default)]
 pub struct Steering {
     holds: Vec<Hold>,
@@ -56,8 +56,8 @@ struct Join {
 
 impl Player<'_> {
     /// Draws for the senders that could delay a listener. Returns how many times likelier joining makes their draws.
-    pub(super) fn draw_with_delays(&mut self, stage: usize, held: Option<usize>, delays: Delays) -> f64 {
-        self.list_delays(stage, held, delays);
+    pub(super) fn draw_with_delays(&mut self, window: usize, held: Option<usize>, delays: Delays) -> f64 {
+        self.list_delays(window, held, delays);
         let of_holding = self.steering.holds.iter().map(|hold| hold.chance);
         let holds = delays.steers && self.dice.chance(of_holding.clone().sum());
         let to_hold = holds.then(|| self.steering.holds[self.dice.choose(of_holding)].listener);
@@ -65,12 +65,12 @@ impl Player<'_> {
         if !joins_now {
             // These draws stay, and are gone through again for their odds.
             self.steering.before.clone_from(&self.progress);
-            to_hold.map(|listener| self.hold(listener, stage));
-            self.draw_the_rest(stage);
+            to_hold.map(|listener| self.hold(listener, window));
+            self.draw_the_rest(window);
             self.progress.clone_from(&self.steering.before);
         }
         let joins = std::mem::take(&mut self.steering.joins);
-        let odds = joins.chunk_by(|a, b| a.sender == b.sender).map(|own| self.join(stage, own, joins_now)).product();
+        let odds = joins.chunk_by(|a, b| a.sender == b.sender).map(|own| self.join(window, own, joins_now)).product();
         self.border.work += 50 * joins.len() as u64 + 20 * self.heard.len() as u64;
         self.steering.joins = joins;
         if !joins_now {
@@ -80,7 +80,7 @@ impl Player<'_> {
     }
 
     /// Under the whole mixture, once it is known who heard.
-    pub(super) fn odds_of_stage(&self, odds_of_joining: f64) -> f64 {
+    pub(super) fn odds_of_window(&self, odds_of_joining: f64) -> f64 {
         let holds = self.steering.holds.iter();
         let of_holding: f64 = holds.clone().map(|hold| hold.chance).sum();
         let silent = holds.filter(|hold| !self.heard[hold.listener]);
@@ -88,10 +88,10 @@ impl Player<'_> {
     }
 
     /// Shares the expected delays out among the listeners where one would be rare.
-    fn list_delays(&mut self, stage: usize, held: Option<usize>, delays: Delays) {
+    fn list_delays(&mut self, window: usize, held: Option<usize>, delays: Delays) {
         self.steering.holds.clear();
         self.steering.joins.clear();
-        if matches!(self.model.schedule.stages[stage].law, Law::Decay | Law::Green) {
+        if matches!(self.model.schedule.windows[window].law, Law::Decay | Law::Green) {
             return;
         }
         let class = |listener: usize| usize::from(delays.is_close[listener]);
@@ -104,7 +104,7 @@ impl Player<'_> {
             self.gather_due(listener);
             let senders = self.group.len();
             let Some(silence) =
-                self.model.silences[stage].of(senders).filter(|&silence| TINY < silence && silence < COMMON)
+                self.model.silences[window].of(senders).filter(|&silence| TINY < silence && silence < COMMON)
             else {
                 continue;
             };
@@ -134,25 +134,25 @@ impl Player<'_> {
 
     /// Returns how many times likelier joining makes one sender's draw, which it makes first if it `draws`.
     fn join(&mut self, number: usize, joins: &[Join], draws: bool) -> f64 {
-        let stage = &self.model.schedule.stages[number];
+        let window = &self.model.schedule.windows[number];
         let sender = joins[0].sender;
-        self.list_offers(stage.law, joins);
+        self.list_offers(window.law, joins);
         let offers = &self.steering.offers;
         let offered: f64 = offers.iter().map(|&(_, chance)| chance).sum();
         let of_joining = offered.min(MOST_FOR_A_SENDER);
         if draws && !self.dice.chance(of_joining) {
-            self.draws.draw(stage, sender, &mut self.dice);
-        } else if draws && stage.law != Law::Aloha {
+            self.draws.draw(window, sender, &mut self.dice);
+        } else if draws && window.law != Law::Aloha {
             let offer = self.dice.choose(offers.iter().map(|&(_, chance)| chance));
             self.draws.set_round(sender, offers[offer].0);
         }
         self.border.work += self.draws.cost;
         // The chance of its draw by joining, over that by its law.
-        let by_joining = match (stage.law, self.draws.round(sender)) {
+        let by_joining = match (window.law, self.draws.round(sender)) {
             (Law::Bins(ladder), Some(round)) => {
                 let matching: f64 = offers.iter().filter(|offer| offer.0 == round).map(|offer| offer.1).sum();
                 if matching > 0.0 {
-                    of_joining * matching / offered / chance_of_round(stage, ladder, round)
+                    of_joining * matching / offered / chance_of_round(window, ladder, round)
                 } else {
                     0.0
                 }

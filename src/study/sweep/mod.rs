@@ -96,10 +96,10 @@ impl Sweep {
         let all = work.iter().map(|(job, ledger)| job.weight() * ledger.remaining() as f64).sum();
         let work = work.into_iter().map(|(job, ledger)| (job, Mutex::new(ledger))).collect();
         let shared = Mutex::new(Shared { file, trials: 0, done: 0.0, all, outcome: Ok(()) });
-        let crew = Crew { sweep: self, work, started: AtomicUsize::new(0), threads: threads as u64, shared };
-        on_threads(threads, || crew.work())?;
-        crew.work.iter().for_each(|(_, ledger)| crew.write(lock(ledger).flush(), 0.0, 0.0));
-        let Shared { file, trials, outcome, .. } = crew.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let running = Threads { sweep: self, work, started: AtomicUsize::new(0), threads: threads as u64, shared };
+        on_threads(threads, || running.work())?;
+        running.work.iter().for_each(|(_, ledger)| running.write(lock(ledger).flush(), 0.0, 0.0));
+        let Shared { file, trials, outcome, .. } = running.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
         let outcome = outcome.and_then(|()| self.estimate_rare(file));
         outcome.and(file.sync()).map(|()| trials)
     }
@@ -166,7 +166,7 @@ impl Sweep {
 }
 
 /// The threads of one execution. Each starts a task of its own while there is one, and then helps the others.
-struct Crew<'a> {
+struct Threads<'a> {
     sweep: &'a Sweep,
     work: Vec<(&'a Job, Mutex<Ledger>)>,
     started: AtomicUsize,
@@ -183,7 +183,7 @@ struct Shared<'a> {
     outcome: Result<()>,
 }
 
-impl<'a> Crew<'a> {
+impl<'a> Threads<'a> {
     fn work(&self) {
         let execution = &self.sweep.execution;
         while let Some((job, ledger)) = self.next().filter(|_| !execution.control.is_stopped()) {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::super::ledger::Ledger;
 use super::super::{Sweep, names};
-use super::account::{Account, timed_size};
+use super::open_task::{OpenTask, timed_size};
 use super::pace::Pace;
 use super::{Reply, decode};
 use crate::bits::BLOCK;
@@ -27,7 +27,7 @@ pub struct Dispatch {
     /// Those of the tasks that are not yet begun.
     ledgers: std::vec::IntoIter<Ledger>,
     /// The tasks that are begun and not finished, by number.
-    accounts: HashMap<usize, Account>,
+    begun: HashMap<usize, OpenTask>,
     /// Those of them that may get another order.
     open: BTreeSet<usize>,
     /// The number of the last task that was begun, and of its network. The task keeps that network built.
@@ -40,7 +40,7 @@ pub struct Dispatch {
     pace: Pace,
 }
 
-/// An order, to be carried out by the [`Workshop`](super::Workshop) of its network.
+/// An order, to be carried out by the [`Worker`](super::Worker) of its network.
 #[derive(Debug)]
 pub struct Issued {
     /// What the reply is entered under.
@@ -59,12 +59,12 @@ impl Dispatch {
         names::check(&sweep.jobs, file.results())?;
         let (jobs, ledgers): (Vec<_>, Vec<_>) = sweep.ledgers(file.results()).unzip();
         let weight = jobs.iter().zip(&ledgers).map(|(job, ledger)| job.weight() * ledger.unclaimed() as f64).sum();
-        let (accounts, open, tickets, pace) = Default::default();
+        let (begun, open, tickets, pace) = Default::default();
         Ok(Self {
             sweep,
             file,
             ledgers: ledgers.into_iter(),
-            accounts,
+            begun,
             open,
             latest: None,
             tickets,
@@ -84,7 +84,7 @@ impl Dispatch {
             let Some(number) = self.choose()? else { break };
             let (issued, expected) = self.issue(number, length);
             parcel.push(issued);
-            seconds += expected.filter(|_| self.accounts[&number].ledger.unclaimed() == 0).unwrap_or(f64::INFINITY);
+            seconds += expected.filter(|_| self.begun[&number].ledger.unclaimed() == 0).unwrap_or(f64::INFINITY);
         }
         Ok(parcel)
     }
@@ -99,30 +99,30 @@ impl Dispatch {
         let (jobs, next) = (&self.sweep.jobs, self.sweep.jobs.len() - self.ledgers.len());
         let goes_on = |last: usize| jobs.get(next).is_some_and(|job| job.shares_network_with(&jobs[last]));
         let latest = self.latest.as_ref().filter(|(last, ..)| goes_on(*last)).map(|(_, network, _)| *network);
-        self.open.iter().map(|number| self.accounts[number].network).chain(latest).collect()
+        self.open.iter().map(|number| self.begun[number].network).chain(latest).collect()
     }
 
     /// Enters a reply, and appends the rows that are due. One that is no longer needed, or came before, is dropped.
     pub fn enter(&mut self, ticket: u64, reply: &[u8]) -> Result<()> {
         let Some((number, pieces)) = self.tickets.remove(&ticket) else { return Ok(()) };
-        let (job, account) = (&self.sweep.jobs[number], self.accounts.get_mut(&number).expect("it has a ticket"));
+        let (job, task) = (&self.sweep.jobs[number], self.begun.get_mut(&number).expect("it has a ticket"));
         match decode(reply)? {
             Reply::Estimate(row) => self.file.append_rare(row)?,
             Reply::Trials { counts, seconds } => {
-                let unclaimed = account.ledger.unclaimed();
-                let rows = account.enter(&pieces, &counts, self.pace.patience())?;
+                let unclaimed = task.ledger.unclaimed();
+                let rows = task.enter(&pieces, &counts, self.pace.patience())?;
                 rows.into_iter().try_for_each(|row| self.file.append(row))?;
-                account.cost = Some(self.pace.note(job, timed_size(&pieces), seconds));
+                task.cost = Some(self.pace.note(job, timed_size(&pieces), seconds));
                 // A stopping rule may have been met.
-                self.weight -= job.weight() * (unclaimed - account.ledger.unclaimed()) as f64;
+                self.weight -= job.weight() * (unclaimed - task.ledger.unclaimed()) as f64;
             }
         }
-        if account.ledger.remaining() == 0 {
-            if account.out > 0 {
-                self.tickets.retain(|_, (task, _)| *task != number);
+        if task.ledger.remaining() == 0 {
+            if task.out > 0 {
+                self.tickets.retain(|_, (other, _)| *other != number);
             }
-            if account.is_estimate_out || self.sweep.wanted_estimate(number, self.file.results()).is_none() {
-                self.accounts.remove(&number);
+            if task.is_estimate_out || self.sweep.wanted_estimate(number, self.file.results()).is_none() {
+                self.begun.remove(&number);
                 self.open.remove(&number);
             }
         }
@@ -131,30 +131,30 @@ impl Dispatch {
 
     /// Writes all that has come, whether the sweep is done or not.
     pub fn finish(mut self) -> Result<ResultFile> {
-        let mut rows = self.accounts.values_mut().flat_map(|account| account.ledger.flush_after(Duration::ZERO));
+        let mut rows = self.begun.values_mut().flat_map(|task| task.ledger.flush_after(Duration::ZERO));
         rows.try_for_each(|row| self.file.append(row))?;
         self.file.sync().map(|()| self.file)
     }
 
     /// The task that gets the next order.
     fn choose(&mut self) -> Result<Option<usize>> {
-        if let Some(&number) = self.open.iter().find(|number| self.is_ready(&self.accounts[number])) {
+        if let Some(&number) = self.open.iter().find(|number| self.is_ready(&self.begun[number])) {
             return Ok(Some(number));
         }
         // With no other task left, trials are ordered that a stopping rule may turn out not to need.
         Ok(self.begin_a_task()?.or_else(|| {
-            let open = self.open.iter().map(|number| (*number, &self.accounts[number]));
-            let timed = open.filter(|(_, account)| account.cost.is_some() && account.ledger.unclaimed() > 0);
-            timed.min_by_key(|(_, account)| account.out).map(|(number, _)| number)
+            let open = self.open.iter().map(|number| (*number, &self.begun[number]));
+            let timed = open.filter(|(_, task)| task.cost.is_some() && task.ledger.unclaimed() > 0);
+            timed.min_by_key(|(_, task)| task.out).map(|(number, _)| number)
         }))
     }
 
     /// Whether a task has work that is known to be needed, and whose length can be told.
-    fn is_ready(&self, account: &Account) -> bool {
-        if account.ledger.unclaimed() == 0 {
-            return account.ledger.remaining() == 0;
+    fn is_ready(&self, task: &OpenTask) -> bool {
+        if task.ledger.unclaimed() == 0 {
+            return task.ledger.remaining() == 0;
         }
-        account.out == 0 || (account.cost.is_some() && !self.sweep.rule.looks())
+        task.out == 0 || (task.cost.is_some() && !self.sweep.rule.looks())
     }
 
     /// The next task that has anything to do.
@@ -170,7 +170,7 @@ impl Dispatch {
             Some((last, network, _)) if jobs[last].shares_network_with(&jobs[number]) => (network, None),
             _ => (number as u64, Some(task.network().pack_links())),
         };
-        self.accounts.insert(number, Account::new(ledger, task.brief().clone(), network, packed));
+        self.begun.insert(number, OpenTask::new(ledger, task.details().clone(), network, packed));
         self.open.insert(number);
         self.latest = Some((number, network, task));
         Ok(Some(number))
@@ -178,31 +178,31 @@ impl Dispatch {
 
     /// An order of about `length` seconds, and the seconds that it is expected to take.
     fn issue(&mut self, number: usize, length: f64) -> (Issued, Option<f64>) {
-        let (job, account) = (&self.sweep.jobs[number], self.accounts.get_mut(&number).expect("it has been begun"));
-        let cost = account.cost.or_else(|| self.pace.guess(job));
-        let is_done = account.ledger.remaining() == 0;
+        let (job, task) = (&self.sweep.jobs[number], self.begun.get_mut(&number).expect("it has been begun"));
+        let cost = task.cost.or_else(|| self.pace.guess(job));
+        let is_done = task.ledger.remaining() == 0;
         let (order, pieces) = match is_done.then(|| self.sweep.wanted_estimate(number, self.file.results())).flatten() {
-            Some(wanted) => (account.order_estimate(wanted), Vec::new()),
+            Some(wanted) => (task.order_estimate(wanted), Vec::new()),
             None => {
                 // A guess may be far too low, so it gets half the time. With none, one block is timed.
-                let share = if account.cost.is_some() { 1.0 } else { 0.5 };
+                let share = if task.cost.is_some() { 1.0 } else { 0.5 };
                 let blocks_in = |seconds: f64| {
                     cost.map_or(1, |cost| (share * seconds / cost / BLOCK as f64).clamp(1.0, 1e7) as u64)
                 };
-                let before_a_stop = blocks_in(self.pace.shortest()).max(account.ordered / BLOCK as u64 / 4);
+                let before_a_stop = blocks_in(self.pace.shortest()).max(task.ordered / BLOCK as u64 / 4);
                 let most = if self.sweep.rule.looks() { before_a_stop } else { u64::MAX };
-                account.order_trials(job, blocks_in(length).min(most))
+                task.order_trials(job, blocks_in(length).min(most))
             }
         };
         self.weight -= job.weight() * size(&pieces) as f64;
         let may_want_estimate =
             self.sweep.rare.is_some() || self.sweep.wanted_estimate(number, self.file.results()).is_some();
-        if is_done || (account.ledger.unclaimed() == 0 && !may_want_estimate) {
+        if is_done || (task.ledger.unclaimed() == 0 && !may_want_estimate) {
             self.open.remove(&number);
         }
         let expected = cost.filter(|_| !is_done).map(|cost| cost * timed_size(&pieces) as f64);
         self.issued += 1;
         self.tickets.insert(self.issued, (number, pieces));
-        (Issued { ticket: self.issued, network: account.network, packed: account.packed.take(), order }, expected)
+        (Issued { ticket: self.issued, network: task.network, packed: task.packed.take(), order }, expected)
     }
 }

@@ -1,10 +1,10 @@
-//! A sweep on other machines. A [`Dispatch`] cuts it into orders and enters the replies, and a [`Workshop`] carries
+//! A sweep on other machines. A [`Dispatch`] cuts it into orders and enters the replies, and a [`Worker`] carries
 //! out an order. Moving them, and trying again, is the caller's job.
 
-mod account;
 mod dispatch;
+mod open_task;
 mod pace;
-mod workshop;
+mod worker;
 
 use std::ops::Range;
 
@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::rare::Wanted;
 use crate::store::row::{Counts, RareRow};
-use crate::study::task::Brief;
+use crate::study::task::Details;
 pub use dispatch::{Dispatch, Issued};
-pub use workshop::Workshop;
+pub use worker::Worker;
 
 /// What must be equal on both sides. Orders and replies are never stored, so they have no version of their own.
 pub fn release() -> String {
@@ -23,7 +23,7 @@ pub fn release() -> String {
 
 #[derive(Serialize, Deserialize)]
 struct Order {
-    brief: Brief,
+    details: Details,
     work: Work,
 }
 

@@ -24,7 +24,7 @@ fn local(plan: &Plan) -> String {
 /// does too, so the orders have many sizes.
 fn dispatched(plan: &Plan, file: ResultFile, seed: u64, replies: u64) -> ResultFile {
     let (mut dispatch, threads) = (Dispatch::new(Sweep::new(plan).unwrap(), file).unwrap(), 1 + seed % 5);
-    let (mut workshops, mut sent, mut out) = (HashMap::new(), HashSet::new(), Vec::new());
+    let (mut workers, mut sent, mut out) = (HashMap::new(), HashSet::new(), Vec::new());
     for step in 0..replies {
         let mut has_more = true;
         while has_more && out.len() < 2 * threads as usize {
@@ -33,11 +33,11 @@ fn dispatched(plan: &Plan, file: ResultFile, seed: u64, replies: u64) -> ResultF
             for Issued { ticket, network, packed, order } in parcel {
                 if let Some(packed) = packed {
                     assert!(sent.insert(network));
-                    workshops.insert(network, Workshop::new(&packed).unwrap());
+                    workers.insert(network, Worker::new(&packed).unwrap());
                 }
-                out.push((ticket, workshops[&network].carry_out(&order, Execution::new()).unwrap()));
+                out.push((ticket, workers[&network].carry_out(&order, Execution::new()).unwrap()));
             }
-            workshops.retain(|network, _| dispatch.networks_in_use().contains(network));
+            workers.retain(|network, _| dispatch.networks_in_use().contains(network));
         }
         if !has_more && !dispatch.is_waiting() {
             break;
@@ -76,8 +76,8 @@ fn an_order_that_never_comes_back_holds_up_no_other() {
     let plan = Plan::new().network("grid:n=9", &NetworkOptions::new()).protocol("gd".parse().unwrap());
     let mut dispatch = Dispatch::new(Sweep::new(&plan).unwrap(), ResultFile::in_memory()).unwrap();
     let first = dispatch.next(2).unwrap().remove(0);
-    let workshop = Workshop::new(first.packed.as_ref().unwrap()).unwrap();
-    let slow_reply = |issued: &Issued| match decode(&workshop.carry_out(&issued.order, Execution::new()).unwrap()) {
+    let worker = Worker::new(first.packed.as_ref().unwrap()).unwrap();
+    let slow_reply = |issued: &Issued| match decode(&worker.carry_out(&issued.order, Execution::new()).unwrap()) {
         Ok(Reply::Trials { counts, .. }) => encode(&Reply::Trials { counts, seconds: 10.0 }),
         _ => unreachable!(),
     };

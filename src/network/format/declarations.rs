@@ -41,28 +41,28 @@ pub fn clean(label: &str) -> String {
 }
 
 #[derive(Default)]
-pub struct Roster {
+pub struct Declarations {
     /// Its labels are the ids.
     pub draft: Draft,
     pub weighted: bool,
     /// For each id, its attributes, or where a link first named it.
     entries: Vec<std::result::Result<Attributes, usize>>,
-    declared: u64,
+    count: u64,
 }
 
-impl Roster {
+impl Declarations {
     /// Declares a station, and returns its number.
     pub fn station(&mut self, id: &str, attributes: Attributes) -> Result<u32> {
         let station = self.mention(id, 0)?;
         if std::mem::replace(&mut self.entries[station as usize], Ok(attributes)).is_ok() {
             refuse!("the station {} is declared twice", quoted(id));
         }
-        self.declared += 1;
+        self.count += 1;
         Ok(station)
     }
 
     pub fn stations(&self) -> u64 {
-        self.declared
+        self.count
     }
 
     pub fn attributes(&mut self, station: u32) -> Option<&mut Attributes> {

@@ -9,23 +9,23 @@ use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::store::row::Counts;
 use crate::study::execution::Needs;
-use crate::study::task::Site;
+use crate::study::task::PreparedNetwork;
 use crate::study::{Execution, Task};
 
 /// One network on a runner, laid out once for all its orders and threads.
 #[derive(Debug)]
-pub struct Workshop(Arc<Site>);
+pub struct Worker(Arc<PreparedNetwork>);
 
-impl Workshop {
+impl Worker {
     /// From the bytes of [`Issued::packed`](super::Issued::packed).
     pub fn new(packed: &[u8]) -> Result<Self> {
-        Site::new(Arc::new(Network::unpack(packed)?)).map(Self)
+        PreparedNetwork::new(Arc::new(Network::unpack(packed)?)).map(Self)
     }
 
     /// Carries out an order on the calling thread, and returns the reply.
     pub fn carry_out(&self, order: &[u8], execution: Execution) -> Result<Vec<u8>> {
-        let (Order { brief, work }, execution) = (decode(order)?, execution.threads(1));
-        let task = Task::at(self.0.clone(), brief);
+        let (Order { details, work }, execution) = (decode(order)?, execution.threads(1));
+        let task = Task::at(self.0.clone(), details);
         execution.plan(Needs::of(&task), 1).map_err(|error| error.at(task.network().name()))?;
         let reply = match work {
             Work::Estimate(wanted) => wanted.estimate(&task, &execution)?.map(Reply::Estimate),

@@ -17,18 +17,18 @@ const DELAYS: f64 = 1.5;
 const MOST_COPIES: f64 = 100.0;
 
 /// The parts that have come apart from a trial, and have yet to be played. `None` if there is none.
-pub type Aside = Option<usize>;
+pub type Pending = Option<usize>;
 
 /// All that was set aside in one replication.
 #[derive(Default)]
-pub struct Asides {
+pub struct PendingParts {
     /// The parts of a state, the one that is not aside, and what was aside before.
-    entries: Vec<(Rc<[State]>, usize, Aside)>,
+    entries: Vec<(Rc<[State]>, usize, Pending)>,
 }
 
-impl Asides {
-    pub fn parts(&self, aside: Aside) -> impl Iterator<Item = &State> {
-        let entries = std::iter::successors(aside, |&entry| self.entries[entry].2).map(|entry| &self.entries[entry]);
+impl PendingParts {
+    pub fn parts(&self, pending: Pending) -> impl Iterator<Item = &State> {
+        let entries = std::iter::successors(pending, |&entry| self.entries[entry].2).map(|entry| &self.entries[entry]);
         entries.flat_map(|(parts, own, _)| parts[..*own].iter().chain(&parts[own + 1..]))
     }
 }
@@ -38,13 +38,13 @@ pub struct Arrival<'a> {
     pub state: &'a Rc<State>,
     pub listener: usize,
     pub weight: f64,
-    pub aside: Aside,
+    pub pending: Pending,
 }
 
 #[derive(Clone)]
-struct Scout {
+struct WholeTrial {
     state: Rc<State>,
-    aside: Aside,
+    pending: Pending,
     section: usize,
     /// As one of the plain half.
     weight: f64,
@@ -53,14 +53,14 @@ struct Scout {
     odds: f64,
 }
 
-pub struct Scouts {
+pub struct ArrivalSearch {
     /// For each section, its trials for each one from the source.
     copies: Vec<f64>,
     /// For each section, the delays to expect in one of its phases.
     delays: Vec<f64>,
 }
 
-impl Scouts {
+impl ArrivalSearch {
     pub fn new(model: &Model) -> Self {
         let sections = &model.sections;
         let mut costs = vec![0.0; sections.count()];
@@ -88,71 +88,79 @@ impl Scouts {
         trials: f64,
         gives_up: &dyn Fn(u64) -> bool,
         mut report: impl FnMut(&Player, Arrival),
-    ) -> Option<Asides> {
-        let mut asides = Asides::default();
+    ) -> Option<PendingParts> {
+        let mut pending_parts = PendingParts::default();
         let state = Rc::new(player.model.start());
-        let mut scouts = vec![Scout { state, aside: None, section: 0, weight: 1.0, steers: false, odds: 1.0 }];
+        let mut whole_trials =
+            vec![WholeTrial { state, pending: None, section: 0, weight: 1.0, steers: false, odds: 1.0 }];
         let mut has_waited = Vec::new();
-        while let Some(scout) = scouts.pop() {
+        while let Some(trial) = whole_trials.pop() {
             if gives_up(player.border.work) {
                 return None;
             }
-            if scout.state.is_over(player.model.schedule) {
+            if trial.state.is_over(player.model.schedule) {
                 continue;
             }
-            player.border.load(&scout.state);
-            if self.divide(player, &scout, &mut asides, &mut scouts) || self.enter(player, &scout, trials, &mut scouts)
+            player.border.load(&trial.state);
+            if self.divide(player, &trial, &mut pending_parts, &mut whole_trials)
+                || self.enter(player, &trial, trials, &mut whole_trials)
             {
                 continue;
             }
-            let Scout { ref state, aside, weight, odds, .. } = scout;
+            let WholeTrial { ref state, pending, weight, odds, .. } = trial;
             has_waited.clear();
             for listener in 0..state.listeners.len() {
                 let senders = player.border.senders_of(listener);
                 has_waited.push(senders.iter().any(|&sender| state.senders[sender as usize].age > 0));
                 if !has_waited[listener] {
-                    report(player, Arrival { state, listener, weight: weight / (1.0 + odds), aside });
+                    report(player, Arrival { state, listener, weight: weight / (1.0 + odds), pending });
                 }
             }
             let delays =
-                Delays { is_close: &has_waited, expected: [self.delays[scout.section], 0.5], steers: scout.steers };
+                Delays { is_close: &has_waited, expected: [self.delays[trial.section], 0.5], steers: trial.steers };
             let mut next = State::default();
             let played = player.play(state, None, Some(delays), &mut next);
             player.border.work += 200 + 15 * state.listeners.len() as u64;
-            scouts.push(Scout { state: Rc::new(next), odds: odds * played.odds, ..scout });
+            whole_trials.push(WholeTrial { state: Rc::new(next), odds: odds * played.odds, ..trial });
         }
-        Some(asides)
+        Some(pending_parts)
     }
 
     /// Follows the parts of a state apart if it spans several sections. Returns whether it has.
-    fn divide(&self, player: &mut Player, scout: &Scout, asides: &mut Asides, scouts: &mut Vec<Scout>) -> bool {
+    fn divide(
+        &self,
+        player: &mut Player,
+        trial: &WholeTrial,
+        pending_parts: &mut PendingParts,
+        whole_trials: &mut Vec<WholeTrial>,
+    ) -> bool {
         let sections = &player.model.sections;
-        let listeners = &scout.state.listeners;
+        let listeners = &trial.state.listeners;
         if listeners.iter().all(|&listener| sections.of(listener) == sections.of(listeners[0])) {
             return false;
         }
-        let parts: Rc<[State]> = player.border.parts_by_sections(&scout.state).into();
+        let parts: Rc<[State]> = player.border.parts_by_sections(&trial.state).into();
         for (own, part) in parts.iter().enumerate() {
-            let aside = Some(asides.entries.len());
-            asides.entries.push((parts.clone(), own, scout.aside));
-            scouts.push(Scout { state: Rc::new(part.clone()), aside, ..*scout });
+            let pending = Some(pending_parts.entries.len());
+            pending_parts.entries.push((parts.clone(), own, trial.pending));
+            whole_trials.push(WholeTrial { state: Rc::new(part.clone()), pending, ..*trial });
         }
         !parts.is_empty()
     }
 
     /// Starts the trials of a section if the state has left its last one behind. Returns whether it has.
-    fn enter(&self, player: &mut Player, scout: &Scout, trials: f64, scouts: &mut Vec<Scout>) -> bool {
-        let sections = scout.state.listeners.iter().map(|&listener| player.model.sections.of(listener));
-        let section = sections.min().unwrap_or(scout.section);
-        if section != scout.section && !scout.steers {
+    fn enter(&self, player: &mut Player, trial: &WholeTrial, trials: f64, whole_trials: &mut Vec<WholeTrial>) -> bool {
+        let sections = trial.state.listeners.iter().map(|&listener| player.model.sections.of(listener));
+        let section = sections.min().unwrap_or(trial.section);
+        if section != trial.section && !trial.steers {
             let wanted = trials * self.copies[section];
             // The allowance keeps a whole number whole.
-            let copies = (scout.weight * wanted * (1.0 + 1e-14) + player.dice.unit()) as usize;
+            let copies = (trial.weight * wanted * (1.0 + 1e-14) + player.dice.unit()) as usize;
             for steers in [false, true] {
-                let copy = Scout { section, weight: 1.0 / wanted, steers, odds: 1.0, ..scout.clone() };
-                scouts.extend(std::iter::repeat_n(copy, copies));
+                let copy = WholeTrial { section, weight: 1.0 / wanted, steers, odds: 1.0, ..trial.clone() };
+                whole_trials.extend(std::iter::repeat_n(copy, copies));
             }
         }
-        section != scout.section
+        section != trial.section
     }
 }

@@ -11,9 +11,9 @@ use crate::bits::BLOCK;
 use crate::error::{Error, Result};
 use crate::store::ranges::size;
 use crate::store::row::{Counts, Row};
-use crate::study::task::Brief;
+use crate::study::task::Details;
 
-pub struct Account {
+pub struct OpenTask {
     pub ledger: Ledger,
     pub network: u64,
     /// Its network, until the first order has taken that along.
@@ -24,7 +24,7 @@ pub struct Account {
     pub ordered: u64,
     pub out: u64,
     pub is_estimate_out: bool,
-    brief: Brief,
+    details: Details,
 }
 
 /// A part of a block takes as long as a whole one.
@@ -32,9 +32,9 @@ pub fn timed_size(pieces: &[Range<u64>]) -> u64 {
     size(pieces).next_multiple_of(BLOCK as u64)
 }
 
-impl Account {
-    pub fn new(ledger: Ledger, brief: Brief, network: u64, packed: Option<Vec<u8>>) -> Self {
-        Self { ledger, brief, network, packed, cost: None, ordered: 0, out: 0, is_estimate_out: false }
+impl OpenTask {
+    pub fn new(ledger: Ledger, details: Details, network: u64, packed: Option<Vec<u8>>) -> Self {
+        Self { ledger, details, network, packed, cost: None, ordered: 0, out: 0, is_estimate_out: false }
     }
 
     /// An order for about so many blocks, and for the last ones too if they would make a much shorter order.
@@ -50,12 +50,12 @@ impl Account {
         }
         (self.ordered, self.out) = (self.ordered + size(&pieces), self.out + size(&pieces));
         let work = Work::Trials { key: job.key.0, energy: job.series().energy, pieces: pieces.clone() };
-        (encode(&Order { brief: self.brief.clone(), work }), pieces)
+        (encode(&Order { details: self.details.clone(), work }), pieces)
     }
 
     pub fn order_estimate(&mut self, wanted: Wanted) -> Vec<u8> {
         self.is_estimate_out = true;
-        encode(&Order { brief: self.brief.clone(), work: Work::Estimate(wanted) })
+        encode(&Order { details: self.details.clone(), work: Work::Estimate(wanted) })
     }
 
     /// Takes a reply, and returns the rows that are due.
