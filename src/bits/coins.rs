@@ -100,13 +100,13 @@ pub fn above<W: Word>(so_far: W, bit: W, other_bit: W) -> W {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bits::{Kernel, Simd};
+    use crate::bits::{OnWord, Simd};
     use rand::{Rng, SeedableRng};
     use rand_xoshiro::SplitMix64;
 
     struct FirstWords(Key, u32);
 
-    impl Kernel for FirstWords {
+    impl OnWord for FirstWords {
         type Output = Vec<u64>;
 
         fn run<W: Word>(self) -> Vec<u64> {

@@ -1,14 +1,8 @@
 //! 512 trials in a word: the word, numbers in planes of words, and coins. It knows nothing of radio, and may use `text`.
 
-/// Evaluates an expression in a function of its own, compiled for the CPU features of the word.
-macro_rules! enabled {
-    ($word:ty, $work:expr) => {
-        <$word>::enabled(
-            #[inline(always)]
-            || $work,
-        )
-    };
-}
+// First, for its macro.
+#[macro_use]
+mod kernel;
 
 pub mod coins;
 mod key;
@@ -16,6 +10,7 @@ pub mod planes;
 mod word;
 
 pub use coins::Coins;
+pub use kernel::Kernel;
 pub use key::Key;
 pub use word::*;
 

@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::{Lanes, Word, bit_operators};
+use crate::bits::Kernel;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -65,13 +66,8 @@ impl Word for Avx2 {
     const ALL: Self = Self::new([u64::MAX; 8]);
 
     #[inline(always)]
-    fn enabled<R>(work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        #[inline(never)]
-        fn avx2<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        intrinsics!(avx2(work))
+    fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
+        intrinsics!(K::avx2(work))
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::{Lanes, Word, bit_operators};
+use crate::bits::Kernel;
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx512(__m512i);
@@ -53,13 +54,8 @@ impl Word for Avx512 {
     const ALL: Self = Self::new([u64::MAX; 8]);
 
     #[inline(always)]
-    fn enabled<R>(work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx512f,avx512dq,avx512bw,avx2,bmi1,bmi2,lzcnt,popcnt")]
-        #[inline(never)]
-        fn avx512<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        intrinsics!(avx512(work))
+    fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
+        intrinsics!(K::avx512(work))
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::portable::Portable;
 use super::{Lanes, Word, bit_operators};
+use crate::bits::Kernel;
 use crate::bits::key::MIX;
 
 thread_local! {
@@ -39,8 +40,8 @@ impl Word for Counting {
     const ALL: Self = Self(Portable::ALL);
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
 
-    fn enabled<R>(work: impl FnOnce() -> R) -> R {
-        Portable::enabled(work)
+    fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
+        K::portable(work)
     }
 
     fn from_lanes(lanes: Lanes) -> Self {

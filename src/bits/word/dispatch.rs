@@ -22,7 +22,7 @@ pub enum Simd {
 }
 
 /// Code that is generic in the word.
-pub trait Kernel {
+pub trait OnWord {
     type Output;
     fn run<W: Word>(self) -> Self::Output;
 }
@@ -53,15 +53,15 @@ impl Simd {
         }
     }
 
-    /// Runs `kernel` on this instruction set's word. Panics if the CPU lacks it: callers refuse that earlier.
-    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+    /// Runs `code` on this instruction set's word. Panics if the CPU lacks it: callers refuse that earlier.
+    pub(crate) fn run<K: OnWord>(self, code: K) -> K::Output {
         assert!(self.is_available(), "this CPU lacks {self}");
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => kernel.run::<Avx512>(),
+            Self::Avx512 => code.run::<Avx512>(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => kernel.run::<Avx2>(),
-            _ => kernel.run::<Portable>(),
+            Self::Avx2 => code.run::<Avx2>(),
+            _ => code.run::<Portable>(),
         }
     }
 }

@@ -11,9 +11,10 @@ mod portable;
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
 
+use super::Kernel;
 #[cfg(feature = "internals")]
 pub use counting::Counting;
-pub use dispatch::{Kernel, Simd};
+pub use dispatch::{OnWord, Simd};
 
 /// The trials in a block, on every CPU.
 pub const BLOCK: usize = 512;
@@ -23,7 +24,7 @@ pub type Lanes = [u64; 8];
 /// The operations that the kernels need. They are written once over this trait, and compiled for each back end.
 ///
 /// An intrinsic becomes one instruction only inside a function that enables its CPU feature. So all generic code is
-/// `#[inline(always)]`, and ends up inside some [`Word::enabled`]; code outside one is right, but slow.
+/// `#[inline(always)]`, and ends up inside some `kernel!`; code outside one is right, but slow.
 ///
 /// The vector back ends are private to this module, and only [`Simd::run`] names them, after it has asked the CPU.
 /// That is why these methods are safe to call.
@@ -46,8 +47,8 @@ pub trait Word:
     /// `[NONE, ALL]`, in memory.
     const BITS: &[Self; 2];
 
-    /// Calls `work`, an `#[inline(always)]` closure, in a function of its own that has this word's CPU features.
-    fn enabled<R>(work: impl FnOnce() -> R) -> R;
+    /// Calls `work`, an `#[inline(always)]` closure, in the kernel's function that has this word's CPU features.
+    fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R;
 
     fn from_lanes(lanes: Lanes) -> Self;
     fn to_lanes(self) -> Lanes;
@@ -156,7 +157,7 @@ mod tests {
     #[derive(Clone, Copy)]
     struct AgreesWithIntegers(Lanes, Lanes);
 
-    impl Kernel for AgreesWithIntegers {
+    impl OnWord for AgreesWithIntegers {
         type Output = ();
 
         fn run<W: Word>(self) {

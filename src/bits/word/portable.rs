@@ -3,6 +3,7 @@
 use wide::u64x8;
 
 use super::{Lanes, Word, bit_operators};
+use crate::bits::Kernel;
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable(u64x8);
@@ -31,9 +32,9 @@ impl Word for Portable {
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
     const ALL: Self = Self(u64x8::new([u64::MAX; 8]));
 
-    #[inline(never)]
-    fn enabled<R>(work: impl FnOnce() -> R) -> R {
-        work()
+    #[inline(always)]
+    fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
+        K::portable(work)
     }
 
     #[inline(always)]

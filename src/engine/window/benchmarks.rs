@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::BitParallel;
 use super::bins::{Bins, Rival, Scratch};
 use super::places::Places;
-use crate::bits::{BLOCK, Coins, Count, Counting, Kernel, Key, Simd, Word};
+use crate::bits::{BLOCK, Coins, Count, Counting, Key, OnWord, Simd, Word};
 use crate::engine::choices::Turn;
 use crate::engine::{Block, Layout, Outcomes, Sampler};
 use crate::protocol::{Ladder, Law, Schedule, Turnout, Window};
@@ -32,7 +32,7 @@ impl Job {
     }
 }
 
-impl Kernel for Job {
+impl OnWord for Job {
     type Output = Box<dyn FnMut()>;
 
     fn run<W: Word>(self) -> Self::Output {
@@ -40,7 +40,7 @@ impl Kernel for Job {
         match self {
             Self::Coins { words } => Box::new(move || {
                 key = key.child(0);
-                enabled!(W, {
+                kernel!(Toss, W, {
                     let (mut coins, mut parity) = (Coins::<W>::new(key), W::NONE);
                     for _ in 0..words {
                         parity ^= coins.toss();
@@ -53,14 +53,14 @@ impl Kernel for Job {
                 let mut planes = vec![W::NONE; places.bits];
                 Box::new(move || {
                     key = key.child(0);
-                    enabled!(W, places.draw(key, turn, W::ALL, black_box(&mut planes[..])));
+                    kernel!(Uniform, W, places.draw(key, turn, W::ALL, black_box(&mut planes[..])));
                 })
             }
             Self::Count { senders } => {
                 let mut coins = Coins::<W>::new(key);
                 let masks: Vec<W> = (0..senders).map(|_| coins.toss()).collect();
                 Box::new(move || {
-                    enabled!(W, {
+                    kernel!(CountSenders, W, {
                         let mut count = Count::ZERO;
                         for &mask in black_box(&masks) {
                             count.add(mask);
@@ -91,7 +91,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
     let (mut rivals, mut scratch, mut contest) = (vec![Rival::ABSENT; senders], Scratch::new(), 0);
     Box::new(move || {
         contest = (contest + 1) % CONTESTS;
-        enabled!(W, {
+        kernel!(Single, W, {
             for (index, rival) in rivals.iter_mut().enumerate() {
                 rival.set(W::ALL, (contest * senders + index) * places.bits);
             }

@@ -153,7 +153,7 @@ impl<'a, W: Word> Meter<'a, W> {
                         self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
                         if may_cost_more {
                             let stream = std::iter::once(station.stream(turn, Choice::Rounds));
-                            enabled!(W, add_later_transmissions(&mut self.extra, window, stream, using));
+                            kernel!(CostByChance, W, add_later_transmissions(&mut self.extra, window, stream, using));
                         }
                     }
                     continue;
@@ -172,7 +172,7 @@ impl<'a, W: Word> Meter<'a, W> {
                 }
                 if may_cost_more {
                     let streams = drawn.turns.clone().map(|number| station.stream(turn(number), Choice::Rounds));
-                    enabled!(W, add_later_transmissions(&mut self.extra, window, streams, using));
+                    kernel!(CostOfCoins, W, add_later_transmissions(&mut self.extra, window, streams, using));
                 }
             }
             spent.most_extra.raise(&self.extra, W::ALL);

@@ -61,7 +61,7 @@ impl<'a, W: Word> Frontier<'a, W> {
     pub fn end_phase(&mut self, next: u64) {
         let Self { layout, listeners, senders, awake, informed } = self;
         informed.clear();
-        enabled!(W, listeners.close_phase(layout, &senders.live, informed));
-        enabled!(W, senders.advance(next, *awake, layout, &listeners.pending));
+        kernel!(ClosePhase, W, listeners.close_phase(layout, &senders.live, informed));
+        kernel!(EndSchedules, W, senders.advance(next, *awake, layout, &listeners.pending));
     }
 }

@@ -18,7 +18,7 @@ mod senders;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::bits::planes::Numbers;
-use crate::bits::{BLOCK, Kernel, Key, Simd, Word, bits_below};
+use crate::bits::{BLOCK, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
 use crate::engine::layout::Layout;
 use crate::engine::{Block, Outcomes, Sampler, StationSums};
@@ -32,7 +32,7 @@ use play::{Player, words_drawn};
 /// A bit-parallel sampler on the word of `simd`, which the CPU must have.
 pub fn sampler<'a>(simd: Simd, layout: &'a Layout, schedule: &'a Schedule, energy: bool) -> Box<dyn Sampler + 'a> {
     struct Build<'a>(&'a Layout, &'a Schedule, bool);
-    impl<'a> Kernel for Build<'a> {
+    impl<'a> OnWord for Build<'a> {
         type Output = Box<dyn Sampler + 'a>;
         fn run<W: Word>(self) -> Self::Output {
             Box::new(BitParallel::<W>::new(self.0, self.1, self.2))
@@ -62,7 +62,7 @@ pub struct BitParallel<'a, W> {
 
 impl<W: Word> Sampler for BitParallel<'_, W> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
-        enabled!(W, {
+        kernel!(SampleBlock, W, {
             let (trials, sums) = (W::from_lanes(block.trial_mask()), &mut outcomes.stations[..]);
             let complete =
                 self.broadcast(block.key, trials, stop, sums) && self.charge_all(block.key, trials, stop, sums);
@@ -90,7 +90,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
         self.frontier.reset(trials);
         let mut phase = 0;
         loop {
-            enabled!(W, self.start_schedules(key, phase, sums));
+            kernel!(StartSchedules, W, self.start_schedules(key, phase, sums));
             if self.frontier.listeners.ranks.is_empty() {
                 return true;
             }
@@ -122,7 +122,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
         *awake = self.pacer.awake;
         if let Some(meter) = self.meter.as_mut().filter(|meter| meter.depends_on_start()) {
             let stations = informed.iter().map(|&(rank, trials)| (layout.station(rank), trials));
-            enabled!(W, meter.charge(key, phase, stations, sums));
+            kernel!(CountEnergyByStart, W, meter.charge(key, phase, stations, sums));
         }
     }
 
@@ -135,7 +135,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
                 #[inline(always)]
                 |rank| (layout.station(rank), trials & !listeners.uninformed(rank)),
             );
-            enabled!(W, meter.charge(key, 0, stations, sums));
+            kernel!(CountEnergy, W, meter.charge(key, 0, stations, sums));
         }
         !stop.load(Ordering::Relaxed)
     }

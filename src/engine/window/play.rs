@@ -79,12 +79,12 @@ impl<'a, W: Word> Player<'a, W> {
 
     #[inline(always)]
     fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
-        enabled!(W, self.contests.gather(frontier, role, contested))
+        kernel!(Gather, W, self.contests.gather(frontier, role, contested))
     }
 
     #[inline(always)]
     fn want(&mut self, frontier: &mut Frontier<W>, role: Role) {
-        enabled!(W, self.contests.want(&mut frontier.senders.slots, |_, sender| sender.trials(role)));
+        kernel!(QueueSenders, W, self.contests.want(&mut frontier.senders.slots, |_, sender| sender.trials(role)));
     }
 
     /// Finds which senders drew this phase, in the trials in which somebody listens to them.
@@ -119,7 +119,7 @@ impl<'a, W: Word> Player<'a, W> {
             self.want(frontier, role);
         }
         let (places, stride, (slots, in_use)) = (&self.places[window], self.stride, frontier.senders.split());
-        enabled!(W, {
+        kernel!(DrawPlaces, W, {
             for &slot in if everyone { in_use } else { self.contests.queue() } {
                 let sender = &mut slots[slot as usize];
                 let trials = if everyone { sender.trials(role) } else { serve(sender) };
@@ -135,7 +135,7 @@ impl<'a, W: Word> Player<'a, W> {
         }
         let (tried, latest) = (&mut self.tried[..places.bits], &mut moments[..places.bits]);
         let mut bins = Bins { places, drawn: &self.drawn, tried, scratch: &mut self.scratch, latest, timed };
-        enabled!(W, {
+        kernel!(DecideBins, W, {
             for contest in self.contests.list() {
                 let heard = match self.contests.rivals[contest.rivals.clone()] {
                     [first, second] if !(contest.trials & bins.timed).any() => {
@@ -177,12 +177,12 @@ impl<'a, W: Word> Player<'a, W> {
         }
         let mut round = if rivals > 4 * self.contests.list().len() && self.schedule.windows[window].k > 1 + SHORT as u32
         {
-            enabled!(W, self.play_stretch::<LONG>(frontier, window, turn, first, everyone))
+            kernel!(LongStretch, W, self.play_stretch::<LONG>(frontier, window, turn, first, everyone))
         } else {
-            enabled!(W, self.play_stretch::<SHORT>(frontier, window, turn, first, everyone))
+            kernel!(ShortStretch, W, self.play_stretch::<SHORT>(frontier, window, turn, first, everyone))
         };
         while !self.contests.list().is_empty() {
-            round = enabled!(W, self.play_stretch::<SHORT>(frontier, window, turn, round, None));
+            round = kernel!(LaterStretch, W, self.play_stretch::<SHORT>(frontier, window, turn, round, None));
         }
     }
 
@@ -205,7 +205,7 @@ impl<'a, W: Word> Player<'a, W> {
             let going = if let Some(role) = everyone { sender.trials(role) } else { serve(sender) };
             if law == Law::Aloha {
                 let (stream, words) = (sender.key.stream(turn, Choice::Rounds), &mut drawn[slot as usize * stride..]);
-                enabled!(W, coin_laws::draw_aloha::<W, ROUNDS>(stream, chances, round, going, words));
+                kernel!(DrawAloha, W, coin_laws::draw_aloha::<W, ROUNDS>(stream, chances, round, going, words));
                 continue;
             }
             let coins = Coins::after(sender.key.stream(turn, Choice::Rounds), round - 1);
