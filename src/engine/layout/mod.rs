@@ -1,8 +1,11 @@
 //! The network as the block loop reads it: stations in breadth-first order, and their rows as packed bitsets.
 
+mod set;
+
 use std::ops::Range;
 
 use crate::network::Graph;
+pub use set::RankSet;
 
 /// A station's position in breadth-first order from the source. A wave then works on neighbouring memory.
 pub type Rank = u32;
@@ -77,66 +80,6 @@ impl Layout {
     #[inline(always)]
     pub fn row(&self, rank: Rank) -> &[RowWord] {
         &self.words[self.row_starts[rank as usize] as usize..self.row_starts[rank as usize + 1] as usize]
-    }
-}
-
-/// A set of ranks, packed like a row.
-#[derive(Clone)]
-pub struct RankSet(Vec<u64>);
-
-impl RankSet {
-    pub fn new(layout: &Layout) -> Self {
-        Self(vec![0; layout.ranks().len().div_ceil(64)])
-    }
-
-    pub fn clear(&mut self) {
-        self.0.fill(0);
-    }
-
-    /// All of the `size` ranks but the source's.
-    pub fn fill(&mut self, size: usize) {
-        self.0.fill(u64::MAX);
-        self.0[(size - 1) / 64] >>= 63 - (size - 1) % 64;
-        self.remove(0);
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.iter().map(|word| word.count_ones() as usize).sum()
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.0.copy_from_slice(&other.0);
-    }
-
-    /// In rising order.
-    pub fn iter(&self) -> impl Iterator<Item = Rank> {
-        (0..).zip(&self.0).flat_map(|(index, &bits)| RowWord { index, bits })
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, rank: Rank) -> bool {
-        self.0[rank as usize / 64] >> (rank % 64) & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn insert(&mut self, rank: Rank) {
-        self.0[rank as usize / 64] |= 1 << (rank % 64);
-    }
-
-    #[inline(always)]
-    pub fn remove(&mut self, rank: Rank) {
-        self.0[rank as usize / 64] &= !(1 << (rank % 64));
-    }
-
-    /// The members in one word of a row.
-    #[inline(always)]
-    pub fn among(&self, word: RowWord) -> RowWord {
-        RowWord { bits: word.bits & self.0[word.index as usize], ..word }
-    }
-
-    #[inline(always)]
-    pub fn meets(&self, row: &[RowWord]) -> bool {
-        row.iter().any(|&word| self.among(word).bits != 0)
     }
 }
 

@@ -37,7 +37,7 @@ impl<W: Word> Listeners<W> {
     /// Every station but the source, which has rank 0, waits in `trials`.
     #[inline(always)]
     pub fn reset(&mut self, trials: W) {
-        self.pending.fill(self.waiting.len());
+        self.pending.fill();
         self.ranks.clear();
         self.open.clear();
         self.idle.copy_from(&self.pending);
