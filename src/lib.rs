@@ -46,8 +46,9 @@ pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolRepo
 pub use stats::{Confidence, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
 pub use store::{ResultFile, Results};
 pub use study::{
-    Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Run, Stations, Sweep, Task, Trace, Tune,
-    Window, WindowLaw,
+    Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task, Trace,
+    Tune, Window, WindowLaw,
 };
+pub use text::setting::{Setting, Settings};
 pub use text::spec::parse_count;
 pub use threads::Control;

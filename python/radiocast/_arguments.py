@@ -10,7 +10,7 @@ from typing import Literal, SupportsIndex, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
 Count: TypeAlias = float | str | SupportsIndex
-Settings: TypeAlias = dict[str, str]
+Settings: TypeAlias = list[tuple[str, str]]
 
 
 class Note(UserWarning):
@@ -57,7 +57,8 @@ def check_keywords(function: str, options: Mapping[str, object], kind: type) -> 
 
 
 def settings(**values: object) -> Settings:
-    return {name: _text(name, value) for name, value in values.items() if value is not None}
+    """A keyword is the name of a flag, with `_` for `-`. One that is None is left out."""
+    return [(name, text) for name, value in values.items() if value is not None for text in _texts(name, value)]
 
 
 def fixed(seed: Count | None) -> Count:
@@ -66,12 +67,17 @@ def fixed(seed: Count | None) -> Count:
     return seed
 
 
-def _text(name: str, value: object) -> str:
-    if name in ("tails", "columns") and isinstance(value, Iterable) and not isinstance(value, str):
-        return (" " if name == "tails" else ",").join(map(str, value))
-    if name in ("energy", "header", "log_x", "log_y"):
-        return str(value).lower()
-    return str(value)
+def _texts(name: str, value: object) -> list[str]:
+    if name == "tails" and isinstance(value, Iterable):
+        return value.split() if isinstance(value, str) else [str(time) for time in value]
+    if name == "columns" and isinstance(value, Iterable) and not isinstance(value, str):
+        return [",".join(map(str, value))]
+    if name == "vary" and isinstance(value, Mapping):
+        lists = {key: some if isinstance(some, Iterable) else [some] for key, some in value.items()}
+        return [f"{key}={','.join(str(float(number)) for number in some)}" for key, some in lists.items()]
+    if name in ("energy", "header"):
+        return [str(value).lower()]
+    return [str(value)]
 
 
 def path_text(what: str, path: object) -> str:

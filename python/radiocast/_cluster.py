@@ -26,7 +26,7 @@ def check(client: Client, speed: Settings) -> None:
         raise ValueError(f"the client is {client.status}")
     if client.asynchronous:
         raise ValueError("a sweep needs a client without asynchronous=True")
-    if "threads" in speed:
+    if "threads" in dict(speed):
         raise ValueError("threads cannot be used with client: every thread of every worker is used")
     # A worker that is lost meanwhile gives no answer, and each order is checked anyway.
     answers = client.run(_worker.functions().complaint, _native.release(), on_error="ignore")

@@ -45,8 +45,9 @@ class Measured(Stored):
             raise TypeError(f"a {type(self).__name__} comes from run, sweep, load or tune, and is not built by hand")
         self._tasks = tasks
 
-    def _plot(self, kind: str, **choices: object) -> Picture:
-        return Picture(self._tasks.plot(kind, settings(**choices)))
+    def _plot(self, kind: str, log_x: bool | None, log_y: bool | None, **choices: object) -> Picture:
+        x_scale, y_scale = (None if log is None else "log" if log else "linear" for log in (log_x, log_y))
+        return Picture(self._tasks.plot(kind, settings(x_scale=x_scale, y_scale=y_scale, **choices)))
 
     def _state(self) -> tuple[Any, ...]:
         return self._tasks.save()

@@ -52,7 +52,7 @@ def run(
     """
     check_keywords("run", options, Options)
     given = settings(trials=trials, seed=fixed(seed), energy=energy, confidence=confidence, tails=tails)
-    given |= settings(**pick(options, Speed))
+    given += settings(**pick(options, Speed))
     _, task = _task(network, protocol, options)
     return stoppable(lambda control: Result(task.run(given, control)))
 
@@ -119,7 +119,7 @@ def rare(
     """
     check_keywords("rare", options, Options)
     given = settings(effort=effort, seconds=seconds, tail=tail, seed=fixed(seed), confidence=confidence)
-    given |= settings(method=method, **pick(options, Speed))
+    given += settings(method=method, **pick(options, Speed))
     stations, task = _task(network, protocol, options)
 
     def estimate(control: _native.Control) -> RareEstimate:
@@ -182,15 +182,12 @@ def tune(
     """
     check_keywords("tune", options, Options)
     given = settings(failure_rate=failure_rate, quantile=quantile, max_energy=max_energy, max_time=max_time)
-    given |= settings(trials=trials, effort=effort, seed=fixed(seed), **pick(options, Speed))
-    varied = [
-        (name, list(values) if isinstance(values, Iterable) else [values]) for name, values in (vary or {}).items()
-    ]
+    given += settings(vary=vary, trials=trials, effort=effort, seed=fixed(seed), **pick(options, Speed))
     spec, stations = path_text("a protocol", protocol), built(network, options)._built
     tell(stations.notes)
 
     def search(control: _native.Control) -> Front:
-        (data, text), svg, tasks = _native.tune(stations, spec, varied, given, control)
+        (data, text), svg, tasks = _native.tune(stations, spec, given, control)
         return Front(data, text, svg, Summary(tasks))
 
     return stoppable(search)

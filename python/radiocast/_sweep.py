@@ -69,10 +69,10 @@ def sweep(
     """
     check_keywords("sweep", options, Options)
     speed = settings(**pick(options, Speed))
-    given = speed | settings(trials=trials, failures=failures, width=width, threshold=threshold, confidence=confidence)
+    given = speed + settings(trials=trials, failures=failures, width=width, threshold=threshold, confidence=confidence)
     if not isinstance(shard, (tuple, list)) or len(shard) != 2:
         raise TypeError(f"shard must be a pair such as (2, 8), not {shard!r}")
-    given |= settings(seed=seed, energy=energy, rare=rare, tails=tails, shard=shard[0], shards=shard[1])
+    given += settings(seed=seed, energy=energy, rare=rare, tails=tails, shard=shard[0], shards=shard[1])
     specs = [path_text("a protocol", protocol) for protocol in _each(protocols)]
     file = None if out is None else path_text("out", out)
     plan = _plan(networks, options)

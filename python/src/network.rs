@@ -8,6 +8,7 @@ use radiocast::internals::Indexed;
 
 use crate::Outcome;
 use crate::settings::Settings;
+use radiocast::NetworkOptions;
 
 #[pyclass(frozen, module = "radiocast._native")]
 pub struct Network(pub Arc<radiocast::Network>);
@@ -28,14 +29,14 @@ struct Links {
 impl Network {
     #[staticmethod]
     fn load(py: Python, name: PathBuf, options: Settings) -> Outcome<Self> {
-        py.detach(|| Ok(Self(Arc::new(options.network_options()?.load(name)?))))
+        py.detach(|| Ok(Self(Arc::new(options.apply(NetworkOptions::new())?.load(name)?))))
     }
 
     #[staticmethod]
     fn build(py: Python, name: &str, links: Links, options: Settings) -> Outcome<Self> {
         let Links { stations, labels, ends, directed, matrix, weighted, notes } = links;
         let indexed = Indexed { name, stations, labels, links: &ends, directed, matrix, weighted, notes };
-        py.detach(|| Ok(Self(Arc::new(indexed.build(&options.network_options()?)?))))
+        py.detach(|| Ok(Self(Arc::new(indexed.build(&options.apply(NetworkOptions::new())?)?))))
     }
 
     #[staticmethod]

@@ -1,12 +1,7 @@
 //! Keyword arguments. They come as text, and are read as the command line reads its flags.
 
-use std::collections::BTreeMap;
-use std::fmt::Display;
-use std::str::FromStr;
-
 use pyo3::prelude::*;
-use radiocast::cli::{parse_confidence, parse_positive, parse_size, set};
-use radiocast::{Confidence, Execution, NetworkOptions, parse_count};
+use radiocast::{Execution, Setting, parse_count};
 
 use crate::{Failure, Outcome};
 
@@ -30,47 +25,54 @@ impl Control {
     }
 }
 
+/// Keywords and their values. One that takes a list is here once for each item.
 #[derive(Clone, Default, FromPyObject)]
-pub struct Settings(pub BTreeMap<String, String>);
+pub struct Settings(pub Vec<(String, String)>);
 
-pub fn read<T, E: Display>(name: &str, text: &str, parse: impl FnOnce(&str) -> Result<T, E>) -> Outcome<T> {
-    parse(text).map_err(|cause| Failure::Input(format!("invalid value {text:?} for {name}: {cause}")))
+fn invalid(keyword: &str, text: &str, cause: &radiocast::Error) -> Failure {
+    Failure::Input(format!("invalid value {text:?} for {keyword}: {cause}"))
+}
+
+pub fn count(keyword: &str, text: &str) -> Outcome<u64> {
+    parse_count(text).map_err(|cause| invalid(keyword, text, &cause))
+}
+
+/// A keyword has `_` for `-`, and may be plural if it takes a list.
+fn names<B>(keyword: &str, setting: &Setting<B>) -> bool {
+    let name = keyword.replace('_', "-");
+    name == setting.name() || (setting.is_repeatable() && name.strip_suffix('s') == Some(setting.name()))
 }
 
 impl Settings {
-    fn read<T, E: Display>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T, E>) -> Outcome<Option<T>> {
-        self.0.get(name).map(|text| read(name, text, parse)).transpose()
+    /// Gives a builder those that it has.
+    pub fn apply<B: radiocast::Settings>(&self, mut builder: B) -> Outcome<B> {
+        for setting in B::settings() {
+            for (keyword, text) in self.0.iter().filter(|(keyword, _)| names(keyword, &setting)) {
+                if let Some(other) = setting.excludes().filter(|other| self.text(other).is_some()) {
+                    return Err(Failure::Input(format!("{keyword} cannot be used with {other}")));
+                }
+                builder = setting.apply(builder, text).map_err(|cause| invalid(keyword, text, &cause))?;
+            }
+        }
+        Ok(builder)
     }
 
-    pub fn text(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str)
+    /// Those that a builder has.
+    pub fn of<B: radiocast::Settings>(&self) -> Self {
+        let settings = B::settings();
+        let is_known = |(keyword, _): &&(String, String)| settings.iter().any(|setting| names(keyword, setting));
+        Self(self.0.iter().filter(is_known).cloned().collect())
     }
 
-    pub fn get<T: FromStr<Err: Display>>(&self, name: &str) -> Outcome<Option<T>> {
-        self.read(name, str::parse)
+    pub fn text(&self, keyword: &str) -> Option<&str> {
+        self.0.iter().rfind(|(given, _)| given == keyword).map(|(_, text)| text.as_str())
     }
 
-    pub fn count(&self, name: &str) -> Outcome<Option<u64>> {
-        self.read(name, parse_count)
-    }
-
-    pub fn positive(&self, name: &str) -> Outcome<Option<u64>> {
-        self.read(name, parse_positive)
-    }
-
-    pub fn confidence(&self) -> Outcome<Option<Confidence>> {
-        self.read("confidence", parse_confidence)
+    pub fn count(&self, keyword: &str) -> Outcome<u64> {
+        count(keyword, self.text(keyword).unwrap_or_default())
     }
 
     pub fn execution(&self, control: &radiocast::Control) -> Outcome<Execution> {
-        let execution = set(Execution::new().control(control), self.get("engine")?, Execution::engine);
-        let threads = self.positive("threads")?.map(|threads| usize::try_from(threads).unwrap_or(usize::MAX));
-        let execution = set(set(execution, self.get("simd")?, Execution::simd), threads, Execution::threads);
-        Ok(set(execution, self.read("memory", parse_size)?, Execution::memory))
-    }
-
-    /// Here every setting must be an option of a network.
-    pub fn network_options(&self) -> Outcome<NetworkOptions> {
-        Ok(self.0.iter().try_fold(NetworkOptions::new(), |options, (option, value)| options.set(option, value))?)
+        self.apply(Execution::new().control(control))
     }
 }

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use pyo3::prelude::*;
-use radiocast::cli::set;
-use radiocast::{Plan, ResultFile, StoppingRule};
+use radiocast::{NetworkOptions, Plan, ResultFile};
 
 use crate::network::Network;
 use crate::settings::{Control, Settings};
@@ -42,17 +41,16 @@ impl Sweep {
         for network in networks {
             plan = match network {
                 Entry::Built(network) => plan.built_network(network.get().0.clone()),
-                Entry::Named(name, options) => plan.network(name, &options.network_options()?),
+                Entry::Named(name, options) => plan.network(name, &options.apply(NetworkOptions::new())?),
             };
         }
         plan = protocols.iter().try_fold(plan, |plan, protocol| protocol.parse().map(|found| plan.protocol(found)))?;
-        let rule = rule(plan.stopping_rule().clone(), &settings)?;
+        let rule = settings.apply(plan.stopping_rule().clone())?;
         let view = View::new(&settings)?.of_rule(&rule);
-        plan = set(set(plan.rule(rule), settings.count("seed")?, Plan::seed), settings.get("rare")?, Plan::rare);
-        plan = set(plan, settings.get("energy")?, Plan::energy);
+        plan = settings.apply(plan.rule(rule))?;
         // Read here only so that a slip shows before any worker is asked.
         drop(settings.execution(&radiocast::Control::new())?);
-        let (index, count) = (settings.count("shard")?.unwrap_or(1), settings.count("shards")?.unwrap_or(1));
+        let (index, count) = (settings.count("shard")?, settings.count("shards")?);
         let sweep = py.detach(|| radiocast::Sweep::new(&plan)?.shard(index, count))?;
         Ok(Self { notes: sweep.notes().to_vec(), sweep: Mutex::new(Some(sweep)), settings, view })
     }
@@ -80,12 +78,4 @@ pub fn open(out: Option<PathBuf>) -> Outcome<(ResultFile, Vec<String>)> {
     let file = out.map_or_else(|| Ok(ResultFile::in_memory()), ResultFile::open)?;
     let notes = file.results().notes();
     Ok((file, notes))
-}
-
-fn rule(mut rule: StoppingRule, settings: &Settings) -> Outcome<StoppingRule> {
-    rule = set(rule, settings.positive("trials")?, StoppingRule::trials);
-    rule = set(rule, settings.positive("failures")?, StoppingRule::failures);
-    rule = set(rule, settings.get("width")?, StoppingRule::width);
-    rule = set(rule, settings.get("threshold")?, StoppingRule::threshold);
-    Ok(set(rule, settings.confidence()?, StoppingRule::confidence))
 }

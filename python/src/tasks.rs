@@ -5,42 +5,38 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::cli::set;
-use radiocast::{
-    Confidence, Figure, Histogram, Measurement, Plot, Report, Results, StoppingRule, Summary, Threshold, internals,
-    parse_count,
-};
+use radiocast::{Figure, Histogram, Measurement, Report, Results, StoppingRule, Summary, internals};
 
-use crate::settings::{Settings, read};
+use crate::settings::{Settings, count};
 use crate::{Failure, Outcome};
 
 /// What a summary is asked to show.
 #[derive(Clone, Default)]
-pub struct View {
-    confidence: Confidence,
-    threshold: Option<Threshold>,
-    tails: Vec<u64>,
-}
+pub struct View(Settings);
 
 impl View {
     pub fn new(settings: &Settings) -> Outcome<Self> {
-        let tails = settings.text("tails").into_iter().flat_map(|list| list.split_terminator(' '));
-        Ok(Self {
-            confidence: settings.confidence()?.unwrap_or_default(),
-            threshold: settings.get("threshold")?,
-            tails: tails.map(|time| read("tails", time, parse_count)).collect::<Outcome<_>>()?,
-        })
+        settings.apply(Summary::new([])).map(|_| Self(settings.of::<Summary>()))
     }
 
-    pub fn of_rule(self, rule: &StoppingRule) -> Self {
-        Self { confidence: rule.level(), threshold: rule.given_threshold(), ..self }
+    pub fn of_rule(mut self, rule: &StoppingRule) -> Self {
+        self.0.0.push(("confidence".to_owned(), rule.level().level().to_string()));
+        self.0.0.extend(rule.given_threshold().map(|rate| ("threshold".to_owned(), rate.to_string())));
+        self
     }
 
-    fn settings(&self) -> Settings {
-        let tails: Vec<String> = self.tails.iter().map(u64::to_string).collect();
-        let settings = [("confidence", self.confidence.level().to_string()), ("tails", tails.join(" "))];
-        let settings = settings.into_iter().chain(self.threshold.map(|rate| ("threshold", rate.to_string())));
-        Settings(settings.map(|(name, value)| (name.to_owned(), value)).collect())
+    /// A pickle has one entry for a keyword, with blanks between the tails.
+    fn to_pickle(&self) -> BTreeMap<String, String> {
+        let mut entries = BTreeMap::from_iter(self.0.0.clone());
+        let tails = self.0.0.iter().filter(|(keyword, _)| keyword == "tails").map(|(_, time)| time.trim());
+        entries.insert("tails".to_owned(), Vec::from_iter(tails).join(" "));
+        entries
+    }
+
+    fn from_pickle(mut entries: BTreeMap<String, String>) -> Outcome<Self> {
+        let tails = entries.remove("tails").unwrap_or_default();
+        let tails = tails.split_whitespace().map(|time| ("tails".to_owned(), time.to_owned()));
+        Self::new(&Settings(entries.into_iter().chain(tails).collect()))
     }
 }
 
@@ -56,9 +52,8 @@ impl Tasks {
     }
 
     fn summary(&self) -> Summary<'_> {
-        let summary = Summary::new(self.measurements.iter().map(Arc::as_ref)).confidence(self.view.confidence);
-        let summary = set(summary, self.view.threshold, Summary::threshold);
-        self.view.tails.iter().fold(summary, |summary, &time| summary.tail(time))
+        let summary = Summary::new(self.measurements.iter().map(Arc::as_ref));
+        self.view.0.apply(summary).unwrap_or_else(|_| unreachable!("a view is checked when it is made"))
     }
 
     fn first(&self) -> Outcome<&Measurement> {
@@ -96,13 +91,13 @@ impl Tasks {
     }
 
     #[staticmethod]
-    fn restore(saved: Vec<String>, settings: Settings) -> Outcome<Self> {
+    fn restore(saved: Vec<String>, view: BTreeMap<String, String>) -> Outcome<Self> {
         let measurements = saved.iter().map(|text| Measurement::unpack(text)).collect::<Result<Vec<_>, _>>()?;
-        Ok(Self::new(measurements, View::new(&settings)?))
+        Ok(Self::new(measurements, View::from_pickle(view)?))
     }
 
     fn save(&self) -> (Vec<String>, BTreeMap<String, String>) {
-        (self.measurements.iter().map(|measured| measured.pack()).collect(), self.view.settings().0)
+        (self.measurements.iter().map(|measured| measured.pack()).collect(), self.view.to_pickle())
     }
 
     fn __len__(&self) -> usize {
@@ -155,16 +150,14 @@ impl Tasks {
     }
 
     fn tail(&self, time: &str) -> Outcome<(f64, f64, f64)> {
-        let interval = self.first()?.tail(read("time", time, parse_count)?, self.view.confidence);
+        let confidence = self.view.0.text("confidence").map(str::parse).transpose()?.unwrap_or_default();
+        let interval = self.first()?.tail(count("time", time)?, confidence);
         Ok((interval.estimate, interval.low, interval.high))
     }
 
     fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<String> {
         let summary = self.summary();
-        let mut plot = set(summary.plot(kind.parse()?), settings.get("figure")?, Plot::figure);
-        plot = set(set(plot, settings.text("x"), Plot::x), settings.text("title"), Plot::title);
-        plot = set(set(plot, settings.get("log_x")?, Plot::log_x), settings.get("log_y")?, Plot::log_y);
-        plot = set(plot, settings.get("quantile")?, Plot::quantile);
+        let plot = settings.apply(summary.plot(kind.parse()?))?;
         Ok(py.detach(|| plot.draw())?.svg().to_owned())
     }
 }

@@ -18,20 +18,13 @@ pub struct Arguments {
     shell: Shell,
 }
 
-/// The words to offer for an argument. The library reads them, so `clap` does not know them.
-const WORDS: [(&str, &[&str]); 9] = [
+/// The words to offer for the arguments that are no settings. The library reads them, so `clap` does not know them.
+const WORDS: [(&str, &[&str]); 5] = [
     ("protocol", &["gd", "bb", "decay", "green", "shots"]),
     ("law", &["bins", "decay", "green"]),
-    ("engine", &["auto", "reference"]),
-    ("simd", &["auto", "avx512", "avx2", "portable"]),
-    ("component", &["largest", "source"]),
     ("kind", &["histogram", "tail", "failure", "time", "tradeoff"]),
     ("figure", &["time", "termination", "energy"]),
     ("colour", &["unreached", "phase", "energy"]),
-    (
-        "format",
-        &["edgelist", "csv", "matrix", "coordinates", "mtx", "dimacs", "graphml", "gml", "json", "graph6", "sparse6"],
-    ),
 ];
 
 pub fn main(arguments: &Arguments) -> Outcome {
@@ -43,12 +36,13 @@ pub fn main(arguments: &Arguments) -> Outcome {
 }
 
 fn with_words(argument: Arg) -> Arg {
+    let is_open = argument.get_action().takes_values()
+        && argument.get_num_args().is_none_or(|values| values.takes_values())
+        && argument.get_possible_values().is_empty();
     match WORDS.iter().find(|(name, _)| argument.get_id() == name) {
         Some((_, words)) => argument.value_parser(PossibleValuesParser::new(*words)),
         // Without a hint, a shell offers files for a number.
-        None if argument.get_action().takes_values() && argument.get_value_hint() == ValueHint::Unknown => {
-            argument.value_hint(ValueHint::Other)
-        }
+        None if is_open && argument.get_value_hint() == ValueHint::Unknown => argument.value_hint(ValueHint::Other),
         None => argument,
     }
 }
@@ -56,24 +50,29 @@ fn with_words(argument: Arg) -> Arg {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Colouring, Component, Engine, Figure, Format, PlotKind, Protocol, Simd, WindowLaw};
+    use crate::{Colouring, Figure, PlotKind, Protocol, WindowLaw};
+
+    #[test]
+    fn every_word_that_a_setting_offers_is_accepted() {
+        let cli = Cli::command();
+        let mut words = 0;
+        for flag in cli.get_subcommands().flat_map(|command| command.get_arguments()) {
+            for word in flag.get_possible_values() {
+                let alone =
+                    clap::Command::new("test").arg(Arg::new("word").value_parser(flag.get_value_parser().clone()));
+                assert!(alone.try_get_matches_from(["test", word.get_name()]).is_ok(), "{word:?}");
+                words += 1;
+            }
+        }
+        assert!(words > 100);
+    }
 
     #[test]
     fn every_word_that_is_offered_is_accepted() {
         fn reads<T: std::str::FromStr>(word: &str) -> bool {
             word.parse::<T>().is_ok()
         }
-        let readers = [
-            reads::<Protocol>,
-            reads::<WindowLaw>,
-            reads::<Engine>,
-            reads::<Simd>,
-            reads::<Component>,
-            reads::<PlotKind>,
-            reads::<Figure>,
-            reads::<Colouring>,
-            reads::<Format>,
-        ];
+        let readers = [reads::<Protocol>, reads::<WindowLaw>, reads::<PlotKind>, reads::<Figure>, reads::<Colouring>];
         let cli = Cli::command();
         for ((name, words), reads) in WORDS.into_iter().zip(readers) {
             assert!(words.iter().all(|word| reads(word)), "{name}");

@@ -12,6 +12,7 @@ mod protocol;
 mod rare;
 mod report;
 mod run;
+mod settings;
 mod stations;
 mod summary;
 mod sweep;
@@ -24,7 +25,6 @@ use std::ffi::OsString;
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
-pub use flags::{parse_confidence, parse_positive, parse_size, set};
 use output::{Failure, Outcome};
 
 /// Bit-parallel Monte Carlo for broadcast in multi-hop radio networks.

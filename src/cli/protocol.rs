@@ -2,9 +2,10 @@
 
 use clap::Args;
 
-use super::flags::{PROTOCOL_HELP, parse_positive};
+use super::flags::PROTOCOL_HELP;
 use super::output::{self, Outcome};
 use crate::ProtocolReport;
+use crate::text::values::positive;
 
 /// Show what a protocol compiles to: its windows, lifetime and most energy
 #[derive(Args)]
@@ -13,7 +14,7 @@ pub struct Arguments {
     #[arg(value_name = "SPEC", help = PROTOCOL_HELP)]
     protocol: String,
     /// The stations of the network
-    #[arg(long, value_parser = parse_positive, allow_negative_numbers = true)]
+    #[arg(long, value_parser = positive, allow_negative_numbers = true)]
     n: u64,
     /// Print one JSON object in place of the text
     #[arg(long)]

@@ -2,10 +2,11 @@
 
 use clap::Args;
 
-use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_confidence, set};
+use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
 use super::output::{self, Failure, Outcome};
 use super::progress;
-use crate::{Confidence, Control, Rare, RareMethod, parse_count};
+use super::settings::Flags;
+use crate::{Control, Rare};
 
 /// Work out a failure rate that is too small for plain trials, with guaranteed bounds
 #[derive(Args)]
@@ -13,21 +14,8 @@ use crate::{Confidence, Control, Rare, RareMethod, parse_count};
 pub struct Arguments {
     #[command(flatten)]
     task: TaskFlags,
-    /// exact for the solver, splitting for sampling, or auto for the solver and then both
-    #[arg(long, value_name = "NAME", default_value = "auto")]
-    method: RareMethod,
-    /// Work for at most about this long; the result then depends on the machine
-    #[arg(long, value_name = "S", conflicts_with = "effort", allow_negative_numbers = true)]
-    seconds: Option<f64>,
-    /// Do at most a fixed amount of work, about this many seconds of one core, which the seed repeats exactly [default: 10]
-    #[arg(long, value_name = "E", allow_negative_numbers = true)]
-    effort: Option<f64>,
-    /// Also work out P(time > T), counting a failed trial as endless
-    #[arg(long, value_name = "T", value_parser = parse_count, allow_negative_numbers = true)]
-    tail: Option<u64>,
-    /// The level at which bounds from sampling hold
-    #[arg(long, value_name = "LEVEL", default_value = "0.95", value_parser = parse_confidence)]
-    confidence: Confidence,
+    #[command(flatten)]
+    rare: Flags<Rare<'static>>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
@@ -39,16 +27,7 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let (task, control) = (arguments.task.task(&arguments.reading)?, Control::new());
-    let rare = Rare::new(&task)
-        .method(arguments.method)
-        .seed(arguments.task.seed)
-        .confidence(arguments.confidence)
-        .execution(arguments.execution.execution(&control));
-    let rare = set(
-        set(set(rare, arguments.seconds, Rare::seconds), arguments.effort, Rare::effort),
-        arguments.tail,
-        Rare::tail,
-    );
+    let rare = arguments.rare.apply(Rare::new(&task))?.execution(arguments.execution.execution(&control)?);
     let estimate = progress::watch(&control, "of the budget", || rare.execute())?;
     if arguments.json { output::print(estimate.to_json() + "\n") } else { output::print(&estimate) }?;
     if estimate.is_partial() { Err(Failure::Interrupted) } else { Ok(()) }

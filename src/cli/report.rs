@@ -7,13 +7,14 @@ use clap::Args;
 
 use super::flags::ResultFlags;
 use super::output::Outcome;
+use super::settings::All;
 
 /// Write one HTML page with the table, the plots, and the commands that give them again
 #[derive(Args)]
 #[command(after_help = "Example:\n  radiocast report grids.jsonl --out grids.html")]
 pub struct Arguments {
     #[command(flatten)]
-    results: ResultFlags,
+    results: ResultFlags<All>,
     /// The page
     #[arg(long, value_name = "FILE.html")]
     out: PathBuf,

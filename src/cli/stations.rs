@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags, parse_positive};
+use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
 use super::output::{self, Failure, Outcome, OutputFile, PictureFile};
 use super::progress;
+use super::settings::Flags;
 use crate::{Colouring, Confidence, Control, Run, Stations};
 
 /// Find where a network is weak: who is never reached, who is informed late, who transmits most
@@ -16,9 +17,8 @@ use crate::{Colouring, Confidence, Control, Run, Stations};
 pub struct Arguments {
     #[command(flatten)]
     task: TaskFlags,
-    /// The number of trials
-    #[arg(long, value_name = "N", default_value = "100000", value_parser = parse_positive, allow_negative_numbers = true)]
-    trials: u64,
+    #[command(flatten)]
+    run: Flags<Run<'static>>,
     /// Write a row for each station
     #[arg(long, value_name = "FILE.csv")]
     out: Option<PathBuf>,
@@ -42,10 +42,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     if map.is_some() {
         Stations::check_map(task.network())?;
     }
-    let run = Run::new(&task)
-        .trials(arguments.trials)
-        .seed(arguments.task.seed)
-        .execution(arguments.execution.execution(&control));
+    let run = arguments.run.apply(Run::new(&task))?.execution(arguments.execution.execution(&control)?);
     let stations = progress::watch(&control, progress::TRIALS, || run.by_station())?;
     table.map_or(Ok(()), |file| file.write(|out| stations.write_csv(Confidence::default(), out)))?;
     map.map_or(Ok(()), |file| file.write(&stations.map(arguments.colour)?))?;

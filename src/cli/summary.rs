@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::flags::{ResultFlags, set};
+use super::flags::ResultFlags;
 use super::output::{self, Outcome};
-use crate::{Figure, Report, Summary, Threshold, parse_count};
+use super::settings::All;
+use crate::{Figure, Report, Summary};
 
 /// Print the tasks of result files, and export their histograms
 #[derive(Args)]
@@ -16,13 +17,7 @@ use crate::{Figure, Report, Summary, Threshold, parse_count};
   radiocast summary grids.jsonl --histogram counts.csv --hlog times.hlog")]
 pub struct Arguments {
     #[command(flatten)]
-    results: ResultFlags,
-    /// Also give P(time > T), counting a failed trial as endless; may be repeated
-    #[arg(long, value_name = "T", value_parser = parse_count, allow_negative_numbers = true)]
-    tail: Vec<u64>,
-    /// What the verdicts are against: 2/n, 1e-4, ... [default: 1/n, or that of the stopping rule]
-    #[arg(long, value_name = "RATE")]
-    threshold: Option<Threshold>,
+    results: ResultFlags<All>,
     /// Print an array of `run` objects in place of the table
     #[arg(long, conflicts_with = "csv")]
     json: bool,
@@ -45,9 +40,7 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let measurements = arguments.results.load()?;
-    let summary =
-        arguments.tail.iter().fold(arguments.results.summary(&measurements)?, |summary, &time| summary.tail(time));
-    let summary = set(summary, arguments.threshold, Summary::threshold);
+    let summary = arguments.results.summary(&measurements)?;
     if let Some(path) = &arguments.histogram {
         arguments.results.output(path)?.write(|out| summary.write_histograms(out))?;
     }

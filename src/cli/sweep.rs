@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{ExecutionFlags, NETWORK_HELP, NetworkFlags, PROTOCOL_HELP, parse_confidence, parse_positive, set};
+use super::flags::{ExecutionFlags, NETWORK_HELP, NetworkFlags, PROTOCOL_HELP};
 use super::output::{self, Failure, Outcome};
 use super::progress;
-use crate::{Confidence, Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep, Threshold, parse_count};
+use super::settings::Flags;
+use crate::{Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep};
 
 /// Run every protocol on every network, into a file from which the sweep can go on
 #[derive(Args)]
@@ -25,21 +26,14 @@ pub struct Arguments {
     /// The result file. Trials that it has are not run again
     #[arg(long, value_name = "FILE", required_unless_present = "dry_run")]
     out: Option<PathBuf>,
-    /// The seed of the trials [default: 0]
-    #[arg(long, value_parser = parse_count, allow_negative_numbers = true)]
-    seed: Option<u64>,
+    #[command(flatten)]
+    settings: Flags<Plan>,
     /// Do only part I of N, counted from 1
     #[arg(long, value_name = "I/N", default_value = "1/1", value_parser = parse_shard)]
     shard: (u64, u64),
-    /// Where fewer than 20 trials fail, add the rate from `radiocast rare`, at this effort
-    #[arg(long, value_name = "EFFORT")]
-    rare: Option<f64>,
     /// Check the plan and list its tasks
     #[arg(long, conflicts_with = "json")]
     dry_run: bool,
-    /// Leave energy out, which is faster and changes no other figure
-    #[arg(long)]
-    no_energy: bool,
     /// Print the file's summary as JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -54,21 +48,8 @@ pub struct Arguments {
 #[derive(Args)]
 #[command(next_help_heading = "When a task stops (at the first that is met)")]
 struct RuleFlags {
-    /// After this many trials [default: 1e5, or 1e8 beside another rule]
-    #[arg(long, value_name = "N", value_parser = parse_positive, allow_negative_numbers = true)]
-    trials: Option<u64>,
-    /// After this many failures
-    #[arg(long, value_name = "N", value_parser = parse_positive, allow_negative_numbers = true)]
-    failures: Option<u64>,
-    /// When the failure rate's interval is at most this share of the estimate wide, such as 0.2
-    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
-    width: Option<f64>,
-    /// When the failure rate is known to be below or above this: 1/n, 2/n, 1e-4, ...
-    #[arg(long, value_name = "RATE")]
-    threshold: Option<Threshold>,
-    /// The level of the intervals [default: 0.95]
-    #[arg(long, value_name = "LEVEL", value_parser = parse_confidence)]
-    confidence: Option<Confidence>,
+    #[command(flatten)]
+    given: Flags<StoppingRule>,
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -79,7 +60,7 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
 impl Arguments {
     fn plan(&self) -> Outcome<Plan> {
         let options = self.reading.options()?;
-        if self.network.is_empty() && self.reading.given().next().is_some() {
+        if self.network.is_empty() && !self.reading.given.is_empty() {
             return Err(Failure::Input(
                 "--source, --range and the like go with --network; a plan sets them in each [[network]]".into(),
             ));
@@ -90,18 +71,14 @@ impl Arguments {
             .protocol
             .iter()
             .try_fold(plan, |plan, protocol| protocol.parse().map(|protocol| plan.protocol(protocol)))?;
-        plan = set(plan, self.rare, Plan::rare);
-        let RuleFlags { trials, failures, width, threshold, confidence } = self.rule;
-        let mut rule = set(plan.stopping_rule().clone(), trials, StoppingRule::trials);
-        rule = set(set(rule, failures, StoppingRule::failures), width, StoppingRule::width);
-        rule = set(set(rule, threshold, StoppingRule::threshold), confidence, StoppingRule::confidence);
-        Ok(set(set(plan.rule(rule), self.seed, Plan::seed), self.no_energy.then_some(false), Plan::energy))
+        let rule = self.rule.given.apply(plan.stopping_rule().clone())?;
+        self.settings.apply(plan.rule(rule))
     }
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let (plan, control, (index, count)) = (arguments.plan()?, Control::new(), arguments.shard);
-    let sweep = Sweep::new(&plan)?.shard(index, count)?.execution(arguments.execution.execution(&control))?;
+    let sweep = Sweep::new(&plan)?.shard(index, count)?.execution(arguments.execution.execution(&control)?)?;
     output::notes(sweep.notes());
     let Some(out) = arguments.out.as_ref().filter(|_| !arguments.dry_run) else {
         return output::print(sweep.list(&Results::load(arguments.out.iter().filter(|out| out.is_file()))?));
@@ -111,7 +88,8 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let ran = progress::watch(&control, "{elapsed} so far, {eta} left", || sweep.execute(&mut file))?;
     let measurements = file.results().measurements();
     let rule = plan.stopping_rule();
-    let summary = set(Summary::new(&measurements).confidence(rule.level()), rule.given_threshold(), Summary::threshold);
+    let summary = Summary::new(&measurements).confidence(rule.level());
+    let summary = rule.given_threshold().into_iter().fold(summary, Summary::threshold);
     if arguments.json { output::print(summary.to_json() + "\n") } else { output::print(summary) }?;
     let stopped = if control.is_stopped() { "; stopped early, and the same command goes on from there" } else { "" };
     output::tell("note", &format!("added {} to {}{stopped}", output::trials(ran), out.display()));

@@ -4,7 +4,8 @@ use clap::Args;
 
 use super::flags::{NetworkFlags, TaskFlags};
 use super::output::{self, Outcome};
-use crate::{Trace, parse_count};
+use super::settings::Flags;
+use crate::Replay;
 
 /// Replay one trial of a run: who transmitted, who was informed by whom, and where they collided
 #[derive(Args)]
@@ -12,12 +13,8 @@ use crate::{Trace, parse_count};
 pub struct Arguments {
     #[command(flatten)]
     task: TaskFlags,
-    /// The index of the trial, from 0, as `run` names it
-    #[arg(long, value_name = "INDEX", default_value = "0", value_parser = parse_count, allow_negative_numbers = true)]
-    trial: u64,
-    /// Show only what this station sent and heard
-    #[arg(long, value_name = "LABEL", allow_negative_numbers = true)]
-    station: Option<String>,
+    #[command(flatten)]
+    replay: Flags<Replay<'static>>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
@@ -27,9 +24,6 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let task = arguments.task.task(&arguments.reading)?;
-    let mut trace = Trace::new(&task, arguments.task.seed, arguments.trial)?;
-    if let Some(label) = &arguments.station {
-        trace = trace.only_station(label)?;
-    }
+    let trace = arguments.replay.apply(Replay::new(&task))?.execute()?;
     if arguments.json { output::print(trace.to_json() + "\n") } else { output::print(trace) }
 }

@@ -2,9 +2,10 @@
 
 use clap::Args;
 
-use super::flags::{ExecutionFlags, parse_positive};
+use super::flags::ExecutionFlags;
 use super::output::{self, Failure, Outcome};
 use super::progress;
+use crate::text::values::positive;
 use crate::{Control, Run, Window, WindowLaw, parse_count};
 
 /// The exact probability that some stations make no single in one window
@@ -15,13 +16,13 @@ pub struct Arguments {
     #[arg(long)]
     law: WindowLaw,
     /// The stations that take part
-    #[arg(long, value_name = "M", value_parser = parse_positive, allow_negative_numbers = true)]
+    #[arg(long, value_name = "M", value_parser = positive, allow_negative_numbers = true)]
     stations: u64,
     /// The rounds of the window
-    #[arg(long, value_parser = parse_positive, allow_negative_numbers = true)]
+    #[arg(long, value_parser = positive, allow_negative_numbers = true)]
     k: u64,
     /// Also estimate it with this many trials of the engine
-    #[arg(long, value_name = "N", value_parser = parse_positive, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = positive, allow_negative_numbers = true)]
     trials: Option<u64>,
     /// The seed of the trials
     #[arg(long, default_value = "0", value_parser = parse_count, allow_negative_numbers = true)]
@@ -41,7 +42,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
             .trials(trials)
             .seed(arguments.seed)
             .energy(false)
-            .execution(arguments.execution.execution(&control));
+            .execution(arguments.execution.execution(&control)?);
         progress::watch(&control, progress::TRIALS, || run.execute())
     };
     let measured = arguments.trials.map(measure).transpose()?;

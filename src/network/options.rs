@@ -6,7 +6,9 @@ use std::str::FromStr;
 use super::format::{self, Format, Hints};
 use super::{Draft, Network, family};
 use crate::error::{Error, Result, refuse};
-use crate::text::words::{quoted, unknown};
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{is_second, number, verbatim, yes_or_no};
+use crate::text::words::quoted;
 
 /// Which part of a network that is not connected to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,35 @@ pub struct NetworkOptions {
     source: Option<String>,
     component: Option<Component>,
     hints: Hints,
+}
+
+impl Settings for NetworkOptions {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("source" "LABEL", verbatim => Self::source,
+                "The station that starts with the message [default: the lowest label]"),
+            setting!("range" "R", number => Self::range,
+                "The file holds coordinates: link the stations that are at most this far apart"),
+            setting!("component" "WHICH", Component::from_str => Self::component,
+                "Keep one component of a network that is not connected: largest or source").words(&["largest", "source"]),
+            setting!("format" "NAME", Format::from_str => Self::format,
+                "edgelist, csv, matrix, coordinates, mtx, dimacs, graphml, gml, json, graph6 or sparse6 [default: recognised]").words(&["edgelist", "csv", "matrix", "coordinates", "mtx", "dimacs", "graphml", "gml", "json", "graph6", "sparse6"]),
+            setting!("columns" "LIST", verbatim => |options: Self, list: &str| options.columns(list.split(',')),
+                "A table's columns, by name or number from 1: FROM,TO for links; X,Y or LABEL,X,Y[,Z] for coordinates"),
+            setting!("header" "yes|no", yes_or_no => Self::header,
+                "Whether a table's first row is a header [default: recognised]").words(&["yes", "no"]),
+            setting!("decimal" "point|comma", is_comma => Self::decimal_comma,
+                "The decimal mark of a table's numbers [default: recognised]").words(&DECIMAL_MARKS),
+            setting!("encoding" "NAME", verbatim => Self::encoding,
+                "The encoding of a file that is not Unicode, such as windows-1251 or shift_jis"),
+        ]
+    }
+}
+
+const DECIMAL_MARKS: [&str; 2] = ["point", "comma"];
+
+fn is_comma(text: &str) -> Result<bool> {
+    is_second(text, DECIMAL_MARKS)
 }
 
 impl NetworkOptions {
@@ -96,26 +127,9 @@ impl NetworkOptions {
         self
     }
 
-    /// Sets an option from text, as the command line's flag of that name does: `source`, `component`, `range`,
-    /// `format`, `columns`, `header`, `decimal` or `encoding`.
+    /// Sets an option from text, as the command line's flag of that name does.
     pub fn set(self, option: &str, value: &str) -> Result<Self> {
-        let wrong = |expected: &str| Error::input(format!("{option} must be {expected}, not {}", quoted(value)));
-        Ok(match (option, value) {
-            ("source", _) => self.source(value),
-            ("component", _) => self.component(value.parse()?),
-            ("range", _) => self.range(value.replace('_', "").parse().map_err(|_| wrong("a number"))?),
-            ("format", _) => self.format(value.parse()?),
-            ("columns", _) => self.columns(value.split(',')),
-            ("header", "yes" | "true" | "no" | "false") => self.header(value == "yes" || value == "true"),
-            ("header", _) => return Err(wrong("yes or no")),
-            ("decimal", "point" | "comma") => self.decimal_comma(value == "comma"),
-            ("decimal", _) => return Err(wrong("point or comma")),
-            ("encoding", _) => self.encoding(value),
-            _ => {
-                let known = ["source", "component", "range", "format", "columns", "header", "decimal", "encoding"];
-                refuse!("{}", unknown("option", option, &known))
-            }
-        })
+        Settings::set(self, option, value)
     }
 
     /// The options that are set, as [`set`](Self::set) takes them.

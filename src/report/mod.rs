@@ -20,9 +20,12 @@ mod tune;
 mod window;
 
 use std::io::{self, Write};
+use std::str::FromStr;
 
 use crate::stats::{Confidence, Interval, Rate, Threshold, Verdict};
 use crate::study::Measurement;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::count;
 pub use network::NetworkReport;
 pub use plot::{Picture, Plot, PlotKind};
 pub use protocol::ProtocolReport;
@@ -57,6 +60,18 @@ struct FailureRate {
     threshold: f64,
     verdict: Verdict,
     trials_to_decide: Option<u64>,
+}
+
+impl Settings for Report<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("tail" "T", count => Self::tail,
+                "Also give P(time > T), counting a failed trial as endless; may be repeated")
+            .repeatable(),
+            setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
+                "The level of the two-sided Clopper-Pearson intervals [default: 0.95]"),
+        ]
+    }
 }
 
 impl<'a> Report<'a> {

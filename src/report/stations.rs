@@ -89,6 +89,9 @@ impl Stations<'_> {
         } else {
             Colouring::Phase
         });
+        if colouring == Colouring::Energy && self.measurement().energy().is_none() {
+            return Err(Error::input("this map needs energy, and that was left out"));
+        }
         let (caption, value): (&str, fn(&Self, u32) -> _) = match colouring {
             Colouring::Unreached => ("share of trials never reached", |all, station| {
                 let rate = all.unreached(station);

@@ -1,6 +1,7 @@
 //! Many measurements side by side.
 
 use std::fmt::{self, Formatter};
+use std::str::FromStr;
 
 use super::digits::{self, aligned};
 use super::{Report, parameters};
@@ -8,6 +9,8 @@ use crate::error::{Error, Result, refuse};
 use crate::stats::{Confidence, Threshold, Verdict};
 use crate::store::Results;
 use crate::study::{Figure, Measurement, Sweep};
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::count;
 use crate::text::words::{counted, grouped, printable, quoted, unknown};
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
@@ -18,6 +21,20 @@ pub struct Summary<'a> {
     pub(super) confidence: Confidence,
     pub(super) tails: Vec<u64>,
     threshold: Option<Threshold>,
+}
+
+impl Settings for Summary<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
+                "The level of the intervals [default: 0.95]"),
+            setting!("tail" "T", count => Self::tail,
+                "Also give P(time > T), counting a failed trial as endless; may be repeated")
+            .repeatable(),
+            setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
+                "What the verdicts are against: 2/n, 1e-4, ... [default: 1/n, or that of the stopping rule]"),
+        ]
+    }
 }
 
 impl<'a> Summary<'a> {

@@ -29,6 +29,16 @@ impl Confidence {
     }
 }
 
+impl std::str::FromStr for Confidence {
+    type Err = crate::Error;
+
+    /// Takes `0.99` or `99%`.
+    fn from_str(text: &str) -> Result<Self> {
+        let level = text.strip_suffix('%').map_or_else(|| text.parse(), |percent| format!("{percent}e-2").parse());
+        level.map_or_else(|_| refuse!("write a level like 0.99 or 99%"), Self::new)
+    }
+}
+
 impl Default for Confidence {
     fn default() -> Self {
         Self(0.95)

@@ -9,6 +9,8 @@ use super::{Confidence, Rate, Verdict};
 use crate::bits::BLOCK;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{number, positive};
 use crate::text::words::{counted, grouped, quoted};
 
 /// A failure rate to decide against: a number such as `1e-4`, or a multiple of 1/n such as `1/n` or `2/n`.
@@ -79,6 +81,22 @@ pub struct StoppingRule {
     width: Option<f64>,
     threshold: Option<Threshold>,
     confidence: Option<f64>,
+}
+
+impl Settings for StoppingRule {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("trials" "N", positive => Self::trials,
+                "After this many trials [default: 1e5, or 1e8 beside another rule]"),
+            setting!("failures" "N", positive => Self::failures, "After this many failures"),
+            setting!("width" "SHARE", number => Self::width,
+                "When the failure rate's interval is at most this share of the estimate wide, such as 0.2"),
+            setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
+                "When the failure rate is known to be below or above this: 1/n, 2/n, 1e-4, ..."),
+            setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
+                "The level of the intervals [default: 0.95]"),
+        ]
+    }
 }
 
 impl StoppingRule {

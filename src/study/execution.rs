@@ -12,6 +12,8 @@ use crate::engine::{Layout, Runner, Sampler, window};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::store::ExecutionFacts;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{positive, size};
 use crate::threads::Control;
 
 /// Which simulator runs the trials. Both give the same trials for one seed.
@@ -86,6 +88,26 @@ impl Needs {
     pub fn size(self) -> f64 {
         self.layout + self.sampler
     }
+}
+
+impl Settings for Execution {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("threads" "N", threads => Self::threads, "The most threads to use [default: every core]"),
+            setting!("engine" "NAME", Engine::from_str => Self::engine,
+                "auto, or reference for one trial at a time, round by round [default: auto]")
+            .words(&["auto", "reference"]),
+            setting!("simd" "NAME", Simd::from_str => Self::simd,
+                "The instruction set: auto, avx512, avx2 or portable [default: auto]")
+            .words(&["auto", "avx512", "avx2", "portable"]),
+            setting!("memory" "SIZE", size => Self::memory,
+                "The most working memory, such as 500MB or 2GB [default: what is free]"),
+        ]
+    }
+}
+
+fn threads(text: &str) -> Result<usize> {
+    positive(text).map(|threads| usize::try_from(threads).unwrap_or(usize::MAX))
 }
 
 impl Execution {

@@ -21,6 +21,6 @@ pub use run::Run;
 pub use stations::Stations;
 pub use sweep::{Plan, Sweep, cluster};
 pub use task::Task;
-pub use trace::Trace;
+pub use trace::{Replay, Trace};
 pub use tune::{Front, Tune};
 pub use window::{Window, WindowLaw};

@@ -1,5 +1,6 @@
 //! A task's failure rate and tails where plain trials cannot see them.
 
+use std::str::FromStr;
 use std::time::Instant;
 
 use super::execution::Needs;
@@ -9,6 +10,8 @@ use crate::rare::{Amount, Answer, Guarantee, Model, Question, RareMethod, SOLVER
 use crate::stats::{Confidence, Interval};
 use crate::store::Description;
 use crate::store::row::RareRate;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{count, number};
 
 /// A task's failure rate, however small, with guaranteed bounds, within a budget.
 ///
@@ -31,6 +34,25 @@ pub struct Rare<'a> {
     tail: Option<u64>,
     confidence: Confidence,
     execution: Execution,
+}
+
+impl Settings for Rare<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("method" "NAME", RareMethod::from_str => Self::method,
+                "exact for the solver, splitting for sampling, or auto for the solver and then both [default: auto]")
+            .words(&["auto", "exact", "splitting"]),
+            setting!("seconds" "S", number => Self::seconds,
+                "Work for at most about this long; the result then depends on the machine")
+            .not_with("effort"),
+            setting!("effort" "E", number => Self::effort,
+                "The most work, about this many seconds of one core, which the seed repeats exactly [default: 10]"),
+            setting!("tail" "T", count => Self::tail, "Also work out P(time > T), counting a failed trial as endless"),
+            setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
+            setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
+                "The level at which bounds from sampling hold [default: 0.95]"),
+        ]
+    }
 }
 
 impl<'a> Rare<'a> {

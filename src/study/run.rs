@@ -12,6 +12,8 @@ use crate::engine::{StationSums, Tally};
 use crate::error::Result;
 use crate::limits;
 use crate::stats::StoppingRule;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{count, positive, yes_or_no};
 use crate::threads::{lock, on_threads};
 
 /// Trials of one task.
@@ -32,6 +34,19 @@ pub struct Run<'a> {
     seed: u64,
     energy: bool,
     execution: Execution,
+}
+
+impl Settings for Run<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("trials" "N", positive => Self::trials,
+                "The number of trials: 1000000, 1_000_000 or 1e6 [default: 100000]"),
+            setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
+            setting!("energy" "", yes_or_no => Self::energy,
+                "Leave energy out, which is faster and changes no other figure")
+            .switch("no-energy", "false"),
+        ]
+    }
 }
 
 impl<'a> Run<'a> {

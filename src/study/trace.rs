@@ -5,6 +5,8 @@ use crate::bits::BLOCK;
 use crate::engine::reference::{Reference, Round};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{count, verbatim};
 
 /// One trial, round by round. It prints as text, and [`to_json`](Self::to_json) gives the same as data.
 ///
@@ -106,5 +108,57 @@ impl<'a> Trace<'a> {
     /// The most transmissions by one station.
     pub fn energy(&self) -> u64 {
         self.transmissions.iter().copied().max().unwrap_or(0)
+    }
+}
+
+/// Which trial of a task to replay, and what to keep of it.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Replay<'a> {
+    task: &'a Task,
+    seed: u64,
+    trial: u64,
+    station: Option<String>,
+}
+
+impl Settings for Replay<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
+            setting!("trial" "INDEX", count => Self::trial,
+                "The index of the trial, from 0, as `run` names it [default: 0]"),
+            setting!("station" "LABEL", verbatim => Self::station, "Show only what this station sent and heard"),
+        ]
+    }
+}
+
+impl<'a> Replay<'a> {
+    /// All of trial 0 with seed 0.
+    pub fn new(task: &'a Task) -> Self {
+        Self { task, seed: 0, trial: 0, station: None }
+    }
+
+    /// The seed of the run.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// The index of the trial, from 0.
+    pub fn trial(mut self, trial: u64) -> Self {
+        self.trial = trial;
+        self
+    }
+
+    /// Keeps only what one station sent, and what it heard before it was informed.
+    pub fn station(mut self, label: &str) -> Self {
+        self.station = Some(label.to_owned());
+        self
+    }
+
+    /// Replays it.
+    pub fn execute(&self) -> Result<Trace<'a>> {
+        let trace = Trace::new(self.task, self.seed, self.trial)?;
+        self.station.as_deref().into_iter().try_fold(trace, Trace::only_station)
     }
 }

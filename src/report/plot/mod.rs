@@ -13,7 +13,9 @@ use super::{Summary, parameters};
 use crate::error::{Error, Result, refuse};
 use crate::stats::{Verdict, check_quantile};
 use crate::study::{Figure, Measurement};
+use crate::text::setting::{Setting, Settings, setting};
 use crate::text::spec::Spec;
+use crate::text::values::{is_second, number, verbatim};
 use crate::text::words::counted;
 use chart::{Chart, Curve, MOST_CURVES, Mark, Point};
 pub use picture::Picture;
@@ -71,6 +73,29 @@ impl Summary<'_> {
     pub fn plot(&self, kind: PlotKind) -> Plot<'_> {
         Plot { summary: self, kind, x: None, figure: Figure::Time, quantile: None, title: None, log: [None; 2] }
     }
+}
+
+impl Settings for Plot<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("x" "PARAMETER", verbatim => Self::x,
+                "The parameter along a curve: n, eccentricity, k, repeats, phi, ... [default: what varies most]"),
+            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination or energy [default: time]")
+                .words(&["time", "termination", "energy"]),
+            setting!("quantile" "Q", number => Self::quantile,
+                "Show this quantile, such as 0.99, in place of the mean"),
+            setting!("title" "TEXT", verbatim => Self::title, "A title in place of the usual one"),
+            setting!("x-scale" "SCALE", is_log => Self::log_x, "linear or log [default: by the range of the values]")
+                .words(&SCALES),
+            setting!("y-scale" "SCALE", is_log => Self::log_y, "The same for the y axis").words(&SCALES),
+        ]
+    }
+}
+
+const SCALES: [&str; 2] = ["linear", "log"];
+
+fn is_log(text: &str) -> Result<bool> {
+    is_second(text, SCALES)
 }
 
 impl Plot<'_> {

@@ -7,6 +7,8 @@ use crate::error::Result;
 use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
 use crate::stats::StoppingRule;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{count, number, yes_or_no};
 
 /// Every protocol on every network, with a seed and a stopping rule. [`Sweep`](crate::Sweep) checks and runs it.
 #[derive(Clone, Debug)]
@@ -40,6 +42,19 @@ impl Default for Plan {
             rule: StoppingRule::new(),
             rare: None,
         }
+    }
+}
+
+impl Settings for Plan {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
+            setting!("rare" "EFFORT", number => Self::rare,
+                "Where fewer than 20 trials fail, add the rate from `radiocast rare`, at this effort"),
+            setting!("energy" "", yes_or_no => Self::energy,
+                "Leave energy out, which is faster and changes no other figure")
+            .switch("no-energy", "false"),
+        ]
     }
 }
 

@@ -3,32 +3,19 @@
 use std::path::Path;
 
 use super::Plan;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::NetworkOptions;
 use crate::protocol::Protocol;
-use crate::stats::Confidence;
+use crate::stats::StoppingRule;
 use crate::text::file::{line_at, read_text};
+use crate::text::setting::{Setting, Settings};
 use crate::text::spec::{Spec, names_toml, parse_count};
 use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::words::{quoted, unknown};
 
-const KEYS: [&str; 13] = [
-    "version",
-    "seed",
-    "energy",
-    "trials",
-    "failures",
-    "width",
-    "threshold",
-    "confidence",
-    "rare",
-    "network",
-    "networks",
-    "protocol",
-    "protocols",
-];
-
+/// Beside the settings of a plan and of its stopping rule.
+const KEYS: [&str; 5] = ["version", "network", "networks", "protocol", "protocols"];
 const PROTOCOLS: [&str; 2] = ["protocol", "protocols"];
 
 /// One choice from each list of a table.
@@ -50,21 +37,13 @@ pub fn read(path: &Path) -> Result<Plan> {
 
 fn set(mut plan: Plan, key: &str, value: &Value, folder: &Path) -> Result<Plan> {
     let count = || parse_count(&scalar(key, value)?).map_err(|error| error.at(key));
-    let number = || scalar(key, value)?.parse::<f64>().map_err(|_| Error::input(format!("{key} must be a number")));
-    let rule = plan.rule.clone();
+    let own = Vec::from_iter(Plan::settings().iter().map(Setting::name));
+    let of_rule = Vec::from_iter(StoppingRule::settings().iter().map(Setting::name));
     match key {
         "version" if count()? == 1 => {}
         "version" => refuse!("this plan has version {}, and this release knows only 1: upgrade radiocast", count()?),
-        "seed" => plan.seed = count()?,
-        "energy" => {
-            plan.energy = value.get_ref().as_bool().ok_or_else(|| Error::input("energy must be true or false"))?
-        }
-        "trials" => plan.rule = rule.trials(count()?),
-        "failures" => plan.rule = rule.failures(count()?),
-        "rare" => plan.rare = Some(number()?),
-        "width" => plan.rule = rule.width(number()?),
-        "threshold" => plan.rule = rule.threshold(scalar(key, value)?.parse()?),
-        "confidence" => plan.rule = rule.confidence(Confidence::new(number()?)?),
+        _ if own.contains(&key) => plan = plan.set(key, &scalar(key, value)?)?,
+        _ if of_rule.contains(&key) => plan.rule = plan.rule.set(key, &scalar(key, value)?)?,
         "network" | "networks" => {
             let (first, own) = (plan.networks.len(), PROTOCOLS.iter().filter_map(|key| value.get_ref().get(*key)));
             let own = own.flat_map(items).map(|value| protocols(value, folder)).collect::<Result<Vec<_>>>()?.concat();
@@ -74,7 +53,7 @@ fn set(mut plan: Plan, key: &str, value: &Value, folder: &Path) -> Result<Plan> 
             plan.networks[first..].iter_mut().for_each(|entry| entry.protocols.clone_from(&own));
         }
         "protocol" | "protocols" => plan.protocols.extend(protocols(value, folder)?),
-        _ => refuse!("{}", unknown("key", key, &KEYS)),
+        _ => refuse!("{}", unknown("key", key, &[&KEYS[..], &own, &of_rule].concat())),
     }
     plan.rule.check()?;
     Ok(plan)

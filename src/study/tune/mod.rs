@@ -4,14 +4,17 @@ mod judge;
 mod search;
 mod space;
 
+use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Execution, Measurement};
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::network::Network;
 use crate::protocol::Protocol;
 use crate::stats::Threshold;
+use crate::text::setting::{Setting, Settings, setting};
+use crate::text::values::{count, number, positive};
 use judge::Judge;
 use search::Search;
 use space::Space;
@@ -55,6 +58,32 @@ pub struct Front {
     pub(crate) candidates: u64,
     pub(crate) partial: bool,
     pub(crate) seconds: f64,
+}
+
+impl Settings for Tune {
+    fn settings() -> Vec<Setting<Self>> {
+        vec![
+            setting!("failure-rate" "RATE", Threshold::from_str => Self::failure_rate,
+                "The failure rate to meet, such as 1/n, 2/n or 1e-9 [default: 1/n]"),
+            setting!("quantile" "Q", number => Self::quantile,
+                "The quantile by which energy and time are judged [default: 0.99]"),
+            setting!("max-energy" "N", positive => Self::max_energy,
+                "The most transmissions by one station, at that quantile"),
+            setting!("max-time" "T", positive => Self::max_time, "The most rounds, at that quantile"),
+            setting!("vary" "NAME=LIST", named_values => |tune: Self, (name, values)| tune.vary(name, values),
+                "The values to try for a parameter, as in phi=1,2,3; may be repeated")
+            .repeatable(),
+            setting!("trials" "N", positive => Self::trials, "The most trials for one setting [default: 1e7]"),
+            setting!("effort" "E", number => Self::effort,
+                "For a rate too low for those trials, the most effort of `rare` for one setting [default: 4]"),
+            setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
+        ]
+    }
+}
+
+fn named_values(text: &str) -> Result<(&str, Vec<f64>)> {
+    let Some((name, list)) = text.split_once('=') else { refuse!("write a name and numbers, like phi=1,1.5,2") };
+    Ok((name, list.split_terminator(',').map(|value| number(value.trim())).collect::<Result<_>>()?))
 }
 
 impl Tune {

@@ -1,0 +1,101 @@
+//! Turns a builder's settings into flags.
+
+use std::ffi::OsStr;
+use std::marker::PhantomData;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+
+use super::output::Outcome;
+use crate::{Setting, Settings};
+
+/// Which of a builder's settings a command offers.
+pub trait Selection {
+    const LEFT_OUT: &[&str];
+}
+
+pub struct All;
+
+impl Selection for All {
+    const LEFT_OUT: &[&str] = &[];
+}
+
+/// The values that were given for the settings of `B`. Each has been read once, so a slip shows before any work.
+pub struct Flags<B, S = All> {
+    given: Vec<(&'static str, String)>,
+    types: PhantomData<(B, S)>,
+}
+
+impl<B: Settings, S: Selection> Flags<B, S> {
+    /// `builder` is a `B`, but may borrow for another lifetime.
+    pub fn apply<T: Settings>(&self, builder: T) -> Outcome<T> {
+        Ok(self.given.iter().try_fold(builder, |builder, (name, value)| builder.set(name, value))?)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.given.is_empty()
+    }
+
+    fn offered() -> impl Iterator<Item = Setting<B>> {
+        B::settings().into_iter().filter(|setting| !S::LEFT_OUT.contains(&setting.name))
+    }
+}
+
+fn flag<B>(setting: Setting<B>) -> Arg {
+    let Setting { name, placeholder, help, words, switch, repeatable, excludes, check, .. } = setting;
+    let flag = Arg::new(name).help(help).conflicts_with_all(excludes);
+    if let Some((long, value)) = switch {
+        return flag.long(long).action(ArgAction::Set).num_args(0).default_missing_value(value);
+    }
+    flag.long(name)
+        .value_name(placeholder)
+        .action(if repeatable { ArgAction::Append } else { ArgAction::Set })
+        .allow_negative_numbers(true)
+        .allow_hyphen_values(placeholder == "TEXT")
+        .value_parser(Checked { check, words })
+        .hide_possible_values(true)
+}
+
+/// Leaves a value as text. Its words are for a shell to offer, and need not be all that is accepted.
+#[derive(Clone)]
+struct Checked {
+    check: fn(&str) -> crate::Result<()>,
+    words: &'static [&'static str],
+}
+
+impl TypedValueParser for Checked {
+    type Value = String;
+
+    fn parse_ref(&self, command: &Command, flag: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
+        let check = self.check;
+        (move |text: &str| check(text).map(|()| text.to_owned())).parse_ref(command, flag, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        (!self.words.is_empty()).then(|| Box::new(self.words.iter().map(PossibleValue::new)) as _)
+    }
+}
+
+impl<B: Settings, S: Selection> Args for Flags<B, S> {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::offered().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<B: Settings, S: Selection> FromArgMatches for Flags<B, S> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut given = Vec::new();
+        for Setting { name, .. } in Self::offered() {
+            given.extend(matches.get_many::<String>(name).into_iter().flatten().map(|value| (name, value.clone())));
+        }
+        Ok(Self { given, types: PhantomData })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
