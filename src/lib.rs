@@ -39,12 +39,14 @@ mod threads;
 
 pub use bits::Simd;
 pub use error::{Error, ErrorKind, Result};
-pub use network::{Component, Format, Network, NetworkOptions};
+pub use network::{Component, Format, Network, NetworkBuilder, NetworkOptions};
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
 pub use rare::{Guarantee, RareMethod};
+pub use report::plot::chart;
 pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Summary};
 pub use stats::{Confidence, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
 pub use store::{ResultFile, Results};
+pub use study::cluster;
 pub use study::{
     Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task, Trace,
     Tune, Window, WindowLaw,

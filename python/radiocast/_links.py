@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from . import _native
 from ._labels import labels_of
 
+_WEIGHTS = ["ignored the weights of the links"]
+
 
 class Links(NamedTuple):
     name: str
@@ -21,7 +23,6 @@ class Links(NamedTuple):
     ends: bytes
     directed: bool = False
     matrix: bool = False
-    weighted: bool = False
     notes: Sequence[str] = ()
 
 
@@ -49,7 +50,9 @@ def _of_graph(graph: Any) -> Links:
     ends = numpy.fromiter((index[end] for link in graph.edges() for end in link), dtype="<u4")
     weighted = any(weight is not None for _, _, weight in graph.edges(data="weight"))
     name, (labels, notes) = str(graph.name or "graph"), labels_of(nodes)
-    return Links(name, len(nodes), nodes, labels, ends.tobytes(), graph.is_directed(), weighted=weighted, notes=notes)
+    return Links(
+        name, len(nodes), nodes, labels, ends.tobytes(), graph.is_directed(), notes=_WEIGHTS * weighted + notes
+    )
 
 
 def _of_matrix(matrix: Any) -> Links:
@@ -57,7 +60,7 @@ def _of_matrix(matrix: Any) -> Links:
 
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"an adjacency matrix must be square, and this one has the shape {matrix.shape}")
-    _native.check_size(matrix.shape[0], matrix.nnz / 2)
+    _native.check_size(matrix.shape[0], matrix.nnz // 2)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     for at in numpy.flatnonzero(entries.data != entries.data)[:1]:
@@ -65,7 +68,7 @@ def _of_matrix(matrix: Any) -> Links:
     linked = entries.data != 0
     ends = numpy.stack([entries.row[linked], entries.col[linked]], axis=1).astype("<u4").tobytes()
     weighted = bool((entries.data[linked] != 1).any())
-    return Links("matrix", matrix.shape[0], None, None, ends, directed=True, matrix=True, weighted=weighted)
+    return Links("matrix", matrix.shape[0], None, None, ends, directed=True, matrix=True, notes=_WEIGHTS * weighted)
 
 
 def _of_array(array: Any) -> Links:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import html
 import json
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
-from . import _native
 from ._result import Guarantee, Interval, interval
 from ._stored import Stored
 
@@ -31,7 +31,7 @@ class Printed(Stored):
         return self._text.rstrip("\n")
 
     def _repr_html_(self) -> str:
-        return _native.text_html(repr(self), None)
+        return f'<pre style="font-family:monospace;white-space:pre">{html.escape(repr(self))}</pre>\n'
 
     def _state(self) -> tuple[Any, ...]:
         return self._data, self._text, self._nodes

@@ -120,7 +120,7 @@ class Front(Printed):
         return Picture(self._svg)
 
     def _repr_html_(self) -> str:
-        return _native.text_html(self._text, self._svg)
+        return super()._repr_html_() + _native.image(self._svg)
 
     def _state(self) -> tuple[Any, ...]:
         return self._data, self._text, self._svg, self._settings

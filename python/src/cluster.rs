@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use radiocast::internals;
+use radiocast::cluster;
 
 use crate::settings::Settings;
 use crate::sweep::{self, Sweep};
@@ -16,7 +16,7 @@ type Issued = (u64, u64, Option<Vec<u8>>, Vec<u8>);
 #[pyclass(module = "radiocast._native")]
 pub struct Dispatch {
     /// Until `finish`, which frees the file even while a traceback keeps this object.
-    open: Option<internals::Dispatch>,
+    open: Option<cluster::Dispatch>,
     view: View,
     notes: Vec<String>,
 }
@@ -27,23 +27,23 @@ impl Dispatch {
     fn new(py: Python, sweep: &Sweep, out: Option<PathBuf>) -> Outcome<Self> {
         py.detach(|| {
             let (file, notes) = sweep::open(out)?;
-            let open = Some(internals::Dispatch::new(sweep.take()?, file)?);
+            let open = Some(cluster::Dispatch::new(sweep.take()?, file)?);
             Ok(Self { open, view: sweep.view.clone(), notes })
         })
     }
 
     fn next(&mut self, py: Python, threads: u64) -> Outcome<Vec<Issued>> {
         let open = self.open.as_mut().ok_or_else(finished)?;
-        let parcel = py.detach(|| open.next(threads))?;
+        let parcel = py.detach(|| open.next_parcel(threads))?;
         Ok(parcel.into_iter().map(|it| (it.ticket, it.network, it.packed, it.order)).collect())
     }
 
     fn is_waiting(&self) -> bool {
-        self.open.as_ref().is_some_and(internals::Dispatch::is_waiting)
+        self.open.as_ref().is_some_and(cluster::Dispatch::is_waiting)
     }
 
     fn networks_in_use(&self) -> Vec<u64> {
-        self.open.iter().flat_map(internals::Dispatch::networks_in_use).collect()
+        self.open.iter().flat_map(cluster::Dispatch::networks_in_use).collect()
     }
 
     fn enter(&mut self, py: Python, ticket: u64, reply: &[u8]) -> Outcome<()> {
@@ -62,13 +62,13 @@ fn finished() -> Failure {
 }
 
 #[pyclass(frozen, module = "radiocast._native")]
-pub struct Worker(internals::Worker);
+pub struct Worker(cluster::Worker);
 
 #[pymethods]
 impl Worker {
     #[new]
     fn new(py: Python, packed: &[u8]) -> Outcome<Self> {
-        py.detach(|| Ok(Self(internals::Worker::new(packed)?)))
+        py.detach(|| Ok(Self(cluster::Worker::new(packed)?)))
     }
 
     fn carry_out(&self, py: Python, order: &[u8], settings: Settings) -> Outcome<Vec<u8>> {

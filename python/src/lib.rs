@@ -51,7 +51,7 @@ mod _native {
         settings::Control,
         study::{Task, tune, window},
         sweep::Sweep,
-        tasks::{Tasks, png, text_html},
+        tasks::{Tasks, image, png},
     };
 
     #[pymodule_export]
@@ -59,7 +59,7 @@ mod _native {
 
     #[pyfunction]
     fn release() -> String {
-        radiocast::internals::release()
+        radiocast::cluster::release()
     }
 
     #[pyfunction]

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::internals::Indexed;
+use radiocast::{NetworkBuilder, NetworkOptions};
 
 use crate::Outcome;
 use crate::settings::Settings;
-use radiocast::NetworkOptions;
 
 #[pyclass(frozen, module = "radiocast._native")]
 pub struct Network(pub Arc<radiocast::Network>);
@@ -21,7 +20,6 @@ struct Links {
     ends: pyo3::pybacked::PyBackedBytes,
     directed: bool,
     matrix: bool,
-    weighted: bool,
     notes: Vec<String>,
 }
 
@@ -34,9 +32,22 @@ impl Network {
 
     #[staticmethod]
     fn build(py: Python, name: &str, links: Links, options: Settings) -> Outcome<Self> {
-        let Links { stations, labels, ends, directed, matrix, weighted, notes } = links;
-        let indexed = Indexed { name, stations, labels, links: &ends, directed, matrix, weighted, notes };
-        py.detach(|| Ok(Self(Arc::new(indexed.build(&options.apply(NetworkOptions::new())?)?))))
+        let Links { stations, labels, ends, directed, matrix, notes } = links;
+        py.detach(|| {
+            let mut builder = match labels {
+                Some(labels) => NetworkBuilder::labelled(name, labels)?,
+                None => NetworkBuilder::numbered(name, stations)?,
+            };
+            let pairs = ends.as_chunks::<8>().0.iter().map(|&link| u64::from_le_bytes(link));
+            builder = builder.links(pairs.map(|ends| (ends as u32, (ends >> 32) as u32)))?;
+            if matrix {
+                builder = builder.matrix();
+            } else if directed {
+                builder = builder.arcs();
+            }
+            builder = notes.into_iter().fold(builder, NetworkBuilder::note);
+            Ok(Self(Arc::new(builder.build(&options.apply(NetworkOptions::new())?)?)))
+        })
     }
 
     #[staticmethod]
@@ -79,6 +90,6 @@ impl Network {
 }
 
 #[pyfunction]
-pub fn check_size(stations: f64, links: f64) -> Outcome<()> {
-    Ok(radiocast::internals::check_size(stations, links)?)
+pub fn check_size(stations: u64, links: u64) -> Outcome<()> {
+    Ok(NetworkBuilder::check_size(stations, links)?)
 }

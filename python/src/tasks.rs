@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::{Figure, Histogram, Measurement, Report, Results, StoppingRule, Summary, internals};
+use radiocast::{Figure, Histogram, Measurement, Picture, Report, Results, StoppingRule, Summary};
 
 use crate::settings::{Settings, count};
 use crate::{Failure, Outcome};
@@ -61,7 +61,7 @@ impl Tasks {
     }
 
     fn report(&self) -> Outcome<Report<'_>> {
-        internals::reports(&self.summary()).next().ok_or_else(no_task)
+        self.summary().reports().next().ok_or_else(no_task)
     }
 
     fn histogram(&self, figure: &str) -> Outcome<Option<&Histogram>> {
@@ -121,7 +121,7 @@ impl Tasks {
     }
 
     fn tidy(&self, py: Python) -> String {
-        py.detach(|| internals::tidy(&self.summary()))
+        py.detach(|| self.summary().to_table_json())
     }
 
     fn missing(&self) -> Vec<String> {
@@ -133,19 +133,21 @@ impl Tasks {
     }
 
     fn table_html(&self, py: Python) -> String {
-        py.detach(|| internals::summary_html(&self.summary()))
+        py.detach(|| self.summary().to_html_fragment())
     }
 
     fn report_text(&self) -> Outcome<String> {
         Ok(self.report()?.to_string())
     }
 
-    fn report_html(&self) -> String {
-        internals::report_html(&self.summary())
+    fn report_html(&self) -> Outcome<String> {
+        Ok(self.report()?.to_html_fragment())
     }
 
     fn quantile(&self, figure: &str, q: f64) -> Outcome<Option<u64>> {
-        internals::check_quantile(q)?;
+        if !(0.0 < q && q < 1.0) {
+            return Err(Failure::Input(format!("a quantile is above 0 and below 1, such as 0.99, not {q}")));
+        }
         Ok(self.histogram(figure)?.and_then(|histogram| histogram.quantile(q)))
     }
 
@@ -164,10 +166,10 @@ impl Tasks {
 
 #[pyfunction]
 pub fn png(py: Python, svg: String) -> Outcome<Vec<u8>> {
-    Ok(py.detach(|| internals::picture(svg).png())?)
+    Ok(py.detach(|| Picture::from_svg(svg).png())?)
 }
 
 #[pyfunction]
-pub fn text_html(text: &str, svg: Option<String>) -> String {
-    internals::text_html(text, svg.map(internals::picture).as_ref())
+pub fn image(svg: String) -> String {
+    Picture::from_svg(svg).to_html_fragment()
 }

@@ -1,9 +1,10 @@
 //! The theorems on BB-Broadcast and GD-Broadcast.
 
-use radiocast::internals::{Chart, Curve, grouped, probability};
+use radiocast::chart::Curve;
 use radiocast::{Confidence, Measurement};
 
 use crate::Finding;
+use crate::digits::{grouped, probability};
 use crate::study::{
     Facts, Outcome, Study, chart, extremes, line, marked, rate_point, span, time_error, trials, verdict,
 };
@@ -46,7 +47,7 @@ pub fn bb(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         labels,
         curves(growth, &protocols, &FAMILIES, ratio),
     );
-    study.figure("bb-time", &Chart { log: [true, false], ..drawn })?;
+    study.figure("bb-time", &drawn.log(true, false))?;
     let exact_energy = tasks.iter().all(|task| task.peak_energy() == task.get("repeats"));
     let (failures, below) = failures(&tasks, 1.0);
     Ok(Finding {
@@ -98,7 +99,7 @@ pub fn gd(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         ["stations, n", "energy"],
         spent,
     );
-    study.figure("gd-energy", &Chart { log: [true, false], ..drawn })?;
+    study.figure("gd-energy", &drawn.log(true, false))?;
 
     let tasks: Vec<&Measurement> = of("gd").collect();
     let (failures, below) = failures(&tasks, 2.0);
@@ -136,10 +137,8 @@ pub fn delay(study: &Study) -> Outcome<Finding> {
     };
     let reach = 1..=measured.iter().map(Measurement::trials).min().unwrap_or(1).ilog2().saturating_sub(3).max(1);
     let curve = |task: &Measurement| {
-        let points: Vec<_> = reach.clone().map(|x| rate_point(x.into(), late(task, x))).collect();
-        let seen = points.iter().filter(|point| point.bar.is_some()).map(|point| (point.x, point.y));
-        let joined = line(format!("m = {}", grouped(task.get("n") as u64 - 2)), seen);
-        Curve { points, ..joined }
+        let points = reach.clone().map(|x| rate_point(x.into(), late(task, x)));
+        Curve::new(format!("m = {}", grouped(task.get("n") as u64 - 2))).points(points).joined()
     };
     let mut curves: Vec<Curve> = measured.iter().map(curve).collect();
     curves.push(line("the bound, 2^-x", reach.clone().map(|x| (x.into(), 0.5f64.powi(x as i32)))));
@@ -149,7 +148,7 @@ pub fn delay(study: &Study) -> Outcome<Finding> {
         ["x", "P(delay ≥ (x + 2) phases), at most"],
         curves,
     );
-    study.figure("gd-delay", &Chart { log: [false, true], probabilities: true, ..drawn })?;
+    study.figure("gd-delay", &drawn.log(false, true).probabilities())?;
     let shares = |bound: fn(radiocast::Interval) -> f64| {
         extremes(
             measured.iter().flat_map(|task| reach.clone().map(move |x| bound(late(task, x)) * 2f64.powi(x as i32))),

@@ -1,10 +1,11 @@
 //! The claims about one window or one phase, which have exact answers.
 
-use radiocast::internals::{Chart, Curve, fixed, grouped, probability};
+use radiocast::chart::{Curve, Point};
 use radiocast::{Measurement, Window, WindowLaw};
 
 use crate::Finding;
-use crate::study::{Facts, Outcome, Study, chart, extremes, line, rate_point, span, trials, verdict};
+use crate::digits::{fixed, grouped, probability};
+use crate::study::{Facts, Outcome, Study, chart, extremes, line, span, trials, verdict};
 
 /// Each whole phi that the lemmas allow, with n^(1/phi) and the largest m of their range.
 fn allowed(n: f64) -> impl Iterator<Item = (f64, f64, u64)> {
@@ -131,27 +132,24 @@ pub fn green_decay(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
     for (law, name) in [(WindowLaw::Decay, "decay"), (WindowLaw::Green, "green")] {
         let exact = |m: u64| Window::new(law, m, 20).map(|window| window.no_single());
         let sizes = (2..32).chain((20..=40).map(|step| (f64::from(step) / 4.0).exp2() as u64));
-        let mut curve = line(name, sizes.map(|m| Ok((m as f64, 1.0 - exact(m)?))).collect::<Outcome<Vec<_>>>()?);
+        let mut points = Vec::new();
+        let curve = line(name, sizes.map(|m| Ok((m as f64, 1.0 - exact(m)?))).collect::<Outcome<Vec<_>>>()?);
         for task in measured.iter().filter(|task| task.family() == "funnel" && task.protocol().starts_with(name)) {
             agree &= task.agrees_with(exact(task.get("n") as u64 - 2)?);
-            let mut point = rate_point(task.get("n") - 2.0, task.failure());
-            (point.y, point.bar) = (1.0 - point.y, point.bar.map(|(low, high)| (1.0 - high, 1.0 - low)));
-            curve.points.push(point);
+            let failure = task.failure();
+            points.push(
+                Point::new(task.get("n") - 2.0, 1.0 - failure.estimate).bar(1.0 - failure.high, 1.0 - failure.low),
+            );
         }
-        curves.push(curve);
+        curves.push(curve.points(points));
     }
     for m in 3..=1024u64 {
         least = least.min(1.0 - Window::new(WindowLaw::Green, m, 2 * u64::from((m - 1).ilog2() + 1))?.no_single());
     }
-    curves.push(Curve { label: "2/3".into(), line: vec![(2.0, 2.0 / 3.0), (1024.0, 2.0 / 3.0)], ..Curve::default() });
+    curves.push(Curve::new("2/3").line([(2.0, 2.0 / 3.0), (1024.0, 2.0 / 3.0)]));
     let labels = ["senders, m", "P(a single in the window)"];
-    study.figure(
-        "green",
-        &Chart {
-            log: [true, false],
-            ..chart("Green-Decay against Decay", "k = 20; lines are exact, marks are measured", labels, curves)
-        },
-    )?;
+    let drawn = chart("Green-Decay against Decay", "k = 20; lines are exact, marks are measured", labels, curves);
+    study.figure("green", &drawn.log(true, false))?;
 
     let success = |law: WindowLaw, m: u64| Window::new(law, m, 60).map(|window| fixed(1.0 - window.no_single(), 4));
     let alone = |name: &str| {

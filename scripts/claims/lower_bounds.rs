@@ -1,7 +1,6 @@
 //! The lower bounds. They speak of all protocols, so measuring some illustrates them and proves nothing.
 
 use radiocast::Measurement;
-use radiocast::internals::Curve;
 
 use crate::Finding;
 use crate::study::{Facts, Outcome, Study, chart, exponent, extremes, line, marked, span, time_error, trials, verdict};
@@ -21,8 +20,8 @@ pub fn pairs(study: &Study) -> Outcome<Finding> {
         ratios.extend(points.iter().map(|&(n, time)| time / bound(n)));
         let (slope, error) = exponent(&points);
         slopes.push(format!("{slope:.2} ± {error:.2}"));
-        let expected = line("", points.iter().map(|&(n, _)| (n, bound(n)))).line;
-        curves.push(Curve { line: expected, ..marked(format!("E = {energy}"), points) });
+        let expected = Vec::from_iter(points.iter().map(|&(n, _)| (n, bound(n))));
+        curves.push(marked(format!("E = {energy}"), points).line(expected));
         chosen.extend(best);
     }
     let subtitle = "marks: the shortest windows that fail less than half of the time; lines: E n^(1/E)";
@@ -75,10 +74,7 @@ pub fn two_shots(study: &Study) -> Outcome<Finding> {
     let ((slope, error), far) = (exponent(&points), exponent(&[optimum(1e5), optimum(2e5), optimum(4e5)]).0);
     let through_first = points.iter().map(|&(n, _)| (n, points[0].1 * (n / points[0].0).powf(1.5)));
     let reference = line("n^(3/2), through the first mark", through_first);
-    let curve = Curve {
-        line: tasks.iter().map(|task| optimum(task.get("d"))).collect(),
-        ..marked("the best two windows", points)
-    };
+    let curve = marked("the best two windows", points).line(tasks.iter().map(|task| optimum(task.get("d"))));
     let subtitle = "failure at most 1/n; the line is exact, marks are measured";
     study.figure(
         "shots",

@@ -1,6 +1,7 @@
 //! Measures the paper's claims, and writes `results/`. `scripts/reproduce` runs it from the root of the project.
 
 mod broadcast;
+mod digits;
 mod lemmas;
 mod lower_bounds;
 mod practice;

@@ -1,9 +1,10 @@
 //! What the constants mean in practice: the trade-off on one network, and how far k and repeats can fall.
 
-use radiocast::internals::{Chart, Curve, fixed, grouped, range};
+use radiocast::chart::Curve;
 use radiocast::{Measurement, Window, WindowLaw};
 
 use crate::Finding;
+use crate::digits::{fixed, grouped};
 use crate::study::{Facts, Outcome, Study, chart, line, marked, rate_point, time_error, trials, verdict};
 
 /// The finding, and the paragraph on what is surprising.
@@ -28,7 +29,7 @@ pub fn tradeoff(study: &Study) -> Outcome<(Finding, String)> {
 
     let mut curves = vec![marked("bb, phi = 1 to 3", bb.iter().map(place))];
     for spec in ["gd", "green", "decay"] {
-        curves.push(Curve { line: Vec::new(), ..marked(spec, [place(&named(spec)?)]) });
+        curves.push(marked(spec, [place(&named(spec)?)]).line([]));
     }
     curves.push(marked("one window, tuned to this network", tuned.iter().map(place)));
     let (labels, subtitle) = (
@@ -47,7 +48,7 @@ pub fn tradeoff(study: &Study) -> Outcome<(Finding, String)> {
             " `{}` beats `decay` on both counts, with {}; its failure rate is {}.",
             task.protocol(),
             costs(task),
-            range(task.failure())
+            task.failure()
         )
     });
     let surprise = format!(
@@ -61,9 +62,9 @@ pub fn tradeoff(study: &Study) -> Outcome<(Finding, String)> {
     );
     let shown: Vec<&Measurement> =
         measured.iter().filter(|task| !is_tuned(task)).chain(tuned.iter().copied()).collect();
-    let settings = tuned.iter().map(|task| {
-        format!("| `{}` | {} | {} |\n", task.protocol(), fixed(task.mean_time(), 0), range(task.failure()))
-    });
+    let settings = tuned
+        .iter()
+        .map(|task| format!("| `{}` | {} | {} |\n", task.protocol(), fixed(task.mean_time(), 0), task.failure()));
     let finding = Finding {
         name: "7. The whole trade-off",
         claim: "Less energy costs more time, from constant energy up to that of Decay.",
@@ -122,10 +123,8 @@ pub fn margins(study: &Study) -> Outcome<Finding> {
         let along = along.map(|task| {
             Ok((task.get(x), if task.family() == "chain" { exact(task)? } else { task.failure().estimate }))
         });
-        Ok(Curve {
-            points: tasks.iter().map(|task| rate_point(task.get(x), task.failure())).collect(),
-            ..line(label, along.collect::<Outcome<Vec<_>>>()?)
-        })
+        let points = tasks.iter().map(|task| rate_point(task.get(x), task.failure()));
+        Ok(line(label, along.collect::<Outcome<Vec<_>>>()?).points(points))
     };
     let by_repeats = |name: &str, values: [f64; 4]| -> Outcome<Vec<Curve>> {
         let one = |repeats: f64| {
@@ -162,16 +161,8 @@ pub fn margins(study: &Study) -> Outcome<Finding> {
             by_repeats("gd", [2.0, 4.0, 8.0, 22.0])?,
         ),
     ] {
-        let guides = vec![vec![(10.0, 1.0 / 1024.0)]];
-        study.figure(
-            name,
-            &Chart {
-                guides,
-                log: [x == "k", true],
-                probabilities: true,
-                ..chart(title, subtitle, [x, "failure rate"], curves)
-            },
-        )?;
+        let drawn = chart(title, subtitle, [x, "failure rate"], curves).log(x == "k", true);
+        study.figure(name, &drawn.probabilities().one_over_n([(10.0, 1.0 / 1024.0)]))?;
     }
     let chains: Vec<&Measurement> = measured.iter().filter(|task| task.family() == "chain").collect();
     let rates = chains.iter().map(|task| exact(task)).collect::<Outcome<Vec<f64>>>()?;
@@ -185,7 +176,7 @@ pub fn margins(study: &Study) -> Outcome<Finding> {
             task.protocol().starts_with(name) && task.get(fixed.0) == fixed.1 && task.failure().high < 1.0 / 1024.0
         });
         safe.min_by_key(|task| task.get(free) as u64).map_or("none".to_owned(), |task| {
-            format!("{free} = {}, {}", grouped(task.get(free) as u64), range(task.failure()))
+            format!("{free} = {}, {}", grouped(task.get(free) as u64), task.failure())
         })
     };
     Ok(Finding {

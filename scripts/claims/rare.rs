@@ -1,11 +1,12 @@
 //! The true failure rates at the paper's constants, from `rare`.
 
-use radiocast::internals::{Chart, Curve, Mark, Point, failure_meanings, failure_point, grouped, probability, range};
-use radiocast::{Guarantee, Interval, Measurement};
+use radiocast::chart::{Chart, Curve, Point};
+use radiocast::{Confidence, Guarantee, Interval, Measurement};
 
 use crate::Finding;
+use crate::digits::{grouped, probability};
 use crate::practice::on_chain;
-use crate::study::{Facts, Outcome, Study, chart, extremes, line, verdict};
+use crate::study::{Facts, Outcome, Study, chart, extremes, verdict};
 
 /// Each protocol, and its bound on the failure rate as a multiple of 1/n.
 const BOUNDS: [(&str, f64); 3] = [("decay", 1.0), ("bb:phi=2", 1.0), ("gd", 2.0)];
@@ -21,7 +22,7 @@ fn is_exact(task: &Measurement) -> bool {
 fn cell(task: &Measurement) -> String {
     match task.rare_failure_rate() {
         Some(rate) if is_exact(task) => format!("**{}**", probability(rate.estimate)),
-        Some(rate) => range(rate),
+        Some(rate) => rate.to_string(),
         None => format!("< {}", probability(1.005 * rate(task).high)),
     }
 }
@@ -31,18 +32,14 @@ fn figure(measured: &[Measurement]) -> Chart {
     for (protocol, _) in BOUNDS {
         for family in ["chain", "grid"] {
             let tasks = measured.iter().filter(|task| task.protocol() == protocol && task.family() == family);
-            let points: Vec<Point> = tasks.map(|task| failure_point(task, task.get("n"), task.failure())).collect();
-            let joined = points.iter().filter(|point| point.mark != Mark::UpperBound).map(|point| (point.x, point.y));
-            let curve = line(format!("{protocol} on {family}"), joined);
-            curves.push(Curve { points, ..curve });
+            let points = tasks.map(|task| Point::failure_rate(task.get("n"), task, Confidence::default()));
+            curves.push(Curve::new(format!("{protocol} on {family}")).points(points).joined());
         }
     }
-    Chart {
-        guides: vec![[64.0, 1024.0].map(|n| (n, 1.0 / n)).to_vec()],
-        probabilities: true,
-        meanings: failure_meanings(&Vec::from_iter(measured)),
-        ..chart("Failure at the paper's constants", "", ["stations, n", "failure rate"], curves)
-    }
+    chart("Failure at the paper's constants", "", ["stations, n", "failure rate"], curves)
+        .one_over_n([64.0, 1024.0].map(|n| (n, 1.0 / n)))
+        .probabilities()
+        .failure_legend(&Vec::from_iter(measured))
 }
 
 pub fn true_rates(study: &Study) -> Outcome<Finding> {

@@ -3,8 +3,10 @@
 use std::fs;
 use std::path::PathBuf;
 
-use radiocast::internals::{Chart, Curve, Mark, Point, fixed, grouped};
+use radiocast::chart::{Chart, Curve, Mark, Point};
 use radiocast::{Confidence, Interval, Measurement, Plan, ResultFile, Summary, Sweep};
+
+use crate::digits::{fixed, grouped};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -55,33 +57,24 @@ impl Study {
 
 /// A chart with logarithmic axes.
 pub fn chart(title: &str, subtitle: &str, [x, y]: [&str; 2], curves: Vec<Curve>) -> Chart {
-    let meanings = vec![(Mark::UpperBound, "upper bound: none seen".to_owned())];
-    Chart {
-        title: title.into(),
-        subtitle: subtitle.into(),
-        labels: [x.into(), y.into()],
-        log: [true; 2],
-        curves,
-        meanings,
-        ..Chart::default()
-    }
+    let chart = Chart::new(title, x, y).subtitle(subtitle).log(true, true);
+    chart.curves(curves).meaning(Mark::UpperBound, "upper bound: none seen")
 }
 
 pub fn line(label: impl Into<String>, line: impl IntoIterator<Item = (f64, f64)>) -> Curve {
-    Curve { label: label.into(), line: line.into_iter().collect(), ..Curve::default() }
+    Curve::new(label).line(line)
 }
 
 /// Marks, joined by a line.
 pub fn marked(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Curve {
-    let curve = line(label, points);
-    Curve { points: curve.line.iter().map(|&(x, y)| Point { x, y, bar: None, mark: Mark::Solid }).collect(), ..curve }
+    Curve::new(label).points(points.into_iter().map(|(x, y)| Point::new(x, y))).joined()
 }
 
 pub fn rate_point(x: f64, rate: Interval) -> Point {
     if rate.estimate == 0.0 {
-        return Point { x, y: rate.high, bar: None, mark: Mark::UpperBound };
+        return Point::new(x, rate.high).mark(Mark::UpperBound);
     }
-    Point { x, y: rate.estimate, bar: Some((rate.low, rate.high)), mark: Mark::Solid }
+    Point::new(x, rate.estimate).bar(rate.low, rate.high)
 }
 
 /// Short names for what the claims read off a measurement. A figure that does not exist is not a number.

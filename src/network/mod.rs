@@ -1,13 +1,13 @@
 //! Networks: the graph with its labels and source, a file for each family, and a file for each format.
 //! It may use `text`.
 
+mod builder;
 mod diameter;
 mod draft;
 mod family;
 mod format;
 mod geometry;
 mod graph;
-mod indexed;
 mod labels;
 mod numbers;
 mod options;
@@ -20,12 +20,11 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{Error, Result, refuse};
 use crate::text::Notes;
 use crate::text::words::{counted, grouped, nearest, quoted};
+pub use builder::NetworkBuilder;
 use draft::Draft;
 pub use format::Format;
 pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
-pub use indexed::Indexed;
-pub(crate) use indexed::links_in;
 pub(crate) use labels::Labels;
 pub use options::{Component, NetworkOptions};
 

@@ -41,8 +41,12 @@ impl Summary<'_> {
         writer.flush()
     }
 
-    /// The names of those columns, and the rows.
-    pub(crate) fn tidy(&self) -> (Vec<String>, Vec<Vec<Value>>) {
+    /// The same table as a JSON pair: the names of the columns, and the rows.
+    pub fn to_table_json(&self) -> String {
+        serde_json::json!(self.tidy()).to_string()
+    }
+
+    fn tidy(&self) -> (Vec<String>, Vec<Vec<Value>>) {
         let mut given: Vec<String> = Vec::new();
         for (name, _) in self.tasks.iter().flat_map(|task| parameters::numbers(task)) {
             if !given.contains(&name) && name != "n" {

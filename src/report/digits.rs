@@ -38,6 +38,13 @@ pub fn range(of: Interval) -> String {
     }
 }
 
+/// As in a table: `1.2e-3 (9.1e-4 to 1.6e-3)`, with the bounds rounded outwards.
+impl std::fmt::Display for Interval {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&range(*self))
+    }
+}
+
 /// `p99.9` for 0.999.
 pub fn percentile(q: f64) -> String {
     format!("p{}", percent(q).trim_end_matches('%'))

@@ -2,12 +2,12 @@
 
 mod commands;
 mod csv;
-pub(crate) mod digits;
+mod digits;
 mod hdr;
 mod html;
 mod json;
 mod network;
-pub(crate) mod notebook;
+mod notebook;
 mod parameters;
 pub(crate) mod plot;
 mod protocol;

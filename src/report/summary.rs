@@ -105,7 +105,8 @@ impl<'a> Summary<'a> {
         format!("[{}]", self.reports().map(|report| report.to_json()).collect::<Vec<_>>().join(","))
     }
 
-    pub(crate) fn reports(&self) -> impl Iterator<Item = Report<'a>> {
+    /// The report of each task.
+    pub fn reports(&self) -> impl Iterator<Item = Report<'a>> {
         self.tasks.iter().map(|task| Report {
             measurement: task,
             confidence: self.confidence,

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::versioned;
 use crate::error::{Result, refuse};
-use crate::network::{Graph, Labels, Network, Point, links_in};
+use crate::limits;
+use crate::network::{Graph, Labels, Network, Point};
 
 /// A change needs a new version, and a reader for the old.
 #[derive(Serialize, Deserialize)]
@@ -27,6 +28,17 @@ struct Head {
 enum Names {
     From(u64),
     Listed(Vec<String>),
+}
+
+/// The links in their bytes, each checked against the number of stations.
+fn links_in(bytes: &[u8], stations: u64) -> Result<impl Iterator<Item = (u32, u32)>> {
+    limits::network(stations as f64, (bytes.len() / 8) as f64)?;
+    let (links, rest) = bytes.as_chunks::<8>();
+    let links = links.iter().map(|link| u64::from_le_bytes(*link)).map(|ends| (ends as u32, (ends >> 32) as u32));
+    if !rest.is_empty() || links.clone().any(|(a, b)| u64::from(a.max(b)) >= stations) {
+        refuse!("a link is cut short, or ends at a station that does not exist");
+    }
+    Ok(links)
 }
 
 impl Network {

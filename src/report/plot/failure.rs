@@ -2,32 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use super::chart::{Mark, Point};
+use super::chart::{Chart, Mark, Point};
 use crate::rare::Guarantee;
 use crate::report::digits::percent;
-use crate::stats::Interval;
+use crate::stats::{Confidence, Interval};
 use crate::study::Measurement;
 
-/// From what `rare` found if there is such a rate, and else from the interval of the trials.
-pub fn point(task: &Measurement, x: f64, by_trials: Interval) -> Point {
-    let with_bar = |rate: Interval, mark| Point { x, y: rate.estimate, bar: Some((rate.low, rate.high)), mark };
-    // A logarithmic axis has no place for a rate of 0.
-    let rare = task.rare.map(|rare| rare.failure_rate).filter(|rate| !rate.is_nil());
-    match rare.filter(|rate| rate.resolved) {
-        Some(rate) if rate.guarantee == Guarantee::Exact => {
-            Point { x, y: rate.estimate, bar: None, mark: Mark::Dotted }
-        }
-        Some(rate) if rate.is_guaranteed() => with_bar(rate.interval(), Mark::Hollow),
-        Some(rate) => Point { x, y: rate.estimate, bar: None, mark: Mark::Cross },
-        None if task.failures() > 0 => with_bar(by_trials, Mark::Solid),
-        None => {
-            let high = rare.filter(|rate| rate.is_guaranteed()).map_or(1.0, |rate| rate.high);
-            Point { x, y: high.min(by_trials.high), bar: None, mark: Mark::UpperBound }
+impl Point {
+    /// The failure rate from [`Rare`](crate::Rare) if the task has one, and else that of its trials.
+    pub fn failure_rate(x: f64, task: &Measurement, confidence: Confidence) -> Self {
+        let by_trials = task.failure_rate(confidence);
+        let with_bar = |rate: Interval, mark| Point { x, y: rate.estimate, bar: Some((rate.low, rate.high)), mark };
+        // A logarithmic axis has no place for a rate of 0.
+        let rare = task.rare.map(|rare| rare.failure_rate).filter(|rate| !rate.is_nil());
+        match rare.filter(|rate| rate.resolved) {
+            Some(rate) if rate.guarantee == Guarantee::Exact => {
+                Point { x, y: rate.estimate, bar: None, mark: Mark::Dotted }
+            }
+            Some(rate) if rate.is_guaranteed() => with_bar(rate.interval(), Mark::Hollow),
+            Some(rate) => Point { x, y: rate.estimate, bar: None, mark: Mark::Cross },
+            None if task.failures() > 0 => with_bar(by_trials, Mark::Solid),
+            None => {
+                let high = rare.filter(|rate| rate.is_guaranteed()).map_or(1.0, |rate| rate.high);
+                Point { x, y: high.min(by_trials.high), bar: None, mark: Mark::UpperBound }
+            }
         }
     }
 }
 
-/// For the legend.
+impl Chart {
+    /// Explains the marks of these tasks' [failure rates](Point::failure_rate).
+    pub fn failure_legend(self, tasks: &[&Measurement]) -> Self {
+        Self { meanings: meanings(tasks), ..self }
+    }
+}
+
 pub fn meanings(tasks: &[&Measurement]) -> Vec<(Mark, String)> {
     let rates = tasks.iter().filter_map(|task| task.rare).filter(|rare| rare.failure_rate.is_guaranteed());
     let levels: BTreeSet<String> = rates.map(|rare| percent(rare.confidence)).collect();

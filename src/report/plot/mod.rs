@@ -1,9 +1,10 @@
 //! Plots of a summary: what each kind shows, and which tasks form a curve.
 
 mod axis;
-pub(crate) mod chart;
+pub mod chart;
 mod distributions;
-pub(crate) mod failure;
+mod drawing;
+mod failure;
 pub(super) mod map;
 mod picture;
 
@@ -17,7 +18,8 @@ use crate::text::setting::{Setting, Settings, setting};
 use crate::text::spec::Spec;
 use crate::text::values::{is_second, number, verbatim};
 use crate::text::words::counted;
-use chart::{Chart, Curve, MOST_CURVES, Mark, Point};
+use chart::{Chart, Curve, Mark, Point};
+use drawing::MOST_CURVES;
 pub use picture::Picture;
 pub(super) use picture::escape;
 
@@ -278,9 +280,8 @@ impl Plot<'_> {
 
     fn curve(&self, tasks: &[&Measurement], x: Option<&str>) -> Curve {
         let Some(x) = x else { return self.distribution(tasks[0]) };
-        let points: Vec<Point> = tasks.iter().filter_map(|task| self.point(task, x)).collect();
-        let joined = points.iter().filter(|point| point.mark != Mark::UpperBound && tasks.len() > 1);
-        Curve { line: joined.map(|point| (point.x, point.y)).collect(), points, ..Curve::default() }
+        let curve = Curve::default().points(tasks.iter().filter_map(|task| self.point(task, x)));
+        if tasks.len() > 1 { curve.joined() } else { curve }
     }
 
     fn distribution(&self, task: &Measurement) -> Curve {
@@ -309,7 +310,7 @@ impl Plot<'_> {
         let failure = task.failure_rate(self.summary.confidence);
         let x = if self.kind == PlotKind::Tradeoff { task.energy()?.mean()? } else { parameters::number(task, x)? };
         if self.kind == PlotKind::Failure {
-            return Some(failure::point(task, x, failure));
+            return Some(Point::failure_rate(x, task, self.summary.confidence));
         }
         let histogram = task.histogram(self.figure)?;
         let y = self.quantile.map_or_else(|| histogram.mean(), |q| histogram.quantile(q).map(|value| value as f64))?;

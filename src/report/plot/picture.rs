@@ -12,9 +12,14 @@ pub const GREY: &str = "#666";
 
 /// A plot, as SVG or PNG.
 #[derive(Clone, Debug)]
-pub struct Picture(pub(crate) String);
+pub struct Picture(String);
 
 impl Picture {
+    /// The picture whose [`svg`](Self::svg) this is.
+    pub fn from_svg(svg: String) -> Self {
+        Self(svg)
+    }
+
     /// The SVG document.
     pub fn svg(&self) -> &str {
         &self.0

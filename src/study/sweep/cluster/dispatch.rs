@@ -42,6 +42,7 @@ pub struct Dispatch {
 
 /// An order, to be carried out by the [`Worker`](super::Worker) of its network.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Issued {
     /// What the reply is entered under.
     pub ticket: u64,
@@ -76,7 +77,7 @@ impl Dispatch {
 
     /// The next parcel for one thread of a cluster that has so many: one order, or those of several short tasks.
     /// It is empty if there is nothing until a reply has been entered.
-    pub fn next(&mut self, threads: u64) -> Result<Vec<Issued>> {
+    pub fn next_parcel(&mut self, threads: u64) -> Result<Vec<Issued>> {
         self.pace.threads = threads.max(1);
         let (mut parcel, length) = (Vec::new(), self.pace.order_seconds(self.weight));
         let mut seconds = 0.0;

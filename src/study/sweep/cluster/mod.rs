@@ -1,4 +1,4 @@
-//! A sweep on other machines. A [`Dispatch`] cuts it into orders and enters the replies, and a [`Worker`] carries
+//! A sweep on other machines, over any transport. A [`Dispatch`] cuts it into orders and enters the replies, and a [`Worker`] carries
 //! out an order. Moving them, and trying again, is the caller's job.
 
 mod dispatch;

@@ -28,7 +28,7 @@ fn dispatched(plan: &Plan, file: ResultFile, seed: u64, replies: u64) -> ResultF
     for step in 0..replies {
         let mut has_more = true;
         while has_more && out.len() < 2 * threads as usize {
-            let parcel = dispatch.next(threads).unwrap();
+            let parcel = dispatch.next_parcel(threads).unwrap();
             has_more = !parcel.is_empty();
             for Issued { ticket, network, packed, order } in parcel {
                 if let Some(packed) = packed {
@@ -75,14 +75,14 @@ fn replies_in_any_order_and_after_a_stop_give_the_local_summary() {
 fn an_order_that_never_comes_back_holds_up_no_other() {
     let plan = Plan::new().network("grid:n=9", &NetworkOptions::new()).protocol("gd".parse().unwrap());
     let mut dispatch = Dispatch::new(Sweep::new(&plan).unwrap(), ResultFile::in_memory()).unwrap();
-    let first = dispatch.next(2).unwrap().remove(0);
+    let first = dispatch.next_parcel(2).unwrap().remove(0);
     let worker = Worker::new(first.packed.as_ref().unwrap()).unwrap();
     let slow_reply = |issued: &Issued| match decode(&worker.carry_out(&issued.order, Execution::new()).unwrap()) {
         Ok(Reply::Trials { counts, .. }) => encode(&Reply::Trials { counts, seconds: 10.0 }),
         _ => unreachable!(),
     };
     dispatch.enter(first.ticket, &slow_reply(&first)).unwrap();
-    let [_lost, third, fourth] = [(); 3].map(|()| dispatch.next(2).unwrap().remove(0));
+    let [_lost, third, fourth] = [(); 3].map(|()| dispatch.next_parcel(2).unwrap().remove(0));
     [fourth, third].iter().for_each(|issued| dispatch.enter(issued.ticket, &slow_reply(issued)).unwrap());
     let measured = dispatch.finish().unwrap().results().measurements();
     let missing: Vec<_> = measured[0].missing.iter().map(|gap| gap.trials.clone()).collect();

@@ -1,0 +1,77 @@
+//! A network from another program's memory, whose links name their stations by index.
+
+use super::{Draft, Network, NetworkOptions};
+use crate::error::{Result, refuse};
+use crate::limits;
+
+/// Builds a [`Network`] from links between numbered stations.
+///
+/// ```
+/// use radiocast::{NetworkBuilder, NetworkOptions};
+///
+/// let builder = NetworkBuilder::labelled("site", ["hall", "lab", "roof"])?.links([(0, 1), (1, 2)])?;
+/// assert_eq!(builder.build(&NetworkOptions::new().source("lab"))?.links(), 2);
+/// # Ok::<(), radiocast::Error>(())
+/// ```
+#[must_use]
+pub struct NetworkBuilder {
+    name: String,
+    draft: Draft,
+}
+
+impl NetworkBuilder {
+    /// So many stations, each labelled by its index. Results call the network `name`.
+    pub fn numbered(name: &str, stations: u64) -> Result<Self> {
+        Ok(Self { name: name.to_owned(), draft: Draft::numbered(0, stations)? })
+    }
+
+    /// A station for each label. They must all differ, and are kept as they are spelt.
+    pub fn labelled<L: AsRef<str>>(name: &str, labels: impl IntoIterator<Item = L>) -> Result<Self> {
+        let mut draft = Draft::default();
+        draft.verbatim = true;
+        for label in labels {
+            draft.new_station(label.as_ref()).map_err(|error| error.at(name))?;
+        }
+        Ok(Self { name: name.to_owned(), draft })
+    }
+
+    /// Refuses a size that is past the limits or the free memory, so that its links need not be gathered first.
+    pub fn check_size(stations: u64, links: u64) -> Result<()> {
+        limits::network(stations as f64, links as f64)
+    }
+
+    /// Adds links, each as the indices of its ends.
+    pub fn links(mut self, links: impl IntoIterator<Item = (u32, u32)>) -> Result<Self> {
+        for (a, b) in links {
+            if a.max(b) as usize >= self.draft.stations() {
+                refuse!("{}: the link from {a} to {b} ends at a station that does not exist", self.name);
+            }
+            self.draft.link(a, b)?;
+        }
+        Ok(self)
+    }
+
+    /// The links are arcs. One without its reverse is made two-way, with a note.
+    pub fn arcs(mut self) -> Self {
+        self.draft.directed = true;
+        self
+    }
+
+    /// The links are the entries of a matrix, which has each both ways as a matter of course.
+    pub fn matrix(mut self) -> Self {
+        self.draft.matrix = true;
+        self.arcs()
+    }
+
+    /// Adds a line to the network's [notes](Network::notes).
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.draft.notes.push(note.into());
+        self
+    }
+
+    /// The network, with its stations ordered by label as those of a file are.
+    pub fn build(self, options: &NetworkOptions) -> Result<Network> {
+        let network = options.check_not_for_a_file("in memory").and_then(|()| self.draft.finish());
+        Ok(options.finish(network, &self.name)?.with_name(self.name))
+    }
+}
