@@ -50,25 +50,33 @@ fn row(name: &str, cells: impl IntoIterator<Item = String>) {
 
 fn standard_workloads() {
     const WORDS: usize = 4096;
-    let (simds, best) = (Simd::available(), Simd::default());
+    let simds = Simd::available();
+    let best = Simd::default();
     let names: Vec<String> = simds.iter().map(Simd::to_string).collect();
     println!("### 1,024 stations\n");
     header(&format!(
         "network, protocol; trials a second; ns a station and trial; baseline, ns; {}; no energy; 2 threads; words; above floor",
         names.join("; ")
     ));
-    let (mut all_ratios, mut word_seconds) = (Vec::new(), f64::INFINITY);
+    let mut all_ratios = Vec::new();
+    let mut word_seconds = f64::INFINITY;
     for ((name, network), protocol) in
         NETWORKS.into_iter().flat_map(|network| PROTOCOLS.map(|protocol| (network, protocol)))
     {
-        let (task, mut coins) = (task(network, protocol), Job::Coins { words: WORDS }.prepare(best));
+        let task = task(network, protocol);
+        let mut coins = Job::Coins { words: WORDS }.prepare(best);
         let generator: Timed = (WORDS as u64, Box::new(move |words| (0..words / WORDS as u64).for_each(|_| coins())));
         let mut entrants =
             vec![generator, baseline(&task), engine(&task, best, 1, false), engine(&task, best, 2, true)];
         entrants.extend(simds.iter().map(|&simd| engine(&task, simd, 1, true)));
         let seconds = race(entrants);
-        let (word, scalar, no_energy, two_threads, ours) = (seconds[0], seconds[1], seconds[2], seconds[3], seconds[4]);
-        let (stations, words) = (task.network().stations() as f64, words_a_block(&task) as f64);
+        let word = seconds[0];
+        let scalar = seconds[1];
+        let no_energy = seconds[2];
+        let two_threads = seconds[3];
+        let ours = seconds[4];
+        let stations = task.network().stations() as f64;
+        let words = words_a_block(&task) as f64;
         let mut ratios: Vec<f64> = seconds[4..].iter().map(|each| scalar / each).collect();
         ratios.extend([ours / no_energy, ours / two_threads, words / stations, ours * 512.0 / (words * word)]);
         let speeds = [

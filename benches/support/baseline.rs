@@ -66,7 +66,8 @@ impl Baseline {
         let go_on = (phi / n.powf(1.0 / phi) * 2f64.powi(64)) as u64;
         let protocol =
             ["gd", "bb", "decay", "green"].iter().position(|name| facts["name"] == *name).expect("a known protocol");
-        let (mut starts, mut neighbours) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut neighbours = Vec::new();
         for station in 0..task.network().stations() as u32 {
             neighbours.extend(internals::neighbours(task.network(), station));
             starts.push(neighbours.len() as u32);
@@ -88,19 +89,29 @@ impl Baseline {
         let Self { laws, starts, neighbours, .. } = self;
         let around =
             |station: u32| &neighbours[starts[station as usize] as usize..starts[station as usize + 1] as usize];
-        let (size, phase_rounds) = (starts.len() - 1, laws.k * laws.windows);
-        let (mut counts, mut stations) = (Counts::default(), vec![ASLEEP; size]);
-        let (mut listeners, mut informed) = (vec![0u32; size + 1], vec![0u32; size + 1]);
+        let size = starts.len() - 1;
+        let phase_rounds = laws.k * laws.windows;
+        let mut counts = Counts::default();
+        let mut stations = vec![ASLEEP; size];
+        let mut listeners = vec![0u32; size + 1];
+        let mut informed = vec![0u32; size + 1];
         let mut air = Air { rounds: vec![0; 3 * size], occupancy: vec![0; phase_rounds as usize] };
         for _ in 0..trials {
             stations.fill(ASLEEP);
-            (informed[0], stations[0].listed) = (0, true);
-            let (mut listening, mut just_informed, mut waiting) = (0, 1, size);
-            let (mut phase, mut last_phase, mut time) = (0, 0, 0);
+            informed[0] = 0;
+            stations[0].listed = true;
+            let mut listening = 0;
+            let mut just_informed = 1;
+            let mut waiting = size;
+            let mut phase = 0;
+            let mut last_phase = 0;
+            let mut time = 0;
             loop {
                 for &station in &informed[..just_informed] {
                     let state = &mut stations[station as usize];
-                    (state.first_phase, state.drawn_until, last_phase) = (phase, phase, phase + laws.repeats);
+                    state.first_phase = phase;
+                    state.drawn_until = phase;
+                    last_phase = phase + laws.repeats;
                     for &neighbour in around(station) {
                         listeners[listening] = neighbour;
                         listening += usize::from(!std::mem::replace(&mut stations[neighbour as usize].listed, true));
@@ -110,16 +121,19 @@ impl Baseline {
                 if waiting == 0 || phase == last_phase {
                     break;
                 }
-                let (mut kept, mut latest) = (0, 0);
+                let mut kept = 0;
+                let mut latest = 0;
                 for index in 0..listening {
                     let listener = listeners[index];
                     let round = air.first_single::<PROTOCOL>(laws, &mut stations, around(listener), phase);
-                    (listeners[kept], informed[just_informed]) = (listener, listener);
+                    listeners[kept] = listener;
+                    informed[just_informed] = listener;
                     kept += usize::from(round == SILENCE);
                     just_informed += usize::from(round != SILENCE);
                     latest = latest.max(round.wrapping_add(1));
                 }
-                (listening, time) = (kept, u64::from(phase) * u64::from(phase_rounds) + u64::from(latest));
+                listening = kept;
+                time = u64::from(phase) * u64::from(phase_rounds) + u64::from(latest);
                 phase += 1;
             }
             let reached = stations.iter_mut().filter(|station| station.first_phase != UNINFORMED);
@@ -146,7 +160,9 @@ impl Air {
         around: &[u32],
         phase: u32,
     ) -> u32 {
-        let (mut count, mut longest, mut second) = (0, 0, 0);
+        let mut count = 0;
+        let mut longest = 0;
+        let mut second = 0;
         for &neighbour in around {
             let sender = &mut stations[neighbour as usize];
             if phase.wrapping_sub(sender.first_phase) >= laws.repeats {
@@ -187,7 +203,8 @@ impl Air {
                 if first < second {
                     return first;
                 }
-                let (occupancy, mut first) = (&mut self.occupancy[..], SILENCE);
+                let occupancy = &mut self.occupancy[..];
+                let mut first = SILENCE;
                 for &round in rounds {
                     occupancy[round as usize] += 1;
                 }
@@ -224,7 +241,8 @@ impl Laws {
     /// Draws the station's next phase.
     #[inline(always)]
     fn draw<const PROTOCOL: u8>(&mut self, station: &mut Station) {
-        let (phase, k) = (station.drawn_until, self.k);
+        let phase = station.drawn_until;
+        let k = self.k;
         station.drawn_until += 1;
         if PROTOCOL == DECAY {
             station.rounds[0] = self.first_one().min(k);
@@ -237,12 +255,13 @@ impl Laws {
             station.rounds = [SILENCE; 3];
             if PROTOCOL == GD && (index == 0 || phase == station.first_phase) {
                 station.rounds[0] = self.below(k) + if index == 0 { k } else { 0 };
-                (station.mine, station.spent) = (self.below(self.epoch), station.spent + 1);
+                station.mine = self.below(self.epoch);
+                station.spent += 1;
             }
             if index == station.mine {
                 let later = self.first_one();
-                (station.rounds[1], station.rounds[2]) =
-                    (green_start, if later < k { green_start + later } else { SILENCE });
+                station.rounds[1] = green_start;
+                station.rounds[2] = if later < k { green_start + later } else { SILENCE };
                 station.spent += 1 + u32::from(later < k);
             }
         }
@@ -256,7 +275,8 @@ impl Laws {
         }
         if PROTOCOL == DECAY {
             // Half a word has the coins for a window of up to 33 rounds.
-            let (mut left, mut spent) = (end - station.drawn_until, station.spent);
+            let mut left = end - station.drawn_until;
+            let mut spent = station.spent;
             while left >= 2 && self.k <= 33 {
                 let coins = self.random.next_u64();
                 spent += [coins as u32, (coins >> 32) as u32]
@@ -272,7 +292,9 @@ impl Laws {
                 + (station.drawn_until..end).map(|_| 1 + u32::from(self.first_one() < self.k)).sum::<u32>();
         }
         // An epoch at a time. With a long window, a whole epoch costs 3 whatever is drawn.
-        let (mut phase, mut index, mut spent) = (station.drawn_until, station.drawn_until % self.epoch, station.spent);
+        let mut phase = station.drawn_until;
+        let mut index = station.drawn_until % self.epoch;
+        let mut spent = station.spent;
         while phase < end {
             let phases = (self.epoch - index).min(end - phase);
             let draws = index == 0 || phase == station.first_phase;
@@ -285,7 +307,8 @@ impl Laws {
             };
             let green = if self.k > 65 { 2 } else { 1 + u32::from(self.first_one() < self.k) };
             spent += u32::from(draws) + green * u32::from(mine.wrapping_sub(index) < phases);
-            (phase, index) = (phase + phases, 0);
+            phase += phases;
+            index = 0;
         }
         spent
     }

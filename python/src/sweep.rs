@@ -50,7 +50,8 @@ impl Sweep {
         plan = settings.apply(plan.rule(rule))?;
         // Read here only so that a slip shows before any worker is asked.
         drop(settings.execution(&radiocast::Control::new())?);
-        let (index, count) = (settings.count("shard")?, settings.count("shards")?);
+        let index = settings.count("shard")?;
+        let count = settings.count("shards")?;
         let sweep = py.detach(|| radiocast::Sweep::new(&plan)?.shard(index, count))?;
         Ok(Self { notes: sweep.notes().to_vec(), sweep: Mutex::new(Some(sweep)), settings, view })
     }

@@ -27,8 +27,8 @@ fn curves(
 
 /// The failures of some tasks, and whether each task's rate is shown to be below `times`/n.
 fn failures(tasks: &[&Measurement], times: f64) -> (String, bool) {
-    let (count, high) =
-        (tasks.iter().map(|task| task.failures()).sum(), extremes(tasks.iter().map(|task| task.failure().high)).1);
+    let count = tasks.iter().map(|task| task.failures()).sum();
+    let high = extremes(tasks.iter().map(|task| task.failure().high)).1;
     let below = tasks.iter().all(|task| task.failure().high < times / task.get("n"));
     (format!("{} failures in all, and each rate is below {}", grouped(count), probability(high)), below)
 }

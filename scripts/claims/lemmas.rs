@@ -15,11 +15,15 @@ fn allowed(n: f64) -> impl Iterator<Item = (f64, f64, u64)> {
 }
 
 pub fn balls_into_bins(study: &Study) -> Outcome<Finding> {
-    let (mut data, mut curves, mut worst, mut cases) =
-        ("n,phi,k,m,log10_no_single,bound\n".to_owned(), Vec::new(), (0.0, 0), 0);
+    let mut data = "n,phi,k,m,log10_no_single,bound\n".to_owned();
+    let mut curves = Vec::new();
+    let mut worst = (0.0, 0);
+    let mut cases = 0;
     for n in [16.0, 64.0, 256.0, 1024.0, 65_536.0, 1_048_576.0] {
         for (phi, root, most) in allowed(n).filter(|&(_, _, most)| most < 100_000) {
-            let (k, bound, mut points) = (24 * root.ceil() as u64 + 1, 0.5 / root, Vec::new());
+            let k = 24 * root.ceil() as u64 + 1;
+            let bound = 0.5 / root;
+            let mut points = Vec::new();
             let mut sizes: Vec<u64> = (2..32)
                 .chain((0..=40).map(|step| (32.0 * (most as f64 / 32.0).powf(f64::from(step) / 40.0)).round() as u64))
                 .collect();
@@ -86,12 +90,15 @@ fn no_window_in_range(n: usize, windows: usize, go_on: f64, most: usize) -> Vec<
 }
 
 pub fn choice_of_window(study: &Study) -> Outcome<Finding> {
-    let (mut data, mut curves, mut worst) = ("n,phi,windows,most,worst_chance,bound\n".to_owned(), Vec::new(), 0.0f64);
+    let mut data = "n,phi,windows,most,worst_chance,bound\n".to_owned();
+    let mut curves = Vec::new();
+    let mut worst = 0.0f64;
     for n in [1024.0f64, 4096.0, 16_384.0] {
         for (phi, root, most) in allowed(n).filter(|&(_, _, most)| (most as f64) < n) {
             let windows = (phi * n.log2() / (n.log2() - phi * phi.log2())).ceil() as usize;
             let chances = no_window_in_range(n as usize, windows, phi / root, most as usize);
-            let (largest, bound) = (extremes(chances[1..].iter().copied()).1, 2.0 / (n * n));
+            let largest = extremes(chances[1..].iter().copied()).1;
+            let bound = 2.0 / (n * n);
             data += &format!("{n},{phi},{windows},{most},{largest:.6e},{bound:.6e}\n");
             worst = worst.max(largest / bound);
             let points = (most as usize + 1..=n as usize)
@@ -128,7 +135,9 @@ pub fn choice_of_window(study: &Study) -> Outcome<Finding> {
 
 pub fn green_decay(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
     let measured = study.sweep("windows")?;
-    let (mut curves, mut agree, mut least) = (Vec::new(), true, 1.0f64);
+    let mut curves = Vec::new();
+    let mut agree = true;
+    let mut least = 1.0f64;
     for (law, name) in [(WindowLaw::Decay, "decay"), (WindowLaw::Green, "green")] {
         let exact = |m: u64| Window::new(law, m, 20).map(|window| window.no_single());
         let sizes = (2..32).chain((20..=40).map(|step| (f64::from(step) / 4.0).exp2() as u64));

@@ -7,7 +7,10 @@ use crate::study::{Facts, Outcome, Study, chart, exponent, extremes, line, marke
 
 pub fn pairs(study: &Study) -> Outcome<Finding> {
     let measured = study.sweep("pairs")?;
-    let (mut curves, mut ratios, mut slopes, mut chosen) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut curves = Vec::new();
+    let mut ratios = Vec::new();
+    let mut slopes = Vec::new();
+    let mut chosen = Vec::new();
     for energy in [1.0, 2.0, 3.0, 4.0] {
         let tasks: Vec<&Measurement> =
             measured.iter().filter(|task| task.get("repeats") == energy && task.failure().high < 0.5).collect();
@@ -60,7 +63,8 @@ pub fn two_shots(study: &Study) -> Outcome<Finding> {
     let measured = study.sweep("shots")?;
     let (tasks, mut agree): (Vec<&Measurement>, bool) = (measured.iter().collect(), true);
     for task in &tasks {
-        let (d, windows) = (task.get("d"), (task.get("w1"), task.get("w2")));
+        let d = task.get("d");
+        let windows = (task.get("w1"), task.get("w2"));
         if windows != best(d) {
             return Err(
                 format!("shots.toml has {windows:?} for d = {d}, and the best windows are {:?}", best(d)).into()
@@ -71,7 +75,8 @@ pub fn two_shots(study: &Study) -> Outcome<Finding> {
     let optimum = |d: f64| (3.0 * d + 1.0, exact(d, best(d).0, best(d).1).1);
     let off = extremes(tasks.iter().map(|task| (task.mean_time() / optimum(task.get("d")).1 - 1.0).abs())).1;
     let points: Vec<(f64, f64)> = tasks.iter().map(|task| (task.get("n"), task.mean_time())).collect();
-    let ((slope, error), far) = (exponent(&points), exponent(&[optimum(1e5), optimum(2e5), optimum(4e5)]).0);
+    let (slope, error) = exponent(&points);
+    let far = exponent(&[optimum(1e5), optimum(2e5), optimum(4e5)]).0;
     let through_first = points.iter().map(|&(n, _)| (n, points[0].1 * (n / points[0].0).powf(1.5)));
     let reference = line("n^(3/2), through the first mark", through_first);
     let curve = marked("the best two windows", points).line(tasks.iter().map(|task| optimum(task.get("d"))));

@@ -32,16 +32,16 @@ pub fn tradeoff(study: &Study) -> Outcome<(Finding, String)> {
         curves.push(marked(spec, [place(&named(spec)?)]).line([]));
     }
     curves.push(marked("one window, tuned to this network", tuned.iter().map(place)));
-    let (labels, subtitle) = (
-        ["energy (most transmissions by one station)", "mean time (rounds)"],
-        "1,024 stations on a unit-disk graph; every mark fails less often than 1/n",
-    );
+    let labels = ["energy (most transmissions by one station)", "mean time (rounds)"];
+    let subtitle = "1,024 stations on a unit-disk graph; every mark fails less often than 1/n";
     study.figure("tradeoff", &chart("Time against energy", subtitle, labels, curves))?;
 
     let costs = |task: &Measurement| {
         format!("{} rounds and {} transmissions", fixed(task.mean_time(), 0), fixed(task.peak_energy(), 0))
     };
-    let (gd, decay, bb2) = (named("gd")?, named("decay")?, named("bb:phi=2")?);
+    let gd = named("gd")?;
+    let decay = named("decay")?;
+    let bb2 = named("bb:phi=2")?;
     let winner = tuned.iter().find(|task| task.mean_time() < decay.mean_time());
     let win = winner.map_or(String::new(), |task| {
         format!(
@@ -95,8 +95,8 @@ pub fn tradeoff(study: &Study) -> Outcome<(Finding, String)> {
 /// The exact failure rate on a chain, whose diamonds fail independently, with another `k` or `repeats`.
 pub fn on_chain(task: &Measurement, k: f64, repeats: f64) -> Outcome<f64> {
     let collision = if task.protocol().starts_with("bb") {
-        let (go_on, last) =
-            (task.get("phi") / task.get("n").powf(1.0 / task.get("phi")), task.get("windows") as i32 - 1);
+        let go_on = task.get("phi") / task.get("n").powf(1.0 / task.get("phi"));
+        let last = task.get("windows") as i32 - 1;
         (0..=last)
             .map(|window| (go_on.powi(window) * if window < last { 1.0 - go_on } else { 1.0 }).powi(2))
             .sum::<f64>()

@@ -76,13 +76,16 @@ impl<W: Word> Coins<W> {
         if probability >= 1.0 {
             return trials;
         }
-        let (mut rest, mut equal, mut less) = (probability, trials, W::NONE);
+        let mut rest = probability;
+        let mut equal = trials;
+        let mut less = W::NONE;
         while rest > 0.0 && equal.any() {
             rest *= f64::from(1u32 << GROUP);
             let digits = rest as u32;
             rest -= f64::from(digits);
             for place in (if rest > 0.0 { 0 } else { digits.trailing_zeros() }..GROUP).rev() {
-                let (coin, digit) = (self.toss(), W::bit_of(digits.into(), place as usize));
+                let coin = self.toss();
+                let digit = W::bit_of(digits.into(), place as usize);
                 less |= equal & digit & !coin;
                 equal &= !(coin ^ digit);
             }

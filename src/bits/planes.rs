@@ -52,10 +52,13 @@ pub fn add<W: Word, const BITS: usize>(sum: &mut [W], addend: &[W; BITS]) {
     let mut carry = W::NONE;
     for (plane, &bit) in low.iter_mut().zip(addend) {
         let half = *plane ^ bit;
-        (*plane, carry) = (half ^ carry, half.select(carry, bit));
+        *plane = half ^ carry;
+        carry = half.select(carry, bit);
     }
     for plane in high {
-        (*plane, carry) = (*plane ^ carry, *plane & carry);
+        let next_carry = *plane & carry;
+        *plane ^= carry;
+        carry = next_carry;
     }
 }
 
@@ -113,7 +116,8 @@ impl<W: Word> Numbers<W> {
         for (index, plane) in self.planes_up_to(self.bound + value).iter_mut().enumerate() {
             let bit = trials & W::bit_of(value, index);
             let half = *plane ^ bit;
-            (*plane, carry) = (half ^ carry, half.select(carry, bit));
+            *plane = half ^ carry;
+            carry = half.select(carry, bit);
         }
     }
 
@@ -137,7 +141,8 @@ impl<W: Word> Numbers<W> {
     #[inline(always)]
     pub fn drain(&mut self, values: &mut [u64; BLOCK]) {
         // Each lane is a 64 x 64 matrix of bits. Swapping ever smaller off-diagonal squares transposes all eight.
-        let (mut side, mut low_halves) = (32, 0x0000_0000_ffff_ffff_u64);
+        let mut side = 32;
+        let mut low_halves = 0x0000_0000_ffff_ffff_u64;
         while side > 0 {
             for row in (0..64).filter(|row| row & side == 0) {
                 let swapped = (self.planes[row].lane_shr(side as u32) ^ self.planes[row + side]) & W::splat(low_halves);

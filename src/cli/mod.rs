@@ -99,8 +99,8 @@ mod tests {
     #[test]
     fn every_command_shows_examples_that_parse_and_are_not_wrapped() {
         for command in Cli::command().get_subcommands() {
-            let (help, start) =
-                (command.get_after_help().unwrap().to_string(), format!("radiocast {}", command.get_name()));
+            let help = command.get_after_help().unwrap().to_string();
+            let start = format!("radiocast {}", command.get_name());
             let examples: Vec<&str> = help.lines().filter(|line| line.contains(&start)).collect();
             assert!(!examples.is_empty(), "{start}");
             for line in examples {

@@ -26,7 +26,8 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let (task, control) = (arguments.task.task(&arguments.reading)?, Control::new());
+    let task = arguments.task.task(&arguments.reading)?;
+    let control = Control::new();
     let rare = arguments.rare.apply(Rare::new(&task))?.execution(arguments.execution.execution(&control)?);
     let estimate = progress::watch(&control, "of the budget", || rare.execute())?;
     if arguments.json { output::print(estimate.to_json() + "\n") } else { output::print(&estimate) }?;

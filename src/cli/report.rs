@@ -24,7 +24,8 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let (file, measurements) = (arguments.results.output(&arguments.out)?, arguments.results.load()?);
+    let file = arguments.results.output(&arguments.out)?;
+    let measurements = arguments.results.load()?;
     let page = arguments.results.summary(&measurements)?.to_html(&arguments.title);
     file.write(|out| out.write_all(page.as_bytes()))
 }

@@ -37,8 +37,10 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> Outcome {
     let file =
         |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::new(path, [&arguments.task.network])).transpose();
-    let (table, map) = (file(&arguments.out)?, file(&arguments.map)?.map(PictureFile::new).transpose()?);
-    let (task, control) = (arguments.task.task(&arguments.reading)?, Control::new());
+    let table = file(&arguments.out)?;
+    let map = file(&arguments.map)?.map(PictureFile::new).transpose()?;
+    let task = arguments.task.task(&arguments.reading)?;
+    let control = Control::new();
     if map.is_some() {
         Stations::check_map(task.network())?;
     }

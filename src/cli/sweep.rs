@@ -77,7 +77,9 @@ impl Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let (plan, control, (index, count)) = (arguments.plan()?, Control::new(), arguments.shard);
+    let plan = arguments.plan()?;
+    let control = Control::new();
+    let (index, count) = arguments.shard;
     let sweep = Sweep::new(&plan)?.shard(index, count)?.execution(arguments.execution.execution(&control)?)?;
     output::notes(sweep.notes());
     let Some(out) = arguments.out.as_ref().filter(|_| !arguments.dry_run) else {

@@ -34,7 +34,8 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let open = |path: &PathBuf| PictureFile::new(OutputFile::new(path, [&arguments.task.network])?);
-    let (picture, control) = (arguments.plot.as_ref().map(open).transpose()?, Control::new());
+    let picture = arguments.plot.as_ref().map(open).transpose()?;
+    let control = Control::new();
     let protocol: Protocol = arguments.task.protocol.parse()?;
     let network = arguments.reading.options()?.load(&arguments.task.network)?;
     output::notes(network.notes());

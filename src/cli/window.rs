@@ -35,7 +35,8 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let (window, control) = (Window::new(arguments.law, arguments.stations, arguments.k)?, Control::new());
+    let window = Window::new(arguments.law, arguments.stations, arguments.k)?;
+    let control = Control::new();
     let measure = |trials: u64| {
         let task = window.task()?;
         let run = Run::new(&task)

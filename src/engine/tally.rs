@@ -30,7 +30,8 @@ pub struct Tally {
 impl Tally {
     /// Adds the trials of block `number`.
     pub fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, energy: bool) {
-        let (trials, index) = (block.trials.clone(), |position: usize| number * BLOCK as u64 + position as u64);
+        let trials = block.trials.clone();
+        let index = |position: usize| number * BLOCK as u64 + position as u64;
         self.trials += trials.len() as u64;
         self.termination.add_each(&outcomes.termination[trials.clone()]);
         if energy {
@@ -98,7 +99,8 @@ impl<'a> Runner<'a> {
 
     /// Runs a range of trials. `None` if it was stopped.
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
-        let (size, mut tally) = (BLOCK as u64, Tally::default());
+        let size = BLOCK as u64;
+        let mut tally = Tally::default();
         self.outcomes.stations = vec![StationSums::default(); self.stations];
         for number in trials.start / size..trials.end.div_ceil(size) {
             let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;

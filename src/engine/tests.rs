@@ -114,7 +114,8 @@ fn crowd(width: u32) -> Graph {
 fn deep() -> impl Strategy<Value = Graph> {
     (prop::collection::vec(prop_oneof![4 => Just(1), 1 => 2..4u32], 60..300), any::<bool>()).prop_map(
         |(widths, looped)| {
-            let (mut layer, mut links) = (0..1, Vec::new());
+            let mut layer = 0..1;
+            let mut links = Vec::new();
             for width in widths {
                 let next = layer.end..layer.end + width;
                 links.extend(layer.flat_map(|a| next.clone().map(move |b| (a, b))));

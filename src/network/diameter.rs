@@ -12,7 +12,9 @@ pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
     }
     // The stations whose eccentricity may still be above the lower bound, and the bounds on each one's.
     let mut candidates: Vec<(u32, u64, u64)> = (0..stations as u32).map(|station| (station, 0, u64::MAX)).collect();
-    let (mut low, mut high, mut distances) = (0, u64::MAX, vec![0; stations]);
+    let mut low = 0;
+    let mut high = u64::MAX;
+    let mut distances = vec![0; stations];
     // Once the graph is past the cache, reaching a station costs as much as following dozens of links.
     let visit = if stations < 50_000 { 4 } else { 50 };
     let searches = (budget / (visit * stations + 2 * graph.links()) as u64).max(4);
@@ -31,8 +33,8 @@ pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
         low = low.max(eccentricity);
         candidates.retain_mut(|(station, least, most)| {
             let distance: u64 = distances[*station as usize];
-            (*least, *most) =
-                ((*least).max(distance).max(eccentricity - distance), (*most).min(eccentricity + distance));
+            *least = (*least).max(distance).max(eccentricity - distance);
+            *most = (*most).min(eccentricity + distance);
             *most > low
         });
         high = candidates.iter().map(|&(_, _, most)| most).max().unwrap_or(low);

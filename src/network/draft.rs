@@ -57,7 +57,8 @@ impl Draft {
 
     /// The station with this label, which is added if it is new.
     pub fn station(&mut self, label: &str) -> u32 {
-        let (labels, next) = (&self.labels, self.labels.len() as u32);
+        let labels = &self.labels;
+        let next = self.labels.len() as u32;
         let station = if let Some(number) = small_number(label) {
             if self.by_number.len() <= number {
                 self.by_number.resize(number + 1, 0);
@@ -81,7 +82,8 @@ impl Draft {
 
     /// Adds a station that must not have been named before.
     pub fn new_station(&mut self, label: &str) -> Result<u32> {
-        let (next, station) = (self.labels.len() as u32, self.station(label));
+        let next = self.labels.len() as u32;
+        let station = self.station(label);
         if station != next {
             refuse!("the station {} is listed twice", quoted(label));
         }
@@ -150,13 +152,15 @@ impl Draft {
             stations.push(if self.positions.is_empty() { plain.station(label) } else { plain.new_station(label)? });
         }
         self.links.iter().try_for_each(|&(a, b)| plain.link(stations[a as usize], stations[b as usize]))?;
-        (plain.positions, plain.notes) = (std::mem::take(&mut self.positions), std::mem::take(&mut self.notes));
+        plain.positions = std::mem::take(&mut self.positions);
+        plain.notes = std::mem::take(&mut self.notes);
         *self = plain;
         Ok(())
     }
 
     fn sort_stations(&mut self) -> Labels {
-        (self.by_hash, self.by_number) = Default::default();
+        self.by_hash = HashTable::new();
+        self.by_number = Vec::new();
         let order = labels::order(&self.labels);
         let mut renumbered = vec![0; order.len()];
         for (new, &old) in (0..).zip(&order) {

@@ -82,7 +82,9 @@ impl Graph {
 
     fn search_unvisited(&self, start: u32, visited: &mut [bool]) -> Search {
         visited[start as usize] = true;
-        let (mut order, mut layers, mut done) = (vec![start], Vec::new(), 0);
+        let mut order = vec![start];
+        let mut layers = Vec::new();
+        let mut done = 0;
         while done < order.len() {
             let layer = done..order.len();
             layers.push(layer.len() as u64);
@@ -100,7 +102,8 @@ impl Graph {
 
     /// The size and the lowest station of each component: largest first, and of equal ones the lowest first.
     pub fn components(&self) -> Vec<(usize, u32)> {
-        let (mut visited, mut components) = (vec![false; self.stations()], Vec::new());
+        let mut visited = vec![false; self.stations()];
+        let mut components = Vec::new();
         for station in 0..self.stations() as u32 {
             if !visited[station as usize] {
                 components.push((self.search_unvisited(station, &mut visited).order.len(), station));
@@ -121,7 +124,8 @@ impl Graph {
         for (index, &station) in (0..).zip(members) {
             position[station as usize] = index;
         }
-        let (mut starts, mut neighbours) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut neighbours = Vec::new();
         for &station in members {
             neighbours.extend(self.neighbours(station).iter().map(|&neighbour| position[neighbour as usize]));
             starts.push(neighbours.len() as u32);

@@ -159,7 +159,9 @@ impl Network {
                 _ => None,
             };
             let hint = hint.map(|known| format!("; did you mean {}?", quoted(known))).unwrap_or_default();
-            let (label, first, last) = (quoted(label), quoted(&first), quoted(&last));
+            let label = quoted(label);
+            let first = quoted(&first);
+            let last = quoted(&last);
             Error::input(format!("unknown {role} {label}: the labels go from {first} to {last}{hint}"))
         })
     }
@@ -171,7 +173,8 @@ impl Network {
             return;
         }
         members.sort_unstable();
-        let (kept, all) = (grouped(members.len() as u64), counted(self.stations(), "station"));
+        let kept = grouped(members.len() as u64);
+        let all = counted(self.stations(), "station");
         self.notes.push(format!("kept one component, with {kept} of {all}"));
         self.source = members.binary_search(&self.source).unwrap_or(0) as u32;
         self.graph = self.graph.restricted_to(&members);

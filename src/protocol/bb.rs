@@ -9,7 +9,9 @@ use crate::limits;
 pub const PARAMETERS: &[&str] = &["phi", "eps", "c", "n", "k", "repeats"];
 
 pub fn compile(common: &Common) -> Result<Compiled> {
-    let (n, eps, c) = (common.n as f64, common.eps()?, common.c()?);
+    let n = common.n as f64;
+    let eps = common.eps()?;
+    let c = common.c()?;
     let given = common.spec.number("phi", "at least 1", |phi| phi >= 1.0)?;
     let too_small = (given.is_none() && n <= 4.0).then(|| "took phi = 1, as the default of 2 needs n > 4".to_owned());
     let phi = given.unwrap_or(if too_small.is_some() { 1.0 } else { 2.0 });

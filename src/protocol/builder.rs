@@ -37,7 +37,8 @@ pub struct ProtocolBuilder {
 impl ProtocolBuilder {
     /// No window yet, one repeat, and epochs of one phase.
     pub fn new(name: &str) -> Self {
-        let (repeats, epoch) = (Formula::new("repeats", 1), Formula::new("epoch", 1));
+        let repeats = Formula::new("repeats", 1);
+        let epoch = Formula::new("epoch", 1);
         Self { name: name.to_owned(), parameters: Vec::new(), windows: Vec::new(), repeats, epoch }
     }
 

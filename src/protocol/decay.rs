@@ -8,7 +8,8 @@ use crate::error::Result;
 pub const PARAMETERS: &[&str] = &["delta", "eps", "n", "k", "repeats"];
 
 pub fn compile(common: &Common, law: Law) -> Result<Compiled> {
-    let (delta, eps) = (common.spec.count("delta", 1)?.unwrap_or(common.n), common.eps()?);
+    let delta = common.spec.count("delta", 1)?.unwrap_or(common.n);
+    let eps = common.eps()?;
 
     let k = common.k_or(f64::from(2 * ceil_log(delta)).max(2.0))?;
     let repeats = common.repeats_or(ceil(log(common.n as f64) - log(eps)))?;

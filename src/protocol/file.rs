@@ -17,7 +17,9 @@ const WINDOW_KEYS: [&str; 6] = ["law", "rounds", "when", "probability", "one_of"
 pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
     const LARGEST: u64 = 1_000_000;
     limits::at_most(LARGEST, text.len() as f64, "bytes")?;
-    let (top, reader, mut design) = (toml_text::parse(text)?, Reader(text), ProtocolBuilder::new(name));
+    let top = toml_text::parse(text)?;
+    let reader = Reader(text);
+    let mut design = ProtocolBuilder::new(name);
     if let Some(version) = reader.formula(&top, "version")?.filter(|version| parse_count(&version.text) != Ok(1)) {
         return Err(version.blame(Error::input("this release knows only version 1: upgrade radiocast")));
     }

@@ -120,7 +120,8 @@ impl Checker<'_> {
     }
 
     fn operands(&mut self) -> Result<String> {
-        let (mut text, mut after_power) = (String::new(), false);
+        let mut text = String::new();
+        let mut after_power = false;
         loop {
             let minus = self.take("-");
             text.extend(minus);

@@ -8,7 +8,8 @@ use crate::error::Result;
 pub const PARAMETERS: &[&str] = &["c", "n", "k", "repeats"];
 
 pub fn compile(common: &Common) -> Result<Compiled> {
-    let (log_n, c) = (ceil_log(common.n), common.c()?);
+    let log_n = ceil_log(common.n);
+    let c = common.c()?;
 
     // ⌈log log n⌉ = ⌈log ⌈log n⌉⌉, as the powers of two are whole.
     let ll = ceil_log(log_n.into()).max(1);

@@ -141,7 +141,9 @@ impl Schedule {
 
     /// The phase of a round, from 0, and its window within that phase, from 1.
     pub fn locate(&self, round: u64) -> Option<(u64, u64)> {
-        let (phase, mut rest, mut number) = (round / self.phase_rounds(), round % self.phase_rounds(), 1);
+        let phase = round / self.phase_rounds();
+        let mut rest = round % self.phase_rounds();
+        let mut number = 1;
         for window in &self.windows {
             number += rest.min(window.rounds()) / u64::from(window.k);
             rest = rest.saturating_sub(window.rounds());

@@ -29,7 +29,8 @@ pub fn replay(task: &Measurement) -> Option<String> {
         return None;
     }
     let trial = task.failed_trials().first().copied().or(task.slowest_trial())?;
-    let (protocol, seed) = (flag("protocol", task.protocol()), task.seed()?);
+    let protocol = flag("protocol", task.protocol());
+    let seed = task.seed()?;
     Some(format!("radiocast trace{}{}{protocol} --seed {seed} --trial {trial}", network(task), options(task)))
 }
 
@@ -45,8 +46,8 @@ impl Summary<'_> {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();
                 let energy = if task.energy().is_some() { "" } else { " --no-energy" };
                 let rule = rule + &task.rare.map(|rare| flag("rare", &rare.effort.to_string())).unwrap_or_default();
-                let (rest, networks) =
-                    (format!("{}{rule} --seed {seed}{energy}{}", options(task), flag("out", out)), vec![network(task)]);
+                let rest = format!("{}{rule} --seed {seed}{energy}{}", options(task), flag("out", out));
+                let networks = vec![network(task)];
                 match sweeps.iter_mut().rev().find(|sweep| sweep.0 == rest && sweep.1 == networks) {
                     Some(sweep) => sweep.2.push(flag("protocol", task.protocol())),
                     None => sweeps.push((rest, networks, vec![flag("protocol", task.protocol())])),

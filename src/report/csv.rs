@@ -35,7 +35,8 @@ fn names(task: &Measurement) -> Vec<String> {
 impl Summary<'_> {
     /// A row for each task, with a column for each parameter.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let (mut writer, (header, rows)) = (csv::Writer::from_writer(out), self.tidy());
+        let mut writer = csv::Writer::from_writer(out);
+        let (header, rows) = self.tidy();
         writer.write_record(header.iter().map(|name| text(name)))?;
         rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(number)))?;
         writer.flush()
@@ -80,7 +81,8 @@ impl Summary<'_> {
         }
 
         let row = |report: Report| {
-            let (task, object) = (report.measurement, report.object());
+            let task = report.measurement;
+            let object = report.object();
             let numbers = parameters::numbers(task);
             let parameter = |name: &str| {
                 numbers.iter().find(|(known, _)| known == name).map_or(Value::Null, |&(_, value)| plain(value))

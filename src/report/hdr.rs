@@ -26,7 +26,8 @@ impl Report<'_> {
         let mut so_far = 0;
         for step in histogram.iter_quantiles(5).take_while(|_| !histogram.is_empty()) {
             so_far += step.count_since_last_iteration();
-            let (value, level) = (step.value_iterated_to() as f64, step.quantile_iterated_to());
+            let value = step.value_iterated_to() as f64;
+            let level = step.quantile_iterated_to();
             let rarity = if level < 1.0 { format!(" {:14.2}", 1.0 / (1.0 - level)) } else { String::new() };
             writeln!(out, "{value:12.3} {level:2.12} {so_far:10}{rarity}")?;
         }
@@ -41,7 +42,8 @@ impl Summary<'_> {
     /// Writes an interval log with one interval for each task and each of `figures`, tagged `TASK.FIGURE`, where
     /// the tasks count from 1. Comments say which task is which.
     pub fn write_interval_log(&self, figures: &[Figure], mut out: impl Write) -> io::Result<()> {
-        let (mut builder, mut serializer) = (IntervalLogWriterBuilder::new(), V2DeflateSerializer::new());
+        let mut builder = IntervalLogWriterBuilder::new();
+        let mut serializer = V2DeflateSerializer::new();
         builder
             .add_comment("[Histogram log format version 1.3]")
             .with_start_time(UNIX_EPOCH)
@@ -52,7 +54,8 @@ impl Summary<'_> {
         let mut log = builder.begin_log_with(&mut out, &mut serializer)?;
         for (second, task) in (0..).zip(&self.tasks) {
             for (figure, histogram) in task.figures().filter(|(figure, _)| figures.contains(figure)) {
-                let (tag, start) = (format!("{}.{}", second + 1, figure.name()), Duration::from_secs(second));
+                let tag = format!("{}.{}", second + 1, figure.name());
+                let start = Duration::from_secs(second);
                 let written = log.write_histogram(&convert(histogram)?, start, Duration::from_secs(1), Tag::new(&tag));
                 written.map_err(|error| io::Error::other(error.to_string()))?;
             }

@@ -35,8 +35,8 @@ pub(super) fn rows(table: &[Vec<String>]) -> String {
 impl Summary<'_> {
     /// A page with the table, the plots, and the commands that give them again.
     pub fn to_html(&self, title: &str) -> String {
-        let (title, trials) =
-            (escape(title), self.tasks.iter().fold(0u64, |sum, task| sum.saturating_add(task.trials())));
+        let title = escape(title);
+        let trials = self.tasks.iter().fold(0u64, |sum, task| sum.saturating_add(task.trials()));
         let rows = rows(&self.table());
         let mut notes = vec![
             "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station."

@@ -16,7 +16,8 @@ impl Report<'_> {
     pub(crate) fn object(&self) -> Value {
         let measured = self.measurement;
         let tail = |&time: &u64| {
-            let (count, interval) = (measured.beyond(Figure::Time, time), measured.tail(time, self.confidence));
+            let count = measured.beyond(Figure::Time, time);
+            let interval = measured.tail(time, self.confidence);
             json!({"time": time, "count": count, "estimate": interval.estimate, "low": interval.low, "high": interval.high})
         };
         let gap = |gap: &_| {

@@ -103,10 +103,8 @@ impl<'a> Report<'a> {
 
     fn failure_rate(&self) -> FailureRate {
         let measured = self.measurement;
-        let (interval, threshold) = (
-            measured.failure_rate(self.confidence),
-            self.threshold().for_stations(measured.description.network.stations),
-        );
+        let interval = measured.failure_rate(self.confidence);
+        let threshold = self.threshold().for_stations(measured.description.network.stations);
         let verdict = interval.against(threshold);
         let can_tell = verdict == Verdict::Undecided && measured.rule.is_none() && measured.members.is_empty();
         let needed = can_tell

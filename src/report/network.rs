@@ -38,12 +38,14 @@ impl<'a> NetworkReport<'a> {
     }
 
     fn within(network: &'a Network, budget: u64) -> Self {
-        let (graph, mut degrees) = (network.graph(), Counter::default());
+        let graph = network.graph();
+        let mut degrees = Counter::default();
         (0..graph.stations() as u32).for_each(|station| degrees.add(graph.neighbours(station).len() as u64, 1));
         let components: Vec<u64> = graph.components().into_iter().map(|(size, _)| size as u64).collect();
         let search = graph.search_from(network.source_station());
         let diameter = (components.len() == 1).then(|| graph.diameter_bounds(budget));
-        let (eccentricity, reached) = (search.depth(), search.order.len() as u64);
+        let eccentricity = search.depth();
+        let reached = search.order.len() as u64;
         Self { network, components, degrees: degrees.histogram(), eccentricity, reached, diameter }
     }
 
@@ -76,8 +78,8 @@ impl fmt::Display for NetworkReport<'_> {
         entry(f, "stations", grouped(self.network.stations()))?;
         entry(f, "links", grouped(self.network.links()))?;
         let sizes: Vec<String> = self.components.iter().take(LISTED).map(u64::to_string).collect();
-        let (count, more) =
-            (grouped(self.components.len() as u64), if self.components.len() > LISTED { ", ..." } else { "" });
+        let count = grouped(self.components.len() as u64);
+        let more = if self.components.len() > LISTED { ", ..." } else { "" };
         let isolated = self.network.stations() - self.degrees.above(0);
         match self.diameter {
             Some(_) => entry(f, "components", 1)?,

@@ -28,7 +28,8 @@ fn is_built_in(name: &str) -> bool {
 
 /// Every number that describes the task. A name that is taken, or a user's, has a prefix.
 pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
-    let (facts, resolved) = (&measured.description.network, &measured.description.protocol);
+    let facts = &measured.description.network;
+    let resolved = &measured.description.protocol;
     let own = [
         ("n", facts.stations),
         ("links", facts.links),
@@ -67,7 +68,8 @@ impl Measurement {
 
 /// The network and the protocol as they were given, less what goes with the parameter `x`.
 pub fn without(measured: &Measurement, x: Option<&str>) -> [Spec; 2] {
-    let (mut network, mut protocol) = (network(measured), protocol(measured));
+    let mut network = network(measured);
+    let mut protocol = protocol(measured);
     let Some(x) = x else { return [network, protocol] };
     let is_size = SIZES.contains(&x) || ["stations", "links", "eccentricity"].contains(&x);
     network

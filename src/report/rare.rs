@@ -17,7 +17,8 @@ impl RareEstimate {
     pub fn to_json(&self) -> String {
         let tail = self.answer.tail.map(|(time, beyond)| {
             let mut tail = json!(beyond);
-            (tail["time"], tail["levels"]) = (json!(time), json!(self.answer.levels.phases));
+            tail["time"] = json!(time);
+            tail["levels"] = json!(self.answer.levels.phases);
             tail
         });
         let object = json!({

@@ -40,7 +40,8 @@ impl Stations<'_> {
     /// A row for each station: how often it was never reached, with its interval; the mean phase in which it was
     /// informed; its mean energy; and its coordinates if it has any.
     pub fn write_csv(&self, confidence: Confidence, out: impl Write) -> io::Result<()> {
-        let (network, mut writer) = (self.task.network(), csv::Writer::from_writer(out));
+        let network = self.task.network();
+        let mut writer = csv::Writer::from_writer(out);
         let axes = &["x", "y", "z"][..network.dimensions()];
         let header = [
             "station",
@@ -55,7 +56,8 @@ impl Stations<'_> {
         ];
         writer.write_record(header.iter().chain(axes))?;
         for station in 0..network.stations() as u32 {
-            let (rate, degree) = (self.unreached(station), network.graph().neighbours(station).len() as u64);
+            let rate = self.unreached(station);
+            let degree = network.graph().neighbours(station).len() as u64;
             let interval = rate.interval(confidence);
             let counts = [degree, rate.trials(), rate.events()].map(|count| count.to_string());
             let shares = [
@@ -100,7 +102,8 @@ impl Stations<'_> {
             Colouring::Phase => ("mean phase of being informed", Self::mean_phase),
             Colouring::Energy => ("mean transmissions", Self::mean_energy),
         };
-        let (network, measured) = (self.task.network(), self.measurement());
+        let network = self.task.network();
+        let measured = self.measurement();
         let values: Vec<Option<f64>> = (0..network.stations() as u32).map(|station| value(self, station)).collect();
         let blank = if colouring == Colouring::Unreached { "always reached" } else { "never reached" };
         let subtitle = format!(
@@ -122,7 +125,8 @@ impl Stations<'_> {
 impl fmt::Display for Stations<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         const LISTED: usize = 10;
-        let (network, measured) = (self.task.network(), self.measurement());
+        let network = self.task.network();
+        let measured = self.measurement();
         describe(f, &measured.description)?;
         let partial = if measured.is_partial() { " (PARTIAL)" } else { "" };
         entry(
@@ -139,7 +143,8 @@ impl fmt::Display for Stations<'_> {
                 .to_vec(),
         ];
         for &station in weakest.iter().take(LISTED) {
-            let (rate, degree) = (self.unreached(station), network.graph().neighbours(station).len() as u64);
+            let rate = self.unreached(station);
+            let degree = network.graph().neighbours(station).len() as u64;
             let means = [self.mean_phase(station), self.mean_energy(station)]
                 .map(|mean| mean.map_or("-".to_owned(), |mean| digits::fixed(mean, 2)));
             let first = [

@@ -71,7 +71,8 @@ impl<'a> Summary<'a> {
         let Some((key, wanted)) = condition.split_once('=') else {
             refuse!("{} should be KEY=VALUE, as in k=20", quoted(condition))
         };
-        let (key, wanted) = (key.trim(), wanted.trim());
+        let key = key.trim();
+        let wanted = wanted.trim();
         if !["network", "protocol"].contains(&key) {
             self.check_parameter(key)?;
         }
@@ -134,7 +135,8 @@ impl<'a> Summary<'a> {
         let mut titles = std::collections::BTreeMap::<_, u32>::new();
         self.tasks.iter().for_each(|task| *titles.entry(parameters::title(task)).or_default() += 1);
         for report in self.reports() {
-            let (task, failure) = (report.measurement, report.failure_rate());
+            let task = report.measurement;
+            let failure = report.failure_rate();
             let mean = |figure: Figure| task.histogram(figure).and_then(|histogram| histogram.mean());
             let against = report.threshold();
             let verdict = match failure.verdict {
@@ -173,10 +175,8 @@ impl<'a> Summary<'a> {
                 let seed = if task.seed().is_none() { format!(" with seed {}", gap.seed) } else { String::new() };
                 format!("{} to {}{sample}{seed}", gap.trials.start, gap.trials.end - 1)
             });
-            let (count, more) = (
-                counted(task.requested - task.trials(), "trial"),
-                if task.missing.len() > LISTED { ", ..." } else { "" },
-            );
+            let count = counted(task.requested - task.trials(), "trial");
+            let more = if task.missing.len() > LISTED { ", ..." } else { "" };
             printable(&format!(
                 "{}: {count} missing ({}{more})",
                 parameters::title(task).join(" with "),
@@ -214,7 +214,8 @@ impl<'a> Summary<'a> {
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         write!(f, "{}", aligned(&self.table(), 2))?;
-        let (footnotes, missing) = (self.footnotes(), self.missing());
+        let footnotes = self.footnotes();
+        let missing = self.missing();
         if !footnotes.is_empty() || !missing.is_empty() {
             writeln!(f)?;
         }
@@ -233,7 +234,8 @@ impl Sweep {
                 .to_vec(),
         ];
         for (row, left) in &tasks {
-            let (network, protocol) = (&row.network, &row.protocol);
+            let network = &row.network;
+            let protocol = &row.protocol;
             let names = [network.title(), protocol.spec.clone()].map(|name| printable(&name).into_owned());
             let numbers =
                 [network.stations, network.links, protocol.k, protocol.windows, protocol.repeats, *left].map(grouped);

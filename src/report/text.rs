@@ -20,8 +20,10 @@ pub fn describe(f: &mut Formatter, description: &Description) -> fmt::Result {
 }
 
 pub fn describe_network(f: &mut Formatter, Description { network, .. }: &Description) -> fmt::Result {
-    let (stations, links) = (counted(network.stations, "station"), counted(network.links, "link"));
-    let (source, eccentricity) = (printable(&network.source), grouped(network.eccentricity));
+    let stations = counted(network.stations, "station");
+    let links = counted(network.links, "link");
+    let source = printable(&network.source);
+    let eccentricity = grouped(network.eccentricity);
     entry(f, "network", printable(&network.name))?;
     entry(f, "", format_args!("{stations}, {links}; source {source}, eccentricity {eccentricity}"))
 }
@@ -35,7 +37,8 @@ pub fn describe_protocol(f: &mut Formatter, protocol: &ProtocolFacts) -> fmt::Re
     let constants: Vec<String> = protocol.constants.iter().map(constant).collect();
     entry(f, "protocol", format_args!("{} ({})", printable(&protocol.spec), constants.join(", ")))?;
     if !protocol.phased {
-        let (windows, rounds) = (counted(protocol.windows, "window"), counted(protocol.phase_rounds, "round"));
+        let windows = counted(protocol.windows, "window");
+        let rounds = counted(protocol.phase_rounds, "round");
         return entry(
             f,
             "",
@@ -43,8 +46,10 @@ pub fn describe_protocol(f: &mut Formatter, protocol: &ProtocolFacts) -> fmt::Re
         );
     }
     let epoch = if protocol.epoch > 1 { format!(", epochs of {} phases", protocol.epoch) } else { String::new() };
-    let (k, windows) = (grouped(protocol.k), counted(protocol.windows, "window"));
-    let (rounds, repeats) = (counted(protocol.phase_rounds, "round"), counted(protocol.repeats, "repeat"));
+    let k = grouped(protocol.k);
+    let windows = counted(protocol.windows, "window");
+    let rounds = counted(protocol.phase_rounds, "round");
+    let repeats = counted(protocol.repeats, "repeat");
     entry(f, "", format_args!("k = {k}, {windows} a phase ({rounds}), {repeats}{epoch}"))
 }
 
@@ -83,8 +88,8 @@ impl Report<'_> {
             format_args!("{} with seed {}{}", grouped(measured.trials()), seeds.join(", "), means.unwrap_or_default()),
         )?;
         if let Some(facts) = measured.execution.as_ref().filter(|facts| facts.threads_left_out > 0) {
-            let (left_out, size) =
-                (counted(facts.threads_left_out as u64, "more thread"), bytes(facts.estimated_bytes as f64));
+            let left_out = counted(facts.threads_left_out as u64, "more thread");
+            let size = bytes(facts.estimated_bytes as f64);
             entry(f, "", format_args!("there was no memory for {left_out} (the estimate without is {size})"))?;
         }
         if measured.is_partial() {
@@ -94,7 +99,8 @@ impl Report<'_> {
     }
 
     fn rate(&self, events: u64, interval: Interval) -> String {
-        let ([estimate, low, high], level) = (digits::interval(interval), self.confidence);
+        let [estimate, low, high] = digits::interval(interval);
+        let level = self.confidence;
         let trials = grouped(self.measurement.trials());
         match events {
             0 => format!("below {high} ({level} interval), with none seen in {trials}"),
@@ -120,8 +126,8 @@ impl Report<'_> {
             entry(f, "by rare", super::rare::cell(rate))?;
         }
         self.tails.iter().try_for_each(|&time| {
-            let (events, interval) =
-                (self.measurement.beyond(Figure::Time, time), self.measurement.tail(time, self.confidence));
+            let events = self.measurement.beyond(Figure::Time, time);
+            let interval = self.measurement.tail(time, self.confidence);
             entry(f, "tail", format_args!("P(time > {}): {}", grouped(time), self.rate(events, interval)))
         })
     }
@@ -174,7 +180,8 @@ impl Report<'_> {
 fn bars(histogram: &Histogram) -> String {
     const MOST_BINS: u64 = 14;
     const LONGEST_BAR: f64 = 40.0;
-    let (min, max) = (histogram.min().unwrap_or(0), histogram.max().unwrap_or(0));
+    let min = histogram.min().unwrap_or(0);
+    let max = histogram.max().unwrap_or(0);
     let width = digits::round_numbers().find(|width| max / width - min / width < MOST_BINS).unwrap_or(u64::MAX);
     let mut bins = vec![0; (max / width - min / width + 1) as usize];
     for &(value, count) in histogram.counts() {

@@ -62,7 +62,8 @@ impl Trace<'_> {
 
     fn outcome(&self, f: &mut Formatter) -> fmt::Result {
         let time = self.time().map_or("FAILED".to_owned(), |time| format!("time {}", grouped(time)));
-        let (termination, energy) = (grouped(self.termination()), grouped(self.energy()));
+        let termination = grouped(self.termination());
+        let energy = grouped(self.energy());
         entry(f, "outcome", format_args!("{time}, termination {termination}, energy {energy}"))?;
         if !self.never_reached.is_empty() {
             let count = counted(self.never_reached.len() as u64, "station");

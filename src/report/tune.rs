@@ -90,7 +90,8 @@ impl fmt::Display for Front {
         let limit = |(name, most): (&str, Option<u64>)| Some(format!(", {name} at most {}", grouped(most?)));
         let limits: String = ["energy", "time"].into_iter().zip(self.most).filter_map(limit).collect();
         entry(f, "target", format_args!("failure rate at most {}{limits}", probability(self.target)))?;
-        let (settings, partial) = (counted(self.candidates, "setting"), if self.partial { " (PARTIAL)" } else { "" });
+        let settings = counted(self.candidates, "setting");
+        let partial = if self.partial { " (PARTIAL)" } else { "" };
         entry(
             f,
             "search",

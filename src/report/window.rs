@@ -10,17 +10,19 @@ use crate::text::words::{counted, grouped};
 impl Window {
     /// For people. `measured` is a run of this window's [`task`](Self::task).
     pub fn to_text(&self, measured: Option<&Measurement>) -> String {
-        let (p, log) = (self.no_single(), self.log10_no_single());
+        let p = self.no_single();
+        let log = self.log10_no_single();
         let exact = match log {
             f64::NEG_INFINITY => "0".to_owned(),
             -3.0.. => format!("{p:.*}", (8.0 - log.floor()) as usize),
             -300.0.. => format!("{p:.8e}"),
             _ => format!("10^{log:.6}"),
         };
-        let (stations, rounds) = (counted(self.stations, "station"), counted(self.k, "round"));
+        let stations = counted(self.stations, "station");
+        let rounds = counted(self.k, "round");
         let estimate = measured.filter(|measured| measured.trials() > 0).map(|measured| {
-            let (range, events) =
-                (digits::range(measured.failure_rate(Confidence::default())), grouped(measured.failures()));
+            let range = digits::range(measured.failure_rate(Confidence::default()));
+            let events = grouped(measured.failures());
             format!("estimate     {range} at 95%, from {events} in {}\n", counted(measured.trials(), "trial"))
         });
         format!(

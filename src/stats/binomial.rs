@@ -21,7 +21,8 @@ fn deviance(x: f64, mean: f64) -> f64 {
     if v.abs() >= 0.1 {
         return x * libm::log(x / mean) + mean - x;
     }
-    let (mut sum, mut term) = ((x - mean) * v, 2.0 * x * v);
+    let mut sum = (x - mean) * v;
+    let mut term = 2.0 * x * v;
     for odd in (3..24).step_by(2) {
         term *= v * v;
         sum += term / f64::from(odd);
@@ -52,7 +53,9 @@ impl Odds {
 
 /// ln P(X = x) in n trials.
 pub fn ln_probability(x: u64, n: u64, odds: Odds) -> f64 {
-    let (hits, misses, trials) = (x as f64, (n - x) as f64, n as f64);
+    let hits = x as f64;
+    let misses = (n - x) as f64;
+    let trials = n as f64;
     if x == 0 || x == n {
         return trials * if x == 0 { odds.reversed() } else { odds }.ln_p();
     }
@@ -68,7 +71,9 @@ pub fn ln_poisson(x: u64, mean: f64) -> f64 {
 
 /// P(X >= x) / P(X = x), for an x that is not below the mean, so that the terms fall.
 fn tail_in_terms(x: u64, n: u64, odds: Odds) -> f64 {
-    let (mut sum, mut term, ratio) = (1.0, 1.0, odds.p / odds.q);
+    let mut sum = 1.0;
+    let mut term = 1.0;
+    let ratio = odds.p / odds.q;
     for hits in x..n {
         term *= (n - hits) as f64 / (hits + 1) as f64 * ratio;
         sum += term;
@@ -87,7 +92,8 @@ pub fn p_with_upper_tail(x: u64, n: u64, tail: f64) -> Odds {
     }
     // The logarithm of the tail is concave in the logit, so Newton's method converges from anywhere. It starts one
     // standard error below the estimate, and stays below the estimate, where the tail is at least a half.
-    let (hits, misses) = (x as f64, (n - x) as f64);
+    let hits = x as f64;
+    let misses = (n - x) as f64;
     let estimate = libm::log(hits / misses);
     let mut logit = estimate - (1.0 / hits + 1.0 / misses).sqrt();
     for _ in 0..100 {

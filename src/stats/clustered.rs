@@ -7,7 +7,8 @@ use super::{Confidence, Interval, Rate};
 
 /// The standard error of a ratio of sums, from each cluster's sum and size. It takes two clusters.
 pub fn standard_error(clusters: &[(f64, f64)]) -> Option<f64> {
-    let (count, size) = (clusters.len() as f64, clusters.iter().map(|cluster| cluster.1).sum::<f64>());
+    let count = clusters.len() as f64;
+    let size = clusters.iter().map(|cluster| cluster.1).sum::<f64>();
     let mean = clusters.iter().map(|cluster| cluster.0).sum::<f64>() / size;
     let squares: f64 = clusters.iter().map(|(sum, size)| (sum - mean * size).powi(2)).sum();
     (count > 1.0 && size > 0.0).then(|| (squares * count / (count - 1.0)).sqrt() / size)
@@ -18,7 +19,8 @@ pub fn standard_error(clusters: &[(f64, f64)]) -> Option<f64> {
 /// cluster counts as one trial.
 pub fn interval(clusters: &[Rate], confidence: Confidence) -> Interval {
     let (events, trials) = clusters.iter().fold((0, 0), |sum, rate| (sum.0 + rate.events(), sum.1 + rate.trials()));
-    let (estimate, count) = (events as f64 / trials as f64, clusters.len() as f64);
+    let estimate = events as f64 / trials as f64;
+    let count = clusters.len() as f64;
     let sums: Vec<(f64, f64)> = clusters.iter().map(|rate| (rate.events() as f64, rate.trials() as f64)).collect();
     let effective = match (standard_error(&sums), StudentsT::new(0.0, 1.0, count - 1.0)) {
         (Some(error), Ok(student)) if 0 < events && events < trials => {
@@ -50,7 +52,8 @@ mod tests {
     #[test]
     fn it_covers_the_mean_of_networks_that_differ_where_pooled_trials_do_not() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        let (mut clustered, mut pooled) = (0, 0);
+        let mut clustered = 0;
+        let mut pooled = 0;
         for _ in 0..2000 {
             let mut network = || {
                 let p = random.random_range(0.0..0.4);

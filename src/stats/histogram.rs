@@ -47,7 +47,9 @@ impl Histogram {
 
     /// The standard error of the mean. It takes two trials.
     pub fn standard_error(&self) -> Option<f64> {
-        let (min, mean, total) = (self.min()?, self.mean_above_min()?, self.total() as f64);
+        let min = self.min()?;
+        let mean = self.mean_above_min()?;
+        let total = self.total() as f64;
         let squares = self.counts.iter().map(|&(value, count)| count as f64 * ((value - min) as f64 - mean).powi(2));
         (total > 1.0).then(|| (squares.sum::<f64>() / (total - 1.0) / total).sqrt())
     }

@@ -17,7 +17,8 @@ struct Distribution {
 impl Distribution {
     /// Rescaled to a sum of 1, so that rounding errors do not compound, and without its negligible ends.
     fn new(first: u64, shares: &[f64]) -> Self {
-        let (sum, least) = (shares.iter().sum::<f64>(), NEGLIGIBLE * shares.iter().copied().fold(0.0, f64::max));
+        let sum = shares.iter().sum::<f64>();
+        let least = NEGLIGIBLE * shares.iter().copied().fold(0.0, f64::max);
         let start = shares.iter().position(|&share| share > least).unwrap_or(0);
         let end = shares.iter().rposition(|&share| share > least).map_or(0, |last| last + 1);
         Self { first: first + start as u64, shares: shares[start..end].iter().map(|share| share / sum).collect() }
@@ -43,13 +44,15 @@ pub fn bins(m: u64, k: u64) -> f64 {
     if m < 2 || k == 1 {
         return if m == 1 { f64::NEG_INFINITY } else { 0.0 };
     }
-    let (load, one) = (m as f64 / k as f64, |mean: f64| mean * libm::exp(-mean));
+    let load = m as f64 / k as f64;
+    let one = |mean: f64| mean * libm::exp(-mean);
     let (mut low, mut high) = (0.0, load + 2.0);
     for _ in 0..100 {
         let mean = f64::midpoint(low, high);
         if -mean * libm::expm1(-mean) / (1.0 - one(mean)) < load { low = mean } else { high = mean }
     }
-    let (mean, reach) = (high, 13.0 * high.sqrt() + 40.0);
+    let mean = high;
+    let reach = 13.0 * high.sqrt() + 40.0;
     let counts = (mean - reach).max(0.0) as u64..(mean + reach) as u64;
     let shares: Vec<f64> =
         counts.clone().map(|count| if count == 1 { 0.0 } else { libm::exp(ln_poisson(count, mean)) }).collect();
@@ -84,7 +87,8 @@ pub fn green(m: u64, k: u64) -> f64 {
     if m == 1 {
         return f64::NEG_INFINITY;
     }
-    let (mut silent, mut ln_chance) = (Distribution { first: m, shares: vec![1.0] }, 0.0);
+    let mut silent = Distribution { first: m, shares: vec![1.0] };
+    let mut ln_chance = 0.0;
     for _ in 1..k.min(130) {
         let mut next = vec![0.0; (silent.first + silent.shares.len() as u64) as usize];
         for (count, share) in silent.each() {

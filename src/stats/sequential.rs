@@ -13,7 +13,8 @@ impl Rate {
     /// An interval that holds at all numbers of trials at once, and so after any stopping rule. It is about twice as
     /// wide as [`interval`](Self::interval).
     pub fn anytime_interval(self, confidence: Confidence) -> Interval {
-        let (x, n) = (self.events(), self.trials());
+        let x = self.events();
+        let n = self.trials();
         let estimate = x as f64 / n as f64;
         let mixture = (0..SCALES).map(|scale| libm::exp(ln_beta_binomial(x, n, 10u64.pow(scale)))).sum::<f64>()
             / f64::from(SCALES);
@@ -60,7 +61,8 @@ mod tests {
 
     /// No sampling: the chance of each count is carried forward, less what has already been missed.
     fn chance_of_ever_missing(p: f64, interval: impl Fn(Rate) -> Interval) -> f64 {
-        let (mut alive, mut missed) = (vec![1.0], 0.0);
+        let mut alive = vec![1.0];
+        let mut missed = 0.0;
         for n in 1..=400 {
             alive = (0..=n)
                 .map(|x| alive.get(x).unwrap_or(&0.0) * (1.0 - p) + if x > 0 { alive[x - 1] * p } else { 0.0 })

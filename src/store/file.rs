@@ -95,14 +95,15 @@ impl ResultFile {
 
     /// Adds the trials of `other` that the file lacks, in as few rows as can hold them. Returns how many that is.
     pub fn merge(&mut self, other: &Results) -> Result<u64> {
-        let (mut added, seen) = (0, other.shards());
+        let mut added = 0;
+        let seen = other.shards();
         for (series, rows) in other.series() {
             let mut both = Results::default();
             let own = self.results.all_rows(series);
             both.extend(own.iter().chain(rows).cloned().collect())?;
             let known: std::collections::BTreeSet<(u64, u64)> = own.iter().map(|row| row.range).collect();
-            let (planned, rule) =
-                (rows.iter().map(|row| row.planned).max(), rows.iter().rev().find_map(|row| row.rule.clone()));
+            let planned = rows.iter().map(|row| row.planned).max();
+            let rule = rows.iter().rev().find_map(|row| row.rule.clone());
             let samples = rows.iter().filter_map(|row| row.sample.clone()).max_by_key(|sample| sample.of);
             let mut joined: Vec<Row> = Vec::new();
             for row in both.chosen(series).into_iter().filter(|row| !known.contains(&row.range)) {

@@ -18,7 +18,8 @@ pub struct Content {
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Content> {
-    let (mut content, mut offset) = (Content::default(), 0);
+    let mut content = Content::default();
+    let mut offset = 0;
     for (number, line) in (1..).zip(bytes.split_inclusive(|&byte| byte == b'\n')) {
         let start = offset;
         offset += line.len();

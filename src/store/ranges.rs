@@ -9,7 +9,8 @@ use crate::bits::BLOCK;
 
 /// The longest such range that begins `within`, stays in it, and has at most `blocks` blocks.
 pub fn first_piece(within: &Range<u64>, blocks: u64) -> Range<u64> {
-    let (size, start) = (BLOCK as u64, within.start);
+    let size = BLOCK as u64;
+    let start = within.start;
     let whole_blocks = ((within.end - start) / size).min(blocks);
     if !start.is_multiple_of(size) || whole_blocks == 0 {
         return start..within.end.min((start + 1).next_multiple_of(size));
@@ -43,7 +44,8 @@ pub fn choose(ranges: &[Range<u64>]) -> Vec<usize> {
     for (count, &index) in by_end.iter().enumerate() {
         best.push((best[before(index)] + ranges[index].end - ranges[index].start).max(best[count]));
     }
-    let (mut chosen, mut count) = (Vec::new(), by_end.len());
+    let mut chosen = Vec::new();
+    let mut count = by_end.len();
     while count > 0 {
         if best[count] == best[count - 1] {
             count -= 1;
@@ -58,7 +60,8 @@ pub fn choose(ranges: &[Range<u64>]) -> Vec<usize> {
 
 /// What `covered`, in order and without overlaps, leaves of `wanted`.
 pub fn gaps(covered: impl IntoIterator<Item = Range<u64>>, wanted: Range<u64>) -> Vec<Range<u64>> {
-    let (mut gaps, mut next) = (Vec::new(), wanted.start);
+    let mut gaps = Vec::new();
+    let mut next = wanted.start;
     for range in covered.into_iter().chain(std::iter::once(wanted.end..wanted.end)) {
         gaps.push(next..range.start.min(wanted.end));
         next = next.max(range.end);

@@ -40,7 +40,8 @@ impl Results {
             let kept: Vec<_> = self.chosen(series).into_iter().map(Row::trials).collect();
             let is_lost = |row: &&Row| !ranges::gaps(kept.iter().cloned(), row.trials()).is_empty();
             let lost = rows.iter().filter(is_lost).count() as u64;
-            let (network, protocol) = (&rows[0].network.name, &rows[0].protocol.spec);
+            let network = &rows[0].network.name;
+            let protocol = &rows[0].protocol.spec;
             (lost > 0).then(|| {
                 format!("{network} with {protocol}: left out {} that partly overlap others", counted(lost, "row"))
             })
@@ -72,7 +73,9 @@ impl Results {
             if let Some(row) =
                 self.rows[series].iter().find(|row| *seen.entry(row.range).or_insert(&row.counts) != &row.counts)
             {
-                let ((start, end), network, protocol) = (row.range, &row.network.name, &row.protocol.spec);
+                let (start, end) = row.range;
+                let network = &row.network.name;
+                let protocol = &row.protocol.spec;
                 refuse!(
                     "two rows have different counts for the trials {start} to {end} of {network} with {protocol}: one was edited or damaged"
                 );

@@ -60,7 +60,8 @@ pub(crate) struct Needs {
 
 impl Needs {
     pub fn of(task: &Task) -> Self {
-        let (graph, frontier) = (task.network().graph(), task.widest_frontier());
+        let graph = task.network().graph();
+        let frontier = task.widest_frontier();
         let phased = task.schedule().phased;
         let (layout, sampler) = if phased {
             (Layout::bytes(graph), window::sampler_bytes(graph, frontier, task.schedule()))
@@ -169,7 +170,8 @@ impl Execution {
             return Err(limits::short_of_memory("even on one thread, this task", shared + each, free));
         }
         let estimated_bytes = (shared + threads as f64 * each) as u64;
-        let (engine, simd) = (engine.to_owned(), simd.map(String::from));
+        let engine = engine.to_owned();
+        let simd = simd.map(String::from);
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out: useful - threads, estimated_bytes, seconds: 0.0 })
     }
 
@@ -203,7 +205,8 @@ impl PieceSize {
 
     pub fn time<T>(&mut self, piece: impl FnOnce() -> T) -> T {
         const LONG_ENOUGH: Duration = Duration::from_millis(20);
-        let (begun, result) = (Instant::now(), piece());
+        let begun = Instant::now();
+        let result = piece();
         self.0 = if begun.elapsed() < LONG_ENOUGH {
             2 * self.0
         } else if begun.elapsed() > 8 * LONG_ENOUGH {

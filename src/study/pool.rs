@@ -41,14 +41,17 @@ impl Results {
     }
 
     fn pool(&self, all: &[&Series]) -> Measurement {
-        let (mut tally, mut missing, mut seeds) = (Tally::default(), Vec::new(), BTreeMap::new());
+        let mut tally = Tally::default();
+        let mut missing = Vec::new();
+        let mut seeds = BTreeMap::new();
         for &series in all {
             let chosen = self.chosen(series);
             chosen.iter().for_each(|row| tally.merge(&row.tally()));
             let planned = self.all_rows(series).iter().map(|row| row.planned.max(row.range.1)).max().unwrap_or(0);
             let rule = self.all_rows(series).iter().rev().find_map(|row| row.rule.clone());
             seeds.entry(series.seed).or_insert(rule.unwrap_or(StoppingRule::new().trials(planned)));
-            let (seed, sample) = (series.seed, series.sample.as_ref().map(|(_, index)| *index));
+            let seed = series.seed;
+            let sample = series.sample.as_ref().map(|(_, index)| *index);
             missing.extend(
                 ranges::gaps(chosen.into_iter().map(Row::trials), 0..planned).into_iter().map(|trials| Gap {
                     seed,
@@ -59,7 +62,8 @@ impl Results {
         }
         if all.len() > 1 || all[0].sample.is_some() {
             // An index alone would not say which trial it is.
-            (tally.first_failures, tally.slowest) = (Vec::new(), None);
+            tally.first_failures = Vec::new();
+            tally.slowest = None;
         }
         let mut measured =
             Measurement::new(self.all_rows(all[0])[0].description(), Vec::from_iter(seeds), &tally, all[0].energy);

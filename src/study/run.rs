@@ -92,13 +92,15 @@ impl<'a> Run<'a> {
 
     fn measure(&self, stations: usize) -> Result<(Measurement, Vec<StationSums>)> {
         limits::trials(self.trials)?;
-        let (started, key) = (Instant::now(), self.task.key(self.seed));
+        let started = Instant::now();
+        let key = self.task.key(self.seed);
         let needs = Needs::of(self.task).and((3 * stations * size_of::<StationSums>()) as f64);
         let mut facts = self.execution.plan(needs, self.trials)?;
         let ledger = Mutex::new(Ledger { planned: self.trials, threads: facts.threads as u64, ..Ledger::default() });
         self.execution.control.set_progress(0, self.trials);
         on_threads(facts.threads, || {
-            let (mut runner, mut size) = (self.execution.runner(self.task, self.energy), PieceSize::new());
+            let mut runner = self.execution.runner(self.task, self.energy);
+            let mut size = PieceSize::new();
             runner.stations = stations;
             loop {
                 let Some(piece) = lock(&ledger).claim(size.blocks()) else { return };
@@ -116,7 +118,8 @@ impl<'a> Run<'a> {
             &total,
             self.energy,
         );
-        (measurement.requested, measurement.execution) = (self.trials, Some(facts));
+        measurement.requested = self.trials;
+        measurement.execution = Some(facts);
         Ok((measurement, total.stations))
     }
 }

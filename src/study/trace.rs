@@ -46,7 +46,8 @@ pub(crate) struct BusyRound {
 impl<'a> Trace<'a> {
     /// Replays trial number `trial`, from 0, of any run of `task` with this seed.
     pub fn new(task: &'a Task, seed: u64, trial: u64) -> Result<Self> {
-        let (stations, reference) = (task.network().stations(), Reference(task.inputs()));
+        let stations = task.network().stations();
+        let reference = Reference(task.inputs());
         limits::memory(3.0 * reference.bytes(stations), "a trace of this task")?;
         let mut rounds = Vec::new();
         let record = |round: Round| {
@@ -69,12 +70,15 @@ impl<'a> Trace<'a> {
             rounds.push(busy);
             true
         };
-        let (block, position) = (trial / BLOCK as u64, (trial % BLOCK as u64) as usize);
+        let block = trial / BLOCK as u64;
+        let position = (trial % BLOCK as u64) as usize;
         let played = reference.play(task.key(seed).child(block), position, record);
         let played = played.ok_or_else(|| Error::system("the replay was stopped"))?;
         let never_reached =
             (0..).zip(played.first_phases).filter(|(_, phase)| phase.is_none()).map(|(station, _)| station).collect();
-        let (time, termination, transmissions) = (played.time, played.termination, played.energy);
+        let time = played.time;
+        let termination = played.termination;
+        let transmissions = played.energy;
         Ok(Self { task, seed, trial, rounds, never_reached, transmissions, time, termination })
     }
 

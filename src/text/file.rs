@@ -28,7 +28,8 @@ pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
 
 /// Reads in doubling steps, so that an endless stream is refused before it fills the memory.
 fn read_all(mut reader: impl Read, expected: u64, failure: &str) -> Result<Vec<u8>> {
-    let (mut bytes, mut step) = (Vec::new(), expected + 65_536);
+    let mut bytes = Vec::new();
+    let mut step = expected + 65_536;
     loop {
         limits::memory(2.0 * step as f64, "reading this file")?;
         bytes.reserve_exact(step as usize);

@@ -65,13 +65,17 @@ impl<'a> Events<'a> {
         self.stations.fill(Station::Waiting);
         self.stations[self.inputs.source as usize] = Station::HearsOne;
         self.reached.push(self.inputs.source);
-        let (mut informed, mut now, mut time) = (0, 0, 0);
+        let mut informed = 0;
+        let mut now = 0;
+        let mut time = 0;
         loop {
             while let Some(station) = self.reached.pop() {
                 let heard = self.stations[station as usize] == Station::HearsOne;
                 self.stations[station as usize] = if heard { Station::Informed } else { Station::Waiting };
                 if heard {
-                    (informed, time, self.next_windows[station as usize]) = (informed + 1, now, now);
+                    informed += 1;
+                    time = now;
+                    self.next_windows[station as usize] = now;
                     self.plan(block, trial, station, 0);
                     if let Some(sums) = sums.get_mut(station as usize) {
                         *sums += StationSums {
@@ -103,16 +107,19 @@ impl<'a> Events<'a> {
 
 impl Sampler for Events<'_> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
-        let (shots, lifetime) = (self.inputs.schedule.windows.len() as u64, self.inputs.schedule.phase_rounds());
-        (outcomes.failed, outcomes.transmissions) = ([0; 8], 0);
+        let shots = self.inputs.schedule.windows.len() as u64;
+        let lifetime = self.inputs.schedule.phase_rounds();
+        outcomes.failed = [0; 8];
+        outcomes.transmissions = 0;
         for trial in block.trials.clone() {
             if stop.load(Ordering::Relaxed) {
                 return false;
             }
             let (informed, time) = self.play(block.key, trial, &mut outcomes.stations);
             outcomes.failed[trial / 64] |= u64::from(informed < self.stations.len()) << (trial % 64);
-            (outcomes.time[trial], outcomes.termination[trial], outcomes.energy[trial]) =
-                (time, time + lifetime, shots);
+            outcomes.time[trial] = time;
+            outcomes.termination[trial] = time + lifetime;
+            outcomes.energy[trial] = shots;
             outcomes.transmissions += informed as u64 * shots;
         }
         true

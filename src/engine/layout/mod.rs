@@ -36,7 +36,9 @@ impl Layout {
         for (rank, &station) in (0..).zip(&stations) {
             ranks[station as usize] = rank;
         }
-        let (mut row_starts, mut words, mut row) = (vec![0], Vec::new(), Vec::<Rank>::new());
+        let mut row_starts = vec![0];
+        let mut words = Vec::new();
+        let mut row = Vec::<Rank>::new();
         for &station in &stations {
             row.clear();
             row.extend(graph.neighbours(station).iter().map(|&neighbour| ranks[neighbour as usize]));
@@ -52,7 +54,8 @@ impl Layout {
 
     /// An upper bound on the bytes that `new` takes.
     pub fn bytes(graph: &Graph) -> f64 {
-        let (stations, links) = (graph.stations() as f64, graph.links() as f64);
+        let stations = graph.stations() as f64;
+        let links = graph.links() as f64;
         24.0 * stations + size_of::<RowWord>() as f64 * (2.0 * links).min(stations * (stations / 64.0).ceil())
     }
 

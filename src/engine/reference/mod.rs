@@ -49,20 +49,25 @@ impl Reference<'_> {
     pub fn play(self, block: Key, trial: usize, mut watch: impl FnMut(Round) -> bool) -> Option<Trial> {
         let Inputs { graph, source, schedule } = self.0;
         let stations = graph.stations();
-        let (mut first_phases, mut energy) = (vec![None; stations], vec![0; stations]);
+        let mut first_phases = vec![None; stations];
+        let mut energy = vec![0; stations];
         // Who will transmit in which round. A round that is not here is silent.
         let mut agenda: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
-        let (mut newly_informed, mut now) = (vec![source], 0);
-        let (mut time, mut termination) = (0, 0);
+        let mut newly_informed = vec![source];
+        let mut now = 0;
+        let mut time = 0;
+        let mut termination = 0;
         loop {
             for station in newly_informed {
                 // Without phases, a station's own clock starts now.
-                let (zero, length) = (if schedule.phased { 0 } else { now }, schedule.phase_rounds());
+                let zero = if schedule.phased { 0 } else { now };
+                let length = schedule.phase_rounds();
                 let phases = schedule.active_phases(u64::div_ceil(now - zero, length));
                 let rounds = self.transmissions(block.child(station.into()), trial, phases.clone());
-                (first_phases[station as usize], energy[station as usize]) =
-                    (Some(zero + phases.start), rounds.len() as u64);
-                (time, termination) = (now, zero + phases.end * length);
+                first_phases[station as usize] = Some(zero + phases.start);
+                energy[station as usize] = rounds.len() as u64;
+                time = now;
+                termination = zero + phases.end * length;
                 rounds.into_iter().for_each(|round| agenda.entry(zero + round).or_default().push(station));
             }
             let Some((round, senders)) = agenda.pop_first() else { break };
@@ -90,7 +95,8 @@ impl Reference<'_> {
 
     /// The rounds in which a station that is active in `phases` transmits.
     fn transmissions(self, station: Key, trial: usize, phases: Range<u64>) -> Vec<u64> {
-        let (schedule, mut rounds) = (self.0.schedule, Vec::new());
+        let schedule = self.0.schedule;
+        let mut rounds = Vec::new();
         for phase in phases.clone() {
             let index = phase % u64::from(schedule.epoch);
             for (number, window) in schedule.windows.iter().enumerate() {
@@ -107,7 +113,8 @@ impl Reference<'_> {
                 if !takes_part {
                     continue;
                 }
-                let (start, k) = (phase * schedule.phase_rounds() + schedule.window_start(number), u64::from(window.k));
+                let start = phase * schedule.phase_rounds() + schedule.window_start(number);
+                let k = u64::from(window.k);
                 let mut own = coins(Choice::Rounds);
                 match window.law {
                     Law::Bins(ladder) => {
@@ -131,7 +138,8 @@ impl Reference<'_> {
 
 impl Sampler for Reference<'_> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
-        (outcomes.failed, outcomes.transmissions) = ([0; 8], 0);
+        outcomes.failed = [0; 8];
+        outcomes.transmissions = 0;
         for index in block.trials.clone() {
             let Some(trial) = self.play(block.key, index, |_| !stop.load(Ordering::Relaxed)) else { return false };
             outcomes.failed[index / 64] |= u64::from(trial.time.is_none()) << (index % 64);
@@ -142,7 +150,8 @@ impl Sampler for Reference<'_> {
             for (sums, (first_phase, energy)) in
                 outcomes.stations.iter_mut().zip(trial.first_phases.iter().zip(trial.energy))
             {
-                let (informed, first_phases) = (first_phase.is_some().into(), first_phase.unwrap_or(0).into());
+                let informed = first_phase.is_some().into();
+                let first_phases = first_phase.unwrap_or(0).into();
                 *sums += StationSums { informed, first_phases, transmissions: energy.into() };
             }
         }

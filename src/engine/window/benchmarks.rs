@@ -41,7 +41,8 @@ impl OnWord for Job {
             Self::Coins { words } => Box::new(move || {
                 key = key.child(0);
                 kernel!(Toss, W, {
-                    let (mut coins, mut parity) = (Coins::<W>::new(key), W::NONE);
+                    let mut coins = Coins::<W>::new(key);
+                    let mut parity = W::NONE;
                     for _ in 0..words {
                         parity ^= coins.toss();
                     }
@@ -87,15 +88,20 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
     for (station, planes) in (0..).zip(drawn.chunks_mut(places.bits)) {
         places.draw(Key(0).child(station), turn, W::ALL, planes);
     }
-    let (mut tried, mut latest) = (vec![W::NONE; places.bits], vec![W::NONE; places.bits]);
-    let (mut rivals, mut scratch, mut contest) = (vec![Rival::ABSENT; senders], Scratch::new(), 0);
+    let mut tried = vec![W::NONE; places.bits];
+    let mut latest = vec![W::NONE; places.bits];
+    let mut rivals = vec![Rival::ABSENT; senders];
+    let mut scratch = Scratch::new();
+    let mut contest = 0;
     Box::new(move || {
         contest = (contest + 1) % CONTESTS;
         kernel!(Single, W, {
             for (index, rival) in rivals.iter_mut().enumerate() {
                 rival.set(W::ALL, (contest * senders + index) * places.bits);
             }
-            let (tried, latest, timed) = (&mut tried[..], &mut latest[..], W::bit_of(earliest.into(), 0));
+            let tried = &mut tried[..];
+            let latest = &mut latest[..];
+            let timed = W::bit_of(earliest.into(), 0);
             let mut bins = Bins { places: &places, drawn: &drawn, tried, scratch: &mut scratch, latest, timed };
             black_box(bins.decide(&mut rivals, W::ALL));
         });

@@ -28,7 +28,8 @@ impl<W: Word> Rival<W> {
 
     #[inline(always)]
     pub fn set(&mut self, trials: W, at: usize) {
-        (self.trials, self.at) = (trials, at);
+        self.trials = trials;
+        self.at = at;
     }
 }
 
@@ -83,7 +84,8 @@ impl<W: Word> Bins<'_, W> {
                 return heard;
             }
             // Those that collided are struck out, and the trials in which they did go on with the others.
-            let (mut kept, mut remaining) = (0, W::NONE);
+            let mut kept = 0;
+            let mut remaining = W::NONE;
             for index in 0..rivals.len() {
                 let rival = rivals[index];
                 let left = rival.trials & count.many & !rival.holds;
@@ -95,7 +97,8 @@ impl<W: Word> Bins<'_, W> {
                 return heard;
             }
             patience -= 1;
-            (rivals, trials) = (&mut rivals[..kept], remaining);
+            rivals = &mut rivals[..kept];
+            trials = remaining;
         }
         heard | self.scan(rivals, trials)
     }
@@ -103,11 +106,13 @@ impl<W: Word> Bins<'_, W> {
     /// Whether a trial has more rivals than a third of the rounds, going by the first few.
     #[inline(always)]
     fn is_crowded(&self, rivals: &[Rival<W>], trials: W) -> bool {
-        let (crowd, k) = (3 * rivals.len() as u64, u64::from(self.places.k));
+        let crowd = 3 * rivals.len() as u64;
+        let k = u64::from(self.places.k);
         if crowd <= k {
             return false;
         }
-        let (sample, mut taking_part) = (&rivals[..rivals.len().min(8)], W::NONE);
+        let sample = &rivals[..rivals.len().min(8)];
+        let mut taking_part = W::NONE;
         for rival in sample {
             taking_part = taking_part.lane_add(rival.trials.lane_ones());
         }
@@ -167,17 +172,20 @@ impl<W: Word> Bins<'_, W> {
         let Places { k, one_of, round_bits, .. } = *self.places;
         // The planes of a large crowd do not stay in the cache, so each pass over them counts more rounds.
         let span = if rivals.len() > 8 * TILE && k as usize >= 2 * WIDEST_PASS { WIDEST_PASS } else { 8 };
-        let (timed, mut open) = (trials & self.timed, trials);
+        let timed = trials & self.timed;
+        let mut open = trials;
         for passed in 0..u64::from(one_of) {
             for round in (0..k as usize).step_by(span) {
-                let (first_place, rounds) = (passed << round_bits | round as u64, span.min(k as usize - round));
+                let first_place = passed << round_bits | round as u64;
+                let rounds = span.min(k as usize - round);
                 if span == WIDEST_PASS {
                     self.count_rounds::<8>(rivals, open, first_place, rounds);
                 } else {
                     self.count_rounds::<1>(rivals, open, first_place, rounds);
                 }
                 for (eighth, counts) in (0..).zip(&self.scratch.counts[..rounds.div_ceil(8)]) {
-                    let (before, mut low_bits) = (open, [W::NONE; SCAN_BITS]);
+                    let before = open;
+                    let mut low_bits = [W::NONE; SCAN_BITS];
                     for (offset, count) in (0..).zip(counts) {
                         assign(&mut low_bits, open & count.single(), offset);
                         open &= !count.single();
@@ -199,7 +207,8 @@ impl<W: Word> Bins<'_, W> {
     /// Counts the rivals in each of `rounds` places, at most `8 * EIGHTS`, from `first_place`, a multiple of that.
     #[inline(always)]
     fn count_rounds<const EIGHTS: usize>(&mut self, rivals: &[Rival<W>], open: W, first_place: u64, rounds: usize) {
-        let (bits, low_bits) = (self.places.bits, SCAN_BITS + EIGHTS.ilog2() as usize);
+        let bits = self.places.bits;
+        let low_bits = SCAN_BITS + EIGHTS.ilog2() as usize;
         let high_bits = &mut self.tried[low_bits..];
         assign(high_bits, W::ALL, first_place >> low_bits);
         for (number, tile) in rivals.chunks(TILE).enumerate() {
@@ -237,7 +246,10 @@ impl<W: Word> Bins<'_, W> {
 /// Sorts `trials` by the value of three planes.
 #[inline(always)]
 fn by_value<W: Word>(trials: W, planes: &[W]) -> [W; 8] {
-    let (one, two, low, high) = (planes[0], planes[1], trials & !planes[2], trials & planes[2]);
+    let one = planes[0];
+    let two = planes[1];
+    let low = trials & !planes[2];
+    let high = trials & planes[2];
     let [a, b, c, d] = [!one & !two, one & !two, !one & two, one & two];
     [low & a, low & b, low & c, low & d, high & a, high & b, high & c, high & d]
 }

@@ -26,13 +26,17 @@ pub fn add_later_transmissions<W: Word>(
         }
         return;
     }
-    let (count, mut keys) = (window.k - 1, [Key(0); BATCH]);
-    let (unseen, mut still_going) = (count.min(UNSEEN), [W::NONE; BATCH]);
+    let count = window.k - 1;
+    let mut keys = [Key(0); BATCH];
+    let unseen = count.min(UNSEEN);
+    let mut still_going = [W::NONE; BATCH];
     loop {
         let filled = keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();
-        let (mut batch, mut undecided) = ([W::NONE; 8], 0u32);
+        let mut batch = [W::NONE; 8];
+        let mut undecided = 0u32;
         for (index, &key) in keys[..filled].iter().enumerate() {
-            let (mut coins, mut going) = (Coins::new(key), trials);
+            let mut coins = Coins::new(key);
+            let mut going = trials;
             add(&mut batch, &cost(window.law, &mut coins, unseen, &mut going));
             still_going[index] = going;
             undecided |= u32::from(going.any()) << index;
@@ -42,8 +46,9 @@ pub fn add_later_transmissions<W: Word>(
         while undecided != 0 {
             let index = undecided.trailing_zeros() as usize;
             undecided &= undecided - 1;
-            let (mut coins, mut going, mut left) =
-                (Coins::after(keys[index], unseen), still_going[index], count - unseen);
+            let mut coins = Coins::after(keys[index], unseen);
+            let mut going = still_going[index];
+            let mut left = count - unseen;
             while left > 0 && going.any() {
                 let tossed = left.min(4);
                 sum.add(cost(window.law, &mut coins, tossed, &mut going), most(tossed));

@@ -24,7 +24,8 @@ pub fn draw<W: Word, const ROUNDS: usize>(
     let stops_after_sending = W::bit_of((law == Law::Green).into(), 0);
     for (round, transmits) in (0..).zip(&mut words[1..=ROUNDS]) {
         if round >= rounds_left {
-            (*transmits, going) = (W::NONE, W::NONE);
+            *transmits = W::NONE;
+            going = W::NONE;
             continue;
         }
         *transmits = going & coins.toss();
@@ -53,7 +54,8 @@ pub fn listen<W: Word, const ROUNDS: usize>(
     trials: &mut W,
     heard: &mut [W; ROUNDS],
 ) -> W {
-    let (mut counts, mut going) = ([Count::ZERO; ROUNDS], W::NONE);
+    let mut counts = [Count::ZERO; ROUNDS];
+    let mut going = W::NONE;
     for &slot in rivals {
         let words = &drawn[slot as usize * stride..][..=ROUNDS];
         for (count, &transmits) in counts.iter_mut().zip(&words[1..]) {

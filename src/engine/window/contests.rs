@@ -46,14 +46,19 @@ impl<W: Word> Contests<W> {
     #[inline(always)]
     pub fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
         let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
-        let (slots, slot_of, awake) = (&slots[..], &slot_of[..], *awake);
+        let slots = &slots[..];
+        let slot_of = &slot_of[..];
+        let awake = *awake;
         if self.list.len() < listeners.ranks.len() {
             self.list.resize(listeners.ranks.len(), Contest { trials: W::NONE, listener: 0, rivals: 0..0 });
         }
         if self.queue.len() <= slots.len() {
             self.queue.resize(slots.len() + 1, 0);
         }
-        let (list, mut len, mut start, mut heard) = (&mut self.list[..], 0, 0, W::NONE);
+        let list = &mut self.list[..];
+        let mut len = 0;
+        let mut start = 0;
+        let mut heard = W::NONE;
         for (listener, (&rank, open)) in (0..).zip(listeners.ranks.iter().zip(&mut listeners.open)) {
             let waiting = *open & awake;
             if !waiting.any() {
@@ -62,7 +67,9 @@ impl<W: Word> Contests<W> {
             if self.rivals.len() < start + slots.len() {
                 self.rivals.resize(start + slots.len(), 0);
             }
-            let (rivals, mut count, mut end) = (&mut self.rivals[..], Count::ZERO, start);
+            let rivals = &mut self.rivals[..];
+            let mut count = Count::ZERO;
+            let mut end = start;
             for &word in layout.row(rank) {
                 for neighbour in live.among(word) {
                     let slot = slot_of[neighbour as usize];
@@ -88,8 +95,11 @@ impl<W: Word> Contests<W> {
     /// each once, and wanted in those trials. `part` gives the trials in which a sender takes part.
     #[inline(always)]
     pub fn want(&mut self, slots: &mut [Sender<W>], part: impl Fn(Slot, &Sender<W>) -> W) {
-        let (list, rivals, queue) = (&mut self.list[..self.len], &mut self.rivals[..], &mut self.queue[..]);
-        let (mut len, mut queued) = (0, 0);
+        let list = &mut self.list[..self.len];
+        let rivals = &mut self.rivals[..];
+        let queue = &mut self.queue[..];
+        let mut len = 0;
+        let mut queued = 0;
         for index in 0..list.len() {
             let Contest { trials, listener, rivals: range } = list[index].clone();
             if !trials.any() {
@@ -102,7 +112,8 @@ impl<W: Word> Contests<W> {
                 let wanted = part(slot, sender) & trials;
                 let is_wanted = wanted.any();
                 sender.wanted |= wanted;
-                (queue[queued], rivals[kept]) = (slot, slot);
+                queue[queued] = slot;
+                rivals[kept] = slot;
                 queued += usize::from(is_wanted & !sender.queued);
                 kept += usize::from(is_wanted);
                 sender.queued |= is_wanted;
@@ -110,7 +121,8 @@ impl<W: Word> Contests<W> {
             list[len] = Contest { trials, listener, rivals: range.start..kept };
             len += 1;
         }
-        (self.len, self.queued) = (len, queued);
+        self.len = len;
+        self.queued = queued;
     }
 
     /// The senders that [`want`](Self::want) queued. The caller must [`serve`] each.
@@ -140,7 +152,8 @@ pub fn may_end<W: Word>(frontier: &Frontier<W>, role: Role) -> W {
     if !listeners.all_approached() {
         return W::NONE;
     }
-    let (mut running, mut possible) = (W::NONE, *awake);
+    let mut running = W::NONE;
+    let mut possible = *awake;
     for (&rank, &open) in listeners.ranks.iter().zip(&listeners.open) {
         running |= open;
         let mut alone = open & possible;

@@ -42,7 +42,8 @@ fn least_cost(window: &Window) -> (u64, bool) {
 
 impl Cost {
     fn new(schedule: &Schedule, first_index: u64) -> Self {
-        let (epoch, phases) = (u64::from(schedule.epoch), schedule.active_phases(first_index));
+        let epoch = u64::from(schedule.epoch);
+        let phases = schedule.active_phases(first_index);
         let mut cost = Self { certain: 0, uncertain: Vec::new() };
         for (number, window) in schedule.windows.iter().enumerate() {
             let turns = match window.turnout {
@@ -123,9 +124,11 @@ impl<'a, W: Word> Meter<'a, W> {
         stations: impl Iterator<Item = (u32, W)>,
         sums: &mut [StationSums],
     ) {
-        let (schedule, epoch) = (self.schedule, u64::from(self.schedule.epoch));
+        let schedule = self.schedule;
+        let epoch = u64::from(self.schedule.epoch);
         let epochs = turns(schedule, Turnout::OnceAnEpoch);
-        let (first_epoch, spent) = (first_phase / epoch % epochs, &mut self.by_index[(first_phase % epoch) as usize]);
+        let first_epoch = first_phase / epoch % epochs;
+        let spent = &mut self.by_index[(first_phase % epoch) as usize];
         let mut charged = W::NONE;
         for (number, trials) in stations {
             spent.trials |= trials;

@@ -41,7 +41,8 @@ impl<'a, W: Word> Frontier<'a, W> {
     #[inline(always)]
     pub fn start_schedules(&mut self, block: Key, phase: u64) -> W {
         let Self { layout, listeners, senders, informed, .. } = self;
-        let (mut anyone, phase_of_period) = (W::NONE, phase % senders.period);
+        let mut anyone = W::NONE;
+        let phase_of_period = phase % senders.period;
         for &(rank, trials) in informed.iter() {
             anyone |= trials;
             if !senders.live.contains(rank) {

@@ -42,7 +42,8 @@ impl<W: Word> Listeners<W> {
         self.open.clear();
         self.idle.copy_from(&self.pending);
         self.approached.clear();
-        (self.unapproached, self.trials) = (self.pending.len(), trials);
+        self.unapproached = self.pending.len();
+        self.trials = trials;
     }
 
     /// The trials in which some station has not been informed.
@@ -96,7 +97,8 @@ impl<W: Word> Listeners<W> {
     pub fn close_phase(&mut self, layout: &Layout, live: &RankSet, informed: &mut Vec<(Rank, W)>) {
         let mut kept = 0;
         for index in 0..self.ranks.len() {
-            let (rank, open) = (self.ranks[index], self.open[index]);
+            let rank = self.ranks[index];
+            let open = self.open[index];
             let heard = self.waiting[rank as usize] & !open;
             if heard.any() {
                 informed.push((rank, heard));
@@ -109,7 +111,8 @@ impl<W: Word> Listeners<W> {
                 self.idle.insert(rank);
                 continue;
             }
-            (self.ranks[kept], self.open[kept]) = (rank, open);
+            self.ranks[kept] = rank;
+            self.open[kept] = open;
             kept += 1;
         }
         self.ranks.truncate(kept);

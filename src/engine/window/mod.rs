@@ -43,7 +43,8 @@ pub fn sampler<'a>(simd: Simd, layout: &'a Layout, schedule: &'a Schedule, energ
 
 /// An estimate of the bytes that one sampler takes, if `frontier` stations are live at once.
 pub fn sampler_bytes(graph: &Graph, frontier: u64, schedule: &Schedule) -> f64 {
-    let (stations, word) = (graph.stations() as f64, (BLOCK / 8) as f64);
+    let stations = graph.stations() as f64;
+    let word = (BLOCK / 8) as f64;
     // A sender, a listener, a contest, a rival and a reception take 13 words between them.
     let words = 13 + bits_below(period(schedule)) + words_drawn(schedule);
     let rivals = 4.0 * graph.links() as f64 / stations;
@@ -63,7 +64,8 @@ pub struct BitParallel<'a, W> {
 impl<W: Word> Sampler for BitParallel<'_, W> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
         kernel!(SampleBlock, W, {
-            let (trials, sums) = (W::from_lanes(block.trial_mask()), &mut outcomes.stations[..]);
+            let trials = W::from_lanes(block.trial_mask());
+            let sums = &mut outcomes.stations[..];
             let complete =
                 self.broadcast(block.key, trials, stop, sums) && self.charge_all(block.key, trials, stop, sums);
             self.drain(outcomes);
@@ -112,7 +114,8 @@ impl<'a, W: Word> BitParallel<'a, W> {
         let Frontier { layout, senders, awake, informed, .. } = &mut self.frontier;
         if !sums.is_empty() {
             for &(rank, trials) in informed.iter() {
-                let (informed, slept) = (trials.count(), self.pacer.slept.lane_totals(trials).lane_sum());
+                let informed = trials.count();
+                let slept = self.pacer.slept.lane_totals(trials).lane_sum();
                 let first_phases = (informed * phase - slept).into();
                 sums[layout.station(rank) as usize] += StationSums { informed, first_phases, transmissions: 0 };
             }
@@ -151,9 +154,11 @@ impl<'a, W: Word> BitParallel<'a, W> {
             outcomes.termination.iter_mut().zip(&outcomes.time).for_each(|(phase, slept)| *phase -= slept);
         }
         self.player.last_moments.drain(&mut outcomes.time);
-        let (phase_rounds, repeats) = (self.schedule.phase_rounds(), u64::from(self.schedule.repeats));
+        let phase_rounds = self.schedule.phase_rounds();
+        let repeats = u64::from(self.schedule.repeats);
         for (time, termination) in outcomes.time.iter_mut().zip(&mut outcomes.termination) {
-            let (moment, last_start) = (*time, *termination);
+            let moment = *time;
+            let last_start = *termination;
             *time =
                 last_start.checked_sub(1).map_or(0, |phase| phase * phase_rounds + self.player.round_of(moment) + 1);
             *termination = (last_start + repeats) * phase_rounds;

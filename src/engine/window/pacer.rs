@@ -55,7 +55,8 @@ impl<W: Word> Pacer<W> {
     pub fn end_block(&mut self) {
         self.end_period();
         self.slept.clear();
-        (self.awake, self.slowest) = (W::ALL, 0);
+        self.awake = W::ALL;
+        self.slowest = 0;
     }
 
     #[inline(always)]
@@ -79,7 +80,8 @@ impl<W: Word> Pacer<W> {
             self.by_depth[behind] |= sender.trials(Role::Active);
         }
         // Each entry becomes the trials that have come at least that far.
-        let (mut reached, mut last) = (W::NONE, 0);
+        let mut reached = W::NONE;
+        let mut last = 0;
         for (behind, trials) in self.by_depth.iter_mut().enumerate() {
             last = if (*trials & !reached).any() { behind } else { last };
             reached |= *trials;

@@ -118,7 +118,9 @@ impl<'a, W: Word> Player<'a, W> {
         if !everyone {
             self.want(frontier, role);
         }
-        let (places, stride, (slots, in_use)) = (&self.places[window], self.stride, frontier.senders.split());
+        let places = &self.places[window];
+        let stride = self.stride;
+        let (slots, in_use) = frontier.senders.split();
         kernel!(DrawPlaces, W, {
             for &slot in if everyone { in_use } else { self.contests.queue() } {
                 let sender = &mut slots[slot as usize];
@@ -133,7 +135,8 @@ impl<'a, W: Word> Player<'a, W> {
         if timed.any() {
             assign(moments, timed, (window as u64) << stride);
         }
-        let (tried, latest) = (&mut self.tried[..places.bits], &mut moments[..places.bits]);
+        let tried = &mut self.tried[..places.bits];
+        let latest = &mut moments[..places.bits];
         let mut bins = Bins { places, drawn: &self.drawn, tried, scratch: &mut self.scratch, latest, timed };
         kernel!(DecideBins, W, {
             for contest in self.contests.list() {
@@ -145,7 +148,8 @@ impl<'a, W: Word> Player<'a, W> {
                         if self.rivals.len() < rivals.len() {
                             self.rivals.resize(rivals.len(), Rival::ABSENT);
                         }
-                        let (list, mut len) = (&mut self.rivals[..], 0);
+                        let list = &mut self.rivals[..];
+                        let mut len = 0;
                         for &slot in rivals {
                             let trials = slots[slot as usize].trials(role) & contest.trials;
                             list[len].set(trials, slot as usize * stride);
@@ -198,13 +202,15 @@ impl<'a, W: Word> Player<'a, W> {
         everyone: Option<Role>,
     ) -> u32 {
         let Window { law, k, ref chances, .. } = self.schedule.windows[window];
-        let (drawn, stride) = (&mut self.drawn[..], self.stride);
+        let drawn = &mut self.drawn[..];
+        let stride = self.stride;
         let (slots, in_use) = frontier.senders.split();
         for &slot in if everyone.is_some() { in_use } else { self.contests.queue() } {
             let sender = &mut slots[slot as usize];
             let going = if let Some(role) = everyone { sender.trials(role) } else { serve(sender) };
             if law == Law::Aloha {
-                let (stream, words) = (sender.key.stream(turn, Choice::Rounds), &mut drawn[slot as usize * stride..]);
+                let stream = sender.key.stream(turn, Choice::Rounds);
+                let words = &mut drawn[slot as usize * stride..];
                 kernel!(DrawAloha, W, coin_laws::draw_aloha::<W, ROUNDS>(stream, chances, round, going, words));
                 continue;
             }
@@ -217,7 +223,8 @@ impl<'a, W: Word> Player<'a, W> {
                 &mut drawn[slot as usize * stride..],
             );
         }
-        let ((list, rivals), mut heard) = (self.contests.split(), [W::NONE; ROUNDS]);
+        let (list, rivals) = self.contests.split();
+        let mut heard = [W::NONE; ROUNDS];
         for contest in list {
             let mut unheard = contest.trials;
             let going = coin_laws::listen(&rivals[contest.rivals.clone()], drawn, stride, &mut unheard, &mut heard);

@@ -130,7 +130,8 @@ impl<W: Word> Senders<W> {
             let slot = self.in_use[index];
             let sender = &mut self.slots[slot as usize];
             let [active, fresh, chosen] = &mut sender.roles;
-            (*fresh, *chosen) = (*fresh & !awake, W::NONE);
+            *fresh &= !awake;
+            *chosen = W::NONE;
             let mut matters = pending.meets(layout.row(sender.rank));
             if phase - sender.since >= self.repeats {
                 let first_phases = &self.first_phases[slot as usize * self.phase_bits..][..self.phase_bits];

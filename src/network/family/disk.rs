@@ -39,7 +39,8 @@ fn chance_within(r: f64) -> f64 {
 }
 
 fn range_for(chance: f64) -> f64 {
-    let (mut short, mut long) = (0.0, SQRT_2);
+    let mut short = 0.0;
+    let mut long = SQRT_2;
     for _ in 0..80 {
         let middle = f64::midpoint(short, long);
         if chance >= 1.0 || chance_within(middle) < chance { short = middle } else { long = middle }

@@ -15,7 +15,9 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     let Some(p) = given.or(degree.map(|degree| degree / others)) else { refuse!("give p, or the mean degree") };
 
     // The pairs stand in a row, and the gap from one link to the next is geometric.
-    let (log_no_link, mut a, mut b) = (libm::log1p(-p), 0, 1);
+    let log_no_link = libm::log1p(-p);
+    let mut a = 0;
+    let mut b = 1;
     let next_link = move || {
         let gap = libm::log1p(-dice.unit()) / log_no_link;
         a += (p > 0.0 && gap < (n * n) as f64).then_some(gap as u64)?;

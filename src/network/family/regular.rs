@@ -20,7 +20,8 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     limits::network(n as f64, links)?;
     limits::memory(50.0 * links, "this network")?;
     // Pairing is quick while most pairs are still free, so a dense graph is the complement of a sparse one.
-    let (dense, mut linked) = (2 * degree > n, HashSet::default());
+    let dense = 2 * degree > n;
+    let mut linked = HashSet::default();
     let paired = pair_ends(n as u32, if dense { n - 1 - degree } else { degree } as usize, dice, &mut linked);
     let mut member = if dense {
         Member::new(n, links, |n| {
@@ -36,9 +37,11 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
 fn pair_ends(n: u32, degree: usize, dice: &mut Dice, linked: &mut HashSet<(u32, u32)>) -> Vec<(u32, u32)> {
     const STUCK_AFTER: u32 = 100;
     let mut ends: Vec<u32> = (0..n).flat_map(|station| std::iter::repeat_n(station, degree)).collect();
-    let (mut links, mut misses) = (Vec::with_capacity(ends.len() / 2), 0);
+    let mut links = Vec::with_capacity(ends.len() / 2);
+    let mut misses = 0;
     while !ends.is_empty() {
-        let (i, j) = (dice.below(ends.len()), dice.below(ends.len()));
+        let i = dice.below(ends.len());
+        let j = dice.below(ends.len());
         let link = (ends[i].min(ends[j]), ends[i].max(ends[j]));
         if link.0 != link.1 && linked.insert(link) {
             links.push(link);

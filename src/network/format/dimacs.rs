@@ -10,7 +10,8 @@ pub fn read(text: &str) -> Result<Draft> {
     let mut lines = numbered_lines(text).filter(|(_, line)| !line.starts_with(['c', 'C', '#', '%']));
     let Some((number, line)) = lines.next() else { refuse!("there is no problem line, such as \"p edge 5 7\"") };
     let (stations, links) = problem(line).map_err(|error| error.on_line(number))?;
-    let (mut draft, mut weighted) = (Draft::numbered(1, stations)?, false);
+    let mut draft = Draft::numbered(1, stations)?;
+    let mut weighted = false;
     for (number, line) in lines {
         let mut words = line.split_whitespace();
         let mut entry = || {

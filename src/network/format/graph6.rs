@@ -63,7 +63,8 @@ fn read_line(line: &str) -> Result<Draft> {
     let mut draft = Draft::numbered(0, stations)?;
     if sparse {
         // Each step may move on by one station; then it jumps ahead, or links back. Padding runs past the end.
-        let (width, mut current) = (u64::BITS - stations.saturating_sub(1).max(1).leading_zeros(), 0);
+        let width = u64::BITS - stations.saturating_sub(1).max(1).leading_zeros();
+        let mut current = 0;
         while let (Some(step), Some(other)) = (bits.take(1), bits.take(width)) {
             current += step;
             if other > current {

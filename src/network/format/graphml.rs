@@ -42,7 +42,8 @@ struct Parser {
 }
 
 pub fn read(text: &str) -> Result<Draft> {
-    let (mut reader, mut parser) = (Reader::from_str(text), Parser::default());
+    let mut reader = Reader::from_str(text);
+    let mut parser = Parser::default();
     reader.config_mut().expand_empty_elements = true;
     loop {
         let offset = reader.buffer_position() as usize;
@@ -108,7 +109,8 @@ impl Parser {
         let says = |name: &str, value: &str| {
             Ok::<_, Error>(attribute(tag, name)?.is_some_and(|found| found.eq_ignore_ascii_case(value)))
         };
-        let (parent, name) = (self.open.last().copied(), tag.local_name().as_ref().to_ascii_lowercase());
+        let parent = self.open.last().copied();
+        let name = tag.local_name().as_ref().to_ascii_lowercase();
         Ok(match (parent, name.as_str()) {
             (None, "graphml") => Element::Root,
             (None, _) => refuse!("this XML begins with {}, and is not GraphML", quoted(&format!("<{name}>"))),

@@ -11,19 +11,23 @@ use crate::text::words::{counted, quoted};
 pub fn read(text: &str) -> Result<Draft> {
     let banner = text.trim_start().lines().next().filter(|line| line.starts_with('%')).unwrap_or("").to_lowercase();
     let says = |word: &str| banner.contains("matrixmarket") && banner.split_whitespace().any(|found| found == word);
-    let (dense, skew) = (says("array"), says("skew-symmetric"));
+    let dense = says("array");
+    let skew = says("skew-symmetric");
     let symmetric = skew || says("symmetric") || says("hermitian");
 
     let mut lines = numbered_lines(text).filter(|(_, line)| !line.starts_with('%'));
     let Some((number, line)) = lines.next() else { refuse!("the line with the sizes is missing") };
     let (n, declared) = sizes(line, dense, symmetric, skew).map_err(|error| error.on_line(number))?;
     let mut draft = Draft::numbered(1, n)?;
-    (draft.matrix, draft.directed) = (true, !symmetric);
+    draft.matrix = true;
+    draft.directed = !symmetric;
 
     // An array goes down each column, in a symmetric matrix from the diagonal.
     let top = |column: u32| if symmetric { column + u32::from(skew) } else { 0 };
     let mut cells = (0..n as u32).flat_map(|column| (top(column)..n as u32).map(move |row| (row, column)));
-    let (mut found, mut zeros, mut weighted) = (0, 0, false);
+    let mut found = 0;
+    let mut zeros = 0;
+    let mut weighted = false;
     for (number, line) in lines {
         let mut words = line.split_whitespace();
         let mut entry = || {

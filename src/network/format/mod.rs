@@ -138,7 +138,8 @@ fn station_from_one(word: Option<&str>, stations: u64) -> Result<u32> {
 /// The body does not hold what the head of the file counts.
 fn miscount(declared: u64, noun: &str, found: u64) -> Error {
     let cause = if found < declared { "cut off" } else { "damaged" };
-    let (declared, found) = (counted(declared, noun), grouped(found));
+    let declared = counted(declared, noun);
+    let found = grouped(found);
     Error::input(format!("the file declares {declared} and holds {found}: it is {cause}, or that count is wrong"))
 }
 

@@ -45,11 +45,14 @@ pub fn read(text: &str) -> Result<Draft> {
 
 /// Undoes what Python and people add to JSON: `NaN`, `Infinity`, `//` comments and trailing commas.
 fn strict(text: &str) -> Result<String> {
-    let (mut out, mut rest, mut depth) = (String::with_capacity(text.len()), text, 0u64);
+    let mut out = String::with_capacity(text.len());
+    let mut rest = text;
+    let mut depth = 0u64;
     while let Some(at) = rest.find(['"', '/', 'N', 'I', '[', '{', ']', '}']) {
         out.push_str(&rest[..at]);
         rest = &rest[at..];
-        let (mut length, mut replacement) = (1, None);
+        let mut length = 1;
+        let mut replacement = None;
         match rest.as_bytes() {
             [b'"', string @ ..] => {
                 let mut escaped = false;
@@ -75,7 +78,8 @@ fn strict(text: &str) -> Result<String> {
             _ => {
                 if let Some(word) = ["NaN", "Infinity"].into_iter().find(|word| rest.starts_with(word)) {
                     out.truncate(out.strip_suffix('-').map_or(out.len(), str::len));
-                    (length, replacement) = (word.len(), Some("null"));
+                    length = word.len();
+                    replacement = Some("null");
                 }
             }
         }

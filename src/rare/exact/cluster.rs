@@ -44,7 +44,8 @@ pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize) -> He
     let cluster = Cluster::new(kinds, listeners);
     let turnout = if let Turnout::Chance(chance) = window.turnout { chance } else { 1.0 };
     let mut table = vec![0.0; cluster.groups.len() * cluster.sets];
-    let (taking_part, absent) = (cluster.powers(turnout), cluster.powers(1.0 - turnout));
+    let taking_part = cluster.powers(turnout);
+    let absent = cluster.powers(1.0 - turnout);
     let everyone = cluster.groups.len() - 1;
     for &(part, ways) in &cluster.groups[everyone].parts {
         let chance = taking_part[cluster.groups[part].size] * absent[cluster.groups[everyone - part].size];
@@ -90,7 +91,8 @@ impl Cluster {
     fn new(kinds: &[Kind], listeners: usize) -> Self {
         let mut groups = vec![Group { size: 0, once: 0, twice: 0, parts: vec![(0, 1.0)] }];
         for kind in kinds {
-            let (radix, reached) = (groups.len(), kind.listeners as usize);
+            let radix = groups.len();
+            let reached = kind.listeners as usize;
             for count in 1..=kind.count as usize {
                 for without in 0..radix {
                     let Group { size, once, twice, ref parts } = groups[without];

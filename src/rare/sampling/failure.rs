@@ -40,9 +40,11 @@ impl Replicate for Failure {
     fn replicate(&self, player: &mut Player, tuning: &Tuning, gives_up: &dyn Fn(u64) -> bool) -> Option<Replication> {
         let mut trials = Vec::new();
         let pending_parts = self.whole_trials.explore(player, tuning.whole_trials, gives_up, |player, arrival| {
-            let (state, station) = (arrival.state, arrival.state.listeners[arrival.listener]);
+            let state = arrival.state;
+            let station = arrival.state.listeners[arrival.listener];
             let situation = Situation::of_listener(player, state, arrival.listener);
-            let (weight, pending) = (arrival.weight, arrival.pending);
+            let weight = arrival.weight;
+            let pending = arrival.pending;
             if weight * situation.silence > TINY && !situation.must_hear {
                 trials.push(Trial { station, waits: 0, weight, situation, state: state.clone(), pending });
             }

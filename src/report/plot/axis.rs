@@ -15,8 +15,9 @@ impl Axis {
     pub fn around(values: impl Iterator<Item = f64>, log: bool, margin: f64) -> Self {
         let values: Vec<f64> = values.filter(|&value| value.is_finite() && (!log || value > 0.0)).collect();
         let extreme = |pick: fn(f64, f64) -> f64| values.iter().copied().reduce(pick).unwrap_or(1.0);
-        let (low, high, whole) =
-            (extreme(f64::min), extreme(f64::max), values.iter().all(|value| value.fract() == 0.0));
+        let low = extreme(f64::min);
+        let high = extreme(f64::max);
+        let whole = values.iter().all(|value| value.fract() == 0.0);
         if log {
             let factor = if high > 1.01 * low { (high / low).powf(margin) } else { 2.0 };
             return Self { log, low: low / factor, high: high * factor, whole };

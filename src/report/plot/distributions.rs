@@ -36,7 +36,8 @@ fn lattice(histogram: &Histogram) -> u64 {
 
 /// A round width that cuts `span` into at most 120 bins, and fewer if there are few trials.
 pub fn bin_width(histogram: &Histogram, span: u64) -> u64 {
-    let (step, bins) = (lattice(histogram), histogram.total().isqrt().clamp(10, 120));
+    let step = lattice(histogram);
+    let bins = histogram.total().isqrt().clamp(10, 120);
     crate::report::digits::round_numbers()
         .map(|multiple| multiple.saturating_mul(step))
         .find(|width| span / width < bins)
@@ -49,7 +50,8 @@ pub fn tail(task: &Measurement, figure: Figure, histogram: &Histogram, confidenc
     let interval = |value: u64| task.interval(|measured| measured.beyond(figure, value), confidence);
     let (Some(min), Some(max)) = (histogram.min(), histogram.max()) else {
         // Every trial failed, so every time is exceeded.
-        let (all, end) = (interval(0), widest.max(task.termination().max().unwrap_or(0)) as f64 + 1.0);
+        let all = interval(0);
+        let end = widest.max(task.termination().max().unwrap_or(0)) as f64 + 1.0;
         let start = end / 8.0;
         return Curve {
             line: vec![(start, 1.0), (end, 1.0)],
@@ -58,7 +60,8 @@ pub fn tail(task: &Measurement, figure: Figure, histogram: &Histogram, confidenc
         };
     };
     // Steps too small to see are left out, as each interval takes a search.
-    let (mut values, mut drawn) = (Vec::new(), task.trials() as f64);
+    let mut values = Vec::new();
+    let mut drawn = task.trials() as f64;
     for (value, _, so_far) in histogram.cumulative() {
         let left = (task.trials() - so_far) as f64;
         if left < 0.99 * drawn || value == max {

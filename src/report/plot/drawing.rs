@@ -28,7 +28,8 @@ impl Frame {
 }
 
 fn stroke(curve: usize) -> String {
-    let (colour, dashes) = (COLOURS[curve % COLOURS.len()], DASHES[curve / COLOURS.len() % DASHES.len()]);
+    let colour = COLOURS[curve % COLOURS.len()];
+    let dashes = DASHES[curve / COLOURS.len() % DASHES.len()];
     format!(
         "fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.6\" stroke-dasharray=\"{dashes}\" stroke-linejoin=\"round\""
     )
@@ -97,10 +98,8 @@ impl Chart {
         }
         for (index, curve) in self.curves.iter().enumerate() {
             let colour = COLOURS[index % COLOURS.len()];
-            let (upper, lower) = (
-                curve.band.iter().map(|&(x, _, high)| (x, high)),
-                curve.band.iter().rev().map(|&(x, low, _)| (x, low)),
-            );
+            let upper = curve.band.iter().map(|&(x, _, high)| (x, high));
+            let lower = curve.band.iter().rev().map(|&(x, low, _)| (x, low));
             canvas.polyline(
                 upper.chain(lower).map(|(x, y)| frame.at(x, y)),
                 &format!("fill=\"{colour}\" fill-opacity=\"0.2\""),
@@ -212,7 +211,8 @@ impl Chart {
             canvas.text((x + SAMPLE, y + 4.5), FONT, "", &shortened(&curve.label, FONT, room - SAMPLE));
         }
         y += LINE * rows as f64;
-        let (mut x, grey) = (left, format!("fill=\"{GREY}\""));
+        let mut x = left;
+        let grey = format!("fill=\"{GREY}\"");
         if !self.guides.is_empty() {
             canvas.polyline([(x, y), (x + 30.0, y)], &guide_stroke());
             canvas.text((x + SAMPLE, y + 4.5), FONT, &grey, "1/n");

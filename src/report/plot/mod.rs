@@ -245,8 +245,8 @@ impl Plot<'_> {
             format!("{} ({})", figure.name(), if figure == Figure::Energy { "transmissions" } else { "rounds" })
         };
         let statistic = self.quantile.map_or("mean".to_owned(), super::digits::percentile);
-        let (y, along) =
-            (format!("{statistic} {}", with_unit(self.figure)), if x == "n" { "stations, n" } else { x }.to_owned());
+        let y = format!("{statistic} {}", with_unit(self.figure));
+        let along = if x == "n" { "stations, n" } else { x }.to_owned();
         let (title, labels) = match self.kind {
             PlotKind::Histogram => {
                 (format!("Distribution of {name}"), [with_unit(self.figure), "share of trials in a bin".to_owned()])

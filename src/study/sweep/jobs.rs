@@ -124,7 +124,8 @@ pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
             expansion.add(member.into(), entry, Some(sample))?;
         }
     }
-    let (jobs, mut notes) = (expansion.jobs, Vec::from_iter(expansion.notes));
+    let jobs = expansion.jobs;
+    let mut notes = Vec::from_iter(expansion.notes);
     let repeated = tasks - jobs.len() as u64;
     notes.extend((repeated > 0).then(|| {
         format!("left out {} with the same network, source and schedule as an earlier one", counted(repeated, "task"))
@@ -163,7 +164,8 @@ impl Expansion<'_> {
         Entry { options, protocols, built, .. }: &Entry,
         sample: Option<Sample>,
     ) -> Result<()> {
-        let (plan, network) = (self.plan, built.clone().map_or_else(|| options.load(&name).map(Arc::new), Ok)?);
+        let plan = self.plan;
+        let network = built.clone().map_or_else(|| options.load(&name).map(Arc::new), Ok)?;
         self.kept += network.stations() + network.links();
         let can_be_built_again = built.is_none() && (name.is_file() || network.family().is_some());
         let kept = (self.kept <= KEPT || !can_be_built_again).then(|| network.clone());
@@ -179,7 +181,8 @@ impl Expansion<'_> {
             if sample.as_ref().is_none_or(|sample| sample.index == 0) {
                 self.notes.extend(warnings.iter().map(|note| format!("{}: {note}", facts.name)));
             }
-            let (id, mut key) = (task.id(), task.key(plan.seed));
+            let id = task.id();
+            let mut key = task.key(plan.seed);
             let sample =
                 sample.clone().map(|sample| Sample { group: group(&sample.family, options, protocol), ..sample });
             // A small family can give one network twice, and its second trials must not be copies of its first.
@@ -204,7 +207,8 @@ impl Expansion<'_> {
                 counts: Counts::new(&Tally::default(), plan.energy),
             };
             if self.seen.insert(template.series()) {
-                let (source, protocol) = (source.clone(), protocol.clone());
+                let source = source.clone();
+                let protocol = protocol.clone();
                 self.jobs.push(Job {
                     source,
                     protocol,

@@ -44,7 +44,9 @@ impl Ledger {
     pub fn new(template: Arc<Row>, rule: StoppingRule, wanted: Range<u64>, stored: &[&Row]) -> Self {
         let missing = VecDeque::from(gaps(stored.iter().map(|row| row.trials()), wanted));
         let stored = stored.iter().map(|row| (row.range.0, (row.range.1, row.counts.failures))).collect();
-        let (unclaimed, early, unwritten) = (missing.clone(), BTreeMap::new(), Vec::new());
+        let unclaimed = missing.clone();
+        let early = BTreeMap::new();
+        let unwritten = Vec::new();
         let mut ledger = Self {
             template,
             rule,
@@ -115,7 +117,8 @@ impl Ledger {
     fn joined(&mut self, mut range: Range<u64>, mut tally: Tally) -> (Range<u64>, Tally) {
         while let Some((lower, mut sum)) = self.unwritten.pop_if(|(lower, _)| are_halves(lower, &range)) {
             sum.merge(&tally);
-            (range, tally) = (lower.start..range.end, sum);
+            range = lower.start..range.end;
+            tally = sum;
         }
         (range, tally)
     }
@@ -157,7 +160,8 @@ impl Ledger {
         loop {
             self.is_met = self.rule.is_met(Rate::of(self.prefix.1, self.prefix.0), self.template.network.stations);
             if self.is_met {
-                (self.unclaimed, self.unentered) = Default::default();
+                self.unclaimed.clear();
+                self.unentered.clear();
                 return;
             }
             let Some((end, failures)) = self.stored.remove(&self.prefix.0) else { return };

@@ -144,7 +144,8 @@ impl Sweep {
 
     /// This shard's trials of the task with this number. The parts rotate, so that small tasks spread out too.
     fn share(&self, number: u64) -> Range<u64> {
-        let (trials, count) = (self.rule.most_trials(), u128::from(self.shard.1));
+        let trials = self.rule.most_trials();
+        let count = u128::from(self.shard.1);
         let part = (u128::from(self.shard.0) + u128::from(number)) % count;
         if self.rule.looks() {
             return 0..if part == 0 { trials } else { 0 };
@@ -191,7 +192,8 @@ impl<'a> Threads<'a> {
                 Ok(task) => task,
                 Err(error) => return self.fail(&mut lock(&self.shared), Err(error)),
             };
-            let (mut runner, mut size) = (execution.runner(&task, job.series().energy), PieceSize::new());
+            let mut runner = execution.runner(&task, job.series().energy);
+            let mut size = PieceSize::new();
             loop {
                 let Some(piece) = lock(ledger).claim(size.blocks(), self.threads) else { break };
                 let Some(tally) = size.time(|| runner.tally(job.key, piece.clone())) else { return };
@@ -219,7 +221,8 @@ impl<'a> Threads<'a> {
     fn write(&self, rows: Vec<Row>, done: f64, spared: f64) {
         const STEPS: u64 = 1_000_000_000;
         let mut shared = lock(&self.shared);
-        (shared.done, shared.all) = (shared.done + done, shared.all - spared);
+        shared.done += done;
+        shared.all -= spared;
         self.sweep.execution.control.set_progress((shared.done / shared.all * STEPS as f64) as u64, STEPS);
         for row in rows {
             if shared.outcome.is_ok() {

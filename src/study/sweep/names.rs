@@ -14,10 +14,12 @@ pub fn check(jobs: &[Job], stored: &Results) -> Result<()> {
         known.entry(network.title()).or_insert_with(Vec::new).push(&network.fingerprint);
     }
     for job in jobs.iter().filter(|job| job.template.network.is_in_memory()) {
-        let (network, title) = (&job.template.network, job.template.network.title());
+        let network = &job.template.network;
+        let title = job.template.network.title();
         let earlier = stored.chosen(&job.series()).first().map(|row| &row.network);
         if let Some(earlier) = earlier.filter(|earlier| earlier.is_in_memory() && earlier.name != network.name) {
-            let (new, old) = (quoted(&network.name), quoted(&earlier.name));
+            let new = quoted(&network.name);
+            let old = quoted(&earlier.name);
             refuse!("the result file has the network {new} under the name {old}; use that name, or another file");
         }
         if !known.entry(title).or_insert_with(|| vec![&network.fingerprint]).contains(&&network.fingerprint) {

@@ -83,7 +83,8 @@ impl Plan {
     /// Adds a network that is already built. Each that is made from links needs a [name](Network::with_name) of its own.
     pub fn built_network(mut self, network: impl Into<Arc<Network>>) -> Self {
         let network = network.into();
-        let (name, options) = (network.name().into(), NetworkOptions::new());
+        let name = network.name().into();
+        let options = NetworkOptions::new();
         self.networks.push(Entry { name, options, built: Some(network), protocols: Vec::new() });
         self
     }

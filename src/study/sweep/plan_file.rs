@@ -45,7 +45,8 @@ fn set(mut plan: Plan, key: &str, value: &Value, folder: &Path) -> Result<Plan> 
         _ if own.contains(&key) => plan = plan.set(key, &scalar(key, value)?)?,
         _ if of_rule.contains(&key) => plan.rule = plan.rule.set(key, &scalar(key, value)?)?,
         "network" | "networks" => {
-            let (first, own) = (plan.networks.len(), PROTOCOLS.iter().filter_map(|key| value.get_ref().get(*key)));
+            let first = plan.networks.len();
+            let own = PROTOCOLS.iter().filter_map(|key| value.get_ref().get(*key));
             let own = own.flat_map(items).map(|value| protocols(value, folder)).collect::<Result<Vec<_>>>()?.concat();
             for choice in choices("spec", value)? {
                 plan = network(plan, choice, folder)?;
@@ -107,7 +108,8 @@ fn with_parameters(name: &str, choice: Choice) -> Result<String> {
 }
 
 fn network(plan: Plan, mut choice: Choice, folder: &Path) -> Result<Plan> {
-    let (file, name) = (take(&mut choice, &["file"]), take(&mut choice, &["family", "name", "spec"]));
+    let file = take(&mut choice, &["file"]);
+    let name = take(&mut choice, &["family", "name", "spec"]);
     let (name, is_file) = match (file, name) {
         (Some(file), None) => (file, true),
         (None, Some(name)) => (name.clone(), folder.join(&name).is_file() || !NetworkOptions::names_family(&name)?),

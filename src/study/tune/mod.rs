@@ -160,7 +160,8 @@ impl Tune {
 
     /// Searches. If it is stopped, the front holds what was confirmed so far.
     pub fn execute(&self) -> Result<Front> {
-        let (started, judge) = (Instant::now(), Judge::new(self)?);
+        let started = Instant::now();
+        let judge = Judge::new(self)?;
         let space = Space::new(self)?;
         let defaults = judge.show(&self.protocol)?;
         let mut search = Search::new(&judge, &space);

@@ -85,7 +85,9 @@ impl<'a> Search<'a> {
         if self.space.lengths.is_empty() {
             return self.assess(variant, None, repeats).map(drop);
         }
-        let (mut found, mut before, stations) = (Vec::new(), 0, self.judge.tune.network.stations());
+        let mut found = Vec::new();
+        let mut before = 0;
+        let stations = self.judge.tune.network.stations();
         for &length in &self.space.lengths {
             let valid = (length > before).then(|| first_valid(variant, length..u64::MAX, repeats, stations));
             let Some(k) = valid.flatten() else { continue };
@@ -124,7 +126,8 @@ impl<'a> Search<'a> {
     }
 
     fn assess(&mut self, variant: &'a Protocol, k: Option<u64>, repeats: u64) -> Result<Finding> {
-        let (judge, protocol) = (self.judge, setting(variant, k, repeats)?);
+        let judge = self.judge;
+        let protocol = setting(variant, k, repeats)?;
         let Some(task) = judge.task(&protocol).ok().filter(|_| !judge.is_stopped()) else {
             return Ok(Finding::Invalid);
         };

@@ -25,7 +25,8 @@ pub struct Space {
 
 impl Space {
     pub fn new(tune: &Tune) -> Result<Self> {
-        let (protocol, stations) = (&tune.protocol, tune.network.stations());
+        let protocol = &tune.protocol;
+        let stations = tune.network.stations();
         let default = protocol.compile(stations)?.schedule;
         if !default.phased {
             refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name());

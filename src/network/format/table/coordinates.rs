@@ -73,8 +73,8 @@ fn position(row: &Row, axes: &Axes, decimal_comma: bool) -> Result<Point> {
 }
 
 fn on_unit_sphere(&[longitude, latitude, _]: &Point) -> Point {
-    let ((east, greenwich), (north, across)) =
-        (libm::sincos(longitude.to_radians()), libm::sincos(latitude.to_radians()));
+    let (east, greenwich) = libm::sincos(longitude.to_radians());
+    let (north, across) = libm::sincos(latitude.to_radians());
     [across * greenwich, across * east, north]
 }
 

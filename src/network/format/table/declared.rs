@@ -23,7 +23,9 @@ impl Declared {
             let count = |word: &str| word.replace(',', "").parse::<u64>().ok();
             match words[..] {
                 [kind @ ("sym" | "asym" | "bip"), _] | [kind @ ("sym" | "asym" | "bip")] => {
-                    (konect, declared.directed, declared.bipartite) = (true, kind == "asym", kind == "bip");
+                    konect = true;
+                    declared.directed = kind == "asym";
+                    declared.bipartite = kind == "bip";
                 }
                 [links, left, right] if std::mem::take(&mut konect) => {
                     declared.links = count(links);
@@ -46,7 +48,8 @@ impl Declared {
     pub fn check(&self, draft: &mut Draft) -> Result<()> {
         const ADVICE: &str = "the file is cut off or was edited; if it is whole, correct or delete that comment";
         if let Some(links) = self.links.filter(|&links| !draft.has_links(links)) {
-            let (declared, found) = (counted(links, "link"), grouped(draft.entries()));
+            let declared = counted(links, "link");
+            let found = grouped(draft.entries());
             refuse!("a comment at the top declares {declared}, and {found} follow: {ADVICE}");
         }
         if self.bipartite {
@@ -56,7 +59,8 @@ impl Declared {
         }
         let Some(stations) = self.stations else { return Ok(()) };
         let Some(unnamed) = stations.checked_sub(draft.stations() as u64) else {
-            let (declared, found) = (counted(stations, "station"), grouped(draft.stations() as u64));
+            let declared = counted(stations, "station");
+            let found = grouped(draft.stations() as u64);
             refuse!("a comment at the top declares {declared}, and the links name {found}: {ADVICE}");
         };
         if unnamed == 0 {

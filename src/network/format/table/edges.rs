@@ -22,7 +22,8 @@ struct Evidence {
 
 impl Evidence {
     fn add(&mut self, row: &Row, a: u32, b: u32, draft: &Draft) {
-        (self.narrowest, self.widest) = (self.narrowest.min(row.cells.len()), self.widest.max(row.cells.len()));
+        self.narrowest = self.narrowest.min(row.cells.len());
+        self.widest = self.widest.max(row.cells.len());
         self.first_row_recurs |= draft.entries() > 0 && a.min(b) < 2;
         self.first_column.take_if(|seen| {
             seen.resize(draft.stations(), false);
@@ -32,7 +33,8 @@ impl Evidence {
 }
 
 pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
-    let (ends, declared) = (end_columns(&table, hints)?, Declared::new(&table.comments)?);
+    let ends = end_columns(&table, hints)?;
+    let declared = Declared::new(&table.comments)?;
     let type_column =
         table.header.as_ref().and_then(|header| header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("type")));
     let is_no_number = |cell: &str| NO_NUMBER.iter().any(|word| cell.eq_ignore_ascii_case(word));
@@ -134,7 +136,8 @@ fn look_for_coordinates(table: &Table, draft: &mut Draft, first_ends_are_new: bo
     }
     let has_fraction =
         |row: &Row| (0..2).any(|column| numbers::either(row.cell(column)).is_some_and(|x| x.fract() != 0.0));
-    let (fractions, labelled) = (rows.iter().any(has_fraction), width > 2 && first_ends_are_new);
+    let fractions = rows.iter().any(has_fraction);
+    let labelled = width > 2 && first_ends_are_new;
     let spare_stations = (draft.stations() as u64).saturating_sub(draft.entries() + 1);
     if (fractions && spare_stations > 0) || (labelled && spare_stations > 1) {
         refuse!(

@@ -91,7 +91,8 @@ pub fn find(rows: &Rows, certain: bool) -> Result<Option<Shape>> {
 
 /// A header whose labels come again down the first column.
 fn with_all_labels(top: &[Row], header: usize) -> Option<Shape> {
-    let (head, body) = (top.get(header)?, top.get(header + 1..).filter(|body| !body.is_empty())?);
+    let head = top.get(header)?;
+    let body = top.get(header + 1..).filter(|body| !body.is_empty())?;
     // R leaves the corner out.
     let has_corner = body.iter().all(|row| row.cells.len() <= head.cells.len());
     let mut labels: Vec<&str> = head.cells[usize::from(has_corner)..].iter().map(AsRef::as_ref).collect();
@@ -125,8 +126,11 @@ pub fn read(mut rows: Rows, shape: &Shape) -> Result<Draft> {
     for label in shape.header.iter().flatten() {
         draft.new_station(label).map_err(|error| error.at("the header"))?;
     }
-    (draft.matrix, draft.directed) = (true, true);
-    let (mut row, mut found, mut weighted) = (Row::default(), vec![false; shape.size], false);
+    draft.matrix = true;
+    draft.directed = true;
+    let mut row = Row::default();
+    let mut found = vec![false; shape.size];
+    let mut weighted = false;
     for index in 0.. {
         if !rows.read(&mut row)? {
             break;

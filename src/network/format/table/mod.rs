@@ -100,7 +100,8 @@ impl<'a> Table<'a> {
 
     /// Calls `each` for every row of the body, except for a repeated header and a row of totals.
     fn for_each_row(&mut self, mut each: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
-        let (mut row, mut repeats) = (Row::default(), 0);
+        let mut row = Row::default();
+        let mut repeats = 0;
         while self.body.read(&mut row)? {
             if let Some(header) = &self.header {
                 if header.cells == row.cells {
@@ -112,7 +113,8 @@ impl<'a> Table<'a> {
                     continue;
                 }
                 if row.cells.len() > header.cells.len() && self.body.separator != Separator::Blanks {
-                    let (cells, names) = (row.cells.len(), header.cells.len());
+                    let cells = row.cells.len();
+                    let names = header.cells.len();
                     return Err(row.error(format!(
                         "{cells} cells under a header of {names}: quote a cell that holds the separator"
                     )));

@@ -37,7 +37,8 @@ const LINK_PROPERTY: &[&str] = &[
 
 /// The lower-case words of a name, without a unit in brackets: `FromNode_1 (m)` has `from`, `node` and `1`.
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut previous) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut previous = ' ';
     for c in name.chars().take_while(|&c| c != '(' && c != '[') {
         if (previous.is_lowercase() && c.is_uppercase()) || previous.is_numeric() != c.is_numeric() {
             spaced.push(' ');

@@ -147,7 +147,8 @@ impl<'a> Rows<'a> {
             }
             // A comment may follow the cells, and networkx ends a line with a dictionary.
             [mark @ (b'#' | b'%' | b'{'), ..] if separator == Separator::Blanks && row.cells.len() >= 2 => {
-                let (is_data, rest) = (*mark == b'{', self.take_line().trim());
+                let is_data = *mark == b'{';
+                let rest = self.take_line().trim();
                 row.cells.extend((is_data && rest != "{}").then_some(rest.into()));
                 return Ok(false);
             }

@@ -60,18 +60,17 @@ impl Dispatch {
         names::check(&sweep.jobs, file.results())?;
         let (jobs, ledgers): (Vec<_>, Vec<_>) = sweep.ledgers(file.results()).unzip();
         let weight = jobs.iter().zip(&ledgers).map(|(job, ledger)| job.weight() * ledger.unclaimed() as f64).sum();
-        let (begun, open, tickets, pace) = Default::default();
         Ok(Self {
             sweep,
             file,
             ledgers: ledgers.into_iter(),
-            begun,
-            open,
+            begun: HashMap::new(),
+            open: BTreeSet::new(),
             latest: None,
-            tickets,
+            tickets: HashMap::new(),
             issued: 0,
             weight,
-            pace,
+            pace: Pace::default(),
         })
     }
 
@@ -79,7 +78,8 @@ impl Dispatch {
     /// It is empty if there is nothing until a reply has been entered.
     pub fn next_parcel(&mut self, threads: u64) -> Result<Vec<Issued>> {
         self.pace.threads = threads.max(1);
-        let (mut parcel, length) = (Vec::new(), self.pace.order_seconds(self.weight));
+        let mut parcel = Vec::new();
+        let length = self.pace.order_seconds(self.weight);
         let mut seconds = 0.0;
         while parcel.len() < PARCEL && 2.0 * seconds < length {
             let Some(number) = self.choose()? else { break };
@@ -97,7 +97,8 @@ impl Dispatch {
 
     /// The networks that may get another order. No other need be kept.
     pub fn networks_in_use(&self) -> BTreeSet<u64> {
-        let (jobs, next) = (&self.sweep.jobs, self.sweep.jobs.len() - self.ledgers.len());
+        let jobs = &self.sweep.jobs;
+        let next = self.sweep.jobs.len() - self.ledgers.len();
         let goes_on = |last: usize| jobs.get(next).is_some_and(|job| job.shares_network_with(&jobs[last]));
         let latest = self.latest.as_ref().filter(|(last, ..)| goes_on(*last)).map(|(_, network, _)| *network);
         self.open.iter().map(|number| self.begun[number].network).chain(latest).collect()
@@ -106,7 +107,8 @@ impl Dispatch {
     /// Enters a reply, and appends the rows that are due. One that is no longer needed, or came before, is dropped.
     pub fn enter(&mut self, ticket: u64, reply: &[u8]) -> Result<()> {
         let Some((number, pieces)) = self.tickets.remove(&ticket) else { return Ok(()) };
-        let (job, task) = (&self.sweep.jobs[number], self.begun.get_mut(&number).expect("it has a ticket"));
+        let job = &self.sweep.jobs[number];
+        let task = self.begun.get_mut(&number).expect("it has a ticket");
         match decode(reply)? {
             Reply::Estimate(row) => self.file.append_rare(row)?,
             Reply::Trials { counts, seconds } => {
@@ -160,7 +162,8 @@ impl Dispatch {
 
     /// The next task that has anything to do.
     fn begin_a_task(&mut self) -> Result<Option<usize>> {
-        let (jobs, stored) = (&self.sweep.jobs, self.file.results());
+        let jobs = &self.sweep.jobs;
+        let stored = self.file.results();
         let mut left = (jobs.len() - self.ledgers.len()..).zip(&mut self.ledgers);
         let has_work = |(number, ledger): &(usize, Ledger)| {
             ledger.remaining() > 0 || self.sweep.wanted_estimate(*number, stored).is_some()
@@ -179,7 +182,8 @@ impl Dispatch {
 
     /// An order of about `length` seconds, and the seconds that it is expected to take.
     fn issue(&mut self, number: usize, length: f64) -> (Issued, Option<f64>) {
-        let (job, task) = (&self.sweep.jobs[number], self.begun.get_mut(&number).expect("it has been begun"));
+        let job = &self.sweep.jobs[number];
+        let task = self.begun.get_mut(&number).expect("it has been begun");
         let cost = task.cost.or_else(|| self.pace.guess(job));
         let is_done = task.ledger.remaining() == 0;
         let (order, pieces) = match is_done.then(|| self.sweep.wanted_estimate(number, self.file.results())).flatten() {

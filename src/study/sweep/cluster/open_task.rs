@@ -41,14 +41,16 @@ impl OpenTask {
     pub fn order_trials(&mut self, job: &Job, blocks: u64) -> (Vec<u8>, Vec<Range<u64>>) {
         let all = self.ledger.unclaimed().div_ceil(BLOCK as u64);
         // An order ends at a multiple of a power of two, so that the next is one piece with one set of histograms.
-        let (length, first) = (1 << (blocks + blocks / 3).ilog2(), self.ledger.first_unclaimed() / BLOCK as u64);
+        let length = 1 << (blocks + blocks / 3).ilog2();
+        let first = self.ledger.first_unclaimed() / BLOCK as u64;
         let mut left = if 2 * all <= 3 * blocks { all } else { length - first % length };
         let mut pieces = Vec::new();
         while let Some(piece) = (left > 0).then(|| self.ledger.claim_up_to(left)).flatten() {
             left -= (piece.end - piece.start).div_ceil(BLOCK as u64);
             pieces.push(piece);
         }
-        (self.ordered, self.out) = (self.ordered + size(&pieces), self.out + size(&pieces));
+        self.ordered += size(&pieces);
+        self.out += size(&pieces);
         let work = Work::Trials { key: job.key.0, energy: job.series().energy, pieces: pieces.clone() };
         (encode(&Order { details: self.details.clone(), work }), pieces)
     }

@@ -25,7 +25,8 @@ impl Pace {
     pub fn note(&mut self, job: &Job, trials: u64, seconds: f64) -> f64 {
         let cost = seconds / trials.max(1) as f64;
         self.by_protocol.insert(job.template.protocol.spec.clone(), cost / job.weight());
-        (self.seconds, self.weight) = (self.seconds + seconds, self.weight + job.weight() * trials as f64);
+        self.seconds += seconds;
+        self.weight += job.weight() * trials as f64;
         cost
     }
 

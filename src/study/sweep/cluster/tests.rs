@@ -23,8 +23,11 @@ fn local(plan: &Plan) -> String {
 /// Enters at most `replies` replies, each twice, in an order that follows from the seed. A reply claims a time that
 /// does too, so the orders have many sizes.
 fn dispatched(plan: &Plan, file: ResultFile, seed: u64, replies: u64) -> ResultFile {
-    let (mut dispatch, threads) = (Dispatch::new(Sweep::new(plan).unwrap(), file).unwrap(), 1 + seed % 5);
-    let (mut workers, mut sent, mut out) = (HashMap::new(), HashSet::new(), Vec::new());
+    let mut dispatch = Dispatch::new(Sweep::new(plan).unwrap(), file).unwrap();
+    let threads = 1 + seed % 5;
+    let mut workers = HashMap::new();
+    let mut sent = HashSet::new();
+    let mut out = Vec::new();
     for step in 0..replies {
         let mut has_more = true;
         while has_more && out.len() < 2 * threads as usize {

@@ -24,13 +24,15 @@ impl Worker {
 
     /// Carries out an order on the calling thread, and returns the reply.
     pub fn carry_out(&self, order: &[u8], execution: Execution) -> Result<Vec<u8>> {
-        let (Order { details, work }, execution) = (decode(order)?, execution.threads(1));
+        let Order { details, work } = decode(order)?;
+        let execution = execution.threads(1);
         let task = Task::at(self.0.clone(), details);
         execution.plan(Needs::of(&task), 1).map_err(|error| error.at(task.network().name()))?;
         let reply = match work {
             Work::Estimate(wanted) => wanted.estimate(&task, &execution)?.map(Reply::Estimate),
             Work::Trials { key, energy, pieces } => {
-                let (mut runner, begun) = (execution.runner(&task, energy), Instant::now());
+                let mut runner = execution.runner(&task, energy);
+                let begun = Instant::now();
                 let counts = pieces.into_iter().map(|piece| Some(Counts::new(&runner.tally(Key(key), piece)?, energy)));
                 let counts: Option<Vec<Counts>> = counts.collect();
                 counts.map(|counts| Reply::Trials { counts, seconds: begun.elapsed().as_secs_f64() })
