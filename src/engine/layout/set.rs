@@ -39,17 +39,17 @@ impl RankSet {
 
     #[inline(always)]
     pub fn contains(&self, rank: Rank) -> bool {
-        self.0[rank as usize]
+        self.0.as_raw_slice()[rank as usize / 64] >> (rank % 64) & 1 == 1
     }
 
     #[inline(always)]
     pub fn insert(&mut self, rank: Rank) {
-        self.0.set(rank as usize, true);
+        self.0.as_raw_mut_slice()[rank as usize / 64] |= 1 << (rank % 64);
     }
 
     #[inline(always)]
     pub fn remove(&mut self, rank: Rank) {
-        self.0.set(rank as usize, false);
+        self.0.as_raw_mut_slice()[rank as usize / 64] &= !(1 << (rank % 64));
     }
 
     /// The members in one word of a row.
