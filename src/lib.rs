@@ -39,7 +39,7 @@ mod threads;
 
 pub use bits::Simd;
 pub use error::{Error, ErrorKind, Result};
-pub use network::{Component, Format, Network, NetworkBuilder, NetworkOptions};
+pub use network::{Component, Degrees, Format, Network, NetworkBuilder, NetworkOptions};
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
 pub use rare::{Guarantee, RareMethod};
 pub use report::plot::chart;

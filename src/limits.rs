@@ -5,6 +5,10 @@ use crate::text::words::{bytes, grouped, roughly};
 
 pub const STATIONS: u64 = 100_000_000;
 pub const LINKS: u64 = 1_000_000_000;
+/// Bytes in a station's label in a file.
+pub const LABEL: u64 = 10_000;
+/// Bytes in a line of a format that has a row on each.
+pub const LINE: u64 = 10_000_000;
 /// Rounds in a window.
 pub const K: u64 = 4_000_000_000;
 pub const REPEATS: u64 = 1_000_000;

@@ -59,17 +59,6 @@ fn read(name: &str, content: impl AsRef<[u8]>) -> Network {
     options(name).read(name, content.as_ref()).unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn written(network: &Network, format: Format) -> String {
-    let mut bytes = Vec::new();
-    network.write(format, &mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
-}
-
-/// The links, and the isolated stations as loops, by label.
-fn links(network: &Network) -> String {
-    written(network, Format::EdgeList).lines().filter(|line| !line.starts_with('#')).collect::<Vec<_>>().join("|")
-}
-
 #[test]
 fn one_network_gives_the_same_trials_in_every_format() {
     let trials = |network| report(&measure(network, "decay:repeats=3", 2000))["time"].take();
@@ -191,7 +180,7 @@ fn nothing_is_dropped_or_merged_in_silence() {
         ("<graphml><graph><node id='a'/></graph><graph><node id='a'/></graph></graphml>", "ignored 1 further graph"),
         ("a,b\nb,c\n#rust,c\n", "took 1 line from line 3 for comments"),
         ("Ann Bo\nBo ANN\n", "are different stations"),
-        ("4 3\n1 2\n2 3\n3 4\n", "pass --header yes"),
+        ("4 3\n1 2\n2 3\n3 4\n", "for the counts of the stations and links"),
     ] {
         let network = read("-", content);
         assert!(network.notes().iter().any(|note| note.contains(expected)), "{content}: {:?}", network.notes());
@@ -214,7 +203,6 @@ fn what_is_ambiguous_cut_off_or_absurd_is_refused() {
         ("-", "year,author,paper\n2001,Ann,Radio\n", "pass --columns"),
         ("-", "source,target\nLee, A,Bo\n", "line 2: 3 cells under a header of 2"),
         ("-", "source,target\na,b\n\"c,d\ne,f\n", "line 3: a quote is never closed"),
-        ("-", "1 2 3\n2 1 3 4\n3 1 2\n4 2\n", "adjacency list"),
         ("-", "from town to town\n1 2\n2 3\n", "4 words over rows of 2 cells"),
         ("-", "1,2\n2,NaN\n", "line 2: a link needs two stations"),
         ("-", "0 1 2\n3 0 0\n0 5 0\n", "pass --format matrix or --format edgelist"),
@@ -251,7 +239,7 @@ fn what_is_ambiguous_cut_off_or_absurd_is_refused() {
         ("-", &endless[2], "levels of nesting"),
         ("-", "*Vertices 2\n1 \"a\"\n", "Pajek"),
         ("-", "graph G {\na -- b\n}\n", "Graphviz"),
-        ("-", "PK\u{3}\u{4}", "save the sheet as CSV"),
+        ("-", "PK\u{3}\u{4}", "save the sheet as .xlsx or CSV"),
         ("-", "# nothing\n", "nothing but comments"),
     ] {
         let error = options(name).read(name, content.as_bytes()).err().map(|error| error.to_string());

@@ -29,6 +29,8 @@ class Reading(TypedDict, total=False):
     columns: Sequence[str | int] | None
     header: bool | None
     decimal: Literal["point", "comma"] | None
+    degrees: str | None
+    sheet: str | None
     encoding: str | None
 
 

@@ -80,10 +80,23 @@ impl Draft {
         station
     }
 
+    /// The same for a label in a file, which must be within the limits.
+    pub fn named(&mut self, label: &str) -> Result<u32> {
+        if label.len() as u64 > limits::LABEL && !self.verbatim {
+            limits::at_most(limits::LABEL, label.len() as f64, "bytes in a label")?;
+        }
+        let next = self.labels.len() as u32;
+        let station = self.station(label);
+        if station == next && next.is_power_of_two() {
+            limits::network(2.0 * f64::from(next.min(limits::STATIONS as u32 / 2)), 0.0)?;
+        }
+        Ok(station)
+    }
+
     /// Adds a station that must not have been named before.
     pub fn new_station(&mut self, label: &str) -> Result<u32> {
         let next = self.labels.len() as u32;
-        let station = self.station(label);
+        let station = self.named(label)?;
         if station != next {
             refuse!("the station {} is listed twice", quoted(label));
         }
@@ -103,8 +116,32 @@ impl Draft {
     }
 
     pub fn link_labels(&mut self, a: &str, b: &str) -> Result<()> {
-        let (a, b) = (self.station(a), self.station(b));
+        let a = self.named(a)?;
+        let b = self.named(b)?;
         self.link(a, b)
+    }
+
+    /// The entries so far that join a station to itself.
+    pub fn self_loops(&self) -> u64 {
+        self.self_loops
+    }
+
+    /// The entries so far as a graph, on the stations in their order of appearance.
+    pub fn graph(&self) -> Graph {
+        Graph::new(self.stations(), &self.links)
+    }
+
+    /// The number of different arcs so far.
+    pub fn arcs(&self) -> usize {
+        let mut arcs = self.links.clone();
+        arcs.sort_unstable();
+        arcs.dedup();
+        arcs.len()
+    }
+
+    /// Whether every entry so far is also listed the other way round.
+    pub fn is_symmetric(&self) -> bool {
+        self.arcs() == 2 * self.graph().links()
     }
 
     /// The links listed so far, self-loops and repeats included.
@@ -114,7 +151,7 @@ impl Draft {
 
     /// Whether `declared` counts the entries, or the links that they describe.
     pub fn has_links(&self, declared: u64) -> bool {
-        let distinct = || Graph::new(self.stations(), &self.links).links() as u64;
+        let distinct = || self.graph().links() as u64;
         declared == self.entries() || declared.checked_sub(distinct()).is_some_and(|rest| rest <= self.self_loops)
     }
 

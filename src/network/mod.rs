@@ -22,7 +22,7 @@ use crate::text::Notes;
 use crate::text::words::{counted, grouped, nearest, quoted};
 pub use builder::NetworkBuilder;
 use draft::Draft;
-pub use format::Format;
+pub use format::{Degrees, Format};
 pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
 pub(crate) use labels::Labels;

@@ -6,10 +6,27 @@ use super::labels;
 use crate::error::{Result, refuse};
 use crate::text::words::quoted;
 
+/// The bytes of a number with marks in it.
+const LONGEST: usize = 100;
+/// What data frames and people put where a number is missing.
+const MISSING: [&str; 12] = ["nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf", "+inf", "infinity", "∞", "-"];
+
+pub fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// Whether it is a number that would not count a station: one with a fraction, or below 0.
+pub fn is_measured(cell: &str) -> bool {
+    either(cell).is_some_and(|value| value.fract() != 0.0 || value < 0.0)
+}
+
 /// The value of a cell, if it is a number with this decimal mark.
 pub fn read(cell: &str, decimal_comma: bool) -> Option<f64> {
     if let Some(value) = labels::value(cell).filter(|_| !(decimal_comma && cell.contains('.'))) {
         return Some(value);
+    }
+    if cell.len() > LONGEST {
+        return None;
     }
     let plain: String = cell.nfkc().map(|c| if c == '\u{2212}' { '-' } else { c }).collect();
     let (mark, other_mark) = if decimal_comma { (',', '.') } else { ('.', ',') };

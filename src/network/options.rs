@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use super::format::{self, Format, Hints};
+use super::format::{self, Degrees, Format, Hints};
 use super::{Draft, Network, family};
 use crate::error::{Error, Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};
@@ -53,13 +53,18 @@ impl Settings for NetworkOptions {
             setting!("component" "WHICH", Component::from_str => Self::component,
                 "Keep one component of a network that is not connected: largest or source").words(&["largest", "source"]),
             setting!("format" "NAME", Format::from_str => Self::format,
-                "edgelist, csv, matrix, coordinates, mtx, dimacs, graphml, gml, json, graph6 or sparse6 [default: recognised]").words(&["edgelist", "csv", "matrix", "coordinates", "mtx", "dimacs", "graphml", "gml", "json", "graph6", "sparse6"]),
+                "edgelist, csv, adjacency, matrix, coordinates, graphml, json or another [default: recognised]")
+            .words(&Format::WORDS),
             setting!("columns" "LIST", verbatim => |options: Self, list: &str| options.columns(list.split(',')),
                 "A table's columns, by name or number from 1: FROM,TO for links; X,Y or LABEL,X,Y[,Z] for coordinates"),
             setting!("header" "yes|no", yes_or_no => Self::header,
                 "Whether a table's first row is a header [default: recognised]").words(&["yes", "no"]),
             setting!("decimal" "point|comma", is_comma => Self::decimal_comma,
                 "The decimal mark of a table's numbers [default: recognised]").words(&DECIMAL_MARKS),
+            setting!("degrees" "ORDER", Degrees::from_str => Self::degrees,
+                "The coordinates are degrees, lat,lon or lon,lat, and the range is in metres; or no [default: recognised]")
+            .words(&["lat,lon", "lon,lat", "no"]),
+            setting!("sheet" "NAME", verbatim => Self::sheet, "The sheet of a workbook [default: the one with a network]"),
             setting!("encoding" "NAME", verbatim => Self::encoding,
                 "The encoding of a file that is not Unicode, such as windows-1251 or shift_jis"),
         ]
@@ -121,6 +126,18 @@ impl NetworkOptions {
         self
     }
 
+    /// Whether the first two coordinates are degrees, and in which order. The range is then in metres.
+    pub fn degrees(mut self, degrees: Degrees) -> Self {
+        self.hints.degrees = Some(degrees);
+        self
+    }
+
+    /// The sheet of a workbook.
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.hints.sheet = Some(name.into());
+        self
+    }
+
     /// The file's encoding, such as `windows-1251` or `shift_jis`, where it is not Unicode.
     pub fn encoding(mut self, name: impl Into<String>) -> Self {
         self.hints.encoding = Some(name.into());
@@ -134,7 +151,7 @@ impl NetworkOptions {
 
     /// The options that are set, as [`set`](Self::set) takes them.
     pub(crate) fn given(&self) -> Vec<(&'static str, String)> {
-        let Hints { format, range, columns, header, decimal_comma, encoding } = &self.hints;
+        let Hints { format, range, columns, header, decimal_comma, degrees, sheet, encoding } = &self.hints;
         let either =
             |choice: &Option<bool>, yes: &str, no: &str| choice.map(|choice| if choice { yes } else { no }.to_owned());
         let options = [
@@ -145,6 +162,8 @@ impl NetworkOptions {
             ("columns", (!columns.is_empty()).then(|| columns.join(","))),
             ("header", either(header, "yes", "no")),
             ("decimal", either(decimal_comma, "comma", "point")),
+            ("degrees", degrees.map(|degrees| degrees.to_string())),
+            ("sheet", sheet.clone()),
             ("encoding", encoding.clone()),
         ];
         options.into_iter().filter_map(|(option, value)| Some((option, value?))).collect()
@@ -188,16 +207,18 @@ impl NetworkOptions {
         for station in stations {
             draft.station(&station.to_string());
         }
-        links.into_iter().try_for_each(|(a, b)| draft.link_labels(&a.to_string(), &b.to_string()))?;
+        for (a, b) in links {
+            let a = draft.station(&a.to_string());
+            let b = draft.station(&b.to_string());
+            draft.link(a, b)?;
+        }
         Ok(self.finish(draft.finish(), "network")?.with_name("network"))
     }
 
     /// Refuses the options of files for something else, which is `what`.
     pub(super) fn check_not_for_a_file(&self, what: &str) -> Result<()> {
         if self.hints != Hints::default() {
-            refuse!(
-                "this is {what}, and --range, --format, --columns, --header, --decimal and --encoding are for files"
-            );
+            refuse!("this is {what}, and --range, --format, --columns, --header and the like are for files");
         }
         Ok(())
     }

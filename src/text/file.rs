@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
@@ -65,10 +65,24 @@ pub fn read_text_bytes(path: &Path) -> Result<Vec<u8>> {
     })
 }
 
-/// Composed Unicode whose lines end in `\n`.
+/// With accents composed, so that labels that look alike are alike.
+pub fn composed(text: String) -> String {
+    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes { text } else { text.nfc().collect() }
+}
+
+/// A path that a person wrote. Systems differ on how they store an accent, so both ways are tried.
+pub fn existing_spelling(folder: &Path, name: &str) -> PathBuf {
+    let spellings = [name.to_owned(), name.nfc().collect(), name.nfd().collect()].map(|name| folder.join(name));
+    spellings.into_iter().find(|path| path.exists()).unwrap_or_else(|| folder.join(name))
+}
+
+/// Unicode whose lines end in `\n`.
 pub fn decode(bytes: Vec<u8>, encoding: Option<&str>, notes: &mut Notes) -> Result<String> {
     let bytes = unzipped(bytes)?;
     refuse_containers(&bytes)?;
+    if !bytes.is_ascii() || bytes.contains(&b'\r') {
+        limits::memory(3.0 * bytes.len() as f64, "decoding this file")?;
+    }
     let mut text = to_unicode(bytes, encoding, notes)?;
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -77,9 +91,6 @@ pub fn decode(bytes: Vec<u8>, encoding: Option<&str>, notes: &mut Notes) -> Resu
     text.truncate(text.trim_end_matches('\u{1a}').len());
     if !text.is_ascii() {
         text.retain(|c| c != '\u{feff}');
-        if is_nfc_quick(text.chars()) != IsNormalized::Yes {
-            text = text.nfc().collect();
-        }
     }
     if let Some(offset) = text.find('\0') {
         return Err(
@@ -100,8 +111,12 @@ pub fn line_at(text: impl AsRef<[u8]>, offset: usize) -> usize {
 
 fn refuse_containers(bytes: &[u8]) -> Result<()> {
     let advice = match bytes {
-        [b'P', b'K', 3, 4, ..] => "a zip archive or a workbook: unpack it, or save the sheet as CSV",
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Excel workbook: save the sheet as CSV",
+        [b'P', b'K', 3, 4, ..] => "a zip archive: unpack it",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an old or encrypted Excel workbook: save the sheet as .xlsx or CSV",
+        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => "a NumPy array: numpy.savetxt writes it as text",
+        [b'P', b'A', b'R', b'1', 0x15, ..] => "a Parquet file: pandas reads it, and writes CSV",
+        [0x80, 2..=5, ..] => "a Python pickle: load it in Python, where radiocast takes graphs and matrices",
+        _ if bytes.starts_with(b"MATLAB ") && bytes.contains(&0) => "a MATLAB file: writematrix saves a matrix as CSV",
         [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => "compressed with bzip2: unpack it, or pipe it in from bzcat",
         [0xfd, b'7', b'z', b'X', b'Z', ..] => "compressed with xz: unpack it, or pipe it in from xzcat",
         [0x28, 0xb5, 0x2f, 0xfd, ..] => "compressed with zstd: unpack it, or pipe it in from zstdcat",

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::{Command, Output};
 
-use radiocast::{Confidence, Histogram, Measurement, Network, Rate, Report, Run, Task};
+use radiocast::{Confidence, Format, Histogram, Measurement, Network, Rate, Report, Run, Task};
 use serde_json::Value;
 
 /// The chance that one statistical check fails on correct code, had the seed been drawn at random.
@@ -108,4 +108,15 @@ pub fn largest_gap(found: &Histogram, trials: u64, probabilities: &BTreeMap<u64,
         largest = largest.max(gap.abs());
     }
     largest
+}
+
+pub fn written(network: &Network, format: Format) -> String {
+    let mut bytes = Vec::new();
+    network.write(format, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+/// The links, and the isolated stations as loops, by label.
+pub fn links(network: &Network) -> String {
+    written(network, Format::EdgeList).lines().filter(|line| !line.starts_with('#')).collect::<Vec<_>>().join("|")
 }

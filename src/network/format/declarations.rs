@@ -1,10 +1,12 @@
-//! What GraphML, GML and JSON share: stations that are declared with an id and attributes, and links between ids.
+//! What GraphML, GML, JSON and Cooja share: stations that are declared with an id and attributes, and links between ids.
 
 use foldhash::HashSet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::IGNORED_WEIGHTS;
+use super::qualities::{Zeros, names_a_delivery};
 use crate::error::{Error, Result, refuse};
+use crate::limits;
 use crate::network::labels::{self, Strings};
 use crate::network::{Draft, Point};
 use crate::text::file::line_at;
@@ -37,7 +39,11 @@ impl Attributes {
 
 /// Escapes can spell what [`crate::text::file`] has already composed elsewhere.
 pub fn clean(label: &str) -> String {
-    if label.is_ascii() { label.trim().to_owned() } else { label.trim().nfc().collect() }
+    if label.is_ascii() || label.len() as u64 > limits::LABEL {
+        label.trim().to_owned()
+    } else {
+        label.trim().nfc().collect()
+    }
 }
 
 #[derive(Default)]
@@ -45,6 +51,7 @@ pub struct Declarations {
     /// Its labels are the ids.
     pub draft: Draft,
     pub weighted: bool,
+    zeros: Zeros,
     /// For each id, its attributes, or where a link first named it.
     entries: Vec<std::result::Result<Attributes, usize>>,
     count: u64,
@@ -75,12 +82,24 @@ impl Declarations {
         self.draft.link(a, b)
     }
 
+    /// An attribute of the latest link. `key` is in lower case.
+    pub fn describe_link(&mut self, key: &str, value: &str) {
+        let is_delivery = names_a_delivery(key);
+        self.weighted |= is_delivery || ["weight", "value", "cost"].contains(&key);
+        if is_delivery && labels::value(value.trim()) == Some(0.0) {
+            self.zeros.add(key);
+        }
+    }
+
     fn mention(&mut self, id: &str, offset: usize) -> Result<u32> {
         if id.trim().is_empty() {
             refuse!("a station has an empty id");
         }
-        let station = if id.is_ascii() { self.draft.station(id.trim()) } else { self.draft.station(&clean(id)) };
+        let station = if id.is_ascii() { self.draft.named(id.trim()) } else { self.draft.named(&clean(id)) }?;
         if station as usize == self.entries.len() {
+            if self.entries.len() == self.entries.capacity() {
+                limits::memory(4.0 * size_of_val(&self.entries[..]) as f64, "reading this file")?;
+            }
             self.entries.push(Err(offset));
         }
         Ok(station)
@@ -100,6 +119,7 @@ impl Declarations {
             |station: &Attributes| -> Option<Point> { Some([station.position[0]?, station.position[1]?, 0.0]) };
         self.draft.positions = stations.iter().map(position).collect::<Option<_>>().unwrap_or_default();
         self.draft.notes.extend(self.weighted.then(|| IGNORED_WEIGHTS.to_owned()));
+        self.draft.notes.extend(self.zeros.note());
         // GML's own key is `label`, and a `name` beside it is just an attribute.
         let names: Vec<&str> = stations
             .iter()
@@ -108,6 +128,8 @@ impl Declarations {
             .collect();
         if by_name && !names.is_empty() {
             if names.iter().collect::<HashSet<_>>().len() == stations.len() {
+                let longest = names.iter().map(|name| name.len()).max().unwrap_or(0);
+                limits::at_most(limits::LABEL, longest as f64, "bytes in a label")?;
                 self.draft.relabel(names.into_iter().collect::<Strings>());
             } else {
                 self.draft.notes.push("some names are missing or repeated, so the stations go by their ids".into());

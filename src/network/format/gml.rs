@@ -11,6 +11,7 @@ use crate::text::file::line_at;
 use crate::text::words::quoted;
 
 const DEEPEST: usize = 200;
+const MOST_KEYS: u64 = 100_000;
 
 enum Token<'a> {
     Open,
@@ -36,9 +37,8 @@ struct Parser<'a> {
     declared: Declarations,
     open: Vec<List>,
     graphs: u64,
-    /// Of the node or edge that is being read: its id, source and target.
-    ids: [Option<Cow<'a, str>>; 3],
-    attributes: Attributes,
+    /// The keys and values of the node or edge that is being read.
+    pairs: Vec<(&'a str, Cow<'a, str>)>,
 }
 
 pub fn read(text: &str) -> Result<Draft> {
@@ -63,21 +63,17 @@ impl<'a> Parser<'a> {
                     self.close()?;
                     continue;
                 }
-                Some(Token::Word(key)) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
-                    key.to_lowercase()
-                }
+                Some(Token::Word(key)) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
                 Some(Token::Word(text) | Token::Quoted(text)) => {
                     refuse!("{} stands where GML needs a key", quoted(text))
                 }
                 Some(Token::Open) => refuse!("a list has no key"),
             };
             match self.token()? {
-                Some(Token::Open) => self.open(&key)?,
-                Some(Token::Word(value)) => self.set(&key, value.into())?,
-                Some(Token::Quoted(value)) => {
-                    self.set(&key, quick_xml::escape::unescape(value).unwrap_or(value.into()))?
-                }
-                Some(Token::Close) => refuse!("the key {} has no value", quoted(&key)),
+                Some(Token::Open) => self.open(&key.to_lowercase())?,
+                Some(Token::Word(value)) => self.set(key, value.into())?,
+                Some(Token::Quoted(value)) => self.set(key, html_escape::decode_html_entities(value))?,
+                Some(Token::Close) => refuse!("the key {} has no value", quoted(key)),
                 None => refuse!("{CUT_OFF}"),
             }
         }
@@ -122,37 +118,47 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn set(&mut self, key: &str, value: Cow<'a, str>) -> Result<()> {
-        let id = match (self.open.last(), key) {
-            (Some(List::Node), "id") => 0,
-            (Some(List::Edge), "source") => 1,
-            (Some(List::Edge), "target") => 2,
-            (list, _) => {
-                self.declared.draft.directed |= list == Some(&List::Graph) && key == "directed" && value == "1";
-                self.declared.weighted |= list == Some(&List::Edge) && ["weight", "value"].contains(&key);
-                if list == Some(&List::Node) || (list == Some(&List::Graphics) && key.len() == 1) {
-                    self.attributes.set(key, &value);
-                }
-                return Ok(());
-            }
-        };
-        if self.ids[id].replace(value).is_some() {
+    fn set(&mut self, key: &'a str, value: Cow<'a, str>) -> Result<()> {
+        match self.open.last() {
+            Some(List::Graph) => self.declared.draft.directed |= key.eq_ignore_ascii_case("directed") && value == "1",
+            Some(List::Node | List::Edge) => self.pairs.push((key, value)),
+            Some(List::Graphics) if key.len() == 1 => self.pairs.push((key, value)),
+            _ => {}
+        }
+        limits::at_most(MOST_KEYS, self.pairs.len() as f64, "keys in a node or an edge")
+    }
+
+    /// The value of one of GML's own keys. In another letter case, such as `ID`, it counts only if it stands alone.
+    fn value(&self, key: &str) -> Result<Option<Cow<'a, str>>> {
+        let is_exact = self.pairs.iter().any(|(found, _)| *found == key);
+        let fits = |found: &str| if is_exact { found == key } else { found.eq_ignore_ascii_case(key) };
+        let mut values = self.pairs.iter().filter(|(found, _)| fits(found)).map(|(_, value)| value.clone());
+        let value = values.next();
+        if values.next().is_some() {
             refuse!("{key} is given twice");
         }
-        Ok(())
+        Ok(value)
     }
 
     fn close(&mut self) -> Result<()> {
         match self.open.pop() {
             None => refuse!("a bracket closes nothing"),
             Some(List::Node) => {
-                let id = self.ids[0].take().ok_or_else(|| Error::input("a node has no id"))?;
-                self.declared.station(&id, std::mem::take(&mut self.attributes)).map(drop)
+                let id = self.value("id")?.ok_or_else(|| Error::input("a node has no id"))?;
+                let mut attributes = Attributes::default();
+                // Of `Label` and `label`, the second is set last.
+                self.pairs.sort_by_key(|(key, _)| !key.contains(char::is_uppercase));
+                self.pairs.drain(..).for_each(|(key, value)| attributes.set(&key.to_lowercase(), &value));
+                self.declared.station(&id, attributes).map(drop)
             }
-            Some(List::Edge) => match std::mem::take(&mut self.ids) {
-                [_, Some(source), Some(target)] => self.declared.link([&source, &target], self.offset),
-                _ => refuse!("an edge needs a source and a target"),
-            },
+            Some(List::Edge) => {
+                let (Some(source), Some(target)) = (self.value("source")?, self.value("target")?) else {
+                    refuse!("an edge needs a source and a target")
+                };
+                self.declared.link([&source, &target], self.offset)?;
+                self.pairs.drain(..).for_each(|(key, value)| self.declared.describe_link(&key.to_lowercase(), &value));
+                Ok(())
+            }
             Some(_) => Ok(()),
         }
     }

@@ -1,20 +1,14 @@
 //! GraphML. Stations go by their ids, unless those are just `n0`, `n1`, ... and each has a name.
 
-use std::borrow::Cow;
-
 use foldhash::HashMap;
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
+use quick_xml::events::BytesStart;
 
 use super::declarations::{Attributes, Declarations};
+use super::xml::{self, Step, attribute, required};
 use super::{further_graphs, miscount};
 use crate::error::{Error, Result, refuse};
-use crate::limits;
 use crate::network::Draft;
-use crate::text::file::line_at;
 use crate::text::words::quoted;
-
-const DEEPEST: usize = 200;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Element {
@@ -22,8 +16,8 @@ enum Element {
     Graph,
     Node(u32),
     Edge,
-    /// One of a node's attributes.
-    Data(u32),
+    /// An attribute of this node, or else of an edge.
+    Data(Option<u32>),
     Other,
 }
 
@@ -42,65 +36,29 @@ struct Parser {
 }
 
 pub fn read(text: &str) -> Result<Draft> {
-    let mut reader = Reader::from_str(text);
     let mut parser = Parser::default();
-    reader.config_mut().expand_empty_elements = true;
-    loop {
-        let offset = reader.buffer_position() as usize;
-        let handled = match reader.read_event() {
-            Ok(Event::Eof) => break,
-            Ok(event) => parser.handle(event, offset),
-            Err(error) => Err(damaged(error)),
-        };
-        handled.map_err(|error| error.on_line(line_at(text, offset)))?;
-    }
-    if !parser.open.is_empty() {
-        refuse!("the file ends before its last tags are closed: it is cut off");
-    }
+    xml::walk(text, |step| parser.handle(step))?;
     parser.finish(text)
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("the XML is damaged or cut off: {}", cause.to_string().chars().take(160).collect::<String>()))
-}
-
-fn attribute<'a>(tag: &'a BytesStart, name: &str) -> Result<Option<Cow<'a, str>>> {
-    for attribute in tag.attributes().with_checks(false) {
-        let attribute = attribute.map_err(damaged)?;
-        if attribute.key.as_ref().eq_ignore_ascii_case(name) {
-            return attribute.normalized_value(XmlVersion::Implicit1_0).map(Some).map_err(damaged);
-        }
-    }
-    Ok(None)
-}
-
-fn required<'a>(tag: &'a BytesStart, name: &str) -> Result<Cow<'a, str>> {
-    attribute(tag, name)?.ok_or_else(|| Error::input(format!("<{}> has no {name}", tag.local_name().as_ref())))
-}
-
 impl Parser {
-    fn handle(&mut self, event: Event, offset: usize) -> Result<()> {
-        let in_data = matches!(self.open.last(), Some(Element::Data(_)));
-        match event {
-            Event::Start(tag) => {
-                limits::at_most(DEEPEST as u64, self.open.len() as f64, "levels of nesting")?;
-                let element = self.start(&tag, offset)?;
+    fn handle(&mut self, step: Step) -> Result<()> {
+        match step {
+            Step::Open(tag, offset) => {
+                let element = self.start(tag, offset)?;
                 self.open.push(element);
             }
-            Event::End(_) => {
-                if let Some(Element::Data(station)) = self.open.pop()
-                    && let Some(attributes) = self.declared.attributes(station)
-                {
-                    attributes.set(&self.data.0, &self.data.1);
+            Step::Text(text) if matches!(self.open.last(), Some(Element::Data(_))) => self.data.1.push_str(text),
+            Step::Text(_) => {}
+            Step::Close => match self.open.pop() {
+                Some(Element::Data(Some(station))) => {
+                    if let Some(attributes) = self.declared.attributes(station) {
+                        attributes.set(&self.data.0, &self.data.1);
+                    }
                 }
-            }
-            Event::Text(text) if in_data => self.data.1.push_str(&text.xml10_content()),
-            Event::CData(text) if in_data => self.data.1.push_str(&text.xml10_content()),
-            Event::GeneralRef(name) if in_data => {
-                let escaped = format!("&{};", name.xml10_content());
-                self.data.1.push_str(&quick_xml::escape::unescape(&escaped).unwrap_or(Cow::Borrowed(&escaped)));
-            }
-            _ => {}
+                Some(Element::Data(None)) => self.declared.describe_link(&self.data.0, &self.data.1),
+                _ => {}
+            },
         }
         Ok(())
     }
@@ -110,7 +68,7 @@ impl Parser {
             Ok::<_, Error>(attribute(tag, name)?.is_some_and(|found| found.eq_ignore_ascii_case(value)))
         };
         let parent = self.open.last().copied();
-        let name = tag.local_name().as_ref().to_ascii_lowercase();
+        let name = xml::name(tag);
         Ok(match (parent, name.as_str()) {
             (None, "graphml") => Element::Root,
             (None, _) => refuse!("this XML begins with {}, and is not GraphML", quoted(&format!("<{name}>"))),
@@ -147,8 +105,7 @@ impl Parser {
             (Some(Element::Node(_) | Element::Edge), "data") => {
                 let key = attribute(tag, "key")?.unwrap_or_default();
                 self.data = (self.keys.get(key.as_ref()).cloned().unwrap_or_else(|| key.to_lowercase()), String::new());
-                self.declared.weighted |= parent == Some(Element::Edge) && self.data.0 == "weight";
-                if let Some(Element::Node(station)) = parent { Element::Data(station) } else { Element::Other }
+                Element::Data(if let Some(Element::Node(station)) = parent { Some(station) } else { None })
             }
             (Some(Element::Root | Element::Node(_) | Element::Edge), "node" | "edge") => {
                 refuse!("<{name}> stands outside a <graph>")

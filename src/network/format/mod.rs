@@ -1,82 +1,36 @@
 //! Network files: a file for each format, and what they share.
 
+mod cooja;
 mod declarations;
 mod dimacs;
+mod foreign;
 mod gml;
 mod graph6;
 mod graphml;
+mod json;
+mod kinds;
+mod lists;
 mod matrix_market;
-mod node_link;
+mod metis;
+mod ns2;
+mod qualities;
 mod recognise;
+mod sites;
 mod table;
+mod tossim;
+mod workbook;
 mod write;
+mod xml;
 
 use std::path::Path;
-use std::str::FromStr;
 
-use super::{Network, Notes};
+use super::{Draft, Network, Notes};
 use crate::error::{Error, Result, refuse};
+use crate::limits;
 use crate::text::file;
 use crate::text::words::{counted, grouped};
-
-/// A kind of network file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// A link on each line, as SNAP, KONECT and networkx write it.
-    EdgeList,
-    /// A table of links with commas, semicolons or tabs.
-    Csv,
-    /// An adjacency matrix, with or without labels.
-    Matrix,
-    /// A station and its coordinates on each line.
-    Coordinates,
-    /// Matrix Market.
-    MatrixMarket,
-    /// DIMACS.
-    Dimacs,
-    /// GraphML.
-    GraphMl,
-    /// GML.
-    Gml,
-    /// Node-link JSON of networkx, d3 or NetJSON.
-    NodeLink,
-    /// graph6.
-    Graph6,
-    /// sparse6.
-    Sparse6,
-}
-
-const NAMES: [(&str, Format); 14] = [
-    ("edgelist", Format::EdgeList),
-    ("csv", Format::Csv),
-    ("tsv", Format::Csv),
-    ("matrix", Format::Matrix),
-    ("coordinates", Format::Coordinates),
-    ("mtx", Format::MatrixMarket),
-    ("dimacs", Format::Dimacs),
-    ("graphml", Format::GraphMl),
-    ("gml", Format::Gml),
-    ("json", Format::NodeLink),
-    ("node-link", Format::NodeLink),
-    ("netjson", Format::NodeLink),
-    ("graph6", Format::Graph6),
-    ("sparse6", Format::Sparse6),
-];
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        crate::text::words::named("format", name, &NAMES)
-    }
-}
-
-impl std::fmt::Display for Format {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(NAMES.iter().find(|(_, format)| format == self).map_or("", |(name, _)| name))
-    }
-}
+pub use kinds::Format;
+pub use sites::Degrees;
 
 /// What the user has said about a file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -86,7 +40,16 @@ pub struct Hints {
     pub columns: Vec<String>,
     pub header: Option<bool>,
     pub decimal_comma: Option<bool>,
+    pub degrees: Option<Degrees>,
+    pub sheet: Option<String>,
     pub encoding: Option<String>,
+}
+
+impl Hints {
+    /// Whether a flag speaks of rows and columns.
+    fn describe_a_table(&self) -> bool {
+        !self.columns.is_empty() || self.header.is_some()
+    }
 }
 
 pub fn read_file(path: &Path, hints: &Hints) -> Result<Network> {
@@ -97,33 +60,75 @@ pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network>
     if let Some(range) = hints.range.filter(|range| !(range.is_finite() && *range > 0.0)) {
         refuse!("--range must be above 0, not {range}");
     }
+    if workbook::is_one(&bytes) {
+        return workbook::read(&bytes, hints)?.finish();
+    }
+    if hints.sheet.is_some() {
+        refuse!("--sheet is for an .xlsx workbook, and this is none");
+    }
     let mut notes = Notes::new();
-    let text = file::decode(bytes, hints.encoding.as_deref(), &mut notes)?;
-    let format = if hints.format.is_some() { hints.format } else { recognise::format(path, &text)? };
-    let reader = match format {
-        None | Some(Format::EdgeList | Format::Csv | Format::Matrix | Format::Coordinates) => None,
-        Some(Format::MatrixMarket) => Some(matrix_market::read as fn(&str) -> _),
-        Some(Format::Dimacs) => Some(dimacs::read as _),
-        Some(Format::GraphMl) => Some(graphml::read as _),
-        Some(Format::Gml) => Some(gml::read as _),
-        Some(Format::NodeLink) => Some(node_link::read as _),
-        Some(Format::Graph6 | Format::Sparse6) => Some(graph6::read as _),
-    };
-    let mut draft = match reader {
-        None => table::read(&text, hints)?,
-        Some(_) if hints.range.is_some() || !hints.columns.is_empty() || hints.header.is_some() => {
-            refuse!("this file lists its own links, and --range, --columns and --header are for tables")
-        }
-        Some(reader) => reader(&text)?,
-    };
+    let text = file::composed(file::decode(bytes, hints.encoding.as_deref(), &mut notes)?);
+    let format = if hints.format.is_some() { hints.format } else { recognise::format(path, &text, hints)? };
+    let mut draft = read_text(&text, format, hints, recognise::extension(path) == "adjlist")?;
     drop(text);
     draft.notes.splice(..0, notes);
     draft.finish()
 }
 
+fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
+    use Format::*;
+    if !matches!(format, Some(GraphMl | Gml | NodeLink | Graph6 | Sparse6 | Cooja | GeoJson)) {
+        check_lines(text)?;
+    }
+    let has_positions = matches!(format, Some(Cooja | Ns2 | GeoJson));
+    match format {
+        None | Some(EdgeList | Csv | Matrix | Coordinates | AdjacencyList) => table::read(text, hints, named_adjlist),
+        Some(K7) => table::read_k7(text, hints),
+        Some(Xlsx) => refuse!("this is text, and no .xlsx workbook"),
+        Some(format) if hints.describe_a_table() => {
+            refuse!("this is {format}, and --columns and --header are for tables")
+        }
+        Some(_) if !has_positions && (hints.range.is_some() || hints.degrees.is_some()) => {
+            refuse!("this file lists its own links, and --range and --degrees are for coordinates")
+        }
+        Some(MatrixMarket) => matrix_market::read(text),
+        Some(Dimacs) => dimacs::read(text),
+        Some(GraphMl) => graphml::read(text),
+        Some(Gml) => gml::read(text),
+        Some(NodeLink) => json::node_link::read(text),
+        Some(Graph6 | Sparse6) => graph6::read(text),
+        Some(Metis) => metis::read(text),
+        Some(Tossim) => tossim::read(text),
+        Some(Cooja) => cooja::read(text, hints),
+        Some(Ns2) => ns2::read(text, hints),
+        Some(GeoJson) => json::geojson::read(text, hints),
+    }
+}
+
+/// Refuses a line that is past the limit. It goes back from each limit to a line's end, so it reads little.
+fn check_lines(text: &str) -> Result<()> {
+    let mut start = 0;
+    while let Some(stretch) = text.as_bytes().get(start..=start + limits::LINE as usize) {
+        match stretch.iter().rposition(|&byte| byte == b'\n') {
+            Some(end) => start += end + 1,
+            None => {
+                let length = text[start..].find('\n').unwrap_or(text.len() - start);
+                let refusal = limits::at_most(limits::LINE, length as f64, "bytes in a line");
+                return refusal.map_err(|error| error.on_line(file::line_at(text, start)));
+            }
+        }
+    }
+    Ok(())
+}
+
 /// The lines that hold something, trimmed, with their numbers.
 fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty())
+}
+
+/// The same without the comments.
+fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    numbered_lines(text).filter(|(_, line)| !line.starts_with(['#', '%']) && !line.starts_with("//"))
 }
 
 /// The station that a word numbers from 1.

@@ -1,20 +1,55 @@
-//! Tells the format from the content, and failing that from the extension.
+//! Tells the format from the content. An extension only decides where the content could be what it says.
 
 use std::path::Path;
 
-use super::{Format, graph6, numbered_lines};
-use crate::error::{Result, refuse};
+use super::{Format, Hints, data_lines, foreign, graph6, metis, ns2, numbered_lines, tossim, xml};
+use crate::error::Result;
+
+/// How a text begins.
+pub struct Opening<'a> {
+    /// From the first line that is no comment.
+    pub body: &'a str,
+    /// The start of each of the first such lines, in lower case.
+    pub lines: Vec<String>,
+}
+
+impl<'a> Opening<'a> {
+    fn of(text: &'a str) -> Self {
+        let start = data_lines(text).next().map_or(text.len(), |(_, line)| line.as_ptr().addr() - text.as_ptr().addr());
+        let body = &text[start..];
+        let shortened = |(_, line): (usize, &str)| line.chars().take(200).collect::<String>().to_lowercase();
+        Self { body, lines: data_lines(body).take(20).map(shortened).collect() }
+    }
+
+    /// Empty past the last.
+    pub fn line(&self, index: usize) -> &str {
+        self.lines.get(index).map_or("", String::as_str)
+    }
+
+    /// The numbers of a line that has only whole ones.
+    pub fn counts(&self, index: usize) -> Vec<u64> {
+        self.line(index).split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>().unwrap_or_default()
+    }
+}
 
 /// `None` for a table, whose kind its reader finds.
-pub fn format(path: &Path, text: &str) -> Result<Option<Format>> {
+pub fn format(path: &Path, text: &str, hints: &Hints) -> Result<Option<Format>> {
+    let opening = Opening::of(text);
     let extension = extension(path);
-    if let Some(name) = unsupported(&extension, text) {
-        refuse!(
-            "this is {name}, which radiocast does not read: convert it to GraphML or an edge list, or pass --format"
-        );
+    if let Some(format) = by_marks(text, &opening)? {
+        return Ok(Some(format));
     }
-    // Almost any short word is some graph in graph6, so that comes last.
-    Ok(by_content(text).or_else(|| by_extension(&extension)).or_else(|| graph6::is_one(text).then_some(Format::Graph6)))
+    if !hints.describe_a_table() {
+        foreign::refuse_known(text, &opening)?;
+        if let Some(format) = by_rows(&opening, &extension, hints) {
+            return Ok(Some(format));
+        }
+    }
+    Ok(match by_extension(&extension) {
+        Some(format) => could_be(format, &opening).then_some(format),
+        // Almost any short word is some graph in graph6, so that comes last.
+        None => graph6::is_one(text).then_some(Format::Graph6),
+    })
 }
 
 /// In lower case, and before any `.gz`.
@@ -36,53 +71,72 @@ pub fn by_extension(extension: &str) -> Option<Format> {
     }
 }
 
-/// The start of each of the first lines that are not comments, in lower case.
-fn first_lines(text: &str) -> Vec<String> {
-    let lines = numbered_lines(text)
-        .map(|(_, line)| line)
-        .filter(|line| !line.starts_with(['#', '%']) && !line.starts_with("//"));
-    lines.take(4).map(|line| line.chars().take(200).collect::<String>().to_lowercase()).collect()
-}
-
-fn by_content(text: &str) -> Option<Format> {
-    let banner = text.trim_start().strip_prefix('%').and_then(|rest| rest.trim_start_matches(['%', ' ']).get(..12));
-    let lines = first_lines(text);
-    let squeezed: String = lines.concat().split_whitespace().collect();
-    let starts = |marks: &[&str]| marks.iter().any(|mark| squeezed.starts_with(mark));
-    let is_dimacs_comment = |line: &str| {
-        line.starts_with(['#', '%']) || (line.starts_with(['c', 'C']) && !line[1..].starts_with(char::is_alphanumeric))
-    };
-    let problem = numbered_lines(text).map(|(_, line)| line).find(|line| !is_dimacs_comment(line));
-    let problem: Vec<&str> = problem.unwrap_or("").split_whitespace().take(4).collect();
-    if banner.is_some_and(|word| word.eq_ignore_ascii_case("matrixmarket")) {
-        Some(Format::MatrixMarket)
-    } else if starts(&["<?xml", "<graphml", "<!"]) {
-        Some(Format::GraphMl)
-    } else if starts(&["{\"", "{}", "[{", "[["]) && !graph6::is_one(text) {
-        Some(Format::NodeLink)
-    } else if starts(&["graph[", "creator\"", "comment\""]) && squeezed.contains("graph[") {
-        Some(Format::Gml)
-    } else if matches!(problem[..], ["p" | "P", kind, n, m] if kind.starts_with(char::is_alphabetic) && [n, m].iter().all(|count| count.bytes().all(|b| b.is_ascii_digit())))
-    {
-        Some(Format::Dimacs)
-    } else {
-        None
+fn could_be(format: Format, opening: &Opening) -> bool {
+    let first = opening.line(0);
+    match format {
+        Format::MatrixMarket => matches!(opening.counts(0)[..], [rows, columns, _] if rows == columns && rows > 1),
+        Format::Dimacs => numbered_lines(opening.body).any(|(_, line)| line.starts_with(['p', 'P'])),
+        Format::GraphMl => first.starts_with('<'),
+        Format::Gml => {
+            opening.body.contains('[') || ["graph", "creator", "comment"].iter().any(|key| first.starts_with(key))
+        }
+        Format::NodeLink => first.starts_with(['{', '[', '/']),
+        _ => !first.contains([' ', '\t', ',', ';']),
     }
 }
 
-/// Formats that would pass for an edge list, and be misread.
-fn unsupported(extension: &str, text: &str) -> Option<&'static str> {
-    let lines = first_lines(text);
-    let words: Vec<&str> = lines.iter().flat_map(|line| line.split_whitespace()).take(4).collect();
-    match (extension, &words[..]) {
-        (_, ["*vertices" | "*network", ..]) => Some("a Pajek file"),
-        (_, ["graph" | "digraph" | "strict" | "graph{" | "digraph{", ..])
-            if words.concat().contains('{') && text.trim_end().ends_with('}') =>
-        {
-            Some("a Graphviz file")
+/// The formats that begin as no table does.
+fn by_marks(text: &str, opening: &Opening) -> Result<Option<Format>> {
+    let banner = text.trim_start().strip_prefix('%').and_then(|rest| rest.trim_start_matches(['%', ' ']).get(..12));
+    let squeezed: String = opening.lines.iter().take(4).flat_map(|line| line.split_whitespace()).collect();
+    let starts = |marks: &[&str]| marks.iter().any(|mark| squeezed.starts_with(mark));
+    Ok(if banner.is_some_and(|word| word.eq_ignore_ascii_case("matrixmarket")) {
+        Some(Format::MatrixMarket)
+    } else if starts(&["<?xml", "<graphml", "<!", "<simconf", "<gexf", "<kml", "<gxl", "<html"]) {
+        let root = xml::root(opening.body);
+        foreign::refuse_xml(&root)?;
+        Some(if root == "simconf" { Format::Cooja } else { Format::GraphMl })
+    } else if starts(&["{\"", "{}", "[{", "[["]) && !graph6::is_one(text) {
+        Some(kind_of_json(opening))
+    } else if starts(&["graph[", "creator\"", "comment\""]) && squeezed.contains("graph[") {
+        Some(Format::Gml)
+    } else {
+        has_problem_line(opening.body).then_some(Format::Dimacs)
+    })
+}
+
+fn kind_of_json(opening: &Opening) -> Format {
+    let is_table_below = !opening.line(1).starts_with(['{', '[', '"']) && opening.line(1).contains(',');
+    let has = |word: &str| opening.body.contains(word);
+    if is_table_below && opening.body.lines().next().is_some_and(|line| line.trim_end().ends_with('}')) {
+        Format::K7
+    } else if has("\"coordinates\"") && (has("\"FeatureCollection\"") || has("\"MultiPoint\"")) && !has("\"links\"") {
+        Format::GeoJson
+    } else {
+        Format::NodeLink
+    }
+}
+
+fn has_problem_line(body: &str) -> bool {
+    let is_comment = |line: &str| line.starts_with(['c', 'C']) && !line[1..].starts_with(char::is_alphanumeric);
+    let line = data_lines(body).map(|(_, line)| line).find(|line| !is_comment(line));
+    let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    match line.unwrap_or("").split_whitespace().take(4).collect::<Vec<_>>()[..] {
+        ["p" | "P", kind, stations, links] => {
+            kind.starts_with(char::is_alphabetic) && is_count(stations) && is_count(links)
         }
-        ("adjlist" | "metis", _) => Some("an adjacency list"),
-        ("tgf", _) => Some("a Trivial Graph Format file"),
-        _ => None,
+        _ => false,
+    }
+}
+
+/// The formats that would pass for a table.
+fn by_rows(opening: &Opening, extension: &str, hints: &Hints) -> Option<Format> {
+    if ns2::is_one(opening.body) {
+        Some(Format::Ns2)
+    } else if tossim::is_one(opening) {
+        Some(Format::Tossim)
+    } else {
+        (hints.range.is_none() && metis::is_one(opening, ["graph", "metis"].contains(&extension)))
+            .then_some(Format::Metis)
     }
 }

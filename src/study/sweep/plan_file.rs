@@ -8,7 +8,7 @@ use crate::limits;
 use crate::network::NetworkOptions;
 use crate::protocol::Protocol;
 use crate::stats::StoppingRule;
-use crate::text::file::{line_at, read_text};
+use crate::text::file::{existing_spelling, line_at, read_text};
 use crate::text::setting::{Setting, Settings};
 use crate::text::spec::{Spec, names_toml, parse_count};
 use crate::text::toml_text::{self, Value, items, scalar};
@@ -87,8 +87,11 @@ fn protocols(value: &Value, folder: &Path) -> Result<Vec<Protocol>> {
         let Some(name) = take(&mut choice, &["name", "spec", "file"]) else {
             refuse!("a protocol needs a name or a file, as in name = \"bb\"")
         };
-        let is_file = names_toml(&Spec::parse(&name)?.name);
-        with_parameters(&if is_file { folder.join(name).display().to_string() } else { name }, choice)?.parse()
+        let mut spec = Spec::parse(&name)?;
+        if names_toml(&spec.name) {
+            spec.name = existing_spelling(folder, &spec.name).display().to_string();
+        }
+        with_parameters(&spec.to_string(), choice)?.parse()
     };
     choices("spec", value)?.into_iter().map(protocol).collect()
 }
@@ -112,7 +115,9 @@ fn network(plan: Plan, mut choice: Choice, folder: &Path) -> Result<Plan> {
     let name = take(&mut choice, &["family", "name", "spec"]);
     let (name, is_file) = match (file, name) {
         (Some(file), None) => (file, true),
-        (None, Some(name)) => (name.clone(), folder.join(&name).is_file() || !NetworkOptions::names_family(&name)?),
+        (None, Some(name)) => {
+            (name.clone(), existing_spelling(folder, &name).is_file() || !NetworkOptions::names_family(&name)?)
+        }
         _ => refuse!("a network needs a family or a file, as in family = \"grid\""),
     };
     // A family has no use for the options of files, and `disk` has a `range` of its own.
@@ -120,7 +125,7 @@ fn network(plan: Plan, mut choice: Choice, folder: &Path) -> Result<Plan> {
     let (options, parameters): (Choice, Choice) = choice.into_iter().partition(|(key, _)| is_option(key));
     let options = options.iter().try_fold(NetworkOptions::new(), |options, (key, value)| options.set(key, value))?;
     Ok(if is_file {
-        plan.network(folder.join(name), &options)
+        plan.network(existing_spelling(folder, &name), &options)
     } else {
         plan.network(with_parameters(&name, parameters)?, &options)
     })

@@ -6,17 +6,19 @@ use super::names::{self, Axes};
 use super::rows::{Row, Separator};
 use super::{Hints, Table};
 use crate::error::{Result, refuse};
-use crate::network::Draft;
-use crate::network::geometry::{Point, links_within};
+use crate::limits;
+use crate::network::format::sites;
 use crate::network::numbers::{self, is_number};
+use crate::network::{Draft, Point};
 use crate::text::words::quoted;
 
-/// The mean radius, in metres.
-const EARTH_RADIUS: f64 = 6_371_008.8;
-
-pub fn read(mut table: Table, hints: &Hints, range: f64) -> Result<Draft> {
+pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let mut rows = Vec::new();
     table.for_each_row(|row| {
+        if rows.len() == rows.capacity() {
+            let row_bytes = size_of::<Row>() + size_of_val(&row.cells[..]);
+            limits::memory(2.0 * (rows.len() * row_bytes) as f64, "reading this file")?;
+        }
         rows.push(row.clone());
         Ok(())
     })?;
@@ -37,24 +39,12 @@ pub fn read(mut table: Table, hints: &Hints, range: f64) -> Result<Draft> {
         draft.new_station(&label).map_err(|error| error.on_line(row.line))?;
         draft.positions.push(position(row, &axes, decimal_comma)?);
     }
-    let links = if axes.degrees {
-        let angle = (range / EARTH_RADIUS).min(std::f64::consts::PI);
-        let on_sphere: Vec<Point> = draft.positions.iter().map(on_unit_sphere).collect();
-        links_within(&on_sphere, 2.0 * libm::sin(angle / 2.0))?
-    } else {
-        links_within(&draft.positions, range)?
-    };
-    let is_complete = rows.len() > 2 && links.len() == rows.len() * (rows.len() - 1) / 2;
-    links.into_iter().try_for_each(|(a, b)| draft.link(a, b))?;
     draft.notes = std::mem::take(&mut table.notes);
     draft
         .notes
         .extend(axes.label.is_none().then(|| "there are no labels: the stations are numbered by row, from 0".into()));
-    draft
-        .notes
-        .extend(is_complete.then(|| "the range links every pair: is it in the units of the coordinates?".into()));
     draft.notes.extend(note_on_columns(&table, &axes, hints));
-    Ok(draft)
+    sites::link(draft, hints, axes.degrees)
 }
 
 fn position(row: &Row, axes: &Axes, decimal_comma: bool) -> Result<Point> {
@@ -66,20 +56,16 @@ fn position(row: &Row, axes: &Axes, decimal_comma: bool) -> Result<Point> {
             row.error(format!("column {} should be a coordinate{mark}, not {}", column + 1, quoted(row.cell(column))))
         })?;
     }
-    if axes.degrees && (point[0].abs() > 360.0 || point[1].abs() > 90.0) {
-        return Err(row.error(format!("longitude {} and latitude {} are not degrees", point[0], point[1])));
-    }
     Ok(point)
 }
 
-fn on_unit_sphere(&[longitude, latitude, _]: &Point) -> Point {
-    let (east, greenwich) = libm::sincos(longitude.to_radians());
-    let (north, across) = libm::sincos(latitude.to_radians());
-    [across * greenwich, across * east, north]
-}
-
 fn find_axes(table: &Table, rows: &[Row], hints: &Hints) -> Result<Axes> {
-    let named = table.header.as_ref().and_then(names::axes);
+    let mut named = table.header.as_ref().and_then(names::axes);
+    // The flag speaks of the columns in their order, whatever their names.
+    if let Some(axes) = named.as_mut().filter(|axes| axes.degrees && hints.degrees.is_some()) {
+        axes.columns.sort_unstable();
+        axes.degrees = false;
+    }
     if !hints.columns.is_empty() {
         return given_axes(table, &hints.columns, named);
     }
@@ -136,7 +122,7 @@ fn unnamed_axes(rows: &[Row]) -> Result<Axes> {
 
 fn note_on_columns(table: &Table, axes: &Axes, hints: &Hints) -> Option<String> {
     if axes.degrees {
-        return Some("the coordinates are degrees: the range is in metres along the ground".into());
+        return None;
     }
     let used = axes.columns.len() + usize::from(axes.label.is_some());
     let plain = table.header.as_ref().is_some_and(|header| header.cells.len() == used);

@@ -1,8 +1,15 @@
-//! The formats that are rows of cells: edge lists and edge tables, adjacency matrices, and coordinates.
+//! The formats that are rows of cells: edge lists and edge tables, adjacency lists and matrices, and
+//! coordinates. A reading is taken on evidence for it, and refused where there is evidence against.
 
+mod adjacency;
+mod arrows;
 mod coordinates;
 mod declared;
+mod doubts;
 mod edges;
+mod ends;
+mod header;
+mod k7;
 mod matrix;
 mod names;
 mod rows;
@@ -10,9 +17,11 @@ mod separator;
 
 use super::{Format, Hints};
 use crate::error::{Error, Result, refuse};
-use crate::network::numbers::{self, is_number};
+use crate::network::numbers::is_number;
 use crate::network::{Draft, Notes};
 use crate::text::words::{counted, quoted, unknown};
+use header::{align, find_header, header_in_comment, is_known_header, is_totals, is_units};
+pub use k7::read as read_k7;
 use rows::{Row, Rows, Separator};
 
 /// The rows that decide the separator and the header.
@@ -27,31 +36,50 @@ struct Table<'a> {
     sample: Vec<Row<'a>>,
     body: Rows<'a>,
     comments: Vec<&'a str>,
+    titles: Vec<Row<'a>>,
     notes: Notes,
 }
 
-pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
-    let rows = separator::rows_of(text)?;
+/// `named_adjlist` is whether the file's extension says so.
+pub fn read(text: &str, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
+    let rows = separator::rows_of(text, hints.format)?;
     match (hints.format, hints.range) {
-        (None | Some(Format::Coordinates | Format::Csv), Some(range)) => {
-            coordinates::read(Table::new(rows, hints)?, hints, range)
-        }
+        (None | Some(Format::Coordinates | Format::Csv), Some(_)) => coordinates::read(Table::new(rows, hints)?, hints),
         (Some(Format::Coordinates), None) => {
             refuse!("coordinates need --range, the distance within which stations are linked")
         }
         (Some(_), Some(_)) => refuse!("--range is for coordinates, and --format names something else"),
+        _ if hints.degrees.is_some() => refuse!("--degrees is for coordinates, which need --range in metres"),
         (Some(Format::Matrix), None) => match matrix::find(&rows, true)? {
             Some(shape) => matrix::read(rows, &shape),
             None => refuse!("there is no row of a matrix"),
         },
-        (format, None) => {
-            let may_be_matrix = format != Some(Format::EdgeList) && hints.columns.is_empty();
-            match if may_be_matrix { matrix::find(&rows, false)? } else { None } {
-                Some(shape) => matrix::read(rows, &shape),
-                None => edges::read(Table::new(rows, hints)?, hints),
-            }
-        }
+        (_, None) => read_links(text, rows, hints, named_adjlist),
     }
+}
+
+/// Tries the readings from the one that needs the most evidence to the one that needs the least.
+fn read_links(text: &str, rows: Rows, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
+    if !hints.columns.is_empty() && hints.format != Some(Format::AdjacencyList) {
+        return edges::read(Table::new(rows, hints)?, hints);
+    }
+    if matches!(hints.format, None | Some(Format::Csv))
+        && let Some(shape) = matrix::find(&rows, false)?
+    {
+        return matrix::read(rows, &shape);
+    }
+    let top = rows.peek(SAMPLE);
+    let has_header = top.first().is_some_and(is_known_header) || header_in_comment(&rows, &top).is_some();
+    drop(top);
+    if !has_header && let Some(draft) = arrows::read(text, hints)? {
+        return Ok(draft);
+    }
+    if hints.format != Some(Format::EdgeList)
+        && let Some(draft) = adjacency::read(&rows, hints, named_adjlist)?
+    {
+        return Ok(draft);
+    }
+    edges::read(Table::new(rows, hints)?, hints)
 }
 
 impl<'a> Table<'a> {
@@ -82,7 +110,14 @@ impl<'a> Table<'a> {
         if let Some(header) = header.as_mut().filter(|_| !sample.is_empty()) {
             notes.extend(align(header, &sample, rows.separator, hints)?);
         }
-        Ok(Self { header: header.or(commented), sample, body: rows, comments: start.preamble, notes })
+        Ok(Self {
+            header: header.or(commented),
+            sample,
+            body: rows,
+            comments: start.preamble,
+            titles: top[..titles].to_vec(),
+            notes,
+        })
     }
 
     /// A column from `--columns`: its name in the header, or its number from 1.
@@ -134,119 +169,8 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Puts each name of a header over its column, and says so where that took a guess.
-fn align(header: &mut Row, sample: &[Row], separator: Separator, hints: &Hints) -> Result<Option<String>> {
-    let widest = sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    if separator == Separator::Blanks && header.cells.len() > widest {
-        let joined = names::rejoined(header);
-        if joined.len() != widest && !hints.columns.iter().any(|column| is_number(column)) && sample.len() > 1 {
-            let advice = "put names of several words in quotes, or pass --columns by number";
-            return Err(header
-                .error(format!("the header has {} words over rows of {widest} cells: {advice}", header.cells.len())));
-        }
-        header.cells = joined.into_iter().map(Into::into).collect();
-    }
-    let spaced = matches!(separator, Separator::Blanks | Separator::Byte(b'\t'));
-    if spaced && lacks_index_name(header, sample) {
-        header.cells.insert(0, "".into());
-        return Ok(Some("took the first column, which has no name, for the numbers of the rows".into()));
-    }
-    Ok(None)
-}
-
-/// Whether the first column counts the rows, from 0 or from 1.
-fn is_indexed(rows: &[Row]) -> bool {
-    [0, 1].into_iter().any(|first: u32| rows.iter().zip(first..).all(|(row, number)| row.cell(0).parse() == Ok(number)))
-}
-
-/// R and pandas print no name above their row numbers. An unnamed last column of fractions is a weight instead.
-fn lacks_index_name(header: &Row, below: &[Row]) -> bool {
-    let width = header.cells.len() + 1;
-    let ends_in_weight =
-        width == 3 && below.iter().any(|row| numbers::either(row.cell(2)).is_some_and(|last| last.fract() != 0.0));
-    below.iter().all(|row| row.cells.len() == width) && is_indexed(below) && !ends_in_weight
-}
-
-fn is_known_header(row: &Row) -> bool {
-    !row.cells.iter().any(|cell| is_number(cell)) && (names::ends(row).is_some() || names::axes(row).is_some())
-}
-
-/// The number of title rows, and whether a header follows them.
-fn find_header(top: &[Row], hints: &Hints) -> (usize, bool) {
-    if hints.header == Some(false) {
-        return (0, false);
-    }
-    let has = |row: &Row, name: &String| row.cells.iter().any(|cell| cell.to_lowercase() == name.trim().to_lowercase());
-    let by_name: Vec<&String> = hints.columns.iter().filter(|name| !is_number(name) && *name != "_").collect();
-    let asked_for = |row: &Row| !by_name.is_empty() && by_name.iter().all(|name| has(row, name));
-    let width = top.last().map_or(0, |row| row.cells.len());
-    // Above a header, a row as wide as the body is data, unless it is wordy. `x y` may well be a link.
-    let is_title = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count() != width;
-    let is_header = |(index, row): &(usize, &Row)| {
-        let could_be_link =
-            hints.range.is_none() && names::ends(row).is_none() && !numbers_below(row, &top[index + 1..]);
-        let all_links_above = *index > 2 && !top[..*index].iter().any(is_title);
-        asked_for(row) || (is_known_header(row) && !could_be_link && !all_links_above)
-    };
-    if let Some((index, _)) = top.iter().enumerate().take(TITLE_ROWS).find(is_header) {
-        return (index, true);
-    }
-    // pandas numbers its columns if they have no names.
-    if top[0].cell(0).is_empty() && top.len() > 1 && is_indexed(&top[1..]) {
-        return (0, true);
-    }
-    if hints.header == Some(true) {
-        return (top.iter().position(|row| row.cells.len() >= width).unwrap_or(0), true);
-    }
-    // Otherwise the text rows above a body of numbers are titles, and the last is a header if it is as wide.
-    let ends_are_numbers = |row: &Row| is_number(row.cell(0)) && is_number(row.cell(1));
-    let text_rows = top.iter().take_while(|row| !is_number(row.cell(0)) && !ends_are_numbers(row)).count();
-    let (above, below) = top.split_at(text_rows.min(TITLE_ROWS));
-    let wordy = |row: &Row| row.cells.len() != width || !is_number(row.cell(1));
-    if let (Some(last), false) = (above.last(), below.is_empty())
-        && below.iter().all(|row| is_number(row.cell(0)) && (row.cells.len() < 2 || is_number(row.cell(1))))
-        && above.iter().all(wordy)
-    {
-        let is_header = last.cells.len() == width || (names::paired(last).is_some() && lacks_index_name(last, below));
-        return (above.len() - usize::from(is_header), is_header);
-    }
-    let unlike_labels =
-        |column: usize| !top[1..].iter().flat_map(|row| &row.cells).any(|cell| alike(cell, top[0].cell(column)));
-    let is_paired = top.len() > 1 && names::paired(&top[0]).is_some_and(|ends| ends.into_iter().all(unlike_labels));
-    let is_paired = is_paired && !top[0].cells.iter().any(|cell| is_number(cell));
-    (0, is_paired || numbers_below(&top[0], &top[1..]))
-}
-
 /// Labels such as `a` or `n07` are made to a pattern that other labels share; names and headers are not.
 fn alike(a: &str, b: &str) -> bool {
     let is_letter = |label: &str| label.chars().count() == 1 && !is_number(label);
     a.chars().filter(|c| !c.is_numeric()).eq(b.chars().filter(|c| !c.is_numeric())) || (is_letter(a) && is_letter(b))
-}
-
-/// Whether `row` has no number, though one of its columns has nothing else below it.
-fn numbers_below(row: &Row, below: &[Row]) -> bool {
-    let numeric = |column: usize| !row.cell(column).is_empty() && below.iter().all(|row| is_number(row.cell(column)));
-    !below.is_empty() && !row.cells.iter().any(|cell| is_number(cell)) && (0..row.cells.len()).any(numeric)
-}
-
-/// NumPy and SNAP put the header in the last comment.
-fn header_in_comment<'a>(started: &Rows<'a>, sample: &[Row]) -> Option<Row<'a>> {
-    let header = Rows::new(started.preamble.last()?, started.separator).peek(1).pop()?;
-    let fits = !sample.is_empty() && sample.iter().all(|row| row.cells.len() == header.cells.len());
-    (fits && is_known_header(&header)).then_some(header)
-}
-
-fn is_units(row: &Row) -> bool {
-    let bracketed =
-        |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']) && !cell.contains(char::is_numeric);
-    let unit = |cell: &str| ["", "-", "m", "cm", "mm", "km", "ft", "deg", "°"].contains(&cell) || bracketed(cell);
-    let (units, others): (Vec<&str>, Vec<&str>) = row.cells.iter().map(AsRef::as_ref).partition(|cell| unit(cell));
-    units.len() >= 2 && !others.iter().any(|cell| is_number(cell)) && others.len() < units.len()
-}
-
-fn is_totals(row: &Row) -> bool {
-    let is_total = ["total", "totals", "sum", "grand total", "average", "mean"]
-        .iter()
-        .any(|word| row.cell(0).eq_ignore_ascii_case(word));
-    is_total && row.cells[1..].iter().all(|cell| cell.is_empty() || is_number(cell))
 }

@@ -37,9 +37,10 @@ const LINK_PROPERTY: &[&str] = &[
 
 /// The lower-case words of a name, without a unit in brackets: `FromNode_1 (m)` has `from`, `node` and `1`.
 fn words(name: &str) -> Vec<String> {
+    const LONGEST: usize = 200;
     let mut spaced = String::new();
     let mut previous = ' ';
-    for c in name.chars().take_while(|&c| c != '(' && c != '[') {
+    for c in name.chars().take(LONGEST).take_while(|&c| c != '(' && c != '[') {
         if (previous.is_lowercase() && c.is_uppercase()) || previous.is_numeric() != c.is_numeric() {
             spaced.push(' ');
         }
@@ -80,6 +81,43 @@ fn find(header: &Row, names: &[&str]) -> Option<usize> {
 /// The columns named like `source` and `target`.
 pub fn ends(header: &Row) -> Option<[usize; 2]> {
     Some([find(header, FROM)?, find(header, TO)?])
+}
+
+/// The columns of a tree that gives each station's parent. The root has none.
+pub fn child_and_parent(header: &Row) -> Option<[usize; 2]> {
+    let parent = find(header, &["parent", "nexthop", "preferredparent"])?;
+    Some([find(header, &["child"]).or_else(|| station(header))?, parent])
+}
+
+/// The column that is named for a station and nothing else.
+pub fn station(header: &Row) -> Option<usize> {
+    let rank = |cell: &str| {
+        STATION.iter().position(|word| words(cell).concat().ends_with(word)).filter(|_| core(cell).is_empty())
+    };
+    let named = header.cells.iter().enumerate().filter_map(|(column, cell)| Some((rank(cell)?, column)));
+    named.min().map(|(_, column)| column)
+}
+
+/// Whether a column of this name lists neighbours: `neighbours`, or `neighbor 2`.
+pub fn lists_neighbours(name: &str) -> bool {
+    const PLURAL: [&str; 9] = [
+        "neighbors",
+        "neighbours",
+        "neighborlist",
+        "neighbourlist",
+        "adjacent",
+        "adjacency",
+        "adjacencylist",
+        "peers",
+        "children",
+    ];
+    let name = core(name);
+    let numbered = name.strip_prefix("neighbor").or(name.strip_prefix("neighbour"));
+    PLURAL.contains(&name.as_str()) || numbered.is_some_and(|rest| rest == "ids" || rest.parse::<u32>().is_ok())
+}
+
+pub fn is_total(name: &str) -> bool {
+    ["total", "totals", "sum", "grand total", "average", "mean"].iter().any(|word| name.eq_ignore_ascii_case(word))
 }
 
 /// Whether a header such as `target,weight` has lost the other end.
@@ -133,13 +171,9 @@ pub fn axes(header: &Row) -> Option<Axes> {
         Some(plane) => (plane.into_iter().chain(find(header, &["z"])).collect(), false),
         None => (pair(&["lon", "lng", "long", "longitude"], &["lat", "latitude"])?, true),
     };
-    let rank = |cell: &str| {
-        STATION.iter().position(|word| words(cell).concat().ends_with(word)).filter(|_| core(cell).is_empty())
-    };
-    let named = header.cells.iter().enumerate().filter_map(|(column, cell)| Some((rank(cell)?, column))).min();
     let spare: Vec<usize> = (0..header.cells.len()).filter(|column| !columns.contains(column)).collect();
     let first_or_only = spare.first().copied().filter(|&column| column == 0);
-    Some(Axes { label: named.map(|(_, column)| column).or(first_or_only), columns, degrees })
+    Some(Axes { label: station(header).or(first_or_only), columns, degrees })
 }
 
 #[cfg(test)]

@@ -6,8 +6,11 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, Result};
+use crate::limits;
 
 pub const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"];
+
+const KEPT_COMMENTS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
@@ -39,7 +42,9 @@ pub struct Rows<'a> {
     rest: &'a str,
     line: usize,
     pub separator: Separator,
-    /// The comments before the first row, without their marks.
+    /// Whether `#1,#2` is a row.
+    pub hash_labels: bool,
+    /// The first comments before the first row and the last one, without their marks.
     pub preamble: Vec<&'a str>,
     /// The first line and the number of later comments that could be rows, such as `#rust,#python`.
     pub doubtful_comments: Option<(usize, u64)>,
@@ -58,7 +63,48 @@ fn closes_tuple(rest: &[u8], separates: impl Fn(u8) -> bool) -> bool {
 
 impl<'a> Rows<'a> {
     pub fn new(text: &'a str, separator: Separator) -> Self {
-        Self { rest: text, line: 0, separator, preamble: Vec::new(), doubtful_comments: None, started: false }
+        let preamble = Vec::new();
+        Self { rest: text, line: 0, separator, hash_labels: false, preamble, doubtful_comments: None, started: false }
+    }
+
+    /// Goes past the comments at the top, so that those who look ahead need not.
+    pub fn past_preamble(mut self) -> Self {
+        while self.is_at_comment() || self.rest.starts_with('\n') {
+            self.line += 1;
+            if self.is_at_comment() { self.skip_comment() } else { self.rest = &self.rest[1..] }
+        }
+        self
+    }
+
+    /// Goes past so many bytes, up to the end of a line.
+    pub fn skip_to(&mut self, offset: usize) {
+        let (skipped, rest) = self.rest.split_at(offset);
+        self.line += skipped.matches('\n').count();
+        self.rest = rest;
+    }
+
+    /// The text that has not been read.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    fn is_at_comment(&self) -> bool {
+        let start = self.rest.trim_start_matches([' ', '\t']);
+        let Some(comment) = start.strip_prefix(['#', '%']) else { return false };
+        let is_label = || start.starts_with('#') && self.could_be_row(comment.split('\n').next().unwrap_or(""));
+        let is_error = || {
+            comment.starts_with(['N', 'R', 'V', 'D']) && SPREADSHEET_ERRORS.iter().any(|error| start.starts_with(error))
+        };
+        !(is_error() || (self.hash_labels && is_label()))
+    }
+
+    /// Whether a comment is glued to its mark, and has cells.
+    fn could_be_row(&self, comment: &str) -> bool {
+        let has_cells = || match self.separator {
+            Separator::Blanks => comment.split_whitespace().count() == 2,
+            Separator::Byte(byte) => comment.as_bytes().contains(&byte),
+        };
+        !comment.starts_with([' ', '\t']) && has_cells()
     }
 
     /// Reads the next row that is neither empty nor a comment. Returns false at the end of the text.
@@ -67,12 +113,16 @@ impl<'a> Rows<'a> {
         while row.cells.is_empty() && !self.rest.is_empty() {
             self.line += 1;
             row.line = self.line;
-            let start = self.rest.trim_start_matches([' ', '\t']);
-            if start.starts_with(['#', '%']) && !SPREADSHEET_ERRORS.iter().any(|error| start.starts_with(error)) {
+            if self.is_at_comment() {
                 self.skip_comment();
                 continue;
             }
-            while self.read_cell(row)? {}
+            while self.read_cell(row)? {
+                // Only quotes can carry a row over many lines.
+                if row.cells.len() as u64 > limits::LINE {
+                    return Err(row.error("this row never ends: a quote is wrong"));
+                }
+            }
             while row.cells.last().is_some_and(|cell| cell.is_empty()) {
                 row.cells.pop();
             }
@@ -88,12 +138,17 @@ impl<'a> Rows<'a> {
 
     /// The next rows, at most `most`, up to the first that cannot be read.
     pub fn peek(&self, most: usize) -> Vec<Row<'a>> {
+        self.ahead().take(most).collect()
+    }
+
+    /// The same, one at a time and without an end.
+    pub fn ahead(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let mut rows = Self { preamble: Vec::new(), ..*self };
-        let next = || {
+        let next = move || {
             let mut row = Row::default();
             rows.read(&mut row).is_ok_and(|found| found).then_some(row)
         };
-        std::iter::from_fn(next).take(most).collect()
+        std::iter::from_fn(next)
     }
 
     pub fn skip(&mut self, count: usize) -> Result<()> {
@@ -102,14 +157,10 @@ impl<'a> Rows<'a> {
 
     fn skip_comment(&mut self) {
         let comment = self.take_line().trim().trim_start_matches(['#', '%']);
-        let glued = !comment.starts_with([' ', '\t']);
-        let has_cells = match self.separator {
-            Separator::Blanks => comment.split_whitespace().count() == 2,
-            Separator::Byte(byte) => comment.as_bytes().contains(&byte),
-        };
         if !self.started {
+            self.preamble.truncate(KEPT_COMMENTS);
             self.preamble.push(comment.trim());
-        } else if glued && has_cells {
+        } else if self.could_be_row(comment) {
             self.doubtful_comments.get_or_insert((self.line, 0)).1 += 1;
         }
     }

@@ -1,20 +1,61 @@
 //! Finds what separates a table's cells.
 
+use foldhash::HashSet;
+
 use super::rows::{Row, Rows, Separator};
-use super::{SAMPLE, TITLE_ROWS, header_in_comment, is_known_header};
+use super::{Format, SAMPLE, TITLE_ROWS, alike, header_in_comment, is_known_header};
 use crate::error::Result;
+use crate::limits;
+use crate::network::format::data_lines;
 use crate::network::numbers::is_number;
 
 /// Where two split the rows equally well the earlier wins: commas between semicolons are decimal.
 const BYTES: [u8; 4] = [b'\t', b';', b',', b'|'];
 
-pub fn rows_of(text: &str) -> Result<Rows<'_>> {
+pub fn rows_of(text: &str, format: Option<Format>) -> Result<Rows<'_>> {
+    let top = Rows::new(text, Separator::Blanks).past_preamble();
+    // A cell may be one byte, and a few samples of rows are held at once.
+    let sampled: usize = data_lines(top.rest()).take(SAMPLE).map(|(_, line)| line.len()).sum();
+    limits::memory(64.0 * sampled as f64, "reading rows this long")?;
     if let Some(byte) = declared_for_excel(text) {
         let mut rows = Rows::new(text, Separator::Byte(byte));
         rows.skip(1)?;
         return Ok(rows);
     }
-    Ok(Rows::new(text, detect(text)))
+    let separator = detect(&top, format);
+    let mut with_hashes = Rows::new(text, separator);
+    with_hashes.hash_labels = true;
+    Ok(if has_hash_labels(&with_hashes.peek(SAMPLE), separator) {
+        with_hashes.past_preamble()
+    } else {
+        split_at(&top, separator)
+    })
+}
+
+fn split_at<'a>(rows: &Rows<'a>, separator: Separator) -> Rows<'a> {
+    let mut rows = rows.clone();
+    rows.separator = separator;
+    rows
+}
+
+/// Whether the lines that begin with `#` are rows, and not links that someone has turned into comments.
+fn has_hash_labels(rows: &[Row], separator: Separator) -> bool {
+    let (hashed, plain): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.cell(0).starts_with('#'));
+    let is_second_end = |label: &str| rows.iter().any(|row| row.cell(1) == label);
+    let is_like_others = |label: &str| plain.iter().any(|row| alike(label, row.cell(0)) || alike(label, row.cell(1)));
+    let is_below_header = |row: &Row| {
+        separator != Separator::Blanks
+            && plain
+                .first()
+                .is_some_and(|top| top.line < row.line && top.cells.len() == row.cells.len() && is_known_header(top))
+    };
+    hashed.iter().any(|row| {
+        let label = &row.cell(0)[1..];
+        let is_one_word = label.starts_with(char::is_alphanumeric) && !label.contains(' ') && !is_known_header(row);
+        is_one_word
+            && (is_second_end(row.cell(0))
+                || (is_below_header(row) && !is_like_others(label) && !row.cell(1).contains(' ')))
+    })
 }
 
 /// A first line `sep=;`.
@@ -25,11 +66,10 @@ fn declared_for_excel(text: &str) -> Option<u8> {
     }
 }
 
-fn detect(text: &str) -> Separator {
-    let sample = |separator| Rows::new(text, separator).peek(SAMPLE);
+fn detect(top: &Rows, format: Option<Format>) -> Separator {
+    let sample = |separator| split_at(top, separator).peek(SAMPLE);
     let by_blanks = sample(Separator::Blanks);
-    let mut started = Rows::new(text, Separator::Blanks);
-    let has_header = started.skip(1).is_ok() && header_in_comment(&started, &by_blanks).is_some();
+    let has_header = header_in_comment(top, &by_blanks).is_some();
     if has_header || needs_no_other(&by_blanks) {
         return Separator::Blanks;
     }
@@ -44,7 +84,29 @@ fn detect(text: &str) -> Separator {
             best = (split, separator);
         }
     }
-    best.1
+    let may_be_blanks = best.1 != Separator::Blanks && format != Some(Format::Csv);
+    if may_be_blanks && blanks_fit_better(&by_blanks, &sample(best.1), format) { Separator::Blanks } else { best.1 }
+}
+
+/// Whether the separator that was found stands inside labels, or in place of only some of the blanks.
+fn blanks_fit_better(by_blanks: &[Row], by_other: &[Row], format: Option<Format>) -> bool {
+    const MARKS: [char; 3] = [',', ';', '|'];
+    let is_regular = |rows: &[Row]| rows.iter().all(|row| row.cells.len() == rows[0].cells.len());
+    let is_whole = |cell: &str| !cell.is_empty() && !cell.starts_with(MARKS) && !cell.ends_with(MARKS);
+    let has_ends = |row: &Row| is_whole(row.cell(0)) && is_whole(row.cell(1));
+    if by_blanks.len() < by_other.len() || !by_blanks.iter().all(has_ends) {
+        return false;
+    }
+    let leaves_rows_whole = by_other.iter().skip(1).any(|row| row.cells.len() < 2);
+    let is_asked_for = format == Some(Format::EdgeList) && !is_regular(by_other);
+    (is_regular(by_blanks) && (leaves_rows_whole || is_asked_for))
+        || (recurring(by_other) == 0 && recurring(by_blanks) > 0)
+}
+
+/// The rows whose second cell is the first of some row, as the ends of links mostly are.
+fn recurring(rows: &[Row]) -> usize {
+    let firsts: HashSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
+    rows.iter().filter(|row| row.cell(0) != row.cell(1) && firsts.contains(row.cell(1))).count()
 }
 
 /// Whether blanks alone make a regular table, in which any comma is decimal or inside a networkx dictionary.

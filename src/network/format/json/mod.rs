@@ -1,0 +1,142 @@
+//! The formats in JSON, and a document whose values are parsed on demand and know their line.
+
+pub mod geojson;
+pub mod node_link;
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::declarations::clean;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::text::file::line_at;
+
+const DEEPEST: u64 = 200;
+
+/// An object with its keys in lower case and its values unparsed.
+type Object<'a> = BTreeMap<String, &'a RawValue>;
+
+/// The text, so that a value can say on which line it stands.
+#[derive(Clone, Copy)]
+struct Document<'a>(&'a str);
+
+/// Undoes what Python and people add to JSON: `NaN`, `Infinity`, `//` comments and trailing commas.
+fn strict(text: &str) -> Result<String> {
+    limits::memory(text.len() as f64, "reading this file")?;
+    let mut out = String::with_capacity(text.len());
+    let mut rest = text;
+    let mut depth = 0u64;
+    while let Some(at) = rest.find(['"', '/', 'N', 'I', '[', '{', ']', '}']) {
+        out.push_str(&rest[..at]);
+        rest = &rest[at..];
+        let mut length = 1;
+        let mut replacement = None;
+        match rest.as_bytes() {
+            [b'"', string @ ..] => {
+                let mut escaped = false;
+                let closes = |&byte: &u8| {
+                    !std::mem::replace(&mut escaped, false) && {
+                        escaped = byte == b'\\';
+                        byte == b'"'
+                    }
+                };
+                length = string.iter().position(closes).map_or(rest.len(), |end| end + 2);
+            }
+            [b'/', b'/', ..] => (length, replacement) = (rest.find('\n').unwrap_or(rest.len()), Some("")),
+            [b'[' | b'{', ..] => {
+                depth += 1;
+                limits::at_most(DEEPEST, depth as f64, "levels of nesting")?;
+            }
+            [b']' | b'}', ..] => {
+                depth = depth.saturating_sub(1);
+                if let Some(comma) = out.trim_end().strip_suffix(',').map(str::len) {
+                    out.replace_range(comma..=comma, " ");
+                }
+            }
+            _ => {
+                if let Some(word) = ["NaN", "Infinity"].into_iter().find(|word| rest.starts_with(word)) {
+                    out.truncate(out.strip_suffix('-').map_or(out.len(), str::len));
+                    length = word.len();
+                    replacement = Some("null");
+                }
+            }
+        }
+        out.push_str(replacement.unwrap_or(&rest[..length]));
+        rest = &rest[length..];
+    }
+    Ok(out + rest)
+}
+
+/// A string, or a number in its plainest spelling. Anything else names no station.
+fn scalar(value: &RawValue) -> Option<String> {
+    let text = value.get();
+    match text.as_bytes().first()? {
+        b'"' => serde_json::from_str::<String>(text).ok().map(|string| clean(&string)),
+        b'-' | b'0'..=b'9' => Some(text.strip_suffix(".0").unwrap_or(text).to_owned()),
+        // networkx writes a tuple, such as a grid's (0, 1), as a list.
+        b'[' if text.len() as u64 <= limits::LABEL => {
+            serde_json::from_str::<serde_json::Value>(text).ok().map(|list| list.to_string())
+        }
+        _ => None,
+    }
+}
+
+impl<'a> Document<'a> {
+    fn root(self) -> Result<&'a RawValue> {
+        serde_json::from_str(self.0).map_err(|error| Error::input(format!("the JSON is damaged or cut off: {error}")))
+    }
+
+    fn offset(self, value: &RawValue) -> usize {
+        value.get().as_ptr().addr() - self.0.as_ptr().addr()
+    }
+
+    fn error(self, value: &RawValue, error: Error) -> Error {
+        error.on_line(line_at(self.0, self.offset(value)))
+    }
+
+    /// Counts the members of a large value first, each of which will take `bytes`.
+    fn parse<T: Deserialize<'a>>(
+        self,
+        value: &'a RawValue,
+        bytes: f64,
+        complaint: impl FnOnce() -> String,
+    ) -> Result<T> {
+        const LARGE: usize = 100_000;
+        if value.get().len() > LARGE {
+            limits::memory(bytes * members(value) as f64, "reading this file")?;
+        }
+        serde_json::from_str(value.get()).map_err(|_| self.error(value, Error::input(complaint())))
+    }
+
+    /// With its keys as they are written.
+    fn cased_object(self, value: &'a RawValue, what: &str) -> Result<Object<'a>> {
+        self.parse(value, 300.0, || format!("{what} must be an object, in braces"))
+    }
+
+    /// Of `ID` and `id` the second is kept, as it comes later in the order of the keys.
+    fn object(self, value: &'a RawValue, what: &str) -> Result<Object<'a>> {
+        Ok(self.cased_object(value, what)?.into_iter().map(|(key, value)| (key.to_lowercase(), value)).collect())
+    }
+
+    /// The room that is asked for covers what the readers make of each member.
+    fn list(self, value: &'a RawValue, what: &str) -> Result<Vec<&'a RawValue>> {
+        self.parse(value, 300.0, || format!("{what} must be a list, in brackets"))
+    }
+}
+
+/// About the number of members of a list or an object. Brackets inside strings can only mislead an estimate.
+fn members(value: &RawValue) -> usize {
+    let mut depth = 0i64;
+    let mut commas = 0;
+    for byte in value.get().bytes() {
+        match byte {
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth -= 1,
+            b',' if depth <= 1 => commas += 1,
+            _ => {}
+        }
+    }
+    commas + 1
+}
