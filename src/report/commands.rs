@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 
 use super::Summary;
 use crate::study::Measurement;
-use crate::text::words::quoted;
+use crate::text::words::{quoted, shell_word};
 
-/// `--flag value`. Specs stay bare, although `shlex` would quote their `=` and `,`.
+/// `--flag value`.
 fn flag(name: &str, value: &str) -> String {
-    let bare = value.chars().all(|c| c.is_ascii_alphanumeric() || "_-./:=,".contains(c)) && !value.starts_with('=');
-    let word = if bare && !value.is_empty() { value.into() } else { shlex::try_quote(value).unwrap_or_default() };
+    let word = shell_word(value);
     let name: String = name.chars().filter(|c| c.is_ascii_lowercase() || *c == '-').collect();
     format!(" --{name}{}{word}", if value.len() > 1 && value.starts_with('-') { '=' } else { ' ' })
 }

@@ -6,12 +6,35 @@ use serde_json::Value;
 
 use super::{Report, Summary, parameters};
 use crate::study::{Figure, Measurement};
+use crate::text::words::escaped;
 
 /// Users' text for a cell. A spreadsheet would run `=1+1`, and takes a leading apostrophe to mean text.
 pub fn text(cell: &str) -> String {
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
-    if is_formula && !is_number { format!("'{cell}") } else { cell.to_owned() }
+    // Quotes keep a tab or a line's end in its cell. Other control characters would steer a terminal.
+    let cell = escaped(cell, |c| c.is_control() && c != '\t' && c != '\n');
+    if is_formula && !is_number { format!("'{cell}") } else { cell.into_owned() }
+}
+
+/// The `csv` crate's writer, whose errors keep their kind, so that a closed pipe is known for one.
+pub struct Writer<W: Write>(csv::Writer<W>);
+
+impl<W: Write> Writer<W> {
+    pub fn new(out: W) -> Self {
+        Self(csv::Writer::from_writer(out))
+    }
+
+    pub fn write_record<T: AsRef<[u8]>>(&mut self, cells: impl IntoIterator<Item = T>) -> io::Result<()> {
+        self.0.write_record(cells).map_err(|error| match error.kind() {
+            csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+            _ => error.into(),
+        })
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// In its shortest exact form.
@@ -35,7 +58,7 @@ fn names(task: &Measurement) -> Vec<String> {
 impl Summary<'_> {
     /// A row for each task, with a column for each parameter.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
+        let mut writer = Writer::new(out);
         let (header, rows) = self.tidy();
         writer.write_record(header.iter().map(|name| text(name)))?;
         rows.into_iter().try_for_each(|row| writer.write_record(row.into_iter().map(number)))?;
@@ -100,7 +123,7 @@ impl Summary<'_> {
     /// A row for each task, figure and value: its count, P(figure <= value), and P(figure > value) with its interval.
     /// All are shares of all trials, with a failed one counted as an endless time.
     pub fn write_histograms(&self, out: impl Write) -> io::Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
+        let mut writer = Writer::new(out);
         writer.write_record([
             "task",
             "network",

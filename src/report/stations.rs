@@ -41,7 +41,7 @@ impl Stations<'_> {
     /// informed; its mean energy; and its coordinates if it has any.
     pub fn write_csv(&self, confidence: Confidence, out: impl Write) -> io::Result<()> {
         let network = self.task.network();
-        let mut writer = csv::Writer::from_writer(out);
+        let mut writer = cells::Writer::new(out);
         let axes = &["x", "y", "z"][..network.dimensions()];
         let header = [
             "station",

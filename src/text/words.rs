@@ -30,10 +30,33 @@ pub fn bytes(size: f64) -> String {
 
 /// Escapes control characters, so that a label can neither break a line nor steer a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(char::is_control) {
+    escaped(text, char::is_control)
+}
+
+/// Spells out the characters that are `unfit`, as in `\n` and `\u{1b}`.
+pub fn escaped(text: &str, unfit: fn(char) -> bool) -> Cow<'_, str> {
+    if !text.contains(unfit) {
         return Cow::Borrowed(text);
     }
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars().map(|c| if unfit(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// One word for a POSIX shell. Specs stay bare, although `shlex` would quote their `=` and `,`.
+pub fn shell_word(text: &str) -> Cow<'_, str> {
+    let is_bare = text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./:=,".contains(c)) && !text.starts_with('=');
+    if is_bare && !text.is_empty() {
+        return Cow::Borrowed(text);
+    }
+    if !text.contains(char::is_control) {
+        return shlex::try_quote(text).unwrap_or_default();
+    }
+    let spelt = |c: char| match c {
+        _ if c.is_control() || c == '\'' || c == '\\' => {
+            c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect()
+        }
+        _ => c.to_string(),
+    };
+    format!("$'{}'", text.chars().map(spelt).collect::<String>()).into()
 }
 
 /// A user's text in quotes, cut short if it is long.

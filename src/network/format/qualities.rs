@@ -1,6 +1,6 @@
 //! The qualities that a file gives its links.
 
-use crate::text::words::counted;
+use crate::text::words::{counted, shell_word};
 
 /// Whether a column or an attribute of this name says how many packets arrive.
 pub fn names_a_delivery(name: &str) -> bool {
@@ -25,7 +25,7 @@ impl Zeros {
     }
 
     pub fn note(&self) -> Option<String> {
-        let column = shlex::try_quote(&self.column).unwrap_or_default();
+        let column = shell_word(&self.column);
         let rows = counted(self.count, "row");
         (self.count > 0)
             .then(|| format!("made links of {rows} with a quality of 0; --delivery {column} leaves such rows out"))

@@ -4,8 +4,16 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
+use foldhash::HashSet;
+
 use super::{Format, recognise};
 use crate::network::Network;
+use crate::text::words::escaped;
+
+/// XML 1.0 has no way to write these, not even by number.
+fn is_unfit_for_xml(c: char) -> bool {
+    (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
 
 impl Format {
     /// The format in which a file of this name is written: GraphML for `.graphml` and `.xml`, and otherwise an edge
@@ -21,7 +29,8 @@ impl Format {
 }
 
 impl Network {
-    /// Writes [`Format::EdgeList`] or [`Format::GraphMl`]; any other format is an error.
+    /// Writes [`Format::EdgeList`] or [`Format::GraphMl`]; any other format is an error. In GraphML, a control
+    /// character that XML forbids is spelt out, as in `\u{1b}`.
     pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
         match format {
             Format::EdgeList => self.write_edge_list(&mut out),
@@ -51,8 +60,16 @@ impl Network {
             let escape = |c: char| {
                 if c.is_control() || "<>&\"'".contains(c) { format!("&#{};", u32::from(c)) } else { c.to_string() }
             };
-            self.label(station).chars().map(escape).collect()
+            escaped(&self.label(station), is_unfit_for_xml).chars().map(escape).collect()
         };
+        let stations = 0..self.stations() as u32;
+        if stations.clone().any(|station| self.label(station).contains(is_unfit_for_xml))
+            && stations.clone().map(id).collect::<HashSet<_>>().len() < stations.len()
+        {
+            return Err(io::Error::other(
+                "two labels differ only in how a control character is spelt: write an edge list",
+            ));
+        }
         let axes = &["x", "y", "z"][..self.dimensions()];
         writeln!(
             out,
