@@ -27,6 +27,7 @@ mod error;
 #[doc(hidden)]
 pub mod internals;
 mod limits;
+mod memory;
 mod network;
 mod protocol;
 mod rare;

@@ -60,23 +60,7 @@ pub fn short_of_memory(what: &str, needed: f64, free: f64) -> Error {
 /// The bytes that this process may still take. `None` if the system does not say, or `needed` is too little to ask.
 pub fn room_for(needed: f64) -> Option<f64> {
     const TRIVIAL: f64 = 64e6;
-    if needed < TRIVIAL {
-        return None;
-    }
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    // A control group's own "free" figure counts the page cache, which the kernel gives back.
-    let container = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
-    let machine = Some(system.available_memory()).filter(|&free| free > 0);
-    [machine, container, address_space()].into_iter().flatten().min().map(|free| free as f64)
-}
-
-/// What `ulimit -v` allows, less a share for the code, the stacks and the allocator's reserves.
-fn address_space() -> Option<u64> {
-    #[cfg(target_os = "linux")]
-    return rlimit::Resource::AS.get_soft().ok().map(|limit| limit / 4 * 3);
-    #[cfg(not(target_os = "linux"))]
-    None
+    if needed < TRIVIAL { None } else { crate::memory::free().map(|free| free as f64) }
 }
 
 pub fn trials(trials: u64) -> Result<()> {
