@@ -35,6 +35,7 @@ impl Task {
     fn trace(&self, py: Python, settings: Settings) -> Outcome<Printed> {
         py.detach(|| {
             let trace = settings.apply(Replay::new(&self.0))?.execute()?;
+            trace.check_room()?;
             Ok((trace.to_json(), trace.to_string()))
         })
     }

@@ -25,5 +25,9 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> Outcome {
     let task = arguments.task.task(&arguments.reading)?;
     let trace = arguments.replay.apply(Replay::new(&task))?.execute()?;
-    if arguments.json { output::print(trace.to_json() + "\n") } else { output::print(trace) }
+    if arguments.json {
+        output::write(|out| trace.write_json(&mut *out).and_then(|()| writeln!(out)))
+    } else {
+        output::print(trace)
+    }
 }

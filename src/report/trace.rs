@@ -1,18 +1,25 @@
 //! A trace as text and as JSON.
 
+use std::borrow::Cow;
 use std::fmt::{self, Formatter};
+use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
 use super::text::{describe, entry};
-use crate::study::Trace;
+use crate::study::{BusyRound, Trace};
 use crate::text::words::{counted, grouped, printable};
 
 impl Trace<'_> {
     /// The trial's figures and every round in which somebody transmitted, as one JSON object.
     pub fn to_json(&self) -> String {
-        let network = self.task.network();
-        let labels = |stations: &[u32]| -> Vec<_> { stations.iter().map(|&station| network.label(station)).collect() };
+        let mut bytes = Vec::new();
+        self.write_json(&mut bytes).expect("memory takes every write");
+        String::from_utf8(bytes).expect("JSON is UTF-8")
+    }
+
+    /// The same, written round by round.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
         let description = self.task.description();
         let head = json!({
             "network": description.network,
@@ -23,32 +30,36 @@ impl Trace<'_> {
             "time": self.time(),
             "termination": self.termination(),
             "energy": self.energy(),
-            "never_reached": labels(&self.never_reached),
+            "never_reached": self.labels(&self.never_reached),
         });
-        // Round by round, as a tree of values for a long trace would take many times the room of its text.
-        let mut text = head.to_string();
-        text.pop();
-        text.push_str(",\"rounds\":[");
-        for (index, round) in self.rounds.iter().enumerate() {
-            let informed =
-                round.informed.iter().map(|&(to, by)| json!({"station": network.label(to), "by": network.label(by)}));
-            let collisions = round
-                .collisions
-                .iter()
-                .map(|(at, senders)| json!({"station": network.label(*at), "senders": labels(senders)}));
-            let (phase, window) = self.task.schedule().locate(round.number).unzip();
-            let object = json!({
-                "round": round.number,
-                "phase": phase,
-                "window": window,
-                "senders": labels(&round.senders),
-                "informed": informed.collect::<Value>(),
-                "collisions": collisions.collect::<Value>(),
-            });
-            text.push_str(if index == 0 { "" } else { "," });
-            text.push_str(&object.to_string());
-        }
-        text + "]}"
+        let mut head = head.to_string();
+        head.pop();
+        write!(out, "{head},\"rounds\":[")?;
+        let mut comma = "";
+        self.each_round(|round| write!(out, "{}{}", std::mem::replace(&mut comma, ","), self.round_object(round)))?;
+        out.write_all(b"]}")
+    }
+
+    fn labels(&self, stations: &[u32]) -> Vec<Cow<'_, str>> {
+        stations.iter().map(|&station| self.task.network().label(station)).collect()
+    }
+
+    fn round_object(&self, round: &BusyRound) -> Value {
+        let label = |station: u32| self.task.network().label(station);
+        let informed = round.informed.iter().map(|&(to, by)| json!({"station": label(to), "by": label(by)}));
+        let collisions = round
+            .collisions
+            .iter()
+            .map(|(at, senders)| json!({"station": label(*at), "senders": self.labels(senders)}));
+        let (phase, window) = self.task.schedule().locate(round.number).unzip();
+        json!({
+            "round": round.number,
+            "phase": phase,
+            "window": window,
+            "senders": self.labels(&round.senders),
+            "informed": informed.collect::<Value>(),
+            "collisions": collisions.collect::<Value>(),
+        })
     }
 
     /// Labels that hold the commas or blanks of the list stand in quotes.
@@ -58,6 +69,30 @@ impl Trace<'_> {
             if label.contains([',', ';', ' ']) { format!("\"{label}\"") } else { label }
         };
         stations.into_iter().map(shown).collect::<Vec<_>>().join(", ")
+    }
+
+    fn write_round(&self, f: &mut Formatter, round: &BusyRound) -> fmt::Result {
+        let verb = if round.senders.len() == 1 { "transmits" } else { "transmit" };
+        writeln!(f, "  round {}: {} {verb}", round.number, self.list(round.senders.iter().copied()))?;
+        let mut informed = round.informed.clone();
+        informed.sort_by_key(|&(_, sender)| sender);
+        for group in informed.chunk_by(|a, b| a.1 == b.1) {
+            writeln!(
+                f,
+                "      {} informs {}",
+                self.list([group[0].1]),
+                self.list(group.iter().map(|&(listener, _)| listener))
+            )?;
+        }
+        for (listener, senders) in &round.collisions {
+            writeln!(
+                f,
+                "      collision at {} between {}",
+                self.list([*listener]),
+                self.list(senders.iter().copied())
+            )?;
+        }
+        Ok(())
     }
 
     fn outcome(&self, f: &mut Formatter) -> fmt::Result {
@@ -78,33 +113,14 @@ impl fmt::Display for Trace<'_> {
         describe(f, self.task.description())?;
         entry(f, "trial", format_args!("{} with seed {}", self.trial, self.seed))?;
         let mut heading = None;
-        for round in &self.rounds {
+        self.each_round(|round| {
             if let Some((phase, window)) = self.task.schedule().locate(round.number)
                 && heading.replace((phase, window)) != Some((phase, window))
             {
                 writeln!(f, "\nphase {phase}, window {window}")?;
             }
-            let verb = if round.senders.len() == 1 { "transmits" } else { "transmit" };
-            writeln!(f, "  round {}: {} {verb}", round.number, self.list(round.senders.iter().copied()))?;
-            let mut informed = round.informed.clone();
-            informed.sort_by_key(|&(_, sender)| sender);
-            for group in informed.chunk_by(|a, b| a.1 == b.1) {
-                writeln!(
-                    f,
-                    "      {} informs {}",
-                    self.list([group[0].1]),
-                    self.list(group.iter().map(|&(listener, _)| listener))
-                )?;
-            }
-            for (listener, senders) in &round.collisions {
-                writeln!(
-                    f,
-                    "      collision at {} between {}",
-                    self.list([*listener]),
-                    self.list(senders.iter().copied())
-                )?;
-            }
-        }
+            self.write_round(f, round)
+        })?;
         writeln!(f)?;
         self.outcome(f)
     }

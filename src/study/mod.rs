@@ -21,6 +21,7 @@ pub use run::Run;
 pub use stations::Stations;
 pub use sweep::{Plan, Sweep, cluster};
 pub use task::Task;
+pub(crate) use trace::BusyRound;
 pub use trace::{Replay, Trace};
 pub use tune::{Front, Tune};
 pub use window::{Window, WindowLaw};

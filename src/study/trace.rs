@@ -1,14 +1,18 @@
 //! One trial of a run, replayed on the reference engine with everything that happened in it.
 
+use std::collections::BTreeSet;
+use std::sync::atomic::AtomicBool;
+
 use super::Task;
 use crate::bits::BLOCK;
-use crate::engine::reference::{Reference, Round};
+use crate::engine::reference::{Reference, Round, Trial};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{count, verbatim};
 
 /// One trial, round by round. It prints as text, and [`to_json`](Self::to_json) gives the same as data.
+/// It keeps no round: each is played again while it is printed, so a trace of any length can be written out.
 ///
 /// ```
 /// use radiocast::{Network, Task, Trace};
@@ -24,7 +28,8 @@ pub struct Trace<'a> {
     pub(crate) task: &'a Task,
     pub(crate) seed: u64,
     pub(crate) trial: u64,
-    pub(crate) rounds: Vec<BusyRound>,
+    /// The stations to which it is narrowed.
+    only: Vec<u32>,
     pub(crate) never_reached: Vec<u32>,
     /// For each station.
     pub(crate) transmissions: Vec<u64>,
@@ -43,60 +48,88 @@ pub(crate) struct BusyRound {
     pub collisions: Vec<(u32, Vec<u32>)>,
 }
 
+impl BusyRound {
+    fn new(round: &Round) -> Self {
+        let sorted = |stations: &[u32]| {
+            let mut stations = stations.to_vec();
+            stations.sort_unstable();
+            stations
+        };
+        let mut busy =
+            Self { number: round.number, senders: sorted(round.senders), informed: vec![], collisions: vec![] };
+        for (&station, senders) in round.reached {
+            match senders[..] {
+                [sender] => busy.informed.push((station, sender)),
+                _ => busy.collisions.push((station, sorted(senders))),
+            }
+        }
+        busy
+    }
+
+    /// Keeps only what one station sent, and what it heard before it was informed.
+    fn narrow_to(&mut self, station: u32) {
+        self.informed.retain(|&(listener, sender)| listener == station || sender == station);
+        self.collisions.retain(|(listener, senders)| *listener == station || senders.contains(&station));
+        let mut involved = BTreeSet::from([station]);
+        involved.extend(self.informed.iter().map(|&(_, sender)| sender));
+        involved.extend(self.collisions.iter().flat_map(|(_, senders)| senders));
+        self.senders.retain(|sender| involved.contains(sender));
+    }
+}
+
+/// Plays a trial on the reference engine, until `watch` returns false.
+fn play(task: &Task, seed: u64, trial: u64, watch: impl FnMut(Round) -> bool) -> Option<Trial> {
+    let block = task.key(seed).child(trial / BLOCK as u64);
+    Reference(task.inputs()).play(block, (trial % BLOCK as u64) as usize, &AtomicBool::new(false), watch)
+}
+
 impl<'a> Trace<'a> {
     /// Replays trial number `trial`, from 0, of any run of `task` with this seed.
     pub fn new(task: &'a Task, seed: u64, trial: u64) -> Result<Self> {
-        let stations = task.network().stations();
-        let reference = Reference(task.inputs());
-        limits::memory(3.0 * reference.bytes(stations), "a trace of this task")?;
-        let mut rounds = Vec::new();
-        let record = |round: Round| {
-            let mut busy = BusyRound {
-                number: round.number,
-                senders: round.senders.to_vec(),
-                informed: vec![],
-                collisions: vec![],
-            };
-            busy.senders.sort_unstable();
-            for (&station, senders) in round.reached {
-                if let [sender] = senders[..] {
-                    busy.informed.push((station, sender));
-                } else {
-                    let mut senders = senders.clone();
-                    senders.sort_unstable();
-                    busy.collisions.push((station, senders));
-                }
-            }
-            rounds.push(busy);
-            true
-        };
-        let block = trial / BLOCK as u64;
-        let position = (trial % BLOCK as u64) as usize;
-        let played = reference.play(task.key(seed).child(block), position, record);
-        let played = played.ok_or_else(|| Error::system("the replay was stopped"))?;
+        limits::memory(2.0 * Reference(task.inputs()).bytes(task.widest_frontier()), "a trace of this task")?;
+        let played = play(task, seed, trial, |_| true).ok_or_else(|| Error::system("the replay was stopped"))?;
         let never_reached =
             (0..).zip(played.first_phases).filter(|(_, phase)| phase.is_none()).map(|(station, _)| station).collect();
         let time = played.time;
         let termination = played.termination;
         let transmissions = played.energy;
-        Ok(Self { task, seed, trial, rounds, never_reached, transmissions, time, termination })
+        Ok(Self { task, seed, trial, only: Vec::new(), never_reached, transmissions, time, termination })
     }
 
     /// Keeps only what one station sent, and what it heard before it was informed.
     pub fn only_station(mut self, label: &str) -> Result<Self> {
-        let station = self.task.network().find("station", label)?;
-        self.rounds.retain_mut(|round| {
-            round.informed.retain(|&(listener, sender)| listener == station || sender == station);
-            round.collisions.retain(|(listener, senders)| *listener == station || senders.contains(&station));
-            let involved = |sender: &u32| {
-                *sender == station
-                    || round.informed.iter().any(|(_, from)| from == sender)
-                    || round.collisions.iter().any(|(_, from)| from.contains(sender))
-            };
-            round.senders = round.senders.iter().copied().filter(involved).collect();
-            !round.senders.is_empty()
-        });
+        self.only.push(self.task.network().find("station", label)?);
         Ok(self)
+    }
+
+    /// Plays it again, and shows each round that is kept, until that fails.
+    pub(crate) fn each_round<E>(
+        &self,
+        mut show: impl FnMut(&BusyRound) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let mut shown = Ok(());
+        play(self.task, self.seed, self.trial, |round| {
+            let concerns = |station: &u32| round.senders.contains(station) || round.reached.contains_key(station);
+            if self.only.iter().all(concerns) {
+                let mut busy = BusyRound::new(&round);
+                self.only.iter().for_each(|&station| busy.narrow_to(station));
+                shown = if busy.senders.is_empty() { Ok(()) } else { show(&busy) };
+            }
+            shown.is_ok()
+        });
+        shown
+    }
+
+    /// Refuses a trace that is too long to hold as text and as parsed JSON, and not only to write out.
+    pub fn check_room(&self) -> Result<()> {
+        const A_LABEL: f64 = 100.0;
+        let mut labels = 0;
+        self.each_round(|round| {
+            let rivals: usize = round.collisions.iter().map(|(_, senders)| 4 + senders.len()).sum();
+            labels += 8 + round.senders.len() + 4 * round.informed.len() + rivals;
+            Ok::<_, Error>(())
+        })?;
+        limits::memory(A_LABEL * labels as f64, "to hold this whole trace, and not one station's,")
     }
 
     /// The round in which the last station was informed, plus 1. `None` if the trial failed.

@@ -4,13 +4,12 @@
 mod coins;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Block, Inputs, Outcomes, Sampler, StationSums};
 use crate::bits::Key;
 use crate::engine::choices::{Choice, Turn};
-use crate::protocol::{Law, Turnout};
+use crate::protocol::{Law, Turnout, Window};
 use coins::Coins;
 
 #[derive(Clone, Copy)]
@@ -38,19 +37,32 @@ pub struct Round<'a> {
 impl Reference<'_> {
     /// An estimate of the bytes that a trial takes, if `frontier` stations have schedules at once.
     pub fn bytes(self, frontier: u64) -> f64 {
-        const AGENDA_ENTRY: f64 = 80.0;
+        const ENTRY: f64 = 100.0;
         let Inputs { graph, schedule, .. } = self.0;
-        let by_chance: f64 = schedule.windows.iter().flat_map(|window| &window.chances).sum();
-        let transmissions = (2.0 + by_chance) * f64::from(schedule.repeats);
-        24.0 * graph.stations() as f64 + frontier as f64 * transmissions * AGENDA_ENTRY
+        let in_window = |window: &Window| 2.0 + window.chances.iter().sum::<f64>();
+        let in_phase = frontier as f64 * schedule.windows.iter().map(in_window).sum::<f64>();
+        let busy_rounds = if schedule.phased { in_phase.min(schedule.phase_rounds() as f64) } else { in_phase };
+        let reached = frontier as f64 * (ENTRY + 24.0 * graph.links() as f64 / graph.stations() as f64);
+        24.0 * graph.stations() as f64 + 8.0 * in_phase + ENTRY * busy_rounds + reached
     }
 
-    /// Plays trial `trial` of the block with key `block`. Gives up if `watch`, which sees every round, returns false.
-    pub fn play(self, block: Key, trial: usize, mut watch: impl FnMut(Round) -> bool) -> Option<Trial> {
+    /// Plays trial `trial` of the block with key `block`. Gives up if `stop` is raised, or if `watch`, which sees every
+    /// round, returns false.
+    pub fn play(
+        self,
+        block: Key,
+        trial: usize,
+        stop: &AtomicBool,
+        mut watch: impl FnMut(Round) -> bool,
+    ) -> Option<Trial> {
         let Inputs { graph, source, schedule } = self.0;
         let stations = graph.stations();
+        let length = schedule.phase_rounds();
         let mut first_phases = vec![None; stations];
         let mut energy = vec![0; stations];
+        // Who begins a phase in which round, with its number and that of the station's first. A phase is drawn only
+        // when it begins, so that no whole schedule is ever held.
+        let mut starts: BTreeMap<u64, Vec<(u32, u64, u64)>> = BTreeMap::new();
         // Who will transmit in which round. A round that is not here is silent.
         let mut agenda: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
         let mut newly_informed = vec![source];
@@ -61,14 +73,27 @@ impl Reference<'_> {
             for station in newly_informed {
                 // Without phases, a station's own clock starts now.
                 let zero = if schedule.phased { 0 } else { now };
-                let length = schedule.phase_rounds();
                 let phases = schedule.active_phases(u64::div_ceil(now - zero, length));
-                let rounds = self.transmissions(block.child(station.into()), trial, phases.clone());
                 first_phases[station as usize] = Some(zero + phases.start);
-                energy[station as usize] = rounds.len() as u64;
                 time = now;
                 termination = zero + phases.end * length;
-                rounds.into_iter().for_each(|round| agenda.entry(zero + round).or_default().push(station));
+                starts.entry(zero + phases.start * length).or_default().push((station, phases.start, phases.start));
+            }
+            while let Some(next) =
+                starts.first_entry().filter(|next| agenda.keys().next().is_none_or(|round| next.key() <= round))
+            {
+                let (start, starters) = next.remove_entry();
+                for (station, phase, first) in starters {
+                    if stop.load(Ordering::Relaxed) {
+                        return None;
+                    }
+                    let rounds = self.transmissions(block.child(station.into()), trial, phase, first);
+                    energy[station as usize] += rounds.len() as u64;
+                    rounds.into_iter().for_each(|round| agenda.entry(start + round).or_default().push(station));
+                    if schedule.active_phases(first).contains(&(phase + 1)) {
+                        starts.entry(start + length).or_default().push((station, phase + 1, first));
+                    }
+                }
             }
             let Some((round, senders)) = agenda.pop_first() else { break };
             let mut reached: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
@@ -93,42 +118,40 @@ impl Reference<'_> {
         })
     }
 
-    /// The rounds in which a station that is active in `phases` transmits.
-    fn transmissions(self, station: Key, trial: usize, phases: Range<u64>) -> Vec<u64> {
+    /// The rounds of a phase in which a station transmits, if `first` was its first phase.
+    fn transmissions(self, station: Key, trial: usize, phase: u64, first: u64) -> Vec<u64> {
         let schedule = self.0.schedule;
         let mut rounds = Vec::new();
-        for phase in phases.clone() {
-            let index = phase % u64::from(schedule.epoch);
-            for (number, window) in schedule.windows.iter().enumerate() {
-                let stream = |choice| station.stream(Turn::in_phase(schedule, number, phase), choice);
-                let coins = |choice| Coins::new(stream(choice), trial);
-                let takes_part = match window.turnout {
-                    Turnout::Always => true,
-                    Turnout::FirstPhaseInsideEpoch => phase == phases.start && index != 0,
-                    Turnout::Chance(chance) => coins(Choice::Index).chance(chance),
-                    Turnout::FirstPhase => phase == phases.start,
-                    Turnout::AtIndex(wanted) => index == u64::from(wanted),
-                    Turnout::OnceAnEpoch => index == coins(Choice::Index).below(schedule.epoch),
-                };
-                if !takes_part {
-                    continue;
+        let index = phase % u64::from(schedule.epoch);
+        for (number, window) in schedule.windows.iter().enumerate() {
+            let stream = |choice| station.stream(Turn::in_phase(schedule, number, phase), choice);
+            let coins = |choice| Coins::new(stream(choice), trial);
+            let takes_part = match window.turnout {
+                Turnout::Always => true,
+                Turnout::FirstPhaseInsideEpoch => phase == first && index != 0,
+                Turnout::Chance(chance) => coins(Choice::Index).chance(chance),
+                Turnout::FirstPhase => phase == first,
+                Turnout::AtIndex(wanted) => index == u64::from(wanted),
+                Turnout::OnceAnEpoch => index == coins(Choice::Index).below(schedule.epoch),
+            };
+            if !takes_part {
+                continue;
+            }
+            let start = schedule.window_start(number);
+            let k = u64::from(window.k);
+            let mut own = coins(Choice::Rounds);
+            match window.law {
+                Law::Bins(ladder) => {
+                    let goes_on = |&step: &u32| coins(Choice::GoOn(step)).chance(ladder.go_on);
+                    let passed = (0..ladder.one_of - 1).take_while(goes_on).count() as u64;
+                    rounds.push(start + passed * k + own.below(window.k));
                 }
-                let start = phase * schedule.phase_rounds() + schedule.window_start(number);
-                let k = u64::from(window.k);
-                let mut own = coins(Choice::Rounds);
-                match window.law {
-                    Law::Bins(ladder) => {
-                        let goes_on = |&step: &u32| coins(Choice::GoOn(step)).chance(ladder.go_on);
-                        let passed = (0..ladder.one_of - 1).take_while(goes_on).count() as u64;
-                        rounds.push(start + passed * k + own.below(window.k));
-                    }
-                    Law::Decay => rounds.extend((start..start + k).take_while(|&round| round == start || own.toss())),
-                    Law::Green => rounds.extend([start].into_iter().chain((start + 1..start + k).find(|_| own.toss()))),
-                    Law::Aloha => {
-                        let coins = |round: u64| Coins::new(stream(Choice::Rounds).child(round), trial);
-                        let sends = |&round: &u64| coins(round).chance(window.chances[round as usize]);
-                        rounds.extend((0..k).filter(sends).map(|round| start + round));
-                    }
+                Law::Decay => rounds.extend((start..start + k).take_while(|&round| round == start || own.toss())),
+                Law::Green => rounds.extend([start].into_iter().chain((start + 1..start + k).find(|_| own.toss()))),
+                Law::Aloha => {
+                    let coins = |round: u64| Coins::new(stream(Choice::Rounds).child(round), trial);
+                    let sends = |&round: &u64| coins(round).chance(window.chances[round as usize]);
+                    rounds.extend((0..k).filter(sends).map(|round| start + round));
                 }
             }
         }
@@ -141,7 +164,9 @@ impl Sampler for Reference<'_> {
         outcomes.failed = [0; 8];
         outcomes.transmissions = 0;
         for index in block.trials.clone() {
-            let Some(trial) = self.play(block.key, index, |_| !stop.load(Ordering::Relaxed)) else { return false };
+            let Some(trial) = self.play(block.key, index, stop, |_| !stop.load(Ordering::Relaxed)) else {
+                return false;
+            };
             outcomes.failed[index / 64] |= u64::from(trial.time.is_none()) << (index % 64);
             outcomes.time[index] = trial.time.unwrap_or(0);
             outcomes.termination[index] = trial.termination;

@@ -1,5 +1,7 @@
 //! Counts what `aloha` windows cost, and `decay` and `green` ones after their round 0. For `decay` this is most of a run's coins.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use crate::bits::planes::{Numbers, add};
 use crate::bits::{Coins, Key, Word};
 use crate::protocol::{Law, Window};
@@ -10,16 +12,17 @@ const UNSEEN: u32 = 12;
 /// The windows whose unseen coins cost at most 255, a sum that stays in eight registers.
 const BATCH: usize = 21;
 
-/// Adds, in `trials`, the later transmissions of one window for each stream.
+/// Adds, in `trials`, the later transmissions of one window for each stream, unless `stop` is raised.
 #[inline(always)]
 pub fn add_later_transmissions<W: Word>(
     sum: &mut Numbers<W>,
     window: &Window,
     mut streams: impl Iterator<Item = Key>,
     trials: W,
+    stop: &AtomicBool,
 ) {
     if window.law == Law::Aloha {
-        for stream in streams {
+        for stream in streams.take_while(|_| !stop.load(Ordering::Relaxed)) {
             for (round, &chance) in (0..).zip(&window.chances) {
                 sum.add([Coins::new(stream.child(round)).chance(chance, trials)], 1);
             }

@@ -3,6 +3,7 @@
 //! What a schedule fixes is arithmetic. Only the rest is drawn, and summed in bit planes.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::coin_costs::add_later_transmissions;
 use crate::bits::planes::{Numbers, exceeds};
@@ -115,7 +116,7 @@ impl<'a, W: Word> Meter<'a, W> {
         self.schedule.windows.iter().any(|window| !window.turnout.is_per_phase())
     }
 
-    /// Charges each station for a whole schedule from `first_phase`, in its trials.
+    /// Charges each station for a whole schedule from `first_phase`, in its trials. It gives up if `stop` is raised.
     #[inline(always)]
     pub fn charge(
         &mut self,
@@ -123,6 +124,7 @@ impl<'a, W: Word> Meter<'a, W> {
         first_phase: u64,
         stations: impl Iterator<Item = (u32, W)>,
         sums: &mut [StationSums],
+        stop: &AtomicBool,
     ) {
         let schedule = self.schedule;
         let epoch = u64::from(self.schedule.epoch);
@@ -140,6 +142,9 @@ impl<'a, W: Word> Meter<'a, W> {
             if spent.cost.uncertain.is_empty() {
                 continue;
             }
+            if stop.load(Ordering::Relaxed) {
+                break;
+            }
             let station = block.child(number.into());
             self.extra.clear();
             for drawn in &spent.cost.uncertain {
@@ -156,7 +161,11 @@ impl<'a, W: Word> Meter<'a, W> {
                         self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
                         if may_cost_more {
                             let stream = std::iter::once(station.stream(turn, Choice::Rounds));
-                            kernel!(CostByChance, W, add_later_transmissions(&mut self.extra, window, stream, using));
+                            kernel!(
+                                CostByChance,
+                                W,
+                                add_later_transmissions(&mut self.extra, window, stream, using, stop)
+                            );
                         }
                     }
                     continue;
@@ -175,7 +184,7 @@ impl<'a, W: Word> Meter<'a, W> {
                 }
                 if may_cost_more {
                     let streams = drawn.turns.clone().map(|number| station.stream(turn(number), Choice::Rounds));
-                    kernel!(CostOfCoins, W, add_later_transmissions(&mut self.extra, window, streams, using));
+                    kernel!(CostOfCoins, W, add_later_transmissions(&mut self.extra, window, streams, using, stop));
                 }
             }
             spent.most_extra.raise(&self.extra, W::ALL);

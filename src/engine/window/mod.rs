@@ -92,7 +92,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
         self.frontier.reset(trials);
         let mut phase = 0;
         loop {
-            kernel!(StartSchedules, W, self.start_schedules(key, phase, sums));
+            kernel!(StartSchedules, W, self.start_schedules(key, phase, stop, sums));
             if self.frontier.listeners.ranks.is_empty() {
                 return true;
             }
@@ -100,7 +100,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
                 return false;
             }
             for window in 0..self.schedule.windows.len() {
-                self.player.play(&mut self.frontier, phase, window);
+                self.player.play(&mut self.frontier, phase, window, stop);
             }
             phase += 1;
             self.frontier.end_phase(phase);
@@ -109,7 +109,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
 
     /// The stations that have just been informed have `phase` as their first.
     #[inline(always)]
-    fn start_schedules(&mut self, key: Key, phase: u64, sums: &mut [StationSums]) {
+    fn start_schedules(&mut self, key: Key, phase: u64, stop: &AtomicBool, sums: &mut [StationSums]) {
         let anyone = self.frontier.start_schedules(key, phase);
         let Frontier { layout, senders, awake, informed, .. } = &mut self.frontier;
         if !sums.is_empty() {
@@ -125,7 +125,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
         *awake = self.pacer.awake;
         if let Some(meter) = self.meter.as_mut().filter(|meter| meter.depends_on_start()) {
             let stations = informed.iter().map(|&(rank, trials)| (layout.station(rank), trials));
-            kernel!(CountEnergyByStart, W, meter.charge(key, phase, stations, sums));
+            kernel!(CountEnergyByStart, W, meter.charge(key, phase, stations, sums, stop));
         }
     }
 
@@ -134,11 +134,11 @@ impl<'a, W: Word> BitParallel<'a, W> {
     fn charge_all(&mut self, key: Key, trials: W, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
         let Frontier { layout, listeners, .. } = &self.frontier;
         if let Some(meter) = self.meter.as_mut().filter(|meter| !meter.depends_on_start()) {
-            let stations = layout.ranks().take_while(|_| !stop.load(Ordering::Relaxed)).map(
+            let stations = layout.ranks().map(
                 #[inline(always)]
                 |rank| (layout.station(rank), trials & !listeners.uninformed(rank)),
             );
-            kernel!(CountEnergy, W, meter.charge(key, 0, stations, sums));
+            kernel!(CountEnergy, W, meter.charge(key, 0, stations, sums, stop));
         }
         !stop.load(Ordering::Relaxed)
     }

@@ -1,5 +1,7 @@
 //! Plays one window of one phase for a block: who hears a single, and, where a trial may end, in which round.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::bins::{Bins, Rival, Scratch};
 use super::coin_laws::{self, GOING, LONG, SHORT};
 use super::contests::{Contests, may_end, serve};
@@ -54,7 +56,7 @@ impl<'a, W: Word> Player<'a, W> {
     }
 
     #[inline(always)]
-    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, window: usize) {
+    pub fn play(&mut self, frontier: &mut Frontier<W>, phase: u64, window: usize, stop: &AtomicBool) {
         let index = phase % u64::from(self.schedule.epoch);
         let turn = Turn::in_phase(self.schedule, window, phase);
         let role = match (self.schedule.windows[window].turnout, index) {
@@ -73,7 +75,7 @@ impl<'a, W: Word> Player<'a, W> {
         }
         match self.schedule.windows[window].law {
             Law::Bins(_) => self.play_bins(frontier, window, turn, role),
-            Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, window, turn, role),
+            Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, window, turn, role, stop),
         }
     }
 
@@ -164,7 +166,7 @@ impl<'a, W: Word> Player<'a, W> {
     }
 
     #[inline(always)]
-    fn play_coins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
+    fn play_coins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role, stop: &AtomicBool) {
         // Under `aloha` even a lone participant may be silent. Under the others round 0 needs no draw.
         let (contested, first) =
             if self.schedule.windows[window].law == Law::Aloha { (W::ALL, 0) } else { (W::NONE, 1) };
@@ -185,7 +187,7 @@ impl<'a, W: Word> Player<'a, W> {
         } else {
             kernel!(ShortStretch, W, self.play_stretch::<SHORT>(frontier, window, turn, first, everyone))
         };
-        while !self.contests.list().is_empty() {
+        while !self.contests.list().is_empty() && !stop.load(Ordering::Relaxed) {
             round = kernel!(LaterStretch, W, self.play_stretch::<SHORT>(frontier, window, turn, round, None));
         }
     }
