@@ -32,6 +32,8 @@ pub struct ProtocolBuilder {
     pub(super) windows: Vec<WindowBuilder>,
     pub(super) repeats: Formula,
     pub(super) epoch: Formula,
+    /// The file that it was read from.
+    pub(super) text: Option<String>,
 }
 
 impl ProtocolBuilder {
@@ -39,7 +41,7 @@ impl ProtocolBuilder {
     pub fn new(name: &str) -> Self {
         let repeats = Formula::new("repeats", 1);
         let epoch = Formula::new("epoch", 1);
-        Self { name: name.to_owned(), parameters: Vec::new(), windows: Vec::new(), repeats, epoch }
+        Self { name: name.to_owned(), parameters: Vec::new(), windows: Vec::new(), repeats, epoch, text: None }
     }
 
     /// Declares a parameter. Its default may use n and the parameters before it.

@@ -20,6 +20,7 @@ pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
     let top = toml_text::parse(text)?;
     let reader = Reader(text);
     let mut design = ProtocolBuilder::new(name);
+    design.text = Some(text.to_owned());
     if let Some(version) = reader.formula(&top, "version")?.filter(|version| parse_count(&version.text) != Ok(1)) {
         return Err(version.blame(Error::input("this release knows only version 1: upgrade radiocast")));
     }

@@ -118,6 +118,11 @@ impl Protocol {
         }
     }
 
+    /// What its file says, if it has one.
+    pub(crate) fn text(&self) -> Option<&str> {
+        if let Kind::Designed(design) = &self.kind { design.text.as_deref() } else { None }
+    }
+
     /// Whether the spec sets it.
     pub(crate) fn is_given(&self, parameter: &str) -> bool {
         self.spec.text(parameter).is_some()

@@ -1,5 +1,7 @@
 //! One HTML page that needs no other file and runs no script.
 
+use std::collections::BTreeSet;
+
 use super::plot::{PlotKind, escape};
 use super::{Summary, parameters};
 use crate::text::words::{counted, grouped};
@@ -47,7 +49,7 @@ impl Summary<'_> {
             .tasks
             .iter()
             .flat_map(|task| task.description.warnings.iter().map(|note| format!("{}: {note}", task.network())));
-        notes.extend(warnings.collect::<std::collections::BTreeSet<_>>());
+        notes.extend(warnings.collect::<BTreeSet<_>>());
         let commands =
             [self.commands("results.jsonl"), vec!["radiocast report results.jsonl --out report.html".to_owned()]]
                 .concat();
@@ -55,7 +57,7 @@ impl Summary<'_> {
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>\n\
              </head>\n<body>\n<h1>{title}</h1>\n<p class=\"note\">{}, {} trials; radiocast {}</p>\n\
-             <div class=\"table\"><table>\n{rows}</table></div>\n{}{}{}<h2>To measure it again</h2>\n<pre>{}</pre>\n</body>\n</html>\n",
+             <div class=\"table\"><table>\n{rows}</table></div>\n{}{}{}<h2>To measure it again</h2>\n<pre>{}</pre>\n{}</body>\n</html>\n",
             counted(self.tasks.len() as u64, "task"),
             grouped(trials),
             env!("CARGO_PKG_VERSION"),
@@ -63,7 +65,19 @@ impl Summary<'_> {
             paragraphs("note", notes),
             self.sections(),
             escape(&commands.join("\n")),
+            self.protocol_files(),
         )
+    }
+
+    fn protocol_files(&self) -> String {
+        let protocols = self.tasks.iter().map(|task| &task.description.protocol);
+        let files: BTreeSet<_> =
+            protocols.filter_map(|protocol| Some((&protocol.name, protocol.text.as_ref()?))).collect();
+        let shown = |(name, text): (&String, &String)| {
+            let lines: Vec<String> = text.lines().map(|line| escape(&line.replace('\t', " "))).collect();
+            format!("<h3>{}</h3>\n<pre>{}</pre>\n", escape(name), lines.join("\n"))
+        };
+        files.into_iter().map(shown).collect()
     }
 
     fn sections(&self) -> String {

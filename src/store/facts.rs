@@ -56,6 +56,9 @@ pub struct ProtocolFacts {
     pub phased: bool,
     /// The inputs of the formulas.
     pub constants: Map<String, Value>,
+    /// Of a protocol file, which may be changed or lost later.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
 }
 
 impl ProtocolFacts {
@@ -73,6 +76,7 @@ impl ProtocolFacts {
             phase_rounds: schedule.phase_rounds(),
             phased: schedule.phased,
             constants: compiled.constants.iter().map(|(name, value)| (name.clone(), number(*value))).collect(),
+            text: protocol.text().map(String::from),
         }
     }
 }
