@@ -11,7 +11,7 @@ pub struct Control(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    stop: AtomicBool,
+    stop: Arc<AtomicBool>,
     done: AtomicU64,
     planned: AtomicU64,
 }
@@ -42,7 +42,7 @@ impl Control {
         self.0.done.store(done, Ordering::Relaxed);
     }
 
-    pub(crate) fn stop_flag(&self) -> &AtomicBool {
+    pub(crate) fn stop_flag(&self) -> &Arc<AtomicBool> {
         &self.0.stop
     }
 }

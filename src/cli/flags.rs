@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::output::{self, Outcome, OutputFile};
 use super::settings::{Flags, Selection};
+use crate::text::spec::{Spec, names_toml};
 use crate::{Control, Execution, Measurement, NetworkOptions, Protocol, Results, Summary, Task};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
@@ -36,6 +37,12 @@ pub struct TaskFlags {
 }
 
 impl TaskFlags {
+    /// A file to write that is neither the network nor the protocol.
+    pub fn output(&self, path: &Path) -> Outcome<OutputFile> {
+        let protocol = Spec::parse(&self.protocol).ok().filter(|spec| names_toml(&spec.name));
+        OutputFile::new(path, [self.network.clone()].into_iter().chain(protocol.map(|spec| spec.name.into())))
+    }
+
     pub fn task(&self, reading: &NetworkFlags) -> Outcome<Task> {
         let protocol: Protocol = self.protocol.parse()?;
         let network = reading.options()?.load(&self.network)?;

@@ -13,6 +13,7 @@ mod rare;
 mod report;
 mod run;
 mod settings;
+mod signals;
 mod stations;
 mod summary;
 mod sweep;

@@ -5,6 +5,9 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
+
+use super::signals::INTERRUPTED;
 use crate::{ErrorKind, Picture, ResultFile};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -28,7 +31,7 @@ impl From<crate::Error> for Failure {
 pub fn exit_status(outcome: Outcome) -> u8 {
     let (status, message) = match outcome {
         Ok(()) => return 0,
-        Err(Failure::Interrupted) => return 130,
+        Err(Failure::Interrupted) => return INTERRUPTED,
         Err(Failure::Input(message)) => (2, message),
         Err(Failure::Other(message)) => (1, message),
     };
@@ -54,15 +57,26 @@ pub fn print(text: impl Display) -> Outcome {
     write(|out| write!(out, "{text}"))
 }
 
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
+/// Writes to standard output.
 pub fn write(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
     let mut out = BufWriter::new(io::stdout().lock());
-    match content(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Other(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
-    }
+    let written = content(&mut out).and_then(|()| out.flush());
+    unless_reader_left(written).map_err(|error| Failure::Other(format!("cannot write to standard output: {error}")))
+}
+
+/// A reader that has seen enough, such as `head`, is no error.
+fn unless_reader_left(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+}
+
+/// Whether `path` is a plain file, and the one that is open.
+fn is_file_of(open: io::Result<Handle>, path: &Path) -> bool {
+    path.is_file() && open.is_ok_and(|open| Handle::from_path(path).is_ok_and(|file| file == open))
+}
+
+/// Whether standard output is redirected to this file.
+pub fn is_standard_output(path: &Path) -> bool {
+    is_file_of(Handle::stdout(), path)
 }
 
 /// A file that will be written after the work. It is tried first, so that a wrong path costs no work.
@@ -71,7 +85,9 @@ pub struct OutputFile(PathBuf);
 impl OutputFile {
     pub fn new<P: AsRef<Path>>(path: &Path, inputs: impl IntoIterator<Item = P>) -> Outcome<Self> {
         let refuse = |cause: &dyn Display| Failure::Input(format!("cannot write {}: {cause}", path.display()));
-        if path.is_file() && inputs.into_iter().any(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
+        // To open a pipe that is an input, and close it again, would end its writer.
+        let files = inputs.into_iter().filter(|input| input.as_ref().is_file());
+        if files.map(Handle::from_path).chain([Handle::stdin()]).any(|input| is_file_of(input, path)) {
             return Err(refuse(&"it is an input of this command"));
         }
         if ResultFile::is_one(path) {
@@ -88,7 +104,8 @@ impl OutputFile {
     pub fn write(&self, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Outcome {
         let written =
             File::create(&self.0).map(BufWriter::new).and_then(|mut out| content(&mut out).and_then(|()| out.flush()));
-        written.map_err(|error| Failure::Other(format!("cannot write {}: {error}", self.0.display())))
+        unless_reader_left(written)
+            .map_err(|error| Failure::Other(format!("cannot write {}: {error}", self.0.display())))
     }
 }
 

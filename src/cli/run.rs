@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
-use super::output::{self, Failure, Outcome, OutputFile};
+use super::output::{self, Failure, Outcome};
 use super::progress;
 use super::settings::Flags;
 use crate::{Control, Report, Run};
@@ -35,8 +35,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let histogram =
-        arguments.histogram.as_deref().map(|path| OutputFile::new(path, [&arguments.task.network])).transpose()?;
+    let histogram = arguments.histogram.as_deref().map(|path| arguments.task.output(path)).transpose()?;
     let task = arguments.task.task(&arguments.reading)?;
     let control = Control::new();
     let run = arguments.run.apply(Run::new(&task))?.execution(arguments.execution.execution(&control)?);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
-use super::output::{self, Failure, Outcome, OutputFile, PictureFile};
+use super::output::{self, Failure, Outcome, PictureFile};
 use super::progress;
 use super::settings::Flags;
 use crate::{Colouring, Confidence, Control, Run, Stations};
@@ -35,8 +35,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let file =
-        |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::new(path, [&arguments.task.network])).transpose();
+    let file = |path: &Option<PathBuf>| path.as_ref().map(|path| arguments.task.output(path)).transpose();
     let table = file(&arguments.out)?;
     let map = file(&arguments.map)?.map(PictureFile::new).transpose()?;
     let task = arguments.task.task(&arguments.reading)?;

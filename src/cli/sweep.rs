@@ -92,7 +92,10 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let rule = plan.stopping_rule();
     let summary = Summary::new(&measurements).confidence(rule.level());
     let summary = rule.given_threshold().into_iter().fold(summary, Summary::threshold);
-    if arguments.json { output::print(summary.to_json() + "\n") } else { output::print(summary) }?;
+    // The table would overwrite the rows.
+    if !output::is_standard_output(out) {
+        if arguments.json { output::print(summary.to_json() + "\n") } else { output::print(summary) }?;
+    }
     let stopped = if control.is_stopped() { "; stopped early, and the same command goes on from there" } else { "" };
     output::tell("note", &format!("added {} to {}{stopped}", output::trials(ran), out.display()));
     if control.is_stopped() { Err(Failure::Interrupted) } else { Ok(()) }

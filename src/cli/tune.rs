@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
-use super::output::{self, Failure, Outcome, OutputFile, PictureFile};
+use super::output::{self, Failure, Outcome, PictureFile};
 use super::progress;
 use super::settings::Flags;
 use crate::{Control, Protocol, Tune};
@@ -33,7 +33,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let open = |path: &PathBuf| PictureFile::new(OutputFile::new(path, [&arguments.task.network])?);
+    let open = |path: &PathBuf| PictureFile::new(arguments.task.output(path)?);
     let picture = arguments.plot.as_ref().map(open).transpose()?;
     let control = Control::new();
     let protocol: Protocol = arguments.task.protocol.parse()?;

@@ -1,7 +1,7 @@
 //! Result files: append-only JSON Lines, in which every row stands alone.
 
 use std::fs::{File, OpenOptions, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -9,9 +9,55 @@ use super::row::{Counts, RareRow, Row};
 use super::{Results, lines, ranges};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::text::file::first_text;
 
 /// A kill loses nothing that has been written; a power cut loses what has not been synced.
 const SYNC_EVERY: Duration = Duration::from_secs(2);
+
+const TAKEN: &str = "another process is writing this file; give each its own, and merge them";
+
+/// Keeps other writers out, and lets readers in.
+#[cfg(not(windows))]
+mod exclusive {
+    use super::{File, OpenOptions, Path, TryLockError, io};
+
+    pub fn open(options: OpenOptions, path: &Path) -> io::Result<File> {
+        options.open(path)
+    }
+
+    pub fn lock(file: &File) -> Result<(), TryLockError> {
+        file.try_lock()
+    }
+}
+
+/// A lock of Windows would keep readers out too, so the file is shared for reading alone.
+#[cfg(windows)]
+mod exclusive {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    use super::{File, OpenOptions, Path, TAKEN, TryLockError, io};
+
+    const FILE_SHARE_READ: u32 = 1;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+
+    pub fn open(mut options: OpenOptions, path: &Path) -> io::Result<File> {
+        let is_taken = |error: &io::Error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION);
+        options
+            .share_mode(FILE_SHARE_READ)
+            .open(path)
+            .map_err(|error| if is_taken(&error) { io::Error::other(TAKEN) } else { error })
+    }
+
+    pub fn lock(_: &File) -> Result<(), TryLockError> {
+        Ok(())
+    }
+}
+
+/// The next write goes to the new end, also where the file is not open for appending.
+fn shorten(mut file: &File, length: u64) -> io::Result<()> {
+    file.set_len(length)?;
+    file.seek(SeekFrom::Start(length)).map(drop)
+}
 
 /// A result file, open for appending and locked against other writers.
 #[derive(Debug)]
@@ -28,13 +74,22 @@ pub struct ResultFile {
 impl ResultFile {
     /// Opens or creates the file, and cuts off a torn last line. Any other kind of file is refused and left as it is.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        // Windows lets nobody shorten a file that is open for appending.
+        Self::open_as(path, !cfg!(windows))
+    }
+
+    fn open_as(path: impl AsRef<Path>, appending: bool) -> Result<Self> {
         let name = path.as_ref().display().to_string();
         if [".gz", ".csv"].iter().any(|extension| name.to_lowercase().ends_with(extension)) && !path.as_ref().exists() {
             return Err(Error::input(format!(
                 "cannot write {name}: a result file is plain JSON Lines, so name it like results.jsonl"
             )));
         }
-        let file = OpenOptions::new().read(true).append(true).create(true).open(path);
+        // Whoever opens a pipe for reading too is never told that its reader has left.
+        let is_plain = path.as_ref().is_file() || !path.as_ref().exists();
+        let mut options = OpenOptions::new();
+        options.read(is_plain).write(true).append(appending).create(true);
+        let file = exclusive::open(options, path.as_ref());
         let file = file.map_err(|error| Error::input(format!("cannot write {name}: {error}")))?;
         let mut opened = Self { name, ..Self::in_memory() };
         if let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file()) {
@@ -51,11 +106,9 @@ impl ResultFile {
     fn take_over(&mut self, mut file: &File, size: u64) -> Result<()> {
         let failed = |error: io::Error| Error::system(error.to_string());
         let mut notes = Vec::new();
-        match file.try_lock() {
+        match exclusive::lock(file) {
             Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                return Err(Error::input("another process is writing this file; give each its own, and merge them"));
-            }
+            Err(TryLockError::WouldBlock) => return Err(Error::input(TAKEN)),
             Err(TryLockError::Error(error)) => {
                 notes.push(format!("cannot be locked here ({error}), so let no other process write it"))
             }
@@ -68,7 +121,7 @@ impl ResultFile {
         self.results.rare = content.rare;
         if let Some(start) = content.torn_at {
             bytes.truncate(start);
-            file.set_len(start as u64).map_err(failed)?;
+            shorten(file, start as u64).map_err(failed)?;
         }
         if bytes.last().is_some_and(|&byte| byte != b'\n') {
             bytes.push(b'\n');
@@ -80,12 +133,9 @@ impl ResultFile {
         Ok(())
     }
 
-    /// Whether there is a result file at this path, going by how it begins.
+    /// Whether there is a result file at this path, gzipped or not, going by how it begins.
     pub fn is_one(path: impl AsRef<Path>) -> bool {
-        let mut start = [0; lines::OPENING.len()];
-        path.as_ref().is_file()
-            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == lines::OPENING
+        path.as_ref().is_file() && first_text(path.as_ref()).trim_start().as_bytes().starts_with(lines::OPENING)
     }
 
     /// Everything in the file.
@@ -150,7 +200,7 @@ impl ResultFile {
         line.push(b'\n');
         if let Err(error) = file.write_all(&line) {
             // If this fails too, the next reader finds a torn line and mends it.
-            _ = self.length.map(|length| file.set_len(length));
+            _ = self.length.map(|length| shorten(file, length));
             return Err(self.cannot_write(&error));
         }
         self.length = self.length.map(|length| length + line.len() as u64);
@@ -171,5 +221,26 @@ impl ResultFile {
             "cannot write {}: {cause}; its rows so far are whole, and the same command goes on from them",
             self.name
         ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_torn_row_is_replaced_whether_or_not_the_file_is_open_for_appending() {
+        let rows = std::fs::read_to_string("tests/fixtures/results-v1.jsonl").unwrap();
+        let first = rows.split_inclusive('\n').next().unwrap();
+        let written = [true, false].map(|appending| {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("results.jsonl");
+            std::fs::write(&path, &rows[..first.len() + 100]).unwrap();
+            let mut file = ResultFile::open_as(&path, appending).unwrap();
+            file.append(lines::parse(first.as_bytes()).unwrap().rows.remove(0)).unwrap();
+            assert_eq!(Results::load([&path]).unwrap().notes(), [""; 0]);
+            std::fs::read_to_string(path).unwrap()
+        });
+        assert_eq!(written, [first.repeat(2), first.repeat(2)]);
     }
 }

@@ -65,6 +65,20 @@ pub fn read_text_bytes(path: &Path) -> Result<Vec<u8>> {
     })
 }
 
+/// The first few characters of a file that may be gzipped or in UTF-16. None, if it cannot be read.
+pub fn first_text(path: &Path) -> String {
+    let first_bytes = |reader: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        _ = reader.take(256).read_to_end(&mut bytes);
+        bytes
+    };
+    let mut bytes = File::open(path).map(|mut file| first_bytes(&mut file)).unwrap_or_default();
+    if bytes.starts_with(&[0x1f, 0x8b]) {
+        bytes = File::open(path).map(|file| first_bytes(&mut MultiGzDecoder::new(file))).unwrap_or_default();
+    }
+    encoding_rs::UTF_8.decode(&bytes).0.into_owned()
+}
+
 /// With accents composed, so that labels that look alike are alike.
 pub fn composed(text: String) -> String {
     if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes { text } else { text.nfc().collect() }
