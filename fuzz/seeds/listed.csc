@@ -1,0 +1,1 @@
+<simconf><simulation><radiomedium>x.DirectedGraphMedium<edge><source>1</source><dest><radio>2</radio><ratio>0.5</ratio><signal>-9</signal></dest></edge></radiomedium><mote><interface_config><id>1</id></interface_config></mote><mote/></simulation></simconf>

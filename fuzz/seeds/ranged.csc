@@ -1,0 +1,1 @@
+<simconf><simulation><radiomedium>x.UDGM<transmitting_range>5</transmitting_range></radiomedium><motetype><mote><interface_config><pos x="1" y="2"/></interface_config></mote></motetype><mote><interface_config><x>1</x><y>3</y></interface_config></mote></simulation></simconf>
