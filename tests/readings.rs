@@ -79,6 +79,8 @@ fn a_path_is_a_path_however_it_is_written() {
         "4\n1 2\n2 1 3\n3 2 4\n4 3\n",
         "#run.py\n# GMT Mon\n# \n1 2\n2 3\n3 4\n4\n",
         "node,x,neighbours\n1,0.5,2\n2,1.5,1;3\n3,2.5,\"[2, 4]\"\n4,3.5,\n",
+        "Survey of 3 May\n\nneighbours,node\n2,1\n\"1,3\",2\n4,3\n",
+        "1.0,0,1,0,0\n2.0,1,0,1,0\n3.0,0,1,0,1\n4.0,0,0,1,0\n",
         "id,neighbor1,neighbor2\n1,2\n2,1,3\n3,2,4\n4,3\n",
         "1\t2\n2\t1,3\n3\t2,4\n4\t3\n",
         "{\"1\": [2], \"2\": [1, 3], \"3\": [4], \"4\": []}",

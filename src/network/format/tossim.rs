@@ -14,6 +14,10 @@ pub fn is_one(opening: &Opening) -> bool {
         && 2 * opening.lines.iter().filter(|line| fits(line)).count() > opening.lines.len()
 }
 
+fn is_station(word: &str) -> bool {
+    !numbers::is_missing(word) && !word.starts_with('#')
+}
+
 pub fn read(text: &str) -> Result<Draft> {
     let mut draft = Draft::default();
     let mut gains = Vec::new();
@@ -22,7 +26,7 @@ pub fn read(text: &str) -> Result<Draft> {
         |word: &str| numbers::either(word).ok_or_else(|| Error::input(format!("{} is not a number", quoted(word))));
     for (number, line) in data_lines(text) {
         let mut enter = || match line.split_whitespace().take(5).collect::<Vec<_>>()[..] {
-            [kind, from, to, gain] if kind.eq_ignore_ascii_case("gain") => {
+            [kind, from, to, gain] if kind.eq_ignore_ascii_case("gain") && is_station(from) && is_station(to) => {
                 let from = draft.named(from)?;
                 let to = draft.named(to)?;
                 gains.push((to, decibels(gain)?));

@@ -3,11 +3,12 @@
 use foldhash::HashSet;
 
 use super::rows::{Row, Rows};
-use super::{Format, Hints, SAMPLE, is_known_header, names};
+use super::{Format, Hints, SAMPLE, TITLE_ROWS, is_known_header, is_units, names};
 use crate::error::{Result, refuse};
 use crate::network::Draft;
 use crate::network::format::lists::Lists;
 use crate::network::numbers::{is_measured, is_missing, is_number};
+use crate::text::words::{counted, quoted};
 
 const BRACKETS: [char; 6] = ['[', ']', '{', '}', '(', ')'];
 const PACKING: [char; 3] = [',', ';', '|'];
@@ -26,9 +27,9 @@ impl Columns {
     fn named(header: &Row) -> Option<Self> {
         let width = header.cells.len();
         let neighbours: Vec<usize> =
-            (1..width).filter(|&column| names::lists_neighbours(header.cell(column))).collect();
+            (0..width).filter(|&column| names::lists_neighbours(header.cell(column))).collect();
         let rest = if *neighbours.last()? == width - 1 { width } else { usize::MAX };
-        let station = names::station(header).filter(|column| !neighbours.contains(column)).unwrap_or(0);
+        let station = names::station(header).or((0..width).find(|column| !neighbours.contains(column)))?;
         Some(Self { station, neighbours, rest })
     }
 
@@ -36,6 +37,10 @@ impl Columns {
         let columns = self.neighbours.clone().into_iter().chain(self.rest..row.cells.len());
         columns.map(|column| row.cell(column)).filter(|cell| !cell.is_empty())
     }
+}
+
+fn names_both(header: &Row) -> bool {
+    names::station(header).is_some() && !header.cells.iter().any(|cell| is_number(cell))
 }
 
 /// The labels in a cell such as `1,3`, `['a', 'b']` or `1 3`. Blanks only part labels that have none.
@@ -48,12 +53,18 @@ fn unpacked(cell: &str, at_blanks: bool) -> impl Iterator<Item = &str> {
 pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Draft>> {
     let top = rows.peek(SAMPLE);
     let Some(first) = top.first() else { return Ok(None) };
-    let named = Columns::named(first).filter(|_| hints.header != Some(false) && names::ends(first).is_none());
+    let find_header = |(index, row): (usize, &Row)| Some((index, Columns::named(row).filter(|_| names::ends(row).is_none())?));
+    let looked_at = if hints.header == Some(false) { 0 } else { TITLE_ROWS };
+    // Below the first row a name such as `neighbour1` may be a label, unless a name for the station stands beside it.
+    let mut candidates = top.iter().enumerate().take(looked_at).filter(|(index, row)| *index == 0 || names_both(row));
+    let (titles, named) = candidates.find_map(find_header).unzip();
     let is_wordy = !first.cells.iter().any(|cell| is_number(cell)) && top[1..].iter().all(|row| is_number(row.cell(0)));
     let has_header = hints.header.unwrap_or(named.is_some() || is_known_header(first) || (is_wordy && top.len() > 1));
-    let sample = &top[usize::from(has_header)..];
+    let mut above = titles.unwrap_or(0) + usize::from(has_header);
+    above += usize::from(has_header && top.get(above).is_some_and(is_units));
+    let sample = &top[above..];
     let mut body = rows.clone();
-    body.skip(usize::from(has_header))?;
+    body.skip(above)?;
 
     let is_asked_for = hints.format == Some(Format::AdjacencyList);
     if is_asked_for && !hints.columns.is_empty() {
@@ -64,17 +75,22 @@ pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Dr
         let columns = named.unwrap_or(Columns::PLAIN);
         let at_blanks = !sample.iter().any(|row| row.cell(columns.station).contains(' '));
         let has_tuples = sample.iter().any(|row| row.cell(columns.station).contains(PACKING));
+        let unpacked_cells = || sample.iter().flat_map(|row| columns.cells(row)).flat_map(|cell| unpacked(cell, at_blanks));
+        let is_numbered = !is_asked_for && unpacked_cells().count() > 2 && unpacked_cells().all(is_number);
         let mut lists = Lists::default();
         let mut row = Row::default();
         while body.read(&mut row)? {
             let cells = columns.cells(&row);
             let neighbours: Vec<&str> =
                 if has_tuples { cells.collect() } else { cells.flat_map(|cell| unpacked(cell, at_blanks)).collect() };
-            if row.cell(columns.station).is_empty() {
-                return Err(row.error("this list of neighbours has no station"));
+            if row.cell(columns.station).is_empty() || (is_numbered && !is_number(row.cell(columns.station))) {
+                let station = quoted(row.cell(columns.station));
+                return Err(row.error(format!("{station} is not like the stations in the lists; if it is one, pass --format adjacency")));
             }
             lists.add(row.cell(columns.station), neighbours).map_err(|error| error.on_line(row.line))?;
         }
+        let skipped = (above > 1).then(|| format!("skipped {} around the header", counted(above as u64 - 1, "row")));
+        lists.draft.notes.extend(skipped);
         return Ok(Some(lists.finish()));
     }
     // networkx writes the time, in GMT, above its lists.

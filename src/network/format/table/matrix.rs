@@ -119,7 +119,7 @@ fn has_numbered_rows(rows: &[Row]) -> bool {
     let is_mirrored = || (0..rows.len()).all(|a| (0..a).all(|b| value(a, b) == value(b, a)));
     size > 2
         && rows.len() == size.min(SAMPLE)
-        && rows.iter().filter_map(|row| row.cell(0).parse::<u64>().ok()).collect::<HashSet<_>>().len() == rows.len()
+        && rows.iter().filter_map(|row| numbers::whole(row.cell(0))).collect::<HashSet<_>>().len() == rows.len()
         && is_diagonal_even
         && (is_mirrored() || (size > 3 && value(0, 0) == Some(0.0)))
 }

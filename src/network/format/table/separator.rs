@@ -17,19 +17,13 @@ pub fn rows_of(text: &str, format: Option<Format>) -> Result<Rows<'_>> {
     // A cell may be one byte, and a few samples of rows are held at once.
     let sampled: usize = data_lines(top.rest()).take(SAMPLE).map(|(_, line)| line.len()).sum();
     limits::memory(64.0 * sampled as f64, "reading rows this long")?;
-    if let Some(byte) = declared_for_excel(text) {
-        let mut rows = Rows::new(text, Separator::Byte(byte));
-        rows.skip(1)?;
-        return Ok(rows);
-    }
-    let separator = detect(&top, format);
-    let mut with_hashes = Rows::new(text, separator);
-    with_hashes.hash_labels = true;
-    Ok(if has_hash_labels(&with_hashes.peek(SAMPLE), separator) {
-        with_hashes.past_preamble()
-    } else {
-        split_at(&top, separator)
-    })
+    let declared = declared_for_excel(text).map(Separator::Byte);
+    let separator = declared.unwrap_or_else(|| detect(&top, format));
+    let mut rows = Rows::new(text, separator);
+    rows.skip(declared.is_some().into())?;
+    rows.hash_labels = true;
+    rows.hash_labels = has_hash_labels(&rows.peek(SAMPLE), separator);
+    Ok(if rows.hash_labels || declared.is_some() { rows.past_preamble() } else { split_at(&top, separator) })
 }
 
 fn split_at<'a>(rows: &Rows<'a>, separator: Separator) -> Rows<'a> {
