@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use radiocast::internals::{Job, words_a_block};
-use radiocast::{Network, Simd, Task};
+use radiocast::{Network, NetworkOptions, Simd, Task};
 use support::baseline::Baseline;
 use support::{NETWORKS, PROTOCOLS, run, task, task_on};
 
@@ -150,6 +150,31 @@ fn hard_cases() {
     }
 }
 
+fn real_channels() {
+    println!("\n### Real channels\n");
+    println!("Times as long as the same stations and links take on the paper's channel.\n");
+    header(&format!("on `{}`; {}", NETWORKS[1].1, PROTOCOLS.map(|protocol| format!("`{protocol}`")).join("; ")));
+    let perfect = Network::load(NETWORKS[1].1).expect("a family");
+    let faded = NetworkOptions::new().fading(4.0).min_delivery(0.5).load(NETWORKS[1].1).expect("a family");
+    assert_eq!(faded.links(), perfect.links());
+    for (name, network, channel) in [
+        ("", &perfect, "collision:loss=0.1"),
+        ("", &perfect, "collision:loss=0.1,lost=silence"),
+        ("", &perfect, "collision:dead=0.01"),
+        ("links with their own deliveries, ", &faded, "collision"),
+        ("the same, ", &faded, "capture"),
+    ] {
+        let cost = |protocol: &str| {
+            let channel = channel.parse().expect("a channel");
+            let real = Task::on_channel(network.clone(), &channel, &protocol.parse().expect("a protocol"));
+            let tasks = [task_on(perfect.clone(), protocol), real.expect("a task")];
+            let seconds = race(tasks.iter().map(|task| engine(task, Simd::default(), 1, true)).collect());
+            format!("{:.1}", seconds[1] / seconds[0])
+        };
+        row(&format!("{name}`{channel}`"), PROTOCOLS.map(cost));
+    }
+}
+
 /// The value after `key` in a file of `/proc`.
 fn system_fact(file: &str, key: &str) -> Option<String> {
     let text = std::fs::read_to_string(file).ok()?;
@@ -174,4 +199,5 @@ fn main() {
     standard_workloads();
     growth();
     hard_cases();
+    real_channels();
 }

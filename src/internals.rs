@@ -5,7 +5,7 @@ use crate::{Network, Task};
 
 /// The random 512-bit words that the engine draws for one block of a task, energy included.
 pub fn words_a_block(task: &Task) -> u64 {
-    crate::engine::window::benchmarks::words_drawn(task.layout(), task.schedule(), task.key(0).child(0))
+    crate::engine::window::benchmarks::words_drawn(task.layout(), task.inputs(), task.key(0).child(0))
 }
 
 /// The neighbours of the station with this index.

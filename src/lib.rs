@@ -1,6 +1,6 @@
 //! A bit-parallel Monte Carlo engine for broadcast in multi-hop radio networks.
 //!
-//! A [`Network`] and a [`Protocol`] make a [`Task`]. A [`Run`] of it gives a [`Measurement`] with exact counts,
+//! A [`Network`], a [`Channel`] and a [`Protocol`] make a [`Task`]. A [`Run`] of it gives a [`Measurement`] with exact counts,
 //! which a [`Report`] prints. A [`Trace`] replays any one trial. A [`Sweep`] runs the many tasks of a [`Plan`]
 //! into a [`ResultFile`], and a [`Summary`] turns its [`Results`] into tables and plots. A [`ProtocolBuilder`] makes a
 //! protocol of your own, [`Tune`] fits its constants to a network, and [`Rare`] measures what trials cannot see.
@@ -18,6 +18,7 @@
 // First, for its macro.
 #[macro_use]
 mod bits;
+mod channel;
 #[doc(hidden)]
 pub mod cli;
 mod dice;
@@ -39,6 +40,7 @@ mod text;
 mod threads;
 
 pub use bits::Simd;
+pub use channel::Channel;
 pub use error::{Error, ErrorKind, Result};
 pub use network::{Component, Degrees, Format, Network, NetworkBuilder, NetworkOptions};
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};

@@ -350,3 +350,23 @@ fn published_files_have_the_counts_of_their_manifest() {
         }
     }
 }
+
+/// The same for its folder `measured`, whose links have qualities.
+#[test]
+fn published_measurements_have_the_figures_of_their_manifest() {
+    let Some(folder) = std::env::var_os("RADIOCAST_NETWORKS").map(|folder| Path::new(&folder).join("measured")) else {
+        writeln!(std::io::stderr(), "skipped: RADIOCAST_NETWORKS names no folder of published networks").unwrap();
+        return;
+    };
+    let manifest = std::fs::read_to_string(folder.join("manifest.tsv")).unwrap();
+    let rows: Vec<Vec<&str>> = manifest.lines().map(|line| line.split('\t').collect()).collect();
+    assert!(rows.len() > 1);
+    for row in &rows[1..] {
+        let cell = |name: &str| row[rows[0].iter().position(|column| *column == name).unwrap()];
+        let found = json(&folder, &format!("network {} {}", cell("file"), cell("flags")));
+        for key in ["stations", "links", "mean_delivery", "eccentricity"] {
+            let rounded = found[key].as_f64().map(|number| (number * 1e6).round() / 1e6);
+            assert_eq!(rounded, cell(key).parse().ok(), "{key} of {}", cell("file"));
+        }
+    }
+}

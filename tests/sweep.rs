@@ -244,7 +244,7 @@ fn what_is_not_a_whole_result_file_is_refused_and_left_alone() {
         ("\0\0\0\0".to_owned(), "not a result file"),
         (format!("{row}\nmy notes"), "line 2: the row is damaged"),
         (format!("{}\n{row}\n", &row[..90]), "line 1: the row is damaged"),
-        (row.replace("\"radiocast\":1", "\"radiocast\":2"), "upgrade radiocast"),
+        (row.replace("\"radiocast\":1", "\"radiocast\":3"), "upgrade radiocast"),
         (row.replace("\"range\":[0,512]", "\"range\":[0,511]"), "do not add up"),
         (format!("{row}\n{}\n", row.replace("\"transmissions\":", "\"transmissions\":1")), "different counts"),
     ] {
@@ -299,7 +299,11 @@ fn a_file_of_version_1_opens_whole_and_its_trials_are_todays() {
         assert!(stderr(folder.path(), &format!("sweep {sweep} --out r")).contains("added 0 trials"));
         stderr(folder.path(), &format!("sweep {sweep} --out fresh"));
     }
-    let fresh = summary(folder.path(), "fresh");
+    let mut fresh = summary(folder.path(), "fresh");
+    // Version 1 does not say how many stations a failed trial missed.
+    for task in fresh.as_array_mut().unwrap().iter_mut().filter(|task| task["failures"] != 0) {
+        assert!(task["missed"].take().is_object());
+    }
     assert_eq!(summary(folder.path(), "r"), fresh);
     // Its estimate had no guaranteed bound, and is the only thing that the sweeps have replaced.
     let old = stored[0]["rare"]["failure_rate"].take();

@@ -21,6 +21,7 @@ struct Links {
     directed: bool,
     matrix: bool,
     notes: Vec<String>,
+    values: Option<pyo3::pybacked::PyBackedBytes>,
 }
 
 #[pymethods]
@@ -32,14 +33,25 @@ impl Network {
 
     #[staticmethod]
     fn build(py: Python, name: &str, links: Links, options: Settings) -> Outcome<Self> {
-        let Links { stations, labels, ends, directed, matrix, notes } = links;
+        let Links { stations, labels, ends, directed, matrix, notes, values } = links;
         py.detach(|| {
             let mut builder = match labels {
                 Some(labels) => NetworkBuilder::labelled(name, labels)?,
                 None => NetworkBuilder::numbered(name, stations)?,
             };
             let pairs = ends.as_chunks::<8>().0.iter().map(|&link| u64::from_le_bytes(link));
-            builder = builder.links(pairs.map(|ends| (ends as u32, (ends >> 32) as u32)))?;
+            let pairs = pairs.map(|ends| (ends as u32, (ends >> 32) as u32));
+            builder = match values {
+                None => builder.links(pairs)?,
+                Some(values) => {
+                    let number = |bytes: [u8; 8]| Some(f64::from_le_bytes(bytes));
+                    let values = values.as_chunks::<8>().0.as_chunks::<2>().0;
+                    let links = pairs.zip(values);
+                    builder.measured_links(
+                        links.map(|((a, b), &[delivery, strength])| (a, b, number(delivery), number(strength))),
+                    )?
+                }
+            };
             if matrix {
                 builder = builder.matrix();
             } else if directed {
@@ -79,8 +91,18 @@ impl Network {
     }
 
     #[getter]
-    fn source(&self) -> String {
-        self.0.source().into_owned()
+    fn sources(&self) -> Vec<String> {
+        self.0.sources().map(String::from).collect()
+    }
+
+    #[getter]
+    fn directed(&self) -> bool {
+        self.0.is_directed()
+    }
+
+    #[getter]
+    fn mean_delivery(&self) -> Option<f64> {
+        self.0.mean_delivery()
     }
 
     #[getter]

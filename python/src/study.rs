@@ -17,8 +17,8 @@ pub struct Task(radiocast::Task);
 #[pymethods]
 impl Task {
     #[new]
-    fn new(py: Python, network: &Network, protocol: &str) -> Outcome<Self> {
-        py.detach(|| Ok(Self(radiocast::Task::new(network.0.clone(), &protocol.parse()?)?)))
+    fn new(py: Python, network: &Network, channel: &str, protocol: &str) -> Outcome<Self> {
+        py.detach(|| Ok(Self(radiocast::Task::on_channel(network.0.clone(), &channel.parse()?, &protocol.parse()?)?)))
     }
 
     #[getter]
@@ -68,11 +68,12 @@ pub fn window(py: Python, law: &str, settings: Settings, control: &Control) -> O
 pub fn tune(
     py: Python,
     network: &Network,
+    channel: &str,
     protocol: &str,
     settings: Settings,
     control: &Control,
 ) -> Outcome<(Printed, String, Tasks)> {
-    let tune = Tune::new(network.0.clone(), &protocol.parse()?);
+    let tune = Tune::new(network.0.clone(), &protocol.parse()?).channel(channel.parse()?);
     let tune = settings.apply(tune)?.execution(settings.execution(&control.0)?);
     py.detach(|| {
         let front = tune.execute()?;

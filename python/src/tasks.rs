@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::{Figure, Histogram, Measurement, Picture, Report, Results, StoppingRule, Summary};
+use radiocast::{Confidence, Figure, Histogram, Measurement, Picture, Report, Results, StoppingRule, Summary};
 
 use crate::settings::{Settings, count};
 use crate::{Failure, Outcome};
@@ -64,11 +64,16 @@ impl Tasks {
         self.summary().reports().next().ok_or_else(no_task)
     }
 
+    fn confidence(&self) -> Outcome<Confidence> {
+        Ok(self.view.0.text("confidence").map(str::parse).transpose()?.unwrap_or_default())
+    }
+
     fn histogram(&self, figure: &str) -> Outcome<Option<&Histogram>> {
         let first = self.first()?;
         Ok(match figure.parse()? {
             Figure::Time => Some(first.time()),
             Figure::Termination => Some(first.termination()),
+            Figure::Missed => first.missed(),
             _ => first.energy(),
         })
     }
@@ -152,9 +157,16 @@ impl Tasks {
     }
 
     fn tail(&self, time: &str) -> Outcome<(f64, f64, f64)> {
-        let confidence = self.view.0.text("confidence").map(str::parse).transpose()?.unwrap_or_default();
-        let interval = self.first()?.tail(count("time", time)?, confidence);
+        let interval = self.first()?.tail(count("time", time)?, self.confidence()?);
         Ok((interval.estimate, interval.low, interval.high))
+    }
+
+    fn short_of(&self, share: f64) -> Outcome<Option<(f64, f64, f64)>> {
+        if !(0.0 < share && share <= 1.0) {
+            return Err(Failure::Input(format!("a share is above 0 and at most 1, such as 0.95, not {share}")));
+        }
+        let interval = self.first()?.short_of(share, self.confidence()?);
+        Ok(interval.map(|interval| (interval.estimate, interval.low, interval.high)))
     }
 
     fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<String> {

@@ -70,9 +70,14 @@ impl<W: Word> Coins<W> {
     ///
     /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
     #[inline(always)]
-    pub fn chance(mut self, probability: f64, trials: W) -> W {
+    pub fn chance(self, probability: f64, trials: W) -> W {
         // So many digits mostly decide all 512 trials, and cost less than a branch after each.
-        const GROUP: u32 = 12;
+        self.chance_in_steps::<12>(probability, trials)
+    }
+
+    /// The same, looking after each `GROUP` digits whether all trials are decided. Few trials need few digits.
+    #[inline(always)]
+    pub fn chance_in_steps<const GROUP: u32>(mut self, probability: f64, trials: W) -> W {
         if probability >= 1.0 {
             return trials;
         }

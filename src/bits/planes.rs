@@ -45,6 +45,19 @@ pub fn raise<W: Word>(most: &mut [W], other: &[W], trials: W) {
     }
 }
 
+/// Lowers `least` to `other` in those of `trials` in which `other` is smaller.
+#[inline(always)]
+pub fn lower<W: Word>(least: &mut [W], other: &[W], trials: W) {
+    let mut smaller = W::NONE;
+    for (&old, &new) in least.iter().zip(other) {
+        smaller = above(smaller, old, new);
+    }
+    smaller &= trials;
+    for (old, &new) in least.iter_mut().zip(other) {
+        *old = smaller.select(new, *old);
+    }
+}
+
 /// Adds `addend` to `sum`, which must be as wide and have room for the result.
 #[inline(always)]
 pub fn add<W: Word, const BITS: usize>(sum: &mut [W], addend: &[W; BITS]) {

@@ -19,11 +19,12 @@ pub struct Arguments {
 }
 
 /// The words to offer for the arguments that are no settings. The library reads them, so `clap` does not know them.
-const WORDS: [(&str, &[&str]); 5] = [
+const WORDS: [(&str, &[&str]); 6] = [
     ("protocol", &["gd", "bb", "decay", "green", "shots"]),
+    ("channel", &crate::Channel::NAMES),
     ("law", &["bins", "decay", "green"]),
     ("kind", &["histogram", "tail", "failure", "time", "tradeoff"]),
-    ("figure", &["time", "termination", "energy"]),
+    ("figure", &["time", "termination", "energy", "missed"]),
     ("colour", &["unreached", "phase", "energy"]),
 ];
 
@@ -72,7 +73,14 @@ mod tests {
         fn reads<T: std::str::FromStr>(word: &str) -> bool {
             word.parse::<T>().is_ok()
         }
-        let readers = [reads::<Protocol>, reads::<WindowLaw>, reads::<PlotKind>, reads::<Figure>, reads::<Colouring>];
+        let readers = [
+            reads::<Protocol>,
+            reads::<crate::Channel>,
+            reads::<WindowLaw>,
+            reads::<PlotKind>,
+            reads::<Figure>,
+            reads::<Colouring>,
+        ];
         let cli = Cli::command();
         for ((name, words), reads) in WORDS.into_iter().zip(readers) {
             assert!(words.iter().all(|word| reads(word)), "{name}");

@@ -7,7 +7,7 @@ use clap::Args;
 use super::output::{self, Outcome, OutputFile};
 use super::settings::{Flags, Selection};
 use crate::text::spec::{Spec, names_toml};
-use crate::{Control, Execution, Measurement, NetworkOptions, Protocol, Results, Summary, Task};
+use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Summary, Task};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs or chain";
@@ -32,6 +32,9 @@ impl NetworkFlags {
 pub struct TaskFlags {
     #[arg(long, value_name = "SPEC|FILE", help = NETWORK_HELP)]
     pub network: PathBuf,
+    /// collision, capture or clear, with any of loss, sender_loss, lost, dead and margin, as in collision:loss=0.1
+    #[arg(long, value_name = "SPEC", default_value = "collision")]
+    pub channel: String,
     #[arg(long, value_name = "SPEC", help = PROTOCOL_HELP)]
     pub protocol: String,
 }
@@ -45,8 +48,9 @@ impl TaskFlags {
 
     pub fn task(&self, reading: &NetworkFlags) -> Outcome<Task> {
         let protocol: Protocol = self.protocol.parse()?;
+        let channel: Channel = self.channel.parse()?;
         let network = reading.options()?.load(&self.network)?;
-        let task = Task::new(network, &protocol)?;
+        let task = Task::on_channel(network, &channel, &protocol)?;
         output::notes(task.warnings());
         Ok(task)
     }

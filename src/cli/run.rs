@@ -14,6 +14,7 @@ use crate::{Control, Report, Run};
 #[derive(Args)]
 #[command(after_help = "Examples:
   radiocast run --network grid:rows=32,cols=32 --protocol gd --trials 1e6
+  radiocast run --network trace.k7 --delivery pdr --channel collision:dead=0.01 --protocol decay
   radiocast run --network sensors.csv --range 6.5 --protocol bb:repeats=3 --tail 20000 --json")]
 pub struct Arguments {
     #[command(flatten)]

@@ -29,7 +29,7 @@ pub struct Flags<B, S = All> {
 impl<B: Settings, S: Selection> Flags<B, S> {
     /// `builder` is a `B`, but may borrow for another lifetime.
     pub fn apply<T: Settings>(&self, builder: T) -> Outcome<T> {
-        Ok(self.given.iter().try_fold(builder, |builder, (name, value)| builder.set(name, value))?)
+        Ok(self.given.iter().try_fold(builder, |builder, (name, value)| Settings::set(builder, name, value))?)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -44,6 +44,10 @@ impl<B: Settings, S: Selection> Flags<B, S> {
 fn flag<B>(setting: Setting<B>) -> Arg {
     let Setting { name, placeholder, help, words, switch, repeatable, excludes, check, .. } = setting;
     let flag = Arg::new(name).help(help).conflicts_with_all(excludes);
+    if let Some((_, value)) = switch.filter(|&(long, _)| long == name) {
+        let flag = flag.long(name).value_name(placeholder).num_args(0..=1).require_equals(true);
+        return flag.default_missing_value(value).value_parser(Checked { check, words });
+    }
     if let Some((long, value)) = switch {
         return flag.long(long).action(ArgAction::Set).num_args(0).default_missing_value(value);
     }

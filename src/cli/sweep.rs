@@ -16,7 +16,7 @@ use crate::{Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep};
   radiocast sweep --network=grid:n={100,400} --protocol gd --protocol decay --out grids.jsonl
   radiocast sweep plan.toml --shard 2/8 --out part2.jsonl")]
 pub struct Arguments {
-    /// A plan; flags add to its networks and protocols, and replace its other settings
+    /// A plan; flags add to its networks, channels and protocols, and replace its other settings
     #[arg(value_name = "PLAN.toml", required_unless_present_all = ["network", "protocol"])]
     plan: Option<PathBuf>,
     #[arg(long, value_name = "SPEC|FILE", help = format!("{NETWORK_HELP}; may be repeated"))]

@@ -37,9 +37,10 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let picture = arguments.plot.as_ref().map(open).transpose()?;
     let control = Control::new();
     let protocol: Protocol = arguments.task.protocol.parse()?;
+    let channel = arguments.task.channel.parse()?;
     let network = arguments.reading.options()?.load(&arguments.task.network)?;
     output::notes(network.notes());
-    let tune = arguments.tune.apply(Tune::new(network, &protocol))?;
+    let tune = arguments.tune.apply(Tune::new(network, &protocol).channel(channel))?;
     let tune = tune.execution(arguments.execution.execution(&control)?);
     let front = progress::watch(&control, "of one setting's trials, {elapsed} in all", || tune.execute())?;
     if arguments.json { output::print(front.to_json() + "\n") } else { output::print(&front) }?;

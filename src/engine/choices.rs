@@ -20,8 +20,29 @@ impl Key {
             Choice::Rounds => 0,
             Choice::Index => 1,
             Choice::GoOn(step) => 2 + u64::from(step),
+            Choice::Dead => 0xfffd,
+            Choice::Spoilt => 0xfffe,
+            Choice::Intact => 0xffff,
         };
         self.child((turn.0 << 16) + choice)
+    }
+
+    /// From a station's key: the stream that says whether it is dead.
+    #[inline(always)]
+    pub fn death(self) -> Self {
+        self.stream(Turn(0), Choice::Dead)
+    }
+
+    /// From a sender's key: the stream that says whether a transmission is spoilt on all its links.
+    #[inline(always)]
+    pub fn spoiling(self, transmission: Transmission) -> Self {
+        self.stream(transmission.turn, Choice::Spoilt).child(transmission.round.into())
+    }
+
+    /// The same for whether the link to `listener` leaves it intact.
+    #[inline(always)]
+    pub fn delivery(self, transmission: Transmission, listener: u32) -> Self {
+        self.stream(transmission.turn, Choice::Intact).child(u64::from(transmission.round) << 32 | u64::from(listener))
     }
 }
 
@@ -34,6 +55,17 @@ pub enum Choice {
     Index,
     /// Whether it passes this window of a ladder.
     GoOn(u32),
+    Dead,
+    Spoilt,
+    Intact,
+}
+
+/// Tells one transmission of a station from its others.
+#[derive(Clone, Copy)]
+pub struct Transmission {
+    pub turn: Turn,
+    /// Within the window. Under `bins`, which has one transmission a turn, it is 0.
+    pub round: u32,
 }
 
 /// One occasion on which a station may use a window.

@@ -1,5 +1,5 @@
 //! The engines, a folder for each, and what they share: the layout, the keys of choices, outcomes and tallies.
-//! They do no input or output, and know no protocol by name. It may use `bits`, `network`, `protocol` and `stats`.
+//! They do no input or output, and know no protocol by name. It may use `bits`, `network`, `channel`, `protocol` and `stats`.
 
 mod choices;
 pub mod event;
@@ -13,6 +13,7 @@ pub mod window;
 
 use std::sync::atomic::AtomicBool;
 
+use crate::channel::Channel;
 use crate::network::Graph;
 use crate::protocol::Schedule;
 pub use choices::STREAMS_VERSION;
@@ -24,8 +25,17 @@ pub use tally::{Runner, Tally};
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
     pub graph: &'a Graph,
-    pub source: u32,
+    /// In rising order.
+    pub sources: &'a [u32],
+    pub channel: &'a Channel,
     pub schedule: &'a Schedule,
+}
+
+impl Inputs<'_> {
+    /// Whether a station hears exactly the singles of its neighbours, as in the paper.
+    pub fn is_perfect(&self) -> bool {
+        self.channel.is_default() && self.graph.is_perfect()
+    }
 }
 
 /// One thread's engine for one task.

@@ -25,6 +25,8 @@ pub struct Outcomes {
     /// Meaningless for a trial that failed.
     pub time: [u64; BLOCK],
     pub termination: [u64; BLOCK],
+    /// The live stations that were never informed. Meaningless for a trial that succeeded.
+    pub missed: [u64; BLOCK],
     pub energy: [u64; BLOCK],
     /// Of all stations in all the trials.
     pub transmissions: u64,
@@ -36,6 +38,7 @@ pub struct Outcomes {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StationSums {
     pub informed: u64,
+    pub dead: u64,
     pub first_phases: u128,
     pub transmissions: u128,
 }
@@ -43,6 +46,7 @@ pub struct StationSums {
 impl std::ops::AddAssign for StationSums {
     fn add_assign(&mut self, other: Self) {
         self.informed += other.informed;
+        self.dead += other.dead;
         self.first_phases += other.first_phases;
         self.transmissions += other.transmissions;
     }
@@ -53,6 +57,7 @@ impl Outcomes {
         failed: [0; 8],
         time: [0; BLOCK],
         termination: [0; BLOCK],
+        missed: [0; BLOCK],
         energy: [0; BLOCK],
         transmissions: 0,
         stations: Vec::new(),

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::{Block, Outcomes, Sampler, StationSums};
 use crate::bits::{BLOCK, Key};
-use crate::stats::Counter;
+use crate::stats::{Counter, Histogram};
 
 /// How many failed trials are named.
 const NAMED_FAILURES: usize = 5;
@@ -16,6 +16,8 @@ pub struct Tally {
     pub failures: u64,
     pub time: Counter,
     pub termination: Counter,
+    /// Of the failed trials. Those of an earlier release are not in it.
+    pub missed: Counter,
     /// Empty if energy is not counted.
     pub energy: Counter,
     pub transmissions: u128,
@@ -53,7 +55,12 @@ impl Tally {
             self.note_slowest(first);
         }
         if successes < trials.len() {
-            self.note_failures(trials.filter(|&position| outcomes.failed(position)).map(index).take(NAMED_FAILURES));
+            let failed = trials.filter(|&position| outcomes.failed(position));
+            let mut missed = [0; BLOCK];
+            let failures =
+                failed.clone().zip(&mut missed).map(|(position, count)| *count = outcomes.missed[position]).count();
+            self.missed.add_each(&missed[..failures]);
+            self.note_failures(failed.map(index).take(NAMED_FAILURES));
         }
     }
 
@@ -62,12 +69,20 @@ impl Tally {
         self.failures += other.failures;
         self.time.merge(&other.time);
         self.termination.merge(&other.termination);
+        self.missed.merge(&other.missed);
         self.energy.merge(&other.energy);
         self.transmissions += other.transmissions;
         self.stations.resize(self.stations.len().max(other.stations.len()), StationSums::default());
         self.stations.iter_mut().zip(&other.stations).for_each(|(sums, more)| *sums += *more);
         self.note_failures(other.first_failures.iter().copied());
         self.note_slowest(other.slowest);
+    }
+
+    /// Of all trials. `None` unless every failed one was counted.
+    pub fn missed_histogram(&self) -> Option<Histogram> {
+        let mut missed = self.missed.clone();
+        missed.add(0, self.trials - self.failures);
+        Some(missed.histogram()).filter(|histogram| histogram.total() == self.trials)
     }
 
     fn note_failures(&mut self, indices: impl Iterator<Item = u64>) {

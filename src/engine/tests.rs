@@ -11,25 +11,32 @@ use super::window::sampler;
 use super::*;
 use crate::Protocol;
 use crate::bits::{BLOCK, Key, Simd};
-use crate::network::Graph;
+use crate::network::{Arc, Graph, Quality};
 use crate::protocol::{Law, Schedule, Window};
 
-/// Each trial's time (none for a failure), termination and energy, and the sums for all stations and for each.
-type Figures = (Vec<(Option<u64>, u64, u64)>, (u64, Vec<StationSums>));
+/// Each trial's time (or the stations that it missed), termination and energy, and the sums for all stations and for each.
+type Figures = (Vec<(Result<u64, u64>, u64, u64)>, (u64, Vec<StationSums>));
 
 fn figures(sampler: &mut dyn Sampler, graph: &Graph, block: &Block) -> Figures {
     let mut out = Outcomes { stations: vec![StationSums::default(); graph.stations()], ..Outcomes::EMPTY };
     assert!(sampler.sample(block, &AtomicBool::new(false), &mut out));
-    let trial = |t: usize| ((!out.failed(t)).then_some(out.time[t]), out.termination[t], out.energy[t]);
+    let trial = |t: usize| {
+        (if out.failed(t) { Err(out.missed[t]) } else { Ok(out.time[t]) }, out.termination[t], out.energy[t])
+    };
     (block.trials.clone().map(trial).collect(), (out.transmissions, out.stations))
 }
 
 fn assert_engines_agree(graph: &Graph, source: u32, schedule: &Schedule, block: &Block) {
-    let (expected, sums) = figures(&mut Reference(Inputs { graph, source, schedule }), graph, block);
+    assert_agree_on(Inputs { graph, sources: &[source], channel: &Channel::default(), schedule }, block);
+}
+
+fn assert_agree_on(inputs: Inputs, block: &Block) {
+    let Inputs { graph, sources, schedule, .. } = inputs;
+    let (expected, sums) = figures(&mut Reference(inputs), graph, block);
     assert!(expected.iter().all(|&(_, _, energy)| energy <= schedule.most_energy()));
-    let layout = Layout::new(graph, source);
+    let layout = Layout::new(graph, sources);
     for simd in Simd::available() {
-        let mut fast = sampler(simd, &layout, schedule, true);
+        let mut fast = sampler(simd, &layout, inputs, true);
         // Another block goes first, and one is cut short, so that state left over from them would show.
         figures(&mut *fast, graph, &Block { key: block.key.child(1), trials: 0..BLOCK });
         fast.sample(block, &AtomicBool::new(true), &mut { Outcomes::EMPTY });
@@ -127,6 +134,42 @@ fn deep() -> impl Strategy<Value = Graph> {
     )
 }
 
+fn channel() -> impl Strategy<Value = Channel> {
+    let rule =
+        prop::sample::select(vec!["collision:", "collision:", "capture:margin=3,", "capture:margin=0.5,", "clear:"]);
+    let chance = || prop_oneof![3 => Just(0.0), 1 => Just(0.5), 2 => 0.0..0.3, 1 => 0.0..=1.0];
+    (rule, chance(), chance(), chance(), prop::sample::select(vec!["noise", "silence"])).prop_map(
+        |(rule, loss, spoilt, dead, lost)| {
+            format!("{rule}loss={loss},sender_loss={spoilt},dead={},lost={lost}", dead / 2.0).parse().unwrap()
+        },
+    )
+}
+
+/// The same stations with strengths, and perhaps with deliveries and one-way links. Station 0 still reaches all.
+fn measured(graph: &Graph, seed: u64) -> Graph {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let [is_lossy, is_directed] = random.random();
+    let mut arcs = Vec::new();
+    for (low, high) in graph.each_link() {
+        let is_needed = graph.neighbours(high)[0] == low;
+        for (from, to) in [(low, high), (high, low)].into_iter().take(if is_directed { 2 } else { 1 }) {
+            let is_needed = is_needed && from == low;
+            let deliveries = [1.0, random.random_range(0.05..1.0), 0.9, if is_needed { 0.5 } else { 0.0 }];
+            let delivery = deliveries[if is_lossy { random.random_range(0..4) } else { 0 }];
+            let quality = Quality { delivery, strength: f64::from(random.random_range(-80..-70)) };
+            arcs.extend((is_needed || random.random_bool(0.7)).then_some(Arc { from, to, quality }));
+        }
+    }
+    Graph::of_arcs(graph.stations(), &arcs, is_directed)
+}
+
+/// Station 0 and perhaps others.
+fn sources(graph: &Graph, others: &[u32]) -> Vec<u32> {
+    let all: std::collections::BTreeSet<u32> =
+        others.iter().map(|other| other % graph.stations() as u32).chain([0]).collect();
+    all.into_iter().collect()
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
@@ -149,10 +192,38 @@ proptest! {
     }
 
     #[test]
+    fn every_channel_matches(
+        graph in prop_oneof![4 => graph(40), 1 => (3..200u32).prop_map(crowd)], seed: u64, others in prop::collection::vec(any::<u32>(), 0..3),
+        channel in channel(), schedule in prop_oneof![schedule(), built_in()], block in block(),
+    ) {
+        // The hubs of a crowd have no lower neighbour, so its links stay as they are.
+        let is_tree_ordered = (1..graph.stations() as u32).all(|station| graph.neighbours(station)[0] < station);
+        prop_assume!(is_tree_ordered || !channel.needs_strengths());
+        let graph = if is_tree_ordered { measured(&graph, seed) } else { graph };
+        let schedule = Schedule { repeats: schedule.repeats.min(9), ..schedule };
+        assert_agree_on(Inputs { graph: &graph, sources: &sources(&graph, &others), channel: &channel, schedule: &schedule }, &block);
+    }
+
+    #[test]
+    fn lossy_trials_that_drift_apart_match(graph in deep(), seed: u64, loss in 0.0..0.05, is_silent: bool, law in 0..3usize, block in block()) {
+        let graph = measured(&graph, seed);
+        let channel = format!("collision:loss={loss},dead={},lost={}", loss / 20.0, if is_silent { "silence" } else { "noise" }).parse().unwrap();
+        let schedule = ["bb:phi=1,k=6,repeats=12", "decay:k=4,repeats=12", "gd:n=16,k=5,repeats=8"][law].parse::<Protocol>().unwrap().compile(100).unwrap().schedule;
+        assert_agree_on(Inputs { graph: &graph, sources: &[0], channel: &channel, schedule: &schedule }, &block);
+    }
+
+    #[test]
+    fn several_sources_match(graph in graph(70), others in prop::collection::vec(any::<u32>(), 1..5), schedule in schedule(), block in block()) {
+        assert_agree_on(Inputs { graph: &graph, sources: &sources(&graph, &others), channel: &Channel::default(), schedule: &schedule }, &block);
+    }
+
+    #[test]
     fn the_event_engine_matches(graph in graph(70), source: u32, lengths in prop::collection::vec(k(), 1..5), block in block()) {
         let lengths: Vec<String> = lengths.iter().map(u32::to_string).collect();
         let schedule = format!("shots:w={}", lengths.join("/")).parse::<Protocol>().unwrap().compile(1).unwrap().schedule;
-        let inputs = Inputs { graph: &graph, source: source % graph.stations() as u32, schedule: &schedule };
+        let mut sources = vec![0, source % graph.stations() as u32];
+        sources.dedup();
+        let inputs = Inputs { graph: &graph, sources: &sources, channel: &Channel::default(), schedule: &schedule };
         prop_assert_eq!(figures(&mut Events::new(inputs), &graph, &block), figures(&mut Reference(inputs), &graph, &block));
     }
 

@@ -17,12 +17,14 @@ use crate::limits;
 pub struct NetworkBuilder {
     name: String,
     draft: Draft,
+    /// Whether some link has a delivery, and whether some link has a strength.
+    has_values: [bool; 2],
 }
 
 impl NetworkBuilder {
     /// So many stations, each labelled by its index. Results call the network `name`.
     pub fn numbered(name: &str, stations: u64) -> Result<Self> {
-        Ok(Self { name: name.to_owned(), draft: Draft::numbered(0, stations)? })
+        Ok(Self { name: name.to_owned(), draft: Draft::numbered(0, stations)?, has_values: [false; 2] })
     }
 
     /// A station for each label. They must all differ, and are kept as they are spelt.
@@ -32,7 +34,7 @@ impl NetworkBuilder {
         for label in labels {
             draft.new_station(label.as_ref()).map_err(|error| error.at(name))?;
         }
-        Ok(Self { name: name.to_owned(), draft })
+        Ok(Self { name: name.to_owned(), draft, has_values: [false; 2] })
     }
 
     /// Refuses a size that is past the limits or the free memory, so that its links need not be gathered first.
@@ -42,16 +44,34 @@ impl NetworkBuilder {
 
     /// Adds links, each as the indices of its ends.
     pub fn links(mut self, links: impl IntoIterator<Item = (u32, u32)>) -> Result<Self> {
-        for (a, b) in links {
-            if a.max(b) as usize >= self.draft.stations() {
-                refuse!("{}: the link from {a} to {b} ends at a station that does not exist", self.name);
-            }
-            self.draft.link(a, b)?;
+        links.into_iter().try_for_each(|(a, b)| self.link(a, b))?;
+        Ok(self)
+    }
+
+    /// The same with a delivery and a strength in decibels, which are treated as the rows of a file are. It cannot be
+    /// mixed with [`links`](Self::links).
+    pub fn measured_links(
+        mut self,
+        links: impl IntoIterator<Item = (u32, u32, Option<f64>, Option<f64>)>,
+    ) -> Result<Self> {
+        for (a, b, delivery, strength) in links {
+            self.link(a, b)?;
+            let values = [delivery, strength].map(|value| value.filter(|value| value.is_finite()).unwrap_or(f64::NAN));
+            self.has_values = [0, 1].map(|side| self.has_values[side] || !values[side].is_nan());
+            self.draft.measures.add([a, b], values, 0)?;
         }
         Ok(self)
     }
 
-    /// The links are arcs. One without its reverse is made two-way, with a note.
+    fn link(&mut self, a: u32, b: u32) -> Result<()> {
+        if a.max(b) as usize >= self.draft.stations() {
+            refuse!("{}: the link from {a} to {b} ends at a station that does not exist", self.name);
+        }
+        self.draft.link(a, b)
+    }
+
+    /// The links are arcs. Unless they are measured or the options say [`directed`](NetworkOptions::directed), one
+    /// without its reverse is made two-way, with a note.
     pub fn arcs(mut self) -> Self {
         self.draft.directed = true;
         self
@@ -71,7 +91,15 @@ impl NetworkBuilder {
 
     /// The network, with its stations ordered by label as those of a file are.
     pub fn build(self, options: &NetworkOptions) -> Result<Network> {
-        let network = options.check_not_for_a_file("in memory").and_then(|()| self.draft.finish());
+        let mut wanted = options.wanted().clone();
+        for (side, usual) in ["delivery", "strength"].into_iter().enumerate().filter(|&(side, _)| self.has_values[side])
+        {
+            wanted.names[side].get_or_insert_with(|| usual.to_owned());
+        }
+        if wanted.has_values() && self.draft.measures.len() as u64 != self.draft.entries() {
+            refuse!("{}: either all links are measured, or none is", self.name);
+        }
+        let network = options.check_not_for_a_file("in memory").and_then(|()| self.draft.finish(&wanted));
         Ok(options.finish(network, &self.name)?.with_name(self.name))
     }
 }

@@ -2,12 +2,13 @@
 //!
 //! A few searches settle most real networks. One whose stations all look alike takes a search from each.
 
-use super::Graph;
+use super::graph::Search;
+use super::{Arc, Graph};
 
 /// Bounds on the diameter, equal if it is settled. It stops once it has followed about `budget` links.
 pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
     let stations = graph.stations();
-    if 2 * graph.links() == stations * (stations - 1) {
+    if graph.is_perfect() && 2 * graph.links() == stations * (stations - 1) {
         return (u64::from(stations > 1), u64::from(stations > 1));
     }
     // The stations whose eccentricity may still be above the lower bound, and the bounds on each one's.
@@ -40,4 +41,17 @@ pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
         high = candidates.iter().map(|&(_, _, most)| most).max().unwrap_or(low);
     }
     (low, high)
+}
+
+/// The same where links may be one-way, by a search from each station. `None` if one cannot reach all.
+pub fn along_arcs(graph: &Graph, budget: u64) -> Option<(u64, u64)> {
+    let stations = graph.stations();
+    let reversed: Vec<Arc> = graph.each_arc().map(|arc| Arc { from: arc.to, to: arc.from, ..arc }).collect();
+    let depth_of_all = |search: Search| (search.order.len() == stations).then(|| search.depth());
+    // Any station can reach any other by way of station 0.
+    let inwards = depth_of_all(Graph::of_arcs(stations, &reversed, true).search_from(0))?;
+    let outwards = depth_of_all(graph.search_from(0))?;
+    let searches = (budget / (4 * (stations + 2 * graph.links())) as u64).min(stations as u64) as u32;
+    let low = (0..searches).map(|start| graph.search_from(start).depth()).fold(inwards.max(outwards), u64::max);
+    Some((low, if searches as usize == stations { low } else { inwards + outwards }))
 }

@@ -8,7 +8,8 @@ use hashbrown::hash_table::Entry;
 use super::geometry::Point;
 use super::graph::Graph;
 use super::labels::{self, Labels, Strings};
-use super::{Network, Notes, numbers};
+use super::measures::{Measures, Wanted};
+use super::{Arc, Network, Notes, Quality, Reach, numbers};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::text::words::{counted, quoted};
@@ -27,11 +28,16 @@ pub struct Draft {
     self_loops: u64,
     /// Whether the file lists arcs, so that one without its reverse is worth a note.
     pub directed: bool,
+    /// Whether it says that its links are two-way, which no flag changes.
+    pub two_way: bool,
     /// A matrix lists each link both ways as a matter of course.
     pub matrix: bool,
     /// Labels that a program gave are never respelt: `1.0` and `1` may be two stations.
     pub verbatim: bool,
     pub positions: Vec<Point>,
+    pub reach: Option<Reach>,
+    /// The links again with their values, if those are wanted.
+    pub measures: Measures,
     pub notes: Notes,
 }
 
@@ -155,7 +161,7 @@ impl Draft {
         declared == self.entries() || declared.checked_sub(distinct()).is_some_and(|rest| rest <= self.self_loops)
     }
 
-    pub fn finish(mut self) -> Result<Network> {
+    pub fn finish(mut self, wanted: &Wanted) -> Result<Network> {
         if self.stations() == 0 {
             refuse!("there are no stations");
         }
@@ -165,9 +171,32 @@ impl Draft {
         }
         let stations = self.stations();
         let labels = self.numbered.map_or_else(|| self.sort_stations(), |(first, _)| Labels::From(first));
-        let graph = Graph::new(stations, &self.links);
-        self.note_what_was_merged(graph.links());
-        Ok(Network::new(graph, labels, self.positions, self.notes))
+        self.notes.extend((self.self_loops > 0).then(|| format!("dropped {}", counted(self.self_loops, "self-loop"))));
+        let directed = !self.two_way && wanted.directed.unwrap_or(wanted.has_values() && self.directed);
+        if wanted.directed == Some(true) && self.two_way {
+            self.notes.push("the links are two-way by their nature, so --directed changed nothing".to_owned());
+        }
+        let graph = if wanted.has_values() {
+            let arcs = std::mem::take(&mut self.measures).into_arcs(wanted, directed, &labels, &mut self.notes)?;
+            Graph::of_arcs(stations, &arcs, directed)
+        } else if directed {
+            self.one_way_graph(stations)
+        } else {
+            let graph = Graph::new(stations, &self.links);
+            self.note_what_was_merged(graph.links());
+            graph
+        };
+        Ok(Network { reach: self.reach, ..Network::new(graph, labels, self.positions, self.notes) })
+    }
+
+    fn one_way_graph(&mut self, stations: usize) -> Graph {
+        let entries = self.links.len();
+        self.links.sort_unstable();
+        self.links.dedup();
+        let repeated = (entries - self.links.len()) as u64;
+        self.notes.extend((repeated > 0).then(|| format!("merged {}", counted(repeated, "repeated link"))));
+        let arcs: Vec<Arc> = self.links.iter().map(|&(from, to)| Arc { from, to, quality: Quality::PERFECT }).collect();
+        Graph::of_arcs(stations, &arcs, true)
     }
 
     /// NumPy, R and spreadsheets write whole numbers as `12.0`, `1e+05` or `1,200`, in some columns or in all.
@@ -180,8 +209,8 @@ impl Draft {
         }
         let number = numbers::whole(example).unwrap_or(0);
         self.notes.push(format!("all labels are whole numbers: wrote those like {} as {number}", quoted(example)));
-        let mut plain =
-            Self { self_loops: self.self_loops, directed: self.directed, matrix: self.matrix, ..Self::default() };
+        let Self { self_loops, directed, two_way, matrix, reach, .. } = *self;
+        let mut plain = Self { self_loops, directed, two_way, matrix, reach, ..Self::default() };
         let mut stations = Vec::new();
         for label in self.labels.iter() {
             let respelt = numbers::whole(label).filter(|_| is_respelt(label)).map(|number| number.to_string());
@@ -189,6 +218,8 @@ impl Draft {
             stations.push(if self.positions.is_empty() { plain.station(label) } else { plain.new_station(label)? });
         }
         self.links.iter().try_for_each(|&(a, b)| plain.link(stations[a as usize], stations[b as usize]))?;
+        plain.measures = std::mem::take(&mut self.measures);
+        plain.measures.renumber(&stations);
         plain.positions = std::mem::take(&mut self.positions);
         plain.notes = std::mem::take(&mut self.notes);
         *self = plain;
@@ -206,6 +237,7 @@ impl Draft {
         for (a, b) in &mut self.links {
             (*a, *b) = (renumbered[*a as usize], renumbered[*b as usize]);
         }
+        self.measures.renumber(&renumbered);
         if !self.positions.is_empty() {
             self.positions = order.iter().map(|&old| self.positions[old as usize]).collect();
         }
@@ -215,9 +247,6 @@ impl Draft {
     }
 
     fn note_what_was_merged(&mut self, links: usize) {
-        if self.self_loops > 0 {
-            self.notes.push(format!("dropped {}", counted(self.self_loops, "self-loop")));
-        }
         let entries = self.links.len();
         if self.directed {
             self.links.sort_unstable();
@@ -236,7 +265,10 @@ impl Draft {
             self.notes.push(format!("merged {} listed both ways", counted((links - one_way) as u64, "link")));
         }
         if one_way > 0 {
-            self.notes.push(format!("made {} two-way", counted(one_way as u64, "one-way arc")));
+            self.notes.push(format!(
+                "made {} two-way (--directed keeps their direction)",
+                counted(one_way as u64, "one-way arc")
+            ));
         }
     }
 }

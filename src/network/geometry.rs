@@ -1,6 +1,7 @@
 //! Links between stations that are within range of each other.
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::limits;
@@ -8,6 +9,45 @@ use crate::limits;
 pub type Point = [f64; 3];
 
 type Cell = [i64; 3];
+
+/// The mean radius, in metres.
+const EARTH_RADIUS: f64 = 6_371_008.8;
+
+/// What the coordinates of a point mean.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Space {
+    Flat,
+    /// Longitude and latitude. Distances are in metres along the ground.
+    Earth,
+}
+
+impl Space {
+    pub fn pairs_within(self, points: &[Point], range: f64) -> Result<Vec<(u32, u32)>> {
+        if self == Self::Flat {
+            return links_within(points, range);
+        }
+        let angle = (range / EARTH_RADIUS).min(std::f64::consts::PI);
+        let on_sphere: Vec<Point> = points.iter().map(on_unit_sphere).collect();
+        links_within(&on_sphere, 2.0 * libm::sin(angle / 2.0))
+    }
+
+    pub fn distance(self, a: Point, b: Point) -> f64 {
+        let straight = |a: Point, b: Point| (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt();
+        match self {
+            Self::Flat => straight(a, b),
+            Self::Earth => {
+                2.0 * EARTH_RADIUS * libm::asin((straight(on_unit_sphere(&a), on_unit_sphere(&b)) / 2.0).min(1.0))
+            }
+        }
+    }
+}
+
+fn on_unit_sphere(&[longitude, latitude, _]: &Point) -> Point {
+    let (east, greenwich) = libm::sincos(longitude.to_radians());
+    let (north, across) = libm::sincos(latitude.to_radians());
+    [across * greenwich, across * east, north]
+}
 
 /// Every pair of points at most `range` apart, in time near the number of points and pairs.
 pub fn links_within(points: &[Point], range: f64) -> Result<Vec<(u32, u32)>> {

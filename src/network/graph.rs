@@ -1,10 +1,13 @@
-//! An undirected simple graph on the stations `0..n`.
+//! A simple graph on the stations `0..n`. Two stations are neighbours if there is a link in either direction.
+
+use super::arcs::Qualities;
 
 /// Each station's neighbours in rising order, one list after another.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     starts: Vec<u32>,
     neighbours: Vec<u32>,
+    pub(super) qualities: Qualities,
 }
 
 /// The result of a breadth-first search.
@@ -55,19 +58,25 @@ impl Graph {
         starts[stations] = kept as u32;
         neighbours.truncate(kept);
         neighbours.shrink_to_fit();
-        Self { starts, neighbours }
+        Self { starts, neighbours, qualities: Qualities::default() }
     }
 
     pub fn stations(&self) -> usize {
         self.starts.len() - 1
     }
 
+    /// The pairs of neighbours.
     pub fn links(&self) -> usize {
         self.neighbours.len() / 2
     }
 
     pub fn neighbours(&self, station: u32) -> &[u32] {
         &self.neighbours[self.starts[station as usize] as usize..self.starts[station as usize + 1] as usize]
+    }
+
+    /// Where a station's neighbours begin among those of all.
+    pub(super) fn first_position(&self, station: u32) -> usize {
+        self.starts[station as usize] as usize
     }
 
     /// Every link once, lower end first, in rising order.
@@ -77,12 +86,22 @@ impl Graph {
     }
 
     pub fn search_from(&self, start: u32) -> Search {
-        self.search_unvisited(start, &mut vec![false; self.stations()])
+        self.reach(&[start])
     }
 
-    fn search_unvisited(&self, start: u32, visited: &mut [bool]) -> Search {
-        visited[start as usize] = true;
-        let mut order = vec![start];
+    /// The stations that a message from any of the `sources` can get to.
+    pub fn reach(&self, sources: &[u32]) -> Search {
+        self.search_unvisited(sources, &mut vec![false; self.stations()], |from, to| self.carries(from, to))
+    }
+
+    /// The stations that links join to `start`, whichever way they point.
+    pub fn component(&self, start: u32, visited: &mut [bool]) -> Vec<u32> {
+        self.search_unvisited(&[start], visited, |a, b| self.carries(a, b) || self.carries(b, a)).order
+    }
+
+    fn search_unvisited(&self, starts: &[u32], visited: &mut [bool], follows: impl Fn(u32, u32) -> bool) -> Search {
+        starts.iter().for_each(|&start| visited[start as usize] = true);
+        let mut order = starts.to_vec();
         let mut layers = Vec::new();
         let mut done = 0;
         while done < order.len() {
@@ -91,7 +110,8 @@ impl Graph {
             done = layer.end;
             for index in layer {
                 for &neighbour in self.neighbours(order[index]) {
-                    if !std::mem::replace(&mut visited[neighbour as usize], true) {
+                    if !visited[neighbour as usize] && follows(order[index], neighbour) {
+                        visited[neighbour as usize] = true;
                         order.push(neighbour);
                     }
                 }
@@ -106,30 +126,40 @@ impl Graph {
         let mut components = Vec::new();
         for station in 0..self.stations() as u32 {
             if !visited[station as usize] {
-                components.push((self.search_unvisited(station, &mut visited).order.len(), station));
+                components.push((self.component(station, &mut visited).len(), station));
             }
         }
         components.sort_by_key(|&(size, _)| std::cmp::Reverse(size));
         components
     }
 
-    /// Of a connected graph: equal if it is settled within about `budget` steps.
-    pub fn diameter_bounds(&self, budget: u64) -> (u64, u64) {
-        super::diameter::bounds(self, budget)
+    /// Of a connected graph: equal if it is settled within about `budget` steps. `None` if one-way links leave a
+    /// station out of another's reach.
+    pub fn diameter_bounds(&self, budget: u64) -> Option<(u64, u64)> {
+        if self.is_directed() {
+            super::diameter::along_arcs(self, budget)
+        } else {
+            Some(super::diameter::bounds(self, budget))
+        }
     }
 
-    /// The graph on `members`, a whole component in rising order, numbered by their positions.
+    /// The graph on `members`, in rising order, numbered by their positions.
     pub fn restricted_to(&self, members: &[u32]) -> Self {
-        let mut position = vec![0; self.stations()];
+        let mut position = vec![None; self.stations()];
         for (index, &station) in (0..).zip(members) {
-            position[station as usize] = index;
+            position[station as usize] = Some(index);
         }
         let mut starts = vec![0];
         let mut neighbours = Vec::new();
+        let mut qualities = self.qualities.emptied();
         for &station in members {
-            neighbours.extend(self.neighbours(station).iter().map(|&neighbour| position[neighbour as usize]));
+            for (at, &neighbour) in (self.first_position(station)..).zip(self.neighbours(station)) {
+                let Some(neighbour) = position[neighbour as usize] else { continue };
+                neighbours.push(neighbour);
+                qualities.push_from(&self.qualities, at);
+            }
             starts.push(neighbours.len() as u32);
         }
-        Self { starts, neighbours }
+        Self { starts, neighbours, qualities: qualities.tidied() }
     }
 }

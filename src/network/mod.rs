@@ -1,6 +1,7 @@
 //! Networks: the graph with its labels and source, a file for each family, and a file for each format.
 //! It may use `text`.
 
+mod arcs;
 mod builder;
 mod diameter;
 mod draft;
@@ -9,8 +10,11 @@ mod format;
 mod geometry;
 mod graph;
 mod labels;
+mod measures;
 mod numbers;
 mod options;
+mod propagation;
+mod selection;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -19,16 +23,19 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result, refuse};
 use crate::text::Notes;
-use crate::text::words::{counted, grouped, nearest, quoted};
+use crate::text::words::{counted, nearest, quoted};
+pub(crate) use arcs::{Arc, Quality};
 pub use builder::NetworkBuilder;
 use draft::Draft;
 pub use format::{Degrees, Format};
 pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
 pub(crate) use labels::Labels;
-pub use options::{Component, NetworkOptions};
+pub use options::NetworkOptions;
+pub(crate) use propagation::Reach;
+pub use selection::Component;
 
-/// Labelled stations, the links between them, and the source of the message.
+/// Labelled stations, the links between them, and the sources of the message.
 ///
 /// Stations are ordered by label, as numbers if all labels are, so the order of a file's rows changes no result.
 #[derive(Clone, Debug)]
@@ -43,7 +50,9 @@ pub struct Network {
     pub(crate) labels: Labels,
     /// Empty where the stations have no coordinates.
     pub(crate) positions: Vec<Point>,
-    pub(crate) source: u32,
+    pub(crate) reach: Option<Reach>,
+    /// In rising order.
+    pub(crate) sources: Vec<u32>,
     pub(crate) notes: Notes,
 }
 
@@ -73,7 +82,8 @@ impl Network {
             graph,
             labels,
             positions,
-            source: 0,
+            reach: None,
+            sources: vec![0],
             notes,
         }
     }
@@ -94,14 +104,29 @@ impl Network {
         self.graph.stations() as u64
     }
 
-    /// The number of links.
+    /// The number of links. If it is [directed](Self::is_directed), each direction counts.
     pub fn links(&self) -> u64 {
-        self.graph.links() as u64
+        self.graph.counted_links() as u64
     }
 
-    /// The label of the source.
+    /// Whether its links were taken as one-way.
+    pub fn is_directed(&self) -> bool {
+        self.graph.is_directed()
+    }
+
+    /// The mean over its links of the chance that a transmission arrives. `None` if none loses anything.
+    pub fn mean_delivery(&self) -> Option<f64> {
+        self.graph.mean_delivery()
+    }
+
+    /// The label of the source; of several, the lowest.
     pub fn source(&self) -> Cow<'_, str> {
-        self.label(self.source)
+        self.label(self.sources[0])
+    }
+
+    /// The labels of all sources.
+    pub fn sources(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.sources.iter().map(|&source| self.label(source))
     }
 
     /// What was dropped, merged or assumed on the way from the input to this network, a line for each.
@@ -139,8 +164,8 @@ impl Network {
         &self.graph
     }
 
-    pub(crate) fn source_station(&self) -> u32 {
-        self.source
+    pub(crate) fn source_stations(&self) -> &[u32] {
+        &self.sources
     }
 
     pub(crate) fn label(&self, station: u32) -> Cow<'_, str> {
@@ -166,32 +191,29 @@ impl Network {
         })
     }
 
-    /// Keeps only the component of `station`, with the source if that is in it and otherwise with its lowest label.
-    fn keep_component_of(&mut self, station: u32) {
-        let mut members = self.graph.search_from(station).order;
-        if members.len() == self.graph.stations() {
-            return;
-        }
-        members.sort_unstable();
-        let kept = grouped(members.len() as u64);
-        let all = counted(self.stations(), "station");
-        self.notes.push(format!("kept one component, with {kept} of {all}"));
-        self.source = members.binary_search(&self.source).unwrap_or(0) as u32;
-        self.graph = self.graph.restricted_to(&members);
-        self.labels = Labels::Listed(members.iter().map(|&member| self.label(member)).collect());
-        if !self.positions.is_empty() {
-            self.positions = members.iter().map(|&member| self.positions[member as usize]).collect();
-        }
-    }
-
-    /// The number of stations at each distance from the source, which must reach them all.
+    /// The number of stations at each distance from the sources, which must reach them all.
     pub(crate) fn layers(&self) -> Result<Vec<u64>> {
         const LISTED: usize = 5;
-        let search = self.graph.search_from(self.source);
+        let search = self.graph.reach(&self.sources);
         if search.order.len() == self.graph.stations() {
             return Ok(search.layers);
         }
         let components = self.graph.components();
+        if !self.graph.is_perfect() || self.sources.len() > 1 {
+            let mut reached = search.order;
+            reached.sort_unstable();
+            let first = (0..)
+                .zip(&reached)
+                .find(|(station, found)| station != *found)
+                .map_or(reached.len() as u32, |(gap, _)| gap);
+            refuse!(
+                "{}: no source can reach {} along the links, the first being {}, so every trial would fail; \
+                 pass --component source, or another --source",
+                self.name,
+                counted(self.stations() - reached.len() as u64, "station"),
+                quoted(&self.label(first)),
+            );
+        }
         let sizes: Vec<_> = components.iter().take(LISTED).map(|&(size, _)| size.to_string()).collect();
         refuse!(
             "{} is not connected, so every trial would fail: it has {}, of {}{} stations; \

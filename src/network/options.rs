@@ -4,29 +4,13 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::format::{self, Degrees, Format, Hints};
-use super::{Draft, Network, family};
-use crate::error::{Error, Result, refuse};
+use super::measures::{DELIVERY, STRENGTH, Wanted};
+use super::propagation::Propagation;
+use super::selection::Selection;
+use super::{Component, Draft, Network, family};
+use crate::error::{Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{is_second, number, verbatim, yes_or_no};
-use crate::text::words::quoted;
-
-/// Which part of a network that is not connected to keep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Component {
-    /// The one with the most stations; of equal ones, that with the source or else with the lowest label.
-    Largest,
-    /// The one with the source.
-    Source,
-}
-
-impl FromStr for Component {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        crate::text::words::named("component", name, &[("largest", Self::Largest), ("source", Self::Source)])
-    }
-}
 
 /// How to load a [`Network`].
 ///
@@ -38,20 +22,32 @@ impl FromStr for Component {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct NetworkOptions {
-    source: Option<String>,
-    component: Option<Component>,
+    selection: Selection,
     hints: Hints,
+    propagation: Propagation,
 }
 
 impl Settings for NetworkOptions {
     fn settings() -> Vec<Setting<Self>> {
         vec![
-            setting!("source" "LABEL", verbatim => Self::source,
-                "The station that starts with the message [default: the lowest label]"),
+            setting!("source" "LABEL", verbatim => Self::also_source,
+                "A station that starts with the message; may be repeated [default: the lowest label]").repeatable(),
+            setting!("without" "LABEL", verbatim => Self::without, "Leave this station out; may be repeated").repeatable(),
             setting!("range" "R", number => Self::range,
                 "The file holds coordinates: link the stations that are at most this far apart"),
             setting!("component" "WHICH", Component::from_str => Self::component,
                 "Keep one component of a network that is not connected: largest or source").words(&["largest", "source"]),
+            setting!("directed" "yes|no", yes_or_no => Self::directed,
+                "Links are one-way, as they are listed [default: only with --delivery or --strength]").switch("directed", "yes"),
+            setting!("delivery" "COLUMN", verbatim => Self::delivery,
+                "The column or attribute with the share of the packets that a link delivers"),
+            setting!("strength" "COLUMN", verbatim => Self::strength, "The same for its strength in dB, which capture needs"),
+            setting!("min-delivery" "P", number => Self::min_delivery, "Leave out the links with a lower delivery"),
+            setting!("fading" "S", number => Self::fading,
+                "From coordinates: a link's delivery falls with its length, under shadowing of S dB"),
+            setting!("exponent" "E", number => Self::exponent, "From coordinates: the exponent of the path loss [default: 3]"),
+            setting!("interference" "R", number => Self::interference,
+                "From coordinates: stations within R that have no link still disturb each other"),
             setting!("format" "NAME", Format::from_str => Self::format,
                 "edgelist, csv, adjacency, matrix, coordinates, graphml, json or another [default: recognised]")
             .words(&Format::WORDS),
@@ -85,13 +81,67 @@ impl NetworkOptions {
 
     /// The label of the station that holds the message at first.
     pub fn source(mut self, label: impl Into<String>) -> Self {
-        self.source = Some(label.into());
+        self.selection.sources = vec![label.into()];
+        self
+    }
+
+    /// A further station that does.
+    pub fn also_source(mut self, label: impl Into<String>) -> Self {
+        self.selection.sources.push(label.into());
+        self
+    }
+
+    /// Leaves a station and its links out.
+    pub fn without(mut self, label: impl Into<String>) -> Self {
+        self.selection.without.push(label.into());
+        self
+    }
+
+    /// Whether links are one-way, as they are listed. By default they are only if a delivery or a strength is read.
+    pub fn directed(mut self, directed: bool) -> Self {
+        self.hints.links.directed = Some(directed);
+        self
+    }
+
+    /// The column or attribute with the chance that a transmission arrives. With `%` after it, it is in percent.
+    pub fn delivery(mut self, name: impl Into<String>) -> Self {
+        self.hints.links.names[DELIVERY] = Some(name.into());
+        self
+    }
+
+    /// The column or attribute with a link's strength, in decibels.
+    pub fn strength(mut self, name: impl Into<String>) -> Self {
+        self.hints.links.names[STRENGTH] = Some(name.into());
+        self
+    }
+
+    /// Leaves out the links with a lower delivery.
+    pub fn min_delivery(mut self, delivery: f64) -> Self {
+        self.propagation.min_delivery = Some(delivery);
+        self
+    }
+
+    /// For coordinates: a link's delivery is the chance that shadowing of so many decibels leaves its strength above 0.
+    pub fn fading(mut self, decibels: f64) -> Self {
+        self.propagation.fading = Some(decibels);
+        self
+    }
+
+    /// For coordinates: the power of the length by which a signal falls. It is 3 unless set.
+    pub fn exponent(mut self, exponent: f64) -> Self {
+        self.propagation.exponent = Some(exponent);
+        self
+    }
+
+    /// For coordinates: stations this close that have no link get one of delivery 0.
+    pub fn interference(mut self, range: f64) -> Self {
+        self.propagation.interference = Some(range);
         self
     }
 
     /// Keeps one component.
     pub fn component(mut self, component: Component) -> Self {
-        self.component = Some(component);
+        self.selection.component = Some(component);
         self
     }
 
@@ -144,20 +194,29 @@ impl NetworkOptions {
         self
     }
 
-    /// Sets an option from text, as the command line's flag of that name does.
+    /// Sets an option from text, as the command line's flag of that name does. A second `source` replaces the first,
+    /// as with [`source`](Self::source).
     pub fn set(self, option: &str, value: &str) -> Result<Self> {
-        Settings::set(self, option, value)
+        if option == "source" { Ok(self.source(value)) } else { Settings::set(self, option, value) }
     }
 
-    /// The options that are set, as [`set`](Self::set) takes them.
-    pub(crate) fn given(&self) -> Vec<(&'static str, String)> {
-        let Hints { format, range, columns, header, decimal_comma, degrees, sheet, encoding } = &self.hints;
+    /// The options that are set, by the names of their flags. A repeated one is numbered from its second value on.
+    pub(crate) fn given(&self) -> Vec<(String, String)> {
+        let Propagation { fading, exponent, interference, min_delivery } = self.propagation;
+        let written = |number: Option<f64>| number.map(|number| number.to_string());
+        let numbered = |name: &str, labels: &[String]| -> Vec<(String, String)> {
+            let key = |number: u32| if number == 1 { name.to_owned() } else { format!("{name}{number}") };
+            (1..).map(key).zip(labels.iter().cloned()).collect()
+        };
+        let Hints { format, range, columns, header, decimal_comma, degrees, sheet, encoding, links } = &self.hints;
         let either =
             |choice: &Option<bool>, yes: &str, no: &str| choice.map(|choice| if choice { yes } else { no }.to_owned());
         let options = [
-            ("source", self.source.clone()),
-            ("component", either(&self.component.map(|which| which == Component::Largest), "largest", "source")),
-            ("range", range.map(|range| range.to_string())),
+            (
+                "component",
+                either(&self.selection.component.map(|which| which == Component::Largest), "largest", "source"),
+            ),
+            ("range", written(*range)),
             ("format", format.map(|format| format.to_string())),
             ("columns", (!columns.is_empty()).then(|| columns.join(","))),
             ("header", either(header, "yes", "no")),
@@ -165,8 +224,16 @@ impl NetworkOptions {
             ("degrees", degrees.map(|degrees| degrees.to_string())),
             ("sheet", sheet.clone()),
             ("encoding", encoding.clone()),
+            ("directed", either(&links.directed, "yes", "no")),
+            ("delivery", links.names[DELIVERY].clone()),
+            ("strength", links.names[STRENGTH].clone()),
+            ("min-delivery", written(min_delivery)),
+            ("fading", written(fading)),
+            ("exponent", written(exponent)),
+            ("interference", written(interference)),
         ];
-        options.into_iter().filter_map(|(option, value)| Some((option, value?))).collect()
+        let single = options.into_iter().filter_map(|(option, value)| Some((option.to_owned(), value?))).collect();
+        [numbered("source", &self.selection.sources), single, numbered("without", &self.selection.without)].concat()
     }
 
     /// Whether text that names no file is a family's spec. A misspelt family is an error.
@@ -212,12 +279,12 @@ impl NetworkOptions {
             let b = draft.station(&b.to_string());
             draft.link(a, b)?;
         }
-        Ok(self.finish(draft.finish(), "network")?.with_name("network"))
+        Ok(self.finish(draft.finish(&self.hints.links), "network")?.with_name("network"))
     }
 
     /// Refuses the options of files for something else, which is `what`.
     pub(super) fn check_not_for_a_file(&self, what: &str) -> Result<()> {
-        if self.hints != Hints::default() {
+        if self.hints != (Hints { links: self.hints.links.clone(), ..Hints::default() }) {
             refuse!("this is {what}, and --range, --format, --columns, --header and the like are for files");
         }
         Ok(())
@@ -225,32 +292,26 @@ impl NetworkOptions {
 
     fn draw(&self, spec: &str) -> Result<Network> {
         self.check_not_for_a_file("a family")?;
-        family::draw(spec, self.component.is_none())
+        if self.hints.links != Wanted::default() {
+            refuse!(
+                "this is a family, whose links are two-way and have no columns; --channel can make them lose packets"
+            );
+        }
+        family::draw(spec, self.selection.component.is_none())
+    }
+
+    pub(super) fn wanted(&self) -> &Wanted {
+        &self.hints.links
     }
 
     pub(super) fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {
-        let mut network = network.and_then(|network| self.choose_source(network)).map_err(|error| error.at(name))?;
+        let mut network = network.map_err(|error| error.at(name))?;
+        self.propagation
+            .apply(&mut network)
+            .and_then(|()| self.selection.apply(&mut network))
+            .map_err(|error| error.at(name))?;
         network.name = name.to_owned();
-        network.options = self.given().into_iter().map(|(option, value)| (option.to_owned(), value)).collect();
-        Ok(network)
-    }
-
-    fn choose_source(&self, mut network: Network) -> Result<Network> {
-        if let Some(label) = &self.source {
-            network.source = network.find("source", label)?;
-        }
-        match self.component {
-            None => {}
-            Some(Component::Source) => network.keep_component_of(network.source),
-            Some(Component::Largest) => {
-                let (size, lowest) = network.graph.components()[0];
-                let has_source = network.graph.search_from(network.source).order.len() == size;
-                if let (Some(label), false) = (&self.source, has_source) {
-                    refuse!("the source {} is not in the largest component; pass --component source", quoted(label));
-                }
-                network.keep_component_of(if has_source { network.source } else { lowest });
-            }
-        }
+        network.options = self.given().into_iter().collect();
         Ok(network)
     }
 }

@@ -5,7 +5,7 @@
 //! can have. The product over those windows bounds its chance of never being informed.
 
 use super::Model;
-use super::silence::{Silence, TINY};
+use super::silence::TINY;
 use crate::protocol::{Schedule, Turnout};
 
 /// Longer waits are bounded by the bound for this one.
@@ -23,23 +23,22 @@ pub struct Ceiling {
 }
 
 impl Ceiling {
-    /// The different ceilings, and which of them holds for each most number of senders up to `most`.
-    pub fn by_senders(schedule: &Schedule, silences: &[Silence], most: u32) -> (Vec<Self>, Vec<usize>) {
+    /// The different ceilings for these worst silences, and the number of the one for each.
+    pub fn shared(schedule: &Schedule, worst_silences: impl Iterator<Item = Vec<f64>>) -> (Vec<Self>, Vec<u32>) {
         let mut ceilings = Vec::new();
-        let mut which = Vec::new();
-        let mut last = Vec::new();
-        for senders in 0..=most {
-            let worst: Vec<f64> = silences.iter().map(|silence| silence.worst(senders)).collect();
-            if worst != last {
+        let mut known = foldhash::HashMap::default();
+        let number = |worst: Vec<f64>| {
+            *known.entry(worst.iter().map(|silence| silence.to_bits()).collect::<Vec<_>>()).or_insert_with(|| {
                 ceilings.push(Self::new(schedule, &worst));
-                last = worst;
-            }
-            which.push(ceilings.len() - 1);
-        }
-        (ceilings, which)
+                ceilings.len() as u32 - 1
+            })
+        };
+        let numbers = worst_silences.map(number).collect();
+        (ceilings, numbers)
     }
 
-    fn new(schedule: &Schedule, worst: &[f64]) -> Self {
+    /// `worst` has a silence for each window.
+    pub fn new(schedule: &Schedule, worst: &[f64]) -> Self {
         let bound = |start: Start, phases: u32| {
             let mut product = 1.0;
             for (window, &silence) in schedule.windows.iter().zip(worst) {
@@ -113,11 +112,14 @@ impl Model<'_> {
 
     /// An upper bound on P(time > `time`).
     ///
-    /// Along a shortest path to a station, the message takes each link within a wait that its ceiling bounds,
+    /// Along a path to a station, the message takes each link within a wait that its ceiling bounds,
     /// whatever happened before. Chernoff's inequality then bounds the sum of the waits.
     pub fn tail_ceiling(&self, time: u64) -> f64 {
         let too_many_phases = (time / self.schedule.phase_rounds()) as f64 + 1.0;
         let nearer = |station: u32| {
+            if let Some(lossy) = &self.lossy {
+                return lossy.parents[station as usize];
+            }
             let neighbours = self.graph.neighbours(station).iter();
             neighbours.copied().min_by_key(|&other| self.depths[other as usize]).unwrap_or(station)
         };

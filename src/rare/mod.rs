@@ -1,10 +1,11 @@
 //! Probabilities too small for plain trials: ceilings, the exact solver and the samplers, on one Markov chain.
-//! `docs/rare.md` has the arguments. It may use `text`, `bits`, `network`, `protocol`, `stats` and `engine`.
+//! `docs/rare.md` has the arguments. It may use `text`, `bits`, `network`, `channel`, `protocol`, `stats` and `engine`.
 
 mod answer;
 mod budget;
 mod ceiling;
 mod exact;
+mod lossy;
 mod model;
 mod parts;
 mod probability;

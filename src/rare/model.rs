@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::ceiling::Ceiling;
+use super::lossy::Lossy;
 use super::sections::Sections;
 use super::silence::Silence;
 use super::state::{Sender, State};
+use crate::engine::Inputs;
 use crate::network::Graph;
 use crate::protocol::Schedule;
 
@@ -21,20 +23,37 @@ pub struct Model<'a> {
     /// For each station, the most neighbours that can be informed before it.
     pub most_senders: Vec<u32>,
     pub(super) ceilings: Vec<Ceiling>,
-    ceiling_by_senders: Vec<usize>,
-    /// The stations that the source has a path to, itself first, by rising depth.
+    /// For each station.
+    ceiling_numbers: Vec<u32>,
+    /// Of a station with one sender.
+    pub lone_ceiling: Ceiling,
+    /// `None` on the paper's channel with perfect links.
+    pub lossy: Option<Arc<Lossy<'a>>>,
+    /// The stations that the source has a path to, itself first, each after one that can inform it.
     order: Vec<u32>,
 }
 
 impl<'a> Model<'a> {
-    /// The graph must be connected, and the schedule must have phases.
-    pub fn new(graph: &Graph, source: u32, schedule: &'a Schedule) -> Self {
-        let sections = Sections::new(graph, source);
+    /// One source must reach all stations, the schedule must have phases, and only links may lose packets.
+    pub fn new(inputs: Inputs<'a>) -> Self {
+        let Inputs { graph, sources, channel, schedule } = inputs;
+        let source = sources[0];
+        let sections = Sections::new(graph, source, inputs.is_perfect());
         let most_senders: Vec<u32> =
             (0..graph.stations() as u32).map(|station| sections.most_senders(graph, station)).collect();
         let most = most_senders.iter().copied().max().unwrap_or(0).max(1);
         let silences = Silence::of_windows(schedule, most);
-        let (ceilings, ceiling_by_senders) = Ceiling::by_senders(schedule, &silences, most);
+        let (lossy, order) = (!inputs.is_perfect()).then(|| Lossy::new(graph, channel, source)).unzip();
+        let of_perfect_links =
+            |senders: u32| -> Vec<f64> { silences.iter().map(|silence| silence.worst(senders)).collect() };
+        let by_senders: Vec<Vec<f64>> = (0..=most).map(of_perfect_links).collect();
+        let worst_silences = |station: u32| match &lossy {
+            Some(lossy) if station != source => {
+                lossy.worst_silences(station, sections.senders(graph, station), &silences)
+            }
+            _ => by_senders[most_senders[station as usize] as usize].clone(),
+        };
+        let (ceilings, ceiling_numbers) = Ceiling::shared(schedule, (0..graph.stations() as u32).map(worst_silences));
         let search = graph.search_from(source);
         let mut depths = vec![0; graph.stations()];
         let layers = (0..).zip(&search.layers).flat_map(|(depth, &size)| std::iter::repeat_n(depth, size as usize));
@@ -49,8 +68,10 @@ impl<'a> Model<'a> {
             depths,
             most_senders,
             ceilings,
-            ceiling_by_senders,
-            order: search.order,
+            ceiling_numbers,
+            lone_ceiling: Ceiling::new(schedule, &by_senders[1]),
+            lossy: lossy.map(Arc::new),
+            order: order.unwrap_or(search.order),
         }
     }
 
@@ -79,12 +100,14 @@ impl<'a> Model<'a> {
             depths: self.depths.clone(),
             most_senders: self.most_senders.clone(),
             ceilings: self.ceilings.clone(),
-            ceiling_by_senders: self.ceiling_by_senders.clone(),
+            ceiling_numbers: self.ceiling_numbers.clone(),
+            lone_ceiling: self.lone_ceiling.clone(),
+            lossy: self.lossy.clone(),
             order: self.order.iter().copied().filter(|&station| is_kept(station)).collect(),
         }
     }
 
-    /// The stations that are to be informed, by rising depth.
+    /// The stations that are to be informed, each after one that can inform it.
     pub fn waiting_stations(&self) -> impl Iterator<Item = u32> + Clone {
         self.order[1..].iter().copied()
     }
@@ -93,13 +116,13 @@ impl<'a> Model<'a> {
         &self.ceilings[self.ceiling_number(station)]
     }
 
-    /// Of a station with one sender.
-    pub fn lone_ceiling(&self) -> &Ceiling {
-        &self.ceilings[self.ceiling_by_senders[1]]
+    /// Whether a station's ceiling holds while this neighbour is active.
+    pub fn is_strong(&self, from: u32, to: u32) -> bool {
+        self.lossy.as_ref().is_none_or(|lossy| lossy.is_strong(from, to))
     }
 
     pub(super) fn ceiling_number(&self, station: u32) -> usize {
-        self.ceiling_by_senders[self.most_senders[station as usize] as usize]
+        self.ceiling_numbers[station as usize] as usize
     }
 
     /// The state before phase 0.

@@ -66,7 +66,7 @@ impl Question<'_> {
     /// A budget of seconds counts from when the caller `started`.
     pub fn answer(&self, started: Instant) -> Result<Answer> {
         let mut spending = Spending::new(self.amount, started, self.control);
-        let whole = Model::new(self.inputs.graph, self.inputs.source, self.inputs.schedule);
+        let whole = Model::new(self.inputs);
         let at_risk = whole.without_safe_ends();
 
         let mut failure = Bracket { low: 0.0, high: at_risk.failure_ceiling().min(1.0) + 0.0 };

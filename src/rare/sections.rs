@@ -12,11 +12,13 @@ pub struct Sections {
     of: Vec<u32>,
     heads: Vec<u32>,
     next_to_head: Vec<bool>,
+    /// Whether a lone transmission is sure to be heard by every neighbour.
+    is_perfect: bool,
 }
 
 impl Sections {
     /// By Hopcroft and Tarjan's depth-first search. The graph must be connected.
-    pub fn new(graph: &Graph, source: u32) -> Self {
+    pub fn new(graph: &Graph, source: u32, is_perfect: bool) -> Self {
         const UNSEEN: u32 = u32::MAX;
         let mut positions = vec![UNSEEN; graph.stations()];
         positions[source as usize] = 0;
@@ -41,8 +43,12 @@ impl Sections {
                 }
             }
         }
-        let mut sections =
-            Self { of: vec![0; graph.stations()], heads: vec![source], next_to_head: vec![false; graph.stations()] };
+        let mut sections = Self {
+            of: vec![0; graph.stations()],
+            heads: vec![source],
+            next_to_head: vec![false; graph.stations()],
+            is_perfect,
+        };
         for (parent, station) in tree_links {
             let mut section = sections.of(parent);
             if earliest[station as usize] >= positions[parent as usize] {
@@ -70,16 +76,26 @@ impl Sections {
 
     /// The most neighbours that can be informed before a station.
     ///
-    /// A head's first transmission informs all its neighbours in the section, and nobody there is informed earlier.
+    /// On the paper's channel a head's first transmission informs all its neighbours in the section, and nobody there is informed earlier.
     pub fn most_senders(&self, graph: &Graph, station: u32) -> u32 {
-        if self.next_to_head[station as usize] {
+        if self.is_perfect && self.next_to_head[station as usize] {
             return 1;
         }
-        graph.neighbours(station).iter().filter(|&&other| self.of(other) == self.of(station)).count() as u32
+        self.senders(graph, station).count() as u32
+    }
+
+    /// A station's neighbours that are not behind it.
+    pub fn senders(&self, graph: &Graph, station: u32) -> impl Iterator<Item = u32> {
+        let section = self.of(station);
+        graph
+            .neighbours(station)
+            .iter()
+            .copied()
+            .filter(move |&other| self.of(other) == section || other == self.head(section))
     }
 
     /// Whether the ends of a link are always informed in the same round, so that it carries nothing.
     pub fn is_idle(&self, a: u32, b: u32) -> bool {
-        self.of(a) == self.of(b) && self.next_to_head[a as usize] && self.next_to_head[b as usize]
+        self.is_perfect && self.of(a) == self.of(b) && self.next_to_head[a as usize] && self.next_to_head[b as usize]
     }
 }

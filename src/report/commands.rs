@@ -10,7 +10,8 @@ use crate::text::words::{quoted, shell_word};
 fn flag(name: &str, value: &str) -> String {
     let word = shell_word(value);
     let name: String = name.chars().filter(|c| c.is_ascii_lowercase() || *c == '-').collect();
-    format!(" --{name}{}{word}", if value.len() > 1 && value.starts_with('-') { '=' } else { ' ' })
+    let is_joined = name == "directed" || (value.len() > 1 && value.starts_with('-'));
+    format!(" --{name}{}{word}", if is_joined { '=' } else { ' ' })
 }
 
 fn network(task: &Measurement) -> String {
@@ -18,8 +19,10 @@ fn network(task: &Measurement) -> String {
     flag("network", if name == "standard input" { "-" } else { name })
 }
 
+/// Those of the network, and the channel.
 fn options(task: &Measurement) -> String {
-    task.description.network.options.iter().map(|(name, value)| flag(name, value)).collect()
+    let channel = (!task.channel().is_default()).then(|| flag("channel", &task.channel().to_string()));
+    task.description.network.options.iter().map(|(name, value)| flag(name, value)).chain(channel).collect()
 }
 
 /// Replays the first failed trial, or else the slowest.

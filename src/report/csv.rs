@@ -73,7 +73,7 @@ impl Summary<'_> {
     fn tidy(&self) -> (Vec<String>, Vec<Vec<Value>>) {
         let mut given: Vec<String> = Vec::new();
         for (name, _) in self.tasks.iter().flat_map(|task| parameters::numbers(task)) {
-            if !given.contains(&name) && name != "n" {
+            if !given.contains(&name) && name != "n" && !name.starts_with(parameters::CHANNEL) {
                 given.push(name);
             }
         }
@@ -101,6 +101,17 @@ impl Summary<'_> {
             ["estimate", "low", "high"]
                 .iter()
                 .for_each(|key| add(&format!("tail_{time}_{key}"), &format!("/tails/{index}/{key}")));
+        }
+        add("channel", "/channel/spec");
+        for key in ["name", "margin", "loss", "sender_loss", "lost", "dead"] {
+            add(&format!("channel_{key}"), &format!("/channel/{key}"));
+        }
+        for key in ["mean", "standard_error", "max"] {
+            add(&format!("missed_{key}"), &format!("/missed/{key}"));
+        }
+        add("share_reached", "/missed/share_reached");
+        for key in ["estimate", "low", "high"].into_iter().filter(|_| self.coverage.is_some()) {
+            add(&format!("coverage_{key}"), &format!("/coverage/{key}"));
         }
 
         let row = |report: Report| {
@@ -135,15 +146,17 @@ impl Summary<'_> {
             "tail",
             "tail_low",
             "tail_high",
+            "channel",
         ])?;
         for task in &self.tasks {
             let names = names(task);
-            for (figure, histogram) in task.figures() {
+            let channel = task.channel().to_string();
+            for (figure, histogram) in task.exported_figures() {
                 for (value, count, so_far) in histogram.cumulative() {
                     let tail = task.interval(|measured| measured.beyond(figure, value), self.confidence);
                     let shares = [so_far as f64 / task.trials() as f64, tail.estimate, tail.low, tail.high].map(number);
                     let counts = [figure.name().to_owned(), value.to_string(), count.to_string()];
-                    writer.write_record(names.iter().chain(&counts).chain(&shares))?;
+                    writer.write_record(names.iter().chain(&counts).chain(&shares).chain([&channel]))?;
                 }
             }
         }

@@ -60,6 +60,13 @@ pub fn round_numbers() -> impl Iterator<Item = u64> {
     (0..19).flat_map(|zeros| [1, 2, 5].map(|digit| digit * 10u64.pow(zeros)))
 }
 
+/// A share, with the decimals that it takes to tell it from 100%.
+pub fn rounded_percent(share: f64) -> String {
+    let decimals = (-libm::log10(100.0 * (1.0 - share)).floor() + 1.0).clamp(1.0, 10.0) as usize;
+    let number = format!("{:.decimals$}", 100.0 * share);
+    format!("{}%", number.trim_end_matches('0').trim_end_matches('.'))
+}
+
 /// `1,234.56`.
 pub fn fixed(value: f64, decimals: usize) -> String {
     let plain = format!("{value:.decimals$}");

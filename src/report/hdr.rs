@@ -53,7 +53,11 @@ impl Summary<'_> {
         }
         let mut log = builder.begin_log_with(&mut out, &mut serializer)?;
         for (second, task) in (0..).zip(&self.tasks) {
-            for (figure, histogram) in task.figures().filter(|(figure, _)| figures.contains(figure)) {
+            for (figure, histogram) in task
+                .figures()
+                .chain(task.missed().map(|missed| (Figure::Missed, missed)))
+                .filter(|(figure, _)| figures.contains(figure))
+            {
                 let tag = format!("{}.{}", second + 1, figure.name());
                 let start = Duration::from_secs(second);
                 let written = log.write_histogram(&convert(histogram)?, start, Duration::from_secs(1), Tag::new(&tag));

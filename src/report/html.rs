@@ -11,7 +11,7 @@ body{font:15px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:
 h1{font-size:1.6rem;margin-bottom:0}h2{font-size:1.15rem;margin-top:2.2rem}.note{color:#555}.partial{color:#a33d00}
 .table{overflow-x:auto}table{border-collapse:collapse;font-size:13px;font-variant-numeric:tabular-nums;width:100%}
 th,td{padding:.3rem .55rem;text-align:right;white-space:nowrap;border-bottom:1px solid #ddd}
-th{border-bottom:2px solid #888}tr>:nth-child(-n+2){text-align:left}
+th{border-bottom:2px solid #888}tr>:nth-child(-n+2),.channels tr>:nth-child(3){text-align:left}
 .plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(30rem,100%),1fr));gap:1.5rem;align-items:start}
 svg{width:100%;height:auto}pre{background:#f4f4f4;padding:.8rem;white-space:pre-wrap;overflow-wrap:anywhere}";
 
@@ -40,6 +40,7 @@ impl Summary<'_> {
         let title = escape(title);
         let trials = self.tasks.iter().fold(0u64, |sum, task| sum.saturating_add(task.trials()));
         let rows = rows(&self.table());
+        let channels = if self.name_columns() > 2 { " channels" } else { "" };
         let mut notes = vec![
             "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station."
                 .to_owned(),
@@ -57,7 +58,7 @@ impl Summary<'_> {
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>\n\
              </head>\n<body>\n<h1>{title}</h1>\n<p class=\"note\">{}, {} trials; radiocast {}</p>\n\
-             <div class=\"table\"><table>\n{rows}</table></div>\n{}{}{}<h2>To measure it again</h2>\n<pre>{}</pre>\n{}</body>\n</html>\n",
+             <div class=\"table{channels}\"><table>\n{rows}</table></div>\n{}{}{}<h2>To measure it again</h2>\n<pre>{}</pre>\n{}</body>\n</html>\n",
             counted(self.tasks.len() as u64, "task"),
             grouped(trials),
             env!("CARGO_PKG_VERSION"),

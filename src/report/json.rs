@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use crate::engine::STREAMS_VERSION;
+use crate::stats::Interval;
 use crate::store::Gap;
 use crate::study::{Figure, Measurement};
 
@@ -28,8 +29,16 @@ impl Report<'_> {
             energy["mean_per_station"] = measured.mean_energy().into();
             energy
         });
+        let missed = figure(measured, Figure::Missed).map(|mut missed| {
+            missed["share_reached"] = measured.share_reached().into();
+            missed
+        });
+        let coverage = self.short_of_coverage().map(|(share, Interval { estimate, low, high, .. })| {
+            json!({"share": share, "count": measured.trials_short_of(share), "estimate": estimate, "low": low, "high": high})
+        });
         json!({
             "network": measured.description.network,
+            "channel": measured.description.channel,
             "protocol": measured.description.protocol,
             "seed": measured.seed(),
             "seeds": measured.planned.iter().map(|&(seed, _)| seed).collect::<Vec<_>>(),
@@ -48,6 +57,8 @@ impl Report<'_> {
             "time": figure(measured, Figure::Time),
             "termination": figure(measured, Figure::Termination),
             "energy": energy,
+            "missed": missed,
+            "coverage": coverage,
             "warnings": measured.description.warnings,
             "execution": measured.execution,
         })

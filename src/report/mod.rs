@@ -25,7 +25,7 @@ use std::str::FromStr;
 use crate::stats::{Confidence, Interval, Rate, Threshold, Verdict};
 use crate::study::Measurement;
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::count;
+use crate::text::values::{count, share};
 pub use network::NetworkReport;
 pub use plot::{Picture, Plot, PlotKind};
 pub use protocol::ProtocolReport;
@@ -49,7 +49,10 @@ pub struct Report<'a> {
     confidence: Confidence,
     tails: Vec<u64>,
     threshold: Option<Threshold>,
+    coverage: Option<f64>,
 }
+
+const COVERAGE_HELP: &str = "Also give the chance of reaching less than this share of the stations, such as 0.95";
 
 /// How the failure rate stands against 1/n.
 #[derive(serde::Serialize)]
@@ -68,6 +71,7 @@ impl Settings for Report<'_> {
             setting!("tail" "T", count => Self::tail,
                 "Also give P(time > T), counting a failed trial as endless; may be repeated")
             .repeatable(),
+            setting!("coverage" "SHARE", share => Self::coverage, COVERAGE_HELP),
             setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
                 "The level of the two-sided Clopper-Pearson intervals [default: 0.95]"),
         ]
@@ -77,7 +81,7 @@ impl Settings for Report<'_> {
 impl<'a> Report<'a> {
     /// With 95% intervals and no tail probability.
     pub fn new(measurement: &'a Measurement) -> Self {
-        Self { measurement, confidence: Confidence::default(), tails: Vec::new(), threshold: None }
+        Self { measurement, confidence: Confidence::default(), tails: Vec::new(), threshold: None, coverage: None }
     }
 
     /// The level of all intervals.
@@ -92,10 +96,20 @@ impl<'a> Report<'a> {
         self
     }
 
+    /// Adds the chance of reaching less than this share of the stations.
+    pub fn coverage(mut self, share: f64) -> Self {
+        self.coverage = Some(share);
+        self
+    }
+
+    fn short_of_coverage(&self) -> Option<(f64, Interval)> {
+        self.coverage.and_then(|share| Some((share, self.measurement.short_of(share, self.confidence)?)))
+    }
+
     /// Writes the exact counts as CSV, with the columns `figure`, `value` and `count`.
     pub fn write_counts(&self, mut out: impl Write) -> io::Result<()> {
         writeln!(out, "figure,value,count")?;
-        for (figure, histogram) in self.measurement.figures() {
+        for (figure, histogram) in self.measurement.exported_figures() {
             histogram.counts().iter().try_for_each(|(value, count)| writeln!(out, "{figure},{value},{count}"))?;
         }
         out.flush()

@@ -20,7 +20,7 @@ pub struct NetworkReport<'a> {
     /// Largest first.
     components: Vec<u64>,
     degrees: Histogram,
-    /// Of the source, within its component.
+    /// Of the sources, within their reach.
     eccentricity: u64,
     reached: u64,
     diameter: Option<(u64, u64)>,
@@ -42,11 +42,15 @@ impl<'a> NetworkReport<'a> {
         let mut degrees = Counter::default();
         (0..graph.stations() as u32).for_each(|station| degrees.add(graph.neighbours(station).len() as u64, 1));
         let components: Vec<u64> = graph.components().into_iter().map(|(size, _)| size as u64).collect();
-        let search = graph.search_from(network.source_station());
-        let diameter = (components.len() == 1).then(|| graph.diameter_bounds(budget));
+        let search = graph.reach(network.source_stations());
+        let diameter = (components.len() == 1).then(|| graph.diameter_bounds(budget)).flatten();
         let eccentricity = search.depth();
         let reached = search.order.len() as u64;
         Self { network, components, degrees: degrees.histogram(), eccentricity, reached, diameter }
+    }
+
+    fn reaches_all(&self) -> bool {
+        self.reached == self.network.stations()
     }
 
     /// Everything in the report, as one JSON object.
@@ -55,6 +59,8 @@ impl<'a> NetworkReport<'a> {
             "name": self.network.name(),
             "stations": self.network.stations(),
             "links": self.network.links(),
+            "directed": self.network.is_directed(),
+            "mean_delivery": self.network.mean_delivery(),
             "components": self.components.len(),
             "component_sizes": self.components,
             "min_degree": self.degrees.min(),
@@ -62,7 +68,8 @@ impl<'a> NetworkReport<'a> {
             "max_degree": self.degrees.max(),
             "degree_histogram": self.degrees.counts(),
             "source": self.network.source(),
-            "eccentricity": self.diameter.map(|_| self.eccentricity),
+            "sources": self.network.sources().collect::<Vec<_>>(),
+            "eccentricity": self.reaches_all().then_some(self.eccentricity),
             "diameter": self.diameter.and_then(|(low, high)| (low == high).then_some(low)),
             "diameter_bounds": self.diameter,
             "warnings": self.network.notes(),
@@ -76,14 +83,18 @@ impl fmt::Display for NetworkReport<'_> {
         const LISTED: usize = 5;
         entry(f, "network", printable(self.network.name()))?;
         entry(f, "stations", grouped(self.network.stations()))?;
-        entry(f, "links", grouped(self.network.links()))?;
+        let direction = if self.network.is_directed() { " one-way" } else { "" };
+        let delivery = self.network.mean_delivery().map(|mean| format!(", of mean delivery {}", fixed(mean, 3)));
+        let strengths = if self.network.graph().has_strengths() { ", with strengths" } else { "" };
+        let links = grouped(self.network.links());
+        entry(f, "links", format_args!("{links}{direction}{}{strengths}", delivery.unwrap_or_default()))?;
         let sizes: Vec<String> = self.components.iter().take(LISTED).map(u64::to_string).collect();
         let count = grouped(self.components.len() as u64);
         let more = if self.components.len() > LISTED { ", ..." } else { "" };
         let isolated = self.network.stations() - self.degrees.above(0);
-        match self.diameter {
-            Some(_) => entry(f, "components", 1)?,
-            None => entry(
+        match self.components.len() {
+            1 => entry(f, "components", 1)?,
+            _ => entry(
                 f,
                 "components",
                 format_args!("{count}, of {}{more} stations; {} isolated", sizes.join(", "), grouped(isolated)),
@@ -91,17 +102,24 @@ impl fmt::Display for NetworkReport<'_> {
         }
         let [min, max] = [self.degrees.min(), self.degrees.max()].map(|degree| grouped(degree.unwrap_or(0)));
         entry(f, "degrees", format_args!("{min} to {max}, mean {}", fixed(self.degrees.mean().unwrap_or(0.0), 2)))?;
-        let within = if self.diameter.is_some() {
+        let within = if self.reaches_all() {
             String::new()
+        } else if self.network.is_directed() || self.network.sources().count() > 1 {
+            format!(" among the {} within reach", counted(self.reached, "station"))
         } else {
             format!(" within its component of {}", counted(self.reached, "station"))
         };
         entry(
             f,
             "source",
-            format_args!("{}, eccentricity {}{within}", printable(&self.network.source()), grouped(self.eccentricity)),
+            format_args!(
+                "{}, eccentricity {}{within}",
+                printable(&self.network.sources().collect::<Vec<_>>().join(", ")),
+                grouped(self.eccentricity)
+            ),
         )?;
         let diameter = match self.diameter {
+            None if self.components.len() == 1 => "none, as not every station can reach every other".to_owned(),
             None => "none, as the network is not connected".to_owned(),
             Some((low, high)) if low == high => grouped(low),
             Some((low, high)) => {

@@ -3,6 +3,7 @@
 use crate::study::Measurement;
 use crate::text::spec::Spec;
 
+pub const CHANNEL: &str = "channel.";
 /// The parameters that set the size of a family's member.
 const SIZES: [&str; 7] = ["n", "rows", "cols", "d", "h", "dim", "depth"];
 
@@ -42,21 +43,24 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let mut numbers: Vec<(String, f64)> = own.map(|(name, value)| (name.to_owned(), value as f64)).to_vec();
     let constants =
         resolved.constants.iter().filter_map(|(name, value)| Some(("protocol", name.clone(), value.as_f64()?)));
-    let given = network(measured).parameters.into_iter().filter(|(name, _)| name != "n");
+    // A column may be given by its number, which is no quantity.
+    let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name);
+    let given = network(measured).parameters.into_iter().filter(|(name, _)| is_quantity(name));
     let given = given.filter_map(|(name, text)| Some(("network", name, text.replace('_', "").parse().ok()?)));
     for (owner, name, value) in constants.chain(given).filter(|(_, _, value)| value.is_finite()) {
         let taken = numbers.iter().any(|(known, _)| *known == name) || (owner == "protocol" && !is_built_in(&name));
         numbers.push((if taken { format!("{owner}.{name}") } else { name }, value));
     }
+    numbers.extend(measured.channel().numbers().into_iter().map(|(name, value)| (format!("{CHANNEL}{name}"), value)));
     numbers
 }
 
-/// The prefix `protocol.` may be left out where nothing else has the name.
+/// The prefixes `protocol.` and `channel.` may be left out where nothing else has the name.
 pub fn number(measured: &Measurement, name: &str) -> Option<f64> {
     let name = if name == "stations" { "n" } else { name };
     let all = numbers(measured);
     let find = |name: &str| all.iter().find(|(known, _)| known == name).map(|(_, value)| *value);
-    find(name).or_else(|| find(&format!("protocol.{name}")))
+    find(name).or_else(|| find(&format!("protocol.{name}"))).or_else(|| find(&format!("{CHANNEL}{name}")))
 }
 
 impl Measurement {
@@ -66,17 +70,19 @@ impl Measurement {
     }
 }
 
-/// The network and the protocol as they were given, less what goes with the parameter `x`.
-pub fn without(measured: &Measurement, x: Option<&str>) -> [Spec; 2] {
+/// The network, the protocol and the channel as they were given, less what goes with the parameter `x`.
+pub fn without(measured: &Measurement, x: Option<&str>) -> [Spec; 3] {
     let mut network = network(measured);
     let mut protocol = protocol(measured);
-    let Some(x) = x else { return [network, protocol] };
+    let mut channel = measured.channel().spec();
+    let Some(x) = x else { return [network, protocol, channel] };
     let is_size = SIZES.contains(&x) || ["stations", "links", "eccentricity"].contains(&x);
     network
         .parameters
         .retain(|(key, _)| key != x.trim_start_matches("network.") && !(is_size && SIZES.contains(&key.as_str())));
     protocol.parameters.retain(|(key, _)| is_size || key != x.trim_start_matches("protocol."));
-    [network, protocol]
+    channel.parameters.retain(|(key, _)| key != x.trim_start_matches(CHANNEL));
+    [network, protocol, channel]
 }
 
 /// The parameters that were given with several values, the one that makes the longest curves first.
@@ -91,7 +97,10 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
             let long = format!("protocol.{key}");
             if number(task, &long).is_some() { long } else { key }
         });
-        for name in sizes.chain(told) {
+        let of_channel = task.channel().spec().parameters.into_iter().map(|(key, _)| {
+            if number(task, &format!("protocol.{key}")).is_some() { format!("{CHANNEL}{key}") } else { key }
+        });
+        for name in sizes.chain(told).chain(of_channel) {
             if !names.contains(&name) {
                 names.push(name);
             }
@@ -110,7 +119,8 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
     names
 }
 
-/// The name of a task in a table.
-pub fn title(measured: &Measurement) -> [String; 2] {
-    [measured.description.network.title(), measured.protocol().to_owned()]
+/// The names of a task: its network, its protocol, and its channel unless that is the paper's.
+pub fn title(measured: &Measurement) -> Vec<String> {
+    let channel = Some(measured.channel()).filter(|channel| !channel.is_default()).map(ToString::to_string);
+    [measured.description.network.title(), measured.protocol().to_owned()].into_iter().chain(channel).collect()
 }

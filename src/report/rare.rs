@@ -23,7 +23,8 @@ impl RareEstimate {
         });
         let object = json!({
             "network": self.description.network,
-            "protocol": self.description.protocol,
+            "channel": self.description.channel,
+        "protocol": self.description.protocol,
             "seed": self.seed,
             "streams": STREAMS_VERSION,
             "confidence": self.confidence.level(),

@@ -106,12 +106,8 @@ impl Stations<'_> {
         let measured = self.measurement();
         let values: Vec<Option<f64>> = (0..network.stations() as u32).map(|station| value(self, station)).collect();
         let blank = if colouring == Colouring::Unreached { "always reached" } else { "never reached" };
-        let subtitle = format!(
-            "{}; {}; {}",
-            measured.description.network.title(),
-            measured.protocol(),
-            counted(measured.trials(), "trial")
-        );
+        let subtitle =
+            format!("{}; {}", super::parameters::title(measured).join("; "), counted(measured.trials(), "trial"));
         map::draw(
             network,
             &values,

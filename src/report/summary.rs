@@ -4,13 +4,14 @@ use std::fmt::{self, Formatter};
 use std::str::FromStr;
 
 use super::digits::{self, aligned};
-use super::{Report, parameters};
+use super::{COVERAGE_HELP, Report, parameters};
+use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
 use crate::stats::{Confidence, Threshold, Verdict};
 use crate::store::Results;
 use crate::study::{Figure, Measurement, Sweep};
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::count;
+use crate::text::values::{count, share};
 use crate::text::words::{counted, grouped, printable, quoted, unknown};
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
@@ -21,6 +22,7 @@ pub struct Summary<'a> {
     pub(super) confidence: Confidence,
     pub(super) tails: Vec<u64>,
     threshold: Option<Threshold>,
+    pub(super) coverage: Option<f64>,
 }
 
 impl Settings for Summary<'_> {
@@ -31,6 +33,7 @@ impl Settings for Summary<'_> {
             setting!("tail" "T", count => Self::tail,
                 "Also give P(time > T), counting a failed trial as endless; may be repeated")
             .repeatable(),
+            setting!("coverage" "SHARE", share => Self::coverage, COVERAGE_HELP),
             setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
                 "What the verdicts are against: 2/n, 1e-4, ... [default: 1/n, or that of the stopping rule]"),
         ]
@@ -45,6 +48,7 @@ impl<'a> Summary<'a> {
             confidence: Confidence::default(),
             tails: Vec::new(),
             threshold: None,
+            coverage: None,
         }
     }
 
@@ -60,24 +64,31 @@ impl<'a> Summary<'a> {
         self
     }
 
+    /// Adds the chance of reaching less than this share of the stations.
+    pub fn coverage(mut self, share: f64) -> Self {
+        self.coverage = Some(share);
+        self
+    }
+
     /// What the verdicts hold the failure rates against, in place of 1/n or a task's own stopping rule.
     pub fn threshold(mut self, threshold: Threshold) -> Self {
         self.threshold = Some(threshold);
         self
     }
 
-    /// Keeps the tasks that meet a condition: `protocol=bb`, `network=grid`, or a parameter such as `k=20`.
+    /// Keeps the tasks that meet a condition: `protocol=bb`, `network=grid`, `channel=capture`, or a parameter such as `k=20`.
     pub fn only(mut self, condition: &str) -> Result<Self> {
         let Some((key, wanted)) = condition.split_once('=') else {
             refuse!("{} should be KEY=VALUE, as in k=20", quoted(condition))
         };
         let key = key.trim();
         let wanted = wanted.trim();
-        if !["network", "protocol"].contains(&key) {
+        if !["network", "channel", "protocol"].contains(&key) {
             self.check_parameter(key)?;
         }
         self.tasks.retain(|task| match key {
             "network" => [task.network(), &parameters::network(task).name].contains(&wanted),
+            "channel" => task.channel().name() == wanted || wanted.parse().as_ref() == Ok(task.channel()),
             "protocol" => [task.protocol(), &parameters::protocol(task).name].contains(&wanted),
             _ => parameters::number(task, key).is_some_and(|value| wanted.replace('_', "").parse() == Ok(value)),
         });
@@ -113,6 +124,7 @@ impl<'a> Summary<'a> {
             confidence: self.confidence,
             tails: self.tails.clone(),
             threshold: self.threshold,
+            coverage: self.coverage,
         })
     }
 
@@ -128,6 +140,7 @@ impl<'a> Summary<'a> {
                 .chain(self.tails.iter().map(|time| format!("P(time > {})", grouped(*time))))
                 .collect(),
         ];
+        rows[0].extend(self.coverage.map(|share| format!("P(reached < {})", digits::percent(share))));
         let any_rare = self.tasks.iter().any(|task| task.rare.is_some());
         if any_rare {
             rows[0].push("failure rate by rare".to_owned());
@@ -149,7 +162,8 @@ impl<'a> Summary<'a> {
                 task.time().quantile(0.99).map(grouped),
                 mean(Figure::Energy).map(|mean| digits::fixed(mean, 2)),
             ];
-            let mut row = parameters::title(task).map(|name| printable(&name).into_owned()).to_vec();
+            let mut row: Vec<String> =
+                parameters::title(task)[..2].iter().map(|name| printable(name).into_owned()).collect();
             // A file that was edited between sweeps is two networks with one name.
             if titles[&parameters::title(task)] > 1 {
                 row[0] +=
@@ -159,11 +173,19 @@ impl<'a> Summary<'a> {
             row.extend([digits::range(failure.interval), verdict]);
             row.extend(figures.map(|figure| figure.unwrap_or_else(|| "-".to_owned())));
             row.extend(self.tails.iter().map(|&time| digits::range(task.tail(time, self.confidence))));
+            let short =
+                report.short_of_coverage().map_or_else(|| "-".to_owned(), |(_, interval)| digits::range(interval));
+            row.extend(self.coverage.map(|_| short));
             let rare = task.rare.map(super::rare::cell);
             row.extend(any_rare.then(|| rare.unwrap_or_else(|| "-".to_owned())));
             rows.push(row);
         }
-        rows
+        with_channels(rows, self.tasks.iter().map(|task| task.channel()))
+    }
+
+    /// How many of the table's first columns are names.
+    pub(super) fn name_columns(&self) -> usize {
+        name_columns(self.tasks.iter().map(|task| task.channel()))
     }
 
     /// Which trials are missing from which task, a line for each task.
@@ -211,9 +233,25 @@ impl<'a> Summary<'a> {
     }
 }
 
+fn name_columns<'a>(mut channels: impl Iterator<Item = &'a Channel>) -> usize {
+    if channels.all(Channel::is_default) { 2 } else { 3 }
+}
+
+/// Puts a column of channels after that of the protocols, unless all are the paper's.
+fn with_channels<'a>(
+    mut rows: Vec<Vec<String>>,
+    channels: impl Iterator<Item = &'a Channel> + Clone,
+) -> Vec<Vec<String>> {
+    if name_columns(channels.clone()) == 3 {
+        let cells = ["channel".to_owned()].into_iter().chain(channels.map(Channel::to_string));
+        rows.iter_mut().zip(cells).for_each(|(row, cell)| row.insert(2, cell));
+    }
+    rows
+}
+
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, "{}", aligned(&self.table(), 2))?;
+        write!(f, "{}", aligned(&self.table(), self.name_columns()))?;
         let footnotes = self.footnotes();
         let missing = self.missing();
         if !footnotes.is_empty() || !missing.is_empty() {
@@ -241,6 +279,8 @@ impl Sweep {
                 [network.stations, network.links, protocol.k, protocol.windows, protocol.repeats, *left].map(grouped);
             rows.push(names.into_iter().chain(numbers).collect());
         }
-        format!("{}\n{}, each of {}\n", aligned(&rows, 2), counted(tasks.len() as u64, "task"), self.rule())
+        let channels = tasks.iter().map(|(row, _)| &row.channel);
+        let table = aligned(&with_channels(rows, channels.clone()), name_columns(channels));
+        format!("{table}\n{}, each of {}\n", counted(tasks.len() as u64, "task"), self.rule())
     }
 }

@@ -19,13 +19,24 @@ pub fn describe(f: &mut Formatter, description: &Description) -> fmt::Result {
     describe_protocol(f, &description.protocol)
 }
 
-pub fn describe_network(f: &mut Formatter, Description { network, .. }: &Description) -> fmt::Result {
+pub fn describe_network(f: &mut Formatter, Description { network, channel, .. }: &Description) -> fmt::Result {
     let stations = counted(network.stations, "station");
-    let links = counted(network.links, "link");
-    let source = printable(&network.source);
+    let links = counted(network.links, if network.directed { "one-way link" } else { "link" });
+    let delivery = network.mean_delivery.map(|mean| format!(" of mean delivery {}", digits::fixed(mean, 3)));
+    let links = links + &delivery.unwrap_or_default();
+    let source = sources(&network.source, &network.sources);
     let eccentricity = grouped(network.eccentricity);
     entry(f, "network", printable(&network.name))?;
-    entry(f, "", format_args!("{stations}, {links}; source {source}, eccentricity {eccentricity}"))
+    entry(f, "", format_args!("{stations}, {links}; {source}, eccentricity {eccentricity}"))?;
+    if channel.is_default() { Ok(()) } else { entry(f, "channel", channel) }
+}
+
+fn sources(first: &str, several: &[String]) -> String {
+    match several.len() {
+        0 => format!("source {}", printable(first)),
+        1..=5 => format!("sources {}", printable(&several.join(", "))),
+        many => counted(many as u64, "source"),
+    }
 }
 
 pub fn describe_protocol(f: &mut Formatter, protocol: &ProtocolFacts) -> fmt::Result {
@@ -122,6 +133,7 @@ impl Report<'_> {
             (_, None) => format!("undecided against {threshold}"),
         };
         entry(f, "", verdict)?;
+        self.reach(f)?;
         if let Some(rate) = self.measurement.rare {
             entry(f, "by rare", super::rare::cell(rate))?;
         }
@@ -130,6 +142,29 @@ impl Report<'_> {
             let interval = self.measurement.tail(time, self.confidence);
             entry(f, "tail", format_args!("P(time > {}): {}", grouped(time), self.rate(events, interval)))
         })
+    }
+
+    /// How far the message got where it failed.
+    fn reach(&self, f: &mut Formatter) -> fmt::Result {
+        let measured = self.measurement;
+        let Some(missed) = measured.missed() else {
+            return entry(f, "missed", "not known: the release that stored some failed trials did not count it");
+        };
+        if let (Some(mean), Some(share), Some(most @ 1..)) = (missed.mean(), measured.share_reached(), missed.max()) {
+            let mean = digits::mean(mean, measured.standard_error(Figure::Missed));
+            entry(
+                f,
+                "missed",
+                format_args!(
+                    "{mean} stations a trial, and at most {}; {} reached",
+                    grouped(most),
+                    digits::rounded_percent(share)
+                ),
+            )?;
+        }
+        let Some((share, interval)) = self.short_of_coverage() else { return Ok(()) };
+        let rate = self.rate(measured.trials_short_of(share), interval);
+        entry(f, "coverage", format_args!("P(reached < {}): {rate}", digits::percent(share)))
     }
 
     fn figures(&self, f: &mut Formatter) -> fmt::Result {

@@ -23,6 +23,7 @@ impl Trace<'_> {
         let description = self.task.description();
         let head = json!({
             "network": description.network,
+            "channel": description.channel,
             "protocol": description.protocol,
             "seed": self.seed,
             "trial": self.trial,
@@ -31,6 +32,7 @@ impl Trace<'_> {
             "termination": self.termination(),
             "energy": self.energy(),
             "never_reached": self.labels(&self.never_reached),
+            "dead": self.labels(&self.dead),
         });
         let mut head = head.to_string();
         head.pop();
@@ -47,10 +49,8 @@ impl Trace<'_> {
     fn round_object(&self, round: &BusyRound) -> Value {
         let label = |station: u32| self.task.network().label(station);
         let informed = round.informed.iter().map(|&(to, by)| json!({"station": label(to), "by": label(by)}));
-        let collisions = round
-            .collisions
-            .iter()
-            .map(|(at, senders)| json!({"station": label(*at), "senders": self.labels(senders)}));
+        let event = |(at, senders): &(u32, Vec<u32>)| json!({"station": label(*at), "senders": self.labels(senders)});
+        let capture = |(at, senders): &(u32, Vec<u32>)| json!({"station": label(*at), "by": label(senders[0]), "over": self.labels(&senders[1..])});
         let (phase, window) = self.task.schedule().locate(round.number).unzip();
         json!({
             "round": round.number,
@@ -58,7 +58,9 @@ impl Trace<'_> {
             "window": window,
             "senders": self.labels(&round.senders),
             "informed": informed.collect::<Value>(),
-            "collisions": collisions.collect::<Value>(),
+            "collisions": round.collisions.iter().map(event).collect::<Value>(),
+            "losses": round.losses.iter().map(event).collect::<Value>(),
+            "captures": round.captures.iter().map(capture).collect::<Value>(),
         })
     }
 
@@ -92,7 +94,14 @@ impl Trace<'_> {
                 self.list(senders.iter().copied())
             )?;
         }
-        Ok(())
+        for (listener, senders) in &round.captures {
+            let strongest = self.list([senders[0]]);
+            let weaker = self.list(senders[1..].iter().copied());
+            writeln!(f, "      at {}, {strongest} is stronger than {weaker}", self.list([*listener]))?;
+        }
+        round.losses.iter().try_for_each(|(listener, senders)| {
+            writeln!(f, "      loss at {} from {}", self.list([*listener]), self.list(senders.iter().copied()))
+        })
     }
 
     fn outcome(&self, f: &mut Formatter) -> fmt::Result {
@@ -100,9 +109,11 @@ impl Trace<'_> {
         let termination = grouped(self.termination());
         let energy = grouped(self.energy());
         entry(f, "outcome", format_args!("{time}, termination {termination}, energy {energy}"))?;
-        if !self.never_reached.is_empty() {
-            let count = counted(self.never_reached.len() as u64, "station");
-            writeln!(f, "never reached ({count}): {}", self.list(self.never_reached.iter().copied()))?;
+        for (what, stations) in [("dead", &self.dead), ("never reached", &self.never_reached)] {
+            if !stations.is_empty() {
+                let count = counted(stations.len() as u64, "station");
+                writeln!(f, "{what} ({count}): {}", self.list(stations.iter().copied()))?;
+            }
         }
         Ok(())
     }

@@ -56,9 +56,15 @@ impl Front {
             curve("the nearest".to_owned(), self.nearest.as_slice()),
         ];
         let statistic = percentile(self.quantile);
+        let channel = self.defaults.channel();
+        let channel = if channel.is_default() { String::new() } else { format!("; {channel}") };
         let mut chart = Chart {
             title: "Time against energy".to_owned(),
-            subtitle: format!("{}; failure rate at most {}", self.defaults.network(), probability(self.target)),
+            subtitle: format!(
+                "{}{channel}; failure rate at most {}",
+                self.defaults.network(),
+                probability(self.target)
+            ),
             labels: [
                 format!("{statistic} energy (most transmissions by one station)"),
                 format!("{statistic} time (rounds)"),

@@ -6,14 +6,39 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::channel::Channel;
 use crate::protocol::{Compiled, Protocol};
 
 /// What a report says about a task.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Description {
     pub network: NetworkFacts,
+    #[serde(default)]
+    pub channel: Channel,
     pub protocol: ProtocolFacts,
     pub warnings: Vec<String>,
+}
+
+impl Description {
+    /// Why [`Rare`](crate::Rare) cannot keep its guarantee on this task, if it cannot.
+    pub fn beyond_rare(&self) -> Option<&'static str> {
+        let reasons = [
+            (!self.protocol.phased, "rare goes phase by phase, and this protocol has no phases"),
+            (
+                self.channel.dead > 0.0,
+                "rare's bounds take every station to be alive; use run, or leave stations out with --without",
+            ),
+            (
+                self.channel.sender_loss > 0.0,
+                "rare's bounds take the links of a sender to lose packets independently, and under sender_loss they do not",
+            ),
+            (
+                !self.network.sources.is_empty(),
+                "rare follows the message from one source, and this network has several",
+            ),
+        ];
+        reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,7 +46,15 @@ pub struct NetworkFacts {
     pub name: String,
     pub stations: u64,
     pub links: u64,
+    /// The first of the sources.
     pub source: String,
+    /// Only if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub directed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_delivery: Option<f64>,
     pub eccentricity: u64,
     pub family: Option<String>,
     /// The flags with which it was read.

@@ -67,10 +67,10 @@ impl Content {
             checked.map_err(|cause| Error::input(format!("the row is damaged ({cause}); {advice}")))
         }
         match parsed::<Kind>(line, |_| Ok(()))? {
-            Kind { radiocast: VERSION, rare: None } => self.rows.push(parsed(line, Row::check)?),
-            Kind { radiocast: VERSION, rare: Some(_) } => self.rare.push(parsed(line, RareRow::check)?),
+            Kind { radiocast: 1..=VERSION, rare: None } => self.rows.push(parsed(line, Row::check)?),
+            Kind { radiocast: 1..=VERSION, rare: Some(_) } => self.rare.push(parsed(line, RareRow::check)?),
             Kind { radiocast: version, .. } => {
-                let advice = format!("this release knows only {VERSION}: upgrade radiocast");
+                let advice = format!("this release knows only those up to {VERSION}: upgrade radiocast");
                 return Err(Error::input(format!("this row has format version {version}, and {advice}")));
             }
         }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::versioned;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{Graph, Labels, Network, Point};
+use crate::network::{Arc, Graph, Labels, Network, Point, Quality, Reach};
 
 /// A change needs a new version, and a reader for the old.
 #[derive(Serialize, Deserialize)]
@@ -20,6 +20,11 @@ struct Head {
     labels: Names,
     positions: Vec<Point>,
     source: u32,
+    #[serde(default)]
+    further_sources: Vec<u32>,
+    reach: Option<Reach>,
+    /// If this is set, each link is followed by its delivery and its strength.
+    directed: Option<bool>,
     notes: Vec<String>,
 }
 
@@ -30,15 +35,32 @@ enum Names {
     Listed(Vec<String>),
 }
 
-/// The links in their bytes, each checked against the number of stations.
-fn links_in(bytes: &[u8], stations: u64) -> Result<impl Iterator<Item = (u32, u32)>> {
-    limits::network(stations as f64, (bytes.len() / 8) as f64)?;
-    let (links, rest) = bytes.as_chunks::<8>();
-    let links = links.iter().map(|link| u64::from_le_bytes(*link)).map(|ends| (ends as u32, (ends >> 32) as u32));
-    if !rest.is_empty() || links.clone().any(|(a, b)| u64::from(a.max(b)) >= stations) {
-        refuse!("a link is cut short, or ends at a station that does not exist");
+/// Each link is checked against the number of stations.
+fn graph_in(bytes: &[u8], stations: u64, directed: Option<bool>) -> Result<Graph> {
+    let size = if directed.is_some() { 24 } else { 8 };
+    limits::network(stations as f64, (bytes.len() / size) as f64)?;
+    let arc = |link: &[u8]| {
+        let (words, _) = link.as_chunks::<8>();
+        let ends = u64::from_le_bytes(words[0]);
+        let quality = match words[1..] {
+            [delivery, strength] => {
+                Quality { delivery: f64::from_le_bytes(delivery), strength: f64::from_le_bytes(strength) }
+            }
+            _ => Quality::PERFECT,
+        };
+        Arc { from: ends as u32, to: (ends >> 32) as u32, quality }
+    };
+    let arcs = || bytes.chunks_exact(size).map(arc);
+    let fits = |arc: Arc| {
+        arc.from != arc.to && u64::from(arc.from.max(arc.to)) < stations && (0.0..=1.0).contains(&arc.quality.delivery)
+    };
+    if !bytes.len().is_multiple_of(size) || !arcs().all(fits) {
+        refuse!("this stored network is damaged: a link is cut short, or ends at a station that does not exist");
     }
-    Ok(links)
+    Ok(match directed {
+        Some(directed) => Graph::of_arcs(stations as usize, &arcs().collect::<Vec<_>>(), directed),
+        None => Graph::new(stations as usize, &arcs().map(|arc| (arc.from, arc.to)).collect::<Vec<_>>()),
+    })
 }
 
 impl Network {
@@ -57,6 +79,7 @@ impl Network {
     }
 
     fn pack_with(&self, labels: Names, positions: Vec<Point>) -> Vec<u8> {
+        let has_positions = !positions.is_empty();
         let head = Head {
             name: self.name.clone(),
             family: self.family.clone(),
@@ -65,29 +88,51 @@ impl Network {
             stations: self.stations(),
             labels,
             positions,
-            source: self.source,
+            source: self.sources[0],
+            further_sources: self.sources[1..].to_vec(),
+            reach: self.reach.filter(|_| has_positions),
+            directed: (!self.graph.is_plain()).then_some(self.is_directed()),
             notes: self.notes.clone(),
         };
         let mut bytes = (versioned::write(&head) + "\n").into_bytes();
-        bytes.extend(self.graph.each_link().flat_map(|(a, b)| (u64::from(b) << 32 | u64::from(a)).to_le_bytes()));
+        for Arc { from, to, quality } in self.graph.each_arc() {
+            bytes.extend((u64::from(to) << 32 | u64::from(from)).to_le_bytes());
+            if head.directed.is_some() {
+                bytes.extend([quality.delivery, quality.strength].map(f64::to_le_bytes).as_flattened());
+            }
+        }
         bytes
     }
 
     /// The network that was [packed](Self::pack).
     pub fn unpack(bytes: &[u8]) -> Result<Self> {
         let (head, links) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-        let Head { name, family, in_memory, options, stations, labels, positions, source, notes } =
-            versioned::read("network", head)?;
-        let links: Vec<(u32, u32)> = links_in(links, stations)?.collect();
+        let Head {
+            name,
+            family,
+            in_memory,
+            options,
+            stations,
+            labels,
+            positions,
+            source,
+            further_sources,
+            reach,
+            directed,
+            notes,
+        } = versioned::read("network", head)?;
+        let graph = graph_in(links, stations, directed)?;
+        let sources = [vec![source], further_sources].concat();
         let (labels, labels_fit) = match labels {
             Names::From(first) => (Labels::From(first), first.checked_add(stations).is_some()),
             Names::Listed(labels) => (Labels::Listed(labels.iter().collect()), labels.len() as u64 == stations),
         };
-        let fits = labels_fit && [0, stations].contains(&(positions.len() as u64)) && u64::from(source) < stations;
-        if !fits || links.iter().any(|(a, b)| a == b) {
+        let sources_fit =
+            sources.is_sorted_by(|a, b| a < b) && sources.iter().all(|&source| u64::from(source) < stations);
+        let positions_fit = positions.len() as u64 == stations || (positions.is_empty() && reach.is_none());
+        if !(labels_fit && sources_fit && positions_fit) {
             refuse!("this stored network is damaged: its parts do not fit together");
         }
-        let graph = Graph::new(stations as usize, &links);
-        Ok(Self { name, family, in_memory, options, graph, labels, positions, source, notes })
+        Ok(Self { name, family, in_memory, options, graph, labels, positions, reach, sources, notes })
     }
 }

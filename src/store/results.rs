@@ -70,8 +70,9 @@ impl Results {
         rows.into_iter().for_each(|row| self.push(row));
         for series in &touched {
             let mut seen = BTreeMap::new();
-            if let Some(row) =
-                self.rows[series].iter().find(|row| *seen.entry(row.range).or_insert(&row.counts) != &row.counts)
+            if let Some(row) = self.rows[series]
+                .iter()
+                .find(|row| !seen.entry(row.range).or_insert(&row.counts).agrees_with(&row.counts))
             {
                 let (start, end) = row.range;
                 let network = &row.network.name;

@@ -5,14 +5,15 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Description, NetworkFacts, ProtocolFacts};
+use crate::channel::Channel;
 use crate::engine::Tally;
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::rare::Probability;
 use crate::stats::{Counter, StoppingRule};
 
-/// The version of the format.
-pub const VERSION: u64 = 1;
+/// The version of the format. A row of version 1 has the paper's channel, and no `missed`.
+pub const VERSION: u64 = 2;
 
 type Pairs = Vec<(u64, u64)>;
 
@@ -61,6 +62,8 @@ pub struct Row {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shards: Option<Shards>,
     pub network: NetworkFacts,
+    #[serde(default, skip_serializing_if = "Channel::is_default")]
+    pub channel: Channel,
     pub protocol: ProtocolFacts,
     pub warnings: Vec<String>,
     pub counts: Counts,
@@ -75,6 +78,8 @@ pub struct Counts {
     time: Pairs,
     termination: Pairs,
     energy: Option<Pairs>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    missed: Option<Pairs>,
 }
 
 /// The other kind of line: a task's failure rate from [`Rare`](crate::Rare).
@@ -115,7 +120,16 @@ impl Counts {
             time: pairs(&tally.time),
             termination: pairs(&tally.termination),
             energy: energy.then(|| pairs(&tally.energy)),
+            missed: tally.missed_histogram().map(|missed| missed.counts().to_vec()),
         }
+    }
+
+    /// Whether both can be of the same trials. One may lack `missed`.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        if self.missed.is_some() == other.missed.is_some() {
+            return self == other;
+        }
+        Self { missed: None, ..self.clone() } == Self { missed: None, ..other.clone() }
     }
 
     pub fn has_energy(&self) -> bool {
@@ -129,6 +143,7 @@ impl Counts {
             time: self.time.iter().copied().collect(),
             termination: self.termination.iter().copied().collect(),
             energy: self.energy.iter().flatten().copied().collect(),
+            missed: self.missed.iter().flatten().copied().filter(|&(missed, _)| missed > 0).collect(),
             transmissions: self.transmissions,
             first_failures: self.failed_trials.clone(),
             slowest: self.time.last().map(|&(time, _)| time).zip(self.slowest_trial),
@@ -142,7 +157,13 @@ impl Counts {
             ("time", Some(&self.time), self.failures),
             ("termination", Some(&self.termination), 0),
             ("energy", self.energy.as_ref(), 0),
+            ("missed", self.missed.as_ref(), 0),
         ];
+        let failed =
+            |pairs: &Pairs| pairs.iter().filter(|pair| pair.0 > 0).fold(0u64, |sum, pair| sum.saturating_add(pair.1));
+        if self.missed.as_ref().is_some_and(|missed| failed(missed) != self.failures) {
+            refuse!("the trials that missed a station do not add up to the failures");
+        }
         for (name, pairs, others) in histograms {
             let Some(pairs) = pairs else { continue };
             let total = pairs.iter().fold(others, |total, &(_, count)| total.saturating_add(count));
@@ -173,7 +194,12 @@ impl Row {
     }
 
     pub fn description(&self) -> Description {
-        Description { network: self.network.clone(), protocol: self.protocol.clone(), warnings: self.warnings.clone() }
+        Description {
+            network: self.network.clone(),
+            channel: self.channel.clone(),
+            protocol: self.protocol.clone(),
+            warnings: self.warnings.clone(),
+        }
     }
 
     pub fn tally(&self) -> Tally {

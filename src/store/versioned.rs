@@ -6,7 +6,8 @@ use serde_json::value::RawValue;
 
 use crate::error::{Error, Result, refuse};
 
-const VERSION: u64 = 1;
+/// Version 1 has no channel, no qualities of links, and one source.
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Envelope<T> {
@@ -22,8 +23,10 @@ pub fn write(content: &impl Serialize) -> String {
 pub fn read<T: DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
     let damaged = |error: serde_json::Error| Error::input(format!("this stored {what} is damaged: {error}"));
     let Envelope::<&RawValue> { version, content } = serde_json::from_slice(bytes).map_err(damaged)?;
-    if version != VERSION {
-        refuse!("this {what} has format version {version}, and this release knows only {VERSION}: upgrade radiocast");
+    if !(1..=VERSION).contains(&version) {
+        refuse!(
+            "this {what} has format version {version}, and this release knows only those up to {VERSION}: upgrade radiocast"
+        );
     }
     serde_json::from_str(content.get()).map_err(damaged)
 }

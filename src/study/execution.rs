@@ -56,6 +56,7 @@ pub(crate) struct Needs {
     /// For each thread of the reference engine.
     reference: f64,
     phased: bool,
+    perfect: bool,
 }
 
 impl Needs {
@@ -64,11 +65,17 @@ impl Needs {
         let frontier = task.widest_frontier();
         let phased = task.schedule().phased;
         let (layout, sampler) = if phased {
-            (Layout::bytes(graph), window::sampler_bytes(graph, frontier, task.schedule()))
+            (Layout::bytes(graph), window::sampler_bytes(task.inputs(), frontier))
         } else {
             (0.0, Events::bytes(graph.stations()))
         };
-        Self { layout, sampler, reference: Reference(task.inputs()).bytes(frontier), phased }
+        Self {
+            layout,
+            sampler,
+            reference: Reference(task.inputs()).bytes(frontier),
+            phased,
+            perfect: task.inputs().is_perfect(),
+        }
     }
 
     /// If each thread takes this much more.
@@ -159,7 +166,7 @@ impl Execution {
         limits::at_most(limits::THREADS, self.threads.unwrap_or(1) as f64, "threads")?;
         let useful = (threads as u64).min(trials.div_ceil(BLOCK as u64)).max(1) as usize;
 
-        let (engine, simd, shared, each) = match self.engine {
+        let (engine, simd, shared, each) = match self.engine_for(needs.phased, needs.perfect) {
             Engine::Auto if !needs.phased => ("jump", None, 0.0, needs.sampler),
             Engine::Auto => ("bit-parallel", Some(self.simd.name()), needs.layout, needs.sampler),
             Engine::Reference => ("reference", None, 0.0, needs.reference),
@@ -175,6 +182,11 @@ impl Execution {
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out: useful - threads, estimated_bytes, seconds: 0.0 })
     }
 
+    /// The event engine knows only the paper's channel.
+    fn engine_for(&self, phased: bool, perfect: bool) -> Engine {
+        if phased || perfect { self.engine } else { Engine::Reference }
+    }
+
     /// The bytes that may be taken, if up to `wanted` are needed.
     pub(crate) fn room(&self, wanted: f64) -> f64 {
         let free = limits::room_for(wanted).unwrap_or(f64::INFINITY);
@@ -182,9 +194,9 @@ impl Execution {
     }
 
     pub(crate) fn runner<'a>(&'a self, task: &'a Task, energy: bool) -> Runner<'a> {
-        let sampler: Box<dyn Sampler> = match self.engine {
+        let sampler: Box<dyn Sampler> = match self.engine_for(task.schedule().phased, task.inputs().is_perfect()) {
             Engine::Auto if !task.schedule().phased => Box::new(Events::new(task.inputs())),
-            Engine::Auto => window::sampler(self.simd, task.layout(), task.schedule(), energy),
+            Engine::Auto => window::sampler(self.simd, task.layout(), task.inputs(), energy),
             Engine::Reference => Box::new(Reference(task.inputs())),
         };
         Runner::new(sampler, self.control.stop_flag(), energy)

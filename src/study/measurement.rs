@@ -1,5 +1,6 @@
 //! What the trials of a task showed.
 
+use crate::channel::Channel;
 use crate::engine::Tally;
 use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Histogram, Interval, Rate, StoppingRule, clustered};
@@ -28,6 +29,7 @@ pub struct Measurement {
     time: Histogram,
     termination: Histogram,
     energy: Option<Histogram>,
+    missed: Option<Histogram>,
     transmissions: u128,
     first_failures: Vec<u64>,
     slowest: Option<u64>,
@@ -44,13 +46,16 @@ pub enum Figure {
     Termination,
     /// See [`Measurement::energy`].
     Energy,
+    /// See [`Measurement::missed`].
+    Missed,
 }
 
 impl Figure {
+    /// Those that tables and exports have unasked.
     pub(crate) const ALL: [Self; 3] = [Self::Time, Self::Termination, Self::Energy];
 
     pub(crate) fn name(self) -> &'static str {
-        ["time", "termination", "energy"][self as usize]
+        ["time", "termination", "energy", "missed"][self as usize]
     }
 }
 
@@ -64,7 +69,11 @@ impl std::str::FromStr for Figure {
     type Err = crate::Error;
 
     fn from_str(name: &str) -> crate::Result<Self> {
-        crate::text::words::named("figure", name, &Self::ALL.map(|figure| (figure.name(), figure)))
+        crate::text::words::named(
+            "figure",
+            name,
+            &[Self::Time, Self::Termination, Self::Energy, Self::Missed].map(|figure| (figure.name(), figure)),
+        )
     }
 }
 
@@ -90,6 +99,7 @@ impl Measurement {
             time: tally.time.histogram(),
             termination: tally.termination.histogram(),
             energy: energy.then(|| tally.energy.histogram()),
+            missed: tally.missed_histogram(),
             transmissions: tally.transmissions,
             first_failures: tally.first_failures.clone(),
             slowest: tally.slowest.map(|(_, index)| index),
@@ -105,6 +115,7 @@ impl Measurement {
             time: counter(&self.time),
             termination: counter(&self.termination),
             energy: self.energy.as_ref().map(counter).unwrap_or_default(),
+            missed: self.missed.iter().flat_map(Histogram::counts).copied().filter(|&(missed, _)| missed > 0).collect(),
             transmissions: self.transmissions,
             first_failures: self.first_failures.clone(),
             slowest: self.time.max().zip(self.slowest),
@@ -115,6 +126,11 @@ impl Measurement {
     /// The spec or the path of the network.
     pub fn network(&self) -> &str {
         &self.description.network.name
+    }
+
+    /// The channel.
+    pub fn channel(&self) -> &Channel {
+        &self.description.channel
     }
 
     /// The spec of the protocol.
@@ -132,7 +148,7 @@ impl Measurement {
         self.trials < self.requested
     }
 
-    /// The trials in which every schedule ended and some station was uninformed.
+    /// The trials in which every schedule ended and some live station was uninformed.
     pub fn failures(&self) -> u64 {
         self.failures
     }
@@ -181,11 +197,37 @@ impl Measurement {
 
     /// Transmissions a station, averaged over all stations and trials. `None` if not counted.
     pub fn mean_energy(&self) -> Option<f64> {
-        let own = std::slice::from_ref(self);
-        let parts = if self.members.is_empty() { own } else { &self.members };
-        let station_trials: f64 =
-            parts.iter().map(|part| part.description.network.stations as f64 * part.trials as f64).sum();
-        (self.energy.is_some() && self.trials > 0).then(|| self.transmissions as f64 / station_trials)
+        (self.energy.is_some() && self.trials > 0).then(|| self.transmissions as f64 / self.station_trials())
+    }
+
+    fn station_trials(&self) -> f64 {
+        let parts = if self.members.is_empty() { std::slice::from_ref(self) } else { &self.members };
+        parts.iter().map(|part| part.description.network.stations as f64 * part.trials as f64).sum()
+    }
+
+    /// Of all trials: the live stations that were never informed. `None` if failed trials were stored without it.
+    pub fn missed(&self) -> Option<&Histogram> {
+        self.missed.as_ref()
+    }
+
+    /// The share of all stations that were not missed, averaged over the trials. A dead station is not missed.
+    pub fn share_reached(&self) -> Option<f64> {
+        Some(1.0 - self.missed()?.mean()? * self.trials as f64 / self.station_trials())
+    }
+
+    /// The interval for the chance that a trial reaches less than this share of the stations.
+    pub fn short_of(&self, share: f64, confidence: Confidence) -> Option<Interval> {
+        self.missed().map(|_| self.interval(|measured| measured.trials_short_of(share), confidence))
+    }
+
+    pub(crate) fn trials_short_of(&self, share: f64) -> u64 {
+        if !self.members.is_empty() {
+            return self.members.iter().map(|member| member.trials_short_of(share)).sum();
+        }
+        let stations = self.description.network.stations;
+        // 0.55 times 100 comes out just above 55.
+        let needed = (share * stations as f64 * (1.0 - 1e-14)).ceil() as u64;
+        stations.checked_sub(needed).map_or(self.trials, |spare| self.beyond(Figure::Missed, spare))
     }
 
     /// The indices of the first few failed trials, for [`Trace`](crate::Trace). Empty if seeds or samples are pooled.
@@ -209,12 +251,18 @@ impl Measurement {
     }
 
     pub(crate) fn histogram(&self, figure: Figure) -> Option<&Histogram> {
-        [Some(&self.time), Some(&self.termination), self.energy()][figure as usize]
+        [Some(&self.time), Some(&self.termination), self.energy(), self.missed()][figure as usize]
     }
 
     /// The figures that were counted.
     pub(crate) fn figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
         Figure::ALL.into_iter().filter_map(|figure| Some((figure, self.histogram(figure)?)))
+    }
+
+    /// The same with `missed`, on any channel but the paper's. On that one, readers count on three figures.
+    pub(crate) fn exported_figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
+        let is_real = !self.channel().is_default() || self.description.network.mean_delivery.is_some();
+        self.figures().chain(self.missed().filter(|_| is_real).map(|missed| (Figure::Missed, missed)))
     }
 
     /// The trials in which a figure was above `value`.

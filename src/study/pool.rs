@@ -36,6 +36,7 @@ impl Results {
         measurements.sort_by(|a, b| {
             natord::compare(&a.description.network.title(), &b.description.network.title())
                 .then_with(|| natord::compare(a.protocol(), b.protocol()))
+                .then_with(|| a.channel().content().cmp(&b.channel().content()))
         });
         measurements
     }
@@ -94,11 +95,14 @@ impl Results {
                 as u64
         };
         let sizes = (mean(|facts| facts.stations), mean(|facts| facts.links), mean(|facts| facts.eccentricity));
+        let deliveries = members().map(|member| member.network.mean_delivery.unwrap_or(1.0));
+        let delivery = deliveries.sum::<f64>() / measured.members.len() as f64;
         let shared =
             measured.description.warnings.iter().filter(|note| members().all(|member| member.warnings.contains(note)));
         measured.description.warnings = shared.cloned().collect();
         let network = &mut measured.description.network;
         (network.stations, network.links, network.eccentricity) = sizes;
+        network.mean_delivery = network.mean_delivery.map(|_| delivery);
         network.name = Spec::parse(&sample.family)
             .map_or_else(|_| sample.family.clone(), |spec| spec.with("samples", sample.of).to_string());
     }

@@ -115,8 +115,8 @@ impl<'a> Rare<'a> {
     pub fn execute(&self) -> Result<RareEstimate> {
         let (Amount::Effort(amount) | Amount::Seconds(amount)) = self.amount;
         check_effort(amount)?;
-        if !self.task.schedule().phased {
-            refuse!("rare goes phase by phase, and this protocol has no phases");
+        if let Some(reason) = self.task.description().beyond_rare() {
+            refuse!("{reason}");
         }
         let started = Instant::now();
         let network = self.task.network();

@@ -22,8 +22,10 @@ impl Stations<'_> {
         self.sums.get(station as usize).copied().unwrap_or_default()
     }
 
+    /// Of all trials, those in which it was alive and never informed.
     pub(crate) fn unreached(&self, station: u32) -> Rate {
-        Rate::of(self.measurement.trials() - self.sums(station).informed, self.measurement.trials())
+        let StationSums { informed, dead, .. } = self.sums(station);
+        Rate::of(self.measurement.trials() - informed - dead, self.measurement.trials())
     }
 
     /// The phase in which it was informed, over the trials in which it was. The source has none.

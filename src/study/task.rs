@@ -1,4 +1,4 @@
-//! A network and a protocol, checked and ready to run.
+//! A network, a channel and a protocol, checked and ready to run.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::bits::Key;
+use crate::channel::Channel;
 use crate::engine::{Inputs, Layout};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::network::Network;
 use crate::protocol::{Compiled, Protocol, Schedule};
 use crate::store::{Description, NetworkFacts, ProtocolFacts};
 
-/// A connected network with its source, and a protocol resolved for it.
+/// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
 #[derive(Debug)]
 pub struct Task {
     prepared: Arc<PreparedNetwork>,
@@ -42,9 +43,14 @@ impl PreparedNetwork {
 }
 
 impl Task {
-    /// Refuses a network that is not connected, and parameters that do not fit its size.
+    /// On the paper's channel. Refuses a network that is not connected, and parameters that do not fit its size.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Result<Self> {
-        let prepared = PreparedNetwork::new(network.into())?;
+        Self::on_channel(network, &Channel::default(), protocol)
+    }
+
+    /// The same on any channel. Capture needs a network with strengths, or one from coordinates.
+    pub fn on_channel(network: impl Into<Arc<Network>>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
+        let prepared = PreparedNetwork::new(fitted(network.into(), [channel])?)?;
         let network = &prepared.network;
         let compiled = protocol.compile(network.stations())?;
         let schedule = &compiled.schedule;
@@ -55,8 +61,8 @@ impl Task {
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
         let of_network = network_content(network).fold(Key(0), Key::child);
-        let description = describe(network, of_network, prepared.layers.len() as u64 - 1, protocol, &compiled);
-        let fingerprint = schedule.content().into_iter().fold(of_network, Key::child).0;
+        let description = describe(network, of_network, prepared.layers.len() as u64 - 1, channel, protocol, &compiled);
+        let fingerprint = further_content(network, channel, schedule).fold(of_network, Key::child).0;
         Ok(Self::at(prepared, Details { schedule: compiled.schedule, description, fingerprint }))
     }
 
@@ -74,6 +80,11 @@ impl Task {
         &self.prepared.network
     }
 
+    /// The channel.
+    pub fn channel(&self) -> &Channel {
+        &self.details.description.channel
+    }
+
     /// The network's notes, and the protocol's warnings.
     pub fn warnings(&self) -> &[String] {
         &self.details.description.warnings
@@ -88,16 +99,22 @@ impl Task {
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        self.prepared.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_station()))
+        self.prepared.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_stations()))
     }
 
     pub(crate) fn inputs(&self) -> Inputs<'_> {
-        Inputs { graph: self.network().graph(), source: self.network().source_station(), schedule: self.schedule() }
+        let network = self.network();
+        Inputs {
+            graph: network.graph(),
+            sources: network.source_stations(),
+            channel: self.channel(),
+            schedule: self.schedule(),
+        }
     }
 
     /// Names the task in a result file, by its content alone.
     pub(crate) fn id(&self) -> String {
-        digest(network_content(self.network()).chain(self.schedule().content()))
+        digest(network_content(self.network()).chain(further_content(self.network(), self.channel(), self.schedule())))
     }
 
     pub(crate) fn key(&self, seed: u64) -> Key {
@@ -124,16 +141,55 @@ pub(crate) fn digest(numbers: impl Iterator<Item = u64>) -> String {
     hash[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// With the schedule, everything that decides a trial, as numbers: not the labels or the file.
+/// The network, with strengths if one of the channels needs them.
+pub(crate) fn fitted<'a>(
+    network: Arc<Network>,
+    channels: impl IntoIterator<Item = &'a Channel>,
+) -> Result<Arc<Network>> {
+    if network.graph().has_strengths() || network.links() == 0 || !channels.into_iter().any(Channel::needs_strengths) {
+        return Ok(network);
+    }
+    let Some(with_strengths) = network.with_strengths()? else {
+        refuse!(
+            "{}: capture needs the strengths of the links; pass --strength COLUMN, or take coordinates",
+            network.name()
+        )
+    };
+    Ok(Arc::new(with_strengths))
+}
+
+/// The parts of a task that may be absent are each preceded by one of these, which no link or schedule has.
+const SOURCES: u64 = u64::MAX;
+const DELIVERIES: u64 = u64::MAX - 1;
+const CHANNEL: u64 = u64::MAX - 2;
+
+/// What decides a trial of the network, as numbers: not the labels or the file.
 fn network_content(network: &Network) -> impl Iterator<Item = u64> {
-    let links = network.graph().each_link().map(|(a, b)| u64::from(a) << 32 | u64::from(b));
-    [network.stations(), network.links(), network.source_station().into()].into_iter().chain(links)
+    let graph = network.graph();
+    let links = graph.each_link().map(|(a, b)| u64::from(a) << 32 | u64::from(b));
+    let [first, further @ ..] = network.source_stations() else { unreachable!("a network has a source") };
+    let further =
+        (!further.is_empty()).then_some(SOURCES).into_iter().chain(further.iter().map(|&source| source.into()));
+    let deliveries = (!graph.is_perfect()).then_some(DELIVERIES).into_iter().chain(graph.delivery_content());
+    [network.stations(), graph.links() as u64, (*first).into()]
+        .into_iter()
+        .chain(links)
+        .chain(further)
+        .chain(deliveries)
+}
+
+/// The rest that does. Strengths count only where the channel heeds them.
+fn further_content(network: &Network, channel: &Channel, schedule: &Schedule) -> impl Iterator<Item = u64> {
+    let strengths = channel.needs_strengths().then(|| network.graph().strength_content()).into_iter().flatten();
+    let of_channel = (!channel.is_default()).then_some(CHANNEL).into_iter().chain(channel.content());
+    schedule.content().into_iter().chain(of_channel).chain(strengths)
 }
 
 fn describe(
     network: &Network,
     fingerprint: Key,
     eccentricity: u64,
+    channel: &Channel,
     protocol: &Protocol,
     compiled: &Compiled,
 ) -> Description {
@@ -143,11 +199,19 @@ fn describe(
             stations: network.stations(),
             links: network.links(),
             source: network.source().into_owned(),
+            sources: if network.source_stations().len() > 1 {
+                network.sources().map(String::from).collect()
+            } else {
+                Vec::new()
+            },
+            directed: network.is_directed(),
+            mean_delivery: network.mean_delivery(),
             eccentricity,
             family: network.family().map(String::from),
             options: network.options().clone(),
             fingerprint: network.is_in_memory().then(|| format!("{:016x}", fingerprint.0)),
         },
+        channel: channel.clone(),
         protocol: ProtocolFacts::new(protocol, compiled),
         warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::Task;
 use crate::bits::BLOCK;
-use crate::engine::reference::{Reference, Round, Trial};
+use crate::engine::reference::{Reception, Reference, Round, Trial};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::setting::{Setting, Settings, setting};
@@ -31,6 +31,7 @@ pub struct Trace<'a> {
     /// The stations to which it is narrowed.
     only: Vec<u32>,
     pub(crate) never_reached: Vec<u32>,
+    pub(crate) dead: Vec<u32>,
     /// For each station.
     pub(crate) transmissions: Vec<u64>,
     time: Option<u64>,
@@ -38,41 +39,53 @@ pub struct Trace<'a> {
 }
 
 /// A round in which somebody transmitted.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct BusyRound {
     pub number: u64,
     pub senders: Vec<u32>,
     /// Each station that was informed, and by whom.
     pub informed: Vec<(u32, u32)>,
-    /// Each uninformed station that several senders reached, and those.
+    /// Each uninformed station at which senders drowned each other, and those.
     pub collisions: Vec<(u32, Vec<u32>)>,
+    /// Each at which transmissions were not intact, and their senders.
+    pub losses: Vec<(u32, Vec<u32>)>,
+    /// Each at which one sender was stronger than the others: that one, and then those.
+    pub captures: Vec<(u32, Vec<u32>)>,
 }
 
 impl BusyRound {
-    fn new(round: &Round) -> Self {
-        let sorted = |stations: &[u32]| {
-            let mut stations = stations.to_vec();
-            stations.sort_unstable();
-            stations
-        };
-        let mut busy =
-            Self { number: round.number, senders: sorted(round.senders), informed: vec![], collisions: vec![] };
-        for (&station, senders) in round.reached {
-            match senders[..] {
-                [sender] => busy.informed.push((station, sender)),
-                _ => busy.collisions.push((station, sorted(senders))),
+    fn new(round: &Round, has_capture: bool) -> Self {
+        let mut busy = Self { number: round.number, senders: round.senders.to_vec(), ..Self::default() };
+        busy.senders.sort_unstable();
+        for (&station, reception) in round.reached {
+            let Reception { audible, picked, lost } = reception;
+            busy.informed.extend(reception.heard().map(|sender| (station, sender)));
+            busy.losses.extend((!lost.is_empty()).then(|| (station, lost.clone())));
+            match *picked {
+                None if audible.len() > 1 => busy.collisions.push((station, audible.clone())),
+                Some(strongest) if has_capture && audible.len() > 1 => {
+                    let weaker = audible.iter().copied().filter(|&sender| sender != strongest);
+                    busy.captures.push((station, [strongest].into_iter().chain(weaker).collect()));
+                }
+                _ => {}
             }
         }
         busy
     }
 
+    fn others(&self) -> impl Iterator<Item = &(u32, Vec<u32>)> {
+        self.collisions.iter().chain(&self.losses).chain(&self.captures)
+    }
+
     /// Keeps only what one station sent, and what it heard before it was informed.
     fn narrow_to(&mut self, station: u32) {
         self.informed.retain(|&(listener, sender)| listener == station || sender == station);
-        self.collisions.retain(|(listener, senders)| *listener == station || senders.contains(&station));
+        for events in [&mut self.collisions, &mut self.losses, &mut self.captures] {
+            events.retain(|(listener, senders)| *listener == station || senders.contains(&station));
+        }
         let mut involved = BTreeSet::from([station]);
         involved.extend(self.informed.iter().map(|&(_, sender)| sender));
-        involved.extend(self.collisions.iter().flat_map(|(_, senders)| senders));
+        involved.extend(self.others().flat_map(|(_, senders)| senders));
         self.senders.retain(|sender| involved.contains(sender));
     }
 }
@@ -88,12 +101,12 @@ impl<'a> Trace<'a> {
     pub fn new(task: &'a Task, seed: u64, trial: u64) -> Result<Self> {
         limits::memory(2.0 * Reference(task.inputs()).bytes(task.widest_frontier()), "a trace of this task")?;
         let played = play(task, seed, trial, |_| true).ok_or_else(|| Error::system("the replay was stopped"))?;
-        let never_reached =
-            (0..).zip(played.first_phases).filter(|(_, phase)| phase.is_none()).map(|(station, _)| station).collect();
+        let never_reached = played.missed;
+        let dead = (0..).zip(played.dead).filter(|&(_, is_dead)| is_dead).map(|(station, _)| station).collect();
         let time = played.time;
         let termination = played.termination;
         let transmissions = played.energy;
-        Ok(Self { task, seed, trial, only: Vec::new(), never_reached, transmissions, time, termination })
+        Ok(Self { task, seed, trial, only: Vec::new(), never_reached, dead, transmissions, time, termination })
     }
 
     /// Keeps only what one station sent, and what it heard before it was informed.
@@ -111,7 +124,7 @@ impl<'a> Trace<'a> {
         play(self.task, self.seed, self.trial, |round| {
             let concerns = |station: &u32| round.senders.contains(station) || round.reached.contains_key(station);
             if self.only.iter().all(concerns) {
-                let mut busy = BusyRound::new(&round);
+                let mut busy = BusyRound::new(&round, self.task.channel().needs_strengths());
                 self.only.iter().for_each(|&station| busy.narrow_to(station));
                 shown = if busy.senders.is_empty() { Ok(()) } else { show(&busy) };
             }
@@ -125,7 +138,7 @@ impl<'a> Trace<'a> {
         const A_LABEL: f64 = 100.0;
         let mut labels = 0;
         self.each_round(|round| {
-            let rivals: usize = round.collisions.iter().map(|(_, senders)| 4 + senders.len()).sum();
+            let rivals: usize = round.others().map(|(_, senders)| 4 + senders.len()).sum();
             labels += 8 + round.senders.len() + 4 * round.informed.len() + rivals;
             Ok::<_, Error>(())
         })?;

@@ -15,6 +15,15 @@ pub fn number(text: &str) -> Result<f64> {
     text.replace('_', "").parse().map_err(|_| Error::input(format!("it must be a number, not {}", quoted(text))))
 }
 
+/// `0.95` or `95%`.
+pub fn share(text: &str) -> Result<f64> {
+    let share = text.strip_suffix('%').map_or_else(|| number(text), |percent| Ok(number(percent)? / 100.0))?;
+    if !(share > 0.0 && share <= 1.0) {
+        refuse!("it must be a share above 0 and at most 1, such as 0.95, not {}", quoted(text));
+    }
+    Ok(share)
+}
+
 pub fn verbatim(text: &str) -> Result<&str> {
     Ok(text)
 }

@@ -20,7 +20,7 @@ enum Station {
     Informed,
 }
 
-/// Every window of its schedule must be one `bins` window that is always used.
+/// Every window of its schedule must be one `bins` window that is always used, and its channel perfect.
 pub struct Events<'a> {
     inputs: Inputs<'a>,
     stations: Vec<Station>,
@@ -63,8 +63,8 @@ impl<'a> Events<'a> {
     /// Returns the stations that were informed, and the round after the last of them was.
     fn play(&mut self, block: Key, trial: usize, sums: &mut [StationSums]) -> (usize, u64) {
         self.stations.fill(Station::Waiting);
-        self.stations[self.inputs.source as usize] = Station::HearsOne;
-        self.reached.push(self.inputs.source);
+        self.inputs.sources.iter().for_each(|&source| self.stations[source as usize] = Station::HearsOne);
+        self.reached.extend(self.inputs.sources);
         let mut informed = 0;
         let mut now = 0;
         let mut time = 0;
@@ -80,6 +80,7 @@ impl<'a> Events<'a> {
                     if let Some(sums) = sums.get_mut(station as usize) {
                         *sums += StationSums {
                             informed: 1,
+                            dead: 0,
                             first_phases: now.into(),
                             transmissions: self.inputs.schedule.windows.len() as u128,
                         };
@@ -117,6 +118,7 @@ impl Sampler for Events<'_> {
             }
             let (informed, time) = self.play(block.key, trial, &mut outcomes.stations);
             outcomes.failed[trial / 64] |= u64::from(informed < self.stations.len()) << (trial % 64);
+            outcomes.missed[trial] = (self.stations.len() - informed) as u64;
             outcomes.time[trial] = time;
             outcomes.termination[trial] = time + lifetime;
             outcomes.energy[trial] = shots;

@@ -4,10 +4,10 @@ mod set;
 
 use std::ops::Range;
 
-use crate::network::Graph;
+use crate::network::{Graph, Quality};
 pub use set::RankSet;
 
-/// A station's position in breadth-first order from the source. A wave then works on neighbouring memory.
+/// A station's position in breadth-first order from the sources. A wave then works on neighbouring memory.
 pub type Rank = u32;
 
 /// The non-zero 64-bit word of a row that covers the ranks from `64 * index`.
@@ -23,12 +23,20 @@ pub struct Layout {
     depths: Vec<u32>,
     row_starts: Vec<u32>,
     words: Vec<RowWord>,
+    sources: Rank,
+    /// For each rank and neighbour, in the order of its row, the arc from that neighbour. Empty if all are perfect.
+    arcs: Vec<Option<Quality>>,
+    arc_starts: Vec<u32>,
+}
+
+fn has_arcs(graph: &Graph) -> bool {
+    !graph.is_perfect() || graph.has_strengths()
 }
 
 impl Layout {
-    /// The graph must be connected.
-    pub fn new(graph: &Graph, source: u32) -> Self {
-        let search = graph.search_from(source);
+    /// The sources must reach every station.
+    pub fn new(graph: &Graph, sources: &[u32]) -> Self {
+        let search = graph.reach(sources);
         let depths =
             (0..).zip(search.layers).flat_map(|(depth, size)| std::iter::repeat_n(depth, size as usize)).collect();
         let stations = search.order;
@@ -49,14 +57,23 @@ impl Layout {
             }));
             row_starts.push(words.len() as u32);
         }
-        Self { stations, depths, row_starts, words }
+        let mut arcs = Vec::new();
+        let mut arc_starts = Vec::new();
+        for &station in stations.iter().filter(|_| has_arcs(graph)) {
+            let mut incoming: Vec<_> = graph.incoming(station).collect();
+            incoming.sort_unstable_by_key(|&(from, _)| ranks[from as usize]);
+            arc_starts.push(arcs.len() as u32);
+            arcs.extend(incoming.into_iter().map(|(_, quality)| quality));
+        }
+        Self { stations, depths, row_starts, words, sources: sources.len() as Rank, arcs, arc_starts }
     }
 
     /// An upper bound on the bytes that `new` takes.
     pub fn bytes(graph: &Graph) -> f64 {
         let stations = graph.stations() as f64;
         let links = graph.links() as f64;
-        24.0 * stations + size_of::<RowWord>() as f64 * (2.0 * links).min(stations * (stations / 64.0).ceil())
+        let arcs = if has_arcs(graph) { 2.0 * links * size_of::<Option<Quality>>() as f64 } else { 0.0 };
+        arcs + 24.0 * stations + size_of::<RowWord>() as f64 * (2.0 * links).min(stations * (stations / 64.0).ceil())
     }
 
     #[inline(always)]
@@ -69,7 +86,18 @@ impl Layout {
         self.stations[rank as usize]
     }
 
-    /// The distance from the source.
+    #[inline(always)]
+    pub fn sources(&self) -> Range<Rank> {
+        0..self.sources
+    }
+
+    /// The arcs to a station, from the first of its row on. Empty if all are perfect.
+    #[inline(always)]
+    pub fn arcs_to(&self, rank: Rank) -> &[Option<Quality>] {
+        self.arc_starts.get(rank as usize).map_or(&[], |&start| &self.arcs[start as usize..])
+    }
+
+    /// The distance from the sources.
     #[inline(always)]
     pub fn depth(&self, rank: Rank) -> usize {
         self.depths[rank as usize] as usize

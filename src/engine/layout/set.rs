@@ -18,10 +18,10 @@ impl RankSet {
         self.0.as_raw_mut_slice().fill(0);
     }
 
-    /// Every rank but the source's.
-    pub fn fill(&mut self) {
+    /// Every rank but those of the sources.
+    pub fn fill(&mut self, layout: &Layout) {
         self.0.fill(true);
-        self.0.set(0, false);
+        self.0[..layout.sources().len()].fill(false);
     }
 
     pub fn len(&self) -> usize {

@@ -2,6 +2,7 @@
 //! It may use what the engines share, and no other engine.
 
 mod coins;
+mod hearing;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +12,7 @@ use crate::bits::Key;
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Turnout, Window};
 use coins::Coins;
+pub use hearing::Reception;
 
 #[derive(Clone, Copy)]
 pub struct Reference<'a>(pub Inputs<'a>);
@@ -24,14 +26,17 @@ pub struct Trial {
     pub energy: Vec<u64>,
     /// For each station that was informed, its first phase; without phases, its first round.
     pub first_phases: Vec<Option<u64>>,
+    /// For each station.
+    pub dead: Vec<bool>,
+    /// The live stations that were never informed.
+    pub missed: Vec<u32>,
 }
 
-/// A round in which somebody transmits: its number, the senders, and each uninformed station in their range with
-/// the senders that reach it.
+/// A round in which somebody transmits: its number, the senders, and each uninformed station in their range.
 pub struct Round<'a> {
     pub number: u64,
     pub senders: &'a [u32],
-    pub reached: &'a BTreeMap<u32, Vec<u32>>,
+    pub reached: &'a BTreeMap<u32, Reception>,
 }
 
 impl Reference<'_> {
@@ -55,9 +60,12 @@ impl Reference<'_> {
         stop: &AtomicBool,
         mut watch: impl FnMut(Round) -> bool,
     ) -> Option<Trial> {
-        let Inputs { graph, source, schedule } = self.0;
+        let Inputs { graph, sources, channel, schedule } = self.0;
         let stations = graph.stations();
         let length = schedule.phase_rounds();
+        let dies = |station: u32| Coins::new(block.child(station.into()).death(), trial).chance(channel.dead);
+        let dead: Vec<bool> =
+            (0..stations as u32).map(|station| dies(station) && !sources.contains(&station)).collect();
         let mut first_phases = vec![None; stations];
         let mut energy = vec![0; stations];
         // Who begins a phase in which round, with its number and that of the station's first. A phase is drawn only
@@ -65,7 +73,7 @@ impl Reference<'_> {
         let mut starts: BTreeMap<u64, Vec<(u32, u64, u64)>> = BTreeMap::new();
         // Who will transmit in which round. A round that is not here is silent.
         let mut agenda: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
-        let mut newly_informed = vec![source];
+        let mut newly_informed = sources.to_vec();
         let mut now = 0;
         let mut time = 0;
         let mut termination = 0;
@@ -96,26 +104,32 @@ impl Reference<'_> {
                 }
             }
             let Some((round, senders)) = agenda.pop_first() else { break };
-            let mut reached: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+            let mut in_range: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+            let waits = |station: u32| first_phases[station as usize].is_none() && !dead[station as usize];
             for &sender in &senders {
-                for &listener in
-                    graph.neighbours(sender).iter().filter(|&&other| first_phases[other as usize].is_none())
-                {
-                    reached.entry(listener).or_default().push(sender);
+                for &listener in graph.neighbours(sender) {
+                    if waits(listener) && graph.quality(sender, listener).is_some() {
+                        in_range.entry(listener).or_default().push(sender);
+                    }
                 }
             }
+            let own_round =
+                |sender: u32| if schedule.phased { round } else { round - first_phases[sender as usize].unwrap_or(0) };
+            let receive = |(listener, from)| (listener, self.receive(block, trial, listener, from, own_round));
+            let reached: BTreeMap<u32, Reception> = in_range.into_iter().map(receive).collect();
             if !watch(Round { number: round, senders: &senders, reached: &reached }) {
                 return None;
             }
-            newly_informed = reached.iter().filter(|(_, from)| from.len() == 1).map(|(&station, _)| station).collect();
+            newly_informed = reached
+                .iter()
+                .filter(|(_, reception)| reception.heard().is_some())
+                .map(|(&station, _)| station)
+                .collect();
             now = round + 1;
         }
-        Some(Trial {
-            time: first_phases.iter().all(Option::is_some).then_some(time),
-            termination,
-            energy,
-            first_phases,
-        })
+        let is_missed = |&station: &u32| first_phases[station as usize].is_none() && !dead[station as usize];
+        let missed: Vec<u32> = (0..stations as u32).filter(is_missed).collect();
+        Some(Trial { time: missed.is_empty().then_some(time), termination, energy, first_phases, dead, missed })
     }
 
     /// The rounds of a phase in which a station transmits, if `first` was its first phase.
@@ -172,12 +186,14 @@ impl Sampler for Reference<'_> {
             outcomes.termination[index] = trial.termination;
             outcomes.energy[index] = trial.energy.iter().copied().max().unwrap_or(0);
             outcomes.transmissions += trial.energy.iter().sum::<u64>();
-            for (sums, (first_phase, energy)) in
-                outcomes.stations.iter_mut().zip(trial.first_phases.iter().zip(trial.energy))
-            {
-                let informed = first_phase.is_some().into();
-                let first_phases = first_phase.unwrap_or(0).into();
-                *sums += StationSums { informed, first_phases, transmissions: energy.into() };
+            outcomes.missed[index] = trial.missed.len() as u64;
+            for (station, sums) in outcomes.stations.iter_mut().enumerate() {
+                *sums += StationSums {
+                    informed: trial.first_phases[station].is_some().into(),
+                    dead: trial.dead[station].into(),
+                    first_phases: trial.first_phases[station].unwrap_or(0).into(),
+                    transmissions: trial.energy[station].into(),
+                };
             }
         }
         true

@@ -8,7 +8,7 @@ use super::bins::{Bins, Rival, Scratch};
 use super::places::Places;
 use crate::bits::{BLOCK, Coins, Count, Counting, Key, OnWord, Simd, Word};
 use crate::engine::choices::Turn;
-use crate::engine::{Block, Layout, Outcomes, Sampler};
+use crate::engine::{Block, Inputs, Layout, Outcomes, Sampler};
 use crate::protocol::{Ladder, Law, Schedule, Turnout, Window};
 
 /// One call's work, always for all 512 trials.
@@ -109,8 +109,8 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
 }
 
 /// The random words that the engine draws for the block with this key.
-pub(crate) fn words_drawn(layout: &Layout, schedule: &Schedule, key: Key) -> u64 {
-    let mut sampler = BitParallel::<Counting>::new(layout, schedule, true);
+pub(crate) fn words_drawn(layout: &Layout, inputs: Inputs, key: Key) -> u64 {
+    let mut sampler = BitParallel::<Counting>::new(layout, inputs, true);
     Counting::take_count();
     sampler.sample(&Block { key, trials: 0..BLOCK }, &AtomicBool::new(false), &mut { Outcomes::EMPTY });
     Counting::take_count()

@@ -255,7 +255,7 @@ fn by_value<W: Word>(trials: W, planes: &[W]) -> [W; 8] {
 }
 
 #[inline(always)]
-fn differ<W: Word>(first: &[W], second: &[W]) -> W {
+pub fn differ<W: Word>(first: &[W], second: &[W]) -> W {
     let mut differs = W::NONE;
     for (&a, &b) in first.iter().zip(second) {
         differs |= a ^ b;

@@ -149,11 +149,11 @@ pub fn serve<W: Word>(sender: &mut Sender<W>) -> W {
 #[inline(always)]
 pub fn may_end<W: Word>(frontier: &Frontier<W>, role: Role) -> W {
     let Frontier { layout, listeners, senders, awake, .. } = frontier;
-    if !listeners.all_approached() {
+    let mut possible = *awake & listeners.may_finish();
+    if !possible.any() {
         return W::NONE;
     }
     let mut running = W::NONE;
-    let mut possible = *awake;
     for (&rank, &open) in listeners.ranks.iter().zip(&listeners.open) {
         running |= open;
         let mut alone = open & possible;

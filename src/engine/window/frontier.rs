@@ -27,13 +27,13 @@ impl<'a, W: Word> Frontier<'a, W> {
         }
     }
 
-    /// Only the source has the message, in `trials`.
+    /// Only the sources have the message, in `trials`. Any other station is dead with this chance.
     #[inline(always)]
-    pub fn reset(&mut self, trials: W) {
-        self.listeners.reset(trials);
+    pub fn reset(&mut self, block: Key, trials: W, dead: f64) {
+        self.listeners.reset(self.layout, block, trials, dead);
         self.senders.clear();
         self.informed.clear();
-        self.informed.push((0, trials));
+        self.informed.extend(self.layout.sources().map(|source| (source, trials)));
         self.awake = W::ALL;
     }
 

@@ -1,6 +1,6 @@
 //! The listeners: stations that wait for the message in some trial and have a live neighbour.
 
-use crate::bits::Word;
+use crate::bits::{Coins, Key, Word};
 use crate::engine::layout::{Layout, Rank, RankSet};
 
 pub struct Listeners<W> {
@@ -17,6 +17,8 @@ pub struct Listeners<W> {
     /// For each rank, the trials in which it waited when the phase began.
     waiting: Vec<W>,
     trials: W,
+    /// For each rank, the trials in which it is dead. Empty if none can be.
+    dead: Vec<W>,
 }
 
 impl<W: Word> Listeners<W> {
@@ -31,13 +33,24 @@ impl<W: Word> Listeners<W> {
             unapproached: 0,
             waiting: vec![W::NONE; layout.ranks().len()],
             trials: W::NONE,
+            dead: Vec::new(),
         }
     }
 
-    /// Every station but the source, which has rank 0, waits in `trials`.
+    /// Every station but the sources waits in `trials`, unless it is dead, which it is with this chance.
     #[inline(always)]
-    pub fn reset(&mut self, trials: W) {
-        self.pending.fill();
+    pub fn reset(&mut self, layout: &Layout, block: Key, trials: W, dead: f64) {
+        self.pending.fill(layout);
+        if dead > 0.0 {
+            self.dead.resize(layout.ranks().len(), W::NONE);
+            for rank in layout.sources().end..layout.ranks().end {
+                let dies = Coins::new(block.child(layout.station(rank).into()).death()).chance(dead, trials);
+                self.dead[rank as usize] = dies;
+                if !(trials & !dies).any() {
+                    self.pending.remove(rank);
+                }
+            }
+        }
         self.ranks.clear();
         self.open.clear();
         self.idle.copy_from(&self.pending);
@@ -46,31 +59,52 @@ impl<W: Word> Listeners<W> {
         self.trials = trials;
     }
 
-    /// The trials in which some station has not been informed.
+    /// The trials in which some live station has not been informed.
     #[inline(always)]
     pub fn unfinished(&self) -> W {
-        if !self.all_approached() {
+        if !self.all_approached() && self.dead.is_empty() {
             return self.trials;
         }
         let mut trials = W::NONE;
         for rank in self.pending.iter() {
-            trials |= self.waiting[rank as usize];
+            trials |= self.uninformed(rank);
         }
         trials
     }
 
-    /// No trial can end while a station has never had a live neighbour.
+    /// The trials in which a station is not dead.
     #[inline(always)]
-    pub fn all_approached(&self) -> bool {
+    pub fn alive(&self, rank: Rank) -> W {
+        self.dead.get(rank as usize).map_or(self.trials, |&dead| self.trials & !dead)
+    }
+
+    /// No trial can end while one of its live stations has never had a live neighbour. This leaves out most such trials.
+    #[inline(always)]
+    pub fn may_finish(&self) -> W {
+        const LOOKED_AT: usize = 32;
+        if self.dead.is_empty() {
+            return W::bit_of(self.all_approached().into(), 0);
+        }
+        let mut trials = W::ALL;
+        for rank in (0..self.dead.len() as Rank).rev().take(LOOKED_AT) {
+            if self.pending.contains(rank) && !self.approached.contains(rank) {
+                trials &= !self.alive(rank);
+            }
+        }
+        trials
+    }
+
+    #[inline(always)]
+    fn all_approached(&self) -> bool {
         self.unapproached == 0
     }
 
-    /// The trials in which a station has not been informed.
+    /// The trials in which a station lives and has not been informed.
     #[inline(always)]
     pub fn uninformed(&self, rank: Rank) -> W {
         match (self.pending.contains(rank), self.approached.contains(rank)) {
             (false, _) => W::NONE,
-            (true, false) => self.trials,
+            (true, false) => self.alive(rank),
             (true, true) => self.waiting[rank as usize],
         }
     }
@@ -84,7 +118,7 @@ impl<W: Word> Listeners<W> {
                 if !self.approached.contains(rank) {
                     self.approached.insert(rank);
                     self.unapproached -= 1;
-                    self.waiting[rank as usize] = self.trials;
+                    self.waiting[rank as usize] = self.alive(rank);
                 }
                 self.ranks.push(rank);
                 self.open.push(self.waiting[rank as usize]);

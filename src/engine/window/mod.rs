@@ -13,6 +13,7 @@ mod listeners;
 mod pacer;
 mod places;
 mod play;
+mod real;
 mod senders;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -21,8 +22,7 @@ use crate::bits::planes::Numbers;
 use crate::bits::{BLOCK, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
 use crate::engine::layout::Layout;
-use crate::engine::{Block, Outcomes, Sampler, StationSums};
-use crate::network::Graph;
+use crate::engine::{Block, Inputs, Outcomes, Sampler, StationSums};
 use crate::protocol::Schedule;
 use energy::Meter;
 use frontier::Frontier;
@@ -30,29 +30,32 @@ use pacer::Pacer;
 use play::{Player, words_drawn};
 
 /// A bit-parallel sampler on the word of `simd`, which the CPU must have.
-pub fn sampler<'a>(simd: Simd, layout: &'a Layout, schedule: &'a Schedule, energy: bool) -> Box<dyn Sampler + 'a> {
-    struct Build<'a>(&'a Layout, &'a Schedule, bool);
+pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, energy: bool) -> Box<dyn Sampler + 'a> {
+    struct Build<'a>(&'a Layout, Inputs<'a>, bool);
     impl<'a> OnWord for Build<'a> {
         type Output = Box<dyn Sampler + 'a>;
         fn run<W: Word>(self) -> Self::Output {
             Box::new(BitParallel::<W>::new(self.0, self.1, self.2))
         }
     }
-    simd.run(Build(layout, schedule, energy))
+    simd.run(Build(layout, inputs, energy))
 }
 
 /// An estimate of the bytes that one sampler takes, if `frontier` stations are live at once.
-pub fn sampler_bytes(graph: &Graph, frontier: u64, schedule: &Schedule) -> f64 {
+pub fn sampler_bytes(inputs: Inputs, frontier: u64) -> f64 {
+    let Inputs { graph, channel, schedule, .. } = inputs;
     let stations = graph.stations() as f64;
     let word = (BLOCK / 8) as f64;
     // A sender, a listener, a contest, a rival and a reception take 13 words between them.
     let words = 13 + bits_below(period(schedule)) + words_drawn(schedule);
-    let rivals = 4.0 * graph.links() as f64 / stations;
-    stations * (word + 5.0) + frontier as f64 * (words as f64 * word + rivals)
+    let rivals = if inputs.is_perfect() { 4.0 } else { 48.0 } * graph.links() as f64 / stations;
+    let own_words = if channel.dead > 0.0 { 2.0 } else { 1.0 };
+    stations * (own_words * word + 5.0) + frontier as f64 * (words as f64 * word + rivals)
 }
 
 pub struct BitParallel<'a, W> {
     schedule: &'a Schedule,
+    dead: f64,
     frontier: Frontier<'a, W>,
     player: Player<'a, W>,
     pacer: Pacer<W>,
@@ -66,8 +69,8 @@ impl<W: Word> Sampler for BitParallel<'_, W> {
         kernel!(SampleBlock, W, {
             let trials = W::from_lanes(block.trial_mask());
             let sums = &mut outcomes.stations[..];
-            let complete =
-                self.broadcast(block.key, trials, stop, sums) && self.charge_all(block.key, trials, stop, sums);
+            let complete = self.broadcast(block.key, trials, stop, sums) && self.charge_all(block.key, stop, sums);
+            self.count_the_dead(trials, sums);
             self.drain(outcomes);
             complete
         })
@@ -75,12 +78,14 @@ impl<W: Word> Sampler for BitParallel<'_, W> {
 }
 
 impl<'a, W: Word> BitParallel<'a, W> {
-    pub fn new(layout: &'a Layout, schedule: &'a Schedule, energy: bool) -> Self {
+    pub fn new(layout: &'a Layout, inputs: Inputs<'a>, energy: bool) -> Self {
+        let schedule = inputs.schedule;
         Self {
             schedule,
+            dead: inputs.channel.dead,
             frontier: Frontier::new(layout, schedule),
             pacer: Pacer::new(period(schedule)),
-            player: Player::new(schedule),
+            player: Player::new(inputs),
             meter: energy.then(|| Meter::new(schedule)),
             last_starts: Numbers::ZERO,
         }
@@ -89,7 +94,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
     /// Plays phases until nobody can hear anything more. Returns false if it was stopped.
     #[inline(always)]
     fn broadcast(&mut self, key: Key, trials: W, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
-        self.frontier.reset(trials);
+        self.frontier.reset(key, trials, self.dead);
         let mut phase = 0;
         loop {
             kernel!(StartSchedules, W, self.start_schedules(key, phase, stop, sums));
@@ -117,7 +122,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
                 let informed = trials.count();
                 let slept = self.pacer.slept.lane_totals(trials).lane_sum();
                 let first_phases = (informed * phase - slept).into();
-                sums[layout.station(rank) as usize] += StationSums { informed, first_phases, transmissions: 0 };
+                sums[layout.station(rank) as usize] += StationSums { informed, first_phases, ..StationSums::default() };
             }
         }
         self.last_starts.assign(anyone, phase);
@@ -131,22 +136,46 @@ impl<'a, W: Word> BitParallel<'a, W> {
 
     /// Charges the schedules whose cost does not depend on their start. Returns false if it was stopped.
     #[inline(always)]
-    fn charge_all(&mut self, key: Key, trials: W, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
+    fn charge_all(&mut self, key: Key, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
         let Frontier { layout, listeners, .. } = &self.frontier;
         if let Some(meter) = self.meter.as_mut().filter(|meter| !meter.depends_on_start()) {
             let stations = layout.ranks().map(
                 #[inline(always)]
-                |rank| (layout.station(rank), trials & !listeners.uninformed(rank)),
+                |rank| (layout.station(rank), listeners.alive(rank) & !listeners.uninformed(rank)),
             );
             kernel!(CountEnergy, W, meter.charge(key, 0, stations, sums, stop));
         }
         !stop.load(Ordering::Relaxed)
     }
 
+    #[inline(always)]
+    fn count_the_dead(&self, trials: W, sums: &mut [StationSums]) {
+        let Frontier { layout, listeners, .. } = &self.frontier;
+        if self.dead > 0.0 && !sums.is_empty() {
+            for rank in layout.ranks() {
+                sums[layout.station(rank) as usize].dead += (trials & !listeners.alive(rank)).count();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn count_the_missed(&self, counts: &mut [u64; BLOCK]) {
+        let listeners = &self.frontier.listeners;
+        let mut missed = Numbers::ZERO;
+        for rank in listeners.pending.iter() {
+            missed.add([listeners.uninformed(rank)], 1);
+        }
+        missed.drain(counts);
+    }
+
     /// Turns the planes into each trial's figures, and leaves them ready for the next block.
     #[inline(always)]
     fn drain(&mut self, outcomes: &mut Outcomes) {
-        outcomes.failed = self.frontier.listeners.unfinished().to_lanes();
+        let failed = self.frontier.listeners.unfinished();
+        outcomes.failed = failed.to_lanes();
+        if failed.any() {
+            kernel!(CountMissed, W, self.count_the_missed(&mut outcomes.missed));
+        }
         self.last_starts.drain(&mut outcomes.termination);
         self.pacer.end_block();
         if !self.pacer.slept_at_last.is_zero() {

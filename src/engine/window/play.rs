@@ -7,14 +7,18 @@ use super::coin_laws::{self, GOING, LONG, SHORT};
 use super::contests::{Contests, may_end, serve};
 use super::frontier::Frontier;
 use super::places::Places;
+use super::real::{Occasion, Real};
 use super::senders::Role;
 use crate::bits::planes::{Numbers, assign, equal};
 use crate::bits::{Coins, Word, bits_below};
+use crate::engine::Inputs;
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Schedule, Turnout, Window};
 
 pub struct Player<'a, W> {
     schedule: &'a Schedule,
+    /// If links or the channel are not the paper's.
+    real: Option<Real<'a, W>>,
     places: Vec<Places>,
     contests: Contests<W>,
     rivals: Vec<Rival<W>>,
@@ -33,10 +37,12 @@ pub fn words_drawn(schedule: &Schedule) -> usize {
 }
 
 impl<'a, W: Word> Player<'a, W> {
-    pub fn new(schedule: &'a Schedule) -> Self {
+    pub fn new(inputs: Inputs<'a>) -> Self {
+        let schedule = inputs.schedule;
         let stride = words_drawn(schedule);
         Self {
             schedule,
+            real: (!inputs.is_perfect()).then(|| Real::new(inputs.channel)),
             places: schedule.windows.iter().map(Places::new).collect(),
             contests: Contests::new(),
             rivals: Vec::new(),
@@ -72,6 +78,24 @@ impl<'a, W: Word> Player<'a, W> {
         let words = frontier.senders.slots.len() * self.stride;
         if self.drawn.len() < words {
             self.drawn.resize(words, W::NONE);
+        }
+        if let Some(real) = &mut self.real {
+            let stride = self.stride;
+            let occasion = Occasion {
+                window: &self.schedule.windows[window],
+                turn,
+                role,
+                moment: (window as u64) << stride,
+                stride,
+            };
+            let moments = &mut self.last_moments;
+            if matches!(occasion.window.law, Law::Bins(_)) {
+                let room = (&mut self.drawn[..], &mut self.tried[..], &mut *self.scratch);
+                kernel!(RealBins, W, real.play_bins(frontier, occasion, &self.places[window], room, moments));
+            } else {
+                kernel!(RealCoins, W, real.play_coins(frontier, occasion, &mut self.drawn, moments, stop));
+            }
+            return;
         }
         match self.schedule.windows[window].law {
             Law::Bins(_) => self.play_bins(frontier, window, turn, role),
@@ -247,7 +271,7 @@ impl<'a, W: Word> Player<'a, W> {
         round: u32,
         heard: [W; ROUNDS],
     ) {
-        if !frontier.listeners.all_approached() {
+        if !frontier.listeners.may_finish().any() {
             return;
         }
         for (round, trials) in (u64::from(round)..).zip(heard) {

@@ -22,7 +22,13 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     let positions: Vec<_> = (0..n).map(|_| [dice.unit(), dice.unit(), 0.0]).collect();
     let enough = (1.2 * (n as f64).ln() + 4.0).min(others);
     let advice = format!("take degree={enough:.1} (range={:.2e}) or more", range_for(enough / others));
-    Ok(Member { stations: n, links: links_within(&positions, range)?, positions, advice: Some(advice) })
+    Ok(Member {
+        stations: n,
+        links: links_within(&positions, range)?,
+        positions,
+        range: Some(range),
+        advice: Some(advice),
+    })
 }
 
 /// The chance that two uniform points of the unit square are within `r`, with the borders allowed for.

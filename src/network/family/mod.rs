@@ -16,7 +16,8 @@ mod star;
 mod torus;
 mod tree;
 
-use super::geometry::Point;
+use super::geometry::{Point, Space};
+use super::propagation::Reach;
 use super::{Graph, Labels, Network};
 use crate::dice::Dice;
 use crate::error::{Error, Result, refuse};
@@ -53,6 +54,8 @@ struct Member {
     stations: u64,
     links: Vec<(u32, u32)>,
     positions: Vec<Point>,
+    /// If the links come from the positions.
+    range: Option<f64>,
     /// For a random member that may not be connected: what would connect it.
     advice: Option<String>,
 }
@@ -132,7 +135,8 @@ pub fn draw(text: &str, connected: bool) -> Result<Network> {
             _ => {
                 let network =
                     Network::new(graph, Labels::From(0), member.positions, notes(&spec, member.stations, draws)?);
-                return Ok(Network { family: Some(family.name.to_owned()), ..network });
+                let reach = member.range.map(|range| Reach { range, space: Space::Flat, medium: None });
+                return Ok(Network { family: Some(family.name.to_owned()), reach, ..network });
             }
         }
     }

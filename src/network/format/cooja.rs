@@ -4,7 +4,9 @@ use super::declarations::{Attributes, Declarations};
 use super::xml::{self, Step, attribute};
 use super::{Hints, sites};
 use crate::error::{Error, Result, refuse};
+use crate::network::measures::{DELIVERY, NO_VALUES};
 use crate::network::{Draft, labels};
+use crate::text::file::line_at;
 use crate::text::words::quoted;
 
 #[derive(Default)]
@@ -39,7 +41,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     if parser.motes.is_empty() {
         refuse!("there is no <mote> in a <simulation>, so this is not a simulation of Cooja");
     }
-    let mut declared = Declarations::default();
+    let mut declared = Declarations::new(&hints.links);
     for (number, mote) in (1u64..).zip(&parser.motes) {
         declared.station(&mote.id.clone().unwrap_or_else(|| number.to_string()), Attributes::default())?;
     }
@@ -117,11 +119,16 @@ impl Parser {
         declared.draft.directed = true;
         for edge in &self.edges {
             let [Some(from), Some(to)] = &edge.ends else {
-                let line = crate::text::file::line_at(text, edge.offset);
+                let line = line_at(text, edge.offset);
                 return Err(Error::input("an <edge> needs a <source>, and a <radio> in its <dest>").on_line(line));
             };
-            declared.link([from, to], edge.offset)?;
-            edge.qualities.iter().for_each(|(name, value)| declared.describe_link(name, value));
+            let mut enter = || {
+                let ends = declared.link([from, to], edge.offset)?;
+                let mut values = NO_VALUES;
+                edge.qualities.iter().try_for_each(|(name, value)| declared.describe_link(name, value, &mut values))?;
+                declared.measure(ends, values)
+            };
+            enter().map_err(|error| error.on_line(line_at(text, edge.offset)))?;
         }
         declared.finish(text, false)
     }
@@ -141,11 +148,28 @@ impl Parser {
         let Some(range) = hints.range.or(own_range) else {
             refuse!("the radio medium {} has no range: pass --range R to link the motes within R", quoted(&self.medium))
         };
-        if hints.range.is_none() {
-            draft.notes.push(format!(
-                "linked the motes within the transmitting range of {range}, and ignored the rest of the medium"
-            ));
+        let medium = hints.links.name(DELIVERY).map(|name| self.losses(name, &mut draft)).transpose()?;
+        if hints.range.is_none() && medium.is_none() {
+            let rest = "--delivery ratio takes the medium's losses and interference too";
+            draft.notes.push(format!("linked the motes within the transmitting range of {range} ({rest})"));
         }
-        sites::link(draft, &Hints { range: Some(range), ..hints.clone() }, false)
+        let mut draft = sites::link(draft, &Hints { range: Some(range), ..hints.clone() }, false)?;
+        draft.reach.iter_mut().for_each(|reach| reach.medium = medium);
+        Ok(draft)
+    }
+
+    /// The delivery at the end of the range, and the range of interference.
+    fn losses(&self, name: &str, draft: &mut Draft) -> Result<(f64, f64)> {
+        if self.medium != "UDGM" || !["ratio", "success_ratio_rx"].contains(&name) {
+            refuse!("only the media UDGM and DirectedGraphMedium have deliveries, under the name ratio");
+        }
+        let ratio = |name: &str| match self.setting(name).unwrap_or(1.0) {
+            ratio @ 0.0..=1.0 => Ok(ratio),
+            ratio => refuse!("{name} is {ratio}, which is outside 0 to 1"),
+        };
+        let sent = ratio("success_ratio_tx")?;
+        let advice = format!("success_ratio_tx is {sent}: for that, give --channel a sender_loss of {:.6}", 1.0 - sent);
+        draft.notes.extend((sent < 1.0).then_some(advice));
+        Ok((ratio("success_ratio_rx")?, self.setting("interference_range").unwrap_or(0.0)))
     }
 }

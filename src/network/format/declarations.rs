@@ -8,6 +8,7 @@ use super::qualities::{Zeros, names_a_delivery};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::labels::{self, Strings};
+use crate::network::measures::{DELIVERY, Values, Wanted};
 use crate::network::{Draft, Point};
 use crate::text::file::line_at;
 use crate::text::words::quoted;
@@ -52,12 +53,17 @@ pub struct Declarations {
     pub draft: Draft,
     pub weighted: bool,
     zeros: Zeros,
+    pub wanted: Wanted,
     /// For each id, its attributes, or where a link first named it.
     entries: Vec<std::result::Result<Attributes, usize>>,
     count: u64,
 }
 
 impl Declarations {
+    pub fn new(wanted: &Wanted) -> Self {
+        Self { wanted: wanted.clone(), ..Self::default() }
+    }
+
     /// Declares a station, and returns its number.
     pub fn station(&mut self, id: &str, attributes: Attributes) -> Result<u32> {
         let station = self.mention(id, 0)?;
@@ -77,18 +83,25 @@ impl Declarations {
     }
 
     /// Its ends may be declared later. `offset` is its place in the text.
-    pub fn link(&mut self, ends: [&str; 2], offset: usize) -> Result<()> {
-        let (a, b) = (self.mention(ends[0], offset)?, self.mention(ends[1], offset)?);
-        self.draft.link(a, b)
+    pub fn link(&mut self, ends: [&str; 2], offset: usize) -> Result<[u32; 2]> {
+        let from = self.mention(ends[0], offset)?;
+        let to = self.mention(ends[1], offset)?;
+        self.draft.link(from, to).map(|()| [from, to])
     }
 
-    /// An attribute of the latest link. `key` is in lower case.
-    pub fn describe_link(&mut self, key: &str, value: &str) {
-        let is_delivery = names_a_delivery(key);
+    /// Gives a link the values that its attributes had, if any are wanted.
+    pub fn measure(&mut self, ends: [u32; 2], values: Values) -> Result<()> {
+        if self.wanted.has_values() { self.draft.measures.add(ends, values, 0) } else { Ok(()) }
+    }
+
+    /// Reads an attribute of a link into its `values`. `key` is in lower case.
+    pub fn describe_link(&mut self, key: &str, value: &str, values: &mut Values) -> Result<()> {
+        let is_delivery = names_a_delivery(key) && self.wanted.names[DELIVERY].is_none();
         self.weighted |= is_delivery || ["weight", "value", "cost"].contains(&key);
         if is_delivery && labels::value(value.trim()) == Some(0.0) {
             self.zeros.add(key);
         }
+        self.wanted.read_into(values, key, value)
     }
 
     fn mention(&mut self, id: &str, offset: usize) -> Result<u32> {
@@ -118,7 +131,7 @@ impl Declarations {
         let position =
             |station: &Attributes| -> Option<Point> { Some([station.position[0]?, station.position[1]?, 0.0]) };
         self.draft.positions = stations.iter().map(position).collect::<Option<_>>().unwrap_or_default();
-        self.draft.notes.extend(self.weighted.then(|| IGNORED_WEIGHTS.to_owned()));
+        self.draft.notes.extend((self.weighted && !self.wanted.has_values()).then(|| IGNORED_WEIGHTS.to_owned()));
         self.draft.notes.extend(self.zeros.note());
         // GML's own key is `label`, and a `name` beside it is just an attribute.
         let names: Vec<&str> = stations

@@ -31,6 +31,7 @@ pub fn read(text: &str) -> Result<Draft> {
     if !draft.has_links(links) {
         return Err(miscount(links, "link", draft.entries()));
     }
+    draft.two_way = !draft.directed;
     draft.notes.extend(weighted.then(|| IGNORED_WEIGHTS.to_owned()));
     Ok(draft)
 }

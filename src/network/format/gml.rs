@@ -7,6 +7,7 @@ use super::further_graphs;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
+use crate::network::measures::{NO_VALUES, Wanted};
 use crate::text::file::line_at;
 use crate::text::words::quoted;
 
@@ -41,13 +42,14 @@ struct Parser<'a> {
     pairs: Vec<(&'a str, Cow<'a, str>)>,
 }
 
-pub fn read(text: &str) -> Result<Draft> {
-    let mut parser = Parser { text, ..Parser::default() };
+pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
+    let mut parser = Parser { text, declared: Declarations::new(wanted), ..Parser::default() };
     parser.parse().map_err(|error| error.on_line(line_at(text, parser.offset)))?;
     if parser.graphs == 0 {
         refuse!("there is no graph [ ... ], so this is not GML");
     }
     let mut draft = parser.declared.finish(text, true)?;
+    draft.two_way = !draft.directed;
     draft.notes.extend(further_graphs(parser.graphs - 1));
     Ok(draft)
 }
@@ -155,9 +157,12 @@ impl<'a> Parser<'a> {
                 let (Some(source), Some(target)) = (self.value("source")?, self.value("target")?) else {
                     refuse!("an edge needs a source and a target")
                 };
-                self.declared.link([&source, &target], self.offset)?;
-                self.pairs.drain(..).for_each(|(key, value)| self.declared.describe_link(&key.to_lowercase(), &value));
-                Ok(())
+                let ends = self.declared.link([&source, &target], self.offset)?;
+                let mut values = NO_VALUES;
+                for (key, value) in self.pairs.drain(..) {
+                    self.declared.describe_link(&key.to_lowercase(), &value, &mut values)?;
+                }
+                self.declared.measure(ends, values)
             }
             Some(_) => Ok(()),
         }

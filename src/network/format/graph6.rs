@@ -61,6 +61,7 @@ pub fn read(text: &str) -> Result<Draft> {
 fn read_line(line: &str) -> Result<Draft> {
     let (sparse, stations, mut bits) = open(line)?;
     let mut draft = Draft::numbered(0, stations)?;
+    draft.two_way = true;
     if sparse {
         // Each step may move on by one station; then it jumps ahead, or links back. Padding runs past the end.
         let width = u64::BITS - stations.saturating_sub(1).max(1).leading_zeros();

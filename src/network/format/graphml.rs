@@ -8,6 +8,7 @@ use super::xml::{self, Step, attribute, required};
 use super::{further_graphs, miscount};
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
+use crate::network::measures::{NO_VALUES, Values, Wanted};
 use crate::text::words::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +22,13 @@ enum Element {
     Other,
 }
 
+#[derive(Clone, Copy)]
+struct Edge {
+    ends: [u32; 2],
+    values: Values,
+    is_two_way: bool,
+}
+
 #[derive(Default)]
 struct Parser {
     declared: Declarations,
@@ -29,14 +37,20 @@ struct Parser {
     keys: HashMap<String, String>,
     /// The attribute that is being read, and its text so far.
     data: (String, String),
+    /// The edges that are open.
+    edges: Vec<Edge>,
+    /// Whether edges are one-way unless they say otherwise, if the graph says.
+    is_directed: Option<bool>,
+    /// The two-way edges of a graph that has one-way ones too.
+    two_way: Vec<Edge>,
     graphs: u64,
     nested: bool,
     /// What `parse.nodes` and `parse.edges` declare.
     counts: [Option<u64>; 2],
 }
 
-pub fn read(text: &str) -> Result<Draft> {
-    let mut parser = Parser::default();
+pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
+    let mut parser = Parser { declared: Declarations::new(wanted), ..Parser::default() };
     xml::walk(text, |step| parser.handle(step))?;
     parser.finish(text)
 }
@@ -56,7 +70,18 @@ impl Parser {
                         attributes.set(&self.data.0, &self.data.1);
                     }
                 }
-                Some(Element::Data(None)) => self.declared.describe_link(&self.data.0, &self.data.1),
+                Some(Element::Data(None)) => {
+                    if let Some(edge) = self.edges.last_mut() {
+                        self.declared.describe_link(&self.data.0, &self.data.1, &mut edge.values)?;
+                    }
+                }
+                Some(Element::Edge) => {
+                    let Some(edge) = self.edges.pop() else { return Ok(()) };
+                    self.declared.measure(edge.ends, edge.values)?;
+                    let wanted = &self.declared.wanted;
+                    let may_be_directed = wanted.directed.unwrap_or(wanted.has_values());
+                    self.two_way.extend((edge.is_two_way && may_be_directed).then_some(edge));
+                }
                 _ => {}
             },
         }
@@ -84,6 +109,7 @@ impl Parser {
             }
             (Some(Element::Root | Element::Node(_) | Element::Edge), "graph") => {
                 self.declared.draft.directed |= says("edgedefault", "directed")?;
+                self.is_directed = attribute(tag, "edgedefault")?.map(|kind| kind.eq_ignore_ascii_case("directed"));
                 if std::mem::replace(&mut self.graphs, 1) > 0 {
                     self.nested = true;
                 } else {
@@ -98,7 +124,10 @@ impl Parser {
             (Some(Element::Graph), "edge") => {
                 self.declared.draft.directed |= says("directed", "true")?;
                 self.declared.weighted |= attribute(tag, "weight")?.is_some();
-                self.declared.link([&required(tag, "source")?, &required(tag, "target")?], offset)?;
+                let ends = self.declared.link([&required(tag, "source")?, &required(tag, "target")?], offset)?;
+                let is_two_way =
+                    says("directed", "false")? || (self.is_directed == Some(false) && !says("directed", "true")?);
+                self.edges.push(Edge { ends, values: NO_VALUES, is_two_way });
                 Element::Edge
             }
             (Some(Element::Graph), "hyperedge") => refuse!("a hyperedge is no radio link: replace it with edges"),
@@ -114,11 +143,18 @@ impl Parser {
         })
     }
 
-    fn finish(self, text: &str) -> Result<Draft> {
+    fn finish(mut self, text: &str) -> Result<Draft> {
         let found = [(self.declared.stations(), "station"), (self.declared.draft.entries(), "link")];
         for (declared, (found, noun)) in self.counts.into_iter().zip(found) {
             if let Some(declared) = declared.filter(|&declared| declared != found && !self.nested) {
                 return Err(miscount(declared, noun, found));
+            }
+        }
+        self.declared.draft.two_way = self.is_directed == Some(false) && !self.declared.draft.directed;
+        for Edge { ends: [from, to], values, .. } in std::mem::take(&mut self.two_way) {
+            if !self.declared.draft.two_way {
+                self.declared.draft.link(to, from)?;
+                self.declared.measure([to, from], values)?;
             }
         }
         let is_generated = |id: &str| id.strip_prefix('n').is_some_and(|number| number.parse::<u64>().is_ok());

@@ -2,13 +2,14 @@
 
 use std::str::SplitWhitespace;
 
-use super::{IGNORED_WEIGHTS, miscount, numbered_lines, station_from_one};
+use super::{IGNORED_WEIGHTS, miscount, numbered_lines, qualities, station_from_one};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
+use crate::network::measures::Wanted;
 use crate::text::words::{counted, quoted};
 
-pub fn read(text: &str) -> Result<Draft> {
+pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
     let banner = text.trim_start().lines().next().filter(|line| line.starts_with('%')).unwrap_or("").to_lowercase();
     let says = |word: &str| banner.contains("matrixmarket") && banner.split_whitespace().any(|found| found == word);
     let dense = says("array");
@@ -21,6 +22,7 @@ pub fn read(text: &str) -> Result<Draft> {
     let mut draft = Draft::numbered(1, n)?;
     draft.matrix = true;
     draft.directed = !symmetric;
+    draft.two_way = symmetric;
 
     // An array goes down each column, in a symmetric matrix from the diagonal.
     let top = |column: u32| if symmetric { column + u32::from(skew) } else { 0 };
@@ -36,10 +38,14 @@ pub fn read(text: &str) -> Result<Draft> {
             } else {
                 Some((station_from_one(words.next(), n)?, station_from_one(words.next(), n)?))
             };
+            let written = words.clone().next().unwrap_or("");
             match (cell, magnitude(&mut words)?) {
                 (Some(_), 0.0) => zeros += 1,
                 (Some((row, column)), value) => {
-                    weighted |= value != 1.0;
+                    match qualities::of_entry(wanted, written)? {
+                        Some(values) => draft.measures.add([row, column], values, number)?,
+                        None => weighted |= value != 1.0,
+                    }
                     draft.link(row, column)?;
                 }
                 (None, _) => {}

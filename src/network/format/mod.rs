@@ -24,6 +24,7 @@ mod xml;
 
 use std::path::Path;
 
+use super::measures::{STRENGTH, Wanted};
 use super::{Draft, Network, Notes};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
@@ -43,6 +44,7 @@ pub struct Hints {
     pub degrees: Option<Degrees>,
     pub sheet: Option<String>,
     pub encoding: Option<String>,
+    pub links: Wanted,
 }
 
 impl Hints {
@@ -61,18 +63,35 @@ pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network>
         refuse!("--range must be above 0, not {range}");
     }
     if workbook::is_one(&bytes) {
-        return workbook::read(&bytes, hints)?.finish();
+        return finish(workbook::read(&bytes, hints)?, hints);
     }
     if hints.sheet.is_some() {
         refuse!("--sheet is for an .xlsx workbook, and this is none");
     }
     let mut notes = Notes::new();
     let text = file::composed(file::decode(bytes, hints.encoding.as_deref(), &mut notes)?);
+    let hints = &mut Hints { links: write::as_it_was_written(&text, &hints.links), ..hints.clone() };
     let format = if hints.format.is_some() { hints.format } else { recognise::format(path, &text, hints)? };
+    if format == Some(Format::Tossim) && hints.links.directed == Some(true) {
+        hints.links.names[STRENGTH].get_or_insert_with(|| "gain".to_owned());
+    }
     let mut draft = read_text(&text, format, hints, recognise::extension(path) == "adjlist")?;
     drop(text);
     draft.notes.splice(..0, notes);
-    draft.finish()
+    finish(draft, hints)
+}
+
+fn finish(draft: Draft, hints: &Hints) -> Result<Network> {
+    match draft.reach {
+        // The links get their values from their lengths, later.
+        Some(reach) if reach.medium.is_some() => draft.finish(&Wanted::default()),
+        Some(_) if hints.links.has_values() => {
+            refuse!(
+                "coordinates have no links to read values of; a strength follows from the length, and --fading gives deliveries"
+            )
+        }
+        _ => draft.finish(&hints.links),
+    }
 }
 
 fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
@@ -91,14 +110,17 @@ fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: b
         Some(_) if !has_positions && (hints.range.is_some() || hints.degrees.is_some()) => {
             refuse!("this file lists its own links, and --range and --degrees are for coordinates")
         }
-        Some(MatrixMarket) => matrix_market::read(text),
+        Some(format @ (Dimacs | Graph6 | Sparse6 | Metis)) if hints.links.has_values() => {
+            refuse!("deliveries and strengths are not read from {format}; write a table with a link in each row")
+        }
+        Some(MatrixMarket) => matrix_market::read(text, &hints.links),
         Some(Dimacs) => dimacs::read(text),
-        Some(GraphMl) => graphml::read(text),
-        Some(Gml) => gml::read(text),
-        Some(NodeLink) => json::node_link::read(text),
+        Some(GraphMl) => graphml::read(text, &hints.links),
+        Some(Gml) => gml::read(text, &hints.links),
+        Some(NodeLink) => json::node_link::read(text, &hints.links),
         Some(Graph6 | Sparse6) => graph6::read(text),
         Some(Metis) => metis::read(text),
-        Some(Tossim) => tossim::read(text),
+        Some(Tossim) => tossim::read(text, &hints.links),
         Some(Cooja) => cooja::read(text, hints),
         Some(Ns2) => ns2::read(text, hints),
         Some(GeoJson) => json::geojson::read(text, hints),
@@ -148,7 +170,7 @@ fn miscount(declared: u64, noun: &str, found: u64) -> Error {
     Error::input(format!("the file declares {declared} and holds {found}: it is {cause}, or that count is wrong"))
 }
 
-pub const IGNORED_WEIGHTS: &str = "ignored the weights of the links";
+pub const IGNORED_WEIGHTS: &str = "ignored the weights of the links (--delivery and --strength read such values)";
 
 fn further_graphs(count: u64) -> Option<String> {
     (count > 0).then(|| format!("read the first graph, and ignored {}", counted(count, "further graph")))

@@ -1,5 +1,7 @@
 //! The qualities that a file gives its links.
 
+use crate::error::{Result, refuse};
+use crate::network::measures::{NO_VALUES, Values, Wanted};
 use crate::text::words::{counted, shell_word};
 
 /// Whether a column or an attribute of this name says how many packets arrive.
@@ -30,4 +32,17 @@ impl Zeros {
         (self.count > 0)
             .then(|| format!("made links of {rows} with a quality of 0; --delivery {column} leaves such rows out"))
     }
+}
+
+/// The values of a matrix's entry, if any is wanted. A matrix has no columns to name, so any name will do.
+pub fn of_entry(wanted: &Wanted, entry: &str) -> Result<Option<Values>> {
+    if wanted.names.iter().all(Option::is_some) {
+        refuse!(
+            "the entries of a matrix are either deliveries or strengths: pass only one of --delivery and --strength"
+        );
+    }
+    let Some(side) = wanted.names.iter().position(Option::is_some) else { return Ok(None) };
+    let mut values = NO_VALUES;
+    values[side] = wanted.value(side, entry)?;
+    Ok(Some(values))
 }

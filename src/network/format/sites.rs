@@ -6,11 +6,9 @@ use std::str::FromStr;
 use super::Hints;
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
-use crate::network::geometry::{Point, links_within};
+use crate::network::geometry::Space;
+use crate::network::propagation::Reach;
 use crate::text::words::quoted;
-
-/// The mean radius, in metres.
-const EARTH_RADIUS: f64 = 6_371_008.8;
 
 /// Whether the first two coordinates are degrees on the Earth, and in which order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,13 +48,10 @@ pub fn link(mut draft: Draft, hints: &Hints, in_degrees: bool) -> Result<Draft> 
     }
     let in_degrees = hints.degrees.map_or(in_degrees, |degrees| degrees != Degrees::No);
     check_positions(&draft, in_degrees)?;
-    let links = if in_degrees {
-        let angle = (range / EARTH_RADIUS).min(std::f64::consts::PI);
-        let on_sphere: Vec<Point> = draft.positions.iter().map(on_unit_sphere).collect();
-        links_within(&on_sphere, 2.0 * libm::sin(angle / 2.0))?
-    } else {
-        links_within(&draft.positions, range)?
-    };
+    let space = if in_degrees { Space::Earth } else { Space::Flat };
+    let links = space.pairs_within(&draft.positions, range)?;
+    draft.reach = Some(Reach { range, space, medium: None });
+    draft.two_way = true;
     let stations = draft.stations();
     if stations > 2 && links.len() == stations * (stations - 1) / 2 {
         let doubt = "the range links every pair: is it in the units of the coordinates? For degrees, pass --degrees";
@@ -81,10 +76,4 @@ fn check_positions(draft: &Draft, in_degrees: bool) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn on_unit_sphere(&[longitude, latitude, _]: &Point) -> Point {
-    let (east, greenwich) = libm::sincos(longitude.to_radians());
-    let (north, across) = libm::sincos(latitude.to_radians());
-    [across * greenwich, across * east, north]
 }

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::data_lines;
 use super::recognise::Opening;
 use crate::error::{Error, Result, refuse};
+use crate::network::measures::{DELIVERY, Wanted};
 use crate::network::{Draft, numbers};
 use crate::text::words::{counted, quoted};
 
@@ -18,7 +19,10 @@ fn is_station(word: &str) -> bool {
     !numbers::is_missing(word) && !word.starts_with('#')
 }
 
-pub fn read(text: &str) -> Result<Draft> {
+pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
+    if wanted.names[DELIVERY].is_some() {
+        refuse!("TOSSIM gives gains and no deliveries: pass --strength gain, and any loss with --channel");
+    }
     let mut draft = Draft::default();
     let mut gains = Vec::new();
     let mut floors = HashMap::default();
@@ -29,7 +33,11 @@ pub fn read(text: &str) -> Result<Draft> {
             [kind, from, to, gain] if kind.eq_ignore_ascii_case("gain") && is_station(from) && is_station(to) => {
                 let from = draft.named(from)?;
                 let to = draft.named(to)?;
-                gains.push((to, decibels(gain)?));
+                let gain = decibels(gain)?;
+                gains.push((to, gain));
+                if wanted.has_values() {
+                    draft.measures.add([from, to], [f64::NAN, gain], number)?;
+                }
                 draft.link(from, to)
             }
             [kind, station, floor, _] if kind.eq_ignore_ascii_case("noise") => {

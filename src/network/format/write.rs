@@ -7,8 +7,27 @@ use std::path::Path;
 use foldhash::HashSet;
 
 use super::{Format, recognise};
-use crate::network::Network;
+use crate::network::measures::Wanted;
+use crate::network::{Arc, Network, Quality};
 use crate::text::words::escaped;
+
+/// Begins a comment that says what the links of a written file have, so that it reads back with no flag.
+const MARK: &str = "radiocast links:";
+const VALUES: [&str; 2] = ["delivery", "strength"];
+
+/// What is `wanted` of a text, with what its mark says in place of flags that were left out.
+pub fn as_it_was_written(text: &str, wanted: &Wanted) -> Wanted {
+    let mut wanted = wanted.clone();
+    let marked =
+        |line: &'_ str| Some(line.trim_start_matches(['#', '<', '!', '-', ' ']).strip_prefix(MARK)?.to_owned());
+    let Some(words) = text.lines().take(2).find_map(marked) else { return wanted };
+    wanted.directed.get_or_insert(words.contains("one-way"));
+    wanted.keeps_zeros = true;
+    for (name, usual) in wanted.names.iter_mut().zip(VALUES).filter(|(_, usual)| words.contains(usual)) {
+        name.get_or_insert_with(|| usual.to_owned());
+    }
+    wanted
+}
 
 /// XML 1.0 has no way to write these, not even by number.
 fn is_unfit_for_xml(c: char) -> bool {
@@ -39,6 +58,18 @@ impl Network {
         }
     }
 
+    /// The names of the values that its links have, each with its place in a quality.
+    fn value_names(&self) -> Vec<(&'static str, usize)> {
+        let has = [self.mean_delivery().is_some(), self.graph.has_strengths()];
+        VALUES.into_iter().zip(0..).filter(|&(_, side)| has[side]).collect()
+    }
+
+    fn mark(&self) -> Option<String> {
+        let names: String = self.value_names().iter().map(|(name, _)| format!(" {name}")).collect();
+        (!self.graph.is_plain())
+            .then(|| format!("{MARK} {}{names}", if self.is_directed() { "one-way" } else { "two-way" }))
+    }
+
     fn write_edge_list(&self, out: &mut impl Write) -> io::Result<()> {
         let cell = |station: u32| {
             let label = self.label(station);
@@ -47,12 +78,25 @@ impl Network {
         };
         let isolated: Vec<u32> =
             (0..self.stations() as u32).filter(|&station| self.graph.neighbours(station).is_empty()).collect();
+        self.mark().map_or(Ok(()), |mark| writeln!(out, "# {mark}"))?;
         if !isolated.is_empty() {
             writeln!(out, "# An isolated station is listed with itself.")?;
         }
-        writeln!(out, "# Nodes: {} Edges: {}\n# source target", self.stations(), self.links() + isolated.len() as u64)?;
-        let mut rows = self.graph.each_link().chain(isolated.into_iter().map(|station| (station, station)));
-        rows.try_for_each(|(a, b)| writeln!(out, "{} {}", cell(a), cell(b)))
+        let values = self.value_names();
+        let names: String = values.iter().map(|(name, _)| format!(" {name}")).collect();
+        writeln!(
+            out,
+            "# Nodes: {} Edges: {}\n# source target{names}",
+            self.stations(),
+            self.links() + isolated.len() as u64
+        )?;
+        let quality = Quality { delivery: 1.0, strength: 0.0 };
+        let loops = isolated.into_iter().map(|station| Arc { from: station, to: station, quality });
+        self.graph.each_arc().chain(loops).try_for_each(|Arc { from, to, quality }| {
+            write!(out, "{} {}", cell(from), cell(to))?;
+            values.iter().try_for_each(|&(_, side)| write!(out, " {}", [quality.delivery, quality.strength][side]))?;
+            writeln!(out)
+        })
     }
 
     fn write_graphml(&self, out: &mut impl Write) -> io::Result<()> {
@@ -71,14 +115,17 @@ impl Network {
             ));
         }
         let axes = &["x", "y", "z"][..self.dimensions()];
-        writeln!(
-            out,
-            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">"
-        )?;
+        let values = self.value_names();
+        writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
+        self.mark().map_or(Ok(()), |mark| writeln!(out, "<!-- {mark} -->"))?;
+        writeln!(out, "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">")?;
+        for (name, _) in &values {
+            writeln!(out, "  <key id=\"{name}\" for=\"edge\" attr.name=\"{name}\" attr.type=\"double\"/>")?;
+        }
         for axis in axes {
             writeln!(out, "  <key id=\"{axis}\" for=\"node\" attr.name=\"{axis}\" attr.type=\"double\"/>")?;
         }
-        writeln!(out, "  <graph edgedefault=\"undirected\">")?;
+        writeln!(out, "  <graph edgedefault=\"{}\">", if self.is_directed() { "directed" } else { "undirected" })?;
         for station in 0..self.stations() as u32 {
             write!(out, "    <node id=\"{}\">", id(station))?;
             for (axis, value) in axes.iter().zip(self.positions.get(station as usize).into_iter().flatten()) {
@@ -86,9 +133,14 @@ impl Network {
             }
             writeln!(out, "</node>")?;
         }
-        self.graph
-            .each_link()
-            .try_for_each(|(a, b)| writeln!(out, "    <edge source=\"{}\" target=\"{}\"/>", id(a), id(b)))?;
+        for Arc { from, to, quality } in self.graph.each_arc() {
+            let datum = |&(name, side): &(&str, usize)| {
+                format!("<data key=\"{name}\">{}</data>", [quality.delivery, quality.strength][side])
+            };
+            let data: String = values.iter().map(datum).collect();
+            let end = if data.is_empty() { "/>".to_owned() } else { format!(">{data}</edge>") };
+            writeln!(out, "    <edge source=\"{}\" target=\"{}\"{end}", id(from), id(to))?;
+        }
         writeln!(out, "  </graph>\n</graphml>")
     }
 }

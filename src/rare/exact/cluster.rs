@@ -3,7 +3,9 @@
 //! Senders with the same listeners are one *kind*, and a *group* says how many there are of each kind. A table holds
 //! a probability for each group of senders that have yet to act and each set of listeners that have heard.
 
+use crate::network::Quality;
 use crate::protocol::{Ladder, Law, Turnout, Window};
+use crate::rare::lossy::Lossy;
 use crate::rare::silence::COIN_ROUNDS;
 
 /// The most entries in a table, and the most ways to split the groups.
@@ -22,7 +24,7 @@ pub struct Kind {
 pub type Heard = Vec<(u64, f64)>;
 
 /// About the work of [`law`]. Infinite if its tables would be too large.
-pub fn cost(window: &Window, kinds: &[Kind], listeners: usize) -> f64 {
+pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -> f64 {
     let counts = || kinds.iter().map(|kind| f64::from(kind.count));
     let senders: f64 = counts().sum();
     let groups: f64 = counts().map(|count| count + 1.0).product();
@@ -36,12 +38,19 @@ pub fn cost(window: &Window, kinds: &[Kind], listeners: usize) -> f64 {
         Law::Decay | Law::Green => window.k.min(COIN_ROUNDS).into(),
         Law::Aloha => window.k.into(),
     };
-    1000.0 + 10.0 * splits + steps * (100.0 + 2.0 * groups * sets + splits * sets.sqrt())
+    let a_split = if is_lossy { 10.0 + sets * (1.0 + listeners as f64 / 2.0) } else { sets.sqrt() };
+    1000.0 + 10.0 * splits + steps * (100.0 + 2.0 * groups * sets + splits * a_split)
 }
 
+/// A lossy channel, and for each kind its arcs to the listeners.
+pub type Losses<'a> = (&'a Lossy<'a>, &'a [&'a [Option<Quality>]]);
+
 /// The law of the first `rounds` of a window in which all these senders are due.
-pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize) -> Heard {
-    let cluster = Cluster::new(kinds, listeners);
+pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize, losses: Option<Losses>) -> Heard {
+    let mut cluster = Cluster::new(kinds, listeners);
+    if let Some(losses) = losses {
+        cluster.hearing = (0..cluster.groups.len()).map(|group| hearing(group, kinds, listeners, losses)).collect();
+    }
     let turnout = if let Turnout::Chance(chance) = window.turnout { chance } else { 1.0 };
     let mut table = vec![0.0; cluster.groups.len() * cluster.sets];
     let taking_part = cluster.powers(turnout);
@@ -70,6 +79,35 @@ pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize) -> He
     (0..cluster.sets).map(|set| (set as u64, chance_of(set))).filter(|&(_, chance)| chance > 0.0).collect()
 }
 
+/// For each listener, the chances that it hears and that it does not, in a round in which just this group transmits.
+fn hearing(mut group: usize, kinds: &[Kind], listeners: usize, (lossy, arcs): Losses) -> Vec<[f64; 2]> {
+    let mut reaching = vec![Vec::new(); listeners];
+    for (kind, arcs) in kinds.iter().zip(arcs) {
+        let radix = kind.count as usize + 1;
+        for (reaching, arc) in reaching.iter_mut().zip(*arcs) {
+            reaching.extend(std::iter::repeat_n(*arc, group % radix).flatten());
+        }
+        group /= radix;
+    }
+    reaching.iter_mut().map(|arcs| lossy.chances(arcs)).collect()
+}
+
+/// Adds `weight` times a `row` of sets to `target`, after each listener that has not heard has had its `chances`.
+fn add_heard(target: &mut [f64], row: &[f64], weight: f64, chances: &[[f64; 2]], room: &mut Vec<f64>) {
+    room.clear();
+    room.extend(row.iter().map(|chance| weight * chance));
+    for (listener, &[hears, misses]) in chances.iter().enumerate().filter(|(_, chances)| chances[0] > 0.0) {
+        for sets in room.chunks_mut(2 << listener) {
+            let (without, with) = sets.split_at_mut(1 << listener);
+            for (without, with) in without.iter_mut().zip(with) {
+                *with += *without * hears;
+                *without *= misses;
+            }
+        }
+    }
+    target.iter_mut().zip(room).for_each(|(sum, chance)| *sum += *chance);
+}
+
 /// Groups are numbered in a mixed radix, so what is left of one without a part of it is their difference.
 #[derive(Clone)]
 struct Group {
@@ -85,6 +123,8 @@ struct Cluster {
     groups: Vec<Group>,
     /// The number of sets of listeners.
     sets: usize,
+    /// For each group on a lossy channel. Without it, exactly the singles are heard.
+    hearing: Vec<Vec<[f64; 2]>>,
 }
 
 impl Cluster {
@@ -107,7 +147,7 @@ impl Cluster {
                 }
             }
         }
-        Self { groups, sets: 1 << listeners }
+        Self { groups, sets: 1 << listeners, hearing: Vec::new() }
     }
 
     /// From the power 0 to that of the number of senders.
@@ -131,6 +171,7 @@ impl Cluster {
         next: impl Fn(usize, usize) -> usize,
     ) -> Vec<f64> {
         let mut after = vec![0.0; table.len()];
+        let mut room = Vec::new();
         let mut possible: Vec<(usize, f64)> = Vec::new();
         for (number, (group, row)) in self.groups.iter().zip(table.chunks(self.sets)).enumerate() {
             possible.clear();
@@ -142,6 +183,10 @@ impl Cluster {
                 let Group { size, once, twice, .. } = self.groups[part];
                 let weight = ways * sending[size] * resting[group.size - size];
                 let target = &mut after[next(number, part) * self.sets..][..self.sets];
+                if let Some(chances) = self.hearing.get(part) {
+                    add_heard(target, row, weight, chances, &mut room);
+                    continue;
+                }
                 for &(heard, chance) in &possible {
                     target[heard | (once & !twice)] += weight * chance;
                 }

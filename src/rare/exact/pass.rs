@@ -51,7 +51,7 @@ impl<'a> Solver<'a> {
             time,
             budget,
             border: Border::new(model),
-            phases: Phases::new(model.schedule),
+            phases: Phases::new(model),
             solved: Table::default(),
             ceiling_of_all: if time.is_some() { 1.0 } else { model.failure_ceiling() },
             highest_ceiling: ceilings.fold(0.0, f64::max),
@@ -128,7 +128,7 @@ impl<'a> Solver<'a> {
             return self.enter(agenda, &largest, mass);
         }
         let allowed = (WORTH * at_stake / threshold).min((1.0 - spent) * self.budget.work);
-        let worked_out = ListenerBits::new(state, &self.border, schedule).and_then(|listener_bits| {
+        let worked_out = ListenerBits::new(state, &self.border, self.model).and_then(|listener_bits| {
             Ok((self.phases.outcomes(state, &listener_bits, rounds_left, allowed)?, listener_bits.bits))
         });
         match worked_out {
@@ -189,8 +189,10 @@ impl<'a> Solver<'a> {
         let mut ceiling = (behind * self.highest_ceiling).min(self.ceiling_of_all);
         for (listener, &station) in state.listeners.iter().enumerate().filter(|&(listener, _)| waits(listener)) {
             let senders = self.border.senders_of(listener).iter().map(|&sender| state.senders[sender as usize]);
-            let phases_left = senders.map(|sender| sender.phases_left(self.model.schedule)).max().unwrap_or(0);
-            ceiling += self.model.ceiling(station).with_phases_left(phases_left.saturating_sub(phases));
+            let strong = senders.filter(|sender| self.model.is_strong(sender.station, station));
+            let own = self.model.ceiling(station);
+            let phases_left = strong.map(|sender| sender.phases_left(self.model.schedule)).max();
+            ceiling += phases_left.map_or(own.never, |left| own.with_phases_left(left.saturating_sub(phases)));
         }
         ceiling.min(1.0)
     }

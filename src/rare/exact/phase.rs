@@ -4,7 +4,10 @@ use std::rc::Rc;
 
 use super::Table;
 use super::cluster::{self, Heard, Kind};
+use crate::network::Quality;
 use crate::protocol::{Schedule, Turnout};
+use crate::rare::Model;
+use crate::rare::lossy::Lossy;
 use crate::rare::state::{Border, State};
 
 /// The most outcomes of one phase.
@@ -25,13 +28,26 @@ pub struct ListenerBits {
     pub bits: Vec<u64>,
     /// For each sender, the bits of its listeners; 0 if it is not active.
     reach: Vec<u64>,
+    /// On a lossy channel, for each sender its arcs, each with the bit of its listener. No two listeners share a bit.
+    arcs: Vec<Vec<(u64, Quality)>>,
 }
 
 impl ListenerBits {
-    pub fn new(state: &State, border: &Border, schedule: &Schedule) -> Result<Self, Refusal> {
+    pub fn new(state: &State, border: &Border, model: &Model) -> Result<Self, Refusal> {
+        let schedule = model.schedule;
         let is_active = |sender: &&u32| state.senders[**sender as usize].phases_left(schedule) > 0;
         let active = |listener: usize| border.senders_of(listener).iter().filter(is_active);
-        let mut listener_bits = Self { bits: Vec::new(), reach: vec![0; state.senders.len()] };
+        let mut listener_bits = Self { bits: Vec::new(), reach: vec![0; state.senders.len()], arcs: Vec::new() };
+        if let Some(lossy) = &model.lossy {
+            listener_bits.arcs.resize(state.senders.len(), Vec::new());
+            for (listener, &station) in state.listeners.iter().enumerate() {
+                let arc = |&sender: &u32| {
+                    Some((sender as usize, lossy.arc(state.senders[sender as usize].station, station)?))
+                };
+                listener_bits.add_alone(active(listener).filter_map(arc).collect())?;
+            }
+            return Ok(listener_bits);
+        }
         let mut firsts: Vec<usize> = Vec::new();
         for listener in 0..state.listeners.len() {
             if active(listener).next().is_none() {
@@ -46,6 +62,18 @@ impl ListenerBits {
         }
         Ok(listener_bits)
     }
+
+    /// Adds a listener with these senders and their arcs.
+    fn add_alone(&mut self, arcs: Vec<(usize, Quality)>) -> Result<(), Refusal> {
+        let taken = self.bits.iter().filter(|&&bit| bit != 0).count() as u32;
+        let bit = if arcs.is_empty() { 0 } else { 1u64.checked_shl(taken).ok_or(Refusal::TooWide)? };
+        self.bits.push(bit);
+        for (sender, arc) in arcs {
+            self.reach[sender] |= bit;
+            self.arcs[sender].push((bit, arc));
+        }
+        Ok(())
+    }
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -59,14 +87,17 @@ pub struct Outcome {
 /// Each with its chance.
 pub type Outcomes = Rc<[(Outcome, f64)]>;
 
+/// The window, the rounds that count, the kinds of senders, and the numbers of any arcs.
+type LawKey = (usize, u64, Vec<Kind>, Vec<u64>);
+
 /// Works phases out, and remembers the phases and the clusters that it has met.
 pub struct Phases<'a> {
     schedule: &'a Schedule,
+    lossy: Option<&'a Lossy<'a>>,
     /// By all that they depend on, as numbers.
     known: Table<Vec<u64>, Result<Outcomes, Refusal>>,
     key: Vec<u64>,
-    /// By the window, the rounds that count, and the kinds of senders.
-    laws: Table<(usize, u64, Vec<Kind>), Rc<Heard>>,
+    laws: Table<LawKey, Rc<Heard>>,
     pub bytes: usize,
     pub work: u64,
     /// The work at which the phase in hand is given up.
@@ -74,9 +105,10 @@ pub struct Phases<'a> {
 }
 
 impl<'a> Phases<'a> {
-    pub fn new(schedule: &'a Schedule) -> Self {
+    pub fn new(model: &'a Model<'a>) -> Self {
         Self {
-            schedule,
+            schedule: model.schedule,
+            lossy: model.lossy.as_deref(),
             known: Table::default(),
             key: Vec::new(),
             laws: Table::default(),
@@ -101,6 +133,7 @@ impl<'a> Phases<'a> {
             // Its age decides only whether it is fresh, and how many indices it has been through.
             self.key.extend([reach, sender.age.min(index.max(1)).into(), sender.used]);
         }
+        self.key.extend(listener_bits.arcs.iter().flatten().flat_map(|&(_, arc)| numbers(arc)));
         self.work += 100 + 10 * self.key.len() as u64;
         if let Some(known) = self.known.get(&self.key) {
             return known.clone();
@@ -172,7 +205,7 @@ impl<'a> Phases<'a> {
         {
             match sender.chance_of_being_due(self.schedule, window, index) {
                 0.0 => {}
-                1.0 => surely_due.push(reach(position, before.heard)),
+                1.0 => surely_due.push(position),
                 chance => drawing.push((position, chance)),
             }
         }
@@ -185,10 +218,10 @@ impl<'a> Phases<'a> {
             for (bit, &(sender, chance_of_due)) in drawing.iter().enumerate() {
                 let is_due = choice >> bit & 1 == 1;
                 chance *= if is_due { chance_of_due } else { 1.0 - chance_of_due };
-                due.extend(is_due.then(|| reach(sender, before.heard)));
+                due.extend(is_due.then_some(sender));
                 used.extend(is_due.then_some((sender, window as u32)));
             }
-            for (heard, chance_of_heard) in self.law(window, rounds, due)? {
+            for (heard, chance_of_heard) in self.law((window, rounds), listener_bits, &due, before.heard)? {
                 let heard = heard | before.heard;
                 let used = used.iter().copied().filter(|&(sender, _)| reach(sender, heard) != 0).collect();
                 after.push((Outcome { heard, used }, chance * chance_of_heard));
@@ -200,12 +233,19 @@ impl<'a> Phases<'a> {
         Ok(())
     }
 
-    /// The law for senders with these listeners. Clusters that share no listener are independent.
-    fn law(&mut self, window: usize, rounds: u64, mut senders: Vec<u64>) -> Result<Heard, Refusal> {
+    /// The law for these senders, and the listeners that have not `heard`. Clusters that share none are independent.
+    fn law(
+        &mut self,
+        (window, rounds): (usize, u64),
+        listener_bits: &ListenerBits,
+        due: &[u32],
+        heard: u64,
+    ) -> Result<Heard, Refusal> {
+        let mut senders: Vec<u64> = due.iter().map(|&sender| listener_bits.reach[sender as usize] & !heard).collect();
         let listed = &self.schedule.windows[window];
         let is_sure = listed.is_sure() && rounds == listed.rounds() && !matches!(listed.turnout, Turnout::Chance(_));
         let (once, twice) = senders.iter().fold((0, 0), |(once, twice), reach| (once | reach, twice | (once & reach)));
-        let surely_heard = if is_sure { once & !twice } else { 0 };
+        let surely_heard = if is_sure && self.lossy.is_none() { once & !twice } else { 0 };
         senders.iter_mut().for_each(|reach| *reach &= !surely_heard);
         let mut law = vec![(surely_heard, 1.0)];
         let mut left = once & !surely_heard;
@@ -216,7 +256,13 @@ impl<'a> Phases<'a> {
             }
             left &= !cluster;
             let own: Vec<u64> = senders.iter().copied().filter(|reach| reach & cluster != 0).collect();
-            let of_cluster = self.law_of_cluster(window, rounds, &own, cluster)?;
+            let of_cluster = match self.lossy {
+                None => self.law_of_cluster(window, rounds, &own, cluster)?,
+                Some(_) => {
+                    let arcs = due.iter().map(|&sender| &listener_bits.arcs[sender as usize][..]);
+                    self.law_of_lossy_cluster(window, rounds, arcs, cluster)?
+                }
+            };
             let outcomes = (law.len() * of_cluster.len()) as f64;
             self.charge(if outcomes > MOST_OUTCOMES { f64::INFINITY } else { 500.0 + 30.0 * outcomes })?;
             let joined =
@@ -247,19 +293,63 @@ impl<'a> Phases<'a> {
         let mut renumbered: Vec<u64> = senders.iter().map(renumber).collect();
         renumbered.sort_unstable();
         let kinds = renumbered.chunk_by(u64::eq).map(|run| Kind { listeners: run[0], count: run.len() as u32 });
-        let key = (window, rounds, kinds.collect::<Vec<Kind>>());
+        self.known_law(window, rounds, kinds.collect(), &[], &classes)
+    }
+
+    /// Senders are of one kind if their arcs to the `listeners` are equal too.
+    fn law_of_lossy_cluster<'s>(
+        &mut self,
+        window: usize,
+        rounds: u64,
+        senders: impl Iterator<Item = &'s [(u64, Quality)]>,
+        listeners: u64,
+    ) -> Result<Heard, Refusal> {
+        let classes: Vec<u64> = (0..64).map(|bit| 1 << bit).filter(|bit| listeners & bit != 0).collect();
+        let in_order = |arcs: &[(u64, Quality)]| -> Vec<Option<Quality>> {
+            classes.iter().map(|class| arcs.iter().find(|(bit, _)| bit == class).map(|&(_, arc)| arc)).collect()
+        };
+        let mut all: Vec<Vec<Option<Quality>>> =
+            senders.map(in_order).filter(|arcs| arcs.iter().any(Option::is_some)).collect();
+        all.sort_by_cached_key(|arcs| arcs.iter().map(|arc| arc.map(numbers)).collect::<Vec<_>>());
+        let runs = || all.chunk_by(Vec::eq);
+        let reach = |arcs: &[Option<Quality>]| (0..).zip(arcs).map(|(bit, arc)| u64::from(arc.is_some()) << bit).sum();
+        let kinds = runs().map(|run| Kind { listeners: reach(&run[0]), count: run.len() as u32 }).collect();
+        let arcs: Vec<&[Option<Quality>]> = runs().map(|run| &run[0][..]).collect();
+        self.known_law(window, rounds, kinds, &arcs, &classes)
+    }
+
+    /// `classes` has the bits that each of the cluster's listeners stands for, and `arcs` each kind's arcs to them.
+    fn known_law(
+        &mut self,
+        window: usize,
+        rounds: u64,
+        kinds: Vec<Kind>,
+        arcs: &[&[Option<Quality>]],
+        classes: &[u64],
+    ) -> Result<Heard, Refusal> {
+        let key = (
+            window,
+            rounds,
+            kinds,
+            arcs.iter().copied().flatten().flatten().flat_map(|&arc| numbers(arc)).collect::<Vec<_>>(),
+        );
         let law = match self.laws.get(&key) {
             Some(law) => law.clone(),
             None => {
                 let listed = &self.schedule.windows[window];
-                self.charge(cluster::cost(listed, &key.2, classes.len()))?;
-                let law = Rc::new(cluster::law(listed, rounds, &key.2, classes.len()));
-                self.bytes += 160 + size_of_val(&law[..]) + size_of_val(&key.2[..]);
+                self.charge(cluster::cost(listed, &key.2, classes.len(), self.lossy.is_some()))?;
+                let law =
+                    Rc::new(cluster::law(listed, rounds, &key.2, classes.len(), self.lossy.map(|lossy| (lossy, arcs))));
+                self.bytes += 184 + size_of_val(&law[..]) + size_of_val(&key.2[..]) + size_of_val(&key.3[..]);
                 self.laws.insert(key, law.clone());
                 law
             }
         };
-        let restore = |set: u64| (0..).zip(&classes).map(|(bit, class)| (set >> bit & 1) * class).sum();
+        let restore = |set: u64| (0..).zip(classes).map(|(bit, class)| (set >> bit & 1) * class).sum();
         Ok(law.iter().map(|&(set, chance)| (restore(set), chance)).collect())
     }
+}
+
+fn numbers(arc: Quality) -> [u64; 2] {
+    [arc.delivery.to_bits(), arc.strength.to_bits()]
 }

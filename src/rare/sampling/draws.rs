@@ -37,6 +37,23 @@ impl Draws {
         self.of(sender).iter().all(|&word| word == self.nothing)
     }
 
+    pub fn undo(&mut self, sender: u32) {
+        self.words[sender as usize * self.width..][..self.width].fill(self.nothing);
+    }
+
+    /// Calls `each` with the rounds in which a sender transmits.
+    pub fn for_each_round(&self, sender: u32, mut each: impl FnMut(u64)) {
+        if self.nothing == u64::MAX {
+            return self.round(sender).into_iter().for_each(each);
+        }
+        for (first, &(mut word)) in (0..).step_by(64).zip(self.of(sender)) {
+            while word != 0 {
+                each(first + u64::from(word.trailing_zeros()));
+                word &= word - 1;
+            }
+        }
+    }
+
     /// Under `bins`, the round of a sender that transmits.
     pub fn round(&self, sender: u32) -> Option<u64> {
         Some(self.words[sender as usize]).filter(|&round| round != self.nothing)

@@ -62,10 +62,16 @@ fn share(player: &mut Player, station: u32, gives_up: &dyn Fn(u64) -> bool) -> O
         }
         std::mem::swap(&mut state, &mut next);
     }
-    if !state.listeners.contains(&station) {
+    player.border.load(&state);
+    let has_strong_sender = |&(listener, &to): &(usize, &u32)| {
+        let mut senders = player.border.senders_of(listener).iter();
+        senders.any(|&sender| player.model.is_strong(state.senders[sender as usize].station, to))
+    };
+    let stops: Vec<u32> = state.listeners.iter().enumerate().filter(has_strong_sender).map(|(_, &stop)| stop).collect();
+    if !stops.contains(&station) {
         return Some(0.0);
     }
     debug_assert!(share < 1.0 + 1e-9, "a weight is {share} times its ceiling");
     // Each station at which a trial stops counts a part of it.
-    Some(share / state.listeners.len() as f64)
+    Some(share / stops.len() as f64)
 }

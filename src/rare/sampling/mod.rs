@@ -7,6 +7,7 @@ mod draws;
 mod failure;
 mod held;
 mod lateness;
+mod losses;
 mod player;
 mod resample;
 mod situation;

@@ -4,6 +4,7 @@
 use super::draws::Draws;
 use super::steering::{Delays, Steering};
 use crate::dice::Dice;
+use crate::network::Quality;
 use crate::protocol::Turnout;
 use crate::rare::Model;
 use crate::rare::silence::{Silence, TINY};
@@ -30,6 +31,9 @@ pub struct Player<'a> {
     pub(super) progress: Vec<Progress>,
     pub(super) group: Vec<u32>,
     pub(super) steering: Steering,
+    /// On a lossy channel: the arcs of the `group`, and for each listener the weight of its silence in this phase.
+    pub(super) arcs: Vec<Quality>,
+    pub(super) weights: Vec<f64>,
 }
 
 /// A sender in the window that is being played.
@@ -54,6 +58,8 @@ impl<'a> Player<'a> {
             progress: Vec::new(),
             group: Vec::new(),
             steering: Steering::default(),
+            arcs: Vec::new(),
+            weights: Vec::new(),
         }
     }
 
@@ -85,11 +91,27 @@ impl<'a> Player<'a> {
         self.heard.resize(state.listeners.len(), false);
         self.used.clear();
         self.used.resize(state.senders.len(), 0);
+        let lossy = self.model.lossy.as_deref();
+        self.weights.clear();
+        self.weights.resize(lossy.map_or(0, |_| state.listeners.len()), 1.0);
         for window in 0..schedule.windows.len() {
             if !self.find_who_is_due(state, window) {
                 continue;
             }
             self.draws.reset(&schedule.windows[window], state.senders.len());
+            if let Some(lossy) = lossy {
+                // Losses make delays common, so nothing is steered.
+                let can_be_silent = held.is_none_or(|listener| self.hold_with_losses(lossy, state, listener, window));
+                self.draw_the_rest(window);
+                if let Some(round) = self.listen_with_losses(lossy, state, held, window) {
+                    played.last_round = schedule.window_start(window) + round;
+                }
+                played.silence = held.map_or(1.0, |listener| self.weights[listener]);
+                if !can_be_silent || played.silence <= TINY {
+                    return Played { silence: 0.0, ..played };
+                }
+                continue;
+            }
             played.silence *= held.map_or(1.0, |listener| self.hold(listener, window));
             if played.silence <= TINY {
                 return Played { silence: 0.0, ..played };
@@ -111,6 +133,9 @@ impl<'a> Player<'a> {
 
     /// For a listener that heard nothing in the phase just played, what holding it would have reported as its silence.
     pub fn silence_of(&self, state: &State, listener: usize) -> Option<f64> {
+        if self.model.lossy.is_some() {
+            return (!self.heard[listener]).then_some(self.weights[listener]);
+        }
         let schedule = self.model.schedule;
         let index = state.index(schedule);
         let of_window = |(window, silence): (usize, &Silence)| {

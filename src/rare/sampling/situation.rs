@@ -12,7 +12,8 @@ pub struct Situation {
     informed: u32,
     /// Of the neighbour with the most.
     pub phases_left: u32,
-    /// In the windows of the next phase in which it is known who is due.
+    /// In the windows of the next phase in which it is known who is due. Under loss it is rough, and is 0 only if
+    /// the true one is.
     pub silence: f64,
     /// Whether it is sure to hear before their schedules end.
     pub must_hear: bool,
@@ -32,12 +33,21 @@ impl Situation {
             situation.phases_left = situation.phases_left.max(phases_left);
         }
         let phases_alone = situation.phases_left - second_most_left;
-        situation.must_hear =
-            situation.has_all_senders(model, station) && model.lone_ceiling().with_phases_left(phases_alone) == 0.0;
+        let is_sure_alone = model.lossy.is_none() && model.lone_ceiling.with_phases_left(phases_alone) == 0.0;
+        situation.must_hear = is_sure_alone && situation.has_all_senders(model, station);
+        // `None` for a neighbour without an arc.
+        let loss = |sender: &Sender| match &model.lossy {
+            Some(lossy) => lossy.arc(sender.station, station).map(|arc| lossy.loss(arc)),
+            None => Some(0.0),
+        };
+        let senders = senders.filter(|sender| loss(sender).is_some());
         for (window, silence) in model.silences.iter().enumerate() {
             let chances = senders.clone().map(|sender| sender.chance_of_being_due(schedule, window, index));
             if chances.clone().all(|chance| chance == 0.0 || chance == 1.0) {
-                situation.silence *= silence.of(chances.sum::<f64>() as usize).unwrap_or(1.0);
+                let due = senders.clone().zip(chances.clone()).filter(|&(_, chance)| chance == 1.0);
+                let all_lost =
+                    model.lossy.as_ref().map_or(0.0, |_| due.filter_map(|(sender, _)| loss(&sender)).product());
+                situation.silence *= (silence.of(chances.sum::<f64>() as usize).unwrap_or(1.0) + all_lost).min(1.0);
             }
         }
         situation

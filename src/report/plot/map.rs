@@ -51,10 +51,11 @@ pub fn draw(network: &Network, values: &[Option<f64>], captions: Captions, log: 
     let mut canvas = Canvas::default();
     canvas.heading(LEFT, 680.0, &(captions.scale[..1].to_uppercase() + &captions.scale[1..]), captions.subtitle);
     if network.links() <= MOST_LINKS {
+        let carries = |&(a, b): &(u32, u32)| network.graph().carries(a, b) || network.graph().carries(b, a);
         let segment = |(a, b): (u32, u32)| format!("M{:.1} {:.1}L{:.1} {:.1}", at(a).0, at(a).1, at(b).0, at(b).1);
         canvas.raw(format!(
             "<path d=\"{}\" stroke=\"#ccc\" stroke-width=\"0.7\"/>",
-            network.graph().each_link().map(segment).collect::<String>()
+            network.graph().each_link().filter(carries).map(segment).collect::<String>()
         ));
     }
     let scale = Axis::around(values.iter().flatten().copied(), log, 0.0);
@@ -70,7 +71,7 @@ pub fn draw(network: &Network, values: &[Option<f64>], captions: Captions, log: 
         dot(&mut canvas, at(station), radius, &fill, (GREY, radius / 10.0));
     }
     let source = ("#D55E00", 2.2);
-    dot(&mut canvas, at(network.source_station()), radius + 3.5, "none", source);
+    network.source_stations().iter().for_each(|&station| dot(&mut canvas, at(station), radius + 3.5, "none", source));
     let mut named: Vec<(f64, f64)> = Vec::new();
     for &station in order.iter().rev().take(5).filter(|&&station| values[station as usize].is_some()) {
         let (x, y) = at(station);
@@ -92,7 +93,7 @@ pub fn draw(network: &Network, values: &[Option<f64>], captions: Captions, log: 
     let below = TOP + height + 34.0;
     dot(&mut canvas, (LEFT + 8.0, below), 7.0, "none", source);
     canvas.text((LEFT + 22.0, below + 4.5), 13.0, "", "source");
-    if (0..).zip(values).any(|(station, value)| value.is_none() && station != network.source_station()) {
+    if (0..).zip(values).any(|(station, value)| value.is_none() && !network.source_stations().contains(&station)) {
         dot(&mut canvas, (LEFT + 100.0, below), 6.0, "#fff", (GREY, 0.8));
         canvas.text((LEFT + 114.0, below + 4.5), 13.0, "", captions.blank);
     }

@@ -81,9 +81,9 @@ impl Settings for Plot<'_> {
     fn settings() -> Vec<Setting<Self>> {
         vec![
             setting!("x" "PARAMETER", verbatim => Self::x,
-                "The parameter along a curve: n, eccentricity, k, repeats, phi, ... [default: what varies most]"),
-            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination or energy [default: time]")
-                .words(&["time", "termination", "energy"]),
+                "The parameter along a curve: n, eccentricity, k, repeats, phi, loss, ... [default: what varies most]"),
+            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination, energy or missed [default: time]")
+                .words(&["time", "termination", "energy", "missed"]),
             setting!("quantile" "Q", number => Self::quantile,
                 "Show this quantile, such as 0.99, in place of the mean"),
             setting!("title" "TEXT", verbatim => Self::title, "A title in place of the usual one"),
@@ -196,7 +196,7 @@ impl Plot<'_> {
     /// The tasks of each curve in the order of x, under its label; and what the labels leave out as common to all.
     fn groups(&self, x: Option<&str>) -> (Vec<(String, Vec<&Measurement>)>, Vec<String>) {
         let place = |task: &Measurement| x.and_then(|x| parameters::number(task, x));
-        let mut groups: Vec<([Spec; 2], Vec<&Measurement>)> = Vec::new();
+        let mut groups: Vec<([Spec; 3], Vec<&Measurement>)> = Vec::new();
         for &task in self
             .summary
             .tasks
@@ -210,15 +210,21 @@ impl Plot<'_> {
             }
         }
         let is_shared = |side: usize| groups.iter().all(|group| group.0[side] == groups[0].0[side]);
-        let shared = if is_shared(0) { Some(0) } else { is_shared(1).then_some(1) };
-        let common = groups.first().zip(shared).map(|(group, side)| group.0[side].to_string());
+        let (mut shared, mut differing): (Vec<usize>, Vec<usize>) = (0..3).partition(|&side| is_shared(side));
+        if differing.is_empty() {
+            // A lone curve goes by its protocol.
+            differing.push(shared.remove(1));
+        }
+        let common =
+            groups.iter().take(1).flat_map(|group| shared.iter().map(|&side| (side, group.0[side].to_string())));
+        let common: Vec<String> =
+            common.filter(|(side, spec)| *side < 2 || spec != "collision").map(|(_, spec)| spec).collect();
         let labelled = groups.into_iter().map(|(key, mut tasks)| {
             tasks.sort_by(|a, b| place(a).unwrap_or(0.0).total_cmp(&place(b).unwrap_or(0.0)));
-            let parts: Vec<String> =
-                (0..2).filter(|&side| shared != Some(side)).map(|side| key[side].to_string()).collect();
+            let parts: Vec<String> = differing.iter().map(|&side| key[side].to_string()).collect();
             (parts.join("; "), tasks)
         });
-        (labelled.collect(), common.into_iter().collect())
+        (labelled.collect(), common)
     }
 
     fn subtitle(&self, mut parts: Vec<String>, left_out: usize) -> String {
@@ -242,7 +248,8 @@ impl Plot<'_> {
     fn empty_chart(&self, x: &str) -> Chart {
         let name = self.figure.name();
         let with_unit = |figure: Figure| {
-            format!("{} ({})", figure.name(), if figure == Figure::Energy { "transmissions" } else { "rounds" })
+            let unit = ["rounds", "rounds", "transmissions", "stations"][figure as usize];
+            format!("{figure} ({unit})")
         };
         let statistic = self.quantile.map_or("mean".to_owned(), super::digits::percentile);
         let y = format!("{statistic} {}", with_unit(self.figure));

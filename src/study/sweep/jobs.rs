@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::plan::{Entry, Plan};
 use crate::bits::Key;
+use crate::channel::Channel;
 use crate::engine::{STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
@@ -15,7 +16,7 @@ use crate::store::Description;
 use crate::store::row::{Counts, Row, Sample, Series, VERSION};
 use crate::study::Task;
 use crate::study::execution::Needs;
-use crate::study::task::digest;
+use crate::study::task::{digest, fitted};
 use crate::text::spec::Spec;
 use crate::text::words::counted;
 use crate::threads::lock;
@@ -28,6 +29,8 @@ const KEPT: u64 = 10_000_000;
 struct Source {
     name: PathBuf,
     options: NetworkOptions,
+    /// One that needs strengths, if the plan has any.
+    capture: Option<Channel>,
     _kept: Option<Arc<Network>>,
     built: Mutex<Weak<Network>>,
 }
@@ -55,8 +58,9 @@ fn shared<T>(slot: &Mutex<Weak<T>>, build: impl FnOnce() -> Result<T>) -> Result
 impl Job {
     pub fn task(&self) -> Result<Arc<Task>> {
         shared(&self.task, || {
-            let Source { name, options, built, .. } = &*self.source;
-            let task = Task::new(shared(built, || options.load(name))?, &self.protocol)?;
+            let Source { name, options, capture, built, .. } = &*self.source;
+            let network = shared(built, || fitted(Arc::new(options.load(name)?), capture).map(Arc::unwrap_or_clone))?;
+            let task = Task::on_channel(network, &self.template.channel, &self.protocol)?;
             if task.id() != self.template.task {
                 refuse!("{} has changed since the sweep began; run it again", name.display());
             }
@@ -97,7 +101,7 @@ pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
     let tasks = |(entry, family): (&Entry, &Option<(Spec, u64)>)| {
         (entry.protocols.len() + plan.protocols.len()) as u64 * family.as_ref().map_or(1, |(_, count)| *count)
     };
-    let tasks: u64 = plan.networks.iter().zip(&families).map(tasks).sum();
+    let tasks: u64 = plan.networks.iter().zip(&families).map(tasks).sum::<u64>() * plan.all_channels().len() as u64;
     limits::at_most(limits::TASKS, tasks as f64, "tasks")?;
     if plan.rule.looks() && families.iter().any(Option::is_some) {
         refuse!(
@@ -128,7 +132,10 @@ pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
     let mut notes = Vec::from_iter(expansion.notes);
     let repeated = tasks - jobs.len() as u64;
     notes.extend((repeated > 0).then(|| {
-        format!("left out {} with the same network, source and schedule as an earlier one", counted(repeated, "task"))
+        format!(
+            "left out {} with the same network, source, channel and schedule as an earlier one",
+            counted(repeated, "task")
+        )
     }));
     Ok((jobs, notes))
 }
@@ -166,25 +173,33 @@ impl Expansion<'_> {
     ) -> Result<()> {
         let plan = self.plan;
         let network = built.clone().map_or_else(|| options.load(&name).map(Arc::new), Ok)?;
+        let channels = plan.all_channels();
+        // Its tasks share one network, also on a worker.
+        let network = fitted(network, &channels)?;
         self.kept += network.stations() + network.links();
         let can_be_built_again = built.is_none() && (name.is_file() || network.family().is_some());
         let kept = (self.kept <= KEPT || !can_be_built_again).then(|| network.clone());
         let source = Arc::new(Source {
             name,
             options: options.clone(),
+            capture: channels.iter().find(|channel| channel.needs_strengths()).cloned(),
             _kept: kept,
             built: Mutex::new(Arc::downgrade(&network)),
         });
-        for protocol in plan.protocols.iter().chain(protocols) {
-            let task = Task::new(network.clone(), protocol)?;
-            let Description { network: facts, protocol: resolved, warnings } = task.description().clone();
+        let protocols = plan.protocols.iter().chain(protocols);
+        for (protocol, channel) in
+            protocols.flat_map(|protocol| channels.iter().map(move |channel| (protocol, channel)))
+        {
+            let task = Task::on_channel(network.clone(), channel, protocol)?;
+            let Description { network: facts, protocol: resolved, warnings, .. } = task.description().clone();
             if sample.as_ref().is_none_or(|sample| sample.index == 0) {
                 self.notes.extend(warnings.iter().map(|note| format!("{}: {note}", facts.name)));
             }
             let id = task.id();
             let mut key = task.key(plan.seed);
-            let sample =
-                sample.clone().map(|sample| Sample { group: group(&sample.family, options, protocol), ..sample });
+            let sample = sample
+                .clone()
+                .map(|sample| Sample { group: group(&sample.family, options, channel, protocol), ..sample });
             // A small family can give one network twice, and its second trials must not be copies of its first.
             if let Some(sample) =
                 sample.as_ref().filter(|sample| !self.drawn.insert((sample.group.clone(), id.clone())))
@@ -202,6 +217,7 @@ impl Expansion<'_> {
                 sample,
                 shards: None,
                 network: facts,
+                channel: channel.clone(),
                 protocol: resolved,
                 warnings,
                 counts: Counts::new(&Tally::default(), plan.energy),
@@ -223,14 +239,15 @@ impl Expansion<'_> {
     }
 }
 
-/// Names a family's samples under one protocol, whatever the order of the parameters.
-fn group(family: &str, options: &NetworkOptions, protocol: &Protocol) -> String {
+/// Names a family's samples under one channel and protocol, whatever the order of the parameters.
+fn group(family: &str, options: &NetworkOptions, channel: &Channel, protocol: &Protocol) -> String {
     let sorted = |text: &str| {
         let mut words: Vec<&str> = text.split([':', ',']).collect();
         words[1..].sort_unstable();
         words.join(",")
     };
     let options = options.given().into_iter().map(|(key, value)| format!("{key}={value}"));
+    let options = options.chain((!channel.is_default()).then(|| channel.to_string()));
     let text =
         [sorted(family), sorted(&protocol.to_string())].into_iter().chain(options).collect::<Vec<_>>().join("\n");
     digest(text.bytes().map(u64::from))

@@ -1,8 +1,10 @@
 //! What a sweep is to measure.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::channel::Channel;
 use crate::error::Result;
 use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
@@ -10,11 +12,12 @@ use crate::stats::StoppingRule;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{count, number, yes_or_no};
 
-/// Every protocol on every network, with a seed and a stopping rule. [`Sweep`](crate::Sweep) checks and runs it.
+/// Every protocol on every network and channel, with a seed and a stopping rule. [`Sweep`](crate::Sweep) checks and runs it.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Plan {
     pub(super) networks: Vec<Entry>,
+    pub(super) channels: Vec<Channel>,
     pub(super) protocols: Vec<Protocol>,
     pub(super) seed: u64,
     pub(super) energy: bool,
@@ -36,6 +39,7 @@ impl Default for Plan {
     fn default() -> Self {
         Self {
             networks: Vec::new(),
+            channels: Vec::new(),
             protocols: Vec::new(),
             seed: 0,
             energy: true,
@@ -48,6 +52,10 @@ impl Default for Plan {
 impl Settings for Plan {
     fn settings() -> Vec<Setting<Self>> {
         vec![
+            setting!("channel" "SPEC", Channel::from_str => Self::channel,
+                "collision, capture or clear, as in collision:loss=0.1; may be repeated [default: collision]")
+            .repeatable()
+            .words(&Channel::NAMES),
             setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
             setting!("rare" "EFFORT", number => Self::rare,
                 "Where fewer than 20 trials fail, add the rate from `radiocast rare`, at this effort"),
@@ -89,6 +97,16 @@ impl Plan {
         self
     }
 
+    /// Adds a channel. A plan without any has the paper's.
+    pub fn channel(mut self, channel: Channel) -> Self {
+        self.channels.push(channel);
+        self
+    }
+
+    pub(super) fn all_channels(&self) -> Vec<Channel> {
+        if self.channels.is_empty() { vec![Channel::default()] } else { self.channels.clone() }
+    }
+
     /// Adds a protocol.
     pub fn protocol(mut self, protocol: Protocol) -> Self {
         self.protocols.push(protocol);
@@ -114,7 +132,7 @@ impl Plan {
     }
 
     /// A task whose trials show fewer than 20 failures also gets its rate from [`Rare`](crate::Rare), at this
-    /// [effort](crate::Rare::effort). Samples and protocols without phases get none.
+    /// [effort](crate::Rare::effort). Samples get none, and nor does a task that `Rare` refuses.
     pub fn rare(mut self, effort: f64) -> Self {
         self.rare = Some(effort);
         self

@@ -15,7 +15,9 @@ use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::words::{quoted, unknown};
 
 /// Beside the settings of a plan and of its stopping rule.
-const KEYS: [&str; 5] = ["version", "network", "networks", "protocol", "protocols"];
+const KEYS: [&str; 6] = ["version", "network", "networks", "channels", "protocol", "protocols"];
+const OF_ANY_NETWORK: [&str; 7] =
+    ["source", "without", "component", "fading", "exponent", "interference", "min-delivery"];
 const PROTOCOLS: [&str; 2] = ["protocol", "protocols"];
 
 /// One choice from each list of a table.
@@ -26,7 +28,7 @@ pub fn read(path: &Path) -> Result<Plan> {
     let at = |offset: usize| line_at(&text, offset);
     let mut plan = Plan::new();
     for (key, value) in &toml_text::parse(&text)? {
-        let is_list = ["network", "protocol"].contains(&key.get_ref().trim_end_matches('s'));
+        let is_list = ["network", "channel", "protocol"].contains(&key.get_ref().trim_end_matches('s'));
         for item in if is_list { items(value) } else { std::slice::from_ref(value) } {
             let folder = path.parent().unwrap_or(Path::new(""));
             plan = set(plan, key.get_ref(), item, folder).map_err(|error| error.on_line(at(item.span().start)))?;
@@ -42,6 +44,12 @@ fn set(mut plan: Plan, key: &str, value: &Value, folder: &Path) -> Result<Plan> 
     match key {
         "version" if count()? == 1 => {}
         "version" => refuse!("this plan has version {}, and this release knows only 1: upgrade radiocast", count()?),
+        "channel" | "channels" => {
+            for mut choice in choices("spec", value)? {
+                let name = take(&mut choice, &["name", "spec"]).unwrap_or_else(|| "collision".to_owned());
+                plan = plan.channel(with_parameters(&name, choice)?.parse()?);
+            }
+        }
         _ if own.contains(&key) => plan = plan.set(key, &scalar(key, value)?)?,
         _ if of_rule.contains(&key) => plan.rule = plan.rule.set(key, &scalar(key, value)?)?,
         "network" | "networks" => {
@@ -67,16 +75,23 @@ fn choices(key: &str, value: &Value) -> Result<Vec<Choice>> {
     table.iter().filter(|(key, _)| !PROTOCOLS.contains(&key.get_ref().as_ref())).try_fold(
         vec![Choice::new()],
         |so_far, (key, list)| {
-            let key = key.get_ref().to_lowercase();
-            let mut values = items(list).iter().map(|item| scalar(&key, item)).collect::<Result<Vec<String>>>()?;
+            let key = key.get_ref().to_lowercase().replace("min_delivery", "min-delivery");
+            // A list within the list is several values at once: source = [["a", "b"], "c"].
+            let may_nest = ["source", "without"].contains(&key.as_str());
+            let pairs = |item: &Value| -> Result<Choice> {
+                let parts = if may_nest { items(item) } else { std::slice::from_ref(item) };
+                parts.iter().map(|part| Ok((key.clone(), scalar(&key, part)?))).collect()
+            };
+            let mut values = items(list).iter().map(pairs).collect::<Result<Vec<Choice>>>()?;
             if values.is_empty() {
                 refuse!("the list for {key} is empty");
             }
             // The one key whose single value is a list.
             if key == "columns" {
-                values = vec![values.join(",")];
+                let columns: Vec<String> = values.concat().into_iter().map(|(_, column)| column).collect();
+                values = vec![vec![(key.clone(), columns.join(","))]];
             }
-            let extended = |choice: &Choice, value: &String| [&choice[..], &[(key.clone(), value.clone())]].concat();
+            let extended = |choice: &Choice, more: &Choice| [&choice[..], more].concat();
             Ok(so_far.iter().flat_map(|choice| values.iter().map(|value| extended(choice, value))).collect())
         },
     )
@@ -121,9 +136,10 @@ fn network(plan: Plan, mut choice: Choice, folder: &Path) -> Result<Plan> {
         _ => refuse!("a network needs a family or a file, as in family = \"grid\""),
     };
     // A family has no use for the options of files, and `disk` has a `range` of its own.
-    let is_option = |key: &str| is_file || ["source", "component"].contains(&key);
+    let is_option = |key: &str| is_file || OF_ANY_NETWORK.contains(&key);
     let (options, parameters): (Choice, Choice) = choice.into_iter().partition(|(key, _)| is_option(key));
-    let options = options.iter().try_fold(NetworkOptions::new(), |options, (key, value)| options.set(key, value))?;
+    let options =
+        options.iter().try_fold(NetworkOptions::new(), |options, (key, value)| Settings::set(options, key, value))?;
     Ok(if is_file {
         plan.network(existing_spelling(folder, &name), &options)
     } else {

@@ -23,10 +23,12 @@ pub struct Wanted {
 impl Wanted {
     /// With the sweep's `effort`, if it has one. An estimate with no guaranteed bound is wanted again in any case.
     pub fn new(template: &Row, effort: Option<f64>, confidence: Confidence, stored: &Results) -> Option<Self> {
-        let Row { task, seed, protocol, sample, .. } = template;
+        let Row { task, seed, sample, .. } = template;
         let failures: u64 = stored.chosen(&template.series()).iter().map(|row| row.counts.failures).sum();
         let outdated = stored.best_estimate(task).filter(|rare| !rare.failure_rate.is_guaranteed());
-        let asked = effort.filter(|_| protocol.phased && sample.is_none() && failures < ENOUGH_FAILURES);
+        let asked = effort.filter(|_| {
+            template.description().beyond_rare().is_none() && sample.is_none() && failures < ENOUGH_FAILURES
+        });
         let effort = asked.or(outdated.map(|rare| rare.effort))?;
         let is_enough =
             |row: &RareRow| row.seed == *seed && row.rare.effort >= effort && row.rare.failure_rate.is_guaranteed();

@@ -1,12 +1,16 @@
 //! Spends trials on one setting: as few as it takes to drop it, and fresh ones to confirm it.
 //! Where the target is too low for trials, the bounds of [`Rare`] decide.
 
+use std::sync::Arc;
+
 use super::Tune;
 use crate::error::{Result, refuse};
 use crate::limits;
+use crate::network::Network;
 use crate::protocol::Protocol;
 use crate::rare::check_effort;
 use crate::stats::{Confidence, Rate, Verdict};
+use crate::study::task::fitted;
 use crate::study::{Measurement, Rare, Run, Task};
 use crate::text::words::roughly;
 
@@ -35,6 +39,8 @@ pub struct Evidence {
 
 pub struct Judge<'a> {
     pub tune: &'a Tune,
+    /// With what the channel needs of it.
+    network: Arc<Network>,
     pub target: f64,
     /// The search asks for this lower rate, so that what it finds can be confirmed.
     aim: f64,
@@ -66,7 +72,8 @@ impl<'a> Judge<'a> {
         let share = ((MARGIN * MARGIN + 4.0 * failures).sqrt() - MARGIN).powi(2) / (4.0 * failures);
         let most_trials = (failures / target).round() as u64;
         let aim = if needs_bounds { target } else { share * target };
-        Ok(Self { tune, target, aim, most_trials, needs_bounds, enough_for_cost: enough_for_cost as u64 })
+        let network = fitted(tune.network.clone(), [&tune.channel])?;
+        Ok(Self { tune, network, target, aim, most_trials, needs_bounds, enough_for_cost: enough_for_cost as u64 })
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -74,7 +81,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn task(&self, protocol: &Protocol) -> Result<Task> {
-        Task::new(self.tune.network.clone(), protocol)
+        Task::on_channel(self.network.clone(), &self.tune.channel, protocol)
     }
 
     fn run<'t>(&self, task: &'t Task, trials: u64) -> Run<'t> {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Execution, Measurement};
+use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::Network;
 use crate::protocol::Protocol;
@@ -33,6 +34,7 @@ use space::Space;
 #[must_use]
 pub struct Tune {
     network: Arc<Network>,
+    channel: Channel,
     protocol: Protocol,
     target: Threshold,
     quantile: f64,
@@ -91,6 +93,7 @@ impl Tune {
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Self {
         Self {
             network: network.into(),
+            channel: Channel::default(),
             protocol: protocol.clone(),
             target: Threshold::default(),
             quantile: 0.99,
@@ -101,6 +104,12 @@ impl Tune {
             seed: 0,
             execution: Execution::new(),
         }
+    }
+
+    /// The channel, in place of the paper's.
+    pub fn channel(mut self, channel: Channel) -> Self {
+        self.channel = channel;
+        self
     }
 
     /// The failure rate to meet.

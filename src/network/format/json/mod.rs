@@ -122,7 +122,7 @@ impl<'a> Document<'a> {
 
     /// The room that is asked for covers what the readers make of each member.
     fn list(self, value: &'a RawValue, what: &str) -> Result<Vec<&'a RawValue>> {
-        self.parse(value, 300.0, || format!("{what} must be a list, in brackets"))
+        self.parse(value, 400.0, || format!("{what} must be a list, in brackets"))
     }
 }
 

@@ -10,9 +10,28 @@ use crate::network::Draft;
 use crate::network::format::declarations::{Attributes, Declarations, clean};
 use crate::network::format::further_graphs;
 use crate::network::format::lists::Lists;
+use crate::network::measures::{NO_VALUES, Values, Wanted};
 use crate::text::words::counted;
 
-pub fn read(text: &str) -> Result<Draft> {
+struct Link {
+    ends: [String; 2],
+    values: Values,
+    /// meshviewer has one entry for both directions.
+    way_back: Option<Values>,
+}
+
+impl Link {
+    fn measure(&self, [from, to]: [u32; 2], declared: &mut Declarations) -> Result<()> {
+        if let Some(values) = self.way_back.filter(|_| declared.wanted.has_values()) {
+            declared.draft.directed = true;
+            declared.measure([to, from], values)?;
+        }
+        declared.draft.two_way |= self.way_back.is_some() && !declared.wanted.has_values();
+        declared.measure([from, to], self.values)
+    }
+}
+
+pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
     let strict = strict(text)?;
     let document = Document(&strict);
     let root = document.root()?;
@@ -36,7 +55,7 @@ pub fn read(text: &str) -> Result<Draft> {
         further = graphs.len().saturating_sub(1) as u64;
         graph = graphs.into_iter().next().unwrap_or_default();
     }
-    let mut draft = document.graph(&graph)?;
+    let mut draft = document.graph(&graph, wanted)?;
     draft.notes.extend(further_graphs(further));
     Ok(draft)
 }
@@ -61,24 +80,30 @@ impl<'a> Document<'a> {
         Ok(recurs.then(|| lists.finish()))
     }
 
-    fn graph(self, graph: &Object<'a>) -> Result<Draft> {
+    fn graph(self, graph: &Object<'a>, wanted: &Wanted) -> Result<Draft> {
         let links = match (graph.get("links"), graph.get("edges")) {
             (Some(links), None) | (None, Some(links)) => self.list(links, "links")?,
             (Some(_), Some(_)) => refuse!("there are both \"links\" and \"edges\": delete one"),
             (None, None) => refuse!("there is no \"links\" or \"edges\", so this is not node-link JSON"),
         };
-        let mut declared = Declarations::default();
+        let mut declared = Declarations::new(wanted);
         declared.draft.directed = graph.get("directed").is_some_and(|directed| directed.get() == "true");
+        declared.draft.two_way = graph.get("directed").is_some_and(|directed| directed.get() == "false");
         let mut wired = 0;
         let links: Vec<_> = links
             .into_iter()
-            .map(|link| Ok((self.ends(link, &mut declared, &mut wired)?, link)))
+            .map(|link| Ok((self.link(link, &mut declared, &mut wired)?, link)))
             .collect::<Result<_>>()?;
         let wired = (wired > 0).then(|| format!("kept {} of another type than wifi", counted(wired, "link")));
         declared.draft.notes.extend(wired);
-        let ends = || links.iter().flat_map(|(ends, _)| ends).map(String::as_str);
+        let ends = || links.iter().flat_map(|(link, _)| &link.ends).map(String::as_str);
         let Some(nodes) = graph.get("nodes") else {
-            links.iter().try_for_each(|([a, b], _)| declared.draft.link_labels(a, b))?;
+            for (link, _) in &links {
+                let from = declared.draft.named(&link.ends[0])?;
+                let to = declared.draft.named(&link.ends[1])?;
+                declared.draft.link(from, to)?;
+                link.measure([from, to], &mut declared)?;
+            }
             return declared.finish(self.0, false);
         };
         let nodes: Vec<_> =
@@ -101,12 +126,13 @@ impl<'a> Document<'a> {
                 id.ok_or_else(|| Error::input("a node has no id")).and_then(|id| declared.station(&id, attributes));
             added.map_err(|error| self.error(node, error))?;
         }
-        for ([a, b], link) in &links {
+        for (link, value) in &links {
+            let [a, b] = &link.ends;
             let linked = match (a.parse::<u32>(), b.parse::<u32>()) {
-                (Ok(a), Ok(b)) if by_position => declared.draft.link(a, b),
-                _ => declared.link([a, b], self.offset(link)),
+                (Ok(a), Ok(b)) if by_position => declared.draft.link(a, b).map(|()| [a, b]),
+                _ => declared.link([a, b], self.offset(value)),
             };
-            linked.map_err(|error| self.error(link, error))?;
+            linked.and_then(|ends| link.measure(ends, &mut declared)).map_err(|error| self.error(value, error))?;
         }
         if by_position && has_ids {
             declared
@@ -134,14 +160,28 @@ impl<'a> Document<'a> {
     }
 
     /// `wired` counts the links of meshviewer that are tunnels or cables.
-    fn ends(self, link: &'a RawValue, declared: &mut Declarations, wired: &mut u64) -> Result<[String; 2]> {
+    fn link(self, link: &'a RawValue, declared: &mut Declarations, wired: &mut u64) -> Result<Link> {
+        let mut values = NO_VALUES;
+        let mut way_back = None;
         let ends = if link.get().starts_with('[') {
             let list = self.list(link, "a link")?;
             declared.weighted |= list.len() > 2;
             [list.first().copied(), list.get(1).copied()]
         } else {
             let object = self.object(link, "a link")?;
-            object.iter().for_each(|(key, value)| declared.describe_link(key, value.get()));
+            let inner = ["properties", "data"].iter().find_map(|key| self.object(object.get(*key)?, "").ok());
+            let mut describe = |key: &str, value: &RawValue, values: &mut Values| {
+                declared
+                    .describe_link(key, value.get().trim_matches('"'), values)
+                    .map_err(|error| self.error(link, error))
+            };
+            for (key, value) in object.iter().chain(inner.iter().flatten()) {
+                match key.as_str() {
+                    "source_tq" => describe("tq", value, &mut values)?,
+                    "target_tq" => describe("tq", value, way_back.insert(NO_VALUES))?,
+                    _ => describe(key, value, &mut values)?,
+                }
+            }
             let is_wired = object.get("type").is_some_and(|kind| kind.get() != "\"wifi\"");
             *wired += u64::from(is_wired && object.contains_key("source_tq"));
             [["source", "from"], ["target", "to"]].map(|keys| keys.iter().find_map(|key| object.get(*key).copied()))
@@ -155,7 +195,7 @@ impl<'a> Document<'a> {
             })
         };
         match ends.map(|end| end.and_then(name).filter(|name| !name.is_empty())) {
-            [Some(source), Some(target)] => Ok([source, target]),
+            [Some(source), Some(target)] => Ok(Link { ends: [source, target], values, way_back }),
             _ => Err(self.error(link, Error::input("a link needs a source and a target"))),
         }
     }

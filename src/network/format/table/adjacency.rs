@@ -53,7 +53,8 @@ fn unpacked(cell: &str, at_blanks: bool) -> impl Iterator<Item = &str> {
 pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Draft>> {
     let top = rows.peek(SAMPLE);
     let Some(first) = top.first() else { return Ok(None) };
-    let find_header = |(index, row): (usize, &Row)| Some((index, Columns::named(row).filter(|_| names::ends(row).is_none())?));
+    let find_header =
+        |(index, row): (usize, &Row)| Some((index, Columns::named(row).filter(|_| names::ends(row).is_none())?));
     let looked_at = if hints.header == Some(false) { 0 } else { TITLE_ROWS };
     // Below the first row a name such as `neighbour1` may be a label, unless a name for the station stands beside it.
     let mut candidates = top.iter().enumerate().take(looked_at).filter(|(index, row)| *index == 0 || names_both(row));
@@ -75,7 +76,8 @@ pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Dr
         let columns = named.unwrap_or(Columns::PLAIN);
         let at_blanks = !sample.iter().any(|row| row.cell(columns.station).contains(' '));
         let has_tuples = sample.iter().any(|row| row.cell(columns.station).contains(PACKING));
-        let unpacked_cells = || sample.iter().flat_map(|row| columns.cells(row)).flat_map(|cell| unpacked(cell, at_blanks));
+        let unpacked_cells =
+            || sample.iter().flat_map(|row| columns.cells(row)).flat_map(|cell| unpacked(cell, at_blanks));
         let is_numbered = !is_asked_for && unpacked_cells().count() > 2 && unpacked_cells().all(is_number);
         let mut lists = Lists::default();
         let mut row = Row::default();
@@ -85,7 +87,9 @@ pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Dr
                 if has_tuples { cells.collect() } else { cells.flat_map(|cell| unpacked(cell, at_blanks)).collect() };
             if row.cell(columns.station).is_empty() || (is_numbered && !is_number(row.cell(columns.station))) {
                 let station = quoted(row.cell(columns.station));
-                return Err(row.error(format!("{station} is not like the stations in the lists; if it is one, pass --format adjacency")));
+                return Err(row.error(format!(
+                    "{station} is not like the stations in the lists; if it is one, pass --format adjacency"
+                )));
             }
             lists.add(row.cell(columns.station), neighbours).map_err(|error| error.on_line(row.line))?;
         }

@@ -136,7 +136,8 @@ pub fn read(text: &str, hints: &Hints) -> Result<Option<Draft>> {
         }
         return Ok(None);
     }
-    let mut reader = Reader { labels_have_blanks, has_colons, ..Reader::default() };
+    let mut reader =
+        Reader { labels_have_blanks, has_colons, is_directed: hints.links.directed == Some(true), ..Reader::default() };
     for (index, (number, text)) in lines().enumerate() {
         reader.add(text, index == 0 && hints.header.is_none()).map_err(|error: Error| error.on_line(number))?;
     }
@@ -148,6 +149,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Option<Draft>> {
 struct Reader {
     labels_have_blanks: bool,
     has_colons: bool,
+    is_directed: bool,
     /// A link for each arrow. Further words are weights.
     links: Draft,
     /// A link from the first station of a line to each other one.
@@ -205,6 +207,9 @@ impl Reader {
 
     fn link(&mut self, line: &Line, other: &str) -> Result<()> {
         self.links.directed |= matches!(line.mark, Mark::Forward | Mark::Backward);
+        if self.is_directed && matches!(line.mark, Mark::BothWays | Mark::Dash) {
+            self.links.link_labels(other, line.head)?;
+        }
         if line.mark == Mark::Backward {
             self.links.link_labels(other, line.head)
         } else {

@@ -3,10 +3,11 @@
 use super::declared::Declared;
 use super::doubts::{self, Evidence};
 use super::rows::SPREADSHEET_ERRORS;
-use super::{Format, Hints, Table, ends, is_known_header, names};
+use super::{Format, Hints, Table, ends, is_known_header, names, values};
 use crate::error::{Result, refuse};
 use crate::network::Draft;
 use crate::network::format::qualities::{Zeros, names_a_delivery};
+use crate::network::measures::DELIVERY;
 use crate::network::numbers::{self, is_number};
 use crate::text::words::quoted;
 
@@ -20,14 +21,16 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let type_column =
         table.header.as_ref().and_then(|header| header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("type")));
     let is_tree = table.header.as_ref().and_then(names::child_and_parent) == Some(ends);
-    let quality = quality_column(&table, ends);
+    let wanted = &hints.links;
+    let values = values::Columns::new(&table, ends, wanted)?;
+    let quality = quality_column(&table, ends).filter(|_| wanted.names[DELIVERY].is_none());
     let sampled = || table.sample.iter().flat_map(|row| ends.map(|column| row.cell(column)));
     let numeric = sampled().any(is_number) && sampled().all(|cell| is_number(cell) || numbers::is_missing(cell));
     let is_missing =
         |cell: &str| cell.is_empty() || SPREADSHEET_ERRORS.contains(&cell) || (numeric && numbers::is_missing(cell));
 
     let mut draft = Draft::default();
-    draft.directed = declared.directed;
+    draft.directed = declared.directed || wanted.has_values();
     let mut evidence = Evidence::new();
     let mut zeros = Zeros::default();
     table.for_each_row(|row| {
@@ -50,6 +53,9 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
         {
             zeros.add(name);
         }
+        if wanted.has_values() {
+            draft.measures.add([from, to], values.of(row).map_err(on_line)?, row.line)?;
+        }
         draft.link(from, to)
     })?;
     if draft.entries() == 0 {
@@ -64,7 +70,7 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     doubts::check_titles(&table.titles, &draft)?;
     declared.check(&mut draft)?;
     draft.notes.splice(..0, table.notes.drain(..));
-    draft.notes.extend(note_on_columns(&table, ends, &evidence));
+    draft.notes.extend(note_on_columns(&table, ends, &evidence).filter(|_| !wanted.has_values()));
     draft.notes.extend(zeros.note());
     Ok(draft)
 }
@@ -121,7 +127,10 @@ fn note_on_columns(table: &Table, ends: [usize; 2], &Evidence { narrowest, wides
         let others: Vec<String> = others.map(|(_, name)| quoted(name)).collect();
         let [from, to] = ends.map(|column| quoted(header.cell(column)));
         if !others.is_empty() {
-            return Some(format!("links are {from} to {to}; ignored {} (links have no weights)", others.join(", ")));
+            return Some(format!(
+                "links are {from} to {to}; ignored {} (--delivery and --strength read such columns)",
+                others.join(", ")
+            ));
         }
         if !is_known_header(header) && widest == 2 {
             return Some(format!("took line {} ({from}, {to}) for a header; --header no makes it a link", header.line));

@@ -97,7 +97,9 @@ pub fn choose(table: &Table) -> Result<[usize; 2]> {
     if !is_doubtful(&first) {
         return Ok(FIRST_TWO);
     }
-    let word_side = first.narrow_side().filter(|&side| !sample.iter().any(|row| row.cell(side).is_empty() || is_number(row.cell(side))));
+    let word_side = first
+        .narrow_side()
+        .filter(|&side| !sample.iter().any(|row| row.cell(side).is_empty() || is_number(row.cell(side))));
     for ends in (2..width).flat_map(|second| (0..second).rev().map(move |first| [first, second])) {
         let rival = Reading::of(table.body.ahead(), ends)?;
         let is_possible = word_side.is_some() && rival.is_connected && rival.self_loops == 0 && rival.shared > 0;

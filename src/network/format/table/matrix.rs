@@ -7,7 +7,8 @@ use super::rows::{Row, Rows};
 use super::{SAMPLE, TITLE_ROWS, is_known_header, names};
 use crate::error::{Result, refuse};
 use crate::network::Draft;
-use crate::network::format::{IGNORED_WEIGHTS, miscount};
+use crate::network::format::{IGNORED_WEIGHTS, miscount, qualities};
+use crate::network::measures::{STRENGTH, Wanted};
 use crate::network::numbers::{self, is_measured, is_number};
 use crate::text::words::{counted, quoted};
 
@@ -46,7 +47,7 @@ fn entry(cell: &str) -> Option<f64> {
         "0" | "" => Some(0.0),
         _ if cell.eq_ignore_ascii_case("true") => Some(1.0),
         _ if cell.eq_ignore_ascii_case("false") || numbers::is_missing(cell) => Some(0.0),
-        _ => numbers::either(cell),
+        _ => numbers::either(cell.strip_suffix('%').unwrap_or(cell)),
     }
 }
 
@@ -211,11 +212,11 @@ fn check_size(titles: &[Row], size: usize) -> Result<()> {
     }
 }
 
-pub fn read(mut rows: Rows, shape: &Shape) -> Result<Draft> {
+pub fn read(mut rows: Rows, shape: &Shape, wanted: &Wanted) -> Result<Draft> {
     let titles = shape.above - usize::from(shape.header.is_some());
     check_size(&rows.peek(titles), shape.size)?;
     rows.skip(shape.above)?;
-    let none = if minus_one_is_none(&rows, shape) { -1.0 } else { 0.0 };
+    let none = if wanted.names[STRENGTH].is_none() && minus_one_is_none(&rows, shape) { -1.0 } else { 0.0 };
     let mut draft = if shape.header.is_some() || shape.row_labels {
         Draft::default()
     } else {
@@ -229,6 +230,7 @@ pub fn read(mut rows: Rows, shape: &Shape) -> Result<Draft> {
     let mut row = Row::default();
     let mut found = vec![false; shape.size];
     let mut weighted = false;
+    let mut has_halves = [false; 2];
     for index in 0.. {
         if !rows.read(&mut row)? {
             break;
@@ -263,7 +265,11 @@ pub fn read(mut rows: Rows, shape: &Shape) -> Result<Draft> {
             let value =
                 entry(cell).ok_or_else(|| row.error(format!("{} in a matrix is not a number", quoted(cell))))?;
             if value != 0.0 && value != none {
-                weighted |= value != 1.0;
+                match qualities::of_entry(wanted, cell).map_err(|error| error.on_line(row.line))? {
+                    Some(values) => draft.measures.add([station, column], values, row.line)?,
+                    None => weighted |= value != 1.0,
+                }
+                has_halves[usize::from(station < column)] |= station != column;
                 draft.link(station, column)?;
             }
         }
@@ -271,6 +277,7 @@ pub fn read(mut rows: Rows, shape: &Shape) -> Result<Draft> {
     if found.contains(&false) {
         return Err(miscount(shape.size as u64, "matrix row", found.iter().filter(|&&seen| seen).count() as u64));
     }
+    draft.two_way = shape.half.is_some() || (has_halves != [true; 2] && wanted.directed.is_none());
     draft.notes.extend((none != 0.0).then(|| "took -1 for no link".to_owned()));
     let is_complete = shape.size > 2 && draft.entries() - draft.self_loops() == (shape.size * (shape.size - 1)) as u64;
     let doubt = "the matrix links every pair: for no link, write 0 or nan, or leave the cell empty";

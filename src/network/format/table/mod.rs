@@ -14,6 +14,7 @@ mod matrix;
 mod names;
 mod rows;
 mod separator;
+mod values;
 
 use super::{Format, Hints};
 use crate::error::{Error, Result, refuse};
@@ -51,7 +52,7 @@ pub fn read(text: &str, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
         (Some(_), Some(_)) => refuse!("--range is for coordinates, and --format names something else"),
         _ if hints.degrees.is_some() => refuse!("--degrees is for coordinates, which need --range in metres"),
         (Some(Format::Matrix), None) => match matrix::find(&rows, true)? {
-            Some(shape) => matrix::read(rows, &shape),
+            Some(shape) => matrix::read(rows, &shape, &hints.links),
             None => refuse!("there is no row of a matrix"),
         },
         (_, None) => read_links(text, rows, hints, named_adjlist),
@@ -66,15 +67,19 @@ fn read_links(text: &str, rows: Rows, hints: &Hints, named_adjlist: bool) -> Res
     if matches!(hints.format, None | Some(Format::Csv))
         && let Some(shape) = matrix::find(&rows, false)?
     {
-        return matrix::read(rows, &shape);
+        return matrix::read(rows, &shape, &hints.links);
     }
     let top = rows.peek(SAMPLE);
     let has_header = top.first().is_some_and(is_known_header) || header_in_comment(&rows, &top).is_some();
     drop(top);
     if !has_header && let Some(draft) = arrows::read(text, hints)? {
+        if hints.links.has_values() {
+            refuse!("deliveries and strengths are not read beside arrows; write a table with a link in each row");
+        }
         return Ok(draft);
     }
     if hints.format != Some(Format::EdgeList)
+        && !hints.links.has_values()
         && let Some(draft) = adjacency::read(&rows, hints, named_adjlist)?
     {
         return Ok(draft);
@@ -126,9 +131,10 @@ impl<'a> Table<'a> {
         let named = names.iter().position(|known| known.to_lowercase() == name.trim().to_lowercase());
         let numbered = name.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
         named.or(numbered).ok_or_else(|| match names[..] {
-            [] => {
-                Error::input(format!("no header has the column {}; --columns also takes numbers, from 1", quoted(name)))
-            }
+            [] => Error::input(format!(
+                "no header has the column {}; a column may also be given by its number, from 1",
+                quoted(name)
+            )),
             _ => Error::input(unknown("column", name, &names)),
         })
     }

@@ -1,0 +1,153 @@
+//! `decay`, `green` and `aloha` on a real channel, a few rounds at a time. Each link needs a coin for each round.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Link, Occasion, Real, intact};
+use crate::bits::planes::Numbers;
+use crate::bits::{Coins, Count, Word};
+use crate::channel::Channel;
+use crate::engine::choices::{Choice, Transmission};
+use crate::engine::window::coin_laws::{self, GOING, SHORT};
+use crate::engine::window::contests::Contest;
+use crate::engine::window::frontier::Frontier;
+use crate::engine::window::senders::Sender;
+use crate::protocol::Law;
+
+/// One round has few trials in which a given sender is picked.
+const DIGITS: u32 = 6;
+
+impl<W: Word> Real<'_, W> {
+    #[inline(always)]
+    pub fn play_coins(
+        &mut self,
+        frontier: &mut Frontier<W>,
+        occasion: Occasion,
+        drawn: &mut [W],
+        last_moments: &mut Numbers<W>,
+        stop: &AtomicBool,
+    ) {
+        let Frontier { layout, listeners, senders, awake, .. } = frontier;
+        self.contests.clear();
+        let mut start = 0;
+        for (listener, (&rank, &open)) in (0..).zip(listeners.ranks.iter().zip(&listeners.open)) {
+            let trials = open & *awake;
+            if !trials.any() {
+                continue;
+            }
+            let end = self.gather(layout, senders, (rank, trials), occasion.role, start);
+            self.contests.extend((start < end).then_some(Contest { trials, listener, rivals: start..end }));
+            start = end;
+        }
+        let may_end = listeners.may_finish().any();
+        let mut first = 0;
+        while !self.contests.is_empty() && !stop.load(Ordering::Relaxed) {
+            self.forget_draws(senders.slots.len());
+            // Under `decay` and `green` round 0 needs no coin, and is a stretch of its own.
+            let rounds = if first == 0 && occasion.window.law != Law::Aloha { 1 } else { SHORT };
+            let mut heard_in = [W::NONE; SHORT];
+            for contest in &mut self.contests {
+                let links = &self.links[contest.rivals.clone()];
+                let mut going = W::NONE;
+                for link in links {
+                    let slot = link.slot as usize;
+                    let words = &mut drawn[slot * occasion.stride..][..=SHORT];
+                    if std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp {
+                        draw(&senders.slots[slot], occasion, first, words);
+                    }
+                    going |= words[GOING];
+                }
+                let listener = contest.listener as usize;
+                let station = layout.station(listeners.ranks[listener]);
+                let air = Air { channel: self.channel, links, senders: &senders.slots, drawn, occasion, station };
+                let before = contest.trials;
+                for (offset, heard_in) in heard_in[..rounds].iter_mut().enumerate() {
+                    let heard = air.listen(first, offset, contest.trials, &mut self.masks);
+                    *heard_in |= heard;
+                    contest.trials &= !heard;
+                }
+                listeners.open[listener] &= contest.trials | !before;
+                contest.trials &= going;
+            }
+            self.contests.retain(
+                #[inline(always)]
+                |contest| contest.trials.any(),
+            );
+            for (moment, trials) in (occasion.moment + u64::from(first)..).zip(heard_in) {
+                if may_end && trials.any() {
+                    last_moments.assign(trials, moment);
+                }
+            }
+            first += rounds as u32;
+        }
+    }
+}
+
+/// Draws a sender's stretch from round `first`. Its `words` hold the stretch before, if there was one.
+#[inline(always)]
+fn draw<W: Word>(sender: &Sender<W>, Occasion { window, turn, role, .. }: Occasion, first: u32, words: &mut [W]) {
+    let going = if first == 0 { sender.trials(role) } else { words[GOING] };
+    let stream = sender.key.stream(turn, Choice::Rounds);
+    match (window.law, first) {
+        (Law::Aloha, _) => coin_laws::draw_aloha::<W, SHORT>(stream, &window.chances, first, going, words),
+        (_, 0) => words[..2].fill(going),
+        (law, _) => {
+            coin_laws::draw::<W, SHORT>(
+                law,
+                Coins::after(stream, first - 1),
+                going,
+                window.k.saturating_sub(first),
+                words,
+            );
+        }
+    }
+}
+
+/// What reaches one listener in a stretch.
+struct Air<'a, W> {
+    channel: &'a Channel,
+    links: &'a [Link],
+    senders: &'a [Sender<W>],
+    drawn: &'a [W],
+    occasion: Occasion<'a>,
+    station: u32,
+}
+
+impl<W: Word> Air<'_, W> {
+    #[inline(always)]
+    fn intact(&self, link: &Link, round: u32, trials: W) -> W {
+        if !trials.any() {
+            return W::NONE;
+        }
+        let ends = (self.senders[link.slot as usize].key, self.station);
+        intact::<W, DIGITS>(self.channel, ends, Transmission { turn: self.occasion.turn, round }, link.intact, trials)
+    }
+
+    /// Those of `trials` in which the listener hears something in round `first + offset`.
+    #[inline(always)]
+    fn listen(&self, first: u32, offset: usize, trials: W, room: &mut [[W; 2]]) -> W {
+        let round = first + offset as u32;
+        let drops_the_lost = self.channel.drops_the_lost();
+        let mut all = Count::ZERO;
+        for (link, [audible, _]) in self.links.iter().zip(room.iter_mut()) {
+            let sent = trials & self.drawn[link.slot as usize * self.occasion.stride + 1 + offset];
+            *audible = if drops_the_lost { self.intact(link, round, sent) } else { sent };
+            all.add(*audible);
+        }
+        let all_block = self.links[0].blockers as usize == self.links.len();
+        if !(if all_block { all.single() } else { all.some }).any() {
+            return W::NONE;
+        }
+        let (mut blockers, mut counted) = if all_block { (all, self.links.len()) } else { (Count::ZERO, 0) };
+        let mut heard = W::NONE;
+        for (link, [audible, _]) in self.links.iter().zip(room.iter()) {
+            while counted < link.blockers as usize {
+                blockers.add(room[counted][0]);
+                counted += 1;
+            }
+            // A link is among its own blockers, so it is blocked where they count many.
+            let picked = *audible & !blockers.many;
+            heard |= if drops_the_lost { picked } else { self.intact(link, round, picked) };
+        }
+        heard
+    }
+}

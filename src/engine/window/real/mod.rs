@@ -1,0 +1,145 @@
+//! Plays a window where links lose packets or are one-way, or the channel is not the paper's.
+//!
+//! A link's coin is a mask of trials, and is drawn only for those that still wait. A listener's links are kept
+//! strongest first, so those that can block one are a prefix of the list, under every rule.
+
+mod bins;
+mod coins;
+
+use super::bins::Rival;
+use super::contests::Contest;
+use super::senders::{Role, Senders, Slot};
+use crate::bits::{Coins, Key, Word};
+use crate::channel::{Channel, Rule};
+use crate::engine::choices::{Transmission, Turn};
+use crate::engine::layout::{Layout, Rank};
+use crate::network::Quality;
+use crate::protocol::Window;
+
+/// The window that is being played.
+#[derive(Clone, Copy)]
+pub struct Occasion<'a> {
+    pub window: &'a Window,
+    pub turn: Turn,
+    pub role: Role,
+    /// Of its first round.
+    pub moment: u64,
+    /// The words for each sender's draws.
+    pub stride: usize,
+}
+
+/// An arc from a sender that takes part.
+#[derive(Clone, Copy, Default)]
+struct Link {
+    slot: Slot,
+    /// It is heard only where nobody else among so many of the listener's first links is audible.
+    blockers: u32,
+    /// The chance that it leaves a transmission intact.
+    intact: f64,
+    strength: f64,
+}
+
+pub struct Real<'a, W> {
+    channel: &'a Channel,
+    /// Those of one listener, or of all contests. Only a part is in use.
+    links: Vec<Link>,
+    contests: Vec<Contest<W>>,
+    /// For each link of one listener, the trials in which it is audible, and those in which it is intact.
+    masks: Vec<[W; 2]>,
+    rivals: Vec<Rival<W>>,
+    /// A sender's draws are made when a listener first needs them. They are there if its stamp is the current one.
+    stamps: Vec<u64>,
+    stamp: u64,
+}
+
+impl<'a, W: Word> Real<'a, W> {
+    pub fn new(channel: &'a Channel) -> Self {
+        Self {
+            channel,
+            links: Vec::new(),
+            contests: Vec::new(),
+            masks: Vec::new(),
+            rivals: Vec::new(),
+            stamps: Vec::new(),
+            stamp: 0,
+        }
+    }
+
+    /// All draws so far are out of date.
+    #[inline(always)]
+    fn forget_draws(&mut self, slots: usize) {
+        self.stamp += 1;
+        if self.stamps.len() < slots {
+            self.stamps.resize(slots, 0);
+            self.masks.resize(slots, [W::NONE; 2]);
+        }
+    }
+
+    /// Lists from `start` the links to a listener whose senders take part in some of `trials`. Returns their end.
+    #[inline(always)]
+    fn gather(
+        &mut self,
+        layout: &Layout,
+        senders: &Senders<W>,
+        (rank, trials): (Rank, W),
+        role: Role,
+        start: usize,
+    ) -> usize {
+        if self.links.len() <= start + senders.slots.len() {
+            self.links.resize(start + senders.slots.len() + 1, Link::default());
+        }
+        let arcs = layout.arcs_to(rank);
+        let mut passed = 0;
+        let mut end = start;
+        for &word in layout.row(rank) {
+            for neighbour in senders.live.among(word) {
+                let position = passed + (word.bits & ((1 << (neighbour % 64)) - 1)).count_ones();
+                let arc = arcs.get(position as usize).copied().unwrap_or(Some(Quality::PERFECT));
+                let Quality { delivery, strength } = arc.unwrap_or(Quality::PERFECT);
+                let slot = senders.slot_of[neighbour as usize];
+                self.links[end] = Link { slot, blockers: 0, intact: self.channel.intact(delivery), strength };
+                end += usize::from(arc.is_some() & (senders.slots[slot as usize].trials(role) & trials).any());
+            }
+            passed += word.bits.count_ones();
+        }
+        find_blockers(self.channel, &mut self.links[start..end]);
+        end
+    }
+}
+
+#[inline(always)]
+fn find_blockers(channel: &Channel, links: &mut [Link]) {
+    let count = links.len();
+    match channel.rule {
+        Rule::Clear => {}
+        Rule::Collision => links.iter_mut().for_each(|link| link.blockers = count as u32),
+        Rule::Capture { .. } => {
+            links.sort_unstable_by(|a, b| b.strength.total_cmp(&a.strength));
+            let mut blockers = 0;
+            for index in 0..count {
+                while blockers < count && channel.blocks(links[index].strength, links[blockers].strength) {
+                    blockers += 1;
+                }
+                links[index].blockers = blockers as u32;
+            }
+        }
+    }
+}
+
+/// Those of `trials` in which a transmission arrives intact. `GROUP` digits are drawn at a time.
+#[inline(always)]
+fn intact<W: Word, const GROUP: u32>(
+    channel: &Channel,
+    (sender, listener): (Key, u32),
+    transmission: Transmission,
+    chance: f64,
+    mut trials: W,
+) -> W {
+    if channel.sender_loss > 0.0 {
+        trials &= !Coins::new(sender.spoiling(transmission)).chance_in_steps::<GROUP>(channel.sender_loss, trials);
+    }
+    if chance >= 1.0 {
+        return trials;
+    }
+    Coins::new(sender.delivery(transmission, listener)).chance_in_steps::<GROUP>(chance, trials)
+}

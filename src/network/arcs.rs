@@ -1,0 +1,155 @@
+//! Links with a direction, a delivery and a strength. An *arc* is one direction of a link.
+
+use super::Graph;
+
+/// In place of the delivery of a direction that a link does not have.
+const ABSENT: f64 = -1.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Quality {
+    /// The chance that a transmission arrives intact. At 0 the link only interferes.
+    pub delivery: f64,
+    /// In decibels; not a number if the network has none.
+    pub strength: f64,
+}
+
+impl Quality {
+    pub const PERFECT: Self = Self { delivery: 1.0, strength: f64::NAN };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Arc {
+    pub from: u32,
+    pub to: u32,
+    pub quality: Quality,
+}
+
+/// For each station and neighbour, in the order of the graph, the arc from that neighbour.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Qualities {
+    directed: bool,
+    /// Empty if all links are two-way and lose nothing.
+    deliveries: Vec<f64>,
+    /// Empty if there are none.
+    strengths: Vec<f64>,
+}
+
+impl Qualities {
+    pub(super) fn emptied(&self) -> Self {
+        Self { directed: self.directed, ..Self::default() }
+    }
+
+    pub(super) fn push_from(&mut self, other: &Self, position: usize) {
+        self.deliveries.extend(other.deliveries.get(position));
+        self.strengths.extend(other.strengths.get(position));
+    }
+
+    /// Perfect links are the same task however they were given.
+    pub(super) fn tidied(mut self) -> Self {
+        if self.deliveries.iter().all(|&delivery| delivery == 1.0) {
+            self.deliveries = Vec::new();
+        }
+        self
+    }
+
+    #[inline]
+    fn at(&self, position: usize) -> Option<Quality> {
+        let delivery = self.deliveries.get(position).copied().unwrap_or(1.0);
+        let strength = self.strengths.get(position).copied().unwrap_or(f64::NAN);
+        (delivery != ABSENT).then_some(Quality { delivery, strength })
+    }
+}
+
+impl Graph {
+    /// The arcs must differ, and all or none have a strength. Unless `directed`, each stands for its reverse too.
+    pub fn of_arcs(stations: usize, arcs: &[Arc], directed: bool) -> Self {
+        let mut graph = Self::new(stations, &arcs.iter().map(|arc| (arc.from, arc.to)).collect::<Vec<_>>());
+        let has_strengths = arcs.first().is_some_and(|arc| !arc.quality.strength.is_nan());
+        let mut deliveries = vec![ABSENT; 2 * graph.links()];
+        let mut strengths = vec![0.0; if has_strengths { deliveries.len() } else { 0 }];
+        for &Arc { from, to, quality } in arcs {
+            let reverse = graph.position(to, from).filter(|_| !directed);
+            for position in graph.position(from, to).into_iter().chain(reverse) {
+                deliveries[position] = quality.delivery;
+                strengths.get_mut(position).into_iter().for_each(|strength| *strength = quality.strength);
+            }
+        }
+        graph.qualities = Qualities { directed, deliveries, strengths }.tidied();
+        graph
+    }
+
+    fn position(&self, from: u32, to: u32) -> Option<usize> {
+        self.neighbours(to).binary_search(&from).ok().map(|index| self.first_position(to) + index)
+    }
+
+    /// Whether its links were read as one-way, even if each has its reverse.
+    pub fn is_directed(&self) -> bool {
+        self.qualities.directed
+    }
+
+    /// Whether all links are two-way and lose nothing.
+    #[inline]
+    pub fn is_perfect(&self) -> bool {
+        self.qualities.deliveries.is_empty()
+    }
+
+    pub fn has_strengths(&self) -> bool {
+        !self.qualities.strengths.is_empty()
+    }
+
+    /// Whether it is no more than its pairs of neighbours.
+    pub fn is_plain(&self) -> bool {
+        self.qualities == Qualities::default()
+    }
+
+    /// Of the arc between two neighbours, if they have one in this direction.
+    #[inline]
+    pub fn quality(&self, from: u32, to: u32) -> Option<Quality> {
+        if self.is_perfect() && !self.has_strengths() {
+            return Some(Quality::PERFECT);
+        }
+        self.qualities.at(self.position(from, to)?)
+    }
+
+    /// Whether the message can pass from a station to this neighbour.
+    #[inline]
+    pub fn carries(&self, from: u32, to: u32) -> bool {
+        self.is_perfect() || self.quality(from, to).is_some_and(|quality| quality.delivery > 0.0)
+    }
+
+    /// Each neighbour, with the arc from it if there is one.
+    pub fn incoming(&self, station: u32) -> impl Iterator<Item = (u32, Option<Quality>)> {
+        let qualities = (self.first_position(station)..).map(|position| self.qualities.at(position));
+        self.neighbours(station).iter().copied().zip(qualities)
+    }
+
+    /// In rising order. Unless it is directed, each link comes once, from its lower end.
+    pub fn each_arc(&self) -> impl Iterator<Item = Arc> {
+        let leaving = move |from: u32| {
+            let ends = self.neighbours(from).iter().filter(move |&&to| self.is_directed() || from < to);
+            ends.filter_map(move |&to| Some(Arc { from, to, quality: self.quality(from, to)? }))
+        };
+        (0..self.stations() as u32).flat_map(leaving)
+    }
+
+    /// The links as a user counts them: each direction apart, if it is directed.
+    pub fn counted_links(&self) -> usize {
+        let absent = || self.qualities.deliveries.iter().filter(|&&delivery| delivery == ABSENT).count();
+        if self.is_directed() { 2 * self.links() - absent() } else { self.links() }
+    }
+
+    /// `None` if no link loses anything.
+    pub fn mean_delivery(&self) -> Option<f64> {
+        let present = || self.qualities.deliveries.iter().filter(|&&delivery| delivery != ABSENT);
+        present().any(|&delivery| delivery < 1.0).then(|| present().sum::<f64>() / present().count() as f64)
+    }
+
+    /// As numbers, for a fingerprint. Perfect links have none.
+    pub fn delivery_content(&self) -> impl Iterator<Item = u64> {
+        self.qualities.deliveries.iter().map(|delivery| delivery.to_bits())
+    }
+
+    pub fn strength_content(&self) -> impl Iterator<Item = u64> {
+        self.qualities.strengths.iter().map(|strength| strength.to_bits())
+    }
+}

@@ -1,0 +1,122 @@
+//! What the solver and the samplers need where links lose packets or are one-way, or the rule is not `collision`.
+//!
+//! The states stay those of the two-way graph: a neighbour without an arc is just never audible. Each station has a
+//! *parent* on a path from the source, and a trial fails only if some station's parent is informed and it never is.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::silence::Silence;
+use crate::channel::Channel;
+use crate::network::{Graph, Quality};
+
+#[derive(Clone)]
+pub struct Lossy<'a> {
+    graph: &'a Graph,
+    channel: &'a Channel,
+    pub parents: Vec<u32>,
+    /// For each station, the delivery from its parent.
+    from_parent: Vec<f64>,
+    /// Whether all arcs to a station have one delivery.
+    pub is_even: bool,
+}
+
+impl<'a> Lossy<'a> {
+    /// Also gives the stations with each parent before its children. The tree grows by its best arc, and of equal
+    /// ones by that nearest to the source.
+    pub fn new(graph: &'a Graph, channel: &'a Channel, source: u32) -> (Self, Vec<u32>) {
+        let mut parents = vec![None; graph.stations()];
+        let mut from_parent = vec![1.0; graph.stations()];
+        let mut order = Vec::new();
+        let mut arcs = BinaryHeap::from([(1f64.to_bits(), Reverse(0u32), source, source)]);
+        while let Some((delivery, Reverse(depth), station, parent)) = arcs.pop() {
+            if parents[station as usize].is_some() {
+                continue;
+            }
+            parents[station as usize] = Some(parent);
+            from_parent[station as usize] = f64::from_bits(delivery);
+            order.push(station);
+            for &next in graph.neighbours(station).iter().filter(|&&next| parents[next as usize].is_none()) {
+                let arc = graph.quality(station, next);
+                arcs.extend(arc.map(|quality| (quality.delivery.to_bits(), Reverse(depth + 1), next, station)));
+            }
+        }
+        let has_one_delivery = |&station: &u32| {
+            graph.incoming(station).filter_map(|(_, arc)| arc).all(|arc| arc.delivery == from_parent[station as usize])
+        };
+        let is_even = order[1..].iter().all(has_one_delivery);
+        let parents = parents.into_iter().map(|parent| parent.unwrap_or(source)).collect();
+        (Self { graph, channel, parents, from_parent, is_even }, order)
+    }
+
+    /// Between two neighbours.
+    pub fn arc(&self, from: u32, to: u32) -> Option<Quality> {
+        let strength = |arc: Quality| if self.channel.needs_strengths() { arc.strength } else { 0.0 };
+        self.graph.quality(from, to).map(|arc| Quality { strength: strength(arc), ..arc })
+    }
+
+    pub fn loss(&self, arc: Quality) -> f64 {
+        1.0 - self.channel.intact(arc.delivery)
+    }
+
+    /// Whether a neighbour's arc is as good as the parent's, so that the station's ceiling holds for it too.
+    pub fn is_strong(&self, from: u32, to: u32) -> bool {
+        self.arc(from, to).is_some_and(|arc| arc.delivery >= self.from_parent[to as usize])
+    }
+
+    /// For each window, a bound on the chance that a station hears nothing, if a strong neighbour and any others of
+    /// these `senders` are due.
+    ///
+    /// Under every rule it hears the first single if that is intact, and each sender is as likely to make it.
+    pub fn worst_silences(&self, station: u32, senders: impl Iterator<Item = u32>, silences: &[Silence]) -> Vec<f64> {
+        let parent = self.parents[station as usize];
+        let loss = |sender: u32| self.arc(sender, station).map(|arc| self.loss(arc));
+        let mut losses: Vec<f64> = senders.filter(|&sender| sender != parent).filter_map(loss).collect();
+        losses.sort_unstable_by(|a, b| b.total_cmp(a));
+        losses.insert(0, loss(parent).unwrap_or(1.0));
+        let worst = |silence: &Silence| {
+            let mut sum = 0.0;
+            let with_one_more = |(due, loss): (usize, &f64)| {
+                sum += loss;
+                silence.of(due).map_or(1.0, |no_single| no_single + (1.0 - no_single) * sum / due as f64)
+            };
+            rounded_up((1..).zip(&losses).map(with_one_more).fold(0.0, f64::max))
+        };
+        silences.iter().map(worst).collect()
+    }
+
+    /// The chances that a listener hears something, and that it does not, in a round with transmissions on these arcs.
+    /// Each is a sum of positive terms.
+    pub fn chances(&self, arcs: &mut [Quality]) -> [f64; 2] {
+        arcs.sort_unstable_by(|a, b| b.strength.total_cmp(&a.strength));
+        let intact = |arc: &Quality| self.channel.intact(arc.delivery);
+        let blockers = |index: usize| {
+            let own = arcs[index].strength;
+            arcs[index + 1..].iter().take_while(move |other| self.channel.blocks(own, other.strength))
+        };
+        if !self.channel.drops_the_lost() {
+            let picked = arcs.first().filter(|_| blockers(0).next().is_none());
+            return picked.map_or([0.0, 1.0], |arc| [intact(arc), 1.0 - intact(arc)]);
+        }
+        let mut heard = 0.0;
+        let mut blocked = 0.0;
+        let mut all_lost = 1.0;
+        for (index, arc) in arcs.iter().enumerate() {
+            // It is the strongest that is intact.
+            let mut unblocked = all_lost * intact(arc);
+            for other in blockers(index) {
+                blocked += unblocked * intact(other);
+                unblocked *= 1.0 - intact(other);
+            }
+            heard += unblocked;
+            all_lost *= 1.0 - intact(arc);
+        }
+        [heard, blocked + all_lost]
+    }
+}
+
+/// To twelve binary digits and past any rounding, so that many stations share a ceiling.
+fn rounded_up(chance: f64) -> f64 {
+    const DROPPED: u64 = (1 << 40) - 1;
+    if chance == 0.0 { 0.0 } else { f64::from_bits((chance.to_bits() + 1024 + DROPPED) & !DROPPED).min(1.0) }
+}

@@ -1,0 +1,108 @@
+//! Holds a listener silent, and lets the others listen, on a lossy channel.
+//!
+//! A listener hears nothing either because its senders make no single, or because every single is lost. Holding draws
+//! one of the two cases in proportion to a bound on its chance, and does not draw the listener's own losses: their
+//! chance goes into the weight. So the weight is at most the sum of the two bounds, which the ceiling covers.
+
+use super::player::{Player, Progress};
+use crate::network::Quality;
+use crate::rare::lossy::Lossy;
+use crate::rare::silence::TINY;
+use crate::rare::state::State;
+
+/// Bounds on the two ways to hear nothing.
+#[derive(Clone, Copy)]
+struct Cases {
+    no_single: f64,
+    /// Of any of the listener's arcs.
+    worst_loss: f64,
+}
+
+impl Cases {
+    fn sum(self) -> f64 {
+        self.no_single + (1.0 - self.no_single) * self.worst_loss
+    }
+}
+
+impl Player<'_> {
+    /// Makes `group` the senders that are due and have an arc to a listener, and `arcs` those. `None` for a crowd.
+    fn gather_arcs(&mut self, lossy: &Lossy, state: &State, listener: usize, window: usize) -> Option<Cases> {
+        self.gather_due(listener);
+        self.arcs.clear();
+        self.group.retain(|&sender| {
+            let arc = lossy.arc(state.senders[sender as usize].station, state.listeners[listener]);
+            self.arcs.extend(arc);
+            arc.is_some()
+        });
+        self.border.work += 30 + 25 * self.group.len() as u64;
+        let no_single = self.model.silences[window].of(self.group.len())?;
+        let worst_loss = self.arcs.iter().map(|&arc| lossy.loss(arc)).fold(0.0, f64::max);
+        Some(Cases { no_single: if no_single > TINY { no_single } else { 0.0 }, worst_loss })
+    }
+
+    /// Draws for a listener's senders. Returns false if it is sure to hear.
+    pub(super) fn hold_with_losses(&mut self, lossy: &Lossy, state: &State, listener: usize, window: usize) -> bool {
+        let Some(cases) = self.gather_arcs(lossy, state, listener, window) else { return true };
+        if cases.sum() == 0.0 {
+            return false;
+        }
+        let listed = &self.model.schedule.windows[window];
+        if self.dice.chance(cases.no_single / cases.sum()) {
+            self.draws.draw_no_single(listed, &self.model.silences[window], &mut self.group, &mut self.dice);
+        } else {
+            // The rarer a single is, the more tries this takes, and the more seldom it is asked for.
+            while self.draws.first_single(&self.group).is_none() {
+                for &sender in &self.group {
+                    self.draws.undo(sender);
+                    self.draws.draw(listed, sender, &mut self.dice);
+                }
+                self.border.work += self.draws.cost * self.group.len() as u64;
+            }
+        }
+        self.group.iter().for_each(|&sender| self.progress[sender as usize] = Progress::Drawn);
+        self.border.work += 60 + 2 * self.draws.cost * self.group.len() as u64;
+        true
+    }
+
+    /// Returns the last round of the window in which somebody was informed. Each listener that hears nothing has its
+    /// weight multiplied by what holding it would have reported.
+    pub(super) fn listen_with_losses(
+        &mut self,
+        lossy: &Lossy,
+        state: &State,
+        held: Option<usize>,
+        window: usize,
+    ) -> Option<u64> {
+        let mut last = None;
+        let mut sent: Vec<(u64, Quality)> = Vec::new();
+        for listener in 0..self.heard.len() {
+            if self.heard[listener] {
+                continue;
+            }
+            let cases = self.gather_arcs(lossy, state, listener, window);
+            sent.clear();
+            for (&sender, &arc) in self.group.iter().zip(&self.arcs) {
+                self.draws.for_each_round(sender, |round| sent.push((round, arc)));
+            }
+            sent.sort_by_key(|&(round, _)| round);
+            self.border.work += 25 * sent.len() as u64;
+            let mut all_missed = 1.0;
+            let mut has_single = false;
+            for together in sent.chunk_by(|a, b| a.0 == b.0) {
+                self.arcs.clear();
+                self.arcs.extend(together.iter().map(|&(_, arc)| arc));
+                let [hears, misses] = lossy.chances(&mut self.arcs);
+                if held != Some(listener) && self.dice.chance(hears) {
+                    self.heard[listener] = true;
+                    last = last.max(Some(together[0].0));
+                    break;
+                }
+                all_missed *= misses;
+                has_single |= together.len() == 1;
+            }
+            let bound = |cases: Cases| if has_single { cases.worst_loss.max(TINY) } else { 1.0 };
+            self.weights[listener] *= all_missed * cases.map_or(1.0, |cases| cases.sum() / bound(cases));
+        }
+        last
+    }
+}
