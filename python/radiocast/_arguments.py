@@ -6,11 +6,13 @@ import os
 import sys
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Literal, SupportsIndex, TypeAlias, TypedDict
+from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
 Count: TypeAlias = float | str | SupportsIndex
 Settings: TypeAlias = list[tuple[str, str]]
+# One station, or several. A tuple is one, since a node may be a tuple.
+Stations: TypeAlias = Hashable | list[Any] | set[Any]
 
 
 class Note(UserWarning):
@@ -22,9 +24,17 @@ class Note(UserWarning):
 class Reading(TypedDict, total=False):
     """How a network is read."""
 
-    source: Hashable
+    source: Stations
+    without: Stations
     component: Literal["largest", "source"] | None
     range: float | None
+    directed: bool | None
+    delivery: str | int | None
+    strength: str | int | None
+    min_delivery: float | None
+    fading: float | None
+    exponent: float | None
+    interference: float | None
     format: str | None
     columns: Sequence[str | int] | None
     header: bool | None
@@ -69,7 +79,19 @@ def fixed(seed: Count | None) -> Count:
     return seed
 
 
+def each_station(stations: object) -> list[object]:
+    if isinstance(stations, Iterable) and not isinstance(stations, Hashable):
+        return sorted(stations, key=str)
+    return [stations]
+
+
 def _texts(name: str, value: object) -> list[str]:
+    if name in ("source", "without"):
+        if name == "source" and not each_station(value):
+            raise ValueError("source is empty, and some station must start with the message")
+        return [str(station) for station in each_station(value)]
+    if name == "channel" and isinstance(value, list):
+        return [str(spec) for spec in value]
     if name == "tails" and isinstance(value, Iterable):
         return value.split() if isinstance(value, str) else [str(time) for time in value]
     if name == "columns" and isinstance(value, Iterable) and not isinstance(value, str):
@@ -77,7 +99,7 @@ def _texts(name: str, value: object) -> list[str]:
     if name == "vary" and isinstance(value, Mapping):
         lists = {key: some if isinstance(some, Iterable) else [some] for key, some in value.items()}
         return [f"{key}={','.join(str(float(number)) for number in some)}" for key, some in lists.items()]
-    if name in ("energy", "header"):
+    if name in ("energy", "header", "directed"):
         return [str(value).lower()]
     return [str(value)]
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
 from . import _native
 from ._labels import labels_of
 
-_WEIGHTS = ["ignored the weights of the links"]
+_WEIGHTS = ["ignored the weights of the links; delivery= or strength= would read them"]
+MEASURES = ("delivery", "strength")
 
 
 class Links(NamedTuple):
@@ -24,16 +25,21 @@ class Links(NamedTuple):
     directed: bool = False
     matrix: bool = False
     notes: Sequence[str] = ()
+    # If they are asked for, each link's delivery and strength as little-endian doubles; NaN where it has none.
+    values: bytes | None = None
 
 
-def links_of(data: Any) -> Links:
+def links_of(data: Any, reading: Mapping[str, object]) -> Links:
+    wanted = [reading.get(measure) for measure in MEASURES]
     networkx, sparse, numpy = map(sys.modules.get, ("networkx", "scipy.sparse", "numpy"))
     if networkx and isinstance(data, networkx.Graph):
-        return _of_graph(data)
+        if reading.get("directed") is True and not data.is_directed():
+            raise ValueError("directed=True needs a graph whose links have a direction, such as a DiGraph")
+        return _of_graph(data, wanted)
     if sparse and sparse.issparse(data):
-        return _of_matrix(data)
+        return _of_matrix(data, wanted)
     if numpy and isinstance(data, numpy.ndarray):
-        return _of_array(data)
+        return _of_array(data) if wanted == [None, None] else _of_measured_array(data, wanted)
     advice = "; for a table of links, pass its two columns' to_numpy()" if hasattr(data, "to_numpy") else ""
     advice = "; for a list of links, pass numpy.array(links)" if isinstance(data, (list, tuple)) else advice
     raise TypeError(
@@ -42,20 +48,45 @@ def links_of(data: Any) -> Links:
     )
 
 
-def _of_graph(graph: Any) -> Links:
+def _packed(columns: Sequence[Any], wanted: Sequence[object]) -> bytes | None:
+    """`columns` has the deliveries and the strengths, with None for what is not wanted."""
+    import numpy
+
+    if all(column is None for column in columns):
+        return None
+    values = numpy.full((max(len(column) for column in columns if column is not None), 2), numpy.nan, dtype="<f8")
+    for side, column in enumerate(columns):
+        if column is None:
+            continue
+        try:
+            values[:, side] = column
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{MEASURES[side]}={wanted[side]!r} must name numbers: {error}") from None
+        if side == 0 and str(wanted[side]).endswith("%"):
+            values[:, side] /= 100
+    return values.tobytes()
+
+
+def _bare(name: object) -> object:
+    return name.removesuffix("%") if isinstance(name, str) else name
+
+
+def _of_graph(graph: Any, wanted: Sequence[object]) -> Links:
     import numpy
 
     nodes = list(graph)
     index = {node: number for number, node in enumerate(nodes)}
     ends = numpy.fromiter((index[end] for link in graph.edges() for end in link), dtype="<u4")
-    weighted = any(weight is not None for _, _, weight in graph.edges(data="weight"))
-    name, (labels, notes) = str(graph.name or "graph"), labels_of(nodes)
-    return Links(
-        name, len(nodes), nodes, labels, ends.tobytes(), graph.is_directed(), notes=_WEIGHTS * weighted + notes
-    )
+    columns = [None if key is None else [value for *_, value in graph.edges(data=_bare(key))] for key in wanted]
+    values = _packed(columns, wanted)
+    weighted = values is None and any(weight is not None for _, _, weight in graph.edges(data="weight"))
+    labels, notes = labels_of(nodes)
+    notes = _WEIGHTS * weighted + notes
+    name = str(graph.name or "graph")
+    return Links(name, len(nodes), nodes, labels, ends.tobytes(), graph.is_directed(), notes=notes, values=values)
 
 
-def _of_matrix(matrix: Any) -> Links:
+def _of_matrix(matrix: Any, wanted: Sequence[object]) -> Links:
     import numpy
 
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -67,8 +98,21 @@ def _of_matrix(matrix: Any) -> Links:
         raise ValueError(f"the entry ({entries.row[at]}, {entries.col[at]}) of the matrix is not a number")
     linked = entries.data != 0
     ends = numpy.stack([entries.row[linked], entries.col[linked]], axis=1).astype("<u4").tobytes()
-    weighted = bool((entries.data[linked] != 1).any())
-    return Links("matrix", matrix.shape[0], None, None, ends, directed=True, matrix=True, notes=_WEIGHTS * weighted)
+    if None not in wanted:
+        raise ValueError("a matrix holds one value for a link, so it gives a delivery or a strength, and not both")
+    values = _packed([None if key is None else entries.data[linked] for key in wanted], wanted)
+    notes = _WEIGHTS * (values is None and bool((entries.data[linked] != 1).any()))
+    return Links("matrix", matrix.shape[0], None, None, ends, directed=True, matrix=True, notes=notes, values=values)
+
+
+def _of_measured_array(array: Any, wanted: Sequence[object]) -> Links:
+    """As in a table, the links are then one-way, and columns count from 1."""
+    numbers = [str(number) for number in range(3, array.shape[-1] + 1)] if array.ndim == 2 else []
+    for measure, key in zip(MEASURES, wanted, strict=True):
+        if key is not None and str(_bare(key)) not in numbers:
+            raise ValueError(f"{measure}={key!r} is no column after the two ends, counting from 1, of {array.shape}")
+    columns = [None if key is None else array[:, int(str(_bare(key))) - 1] for key in wanted]
+    return _of_array(array[:, :2])._replace(directed=True, values=_packed(columns, wanted))
 
 
 def _of_array(array: Any) -> Links:

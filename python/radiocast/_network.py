@@ -7,10 +7,10 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from . import _native
-from ._arguments import Path, Reading, check_keywords, path_text, pick, settings
+from ._arguments import Path, Reading, check_keywords, each_station, path_text, pick, settings
 from ._interrupts import abandonable
 from ._labels import label_of
-from ._links import links_of
+from ._links import MEASURES, links_of
 from ._stored import Stored
 
 if TYPE_CHECKING:
@@ -46,12 +46,14 @@ class Network(Stored):
     Args:
         data: A spec, a path, a networkx graph, a SciPy sparse matrix, or a NumPy array with a row for each link.
         name: What results call it, in place of its spec, its path or the graph's own name.
-        **options: `source`, `component`, and for a file `range`, `format`, `columns`, `header`, `decimal`, `encoding`.
+        **options: The flags of `radiocast network`. `source` and `without` take a station, or a list or set of them.
+            `delivery` and `strength` name a column or an attribute of the links. For a matrix, True takes its values.
     """
 
     def __init__(self, data: NetworkLike, *, name: str | None = None, **options: Unpack[Reading]) -> None:
         check_keywords("Network", options, Reading)
         reading = pick(options, Reading)
+        reading = {name: value for name, value in reading.items() if name not in MEASURES or value is not False}
         # The caller's node for each label. A matrix's are numbers, and those of a file or a spec are the labels.
         self._nodes: dict[str, Hashable] = {}
         self._is_numbered = False
@@ -62,10 +64,12 @@ class Network(Stored):
             self._built: _native.Network = abandonable(lambda: _native.Network.load(path, settings(**reading)))
             self._built = self._built if name is None else self._built.with_name(name)
             return
-        links = links_of(data)
+        links = links_of(data, reading)
         self._nodes = dict(zip(links.labels or (), links.nodes or (), strict=True))
         self._is_numbered = links.nodes is None
-        given = settings(**{**reading, "source": self._label(reading.get("source"))})
+        for keyword in reading.keys() & {"source", "without"}:
+            reading[keyword] = [self._label(station) for station in each_station(reading[keyword])]
+        given = settings(**reading)
         self._built = abandonable(lambda: _native.Network.build(links.name if name is None else name, links, given))
 
     @property
@@ -85,9 +89,25 @@ class Network(Stored):
 
     @property
     def source(self) -> Hashable:
-        """The station that starts with the message."""
-        label = self._built.source
-        return self._named([label]).get(label, label)
+        """The station that starts with the message; of several, the first."""
+        return self.sources[0]
+
+    @property
+    def sources(self) -> list[Hashable]:
+        """All that do."""
+        labels = self._built.sources
+        nodes = self._named(labels)
+        return [nodes.get(label, label) for label in labels]
+
+    @property
+    def directed(self) -> bool:
+        """Whether its links were taken as one-way. `links` then counts each direction."""
+        return self._built.directed
+
+    @property
+    def mean_delivery(self) -> float | None:
+        """The mean over its links of the chance that a transmission arrives. None if none loses anything."""
+        return self._built.mean_delivery
 
     def _label(self, station: object) -> str | None:
         """Of a node, or of what may be a label already."""

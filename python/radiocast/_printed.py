@@ -58,8 +58,13 @@ class Trace(Printed):
 
     @property
     def never_reached(self) -> list[Hashable]:
-        """The stations that were not informed."""
+        """The live stations that were not informed."""
         return [self._node(label) for label in self._object["never_reached"]]
+
+    @property
+    def dead(self) -> list[Hashable]:
+        """The stations that were dead in this trial."""
+        return [self._node(label) for label in self._object.get("dead", ())]
 
     @property
     def rounds(self) -> list[dict[str, Any]]:

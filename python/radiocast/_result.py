@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
 
-Figure: TypeAlias = Literal["time", "termination", "energy"]
+Figure: TypeAlias = Literal["time", "termination", "energy", "missed"]
 Guarantee: TypeAlias = Literal["exact", "certain", "confidence", "none"]
 PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff"]
 
@@ -74,6 +74,11 @@ class Result(Measured):
         return str(self._object["network"]["name"])
 
     @property
+    def channel(self) -> str:
+        """The channel's spec."""
+        return str(self._object["channel"]["spec"])
+
+    @property
     def protocol(self) -> str:
         """The protocol's spec."""
         return str(self._object["protocol"]["spec"])
@@ -91,7 +96,7 @@ class Result(Measured):
 
     @property
     def failures(self) -> int:
-        """The trials in which some station was never informed."""
+        """The trials in which some live station was never informed."""
         return int(self._object["failures"])
 
     @property
@@ -146,6 +151,22 @@ class Result(Measured):
     def energy(self) -> Histogram | None:
         """Of all trials: the most transmissions by one station. None after `energy=False`."""
         return Histogram(self, "energy") if self._object["energy"] else None
+
+    @property
+    def missed(self) -> Histogram | None:
+        """Of all trials: the live stations that were never informed. None if failed trials were stored without it."""
+        return Histogram(self, "missed") if self._object["missed"] else None
+
+    @property
+    def share_reached(self) -> float | None:
+        """The share of all stations that were not missed, averaged over the trials."""
+        share: float | None = (self._object["missed"] or {}).get("share_reached")
+        return share
+
+    def short_of(self, share: float) -> Interval | None:
+        """The chance that a trial reaches less than this share of the stations. None where `missed` is."""
+        found = self._tasks.short_of(share)
+        return None if found is None else Interval(*found)
 
     def tail(self, time: Count) -> Interval:
         """P(time > `time`), counting a failed trial as endless."""

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def _task(data: object, protocol: Path, options: Mapping[str, object]) -> tuple[Network, _native.Task]:
+def _task(data: object, channel: str, protocol: Path, options: Mapping[str, object]) -> tuple[Network, _native.Task]:
     spec, network = path_text("a protocol", protocol), built(data, options)
-    task = abandonable(lambda: _native.Task(network._built, spec))
+    task = abandonable(lambda: _native.Task(network._built, str(channel), spec))
     tell(task.notes)
     return network, task
 
@@ -29,11 +29,13 @@ def run(
     network: NetworkLike,
     protocol: Path,
     *,
+    channel: str = "collision",
     trials: Count = 100_000,
     seed: Count = 0,
     energy: bool = True,
     confidence: float = 0.95,
     tails: Iterable[Count] = (),
+    coverage: float | str | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Measures failures, time and energy of one protocol on one network.
@@ -44,16 +46,18 @@ def run(
     Args:
         network: A spec, a path, a networkx graph, a SciPy sparse matrix, a NumPy array of links, or a `Network`.
         protocol: A spec such as `"bb:phi=2"`, or a protocol file.
+        channel: A spec such as `"collision:loss=0.1"`, `"capture:margin=3"` or `"clear"`.
         trials: A longer run begins with the trials of a shorter one.
         energy: Leaving energy out is faster, and changes no other figure.
         confidence: The level of the intervals.
         tails: Times T for which the text and `to_dict` also give P(time > T).
+        coverage: A share of the stations, for which they also give the chance of reaching less.
         **options: Those of `Network`, and `threads`, `engine`, `simd` and `memory`.
     """
     check_keywords("run", options, Options)
     given = settings(trials=trials, seed=fixed(seed), energy=energy, confidence=confidence, tails=tails)
-    given += settings(**pick(options, Speed))
-    _, task = _task(network, protocol, options)
+    given += settings(coverage=coverage, **pick(options, Speed))
+    _, task = _task(network, channel, protocol, options)
     return stoppable(lambda control: Result(task.run(given, control)))
 
 
@@ -61,12 +65,13 @@ def trace(
     network: NetworkLike,
     protocol: Path,
     *,
+    channel: str = "collision",
     trial: Count = 0,
     seed: Count = 0,
     station: Hashable = None,
     **options: Unpack[Reading],
 ) -> Trace:
-    """Replays one trial of a run: who transmitted, who was informed by whom, and where they collided.
+    """Replays one trial of a run: who transmitted, who was informed by whom, and why others heard nothing.
 
     >>> trace("path:n=3", "decay:k=4").time
     5
@@ -77,7 +82,7 @@ def trace(
         **options: Those of `Network`.
     """
     check_keywords("trace", options, Reading)
-    stations, task = _task(network, protocol, options)
+    stations, task = _task(network, channel, protocol, options)
     given = settings(trial=trial, seed=fixed(seed), station=stations._label(station))
     data, text = abandonable(lambda: task.trace(given))
     return Trace(data, text, stations._named(_labels_in(data)))
@@ -86,16 +91,18 @@ def trace(
 def _labels_in(trace: str) -> Iterator[str]:
     """Lazily: a file or a spec has no nodes to look up, and its trace is then not parsed here."""
     found = json.loads(trace)
-    yield from found["never_reached"]
+    yield from found["never_reached"] + found["dead"]
     for busy in found["rounds"]:
         yield from busy["senders"]
-        yield from (event["station"] for event in busy["informed"] + busy["collisions"])
+        events = busy["informed"] + busy["collisions"] + busy["losses"] + busy["captures"]
+        yield from (event["station"] for event in events)
 
 
 def rare(
     network: NetworkLike,
     protocol: Path,
     *,
+    channel: str = "collision",
     method: Literal["auto", "exact", "splitting"] = "auto",
     effort: float | None = None,
     seconds: float | None = None,
@@ -120,7 +127,7 @@ def rare(
     check_keywords("rare", options, Options)
     given = settings(effort=effort, seconds=seconds, tail=tail, seed=fixed(seed), confidence=confidence)
     given += settings(method=method, **pick(options, Speed))
-    stations, task = _task(network, protocol, options)
+    stations, task = _task(network, channel, protocol, options)
 
     def estimate(control: _native.Control) -> RareEstimate:
         data, text = task.rare(given, control)
@@ -156,6 +163,7 @@ def tune(
     network: NetworkLike,
     protocol: Path,
     *,
+    channel: str = "collision",
     failure_rate: float | str = "1/n",
     quantile: float = 0.99,
     max_energy: Count | None = None,
@@ -187,7 +195,7 @@ def tune(
     tell(stations.notes)
 
     def search(control: _native.Control) -> Front:
-        (data, text), svg, tasks = _native.tune(stations, spec, given, control)
+        (data, text), svg, tasks = _native.tune(stations, str(channel), spec, given, control)
         return Front(data, text, svg, Summary(tasks))
 
     return stoppable(search)

@@ -34,6 +34,7 @@ def sweep(
     networks: NetworkLike | Iterable[NetworkLike] | Mapping[Any, NetworkLike],
     protocols: Path | Iterable[Path] = (),
     *,
+    channel: str | Iterable[str] = (),
     out: Path | None = None,
     trials: Count | None = None,
     failures: Count | None = None,
@@ -44,18 +45,20 @@ def sweep(
     energy: bool | None = None,
     rare: float | None = None,
     tails: Iterable[Count] = (),
+    coverage: float | str | None = None,
     shard: tuple[int, int] = (1, 1),
     client: Client | None = None,
     **options: Unpack[Options],
 ) -> Summary:
-    """Runs every protocol on every network, and returns the summary of everything in `out`, sorted by name.
+    """Runs every protocol on every network and channel, and returns the summary of everything in `out`, sorted by name.
 
     >>> sweep(["grid:n=16", "grid:n=64"], ["gd", "decay"], trials=1e3).to_pandas()["stations"].tolist()
     [16, 16, 64, 64]
 
     Args:
         networks: A network, a list of them, a dict of them by name, or a plan whose path ends in `.toml`.
-            Beside a plan, `protocols` adds to its own, and the other arguments replace its settings.
+            Beside a plan, `protocols` and `channel` add to its own, and the other arguments replace its settings.
+        channel: A spec, or a list of them. By default the paper's.
         out: The result file. Trials that it has are not run again. Without one, nothing is stored.
         trials: A task stops after so many: by default 100,000, or 100,000,000 beside one of the next three.
         failures: ...or with so many failures,
@@ -73,6 +76,7 @@ def sweep(
     if not isinstance(shard, (tuple, list)) or len(shard) != 2:
         raise TypeError(f"shard must be a pair such as (2, 8), not {shard!r}")
     given += settings(seed=seed, energy=energy, rare=rare, tails=tails, shard=shard[0], shards=shard[1])
+    given += settings(channel=_each(channel), coverage=coverage)
     specs = [path_text("a protocol", protocol) for protocol in _each(protocols)]
     file = None if out is None else path_text("out", out)
     plan = _plan(networks, options)
@@ -100,6 +104,7 @@ def load(
     confidence: float = 0.95,
     threshold: float | str | None = None,
     tails: Iterable[Count] = (),
+    coverage: float | str | None = None,
 ) -> Summary:
     """Reads result files, as `radiocast summary` does. A trial that is in several counts once.
 
@@ -108,11 +113,12 @@ def load(
         confidence: The level of the intervals.
         threshold: What the verdicts are against, in place of 1/n or the stopping rule's.
         tails: Times T for which the table and the DataFrame also give P(time > T).
+        coverage: A share of the stations, for which they also give the chance of reaching less.
     """
     paths = [path_text("a result file", path) for some in files for path in _each(some)]
     if not paths:
         raise ValueError("load() needs at least one result file")
-    given = settings(confidence=confidence, threshold=threshold, tails=tails)
+    given = settings(confidence=confidence, threshold=threshold, tails=tails, coverage=coverage)
     tasks, notes = abandonable(lambda: _native.Tasks.load(paths, given))
     tell(notes + tasks.missing())
     return Summary(tasks)
