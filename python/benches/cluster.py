@@ -65,14 +65,14 @@ def costs(client: Client, scheduler: Any, folder: str) -> None:
         ("chain:n=1024", "bb:phi=2", 3e7),
         ("grid:n=1e6", "gd", 1.6e4),
     ]:
-        dispatch = _native.Dispatch(_native.Sweep(None, [(network, {})], [protocol], {"trials": "1e9"}), None)
+        dispatch = _native.Dispatch(_native.Sweep(None, [(network, [])], [protocol], [("trials", "1e9")]), None)
         [(ticket, _, packed, order)] = dispatch.next(2)
-        workshop = _native.Workshop(packed or b"")
+        worker = _native.Worker(packed or b"")
         # The first order is one block, the second makes up the usual length, and the third has it.
-        dispatch.enter(ticket, workshop.carry_out(order, {}))
+        dispatch.enter(ticket, worker.carry_out(order, []))
         dispatch.next(2)
         [(_, _, _, order)] = dispatch.next(2)
-        sizes = [len(packed or b""), len(order), len(workshop.carry_out(order, {}))]
+        sizes = [len(packed or b""), len(order), len(worker.carry_out(order, []))]
 
         tasks, clock, begun = scheduler.n_tasks, time.perf_counter(), time.process_time()
         radiocast.sweep(network, protocol, trials=trials, client=client, out=f"{folder}/{tasks}.jsonl")
