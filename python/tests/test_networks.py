@@ -121,8 +121,12 @@ def test_what_is_dropped_is_noted_at_the_callers_line():
     graph = networkx.MultiDiGraph([(0, 1), (0, 1), (1, 1), (1, 2, {"weight": 3})])
     with pytest.warns(radiocast.Note) as notes:
         found = run(graph)
-    expected = ["ignored the weights of the links", "dropped 1 self-loop", "merged 1 repeated link"]
-    assert [str(note.message) for note in notes] == [*expected, "made 2 one-way arcs two-way"]
+    assert [str(note.message) for note in notes] == [
+        "ignored the weights of the links; delivery= or strength= would read them",
+        "dropped 1 self-loop",
+        "merged 1 repeated link",
+        "made 2 one-way arcs two-way (--directed keeps their direction)",
+    ]
     assert {note.filename for note in notes} == {__file__}
     assert counts(found) == counts(run("path:n=3"))
 

@@ -97,7 +97,7 @@ def test_a_later_or_damaged_pickle_is_refused():
     restore, (version, kind, (saved, view)) = radiocast.run("path:n=3", "gd", trials=100).__reduce__()
     with pytest.raises(ValueError, match=r"version 2.*upgrade radiocast"):
         restore(version + 1, kind, (saved, view))
-    for old, new, message in [('"version":1', '"version":2', "upgrade"), ('"failures":0', '"failures":7', "damaged")]:
+    for old, new, message in [('"version":2', '"version":3', "upgrade"), ('"failures":0', '"failures":7', "damaged")]:
         with pytest.raises(ValueError, match=message):
             restore(version, kind, ([saved[0].replace(old, new)], view))
     restore, (version, kind, (packed, *rest)) = radiocast.Network("path:n=3").__reduce__()
