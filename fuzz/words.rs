@@ -1,12 +1,12 @@
-//! What people type: protocol files with their formulas, plans, and specs.
+//! What people type: protocol files with their formulas, plans, specs, and tables of settings.
 #![no_main]
 
-use radiocast::{Plan, Protocol, ProtocolReport, Threshold, parse_count};
+use radiocast::{Network, Plan, Protocol, ProtocolReport, Task, Threshold, parse_count};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     _ = parse_count(text);
     _ = text.parse::<Threshold>();
-    let names_no_file = !text.to_lowercase().contains("toml");
+    let names_no_file = !["toml", "settings"].iter().any(|word| text.to_lowercase().contains(word));
     let by_spec = names_no_file.then(|| text.parse::<Protocol>());
     for protocol in by_spec.into_iter().chain([Protocol::from_toml("fuzzed", text)]).flatten() {
         _ = ProtocolReport::new(&protocol, 1000).map(|report| report.to_string());
@@ -14,5 +14,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let path = std::env::temp_dir().join(format!("radiocast-fuzz-{}", std::process::id()));
     std::fs::write(&path, text).unwrap();
     _ = Plan::load(&path);
+    if let Ok(protocol) = format!("trickle:settings={}", path.display()).parse() {
+        _ = Task::new(Network::load("grid:n=9").unwrap(), &protocol);
+    }
     std::fs::remove_file(path).unwrap();
 });

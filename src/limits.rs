@@ -16,6 +16,12 @@ pub const REPEATS: u64 = 1_000_000;
 pub const WINDOWS: u64 = 10_000;
 /// Windows that a protocol lists one by one.
 pub const LISTED_WINDOWS: u64 = 64;
+/// The same with each `count` written out.
+pub const COUNTED_WINDOWS: u64 = 1000;
+/// Windows and probabilities, over all the stations, hops, ages and phases for which a protocol has its own.
+pub const CASES: u64 = 5_000_000;
+/// Different rows in a table of stations' settings.
+pub const SETTINGS: u64 = 100_000;
 /// Phases in an epoch.
 pub const EPOCH: u64 = 1000;
 /// Rounds in an `aloha` window, each of which has a probability and a draw of its own.

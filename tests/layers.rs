@@ -49,7 +49,7 @@ fn a_folder_uses_only_what_its_row_allows() {
 fn no_engine_reaches_into_another() {
     let folder = root().join("src/engine");
     assert!(std::fs::read_dir(&folder).unwrap().count() <= 10);
-    for engine in ["window", "event", "reference"] {
+    for engine in ["window", "round", "event", "reference"] {
         for (path, code) in sources(&folder).into_iter().filter(|(path, _)| !path.starts_with(folder.join(engine))) {
             assert!(!code.contains(&format!("{engine}::")), "{} uses {engine}", path.display());
         }

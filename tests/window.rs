@@ -89,7 +89,7 @@ fn shots_on_a_diamond_have_their_closed_form() {
     let report = report(&measured);
     assert_eq!(
         (&report["execution"]["engine"], &report["energy"]["max"], &report["termination"]["max"]),
-        (&"jump".into(), &2.into(), &11.into())
+        (&"round".into(), &2.into(), &11.into())
     );
     assert!(stdout(Path::new("."), "trace --network chain:d=1 --protocol shots:w=2/3").contains("0 informs 1, 2"));
     assert_refused(Path::new("."), "run --network chain:d=1 --protocol shots:w=2/0", "at least 1 round");

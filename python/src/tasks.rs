@@ -74,6 +74,7 @@ impl Tasks {
             Figure::Time => Some(first.time()),
             Figure::Termination => Some(first.termination()),
             Figure::Missed => first.missed(),
+            Figure::Listening => first.listening(),
             _ => first.energy(),
         })
     }

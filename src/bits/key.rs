@@ -1,7 +1,5 @@
 //! The seed of a random stream, from which further seeds are derived step by step.
 
-use super::bits_below;
-
 /// The step and the two rounds of mixing of SplitMix64.
 pub const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 pub const MIX: [(u32, u64); 2] = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb)];
@@ -19,13 +17,5 @@ impl Key {
             z = (z ^ (z >> shift)).wrapping_mul(factor);
         }
         Self(z ^ (z >> LAST_SHIFT))
-    }
-
-    /// What one trial of a block draws from this stream, uniform below `count`.
-    pub fn below(self, count: u32, trial: usize) -> u64 {
-        let bits = bits_below(count.into()) as u64;
-        let coin = |number: u64| self.child(8 * number + trial as u64 / 64).0 >> (trial % 64) & 1;
-        let attempt = |number: u64| (0..bits).map(|bit| coin(number * bits + bit) << bit).sum::<u64>();
-        (0..).map(attempt).find(|&value| value < count.into()).unwrap_or(0)
     }
 }

@@ -6,12 +6,14 @@ mod kernel;
 
 pub mod coins;
 mod key;
+mod lane;
 pub mod planes;
 mod word;
 
 pub use coins::Coins;
 pub use kernel::Kernel;
 pub use key::Key;
+pub use lane::LaneCoins;
 pub use word::*;
 
 /// The bits that it takes to write the numbers below `count`.

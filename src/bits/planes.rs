@@ -75,6 +75,87 @@ pub fn add<W: Word, const BITS: usize>(sum: &mut [W], addend: &[W; BITS]) {
     }
 }
 
+/// Adds `value` in `trials`. What does not fit is dropped.
+#[inline(always)]
+pub fn add_constant<W: Word>(planes: &mut [W], trials: W, value: u64) {
+    let mut carry = W::NONE;
+    for (index, plane) in planes.iter_mut().enumerate() {
+        let bit = trials & W::bit_of(value, index);
+        let half = *plane ^ bit;
+        *plane = half ^ carry;
+        carry = half.select(carry, bit);
+    }
+}
+
+/// Writes the low bits of `numbers` plus `value` into `planes` in `trials`.
+#[inline(always)]
+pub fn assign_sum<W: Word>(planes: &mut [W], trials: W, numbers: &[W], value: u64) {
+    let mut carry = W::NONE;
+    for (index, (plane, &number)) in planes.iter_mut().zip(numbers).enumerate() {
+        let bit = W::bit_of(value, index);
+        let half = number ^ bit;
+        *plane = trials.select(half ^ carry, *plane);
+        carry = half.select(carry, bit);
+    }
+}
+
+#[inline(always)]
+pub fn increment<W: Word>(planes: &mut [W], trials: W) {
+    let mut carry = trials;
+    for plane in planes {
+        let next_carry = *plane & carry;
+        *plane ^= carry;
+        carry = next_carry;
+    }
+}
+
+/// Takes 1 off in `trials`, and returns those of them in which 0 is left.
+#[inline(always)]
+pub fn decrement<W: Word>(planes: &mut [W], trials: W) -> W {
+    let mut borrow = trials;
+    let mut zero = trials;
+    for plane in planes {
+        *plane ^= borrow;
+        borrow &= *plane;
+        zero &= !*plane;
+    }
+    zero
+}
+
+/// Takes `numbers`, which are no larger, off `planes` in `trials`.
+#[inline(always)]
+pub fn subtract<W: Word>(planes: &mut [W], numbers: &[W], trials: W) {
+    let mut borrow = W::NONE;
+    for (index, plane) in planes.iter_mut().enumerate() {
+        let bit = numbers.get(index).copied().unwrap_or(W::NONE) & trials;
+        let half = *plane ^ bit;
+        *plane = half ^ borrow;
+        borrow = half.select(bit, borrow);
+    }
+}
+
+/// The sum over all trials.
+#[inline(always)]
+pub fn total<W: Word>(planes: &[W]) -> u128 {
+    let mut total = 0;
+    for (bit, plane) in planes.iter().enumerate() {
+        total += u128::from(plane.count()) << bit;
+    }
+    total
+}
+
+/// The number in the first of `trials`, if there is any.
+#[inline(always)]
+pub fn number_of_first<W: Word>(planes: &[W], trials: W) -> Option<u64> {
+    let lanes = trials.to_lanes();
+    let lane = lanes.iter().position(|&lane| lane != 0)?;
+    let mut number = 0;
+    for (bit, plane) in planes.iter().enumerate() {
+        number |= (plane.to_lanes()[lane] >> lanes[lane].trailing_zeros() & 1) << bit;
+    }
+    Some(number)
+}
+
 /// A number for each trial. It knows a bound on them, and so touches only the planes that can be set.
 #[derive(Clone)]
 pub struct Numbers<W> {
@@ -103,6 +184,12 @@ impl<W: Word> Numbers<W> {
         &mut self.planes[..width]
     }
 
+    /// At least so many planes, and fewer than 64.
+    #[inline(always)]
+    pub fn planes(&mut self, count: usize) -> &mut [W] {
+        self.planes_up_to((1 << count) - 1)
+    }
+
     #[inline(always)]
     pub fn clear(&mut self) {
         self.planes_up_to(0).fill(W::NONE);
@@ -125,13 +212,14 @@ impl<W: Word> Numbers<W> {
     /// Adds `value` in `trials`.
     #[inline(always)]
     pub fn add_constant(&mut self, trials: W, value: u64) {
-        let mut carry = W::NONE;
-        for (index, plane) in self.planes_up_to(self.bound + value).iter_mut().enumerate() {
-            let bit = trials & W::bit_of(value, index);
-            let half = *plane ^ bit;
-            *plane = half ^ carry;
-            carry = half.select(carry, bit);
-        }
+        add_constant(self.planes_up_to(self.bound + value), trials, value);
+    }
+
+    /// Takes the larger of this number and `value` in `trials`.
+    #[inline(always)]
+    pub fn raise_to(&mut self, trials: W, value: u64) {
+        let planes = self.planes_up_to(value);
+        assign(planes, trials & !exceeds(planes, value), value);
     }
 
     /// Takes the larger of this number and `other` in `trials`.

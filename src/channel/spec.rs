@@ -50,7 +50,7 @@ impl Channel {
         let shortest = |number: f64| if number < 1e-4 { format!("{number:e}") } else { number.to_string() };
         let mut parameters: Vec<_> = given.map(|(name, number)| (name.to_owned(), shortest(number))).collect();
         parameters.extend(self.lost_is_silent.then(|| ("lost".to_owned(), LOST[1].to_owned())));
-        Spec { name: self.name().to_owned(), parameters }
+        Spec::new(self.name(), parameters)
     }
 }
 

@@ -20,12 +20,12 @@ pub struct Arguments {
 
 /// The words to offer for the arguments that are no settings. The library reads them, so `clap` does not know them.
 const WORDS: [(&str, &[&str]); 6] = [
-    ("protocol", &["gd", "bb", "decay", "green", "shots"]),
+    ("protocol", &["gd", "bb", "decay", "green", "shots", "flood", "trickle"]),
     ("channel", &crate::Channel::NAMES),
     ("law", &["bins", "decay", "green"]),
     ("kind", &["histogram", "tail", "failure", "time", "tradeoff"]),
-    ("figure", &["time", "termination", "energy", "missed"]),
-    ("colour", &["unreached", "phase", "energy"]),
+    ("figure", &crate::Figure::NAMES),
+    ("colour", &["unreached", "phase", "energy", "listening"]),
 ];
 
 pub fn main(arguments: &Arguments) -> Outcome {

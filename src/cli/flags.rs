@@ -6,14 +6,15 @@ use clap::Args;
 
 use super::output::{self, Outcome, OutputFile};
 use super::settings::{Flags, Selection};
+use crate::protocol::SETTINGS;
 use crate::text::spec::{Spec, names_toml};
 use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Summary, Task};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs or chain";
 
-pub const PROTOCOL_HELP: &str =
-    "gd, bb, decay, green, shots or a file ending in .toml, with any parameters, as in bb:phi=3,k=20,repeats=4";
+pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle or a file ending in .toml, with any \
+    parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives single stations their own";
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the network")]
@@ -40,10 +41,12 @@ pub struct TaskFlags {
 }
 
 impl TaskFlags {
-    /// A file to write that is neither the network nor the protocol.
+    /// A file to write that is not the network, the protocol or its table of settings.
     pub fn output(&self, path: &Path) -> Outcome<OutputFile> {
-        let protocol = Spec::parse(&self.protocol).ok().filter(|spec| names_toml(&spec.name));
-        OutputFile::new(path, [self.network.clone()].into_iter().chain(protocol.map(|spec| spec.name.into())))
+        let spec = Spec::parse(&self.protocol).ok();
+        let file = spec.as_ref().map(|spec| spec.name.as_str()).filter(|name| names_toml(name));
+        let table = spec.as_ref().and_then(|spec| spec.text(SETTINGS));
+        OutputFile::new(path, [self.network.as_path()].into_iter().chain(file.into_iter().chain(table).map(Path::new)))
     }
 
     pub fn task(&self, reading: &NetworkFlags) -> Outcome<Task> {

@@ -1,8 +1,10 @@
 //! `radiocast protocol`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
-use super::flags::PROTOCOL_HELP;
+use super::flags::{NetworkFlags, PROTOCOL_HELP};
 use super::output::{self, Outcome};
 use crate::ProtocolReport;
 use crate::text::values::positive;
@@ -14,15 +16,24 @@ pub struct Arguments {
     #[arg(value_name = "SPEC", help = PROTOCOL_HELP)]
     protocol: String,
     /// The stations of the network
-    #[arg(long, value_parser = positive, allow_negative_numbers = true)]
-    n: u64,
+    #[arg(long, value_parser = positive, allow_negative_numbers = true, required_unless_present = "network")]
+    n: Option<u64>,
+    /// The network itself, for a protocol that uses D, delta, degree or a table of settings
+    #[arg(long, value_name = "SPEC|FILE", conflicts_with = "n")]
+    network: Option<PathBuf>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: NetworkFlags,
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let report = ProtocolReport::new(&arguments.protocol.parse()?, arguments.n)?;
+    let protocol = arguments.protocol.parse()?;
+    let report = match &arguments.network {
+        Some(network) => ProtocolReport::on(&protocol, &arguments.reading.options()?.load(network)?),
+        None => ProtocolReport::new(&protocol, arguments.n.unwrap_or(0)),
+    }?;
     output::notes(report.warnings());
     if arguments.json { output::print(report.to_json() + "\n") } else { output::print(&report) }
 }

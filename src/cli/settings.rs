@@ -42,8 +42,9 @@ impl<B: Settings, S: Selection> Flags<B, S> {
 }
 
 fn flag<B>(setting: Setting<B>) -> Arg {
-    let Setting { name, placeholder, help, words, switch, repeatable, excludes, check, .. } = setting;
+    let Setting { name, placeholder, help, words, switch, repeatable, excludes, requires, check, .. } = setting;
     let flag = Arg::new(name).help(help).conflicts_with_all(excludes);
+    let flag = requires.into_iter().fold(flag, Arg::requires);
     if let Some((_, value)) = switch.filter(|&(long, _)| long == name) {
         let flag = flag.long(name).value_name(placeholder).num_args(0..=1).require_equals(true);
         return flag.default_missing_value(value).value_parser(Checked { check, words });

@@ -19,13 +19,15 @@ pub struct Arguments {
     task: TaskFlags,
     #[command(flatten)]
     run: Flags<Run<'static>>,
+    #[command(flatten)]
+    units: Flags<Stations<'static>>,
     /// Write a row for each station
     #[arg(long, value_name = "FILE.csv")]
     out: Option<PathBuf>,
     /// Draw a map, .svg or .png, of a network that has coordinates
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
-    /// What the map shows: unreached, phase or energy [default: unreached, or phase if no trial fails]
+    /// What the map shows: unreached, phase, energy or listening [default: unreached, or phase if no trial fails]
     #[arg(long, value_name = "WHAT", requires = "map")]
     colour: Option<Colouring>,
     #[command(flatten)]
@@ -44,7 +46,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
         Stations::check_map(task.network())?;
     }
     let run = arguments.run.apply(Run::new(&task))?.execution(arguments.execution.execution(&control)?);
-    let stations = progress::watch(&control, progress::TRIALS, || run.by_station())?;
+    let stations = arguments.units.apply(progress::watch(&control, progress::TRIALS, || run.by_station())?)?;
     table.map_or(Ok(()), |file| file.write(|out| stations.write_csv(Confidence::default(), out)))?;
     map.map_or(Ok(()), |file| file.write(&stations.map(arguments.colour)?))?;
     output::print(&stations)?;

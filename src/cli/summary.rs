@@ -33,7 +33,7 @@ pub struct Arguments {
     /// Write an HdrHistogram interval log, with the tags 1.time and so on
     #[arg(long, value_name = "FILE.hlog")]
     hlog: Option<PathBuf>,
-    /// The figure for --hgrm and --hlog: time, termination, energy or missed; may be repeated
+    /// The figure for --hgrm and --hlog: time, termination, energy, missed or listening; may be repeated
     #[arg(long, value_name = "NAME", default_value = "time")]
     figure: Vec<Figure>,
 }

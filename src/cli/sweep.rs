@@ -7,7 +7,7 @@ use clap::Args;
 use super::flags::{ExecutionFlags, NETWORK_HELP, NetworkFlags, PROTOCOL_HELP};
 use super::output::{self, Failure, Outcome};
 use super::progress;
-use super::settings::Flags;
+use super::settings::{Flags, Selection};
 use crate::{Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep};
 
 /// Run every protocol on every network, into a file from which the sweep can go on
@@ -38,6 +38,8 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    shown: Flags<Summary<'static>, BesideTheRule>,
+    #[command(flatten)]
     rule: RuleFlags,
     #[command(flatten)]
     reading: NetworkFlags,
@@ -50,6 +52,12 @@ pub struct Arguments {
 struct RuleFlags {
     #[command(flatten)]
     given: Flags<StoppingRule>,
+}
+
+struct BesideTheRule;
+
+impl Selection for BesideTheRule {
+    const LEFT_OUT: &[&str] = &["confidence", "threshold"];
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -90,7 +98,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let ran = progress::watch(&control, "{elapsed} so far, {eta} left", || sweep.execute(&mut file))?;
     let measurements = file.results().measurements();
     let rule = plan.stopping_rule();
-    let summary = Summary::new(&measurements).confidence(rule.level());
+    let summary = arguments.shown.apply(Summary::new(&measurements))?.confidence(rule.level());
     let summary = rule.given_threshold().into_iter().fold(summary, Summary::threshold);
     // The table would overwrite the rows.
     if !output::is_standard_output(out) {

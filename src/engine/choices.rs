@@ -2,7 +2,8 @@
 //! seed, the task, the block, the station and what is being drawn. No choice depends on the order of the work.
 
 use crate::bits::Key;
-use crate::protocol::{Schedule, Turnout};
+use crate::channel::Channel;
+use crate::protocol::{Law, Schedule, Turnout};
 
 /// Changes whenever a seed would give other trials than before.
 pub const STREAMS_VERSION: u32 = 1;
@@ -20,6 +21,8 @@ impl Key {
             Choice::Rounds => 0,
             Choice::Index => 1,
             Choice::GoOn(step) => 2 + u64::from(step),
+            Choice::Picked => 0xfffb,
+            Choice::Relay => 0xfffc,
             Choice::Dead => 0xfffd,
             Choice::Spoilt => 0xfffe,
             Choice::Intact => 0xffff,
@@ -33,17 +36,38 @@ impl Key {
         self.stream(Turn(0), Choice::Dead)
     }
 
+    /// The same for whether it relays.
+    #[inline(always)]
+    pub fn relaying(self) -> Self {
+        self.stream(Turn(0), Choice::Relay)
+    }
+
     /// From a sender's key: the stream that says whether a transmission is spoilt on all its links.
     #[inline(always)]
     pub fn spoiling(self, transmission: Transmission) -> Self {
         self.stream(transmission.turn, Choice::Spoilt).child(transmission.round.into())
     }
 
-    /// The same for whether the link to `listener` leaves it intact.
+    /// From a listener's key: in place of [`delivery`](Self::delivery), where it [tosses for itself](tosses_for_itself).
+    #[inline(always)]
+    pub fn picking(self, round: u64) -> Self {
+        self.stream(Turn(0), Choice::Picked).child(round)
+    }
+
+    /// From a sender's key: the stream that says whether the link to `listener` leaves it intact.
     #[inline(always)]
     pub fn delivery(self, transmission: Transmission, listener: u32) -> Self {
         self.stream(transmission.turn, Choice::Intact).child(u64::from(transmission.round) << 32 | u64::from(listener))
     }
+}
+
+/// Whether a listener has one coin for each round of a window, and not one for each link and transmission.
+///
+/// Where what is lost is noise, only the transmission that the rule picks needs a coin, so the law is the same. That
+/// pays where many neighbours transmit several times in a window.
+#[inline(always)]
+pub fn tosses_for_itself(channel: &Channel, law: Law, neighbours: usize) -> bool {
+    !channel.drops_the_lost() && !matches!(law, Law::Bins(_)) && neighbours > 4
 }
 
 /// What a stream decides.
@@ -55,6 +79,8 @@ pub enum Choice {
     Index,
     /// Whether it passes this window of a ladder.
     GoOn(u32),
+    Picked,
+    Relay,
     Dead,
     Spoilt,
     Intact,
@@ -66,6 +92,14 @@ pub struct Transmission {
     pub turn: Turn,
     /// Within the window. Under `bins`, which has one transmission a turn, it is 0.
     pub round: u32,
+}
+
+impl Transmission {
+    /// Where the schedule is not uniform, it goes by the number of the station's earlier ones.
+    #[inline(always)]
+    pub fn after(earlier: u64) -> Self {
+        Self { turn: Turn(earlier), round: 0 }
+    }
 }
 
 /// One occasion on which a station may use a window.

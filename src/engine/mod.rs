@@ -6,6 +6,7 @@ pub mod event;
 mod layout;
 mod outcomes;
 pub mod reference;
+pub mod round;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,7 @@ use crate::network::Graph;
 use crate::protocol::Schedule;
 pub use choices::STREAMS_VERSION;
 pub use layout::Layout;
-pub use outcomes::{Block, Outcomes, StationSums};
+pub use outcomes::{Block, Meters, Outcomes, StationSums};
 pub use tally::{Runner, Tally};
 
 /// A task as plain data.
@@ -35,6 +36,11 @@ impl Inputs<'_> {
     /// Whether a station hears exactly the singles of its neighbours, as in the paper.
     pub fn is_perfect(&self) -> bool {
         self.channel.is_default() && self.graph.is_perfect()
+    }
+
+    /// Whether a transmission can arrive other than intact.
+    pub fn is_lossy(&self) -> bool {
+        self.channel.loss > 0.0 || self.channel.sender_loss > 0.0 || self.graph.mean_delivery().is_some()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use super::{Block, Outcomes, Sampler, StationSums};
+use super::{Block, Meters, Outcomes, Sampler, StationSums};
 use crate::bits::{BLOCK, Key};
 use crate::stats::{Counter, Histogram};
 
@@ -21,6 +21,9 @@ pub struct Tally {
     /// Empty if energy is not counted.
     pub energy: Counter,
     pub transmissions: u128,
+    /// The same for listening.
+    pub listening: Counter,
+    pub listened: u128,
     /// The lowest indices of failed trials.
     pub first_failures: Vec<u64>,
     /// The longest time, and the lowest index of a trial that took it.
@@ -31,12 +34,16 @@ pub struct Tally {
 
 impl Tally {
     /// Adds the trials of block `number`.
-    pub fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, energy: bool) {
+    pub fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, meters: Meters) {
         let trials = block.trials.clone();
         let index = |position: usize| number * BLOCK as u64 + position as u64;
         self.trials += trials.len() as u64;
         self.termination.add_each(&outcomes.termination[trials.clone()]);
-        if energy {
+        if meters.listening {
+            self.listening.add_each(&outcomes.listening[trials.clone()]);
+            self.listened += outcomes.listened;
+        }
+        if meters.energy {
             self.energy.add_each(&outcomes.energy[trials.clone()]);
             self.transmissions += u128::from(outcomes.transmissions);
         }
@@ -72,6 +79,8 @@ impl Tally {
         self.missed.merge(&other.missed);
         self.energy.merge(&other.energy);
         self.transmissions += other.transmissions;
+        self.listening.merge(&other.listening);
+        self.listened += other.listened;
         self.stations.resize(self.stations.len().max(other.stations.len()), StationSums::default());
         self.stations.iter_mut().zip(&other.stations).for_each(|(sums, more)| *sums += *more);
         self.note_failures(other.first_failures.iter().copied());
@@ -102,14 +111,14 @@ pub struct Runner<'a> {
     sampler: Box<dyn Sampler + 'a>,
     outcomes: Box<Outcomes>,
     stop: &'a AtomicBool,
-    energy: bool,
+    meters: Meters,
     /// The stations to keep sums for: all or none.
     pub stations: usize,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(sampler: Box<dyn Sampler + 'a>, stop: &'a AtomicBool, energy: bool) -> Self {
-        Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, energy, stations: 0 }
+    pub fn new(sampler: Box<dyn Sampler + 'a>, stop: &'a AtomicBool, meters: Meters) -> Self {
+        Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, meters, stations: 0 }
     }
 
     /// Runs a range of trials. `None` if it was stopped.
@@ -123,7 +132,7 @@ impl<'a> Runner<'a> {
             if !self.sampler.sample(&block, self.stop, &mut self.outcomes) {
                 return None;
             }
-            tally.add(number, &block, &self.outcomes, self.energy);
+            tally.add(number, &block, &self.outcomes, self.meters);
         }
         Some(Tally { stations: std::mem::take(&mut self.outcomes.stations), ..tally })
     }

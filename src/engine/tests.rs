@@ -7,44 +7,62 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::event::Events;
 use super::reference::Reference;
-use super::window::sampler;
 use super::*;
 use crate::Protocol;
 use crate::bits::{BLOCK, Key, Simd};
 use crate::network::{Arc, Graph, Quality};
-use crate::protocol::{Law, Schedule, Window};
+use crate::protocol::{Law, Schedule, Surroundings, Window};
 
-/// Each trial's time (or the stations that it missed), termination and energy, and the sums for all stations and for each.
-type Figures = (Vec<(Result<u64, u64>, u64, u64)>, (u64, Vec<StationSums>));
+/// Each trial's time (or the stations that it missed), termination, energy and listening, and the sums for all stations
+/// and for each.
+type Figures = (Vec<(Result<u64, u64>, u64, u64, u64)>, (u64, u128, Vec<StationSums>));
 
-fn figures(sampler: &mut dyn Sampler, graph: &Graph, block: &Block) -> Figures {
+fn figures(sampler: &mut dyn Sampler, graph: &Graph, block: &Block, listening: bool) -> Figures {
     let mut out = Outcomes { stations: vec![StationSums::default(); graph.stations()], ..Outcomes::EMPTY };
     assert!(sampler.sample(block, &AtomicBool::new(false), &mut out));
+    if !listening {
+        (out.listening, out.listened) = ([0; BLOCK], 0);
+        out.stations.iter_mut().for_each(|sums| (sums.first_rounds, sums.listening) = (0, 0));
+    }
     let trial = |t: usize| {
-        (if out.failed(t) { Err(out.missed[t]) } else { Ok(out.time[t]) }, out.termination[t], out.energy[t])
+        let time = if out.failed(t) { Err(out.missed[t]) } else { Ok(out.time[t]) };
+        (time, out.termination[t], out.energy[t], out.listening[t])
     };
-    (block.trials.clone().map(trial).collect(), (out.transmissions, out.stations))
+    (block.trials.clone().map(trial).collect(), (out.transmissions, out.listened, out.stations))
 }
 
 fn assert_engines_agree(graph: &Graph, source: u32, schedule: &Schedule, block: &Block) {
     assert_agree_on(Inputs { graph, sources: &[source], channel: &Channel::default(), schedule }, block);
 }
 
+/// Every engine that can run it. Half of the blocks count listening.
 fn assert_agree_on(inputs: Inputs, block: &Block) {
     let Inputs { graph, sources, schedule, .. } = inputs;
-    let (expected, sums) = figures(&mut Reference(inputs), graph, block);
-    assert!(expected.iter().all(|&(_, _, energy)| energy <= schedule.most_energy()));
+    let listening = block.key.0.is_multiple_of(2);
+    let meters = Meters { energy: true, listening };
+    let (expected, sums) = figures(&mut Reference(inputs), graph, block, listening);
+    assert!(expected.iter().all(|&(_, _, energy, _)| energy <= schedule.most_energy()));
     let layout = Layout::new(graph, sources);
+    let mut engines: Vec<(String, Box<dyn Sampler>)> = Vec::new();
     for simd in Simd::available() {
-        let mut fast = sampler(simd, &layout, inputs, true);
-        // Another block goes first, and one is cut short, so that state left over from them would show.
-        figures(&mut *fast, graph, &Block { key: block.key.child(1), trials: 0..BLOCK });
-        fast.sample(block, &AtomicBool::new(true), &mut { Outcomes::EMPTY });
-        let (found, found_sums) = figures(&mut *fast, graph, block);
-        for (trial, (found, expected)) in block.trials.clone().zip(found.iter().zip(&expected)) {
-            assert_eq!(found, expected, "trial {trial} on {simd}");
+        if schedule.is_uniform() {
+            engines.push((format!("windows, {simd}"), window::sampler(simd, &layout, inputs, meters)));
+        } else if schedule.lifetime() < 3000 {
+            engines.push((format!("rounds, {simd}"), round::sampler(simd, &layout, inputs, meters)));
         }
-        assert_eq!(found_sums, sums, "on {simd}");
+    }
+    if !schedule.is_uniform() {
+        engines.push(("events".to_owned(), Box::new(Events::new(&layout, inputs, meters))));
+    }
+    for (name, mut fast) in engines {
+        // Another block goes first, and one is cut short, so that state left over from them would show.
+        figures(&mut *fast, graph, &Block { key: block.key.child(1), trials: 0..BLOCK }, listening);
+        fast.sample(block, &AtomicBool::new(true), &mut { Outcomes::EMPTY });
+        let (found, found_sums) = figures(&mut *fast, graph, block, listening);
+        for (trial, (found, expected)) in block.trials.clone().zip(found.iter().zip(&expected)) {
+            assert_eq!(found, expected, "trial {trial} on {name}");
+        }
+        assert_eq!(found_sums, sums, "on {name}");
     }
 }
 
@@ -97,6 +115,88 @@ fn schedule() -> impl Strategy<Value = Schedule> {
         let file = format!("repeats = {repeats}\nepoch = {epoch}\n{}", windows.concat());
         Protocol::from_toml("random", &file).unwrap().compile(100).unwrap().schedule
     })
+}
+
+/// Random protocol files with all that makes a schedule vary.
+fn varied_file() -> impl Strategy<Value = String> {
+    let one_of = |choices: &'static [&'static str]| prop::sample::select(choices);
+    any::<bool>().prop_flat_map(move |phased| {
+        let rounds = if phased {
+            one_of(&["1", "2", "3", "8", "13"])
+        } else {
+            one_of(&[
+                "1",
+                "k",
+                "k",
+                "7",
+                "16",
+                "70",
+                "k * 2^min(age, 2)",
+                "1 + degree",
+                "1 + min(hop, 4)",
+                "k + window",
+            ])
+        };
+        let chance = move || {
+            let by_time = if phased { "1 / (1 + phase - 3 * floor(phase / 3))" } else { "1 / (1 + age)" };
+            prop_oneof![one_of(&["0.5", "0.9", "p", "1 / (1 + age)", "1 / max(1, degree)", "0.7^hop"]), Just(by_time)]
+        };
+        let law = prop_oneof![
+            4 => one_of(&["bins", "bins", "bins", "decay", "green"]).prop_map(|law| format!("law = '{law}'")),
+            1 => (2..4u32, chance()).prop_map(|(of, on)| format!("law = 'bins'\none_of = {of}\ngo_on = '0.9 * {on}'")),
+            1 => chance().prop_map(|chance| format!("law = 'aloha'\nprobability = '{chance} / (1 + round)'")),
+        ];
+        let named =
+            one_of(&["'first-phase'", "'first-phase-inside-epoch'", "'once-an-epoch'", "{ index = 'epoch - 1' }"]);
+        let when = prop_oneof![
+            5 => Just("'always'".to_owned()),
+            1 => named.prop_map(String::from),
+            1 => chance().prop_map(|chance| format!("{{ chance = '{chance}' }}")),
+        ];
+        let active = (law, when).prop_map(|(law, when)| format!("{law}\nwhen = {when}"));
+        let window =
+            (prop_oneof![4 => active, 1 => Just("law = 'silent'".to_owned())], rounds, one_of(&["1", "1", "1", "2"]))
+                .prop_map(|(law, rounds, count)| format!("[[window]]\n{law}\nrounds = '{rounds}'\ncount = {count}\n"));
+        let repeats =
+            if phased { one_of(&["1", "2", "5"]) } else { one_of(&["1", "1", "2", "3", "20", "1 + min(hop, 2)"]) };
+        let relaying = (
+            one_of(&["1", "1", "p", "3 / max(3, degree)", "1 / max(1, hop)"]),
+            one_of(&["1", "1", "0", "3"]),
+            one_of(&["none", "none", "none", "1", "2", "5"]),
+            one_of(&["none", "none", "1", "1", "2", "5", "1 + min(hop, 2)"]),
+            one_of(&["since-informed", "in-phase"]),
+        );
+        (prop::collection::vec(window, 1..4), repeats, 1..4u32, relaying).prop_map(
+            move |(windows, repeats, epoch, (relay, sure, hops, limit, copies))| {
+                let start = if phased { "next-phase" } else { "next-round" };
+                format!(
+                    "start = '{start}'\nrepeats = '{repeats}'\nepoch = {epoch}\nrelay = '{relay}'\nsure = {sure}\n\
+                     hops = '{hops}'\nlimit = '{limit}'\ncopies = '{copies}'\n[parameters]\nk = 4\np = 0.8\n{}",
+                    windows.concat()
+                )
+            },
+        )
+    })
+}
+
+/// Rows of a table of settings: a station, and its k, p and limit.
+fn settings() -> impl Strategy<Value = Vec<(u32, String)>> {
+    let cell = |choices: &'static [&'static str]| prop::sample::select(choices);
+    let cells = (cell(&["", "1", "9"]), cell(&["", "0", "0.3", "1"]), cell(&["", "none", "1", "3"]));
+    let row = (any::<u32>(), cells.prop_map(|(k, p, limit)| format!("{k},{p},{limit}")));
+    prop_oneof![Just(Vec::new()), prop::collection::vec(row, 1..12)]
+}
+
+fn compiled_for(graph: &Graph, protocol: &Protocol, rows: &[(u32, String)]) -> Schedule {
+    let stations = 0..graph.stations() as u32;
+    let network = crate::NetworkOptions::new().build(stations.clone(), graph.each_link()).unwrap();
+    let rows =
+        std::collections::BTreeMap::from_iter(rows.iter().map(|(station, cells)| (station % stations.end, cells)));
+    let rows: String = rows.iter().map(|(station, cells)| format!("{station},{cells}\n")).collect();
+    let table = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&table, format!("station,k,p,limit\n{rows}")).unwrap();
+    let protocol = protocol.with("settings", table.path().display()).unwrap();
+    protocol.compile(Surroundings::of(&network, 1)).unwrap().schedule
 }
 
 fn built_in() -> impl Strategy<Value = Schedule> {
@@ -218,13 +318,31 @@ proptest! {
     }
 
     #[test]
-    fn the_event_engine_matches(graph in graph(70), source: u32, lengths in prop::collection::vec(k(), 1..5), block in block()) {
+    fn shots_match(graph in graph(70), seed: u64, channel in channel(), lengths in prop::collection::vec(k(), 1..5), block in block()) {
         let lengths: Vec<String> = lengths.iter().map(u32::to_string).collect();
         let schedule = format!("shots:w={}", lengths.join("/")).parse::<Protocol>().unwrap().compile(1).unwrap().schedule;
-        let mut sources = vec![0, source % graph.stations() as u32];
-        sources.dedup();
-        let inputs = Inputs { graph: &graph, sources: &sources, channel: &Channel::default(), schedule: &schedule };
-        prop_assert_eq!(figures(&mut Events::new(inputs), &graph, &block), figures(&mut Reference(inputs), &graph, &block));
+        assert_agree_on(Inputs { graph: &measured(&graph, seed), sources: &[0], channel: &channel, schedule: &schedule }, &block);
+    }
+
+    #[test]
+    fn flood_and_trickle_match(
+        graph in graph(50), seed: u64, channel in prop_oneof![Just(Channel::default()), channel()], rows in settings(), block in block(),
+        name in prop::sample::select(vec!["flood:", "trickle:", "trickle:doublings=2,"]), k in 1..20u32, repeats in 1..5u32,
+        rest in prop::sample::select(vec!["", "limit=1", "limit=3", "p=0.6", "p=0.6,sure=3,limit=2", "hops=2", "hops=7,limit=none"]),
+    ) {
+        let schedule = compiled_for(&graph, &format!("{name}k={k},repeats={repeats},{rest}").parse().unwrap(), &rows);
+        let graph = if channel.is_default() { graph } else { measured(&graph, seed) };
+        assert_agree_on(Inputs { graph: &graph, sources: &[0], channel: &channel, schedule: &schedule }, &block);
+    }
+
+    #[test]
+    fn any_varied_file_matches(
+        graph in graph(25), seed: u64, others in prop::collection::vec(any::<u32>(), 0..3),
+        channel in prop_oneof![1 => Just(Channel::default()), 2 => channel()], file in varied_file(), rows in settings(), block in block(),
+    ) {
+        let schedule = compiled_for(&graph, &Protocol::from_toml("random", &file).unwrap(), &rows);
+        let graph = if channel.is_default() { graph } else { measured(&graph, seed) };
+        assert_agree_on(Inputs { graph: &graph, sources: &sources(&graph, &others), channel: &channel, schedule: &schedule }, &block);
     }
 
     #[test]

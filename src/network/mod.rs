@@ -9,6 +9,7 @@ mod family;
 mod format;
 mod geometry;
 mod graph;
+mod index;
 mod labels;
 mod measures;
 mod numbers;
@@ -27,6 +28,7 @@ use crate::text::words::{counted, nearest, quoted};
 pub(crate) use arcs::{Arc, Quality};
 pub use builder::NetworkBuilder;
 use draft::Draft;
+pub(crate) use format::Records;
 pub use format::{Degrees, Format};
 pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
@@ -53,6 +55,8 @@ pub struct Network {
     pub(crate) reach: Option<Reach>,
     /// In rising order.
     pub(crate) sources: Vec<u32>,
+    /// The labels of the stations that `--without` or `--component` took away.
+    pub(crate) left_out: labels::Strings,
     pub(crate) notes: Notes,
 }
 
@@ -84,6 +88,7 @@ impl Network {
             positions,
             reach: None,
             sources: vec![0],
+            left_out: labels::Strings::default(),
             notes,
         }
     }

@@ -282,10 +282,15 @@ impl NetworkOptions {
         Ok(self.finish(draft.finish(&self.hints.links), "network")?.with_name("network"))
     }
 
+    fn first_flag(hints: Hints) -> String {
+        Self { hints, ..Self::default() }.given().into_iter().next().unwrap_or_default().0
+    }
+
     /// Refuses the options of files for something else, which is `what`.
     pub(super) fn check_not_for_a_file(&self, what: &str) -> Result<()> {
         if self.hints != (Hints { links: self.hints.links.clone(), ..Hints::default() }) {
-            refuse!("this is {what}, and --range, --format, --columns, --header and the like are for files");
+            let flag = Self::first_flag(Hints { links: Wanted::default(), ..self.hints.clone() });
+            refuse!("this is {what}, and --{flag} and the like are for files");
         }
         Ok(())
     }
@@ -293,8 +298,9 @@ impl NetworkOptions {
     fn draw(&self, spec: &str) -> Result<Network> {
         self.check_not_for_a_file("a family")?;
         if self.hints.links != Wanted::default() {
+            let flag = Self::first_flag(self.hints.clone());
             refuse!(
-                "this is a family, whose links are two-way and have no columns; --channel can make them lose packets"
+                "this is a family, whose links are two-way and have no columns, so it takes no --{flag}; --channel can make them lose packets"
             );
         }
         family::draw(spec, self.selection.component.is_none())

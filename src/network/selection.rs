@@ -101,6 +101,9 @@ impl Network {
         if self.sources.is_empty() {
             self.sources.push(0);
         }
+        for station in (0..self.graph.stations() as u32).filter(|station| members.binary_search(station).is_err()) {
+            self.left_out.push(&self.labels.get(station));
+        }
         self.graph = self.graph.restricted_to(members);
         self.labels = Labels::Listed(members.iter().map(|&member| self.label(member)).collect());
         if !self.positions.is_empty() {

@@ -1,10 +1,11 @@
 //! BB-Broadcast (Klonowski and Pajak): a station transmits once a phase, in a window chosen geometrically.
 
 use super::Compiled;
-use super::constants::{Common, ceil, log, snap};
+use super::constants::Common;
 use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
 use crate::error::{Result, refuse};
 use crate::limits;
+use crate::text::arithmetic::{ceil, log, snap};
 
 pub const PARAMETERS: &[&str] = &["phi", "eps", "c", "n", "k", "repeats"];
 
@@ -36,7 +37,7 @@ pub fn compile(common: &Common) -> Result<Compiled> {
         format!("phi = {phi} is outside the range of the paper's proofs, phi < log n / log log n = {proven_below:.2}")
     });
     Ok(Compiled {
-        schedule: Schedule { windows, repeats, epoch: 1, phased: true },
+        schedule: Schedule::new(windows, repeats, 1, true),
         constants: vec![("phi".into(), phi), ("eps".into(), eps), ("c".into(), c)],
         warnings: too_small.into_iter().chain(warning).collect(),
     })

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::formula::Formula;
-use super::{Kind, Protocol};
+use super::{Protocol, Rules};
 use crate::error::Result;
+use crate::text::formula::Formula;
 use crate::text::spec::Spec;
 
 /// Builds a [`Protocol`] from windows. Every value is a number, or a formula as in a protocol file.
@@ -32,19 +32,39 @@ pub struct ProtocolBuilder {
     pub(super) windows: Vec<WindowBuilder>,
     pub(super) repeats: Formula,
     pub(super) epoch: Formula,
+    pub(super) phased: bool,
+    pub(super) relay: Formula,
+    pub(super) sure: Formula,
+    pub(super) hops: Formula,
+    pub(super) limit: Formula,
+    pub(super) counts_in_phase: bool,
+    /// The parameters that must be whole, each with its least value.
+    pub(super) counts: Vec<(&'static str, u32)>,
     /// The file that it was read from.
     pub(super) text: Option<String>,
 }
 
 impl ProtocolBuilder {
-    /// No window yet, one repeat, and epochs of one phase.
+    /// No window yet, one repeat, and epochs of one shared phase. Every station relays, and heeds no copy.
     pub fn new(name: &str) -> Self {
-        let repeats = Formula::new("repeats", 1);
-        let epoch = Formula::new("epoch", 1);
-        Self { name: name.to_owned(), parameters: Vec::new(), windows: Vec::new(), repeats, epoch, text: None }
+        Self {
+            name: name.to_owned(),
+            parameters: Vec::new(),
+            windows: Vec::new(),
+            repeats: Formula::new("repeats", 1),
+            epoch: Formula::new("epoch", 1),
+            phased: true,
+            relay: Formula::new("relay", 1),
+            sure: Formula::new("sure", 1),
+            hops: Formula::new("hops", "none"),
+            limit: Formula::new("limit", "none"),
+            counts_in_phase: false,
+            counts: Vec::new(),
+            text: None,
+        }
     }
 
-    /// Declares a parameter. Its default may use n and the parameters before it.
+    /// Declares a parameter. Its default may use the parameters before it.
     pub fn parameter(mut self, name: &str, default: impl ToString) -> Self {
         self.parameters.push(Formula::new(name, default));
         self
@@ -68,10 +88,47 @@ impl ProtocolBuilder {
         self
     }
 
+    /// A station begins its first phase in the round after it is informed, and not with the next shared one.
+    pub fn own_clock(mut self) -> Self {
+        self.phased = false;
+        self
+    }
+
+    /// The chance that a station relays, which it draws once.
+    pub fn relay(mut self, chance: impl ToString) -> Self {
+        self.relay.text = chance.to_string();
+        self
+    }
+
+    /// A station with a lower hop relays whatever that chance. It is 1 unless set: the sources.
+    pub fn sure(mut self, hops: impl ToString) -> Self {
+        self.sure.text = hops.to_string();
+        self
+    }
+
+    /// A station with this hop or more never relays.
+    pub fn hops(mut self, hops: impl ToString) -> Self {
+        self.hops.text = hops.to_string();
+        self
+    }
+
+    /// A station drops a transmission if it has heard so many copies since it was informed.
+    pub fn limit(mut self, copies: impl ToString) -> Self {
+        self.limit.text = copies.to_string();
+        self.counts_in_phase = false;
+        self
+    }
+
+    /// The same with the copies since its current phase began.
+    pub fn limit_in_phase(self, copies: impl ToString) -> Self {
+        Self { counts_in_phase: true, ..self.limit(copies) }
+    }
+
     /// Checks the formulas. Their values are checked when the size of a network is known.
     pub fn build(self) -> Result<Protocol> {
         self.check().map_err(|error| error.at(format_args!("protocol {}", self.name)))?;
-        Protocol::new(Spec { name: self.name.clone(), parameters: Vec::new() }, Kind::Designed(Arc::new(self)))
+        let spec = Spec::new(&self.name, Vec::new());
+        Ok(Protocol { spec, built_in: None, rules: Rules::Designed(Arc::new(self)), settings: None })
     }
 }
 
@@ -81,6 +138,7 @@ impl ProtocolBuilder {
 pub struct WindowBuilder {
     pub(super) law: Way,
     pub(super) rounds: Formula,
+    pub(super) count: Formula,
     pub(super) when: When,
     /// The number of windows, and the chance of passing one.
     pub(super) ladder: Option<[Formula; 2]>,
@@ -92,6 +150,7 @@ pub(super) enum Way {
     Decay,
     Green,
     Aloha(Formula),
+    Silent,
 }
 
 #[derive(Clone, Debug)]
@@ -106,7 +165,13 @@ pub(super) enum When {
 
 impl WindowBuilder {
     fn new(law: Way, rounds: impl ToString) -> Self {
-        Self { law, rounds: Formula::new("rounds", rounds), when: When::Always, ladder: None }
+        Self {
+            law,
+            rounds: Formula::new("rounds", rounds),
+            count: Formula::new("count", 1),
+            when: When::Always,
+            ladder: None,
+        }
     }
 
     /// A station transmits in one round, uniformly at random.
@@ -127,6 +192,16 @@ impl WindowBuilder {
     /// In each round independently. The probability may use `round`, which counts from 0.
     pub fn aloha(rounds: impl ToString, probability: impl ToString) -> Self {
         Self::new(Way::Aloha(Formula::new("probability", probability)), rounds)
+    }
+
+    /// Nobody transmits. It may have 0 rounds.
+    pub fn silent(rounds: impl ToString) -> Self {
+        Self::new(Way::Silent, rounds)
+    }
+
+    /// So many such windows in a row. Their other formulas may use `window`, which counts them from 0.
+    pub fn count(self, windows: impl ToString) -> Self {
+        Self { count: Formula::new("count", windows), ..self }
     }
 
     /// For `bins`: this many windows, of which a station uses one. It passes each but the last with chance `go_on`.

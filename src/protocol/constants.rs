@@ -1,19 +1,59 @@
-//! What the protocols' formulas share: the common parameters, and arithmetic that keeps whole numbers whole.
+//! What the protocols' formulas share: what they know of the network, and the common parameters.
 
 use crate::error::Result;
 use crate::limits;
-use crate::text::spec::Spec;
+use crate::network::Network;
+use crate::text::spec::{Spec, plain_number};
+
+/// What a protocol is compiled for.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub stations: u64,
+    /// `None` if only its size is known.
+    pub network: Option<&'a Network>,
+    /// The formulas' `D` and `delta`: the sources' eccentricity, and the largest degree.
+    pub extent: Option<[u64; 2]>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn of(network: &'a Network, eccentricity: u64) -> Self {
+        let degrees = (0..network.stations() as u32).map(|station| network.graph().neighbours(station).len() as u64);
+        let extent = Some([eccentricity, degrees.max().unwrap_or(0)]);
+        Self { stations: network.stations(), network: Some(network), extent }
+    }
+
+    /// A link that only interferes does not count.
+    pub fn degree(self, station: u32) -> Option<u64> {
+        let graph = self.network?.graph();
+        let is_linked = |&&other: &&u32| graph.carries(other, station) || graph.carries(station, other);
+        Some(graph.neighbours(station).iter().filter(is_linked).count() as u64)
+    }
+}
+
+impl From<u64> for Surroundings<'_> {
+    fn from(stations: u64) -> Self {
+        Self { stations, network: None, extent: None }
+    }
+}
 
 /// The parameters that every protocol takes.
-pub struct Common<'a> {
-    pub spec: &'a Spec,
+pub struct Common {
+    pub spec: Spec,
     /// The size that stations are told. The formulas divide by log n, so a lone station counts as two.
     pub n: u64,
 }
 
-impl<'a> Common<'a> {
-    pub fn new(spec: &'a Spec, stations: u64) -> Result<Self> {
-        Ok(Self { spec, n: spec.count("n", 1)?.unwrap_or(stations).max(2) })
+impl Common {
+    pub fn new(mut spec: Spec, surroundings: Surroundings) -> Result<Self> {
+        if let Some([eccentricity, degree]) = surroundings.extent {
+            spec = spec.knowing("D", eccentricity as f64).knowing("delta", degree as f64);
+        }
+        if let Some(told) = spec.text("delta").and_then(plain_number) {
+            spec = spec.knowing("delta", told);
+        }
+        let told = spec.clone().knowing("n", surroundings.stations as f64).count("n", 1)?;
+        let n = told.unwrap_or(surroundings.stations).max(2);
+        Ok(Self { spec: spec.knowing("n", n as f64), n })
     }
 
     pub fn eps(&self) -> Result<f64> {
@@ -38,42 +78,5 @@ impl<'a> Common<'a> {
         let value = self.spec.count(key, 1)?.map_or(formula, |given| given as f64);
         limits::at_most(limit, value, what)?;
         Ok(value as u32)
-    }
-}
-
-/// Base 2, and the same on every platform.
-pub fn log(x: f64) -> f64 {
-    libm::log2(x)
-}
-
-/// ⌈log x⌉, in integers.
-pub fn ceil_log(x: u64) -> u32 {
-    u64::BITS - x.saturating_sub(1).leading_zeros()
-}
-
-/// The whole number that `x` is but for rounding errors, if there is one; otherwise `x`.
-pub fn snap(x: f64) -> f64 {
-    const ROUNDING: f64 = 32.0 * f64::EPSILON;
-    if (x - x.round()).abs() <= ROUNDING * x.abs() { x.round() } else { x }
-}
-
-/// ⌈x⌉ for a computed `x`: 100000^(1/5) comes out as 10.000000000000002, and its ceiling is 10.
-pub fn ceil(x: f64) -> f64 {
-    snap(x).ceil()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn roots_of_powers_and_of_their_neighbours_have_the_right_ceiling() {
-        for phi in 1..=12 {
-            for root in (2u64..2000).take_while(|root| root.checked_pow(phi).is_some_and(|n| n < 1 << 40)) {
-                let ceiling = |n: u64| ceil(libm::pow(n as f64, 1.0 / f64::from(phi))) as u64;
-                assert_eq!(ceiling(root.pow(phi)), root);
-                assert_eq!(ceiling(root.pow(phi) + 1), root + 1);
-            }
-        }
     }
 }

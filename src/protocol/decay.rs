@@ -1,9 +1,10 @@
 //! The broadcast of Bar-Yehuda, Goldreich and Itai: one window a phase, of Decay or of Green-Decay.
 
 use super::Compiled;
-use super::constants::{Common, ceil, ceil_log, log};
+use super::constants::Common;
 use super::schedule::{Law, Schedule, Turnout, Window};
 use crate::error::Result;
+use crate::text::arithmetic::{ceil, ceil_log, log};
 
 pub const PARAMETERS: &[&str] = &["delta", "eps", "n", "k", "repeats"];
 
@@ -15,7 +16,7 @@ pub fn compile(common: &Common, law: Law) -> Result<Compiled> {
     let repeats = common.repeats_or(ceil(log(common.n as f64) - log(eps)))?;
 
     Ok(Compiled {
-        schedule: Schedule { windows: vec![Window::new(law, k, Turnout::Always)], repeats, epoch: 1, phased: true },
+        schedule: Schedule::new(vec![Window::new(law, k, Turnout::Always)], repeats, 1, true),
         constants: vec![("delta".into(), delta as f64), ("eps".into(), eps)],
         warnings: vec![],
     })

@@ -1,128 +1,269 @@
-//! Checks a protocol of the user's own, and compiles it to a schedule.
+//! Checks a protocol that is given by formulas, and compiles it for the stations of one degree.
 
 use super::Compiled;
-use super::builder::{ProtocolBuilder, Way, When, WindowBuilder};
-use super::constants::{Common, snap};
-use super::formula::{FUNCTIONS, Formula};
-use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
-use crate::error::{Error, Result, refuse};
+use super::builder::{ProtocolBuilder, WindowBuilder};
+use super::constants::{Common, Surroundings};
+use super::roles::{Cast, Role, trimmed};
+use super::schedule::{Schedule, Window};
+use super::scope::{
+    AGE, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, N, NAMES, PHASE, ROUND, Scope, Term, Uses, WINDOW,
+};
+use super::window_terms::WindowTerms;
+use crate::error::{Result, refuse};
 use crate::limits;
+use crate::text::formula::{FUNCTIONS, Formula};
+use crate::text::spec::{Spec, plain_number};
 
-const RESERVED: [&str; 2] = ["n", "round"];
 /// A plan has these keys beside a protocol's parameters.
 const PLAN_KEYS: [&str; 5] = ["name", "file", "spec", "protocol", "protocols"];
+/// What a spec can set beside the parameters, unless one of those has the name.
+const KEYS: [&str; 9] = ["n", "repeats", "epoch", "relay", "sure", "hops", "limit", "d", "delta"];
+/// A station's role is settled before its first phase.
+const WITHIN_A_LIFE: [usize; 4] = [AGE, PHASE, WINDOW, ROUND];
 
-/// The names that are known so far, and their values.
-struct Scope<'a> {
-    names: Vec<&'a str>,
-    values: Vec<f64>,
-}
+/// The table of phases ends where they would.
+pub const SAME_REPEATS: &str = "where a formula uses phase, all stations must have the same repeats";
 
-impl<'a> Scope<'a> {
-    fn define(&mut self, name: &'a str, value: f64) {
-        self.names.push(name);
-        self.values.push(value);
-    }
-
-    fn value(&self, formula: &Formula, range: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
-        formula.parse(&self.names)?.value(&self.values, range, test)
-    }
-
-    fn count(&self, formula: &Formula, least: u32, limit: u64, what: &str) -> Result<u32> {
-        let range = format!("a whole number of at least {least} (ceil and floor make one)");
-        let count =
-            snap(self.value(formula, &range, |value| snap(value).fract() == 0.0 && snap(value) >= least.into())?);
-        limits::at_most(limit, count, what).map_err(|error| formula.blame(error))?;
-        Ok(count as u32)
-    }
+/// The formulas of a protocol, with those of a spec in their place.
+struct Terms {
+    scope: Scope,
+    parameters: Vec<Term>,
+    epoch: Term,
+    repeats: Term,
+    relay: Term,
+    sure: Term,
+    hops: Term,
+    limit: Term,
+    windows: Vec<WindowTerms>,
 }
 
 impl ProtocolBuilder {
+    pub(super) fn declares(&self, name: &str) -> bool {
+        self.parameters.iter().any(|formula| formula.subject == name)
+    }
+
     pub(super) fn parameters(&self) -> Vec<&str> {
-        self.parameters.iter().map(|formula| formula.subject.as_str()).chain(["n", "repeats", "epoch"]).collect()
+        let own = self.parameters.iter().map(|formula| formula.subject.as_str());
+        own.chain(KEYS.into_iter().filter(|key| !self.declares(key))).collect()
     }
 
     /// Multiples of the defaults that use no name.
     pub(super) fn alternatives(&self) -> Vec<(String, Vec<f64>)> {
         let multiples = |formula: &Formula| {
-            let default = formula.parse(&[]).ok()?.value(&[], "finite", |_| true).ok()?;
+            let default = Some(formula.parse(&[]).ok()?.value(&[])).filter(|default| default.is_finite())?;
             Some((formula.subject.clone(), [0.25, 0.5, 2.0, 4.0].map(|factor| factor * default).to_vec()))
         };
         self.parameters
             .iter()
             .chain((self.epoch.text != "1").then_some(&self.epoch))
+            .chain((!self.declares("limit")).then_some(&self.limit))
             .filter(|formula| formula.subject != "k")
             .filter_map(multiples)
             .collect()
     }
 
-    /// Everything that does not depend on n.
+    /// Everything that does not depend on the network.
     pub(super) fn check(&self) -> Result<()> {
         limits::at_most(limits::PARAMETERS, self.parameters.len() as f64, "parameters")?;
         limits::at_most(limits::LISTED_WINDOWS, self.windows.len() as f64, "listed windows")?;
         if self.windows.is_empty() {
             refuse!("it needs at least one window");
         }
-        let mut names = vec!["n"];
-        for formula in &self.parameters {
-            check_name(&formula.subject, &names).map_err(|error| formula.blame(error))?;
-            formula.parse(&names)?;
-            names.push(&formula.subject);
+        for (index, formula) in self.parameters.iter().enumerate() {
+            check_name(&formula.subject, &self.parameters[..index]).map_err(|error| formula.blame(error))?;
         }
-        for formula in [&self.epoch, &self.repeats] {
-            formula.parse(&names)?;
-            names.push(&formula.subject);
-        }
-        self.windows.iter().try_for_each(|window| window.check(&names))
+        self.terms(&Spec::new("", Vec::new())).map(drop)
     }
 
-    pub(super) fn compile(&self, common: &Common) -> Result<Compiled> {
-        let mut scope = Scope { names: vec!["n"], values: vec![common.n as f64] };
-        for formula in &self.parameters {
-            let given = common.spec.number(&formula.subject, "finite", |_| true)?;
-            scope
-                .define(&formula.subject, given.map_or_else(|| scope.value(formula, "a finite number", |_| true), Ok)?);
-        }
-        let constants = scope.names.iter().map(|name| name.to_string()).zip(scope.values.clone()).skip(1);
-        let mut constants: Vec<(String, f64)> = constants.collect();
-        let mut phases = |formula: &'_ Formula, name: &'static str, limit: u64, what: &str| -> Result<u32> {
-            let given = common.spec.count(name, 1)?.map(|given| Formula::new(name, given));
-            let count = scope.count(given.as_ref().unwrap_or(formula), 1, limit, what)?;
-            scope.define(name, count.into());
-            Ok(count)
+    fn terms(&self, spec: &Spec) -> Result<Terms> {
+        let mut scope = Scope::new();
+        let term = |scope: &mut Scope, key: &str, default: &Formula, barred: &[usize]| -> Result<Term> {
+            let Some(text) = spec.text(key) else { return scope.term(default, barred) };
+            let text = if plain_number(text) == Some(f64::INFINITY) { "none" } else { text.trim_start_matches('+') };
+            if plain_number(text).is_some() || text == "none" {
+                return scope.term(&Formula::new(key, text), barred);
+            }
+            let mut term = scope.term(&Formula::new(key, text), barred)?;
+            let is_count = self.counts.iter().any(|&(name, _)| name == key) || (key != "relay" && !self.declares(key));
+            if is_count {
+                term = scope.term(&Formula::new(key, format!("ceil({text})")), barred)?;
+            }
+            Ok(Term { uses: term.uses.and(FROM_SPEC), ..term })
         };
-        let epoch = phases(&self.epoch, "epoch", limits::EPOCH, "phases in an epoch")?;
-        let repeats = phases(&self.repeats, "repeats", limits::REPEATS, "repeats")?;
-        let windows =
-            self.windows.iter().map(|window| window.compile(&scope, epoch)).collect::<Result<Vec<Window>>>()?;
-        let schedule = Schedule { windows, repeats, epoch, phased: true };
-        limits::at_most(limits::WINDOWS, schedule.window_count().into(), "windows in a phase")?;
+        let mut defined = |formula: &Formula, barred: &[usize]| {
+            let own = term(&mut scope, &formula.subject, formula, barred)?;
+            scope.define(own)
+        };
+        let parameters = self.parameters.iter().map(|formula| defined(formula, &[])).collect::<Result<Vec<_>>>()?;
+        let epoch = defined(&self.epoch, &[DEGREE, HOP, AGE, PHASE, WINDOW, ROUND])?;
+        let repeats = defined(&self.repeats, &WITHIN_A_LIFE)?;
+        let mut key = |name: &str, default: &Formula, barred: &[usize]| {
+            let barred = [barred, &WITHIN_A_LIFE].concat();
+            if self.declares(name) { scope.term(default, &barred) } else { term(&mut scope, name, default, &barred) }
+        };
+        let relay = key("relay", &self.relay, &[])?;
+        let sure = key("sure", &self.sure, &[HOP])?;
+        let hops = key("hops", &self.hops, &[HOP])?;
+        let limit = key("limit", &self.limit, &[])?;
+        let windows = self.windows.iter().map(|window| WindowTerms::new(window, &mut scope)).collect::<Result<_>>()?;
+        if scope.used.has(PHASE) && !self.phased {
+            refuse!("phase is the number of a shared phase, and here each station has its own clock: use age");
+        }
+        Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, windows })
+    }
 
-        // Reports have a k of their own, the longest window, and need not say it twice.
-        let longest = f64::from(schedule.longest_window());
-        constants.retain(|(name, value)| name != "k" || *value != longest);
-        Ok(Compiled { warnings: self.warnings(&schedule), schedule, constants })
+    pub(super) fn uses(&self, spec: &Spec) -> Result<Uses> {
+        Ok(self.terms(spec)?.scope.used)
+    }
+
+    pub(super) fn compile(&self, common: &Common, surroundings: Surroundings, degree: Option<u64>) -> Result<Compiled> {
+        let mut terms = self.terms(&common.spec)?;
+        let told = |key: &str| if self.declares(key) { Ok(None) } else { common.spec.count(key, 0) };
+        let [eccentricity, delta] = [0, 1].map(|side| surroundings.extent.map(|extent| extent[side]));
+        let facts = [
+            (N, Some(common.n)),
+            (ECCENTRICITY, told("d")?.or(eccentricity)),
+            (DELTA, told("delta")?.or(delta)),
+            (DEGREE, degree),
+        ];
+        let mut constants = Vec::new();
+        for (name, value) in facts.into_iter().filter(|&(name, _)| terms.scope.used.has(name)).collect::<Vec<_>>() {
+            let Some(value) = value else {
+                refuse!("{} is that of a network: pass --network in place of --n", NAMES[name])
+            };
+            terms.scope.set(name, value);
+            let is_reported = [ECCENTRICITY, DELTA].contains(&name) && !self.declares(NAMES[name]);
+            constants.extend(is_reported.then(|| (NAMES[name].to_owned(), value as f64)));
+        }
+        terms.scope.settle();
+        constants.extend(terms.constants(&self.counts)?);
+        let epoch = terms.scope.count(&terms.epoch, 1, limits::EPOCH, "phases in an epoch")?;
+        let mut cast = Cast::new(self.counts_in_phase);
+        terms.cast(&mut cast, surroundings.stations, epoch)?;
+        let schedule = cast.schedule(Vec::new(), epoch, self.phased)?;
+        Ok(Compiled { warnings: self.warnings(&schedule, &common.spec), schedule, constants })
     }
 
     /// What is allowed, and is probably a slip.
-    fn warnings(&self, schedule: &Schedule) -> Vec<String> {
+    fn warnings(&self, schedule: &Schedule, spec: &Spec) -> Vec<String> {
+        let keys = [&self.epoch, &self.repeats, &self.relay, &self.sure, &self.hops, &self.limit];
+        let given: Vec<Formula> = spec.parameters.iter().map(|(key, text)| Formula::new(key, text)).collect();
         let windows = self.windows.iter().flat_map(WindowBuilder::formulas);
-        let all: Vec<&Formula> = self.parameters.iter().chain([&self.epoch, &self.repeats]).chain(windows).collect();
+        let all: Vec<&Formula> = self.parameters.iter().chain(keys).chain(windows).chain(&given).collect();
         let unused = self.parameters.iter().filter(|own| !all.iter().any(|formula| formula.mentions(&own.subject)));
-        let mut warnings: Vec<String> =
-            unused.map(|formula| format!("no formula uses the parameter {}", formula.subject)).collect();
+        let warning = |formula: &Formula| {
+            let is_key = keys.iter().any(|key| key.subject == formula.subject);
+            let advice = if is_key { ", so it has no effect: as a key it goes above [parameters]" } else { "" };
+            format!("no formula uses the parameter {}{advice}", formula.subject)
+        };
+        let mut warnings: Vec<String> = unused.map(warning).collect();
         let is_silent = |window: &Window| {
             window.most_energy() == 0
                 || window.turnout.occasions(&schedule.active_phases(0), schedule.epoch.into()).is_empty()
         };
-        if schedule.windows.iter().all(is_silent) {
+        let roles = schedule.roles();
+        if roles.phases.iter().flatten().all(is_silent) || roles.all[0].relay == 0.0 {
             warnings.push("the source, which is active from phase 0, never transmits".to_owned());
         }
         warnings
     }
 }
 
-fn check_name(name: &str, earlier: &[&str]) -> Result<()> {
+impl Terms {
+    /// The parameters and keys that are one number for the whole task. `counts` must be whole, and at least so much.
+    fn constants(&mut self, counts: &[(&str, u32)]) -> Result<Vec<(String, f64)>> {
+        let mut constants: Vec<(String, f64)> = Vec::new();
+        for term in self.parameters.iter().filter(|term| !term.uses.varies()) {
+            let name = &term.formula.subject;
+            let value = match counts.iter().find(|(count, _)| count == name) {
+                Some(&(_, least)) => self.scope.count(term, least, limits::K, name)?.into(),
+                None if term.formula.mentions("none") && self.scope.raw(term) == f64::INFINITY => continue,
+                None => self.scope.value(term, "a finite number", |_| true)?,
+            };
+            constants.push((name.clone(), value));
+        }
+        let may_refrain = self.relay.uses.varies() || self.scope.raw(&self.relay) != 1.0;
+        let keys = [(&self.relay, may_refrain), (&self.sure, may_refrain), (&self.hops, true), (&self.limit, true)];
+        for (term, _) in keys.into_iter().filter(|&(term, matters)| matters && !term.uses.varies()) {
+            let name = &term.formula.subject;
+            let value = self.scope.raw(term);
+            if value.is_finite() && !self.parameters.iter().any(|own| own.formula.subject == *name) {
+                constants.push((name.clone(), value));
+            }
+        }
+        Ok(constants)
+    }
+
+    /// Enters a role for each hop at which something changes.
+    fn cast(&mut self, cast: &mut Cast, stations: u64, epoch: u32) -> Result<()> {
+        let sure = self.scope.count_or_none(&self.sure, 0, "hops")?.unwrap_or(u32::MAX);
+        let hops = self.scope.count_or_none(&self.hops, 0, "hops")?.unwrap_or(u32::MAX);
+        let farthest = u64::from(hops).min(stations - 1) as u32;
+        let mut changes = vec![0, sure.min(farthest), farthest];
+        if self.scope.used.has(HOP) {
+            limits::at_most(limits::CASES, farthest.into(), "hops, each with a schedule of its own,")?;
+            changes = (0..=farthest).collect();
+        }
+        changes.dedup();
+        let of_phases = self.windows.iter().fold(self.repeats.uses, |uses, window| uses.with(window.uses()));
+        let mut phases = Vec::new();
+        let mut class = Vec::new();
+        for hop in changes {
+            self.scope.set(HOP, hop.into());
+            let repeats = self.scope.count(&self.repeats, 1, limits::REPEATS, "repeats")?;
+            if hop == 0 || of_phases.has(HOP) {
+                phases = self.phases(cast, of_phases, stations, repeats, epoch)?;
+            }
+            let is_drawn = (sure..hops).contains(&hop);
+            // A constant is checked even where no station draws it.
+            let chance =
+                (is_drawn || !self.relay.uses.has(HOP)).then(|| self.scope.probability(&self.relay)).transpose()?;
+            let relay = chance.filter(|_| is_drawn).unwrap_or(if hop < hops { 1.0 } else { 0.0 });
+            let limit = self.scope.count_or_none(&self.limit, 1, "copies")?;
+            class.push((hop, cast.role(Role { relay, limit, repeats, phases: phases.clone() })?));
+        }
+        cast.class(class);
+        Ok(())
+    }
+
+    /// For each age and shared phase, as far as they matter.
+    fn phases(
+        &mut self,
+        cast: &mut Cast,
+        uses: Uses,
+        stations: u64,
+        repeats: u32,
+        epoch: u32,
+    ) -> Result<Vec<Vec<u32>>> {
+        let ages = if uses.has(AGE) { repeats.into() } else { 1 };
+        // No station is informed more than `repeats` phases after the one before it.
+        let numbers = if uses.has(PHASE) { stations * u64::from(repeats) } else { 1 };
+        if uses.has(PHASE) && self.repeats.uses.has(HOP) {
+            refuse!("{SAME_REPEATS}");
+        }
+        limits::at_most(limits::CASES, ages as f64 * numbers as f64, "cases of age and phase")?;
+        let mut table = Vec::new();
+        for age in 0..ages {
+            self.scope.set(AGE, age);
+            let mut row = Vec::new();
+            for number in 0..numbers {
+                // A station is never older than the phases.
+                self.scope.set(PHASE, number.max(age));
+                let mut windows = Vec::new();
+                for terms in &self.windows {
+                    terms.add_to(&mut windows, &mut self.scope, epoch)?;
+                }
+                let count = windows.iter().map(|window| f64::from(window.one_of())).sum();
+                limits::at_most(limits::WINDOWS, count, "windows in a phase")?;
+                row.push(cast.phase(windows)?);
+            }
+            table.push(trimmed(row));
+        }
+        Ok(trimmed(table))
+    }
+}
+
+fn check_name(name: &str, earlier: &[Formula]) -> Result<()> {
     let is_plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_';
     if !name.starts_with(|c: char| c.is_ascii_lowercase()) || !name.chars().all(is_plain) {
         refuse!("the name of a parameter begins with a small letter, and has only those, digits and _");
@@ -130,73 +271,9 @@ fn check_name(name: &str, earlier: &[&str]) -> Result<()> {
     if ["repeats", "epoch"].contains(&name) {
         refuse!("{name} is not declared as a parameter: in a file it goes above [parameters]");
     }
-    if [&RESERVED[..], &PLAN_KEYS, &FUNCTIONS, earlier].concat().contains(&name) {
+    let is_declared = earlier.iter().any(|formula| formula.subject == name);
+    if is_declared || [&[NAMES[N], NAMES[ROUND]][..], &PLAN_KEYS, &FUNCTIONS].concat().contains(&name) {
         refuse!("the name {name} is taken");
     }
     Ok(())
-}
-
-impl WindowBuilder {
-    fn check(&self, names: &[&str]) -> Result<()> {
-        if let Way::Aloha(probability) = &self.law {
-            probability.parse(&[names, &["round"]].concat())?;
-        }
-        if let (Some([windows, _]), false) = (&self.ladder, matches!(self.law, Way::Bins)) {
-            return Err(windows.blame(Error::input("only bins windows can be chosen among")));
-        }
-        self.formulas()
-            .filter(|formula| formula.subject != "probability")
-            .try_for_each(|formula| formula.parse(names).map(drop))
-    }
-
-    fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        let when = if let When::Chance(formula) | When::AtIndex(formula) = &self.when { Some(formula) } else { None };
-        let probability = if let Way::Aloha(formula) = &self.law { Some(formula) } else { None };
-        [&self.rounds].into_iter().chain(when).chain(probability).chain(self.ladder.iter().flatten())
-    }
-
-    fn compile(&self, scope: &Scope, epoch: u32) -> Result<Window> {
-        let is_probability = |value: f64| (0.0..=1.0).contains(&value);
-        let turnout = match &self.when {
-            When::Always => Turnout::Always,
-            When::Chance(formula) => match scope.value(formula, "from 0 to 1", is_probability)? {
-                1.0 => Turnout::Always,
-                chance => Turnout::Chance(chance),
-            },
-            When::FirstPhase => Turnout::FirstPhase,
-            When::FirstPhaseInsideEpoch => Turnout::FirstPhaseInsideEpoch,
-            When::AtIndex(formula) => {
-                scope
-                    .value(formula, &format!("below the epoch's {epoch} phases"), |index| snap(index) < epoch.into())?;
-                Turnout::AtIndex(scope.count(formula, 0, limits::EPOCH, "as an index")?)
-            }
-            When::OnceAnEpoch => Turnout::OnceAnEpoch,
-        };
-        let law = match &self.law {
-            Way::Bins => Law::Bins(self.ladder(scope)?),
-            Way::Decay => Law::Decay,
-            Way::Green => Law::Green,
-            Way::Aloha(probability) => {
-                let k = scope.count(&self.rounds, 1, limits::ALOHA_ROUNDS, "rounds in an aloha window")?;
-                let parsed = probability.parse(&[&scope.names[..], &["round"]].concat())?;
-                let chance = |round: u32| {
-                    let values = [&scope.values[..], &[round.into()]].concat();
-                    parsed.value(&values, &format!("from 0 to 1 in round {round}"), is_probability)
-                };
-                return Ok(Window { law: Law::Aloha, k, turnout, chances: (0..k).map(chance).collect::<Result<_>>()? });
-            }
-        };
-        Ok(Window::new(law, scope.count(&self.rounds, 1, limits::K, "rounds in a window")?, turnout))
-    }
-
-    fn ladder(&self, scope: &Scope) -> Result<Ladder> {
-        let Some([windows, go_on]) = &self.ladder else { return Ok(Ladder::ONE_WINDOW) };
-        Ok(match scope.count(windows, 1, limits::WINDOWS, "windows in a phase")? {
-            1 => Ladder::ONE_WINDOW,
-            windows => {
-                let go_on = scope.value(go_on, "at least 0 and below 1", |chance| (0.0..1.0).contains(&chance))?;
-                Ladder { one_of: windows, go_on }
-            }
-        })
-    }
 }

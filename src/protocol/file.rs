@@ -3,16 +3,19 @@
 use toml::de::DeTable;
 
 use super::builder::{ProtocolBuilder, Way, When, WindowBuilder};
-use super::formula::Formula;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::text::file::line_at;
+use crate::text::formula::Formula;
 use crate::text::spec::parse_count;
 use crate::text::toml_text::{self, Value, items, scalar};
+use crate::text::values::is_second;
 use crate::text::words::{named, unknown};
 
-const KEYS: [&str; 5] = ["version", "repeats", "epoch", "parameters", "window"];
-const WINDOW_KEYS: [&str; 6] = ["law", "rounds", "when", "probability", "one_of", "go_on"];
+const KEYS: [&str; 11] =
+    ["version", "repeats", "epoch", "start", "relay", "sure", "hops", "limit", "copies", "parameters", "window"];
+const WINDOW_KEYS: [&str; 7] = ["law", "rounds", "count", "when", "probability", "one_of", "go_on"];
+const LAWS: [&str; 5] = ["bins", "decay", "green", "aloha", "silent"];
 
 pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
     const LARGEST: u64 = 1_000_000;
@@ -39,7 +42,13 @@ pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
         refuse!("it needs a line such as repeats = 5, above [parameters] and the windows")
     };
     design.repeats = repeats;
-    design.epoch = reader.formula(&top, "epoch")?.unwrap_or(design.epoch);
+    for formula in [&mut design.epoch, &mut design.relay, &mut design.sure, &mut design.hops, &mut design.limit] {
+        if let Some(given) = reader.formula(&top, &formula.subject)? {
+            *formula = given;
+        }
+    }
+    design.phased = !reader.is_second(&top, "start", ["next-phase", "next-round"])?;
+    design.counts_in_phase = reader.is_second(&top, "copies", ["since-informed", "in-phase"])?;
     Ok(design)
 }
 
@@ -64,7 +73,9 @@ impl Reader<'_> {
             return Ok(());
         };
         Err(match key.get_ref().as_ref() {
-            key @ ("repeats" | "epoch") => self.error(value, format!("{key} goes above [parameters] and the windows")),
+            key if KEYS[..9].contains(&key) => {
+                self.error(value, format!("{key} goes above [parameters] and the windows"))
+            }
             key => self.error(value, unknown("key", key, keys)),
         })
     }
@@ -73,6 +84,12 @@ impl Reader<'_> {
         let Some(value) = table.get(key) else { return Ok(None) };
         let text = scalar(key, value).map_err(|error| error.on_line(self.line(value)))?;
         Ok(Some(Formula { line: Some(self.line(value)), ..Formula::new(key, text) }))
+    }
+
+    /// Whether a key has the second of two words. The first is its default.
+    fn is_second(&self, table: &DeTable, key: &str, words: [&str; 2]) -> Result<bool> {
+        self.formula(table, key)?
+            .map_or(Ok(false), |word| is_second(&word.text, words).map_err(|error| word.blame(error)))
     }
 
     fn window(&self, value: &Value) -> Result<WindowBuilder> {
@@ -87,7 +104,8 @@ impl Reader<'_> {
             "decay" => Way::Decay,
             "green" => Way::Green,
             "aloha" => Way::Aloha(needed("probability")?),
-            other => return Err(name.blame(Error::input(unknown("law", other, &["bins", "decay", "green", "aloha"])))),
+            "silent" => Way::Silent,
+            other => return Err(name.blame(Error::input(unknown("law", other, &LAWS)))),
         };
         if let (Some(probability), false) = (table.get("probability"), matches!(law, Way::Aloha(_))) {
             let cause = "only aloha has a probability; to take part by chance, write when = { chance = 0.5 }";
@@ -96,7 +114,8 @@ impl Reader<'_> {
         let is_ladder = table.contains_key("one_of") || table.contains_key("go_on");
         let ladder = if is_ladder { Some([needed("one_of")?, needed("go_on")?]) } else { None };
         let when = table.get("when").map_or(Ok(When::Always), |when| self.when(when))?;
-        Ok(WindowBuilder { law, rounds: needed("rounds")?, when, ladder })
+        let count = self.formula(table, "count")?.unwrap_or_else(|| Formula::new("count", 1));
+        Ok(WindowBuilder { law, rounds: needed("rounds")?, count, when, ladder })
     }
 
     fn when(&self, value: &Value) -> Result<When> {

@@ -1,9 +1,10 @@
 //! GD-Broadcast (Klonowski and Pajak): Balls-into-Bins for few senders, Green-Decay once an epoch for many.
 
 use super::Compiled;
-use super::constants::{Common, ceil, ceil_log};
+use super::constants::Common;
 use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
 use crate::error::Result;
+use crate::text::arithmetic::{ceil, ceil_log};
 
 pub const PARAMETERS: &[&str] = &["c", "n", "k", "repeats"];
 
@@ -26,7 +27,7 @@ pub fn compile(common: &Common) -> Result<Compiled> {
         Window::new(Law::Green, k, Turnout::OnceAnEpoch),
     ];
     Ok(Compiled {
-        schedule: Schedule { windows, repeats, epoch: ll, phased: true },
+        schedule: Schedule::new(windows, repeats, ll, true),
         constants: vec![("c".into(), c)],
         warnings: vec![],
     })

@@ -1,15 +1,22 @@
-//! Protocols: a file for each, which compiles its parameters to a [`Schedule`]. It may use `text`.
+//! Protocols: a file for each, which compiles its parameters to a [`Schedule`]. It may use `text` and `network`.
 
 mod bb;
 mod builder;
+mod compile;
 mod constants;
 mod decay;
 mod design;
 mod file;
-mod formula;
+mod flood;
 mod gd;
+mod roles;
 mod schedule;
+mod scope;
+mod settings;
 mod shots;
+mod timetable;
+mod trickle;
+mod window_terms;
 
 use std::fmt;
 use std::str::FromStr;
@@ -21,7 +28,12 @@ use crate::text::spec::{Spec, names_toml};
 use crate::text::words::unknown;
 pub use builder::{ProtocolBuilder, WindowBuilder};
 use constants::Common;
+pub(crate) use constants::Surroundings;
+pub(crate) use roles::{Role, Roles};
 pub(crate) use schedule::{Ladder, Law, Schedule, Turnout, Window};
+pub(crate) use settings::SETTINGS;
+use settings::StationSettings;
+pub(crate) use timetable::{Cursor, Step, Timetable};
 
 /// A protocol and its parameters, such as `gd`, `bb:phi=3,k=20` or `my.toml:k=8`. Its constants are resolved in a
 /// [`Task`](crate::Task), where the size of the network is known.
@@ -34,12 +46,14 @@ pub(crate) use schedule::{Ladder, Law, Schedule, Turnout, Window};
 #[derive(Clone, Debug)]
 pub struct Protocol {
     spec: Spec,
-    kind: Kind,
+    built_in: Option<&'static Definition>,
+    rules: Rules,
+    settings: Option<Arc<StationSettings>>,
 }
 
 #[derive(Clone, Debug)]
-enum Kind {
-    BuiltIn(&'static Definition),
+enum Rules {
+    Coded(fn(&Common) -> Result<Compiled>),
     Designed(Arc<ProtocolBuilder>),
 }
 
@@ -48,39 +62,56 @@ struct Definition {
     name: &'static str,
     parameters: &'static [&'static str],
     alternatives: &'static [(&'static str, &'static [f64])],
-    compile: fn(&Common) -> Result<Compiled>,
+    rules: fn() -> Rules,
 }
 
-static PROTOCOLS: [Definition; 5] = [
+static PROTOCOLS: [Definition; 7] = [
     // With k and the repeats set, n decides only the epoch: these give 1, 2 and 3 phases.
     Definition {
         name: "gd",
         parameters: gd::PARAMETERS,
         alternatives: &[("n", &[4.0, 16.0, 256.0])],
-        compile: gd::compile,
+        rules: || Rules::Coded(gd::compile),
     },
     Definition {
         name: "bb",
         parameters: bb::PARAMETERS,
         alternatives: &[("phi", &[1.0, 1.5, 3.0])],
-        compile: bb::compile,
+        rules: || Rules::Coded(bb::compile),
     },
     Definition {
         name: "decay",
         parameters: decay::PARAMETERS,
         alternatives: &[],
-        compile: |common| decay::compile(common, Law::Decay),
+        rules: || Rules::Coded(|common| decay::compile(common, Law::Decay)),
     },
     Definition {
         name: "green",
         parameters: decay::PARAMETERS,
         alternatives: &[],
-        compile: |common| decay::compile(common, Law::Green),
+        rules: || Rules::Coded(|common| decay::compile(common, Law::Green)),
     },
-    Definition { name: "shots", parameters: shots::PARAMETERS, alternatives: &[], compile: shots::compile },
+    Definition {
+        name: "shots",
+        parameters: shots::PARAMETERS,
+        alternatives: &[],
+        rules: || Rules::Coded(shots::compile),
+    },
+    Definition {
+        name: "flood",
+        parameters: flood::PARAMETERS,
+        alternatives: &[("limit", &[2.0, 4.0, 8.0])],
+        rules: || Rules::Designed(Arc::new(flood::design())),
+    },
+    Definition {
+        name: "trickle",
+        parameters: trickle::PARAMETERS,
+        alternatives: &[("limit", &[2.0, 4.0, 8.0]), ("doublings", &[2.0])],
+        rules: || Rules::Designed(Arc::new(trickle::design())),
+    },
 ];
 
-/// A protocol resolved for one size of network.
+/// A protocol resolved for one network.
 #[derive(Clone, Debug)]
 pub(crate) struct Compiled {
     pub schedule: Schedule,
@@ -97,7 +128,7 @@ impl Protocol {
 
     /// The same protocol with one parameter set.
     pub fn with(&self, parameter: &str, value: impl ToString) -> Result<Self> {
-        Self::new(self.spec.clone().with(&parameter.to_lowercase(), value), self.kind.clone())
+        self.clone().under(self.spec.clone().with(&parameter.to_lowercase(), value))
     }
 
     /// Reads the text of a protocol file.
@@ -105,22 +136,37 @@ impl Protocol {
         file::read(name, text).map_err(|error| error.at(format_args!("protocol {name}")))?.build()
     }
 
-    fn new(spec: Spec, kind: Kind) -> Result<Self> {
-        let protocol = Self { spec, kind };
-        protocol.spec.allow(&protocol.parameters()).map_err(|error| error.at(format_args!("protocol {protocol}")))?;
-        Ok(protocol)
+    /// Checks the parameters of a spec, and reads the table that it names.
+    fn under(mut self, spec: Spec) -> Result<Self> {
+        let in_spec = |error: Error| error.at(format_args!("protocol {spec}"));
+        let parameters = self.parameters();
+        spec.allow(&[&parameters[..], &[SETTINGS]].concat()).map_err(in_spec)?;
+        let path = spec.text(SETTINGS).filter(|_| !parameters.contains(&SETTINGS));
+        if let Some(path) = path.filter(|&path| self.settings.as_ref().is_none_or(|table| table.path != path)) {
+            self.settings = Some(Arc::new(StationSettings::load(path, &parameters).map_err(in_spec)?));
+        }
+        Ok(Self { spec, ..self })
     }
 
     pub(crate) fn parameters(&self) -> Vec<&str> {
-        match &self.kind {
-            Kind::BuiltIn(definition) => definition.parameters.to_vec(),
-            Kind::Designed(design) => design.parameters(),
+        match (self.built_in, &self.rules) {
+            (None, Rules::Designed(design)) => design.parameters(),
+            (built_in, _) => built_in.map_or(Vec::new(), |definition| definition.parameters.to_vec()),
         }
+    }
+
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.built_in.is_some()
     }
 
     /// What its file says, if it has one.
     pub(crate) fn text(&self) -> Option<&str> {
-        if let Kind::Designed(design) = &self.kind { design.text.as_deref() } else { None }
+        if let Rules::Designed(design) = &self.rules { design.text.as_deref() } else { None }
+    }
+
+    /// What its table of settings says, if it has a short one.
+    pub(crate) fn settings_text(&self) -> Option<&str> {
+        self.settings.as_ref()?.text.as_deref()
     }
 
     /// Whether the spec sets it.
@@ -130,27 +176,11 @@ impl Protocol {
 
     /// Values worth trying for the parameters that do more than set k and the repeats.
     pub(crate) fn alternatives(&self) -> Vec<(String, Vec<f64>)> {
-        match &self.kind {
-            Kind::BuiltIn(definition) => {
-                definition.alternatives.iter().map(|(name, values)| (name.to_string(), values.to_vec())).collect()
-            }
-            Kind::Designed(design) => design.alternatives(),
+        if let (None, Rules::Designed(design)) = (self.built_in, &self.rules) {
+            return design.alternatives();
         }
-    }
-
-    pub(crate) fn compile(&self, stations: u64) -> Result<Compiled> {
-        let compile = || {
-            let common = Common::new(&self.spec, stations)?;
-            let mut compiled = match &self.kind {
-                Kind::BuiltIn(definition) => (definition.compile)(&common),
-                Kind::Designed(design) => design.compile(&common),
-            }?;
-            if compiled.schedule.phased {
-                compiled.constants.insert(0, ("n".into(), common.n as f64));
-            }
-            Ok(compiled)
-        };
-        compile().map_err(|error: Error| error.at(format_args!("protocol {self}")))
+        let listed = self.built_in.iter().flat_map(|definition| definition.alternatives);
+        listed.map(|(name, values)| (name.to_string(), values.to_vec())).collect()
     }
 }
 
@@ -162,8 +192,7 @@ impl FromStr for Protocol {
         let in_spec = |error: Error| error.at(format_args!("protocol {text}"));
         let spec = Spec::parse(text).map_err(in_spec)?;
         if names_toml(&spec.name) {
-            let kind = Self::from_toml(&spec.name, &read_text(spec.name.as_ref()).map_err(in_spec)?)?.kind;
-            return Self::new(spec, kind);
+            return Self::from_toml(&spec.name, &read_text(spec.name.as_ref()).map_err(in_spec)?)?.under(spec);
         }
         let Some(definition) = PROTOCOLS.iter().find(|definition| definition.name == spec.name) else {
             if spec.name.contains(['.', '/']) || spec.name == "aloha" {
@@ -171,7 +200,7 @@ impl FromStr for Protocol {
             }
             return Err(Error::input(unknown("protocol", &spec.name, &PROTOCOLS.each_ref().map(|known| known.name))));
         };
-        Self::new(spec, Kind::BuiltIn(definition))
+        Self { spec: spec.clone(), built_in: Some(definition), rules: (definition.rules)(), settings: None }.under(spec)
     }
 }
 

@@ -1,8 +1,11 @@
 //! The compiled form of a protocol: plain data, which is all that the engines see.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+
+use super::roles::Roles;
 
 /// What a station that takes part does in a window of k rounds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,11 +76,21 @@ pub struct Window {
     pub turnout: Turnout,
     /// Under `aloha`, one for each round.
     pub chances: Vec<f64>,
+    /// Only reports need this. To the engines it is a window in which nobody takes part.
+    pub is_silent: bool,
 }
 
 impl Window {
     pub fn new(law: Law, k: u32, turnout: Turnout) -> Self {
-        Self { law, k, turnout, chances: Vec::new() }
+        Self { law, k, turnout, chances: Vec::new(), is_silent: false }
+    }
+
+    pub fn silent(k: u32) -> Self {
+        Self { is_silent: true, ..Self::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Chance(0.0)) }
+    }
+
+    pub fn is_unused(&self) -> bool {
+        self.turnout == Turnout::Chance(0.0)
     }
 
     /// The most transmissions of a station that takes part.
@@ -106,28 +119,71 @@ impl Window {
     pub fn rounds(&self) -> u64 {
         u64::from(self.k) * u64::from(self.one_of())
     }
+
+    /// As numbers, for a fingerprint.
+    pub fn content(&self) -> impl Iterator<Item = u64> {
+        let (law, go_on) = match self.law {
+            Law::Bins(ladder) => (0, ladder.go_on),
+            Law::Decay => (1, 0.0),
+            Law::Green => (2, 0.0),
+            Law::Aloha => (3, 0.0),
+        };
+        let (turnout, detail) = match self.turnout {
+            Turnout::Always => (0, None),
+            Turnout::FirstPhaseInsideEpoch => (1, None),
+            Turnout::AtIndex(0) => (2, None),
+            Turnout::OnceAnEpoch => (3, None),
+            Turnout::AtIndex(index) => (4, Some(index.into())),
+            Turnout::FirstPhase => (5, None),
+            Turnout::Chance(chance) => (6, Some(chance.to_bits())),
+        };
+        let numbers = [law, self.k.into(), self.one_of().into(), go_on.to_bits(), turnout];
+        numbers.into_iter().chain(detail).chain(self.chances.iter().map(|chance| chance.to_bits()))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Schedule {
-    /// The windows of a phase, in order.
+    /// The windows of a phase, in order. If they vary, those of the first kind of phase.
     pub windows: Vec<Window>,
-    /// The phases in which a station is active.
+    /// The phases in which a station is active. If they vary, the most.
     pub repeats: u32,
     /// The phases in an epoch.
     pub epoch: u32,
-    /// If not, there is one phase, which each station begins in the round after it is informed.
+    /// Whether all stations share the phases. If not, each begins its first in the round after it is informed.
     pub phased: bool,
+    /// `None` if every station relays, heeds no copy, and has the same windows in each of the same repeats.
+    pub varied: Option<Roles>,
 }
 
 impl Schedule {
+    pub fn new(windows: Vec<Window>, repeats: u32, epoch: u32, phased: bool) -> Self {
+        Self { windows, repeats, epoch, phased, varied: None }
+    }
+
+    /// Whether all stations go through the same shared phases, as in the paper. The window engine and `rare` need that.
+    pub fn is_uniform(&self) -> bool {
+        self.phased && self.varied.is_none()
+    }
+
+    pub fn roles(&self) -> Cow<'_, Roles> {
+        self.varied.as_ref().map_or_else(|| Cow::Owned(Roles::alike(self.windows.clone(), self.repeats)), Cow::Borrowed)
+    }
+
+    /// The rounds of the longest schedule that a station can have.
+    pub fn lifetime(&self) -> u64 {
+        let Some(roles) = &self.varied else { return self.phase_rounds().saturating_mul(self.repeats.into()) };
+        roles.all.iter().map(|role| roles.lifetime(role)).max().unwrap_or(0)
+    }
+
     /// With each window of a ladder counted.
     pub fn window_count(&self) -> u32 {
         self.windows.iter().map(Window::one_of).sum()
     }
 
     pub fn longest_window(&self) -> u32 {
-        self.windows.iter().map(|window| window.k).max().unwrap_or(0)
+        let others = self.varied.iter().flat_map(|roles| roles.phases.iter().flatten());
+        self.windows.iter().chain(others).map(|window| window.k).max().unwrap_or(0)
     }
 
     pub fn phase_rounds(&self) -> u64 {
@@ -145,7 +201,7 @@ impl Schedule {
         let mut rest = round % self.phase_rounds();
         let mut number = 1;
         for window in &self.windows {
-            number += rest.min(window.rounds()) / u64::from(window.k);
+            number += rest.min(window.rounds()).checked_div(window.k.into()).unwrap_or(1);
             rest = rest.saturating_sub(window.rounds());
         }
         self.phased.then_some((phase, number))
@@ -155,8 +211,13 @@ impl Schedule {
         first_phase..first_phase + u64::from(self.repeats)
     }
 
-    /// The most transmissions that a station can make, whenever it is informed.
+    /// The most transmissions that a station can make, whenever it is informed. If the windows vary, a bound on them.
     pub fn most_energy(&self) -> u64 {
+        if let Some(roles) = &self.varied {
+            let cost =
+                |windows: &[Window]| windows.iter().filter(|window| !window.is_unused()).map(Window::most_energy).sum();
+            return roles.all.iter().map(|role| roles.over_life(role, cost)).max().unwrap_or(0);
+        }
         let from = |first_phase: u64| {
             let cost = |window: &Window| {
                 let occasions = window.turnout.occasions(&self.active_phases(first_phase), self.epoch.into());
@@ -170,26 +231,9 @@ impl Schedule {
     /// The schedule as numbers, for its fingerprint.
     pub fn content(&self) -> Vec<u64> {
         let mut numbers = vec![self.repeats.into(), self.epoch.into(), self.windows.len() as u64];
-        for window in &self.windows {
-            let (law, go_on) = match window.law {
-                Law::Bins(ladder) => (0, ladder.go_on),
-                Law::Decay => (1, 0.0),
-                Law::Green => (2, 0.0),
-                Law::Aloha => (3, 0.0),
-            };
-            let (turnout, detail) = match window.turnout {
-                Turnout::Always => (0, None),
-                Turnout::FirstPhaseInsideEpoch => (1, None),
-                Turnout::AtIndex(0) => (2, None),
-                Turnout::OnceAnEpoch => (3, None),
-                Turnout::AtIndex(index) => (4, Some(index.into())),
-                Turnout::FirstPhase => (5, None),
-                Turnout::Chance(chance) => (6, Some(chance.to_bits())),
-            };
-            numbers.extend([law, window.k.into(), window.one_of().into(), go_on.to_bits(), turnout]);
-            numbers.extend(detail.into_iter().chain(window.chances.iter().map(|chance| chance.to_bits())));
-        }
+        numbers.extend(self.windows.iter().flat_map(Window::content));
         numbers.extend((!self.phased).then_some(0));
+        numbers.extend(self.varied.iter().flat_map(|roles| [vec![1], roles.content()].concat()));
         numbers
     }
 }

@@ -21,7 +21,7 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     }
     let of_length = |&k: &u64| Window::new(Law::Bins(Ladder::ONE_WINDOW), k as u32, Turnout::Always);
     Ok(Compiled {
-        schedule: Schedule { windows: lengths.iter().map(of_length).collect(), repeats: 1, epoch: 1, phased: false },
+        schedule: Schedule::new(lengths.iter().map(of_length).collect(), 1, 1, false),
         constants: (1..).zip(&lengths).map(|(number, &k): (u32, _)| (format!("w{number}"), k as f64)).collect(),
         warnings: vec![],
     })

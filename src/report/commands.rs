@@ -47,8 +47,9 @@ impl Summary<'_> {
             for (seed, rule) in &task.planned {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();
                 let energy = if task.energy().is_some() { "" } else { " --no-energy" };
+                let listening = if task.listening().is_some() { " --listening" } else { "" };
                 let rule = rule + &task.rare.map(|rare| flag("rare", &rare.effort.to_string())).unwrap_or_default();
-                let rest = format!("{}{rule} --seed {seed}{energy}{}", options(task), flag("out", out));
+                let rest = format!("{}{rule} --seed {seed}{energy}{listening}{}", options(task), flag("out", out));
                 let networks = vec![network(task)];
                 match sweeps.iter_mut().rev().find(|sweep| sweep.0 == rest && sweep.1 == networks) {
                     Some(sweep) => sweep.2.push(flag("protocol", task.protocol())),

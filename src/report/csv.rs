@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use super::{Report, Summary, parameters};
+use super::{Report, Summary, parameters, units};
 use crate::study::{Figure, Measurement};
 use crate::text::words::escaped;
 
@@ -112,6 +112,23 @@ impl Summary<'_> {
         add("share_reached", "/missed/share_reached");
         for key in ["estimate", "low", "high"].into_iter().filter(|_| self.coverage.is_some()) {
             add(&format!("coverage_{key}"), &format!("/coverage/{key}"));
+        }
+        let listens = self.tasks.iter().any(|task| task.listening().is_some());
+        for key in ["mean", "standard_error", "median", "p99", "p999", "max", "mean_per_station"]
+            .into_iter()
+            .filter(|_| listens)
+        {
+            add(&format!("listening_{key}"), &format!("/listening/{key}"));
+        }
+        for figure in Figure::ALL.into_iter().chain(listens.then_some(Figure::Listening)) {
+            for unit in units::of(figure, self.units).map(|unit| unit.name) {
+                for key in ["mean", "standard_error", "median", "p99", "p999", "max"] {
+                    add(&format!("{figure}_{unit}_{key}"), &format!("/{figure}/{unit}/{key}"));
+                }
+            }
+        }
+        for key in ["transmitting", "listening", "total"].into_iter().filter(|_| self.units.joules().is_some()) {
+            add(&format!("joules_per_station_{key}"), &format!("/joules_per_station/{key}"));
         }
 
         let row = |report: Report| {

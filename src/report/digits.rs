@@ -74,6 +74,15 @@ pub fn fixed(value: f64, decimals: usize) -> String {
     whole.parse().map_or_else(|_| plain.clone(), |number| grouped(number) + &plain[whole.len()..])
 }
 
+/// Seconds, joules or the like, to four significant digits.
+pub fn measure(value: f64) -> String {
+    match value {
+        0.0 => "0".to_owned(),
+        1e-3..1e12 => fixed(value, (3.0 - value.log10().floor()).max(0.0) as usize),
+        _ => format!("{value:.3e}"),
+    }
+}
+
 /// A mean to the second significant digit of its standard error: `141,005.4 ± 1.2`.
 pub fn mean(mean: f64, standard_error: Option<f64>) -> String {
     match standard_error {

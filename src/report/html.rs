@@ -72,8 +72,9 @@ impl Summary<'_> {
 
     fn protocol_files(&self) -> String {
         let protocols = self.tasks.iter().map(|task| &task.description.protocol);
-        let files: BTreeSet<_> =
-            protocols.filter_map(|protocol| Some((&protocol.name, protocol.text.as_ref()?))).collect();
+        let texts =
+            protocols.flat_map(|protocol| [(&protocol.name, &protocol.text), (&protocol.spec, &protocol.settings)]);
+        let files: BTreeSet<_> = texts.filter_map(|(name, text)| Some((name, text.as_ref()?))).collect();
         let shown = |(name, text): (&String, &String)| {
             let lines: Vec<String> = text.lines().map(|line| escape(&line.replace('\t', " "))).collect();
             format!("<h3>{}</h3>\n<pre>{}</pre>\n", escape(name), lines.join("\n"))

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::Report;
+use super::{Report, units};
 use crate::engine::STREAMS_VERSION;
 use crate::stats::Interval;
 use crate::store::Gap;
-use crate::study::{Figure, Measurement};
+use crate::study::Figure;
 
 impl Report<'_> {
     /// Everything in the report, as one JSON object.
@@ -25,11 +25,18 @@ impl Report<'_> {
             let Gap { seed, sample, trials } = gap;
             json!({"seed": seed, "sample": sample, "from": trials.start, "to": trials.end})
         };
-        let energy = figure(measured, Figure::Energy).map(|mut energy| {
+        let energy = self.figure(Figure::Energy).map(|mut energy| {
             energy["mean_per_station"] = measured.mean_energy().into();
             energy
         });
-        let missed = figure(measured, Figure::Missed).map(|mut missed| {
+        let listening = self.figure(Figure::Listening).map(|mut listening| {
+            listening["mean_per_station"] = measured.mean_listening().into();
+            listening
+        });
+        let joules = self
+            .joules()
+            .map(|[sending, listening, both]| json!({"transmitting": sending, "listening": listening, "total": both}));
+        let missed = self.figure(Figure::Missed).map(|mut missed| {
             missed["share_reached"] = measured.share_reached().into();
             missed
         });
@@ -54,27 +61,36 @@ impl Report<'_> {
             "tails": self.tails.iter().map(tail).collect::<Vec<_>>(),
             "failed_trials": measured.failed_trials(),
             "slowest_trial": measured.slowest_trial(),
-            "time": figure(measured, Figure::Time),
-            "termination": figure(measured, Figure::Termination),
+            "time": self.figure(Figure::Time),
+            "termination": self.figure(Figure::Termination),
             "energy": energy,
             "missed": missed,
             "coverage": coverage,
+            "listening": listening,
+            "round_seconds": self.units.round,
+            "power_watts": self.units.power,
+            "joules_per_station": joules,
             "warnings": measured.description.warnings,
             "execution": measured.execution,
         })
     }
-}
 
-fn figure(measured: &Measurement, figure: Figure) -> Option<Value> {
-    let histogram = measured.histogram(figure)?;
-    Some(json!({
-        "mean": histogram.mean(),
-        "standard_error": measured.standard_error(figure),
-        "min": histogram.min(),
-        "median": histogram.quantile(0.5),
-        "p99": histogram.quantile(0.99),
-        "p999": histogram.quantile(0.999),
-        "max": histogram.max(),
-        "histogram": histogram.counts(),
-    }))
+    fn figure(&self, figure: Figure) -> Option<Value> {
+        let measured = self.measurement;
+        let histogram = measured.histogram(figure)?;
+        let mut object = json!({
+            "mean": histogram.mean(),
+            "standard_error": measured.standard_error(figure),
+            "min": histogram.min(),
+            "median": histogram.quantile(0.5),
+            "p99": histogram.quantile(0.99),
+            "p999": histogram.quantile(0.999),
+            "max": histogram.max(),
+            "histogram": histogram.counts(),
+        });
+        for unit in units::of(figure, self.units) {
+            object[unit.name] = units::object(measured, figure, histogram, unit);
+        }
+        Some(object)
+    }
 }

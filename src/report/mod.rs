@@ -17,6 +17,7 @@ mod summary;
 mod text;
 mod trace;
 mod tune;
+mod units;
 mod window;
 
 use std::io::{self, Write};
@@ -25,6 +26,7 @@ use std::str::FromStr;
 use crate::stats::{Confidence, Interval, Rate, Threshold, Verdict};
 use crate::study::Measurement;
 use crate::text::setting::{Setting, Settings, setting};
+use crate::text::units::{HasUnits, Units};
 use crate::text::values::{count, share};
 pub use network::NetworkReport;
 pub use plot::{Picture, Plot, PlotKind};
@@ -50,6 +52,7 @@ pub struct Report<'a> {
     tails: Vec<u64>,
     threshold: Option<Threshold>,
     coverage: Option<f64>,
+    units: Units,
 }
 
 const COVERAGE_HELP: &str = "Also give the chance of reaching less than this share of the stations, such as 0.95";
@@ -65,23 +68,37 @@ struct FailureRate {
     trials_to_decide: Option<u64>,
 }
 
+impl HasUnits for Report<'_> {
+    fn units(&mut self) -> &mut Units {
+        &mut self.units
+    }
+}
+
 impl Settings for Report<'_> {
     fn settings() -> Vec<Setting<Self>> {
-        vec![
+        let own = [
             setting!("tail" "T", count => Self::tail,
                 "Also give P(time > T), counting a failed trial as endless; may be repeated")
             .repeatable(),
             setting!("coverage" "SHARE", share => Self::coverage, COVERAGE_HELP),
             setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
                 "The level of the two-sided Clopper-Pearson intervals [default: 0.95]"),
-        ]
+        ];
+        own.into_iter().chain(Self::unit_settings()).collect()
     }
 }
 
 impl<'a> Report<'a> {
     /// With 95% intervals and no tail probability.
     pub fn new(measurement: &'a Measurement) -> Self {
-        Self { measurement, confidence: Confidence::default(), tails: Vec::new(), threshold: None, coverage: None }
+        Self {
+            measurement,
+            confidence: Confidence::default(),
+            tails: Vec::new(),
+            threshold: None,
+            coverage: None,
+            units: Units::default(),
+        }
     }
 
     /// The level of all intervals.
@@ -100,6 +117,16 @@ impl<'a> Report<'a> {
     pub fn coverage(mut self, share: f64) -> Self {
         self.coverage = Some(share);
         self
+    }
+
+    /// Adds seconds, for rounds of so many.
+    pub fn round(self, seconds: f64) -> Self {
+        self.with_units(|units| units.round = Some(seconds))
+    }
+
+    /// With the length of a [round](Self::round), adds joules, for a radio that takes so many watts.
+    pub fn power(self, transmitting: f64, listening: f64) -> Self {
+        self.with_units(|units| units.power = Some([transmitting, listening]))
     }
 
     fn short_of_coverage(&self) -> Option<(f64, Interval)> {

@@ -1,7 +1,7 @@
 //! A task's parameters by name, for the columns of a table and the axes and legends of a plot.
 
 use crate::study::Measurement;
-use crate::text::spec::Spec;
+use crate::text::spec::{Spec, plain_number};
 
 pub const CHANNEL: &str = "channel.";
 /// The parameters that set the size of a family's member.
@@ -10,7 +10,7 @@ const SIZES: [&str; 7] = ["n", "rows", "cols", "d", "h", "dim", "depth"];
 /// The network's family or file, and what was given with it.
 pub fn network(measured: &Measurement) -> Spec {
     let facts = &measured.description.network;
-    let file = || Spec { name: facts.name.clone(), parameters: Vec::new() };
+    let file = || Spec::new(&facts.name, Vec::new());
     let mut spec = facts.family.as_ref().and_then(|_| Spec::parse(&facts.name).ok()).unwrap_or_else(file);
     spec.parameters.extend(facts.options.clone());
     spec
@@ -18,7 +18,7 @@ pub fn network(measured: &Measurement) -> Spec {
 
 pub fn protocol(measured: &Measurement) -> Spec {
     let facts = &measured.description.protocol;
-    Spec::parse(&facts.spec).unwrap_or_else(|_| Spec { name: facts.name.clone(), parameters: Vec::new() })
+    Spec::parse(&facts.spec).unwrap_or_else(|_| Spec::new(&facts.name, Vec::new()))
 }
 
 /// Whether the built-in protocols have such a constant. Any other is a user's, and could be the name of anything.
@@ -45,8 +45,13 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
         resolved.constants.iter().filter_map(|(name, value)| Some(("protocol", name.clone(), value.as_f64()?)));
     // A column may be given by its number, which is no quantity.
     let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name);
-    let given = network(measured).parameters.into_iter().filter(|(name, _)| is_quantity(name));
-    let given = given.filter_map(|(name, text)| Some(("network", name, text.replace('_', "").parse().ok()?)));
+    let spec = network(measured).knowing("n", facts.stations as f64);
+    let value = |name: &String, text: &str| {
+        let may_be_formula = !facts.options.contains_key(name);
+        plain_number(text).or_else(|| spec.number(name, "", |_| true).ok().flatten().filter(|_| may_be_formula))
+    };
+    let given = spec.parameters.iter().filter(|(name, _)| is_quantity(name));
+    let given = given.filter_map(|(name, text)| Some(("network", name.clone(), value(name, text)?)));
     for (owner, name, value) in constants.chain(given).filter(|(_, _, value)| value.is_finite()) {
         let taken = numbers.iter().any(|(known, _)| *known == name) || (owner == "protocol" && !is_built_in(&name));
         numbers.push((if taken { format!("{owner}.{name}") } else { name }, value));

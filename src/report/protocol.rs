@@ -8,15 +8,21 @@ use super::digits::{aligned, probability};
 use super::text::{describe_protocol, entry};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::protocol::{Compiled, Law, Protocol, Turnout, Window};
+use crate::network::Network;
+use crate::protocol::{Compiled, Law, Protocol, Role, Surroundings, Turnout, Window};
 use crate::store::ProtocolFacts;
-use crate::text::words::{counted, grouped};
+use crate::text::words::{counted, grouped, printable};
+
+/// The most classes, hops and kinds of phase that the text lists.
+const SHOWN: usize = 6;
 
 /// A protocol's windows, lifetime and most energy for one size of network. It prints as text for people.
 #[derive(Clone, Debug)]
 pub struct ProtocolReport {
     facts: ProtocolFacts,
     compiled: Compiled,
+    /// The labels of each class of stations, if there are several.
+    classes: Vec<Vec<String>>,
 }
 
 impl ProtocolReport {
@@ -25,10 +31,25 @@ impl ProtocolReport {
         if stations == 0 {
             refuse!("a network has at least 1 station");
         }
-        let compiled = protocol.compile(stations)?;
-        let lifetime = f64::from(compiled.schedule.repeats) * compiled.schedule.phase_rounds() as f64;
-        limits::at_most(i64::MAX as u64, lifetime, "rounds in a station's lifetime")?;
-        Ok(Self { facts: ProtocolFacts::new(protocol, &compiled), compiled })
+        Self::within(protocol, stations.into())
+    }
+
+    /// The same for one network, which a protocol needs if it uses `D`, `delta`, `degree` or a table of settings.
+    pub fn on(protocol: &Protocol, network: &Network) -> Result<Self> {
+        Self::within(protocol, Surroundings::of(network, network.layers()?.len() as u64 - 1))
+    }
+
+    fn within(protocol: &Protocol, surroundings: Surroundings) -> Result<Self> {
+        let compiled = protocol.compile(surroundings)?;
+        limits::at_most(i64::MAX as u64, compiled.schedule.lifetime() as f64, "rounds in a station's lifetime")?;
+        let roles = compiled.schedule.roles();
+        let mut classes = vec![Vec::new(); roles.classes.len()];
+        if let Some(network) = surroundings.network.filter(|_| classes.len() > 1) {
+            for station in 0..network.stations() as u32 {
+                classes[roles.class_number(station)].push(network.label(station).into_owned());
+            }
+        }
+        Ok(Self { facts: ProtocolFacts::new(protocol, &compiled), compiled, classes })
     }
 
     /// What a [`Task`](crate::Task) would warn of.
@@ -52,10 +73,17 @@ impl ProtocolReport {
                 "probabilities": (window.law == Law::Aloha).then_some(&window.chances),
             })
         };
+        let roles = self.compiled.schedule.roles();
+        let role = |role: &Role| json!({"relay": role.relay, "limit": role.limit, "repeats": role.repeats, "phases": role.phases});
+        let phase = |windows: &Vec<Window>| windows.iter().map(object).collect::<Value>();
+        let class = |(hops, stations): (&Vec<(u32, u32)>, &Vec<String>)| json!({"stations": (!stations.is_empty()).then_some(stations), "roles_from_hop": hops});
         let object = json!({
+            "classes": roles.classes.iter().zip(&self.classes).map(class).collect::<Value>(),
             "protocol": self.facts,
             "windows": self.compiled.schedule.windows.iter().map(object).collect::<Vec<Value>>(),
-            "lifetime": self.facts.repeats * self.facts.phase_rounds,
+            "phases": roles.phases.iter().map(phase).collect::<Value>(),
+            "roles": roles.all.iter().map(role).collect::<Value>(),
+            "lifetime": self.compiled.schedule.lifetime(),
             "most_energy": self.compiled.schedule.most_energy(),
             "warnings": self.warnings(),
         });
@@ -65,6 +93,7 @@ impl ProtocolReport {
 
 fn law(window: &Window) -> &'static str {
     match window.law {
+        _ if window.is_silent => "silent",
         Law::Bins(_) => "bins",
         Law::Decay => "decay",
         Law::Green => "green",
@@ -80,6 +109,7 @@ fn go_on(window: &Window) -> Option<f64> {
 fn conduct(window: &Window) -> String {
     const LISTED: usize = 5;
     let mut words = match window.turnout {
+        _ if window.is_silent => "never".to_owned(),
         Turnout::Always => "always".to_owned(),
         Turnout::Chance(chance) => format!("with chance {}", probability(chance)),
         Turnout::FirstPhase => "in its first phase".to_owned(),
@@ -103,16 +133,65 @@ impl fmt::Display for ProtocolReport {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let schedule = &self.compiled.schedule;
         describe_protocol(f, &self.facts)?;
-        entry(f, "lifetime", counted(self.facts.repeats * self.facts.phase_rounds, "round"))?;
+        entry(f, "lifetime", counted(schedule.lifetime(), "round"))?;
         entry(f, "most energy", counted(schedule.most_energy(), "transmission"))?;
-        let mut rows = vec![["window", "law", "rounds", "a station takes part"].map(String::from).to_vec()];
-        let mut last = 0;
-        for window in &schedule.windows {
-            let first = last + 1;
-            last += window.one_of();
-            let numbers = if first == last { first.to_string() } else { format!("{first} to {last}") };
-            rows.push(vec![numbers, law(window).to_owned(), grouped(window.k.into()), conduct(window)]);
+        let roles = schedule.roles();
+        for (class, stations) in
+            roles.classes.iter().zip(&self.classes).take(SHOWN).filter(|_| schedule.varied.is_some())
+        {
+            let more = |count: usize| if count > SHOWN { ", ..." } else { "" };
+            let named =
+                printable(&stations[..stations.len().min(SHOWN)].join(", ")).into_owned() + more(stations.len());
+            entry(f, "stations", if stations.is_empty() { "all" } else { &named })?;
+            for &(hop, role) in class.iter().take(SHOWN) {
+                let from = if class.len() > 1 { format!("from hop {hop}: ") } else { String::new() };
+                entry(
+                    f,
+                    "",
+                    from + &describe_role(&roles.all[role as usize], roles.counts_in_phase, roles.phases.len() > 1),
+                )?;
+            }
+            class.get(SHOWN).map_or(Ok(()), |(hop, _)| entry(f, "", format_args!("from hop {hop}: ...")))?;
         }
-        write!(f, "\n{}", aligned(&rows, 4))
+        for (number, windows) in (1..).zip(&roles.phases).take(SHOWN) {
+            let heading = if roles.phases.len() > 1 { format!("a phase of kind {number}\n") } else { String::new() };
+            write!(f, "\n{heading}{}", table(windows))?;
+        }
+        let counts = roles.classes.iter().map(Vec::len).chain([roles.classes.len(), roles.phases.len()]);
+        if counts.max() > Some(SHOWN) {
+            writeln!(f, "\nThese are the first few; --json has all stations, roles and phases.")
+        } else {
+            Ok(())
+        }
     }
+}
+
+fn describe_role(role: &Role, counts_in_phase: bool, with_kinds: bool) -> String {
+    let mut words = match role.relay {
+        0.0 => return "never relays".to_owned(),
+        1.0 => "relays".to_owned(),
+        chance => format!("relays with chance {}", probability(chance)),
+    };
+    words += &format!(" for {}", counted(role.repeats.into(), "phase"));
+    if with_kinds {
+        let kinds: Vec<String> =
+            role.phases.iter().flatten().take(SHOWN + 1).map(|kind| (kind + 1).to_string()).collect();
+        let more = if kinds.len() > SHOWN { ", ..." } else { "" };
+        words += &format!(" (of kind {}{more})", kinds[..kinds.len().min(SHOWN)].join(", "));
+    }
+    let when = if counts_in_phase { "in that phase" } else { "since it was informed" };
+    words.extend(role.limit.map(|limit| format!("; drops a transmission at {limit} or more copies {when}")));
+    words
+}
+
+fn table(windows: &[Window]) -> String {
+    let mut rows = vec![["window", "law", "rounds", "a station takes part"].map(String::from).to_vec()];
+    let mut last = 0;
+    for window in windows {
+        let first = last + 1;
+        last += window.one_of();
+        let numbers = if first == last { first.to_string() } else { format!("{first} to {last}") };
+        rows.push(vec![numbers, law(window).to_owned(), grouped(window.k.into()), conduct(window)]);
+    }
+    aligned(&rows, 4)
 }

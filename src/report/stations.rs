@@ -18,10 +18,12 @@ use crate::text::words::{counted, grouped, printable};
 pub enum Colouring {
     /// The share of the trials in which a station was never reached.
     Unreached,
-    /// The mean phase in which it was informed.
+    /// The mean phase in which it was informed; on its own clock, the round.
     Phase,
     /// Its mean transmissions.
     Energy,
+    /// Its mean rounds of listening.
+    Listening,
 }
 
 impl std::str::FromStr for Colouring {
@@ -31,14 +33,50 @@ impl std::str::FromStr for Colouring {
         crate::text::words::named(
             "colouring",
             name,
-            &[("unreached", Self::Unreached), ("phase", Self::Phase), ("energy", Self::Energy)],
+            &[
+                ("unreached", Self::Unreached),
+                ("phase", Self::Phase),
+                ("energy", Self::Energy),
+                ("listening", Self::Listening),
+            ],
         )
     }
 }
 
-impl Stations<'_> {
+/// A figure of each station: its name in CSV and in text, and its value.
+type Column<'a> = ([&'static str; 2], fn(&Stations<'a>, u32) -> Option<f64>);
+
+impl<'a> Stations<'a> {
+    /// Those that are there only where listening was counted, or units were given.
+    fn further_columns(&self) -> Vec<Column<'a>> {
+        let listens = self.measurement().listening().is_some();
+        let has_rounds = listens || !self.task.schedule().phased;
+        let has_power = self.units.joules().is_some();
+        let all: [(bool, Column); 5] = [
+            (has_rounds, (["mean_round", "mean round"], Self::mean_round)),
+            (
+                has_rounds && self.units.round.is_some(),
+                (["mean_seconds", "seconds"], |all, station| Some((all.mean_round(station)? + 1.0) * all.units.round?)),
+            ),
+            (listens, (["mean_listening", "mean listening"], Self::mean_listening)),
+            (
+                has_power && !listens,
+                (["transmitting_joules", "joules, transmitting"], |all, station| {
+                    all.units.battery(all.mean_energy(station), Some(0.0))
+                }),
+            ),
+            (
+                has_power && listens,
+                (["mean_joules", "joules"], |all, station| {
+                    all.units.battery(all.mean_energy(station), all.mean_listening(station))
+                }),
+            ),
+        ];
+        all.into_iter().filter_map(|(is_there, column)| is_there.then_some(column)).collect()
+    }
+
     /// A row for each station: how often it was never reached, with its interval; the mean phase in which it was
-    /// informed; its mean energy; and its coordinates if it has any.
+    /// informed; its mean energy; its coordinates if it has any; and its round, listening and joules where they are known.
     pub fn write_csv(&self, confidence: Confidence, out: impl Write) -> io::Result<()> {
         let network = self.task.network();
         let mut writer = cells::Writer::new(out);
@@ -54,7 +92,8 @@ impl Stations<'_> {
             "mean_phase",
             "mean_energy",
         ];
-        writer.write_record(header.iter().chain(axes))?;
+        let further = self.further_columns();
+        writer.write_record(header.iter().chain(axes).chain(further.iter().map(|(names, _)| &names[0])))?;
         for station in 0..network.stations() as u32 {
             let rate = self.unreached(station);
             let degree = network.graph().neighbours(station).len() as u64;
@@ -70,10 +109,13 @@ impl Stations<'_> {
             let position =
                 network.positions().get(station as usize).into_iter().flatten().take(axes.len()).map(|&x| Some(x));
             writer.write_record(
-                [cells::text(&network.label(station))]
-                    .into_iter()
-                    .chain(counts)
-                    .chain(shares.into_iter().chain(position).map(cells::number)),
+                [cells::text(&network.label(station))].into_iter().chain(counts).chain(
+                    shares
+                        .into_iter()
+                        .chain(position)
+                        .chain(further.iter().map(|(_, value)| value(self, station)))
+                        .map(cells::number),
+                ),
             )?;
         }
         writer.flush()
@@ -94,11 +136,17 @@ impl Stations<'_> {
         if colouring == Colouring::Energy && self.measurement().energy().is_none() {
             return Err(Error::input("this map needs energy, and that was left out"));
         }
+        if colouring == Colouring::Listening && self.measurement().listening().is_none() {
+            return Err(Error::input("this map needs --listening"));
+        }
+        let has_rounds = self.measurement().listening().is_some() || !self.task.schedule().phased;
         let (caption, value): (&str, fn(&Self, u32) -> _) = match colouring {
             Colouring::Unreached => ("share of trials never reached", |all, station| {
                 let rate = all.unreached(station);
                 (rate.events() > 0).then(|| rate.events() as f64 / rate.trials() as f64)
             }),
+            Colouring::Listening => ("mean rounds of listening", Self::mean_listening),
+            Colouring::Phase if has_rounds => ("mean round of being informed", Self::mean_round),
             Colouring::Phase => ("mean phase of being informed", Self::mean_phase),
             Colouring::Energy => ("mean transmissions", Self::mean_energy),
         };
@@ -133,16 +181,19 @@ impl fmt::Display for Stations<'_> {
         let mut weakest: Vec<u32> = (0..network.stations() as u32).collect();
         let weakness = |station: u32| (self.unreached(station).events(), self.mean_phase(station).map(f64::to_bits));
         weakest.sort_by_cached_key(|&station| std::cmp::Reverse(weakness(station)));
-        let mut rows = vec![
-            ["weakest stations", "degree", "never reached", "rate (95%)", "mean phase", "mean energy"]
-                .map(String::from)
-                .to_vec(),
-        ];
+        let phase: Column = (["", "mean phase"], Self::mean_phase);
+        let energy: Column = (["", "mean energy"], Self::mean_energy);
+        let further = self.further_columns();
+        let columns: Vec<Column> = self.task.schedule().phased.then_some(phase).into_iter().chain([energy]).collect();
+        let names = columns.iter().chain(&further).map(|(names, _)| names[1]);
+        let header = ["weakest stations", "degree", "never reached", "rate (95%)"].into_iter().chain(names);
+        let mut rows = vec![header.map(String::from).collect::<Vec<_>>()];
         for &station in weakest.iter().take(LISTED) {
             let rate = self.unreached(station);
             let degree = network.graph().neighbours(station).len() as u64;
-            let means = [self.mean_phase(station), self.mean_energy(station)]
-                .map(|mean| mean.map_or("-".to_owned(), |mean| digits::fixed(mean, 2)));
+            let usual = columns.iter().map(|(_, value)| value(self, station).map(|mean| digits::fixed(mean, 2)));
+            let means = usual.chain(further.iter().map(|(_, value)| value(self, station).map(digits::measure)));
+            let means = means.map(|mean| mean.unwrap_or_else(|| "-".to_owned()));
             let first = [
                 printable(&network.label(station)).into_owned(),
                 grouped(degree),

@@ -11,8 +11,11 @@ use crate::stats::{Confidence, Threshold, Verdict};
 use crate::store::Results;
 use crate::study::{Figure, Measurement, Sweep};
 use crate::text::setting::{Setting, Settings, setting};
+use crate::text::units::{HasUnits, Units};
 use crate::text::values::{count, share};
 use crate::text::words::{counted, grouped, printable, quoted, unknown};
+
+type Column = (&'static str, fn(&Report) -> Option<f64>);
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
 #[derive(Clone, Debug)]
@@ -23,11 +26,18 @@ pub struct Summary<'a> {
     pub(super) tails: Vec<u64>,
     threshold: Option<Threshold>,
     pub(super) coverage: Option<f64>,
+    pub(super) units: Units,
+}
+
+impl HasUnits for Summary<'_> {
+    fn units(&mut self) -> &mut Units {
+        &mut self.units
+    }
 }
 
 impl Settings for Summary<'_> {
     fn settings() -> Vec<Setting<Self>> {
-        vec![
+        let own = [
             setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
                 "The level of the intervals [default: 0.95]"),
             setting!("tail" "T", count => Self::tail,
@@ -36,7 +46,8 @@ impl Settings for Summary<'_> {
             setting!("coverage" "SHARE", share => Self::coverage, COVERAGE_HELP),
             setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
                 "What the verdicts are against: 2/n, 1e-4, ... [default: 1/n, or that of the stopping rule]"),
-        ]
+        ];
+        own.into_iter().chain(Self::unit_settings()).collect()
     }
 }
 
@@ -49,6 +60,7 @@ impl<'a> Summary<'a> {
             tails: Vec::new(),
             threshold: None,
             coverage: None,
+            units: Units::default(),
         }
     }
 
@@ -68,6 +80,16 @@ impl<'a> Summary<'a> {
     pub fn coverage(mut self, share: f64) -> Self {
         self.coverage = Some(share);
         self
+    }
+
+    /// Adds seconds, for rounds of so many.
+    pub fn round(self, seconds: f64) -> Self {
+        self.with_units(|units| units.round = Some(seconds))
+    }
+
+    /// With the length of a [round](Self::round), adds joules, for a radio that takes so many watts.
+    pub fn power(self, transmitting: f64, listening: f64) -> Self {
+        self.with_units(|units| units.power = Some([transmitting, listening]))
     }
 
     /// What the verdicts hold the failure rates against, in place of 1/n or a task's own stopping rule.
@@ -90,6 +112,7 @@ impl<'a> Summary<'a> {
             "network" => [task.network(), &parameters::network(task).name].contains(&wanted),
             "channel" => task.channel().name() == wanted || wanted.parse().as_ref() == Ok(task.channel()),
             "protocol" => [task.protocol(), &parameters::protocol(task).name].contains(&wanted),
+            _ if wanted == "none" => parameters::number(task, key).is_none(),
             _ => parameters::number(task, key).is_some_and(|value| wanted.replace('_', "").parse() == Ok(value)),
         });
         if self.tasks.is_empty() {
@@ -125,6 +148,7 @@ impl<'a> Summary<'a> {
             tails: self.tails.clone(),
             threshold: self.threshold,
             coverage: self.coverage,
+            units: self.units,
         })
     }
 
@@ -141,12 +165,14 @@ impl<'a> Summary<'a> {
                 .collect(),
         ];
         rows[0].extend(self.coverage.map(|share| format!("P(reached < {})", digits::percent(share))));
+        let further = self.further_columns();
+        rows[0].extend(further.iter().map(|&(name, _)| name.to_owned()));
         let any_rare = self.tasks.iter().any(|task| task.rare.is_some());
         if any_rare {
             rows[0].push("failure rate by rare".to_owned());
         }
         let mut titles = std::collections::BTreeMap::<_, u32>::new();
-        self.tasks.iter().for_each(|task| *titles.entry(parameters::title(task)).or_default() += 1);
+        self.tasks.iter().for_each(|task| *titles.entry((parameters::title(task), task.meters())).or_default() += 1);
         for report in self.reports() {
             let task = report.measurement;
             let failure = report.failure_rate();
@@ -165,7 +191,7 @@ impl<'a> Summary<'a> {
             let mut row: Vec<String> =
                 parameters::title(task)[..2].iter().map(|name| printable(name).into_owned()).collect();
             // A file that was edited between sweeps is two networks with one name.
-            if titles[&parameters::title(task)] > 1 {
+            if titles[&(parameters::title(task), task.meters())] > 1 {
                 row[0] +=
                     &format!(" #{}", printable(task.id.as_deref().unwrap_or("")).chars().take(6).collect::<String>());
             }
@@ -176,11 +202,24 @@ impl<'a> Summary<'a> {
             let short =
                 report.short_of_coverage().map_or_else(|| "-".to_owned(), |(_, interval)| digits::range(interval));
             row.extend(self.coverage.map(|_| short));
+            row.extend(further.iter().map(|(_, value)| value(&report).map_or_else(|| "-".to_owned(), digits::measure)));
             let rare = task.rare.map(super::rare::cell);
             row.extend(any_rare.then(|| rare.unwrap_or_else(|| "-".to_owned())));
             rows.push(row);
         }
         with_channels(rows, self.tasks.iter().map(|task| task.channel()))
+    }
+
+    /// Those for listening, seconds and joules in which some task has a value.
+    fn further_columns(&self) -> Vec<Column> {
+        let all: [Column; 5] = [
+            ("mean seconds", |report| Some(report.measurement.time().mean()? * report.units.round?)),
+            ("p99 seconds", |report| Some(report.measurement.time().quantile(0.99)? as f64 * report.units.round?)),
+            ("listening a station", |report| report.measurement.mean_listening()),
+            ("joules a station, transmitting", |report| report.joules()?[0]),
+            ("in all", |report| report.joules()?[2]),
+        ];
+        all.into_iter().filter(|(_, value)| self.reports().any(|report| value(&report).is_some())).collect()
     }
 
     /// How many of the table's first columns are names.

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Formatter};
 
-use super::Report;
 use super::digits::{self, aligned, probability};
+use super::{Report, units};
 use crate::stats::{Histogram, Interval, Verdict};
 use crate::store::{Description, ProtocolFacts};
 use crate::study::Figure;
@@ -46,15 +46,13 @@ pub fn describe_protocol(f: &mut Formatter, protocol: &ProtocolFacts) -> fmt::Re
         _ => format!("{name} = {value}"),
     };
     let constants: Vec<String> = protocol.constants.iter().map(constant).collect();
-    entry(f, "protocol", format_args!("{} ({})", printable(&protocol.spec), constants.join(", ")))?;
+    let constants = if constants.is_empty() { String::new() } else { format!(" ({})", constants.join(", ")) };
+    entry(f, "protocol", format_args!("{}{constants}", printable(&protocol.spec)))?;
     if !protocol.phased {
-        let windows = counted(protocol.windows, "window");
-        let rounds = counted(protocol.phase_rounds, "round");
-        return entry(
-            f,
-            "",
-            format_args!("no phases: {windows} ({rounds}) from the round after a station is informed"),
-        );
+        let repeats = counted(protocol.repeats, "repeat");
+        let rounds = counted(protocol.lifetime.unwrap_or(protocol.repeats * protocol.phase_rounds), "round");
+        let clock = "from the round after a station is informed";
+        return entry(f, "", format_args!("k = {}, {repeats}, at most {rounds} {clock}", grouped(protocol.k)));
     }
     let epoch = if protocol.epoch > 1 { format!(", epochs of {} phases", protocol.epoch) } else { String::new() };
     let k = grouped(protocol.k);
@@ -174,6 +172,7 @@ impl Report<'_> {
             let values = [0.5, 0.99, 0.999].map(|q| histogram.quantile(q)).into_iter().chain([histogram.max()]);
             let start = [figure.to_string(), digits::mean(mean, self.measurement.standard_error(figure))];
             rows.push(start.into_iter().chain(values.map(|value| value.map_or("-".into(), grouped))).collect());
+            rows.extend(units::of(figure, self.units).map(|unit| units::row(histogram, unit)));
         }
         write!(f, "{}", aligned(&rows, 1))?;
         if rows.iter().flatten().any(|cell| cell == "-") {
@@ -186,13 +185,26 @@ impl Report<'_> {
                 entry(f, "", format_args!("time is that of the {}", counted(successes, "successful trial")))?
             }
         }
-        self.measurement.mean_energy().map_or(Ok(()), |mean| {
-            entry(
-                f,
-                "mean energy",
-                format_args!("{} transmissions a station; energy is the most by one station", digits::fixed(mean, 3)),
-            )
-        })
+        self.means(f)
+    }
+
+    /// Those over all stations.
+    fn means(&self, f: &mut Formatter) -> fmt::Result {
+        if let Some(mean) = self.measurement.mean_energy().map(|mean| digits::fixed(mean, 3)) {
+            entry(f, "mean energy", format_args!("{mean} transmissions a station; energy is the most by one station"))?;
+        }
+        if let Some(mean) = self.measurement.mean_listening().map(|mean| digits::fixed(mean, 3)) {
+            entry(f, "", format_args!("{mean} rounds of listening a station; listening too is the most by one"))?;
+        }
+        let text = match self.joules().map(|joules| joules.map(|joules| joules.map(digits::measure))) {
+            Some([Some(sending), Some(listening), Some(both)]) => {
+                format!("{both} J: {sending} transmitting, {listening} listening")
+            }
+            Some([Some(sending), ..]) => format!("{sending} J transmitting; --listening would add the rest"),
+            Some([_, Some(listening), _]) => format!("{listening} J listening"),
+            _ => return Ok(()),
+        };
+        entry(f, "a station", text)
     }
 
     fn named_trials(&self, f: &mut Formatter) -> fmt::Result {

@@ -48,7 +48,7 @@ impl Trace<'_> {
 
     fn round_object(&self, round: &BusyRound) -> Value {
         let label = |station: u32| self.task.network().label(station);
-        let informed = round.informed.iter().map(|&(to, by)| json!({"station": label(to), "by": label(by)}));
+        let heard = |&(to, by): &(u32, u32)| json!({"station": label(to), "by": label(by)});
         let event = |(at, senders): &(u32, Vec<u32>)| json!({"station": label(*at), "senders": self.labels(senders)});
         let capture = |(at, senders): &(u32, Vec<u32>)| json!({"station": label(*at), "by": label(senders[0]), "over": self.labels(&senders[1..])});
         let (phase, window) = self.task.schedule().locate(round.number).unzip();
@@ -57,7 +57,9 @@ impl Trace<'_> {
             "phase": phase,
             "window": window,
             "senders": self.labels(&round.senders),
-            "informed": informed.collect::<Value>(),
+            "suppressed": self.labels(&round.suppressed),
+            "informed": round.informed.iter().map(heard).collect::<Value>(),
+            "copies": round.copies.iter().map(heard).collect::<Value>(),
             "collisions": round.collisions.iter().map(event).collect::<Value>(),
             "losses": round.losses.iter().map(event).collect::<Value>(),
             "captures": round.captures.iter().map(capture).collect::<Value>(),
@@ -74,17 +76,20 @@ impl Trace<'_> {
     }
 
     fn write_round(&self, f: &mut Formatter, round: &BusyRound) -> fmt::Result {
-        let verb = if round.senders.len() == 1 { "transmits" } else { "transmit" };
-        writeln!(f, "  round {}: {} {verb}", round.number, self.list(round.senders.iter().copied()))?;
-        let mut informed = round.informed.clone();
-        informed.sort_by_key(|&(_, sender)| sender);
-        for group in informed.chunk_by(|a, b| a.1 == b.1) {
-            writeln!(
-                f,
-                "      {} informs {}",
-                self.list([group[0].1]),
-                self.list(group.iter().map(|&(listener, _)| listener))
-            )?;
+        let verb = if round.senders.len() > 1 { "transmit" } else { "transmits" };
+        let senders =
+            if round.senders.is_empty() { "nobody".to_owned() } else { self.list(round.senders.iter().copied()) };
+        writeln!(f, "  round {}: {senders} {verb}", round.number)?;
+        if !round.suppressed.is_empty() {
+            writeln!(f, "      suppressed by copies: {}", self.list(round.suppressed.iter().copied()))?;
+        }
+        for (heard, verb) in [(&round.informed, "informs"), (&round.copies, "gives a copy to")] {
+            let mut heard = heard.clone();
+            heard.sort_by_key(|&(_, sender)| sender);
+            for group in heard.chunk_by(|a, b| a.1 == b.1) {
+                let listeners = self.list(group.iter().map(|&(listener, _)| listener));
+                writeln!(f, "      {} {verb} {listeners}", self.list([group[0].1]))?;
+            }
         }
         for (listener, senders) in &round.collisions {
             writeln!(

@@ -23,7 +23,15 @@ impl Description {
     /// Why [`Rare`](crate::Rare) cannot keep its guarantee on this task, if it cannot.
     pub fn beyond_rare(&self) -> Option<&'static str> {
         let reasons = [
-            (!self.protocol.phased, "rare goes phase by phase, and this protocol has no phases"),
+            (
+                !self.protocol.phased,
+                "rare's bounds go from one shared phase to the next, and this protocol has no phases that stations share; use run",
+            ),
+            (
+                self.protocol.lifetime.is_some(),
+                "rare's bounds take every informed station to relay and to draw alike in each phase, whatever it hears; use run",
+            ),
+            (self.protocol.many_windows, "rare takes at most 64 windows in a phase, with a ladder counted as one"),
             (
                 self.channel.dead > 0.0,
                 "rare's bounds take every station to be alive; use run, or leave stations out with --without",
@@ -79,19 +87,28 @@ impl NetworkFacts {
 pub struct ProtocolFacts {
     pub spec: String,
     pub name: String,
-    /// The longest window.
+    /// The longest window, or a built-in protocol's own k.
     pub k: u64,
     pub windows: u64,
     pub repeats: u64,
     pub epoch: u64,
-    /// Without phases, the rounds of a station's whole schedule.
+    /// Where phases differ, of the first.
     pub phase_rounds: u64,
     pub phased: bool,
+    /// The rounds of the longest schedule, and only if schedules differ between stations, phases or trials.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lifetime: Option<u64>,
+    /// Whether it has more windows than a file can list.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub many_windows: bool,
     /// The inputs of the formulas.
     pub constants: Map<String, Value>,
     /// Of a protocol file, which may be changed or lost later.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
+    /// The same for a short table of settings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settings: Option<String>,
 }
 
 impl ProtocolFacts {
@@ -99,17 +116,24 @@ impl ProtocolFacts {
         let schedule = &compiled.schedule;
         let is_count = |value: f64| value.fract() == 0.0 && (0.0..1e18).contains(&value);
         let number = |value: f64| if is_count(value) { Value::from(value as u64) } else { value.into() };
+        // Reports have a k of their own, and need not say it twice.
+        let own_k = compiled.constants.iter().find(|(name, _)| name == "k" && protocol.is_built_in());
+        let k = own_k.map_or(schedule.longest_window().into(), |&(_, k)| k as u64);
+        let constants = compiled.constants.iter().filter(|(name, value)| name != "k" || *value != k as f64);
         Self {
             spec: protocol.to_string(),
             name: protocol.name().to_owned(),
-            k: schedule.longest_window().into(),
+            k,
             windows: schedule.window_count().into(),
             repeats: schedule.repeats.into(),
             epoch: schedule.epoch.into(),
             phase_rounds: schedule.phase_rounds(),
             phased: schedule.phased,
-            constants: compiled.constants.iter().map(|(name, value)| (name.clone(), number(*value))).collect(),
+            lifetime: schedule.varied.is_some().then(|| schedule.lifetime()),
+            many_windows: schedule.windows.len() as u64 > crate::limits::LISTED_WINDOWS,
+            constants: constants.map(|(name, value)| (name.clone(), number(*value))).collect(),
             text: protocol.text().map(String::from),
+            settings: protocol.settings_text().map(String::from),
         }
     }
 }

@@ -165,7 +165,7 @@ impl ResultFile {
                     tally.merge(&row.tally());
                     row = Row {
                         range: (lower.range.0, row.range.1),
-                        counts: Counts::new(&tally, series.energy),
+                        counts: Counts::new(&tally, series.meters),
                         ..lower
                     };
                 }

@@ -133,6 +133,18 @@ impl Network {
         if !(labels_fit && sources_fit && positions_fit) {
             refuse!("this stored network is damaged: its parts do not fit together");
         }
-        Ok(Self { name, family, in_memory, options, graph, labels, positions, reach, sources, notes })
+        Ok(Self {
+            name,
+            family,
+            in_memory,
+            options,
+            graph,
+            labels,
+            positions,
+            reach,
+            sources,
+            left_out: Default::default(),
+            notes,
+        })
     }
 }

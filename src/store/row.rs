@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Description, NetworkFacts, ProtocolFacts};
 use crate::channel::Channel;
-use crate::engine::Tally;
+use crate::engine::{Meters, Tally};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::rare::Probability;
@@ -21,7 +21,7 @@ type Pairs = Vec<(u64, u64)>;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Series {
     pub task: String,
-    pub energy: bool,
+    pub meters: Meters,
     /// The group and the index.
     pub sample: Option<(String, u64)>,
     pub seed: u64,
@@ -80,6 +80,10 @@ pub struct Counts {
     energy: Option<Pairs>,
     #[serde(skip_serializing_if = "Option::is_none")]
     missed: Option<Pairs>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    listening: Option<Pairs>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    listened: Option<u128>,
 }
 
 /// The other kind of line: a task's failure rate from [`Rare`](crate::Rare).
@@ -110,7 +114,7 @@ impl RareRow {
 }
 
 impl Counts {
-    pub fn new(tally: &Tally, energy: bool) -> Self {
+    pub fn new(tally: &Tally, meters: Meters) -> Self {
         let pairs = |counter: &Counter| counter.histogram().counts().to_vec();
         Self {
             failures: tally.failures,
@@ -119,7 +123,9 @@ impl Counts {
             transmissions: tally.transmissions,
             time: pairs(&tally.time),
             termination: pairs(&tally.termination),
-            energy: energy.then(|| pairs(&tally.energy)),
+            energy: meters.energy.then(|| pairs(&tally.energy)),
+            listening: meters.listening.then(|| pairs(&tally.listening)),
+            listened: meters.listening.then_some(tally.listened),
             missed: tally.missed_histogram().map(|missed| missed.counts().to_vec()),
         }
     }
@@ -132,8 +138,8 @@ impl Counts {
         Self { missed: None, ..self.clone() } == Self { missed: None, ..other.clone() }
     }
 
-    pub fn has_energy(&self) -> bool {
-        self.energy.is_some()
+    pub fn meters(&self) -> Meters {
+        Meters { energy: self.energy.is_some(), listening: self.listening.is_some() }
     }
 
     pub fn tally(&self, trials: u64) -> Tally {
@@ -145,6 +151,8 @@ impl Counts {
             energy: self.energy.iter().flatten().copied().collect(),
             missed: self.missed.iter().flatten().copied().filter(|&(missed, _)| missed > 0).collect(),
             transmissions: self.transmissions,
+            listening: self.listening.iter().flatten().copied().collect(),
+            listened: self.listened.unwrap_or(0),
             first_failures: self.failed_trials.clone(),
             slowest: self.time.last().map(|&(time, _)| time).zip(self.slowest_trial),
             stations: Vec::new(),
@@ -158,7 +166,11 @@ impl Counts {
             ("termination", Some(&self.termination), 0),
             ("energy", self.energy.as_ref(), 0),
             ("missed", self.missed.as_ref(), 0),
+            ("listening", self.listening.as_ref(), 0),
         ];
+        if self.listening.is_some() != self.listened.is_some() {
+            refuse!("listening and listened go together");
+        }
         let failed =
             |pairs: &Pairs| pairs.iter().filter(|pair| pair.0 > 0).fold(0u64, |sum, pair| sum.saturating_add(pair.1));
         if self.missed.as_ref().is_some_and(|missed| failed(missed) != self.failures) {
@@ -184,13 +196,7 @@ impl Row {
 
     pub fn series(&self) -> Series {
         let sample = self.sample.as_ref().map(|sample| (sample.group.clone(), sample.index));
-        Series {
-            task: self.task.clone(),
-            energy: self.counts.has_energy(),
-            sample,
-            seed: self.seed,
-            streams: self.streams,
-        }
+        Series { task: self.task.clone(), meters: self.counts.meters(), sample, seed: self.seed, streams: self.streams }
     }
 
     pub fn description(&self) -> Description {
@@ -216,7 +222,7 @@ impl Row {
         let sane = (1..=limits::STATIONS).contains(&self.network.stations)
             && samples.0 < samples.1
             && samples.1 <= limits::SAMPLES;
-        if !sane || self.counts.transmissions >> 112 != 0 {
+        if !sane || (self.counts.transmissions | self.counts.listened.unwrap_or(0)) >> 112 != 0 {
             refuse!("a size or a count is past its limit");
         }
         self.counts.check(end - start)

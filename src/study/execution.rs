@@ -5,35 +5,15 @@ use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use super::Task;
+use super::engines::{Choice, Engine, Needs};
 use crate::bits::{BLOCK, Simd};
-use crate::engine::event::Events;
-use crate::engine::reference::Reference;
-use crate::engine::{Layout, Runner, Sampler, window};
-use crate::error::{Error, Result, refuse};
+use crate::engine::{Meters, Runner};
+use crate::error::{Result, refuse};
 use crate::limits;
 use crate::store::ExecutionFacts;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{positive, size};
 use crate::threads::Control;
-
-/// Which simulator runs the trials. Both give the same trials for one seed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The fastest that can run the task.
-    #[default]
-    Auto,
-    /// One trial at a time, round by round.
-    Reference,
-}
-
-impl FromStr for Engine {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        crate::text::words::named("engine", name, &[("auto", Self::Auto), ("reference", Self::Reference)])
-    }
-}
 
 /// The means by which trials are run. They change the speed, and never a result.
 #[derive(Clone, Debug, Default)]
@@ -46,65 +26,13 @@ pub struct Execution {
     pub(crate) control: Control,
 }
 
-/// Estimates of the bytes that a task takes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Needs {
-    /// Once, for the bit-parallel engine.
-    layout: f64,
-    /// For each thread of that engine, or of the one for schedules without phases.
-    sampler: f64,
-    /// For each thread of the reference engine.
-    reference: f64,
-    phased: bool,
-    perfect: bool,
-}
-
-impl Needs {
-    pub fn of(task: &Task) -> Self {
-        let graph = task.network().graph();
-        let frontier = task.widest_frontier();
-        let phased = task.schedule().phased;
-        let (layout, sampler) = if phased {
-            (Layout::bytes(graph), window::sampler_bytes(task.inputs(), frontier))
-        } else {
-            (0.0, Events::bytes(graph.stations()))
-        };
-        Self {
-            layout,
-            sampler,
-            reference: Reference(task.inputs()).bytes(frontier),
-            phased,
-            perfect: task.inputs().is_perfect(),
-        }
-    }
-
-    /// If each thread takes this much more.
-    pub fn and(self, bytes: f64) -> Self {
-        Self { sampler: self.sampler + bytes, reference: self.reference + bytes, ..self }
-    }
-
-    /// If the threads share this much more.
-    pub fn sharing(self, bytes: f64) -> Self {
-        Self { layout: self.layout + bytes, ..self }
-    }
-
-    /// If each thread has a network of this size to itself, which takes no more than its layout.
-    pub fn unshared(self) -> Self {
-        Self { layout: 0.0, ..self.and(2.0 * self.layout) }
-    }
-
-    pub fn size(self) -> f64 {
-        self.layout + self.sampler
-    }
-}
-
 impl Settings for Execution {
     fn settings() -> Vec<Setting<Self>> {
         vec![
             setting!("threads" "N", threads => Self::threads, "The most threads to use [default: every core]"),
             setting!("engine" "NAME", Engine::from_str => Self::engine,
-                "auto, or reference for one trial at a time, round by round [default: auto]")
-            .words(&["auto", "reference"]),
+                "auto; reference, the slow one that the others are held to; or round or event [default: auto]")
+            .words(&["auto", "reference", "round", "event"]),
             setting!("simd" "NAME", Simd::from_str => Self::simd,
                 "The instruction set: auto, avx512, avx2 or portable [default: auto]")
             .words(&["auto", "avx512", "avx2", "portable"]),
@@ -166,25 +94,26 @@ impl Execution {
         limits::at_most(limits::THREADS, self.threads.unwrap_or(1) as f64, "threads")?;
         let useful = (threads as u64).min(trials.div_ceil(BLOCK as u64)).max(1) as usize;
 
-        let (engine, simd, shared, each) = match self.engine_for(needs.phased, needs.perfect) {
-            Engine::Auto if !needs.phased => ("jump", None, 0.0, needs.sampler),
-            Engine::Auto => ("bit-parallel", Some(self.simd.name()), needs.layout, needs.sampler),
-            Engine::Reference => ("reference", None, 0.0, needs.reference),
-        };
+        let choice = self.choose(needs)?;
+        let [shared, each] = needs.bytes(choice);
         let free = self.room(shared + useful as f64 * each);
         let threads = useful.min(((free - shared) / each) as usize);
         if threads == 0 {
             return Err(limits::short_of_memory("even on one thread, this task", shared + each, free));
         }
         let estimated_bytes = (shared + threads as f64 * each) as u64;
-        let engine = engine.to_owned();
-        let simd = simd.map(String::from);
+        let engine = choice.name().to_owned();
+        let simd = choice.has_words().then(|| self.simd.name().to_owned());
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out: useful - threads, estimated_bytes, seconds: 0.0 })
     }
 
-    /// The event engine knows only the paper's channel.
-    fn engine_for(&self, phased: bool, perfect: bool) -> Engine {
-        if phased || perfect { self.engine } else { Engine::Reference }
+    fn choose(&self, needs: Needs) -> Result<Choice> {
+        needs.choose(self.engine, self.simd, |wanted| self.room(wanted))
+    }
+
+    /// The bytes that a task takes on one thread. Refuses an engine that cannot run it.
+    pub(crate) fn size(&self, needs: Needs) -> Result<f64> {
+        Ok(needs.bytes(self.choose(needs)?).iter().sum())
     }
 
     /// The bytes that may be taken, if up to `wanted` are needed.
@@ -193,13 +122,10 @@ impl Execution {
         free.min(self.memory.map_or(f64::INFINITY, |bytes| bytes as f64))
     }
 
-    pub(crate) fn runner<'a>(&'a self, task: &'a Task, energy: bool) -> Runner<'a> {
-        let sampler: Box<dyn Sampler> = match self.engine_for(task.schedule().phased, task.inputs().is_perfect()) {
-            Engine::Auto if !task.schedule().phased => Box::new(Events::new(task.inputs())),
-            Engine::Auto => window::sampler(self.simd, task.layout(), task.inputs(), energy),
-            Engine::Reference => Box::new(Reference(task.inputs())),
-        };
-        Runner::new(sampler, self.control.stop_flag(), energy)
+    /// The task must have been [planned](Self::plan).
+    pub(crate) fn runner<'a>(&'a self, task: &'a Task, meters: Meters) -> Runner<'a> {
+        let choice = self.choose(Needs::of(task, meters)).unwrap_or(Choice::Reference);
+        Runner::new(choice.sampler(task, self.simd, meters), self.control.stop_flag(), meters)
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the trials of a task showed.
 
 use crate::channel::Channel;
-use crate::engine::Tally;
+use crate::engine::{Meters, Tally};
 use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Histogram, Interval, Rate, StoppingRule, clustered};
 use crate::store::row::RareRate;
@@ -31,6 +31,8 @@ pub struct Measurement {
     energy: Option<Histogram>,
     missed: Option<Histogram>,
     transmissions: u128,
+    listening: Option<Histogram>,
+    listened: u128,
     first_failures: Vec<u64>,
     slowest: Option<u64>,
 }
@@ -48,14 +50,18 @@ pub enum Figure {
     Energy,
     /// See [`Measurement::missed`].
     Missed,
+    /// See [`Measurement::listening`].
+    Listening,
 }
 
 impl Figure {
     /// Those that tables and exports have unasked.
     pub(crate) const ALL: [Self; 3] = [Self::Time, Self::Termination, Self::Energy];
 
+    pub(crate) const NAMES: [&str; 5] = ["time", "termination", "energy", "missed", "listening"];
+
     pub(crate) fn name(self) -> &'static str {
-        ["time", "termination", "energy", "missed"][self as usize]
+        Self::NAMES[self as usize]
     }
 }
 
@@ -72,7 +78,8 @@ impl std::str::FromStr for Figure {
         crate::text::words::named(
             "figure",
             name,
-            &[Self::Time, Self::Termination, Self::Energy, Self::Missed].map(|figure| (figure.name(), figure)),
+            &[Self::Time, Self::Termination, Self::Energy, Self::Missed, Self::Listening]
+                .map(|figure| (figure.name(), figure)),
         )
     }
 }
@@ -82,7 +89,7 @@ impl Measurement {
         description: Description,
         planned: Vec<(u64, StoppingRule)>,
         tally: &Tally,
-        energy: bool,
+        meters: Meters,
     ) -> Self {
         Self {
             description,
@@ -98,7 +105,9 @@ impl Measurement {
             failures: tally.failures,
             time: tally.time.histogram(),
             termination: tally.termination.histogram(),
-            energy: energy.then(|| tally.energy.histogram()),
+            energy: meters.energy.then(|| tally.energy.histogram()),
+            listening: meters.listening.then(|| tally.listening.histogram()),
+            listened: tally.listened,
             missed: tally.missed_histogram(),
             transmissions: tally.transmissions,
             first_failures: tally.first_failures.clone(),
@@ -117,6 +126,8 @@ impl Measurement {
             energy: self.energy.as_ref().map(counter).unwrap_or_default(),
             missed: self.missed.iter().flat_map(Histogram::counts).copied().filter(|&(missed, _)| missed > 0).collect(),
             transmissions: self.transmissions,
+            listening: self.listening.as_ref().map(counter).unwrap_or_default(),
+            listened: self.listened,
             first_failures: self.first_failures.clone(),
             slowest: self.time.max().zip(self.slowest),
             stations: Vec::new(),
@@ -200,6 +211,20 @@ impl Measurement {
         (self.energy.is_some() && self.trials > 0).then(|| self.transmissions as f64 / self.station_trials())
     }
 
+    /// Of all trials: the most rounds for which one station listened. `None` if not counted.
+    pub fn listening(&self) -> Option<&Histogram> {
+        self.listening.as_ref()
+    }
+
+    /// The rounds for which a station listened, averaged over all stations and trials. `None` if not counted.
+    pub fn mean_listening(&self) -> Option<f64> {
+        (self.listening.is_some() && self.trials > 0).then(|| self.listened as f64 / self.station_trials())
+    }
+
+    pub(crate) fn meters(&self) -> Meters {
+        Meters { energy: self.energy.is_some(), listening: self.listening.is_some() }
+    }
+
     fn station_trials(&self) -> f64 {
         let parts = if self.members.is_empty() { std::slice::from_ref(self) } else { &self.members };
         parts.iter().map(|part| part.description.network.stations as f64 * part.trials as f64).sum()
@@ -251,15 +276,15 @@ impl Measurement {
     }
 
     pub(crate) fn histogram(&self, figure: Figure) -> Option<&Histogram> {
-        [Some(&self.time), Some(&self.termination), self.energy(), self.missed()][figure as usize]
+        [Some(&self.time), Some(&self.termination), self.energy(), self.missed(), self.listening()][figure as usize]
     }
 
     /// The figures that were counted.
     pub(crate) fn figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
-        Figure::ALL.into_iter().filter_map(|figure| Some((figure, self.histogram(figure)?)))
+        Figure::ALL.into_iter().chain([Figure::Listening]).filter_map(|figure| Some((figure, self.histogram(figure)?)))
     }
 
-    /// The same with `missed`, on any channel but the paper's. On that one, readers count on three figures.
+    /// The same with `missed`, on any channel but the paper's. On that one, readers count on the figures they asked for.
     pub(crate) fn exported_figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
         let is_real = !self.channel().is_default() || self.description.network.mean_delivery.is_some();
         self.figures().chain(self.missed().filter(|_| is_real).map(|missed| (Figure::Missed, missed)))

@@ -1,6 +1,7 @@
 //! Puts the engines to work: tasks, runs, traces, sweeps, tuning and clusters, within the threads and the memory.
 //! It may use every folder but `report` and `cli`.
 
+mod engines;
 mod execution;
 mod measurement;
 mod packing;
@@ -14,7 +15,8 @@ mod trace;
 mod tune;
 mod window;
 
-pub use execution::{Engine, Execution};
+pub use engines::Engine;
+pub use execution::Execution;
 pub use measurement::{Figure, Measurement};
 pub use rare::{Rare, RareEstimate};
 pub use run::Run;

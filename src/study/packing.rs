@@ -28,13 +28,13 @@ impl Measurement {
             rare: self.rare,
             execution: self.execution.clone(),
             trials: self.trials(),
-            counts: Counts::new(&self.tally(), self.energy().is_some()),
+            counts: Counts::new(&self.tally(), self.meters()),
         }
     }
 
     fn from_packed(packed: PackedMeasurement) -> Self {
         let tally = packed.counts.tally(packed.trials);
-        let mut measured = Self::new(packed.description, packed.planned, &tally, packed.counts.has_energy());
+        let mut measured = Self::new(packed.description, packed.planned, &tally, packed.counts.meters());
         measured.members = packed.members.into_iter().map(Self::from_packed).collect();
         measured.id = packed.id;
         measured.requested = packed.requested;

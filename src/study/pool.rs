@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Measurement;
-use crate::engine::Tally;
+use crate::engine::{Meters, Tally};
 use crate::stats::StoppingRule;
 use crate::store::row::{Row, Series};
 use crate::store::{Gap, NetworkFacts, Results, ranges};
@@ -15,13 +15,13 @@ type Members<'a> = BTreeMap<Option<u64>, Vec<&'a Series>>;
 impl Results {
     /// A measurement for each task, by network and then protocol. Seeds are pooled, and so are a family's samples.
     pub fn measurements(&self) -> Vec<Measurement> {
-        let mut tasks: BTreeMap<(&str, bool), Members> = BTreeMap::new();
+        let mut tasks: BTreeMap<(&str, Meters), Members> = BTreeMap::new();
         for (series, _) in self.series() {
             let (id, index) =
                 series.sample.as_ref().map_or((&series.task, None), |(group, index)| (group, Some(*index)));
-            tasks.entry((id, series.energy)).or_default().entry(index).or_default().push(series);
+            tasks.entry((id, series.meters)).or_default().entry(index).or_default().push(series);
         }
-        let measure = |((id, _), members): ((&str, bool), Members)| {
+        let measure = |((id, _), members): ((&str, Meters), Members)| {
             let all: Vec<&Series> = members.values().flatten().copied().collect();
             let mut measured = self.pool(&all);
             if !members.contains_key(&None) {
@@ -67,7 +67,7 @@ impl Results {
             tally.slowest = None;
         }
         let mut measured =
-            Measurement::new(self.all_rows(all[0])[0].description(), Vec::from_iter(seeds), &tally, all[0].energy);
+            Measurement::new(self.all_rows(all[0])[0].description(), Vec::from_iter(seeds), &tally, all[0].meters);
         measured.requested += missing.iter().map(|gap| gap.trials.end - gap.trials.start).sum::<u64>();
         measured.missing = missing;
         measured.rule =

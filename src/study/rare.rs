@@ -3,8 +3,9 @@
 use std::str::FromStr;
 use std::time::Instant;
 
-use super::execution::Needs;
+use super::engines::Needs;
 use super::{Execution, Task};
+use crate::engine::Meters;
 use crate::error::{Result, refuse};
 use crate::rare::{Amount, Answer, Guarantee, Model, Question, RareMethod, SOLVER_BYTES, check_effort};
 use crate::stats::{Confidence, Interval};
@@ -120,7 +121,7 @@ impl<'a> Rare<'a> {
         }
         let started = Instant::now();
         let network = self.task.network();
-        let needs = Needs::of(self.task).sharing(Model::bytes(network.graph()));
+        let needs = Needs::of(self.task, Meters::NONE).sharing(Model::bytes(network.graph()));
         let needs = needs.and(self.method.bytes_a_thread(network.stations()));
         let question = Question {
             inputs: self.task.inputs(),
@@ -132,7 +133,7 @@ impl<'a> Rare<'a> {
             threads: self.execution.plan(needs, u64::MAX)?.threads,
             free_bytes: self.execution.room(SOLVER_BYTES),
             control: &self.execution.control,
-            runner: &|| self.execution.runner(self.task, false),
+            runner: &|| self.execution.runner(self.task, Meters::NONE),
         };
         let answer = question.answer(started)?;
         let labelled = |(station, share): (u32, f64)| (network.label(station).into_owned(), share);

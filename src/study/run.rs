@@ -5,16 +5,19 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::execution::{Needs, PieceSize};
+use super::engines::Needs;
+use super::execution::PieceSize;
 use super::{Execution, Measurement, Stations, Task};
 use crate::bits::BLOCK;
-use crate::engine::{StationSums, Tally};
+use crate::engine::{Meters, StationSums, Tally};
 use crate::error::Result;
 use crate::limits;
 use crate::stats::StoppingRule;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{count, positive, yes_or_no};
 use crate::threads::{lock, on_threads};
+
+pub(super) const LISTENING_HELP: &str = "Also count the rounds in which stations listen, which changes no other figure";
 
 /// Trials of one task.
 ///
@@ -32,7 +35,7 @@ pub struct Run<'a> {
     task: &'a Task,
     trials: u64,
     seed: u64,
-    energy: bool,
+    meters: Meters,
     execution: Execution,
 }
 
@@ -45,6 +48,7 @@ impl Settings for Run<'_> {
             setting!("energy" "", yes_or_no => Self::energy,
                 "Leave energy out, which is faster and changes no other figure")
             .switch("no-energy", "false"),
+            setting!("listening" "yes|no", yes_or_no => Self::listening, LISTENING_HELP).switch("listening", "yes"),
         ]
     }
 }
@@ -52,7 +56,7 @@ impl Settings for Run<'_> {
 impl<'a> Run<'a> {
     /// 100,000 trials with seed 0, energy counted.
     pub fn new(task: &'a Task) -> Self {
-        Self { task, trials: 100_000, seed: 0, energy: true, execution: Execution::new() }
+        Self { task, trials: 100_000, seed: 0, meters: Meters::USUAL, execution: Execution::new() }
     }
 
     /// The number of trials. A longer run begins with the trials of a shorter one.
@@ -69,7 +73,13 @@ impl<'a> Run<'a> {
 
     /// Whether to count energy. Leaving it out is faster, and changes no other figure.
     pub fn energy(mut self, count: bool) -> Self {
-        self.energy = count;
+        self.meters.energy = count;
+        self
+    }
+
+    /// Whether to count the rounds in which stations listen. That is slower, and changes no other figure.
+    pub fn listening(mut self, count: bool) -> Self {
+        self.meters.listening = count;
         self
     }
 
@@ -87,19 +97,19 @@ impl<'a> Run<'a> {
     /// The same, with the figures of each station.
     pub fn by_station(&self) -> Result<Stations<'a>> {
         let (measurement, sums) = self.measure(self.task.network().stations() as usize)?;
-        Ok(Stations { task: self.task, measurement, sums })
+        Ok(Stations { task: self.task, measurement, sums, units: Default::default() })
     }
 
     fn measure(&self, stations: usize) -> Result<(Measurement, Vec<StationSums>)> {
         limits::trials(self.trials)?;
         let started = Instant::now();
         let key = self.task.key(self.seed);
-        let needs = Needs::of(self.task).and((3 * stations * size_of::<StationSums>()) as f64);
+        let needs = Needs::of(self.task, self.meters).and((3 * stations * size_of::<StationSums>()) as f64);
         let mut facts = self.execution.plan(needs, self.trials)?;
         let ledger = Mutex::new(Ledger { planned: self.trials, threads: facts.threads as u64, ..Ledger::default() });
         self.execution.control.set_progress(0, self.trials);
         on_threads(facts.threads, || {
-            let mut runner = self.execution.runner(self.task, self.energy);
+            let mut runner = self.execution.runner(self.task, self.meters);
             let mut size = PieceSize::new();
             runner.stations = stations;
             loop {
@@ -116,7 +126,7 @@ impl<'a> Run<'a> {
             self.task.description().clone(),
             vec![(self.seed, StoppingRule::new().trials(self.trials))],
             &total,
-            self.energy,
+            self.meters,
         );
         measurement.requested = self.trials;
         measurement.execution = Some(facts);

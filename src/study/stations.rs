@@ -3,6 +3,8 @@
 use super::{Measurement, Task};
 use crate::engine::StationSums;
 use crate::stats::Rate;
+use crate::text::setting::{Setting, Settings};
+use crate::text::units::{HasUnits, Units};
 
 /// A run with the figures of each station, from [`Run::by_station`](crate::Run::by_station). It prints the weakest.
 #[derive(Debug)]
@@ -10,12 +12,35 @@ pub struct Stations<'a> {
     pub(crate) task: &'a Task,
     pub(super) measurement: Measurement,
     pub(super) sums: Vec<StationSums>,
+    pub(crate) units: Units,
+}
+
+impl HasUnits for Stations<'_> {
+    fn units(&mut self) -> &mut Units {
+        &mut self.units
+    }
+}
+
+impl Settings for Stations<'_> {
+    fn settings() -> Vec<Setting<Self>> {
+        Self::unit_settings().into()
+    }
 }
 
 impl Stations<'_> {
     /// The figures of the whole network.
     pub fn measurement(&self) -> &Measurement {
         &self.measurement
+    }
+
+    /// Adds seconds, for rounds of so many.
+    pub fn round(self, seconds: f64) -> Self {
+        self.with_units(|units| units.round = Some(seconds))
+    }
+
+    /// With the length of a [round](Self::round), adds joules, for a radio that takes so many watts.
+    pub fn power(self, transmitting: f64, listening: f64) -> Self {
+        self.with_units(|units| units.power = Some([transmitting, listening]))
     }
 
     fn sums(&self, station: u32) -> StationSums {
@@ -32,6 +57,23 @@ impl Stations<'_> {
     pub(crate) fn mean_phase(&self, station: u32) -> Option<f64> {
         let StationSums { informed, first_phases, .. } = self.sums(station);
         (first_phases > 0).then(|| (first_phases - u128::from(informed)) as f64 / informed as f64)
+    }
+
+    /// The same for the round. On shared phases it is known only where listening was counted.
+    pub(crate) fn mean_round(&self, station: u32) -> Option<f64> {
+        if !self.task.schedule().phased {
+            return self.mean_phase(station);
+        }
+        let StationSums { informed, first_rounds, .. } = self.sums(station);
+        let is_known = self.measurement.listening().is_some() && first_rounds > 0;
+        is_known.then(|| (first_rounds - u128::from(informed)) as f64 / informed as f64)
+    }
+
+    /// Over all trials.
+    pub(crate) fn mean_listening(&self, station: u32) -> Option<f64> {
+        self.measurement
+            .mean_listening()
+            .map(|_| self.sums(station).listening as f64 / self.measurement.trials() as f64)
     }
 
     /// Over all trials.

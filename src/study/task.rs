@@ -10,7 +10,7 @@ use crate::channel::Channel;
 use crate::engine::{Inputs, Layout};
 use crate::error::{Error, Result, refuse};
 use crate::network::Network;
-use crate::protocol::{Compiled, Protocol, Schedule};
+use crate::protocol::{Compiled, Protocol, Schedule, Surroundings};
 use crate::store::{Description, NetworkFacts, ProtocolFacts};
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
@@ -40,6 +40,10 @@ impl PreparedNetwork {
     pub fn new(network: Arc<Network>) -> Result<Arc<Self>> {
         Ok(Arc::new(Self { layers: network.layers()?, network, layout: OnceLock::new() }))
     }
+
+    pub fn surroundings(&self) -> Surroundings<'_> {
+        Surroundings::of(&self.network, self.layers.len() as u64 - 1)
+    }
 }
 
 impl Task {
@@ -50,12 +54,16 @@ impl Task {
 
     /// The same on any channel. Capture needs a network with strengths, or one from coordinates.
     pub fn on_channel(network: impl Into<Arc<Network>>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
-        let prepared = PreparedNetwork::new(fitted(network.into(), [channel])?)?;
+        Self::on_prepared(PreparedNetwork::new(fitted(network.into(), [channel])?)?, channel, protocol)
+    }
+
+    /// The network must have been [`fitted`] to the channel.
+    pub(crate) fn on_prepared(prepared: Arc<PreparedNetwork>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
         let network = &prepared.network;
-        let compiled = protocol.compile(network.stations())?;
+        let compiled = protocol.compile(prepared.surroundings())?;
         let schedule = &compiled.schedule;
-        // No station is informed more than `repeats` phases after the one before it.
-        let longest = network.stations() as f64 * f64::from(schedule.repeats) * schedule.phase_rounds() as f64;
+        // No station is informed more than a lifetime after the one before it.
+        let longest = network.stations() as f64 * schedule.lifetime() as f64;
         if longest >= i64::MAX as f64 {
             let advice = "rounds, more than 63 bits can count; lower k or repeats";
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));

@@ -38,11 +38,15 @@ pub struct Trace<'a> {
     termination: u64,
 }
 
-/// A round in which somebody transmitted.
+/// A round in which somebody transmitted, or had planned to.
 #[derive(Debug, Default)]
 pub(crate) struct BusyRound {
     pub number: u64,
     pub senders: Vec<u32>,
+    /// Those that dropped a transmission, as they had heard enough copies.
+    pub suppressed: Vec<u32>,
+    /// Each station that counted a copy, and from whom.
+    pub copies: Vec<(u32, u32)>,
     /// Each station that was informed, and by whom.
     pub informed: Vec<(u32, u32)>,
     /// Each uninformed station at which senders drowned each other, and those.
@@ -56,9 +60,13 @@ pub(crate) struct BusyRound {
 impl BusyRound {
     fn new(round: &Round, has_capture: bool) -> Self {
         let mut busy = Self { number: round.number, senders: round.senders.to_vec(), ..Self::default() };
-        busy.senders.sort_unstable();
+        busy.suppressed = round.suppressed.to_vec();
         for (&station, reception) in round.reached {
-            let Reception { audible, picked, lost } = reception;
+            let Reception { audible, picked, lost, is_copy } = reception;
+            if *is_copy {
+                busy.copies.extend(reception.heard().map(|sender| (station, sender)));
+                continue;
+            }
             busy.informed.extend(reception.heard().map(|sender| (station, sender)));
             busy.losses.extend((!lost.is_empty()).then(|| (station, lost.clone())));
             match *picked {
@@ -77,14 +85,17 @@ impl BusyRound {
         self.collisions.iter().chain(&self.losses).chain(&self.captures)
     }
 
-    /// Keeps only what one station sent, and what it heard before it was informed.
+    /// Keeps only what one station sent and heard.
     fn narrow_to(&mut self, station: u32) {
-        self.informed.retain(|&(listener, sender)| listener == station || sender == station);
+        self.suppressed.retain(|&other| other == station);
+        for heard in [&mut self.informed, &mut self.copies] {
+            heard.retain(|&(listener, sender)| listener == station || sender == station);
+        }
         for events in [&mut self.collisions, &mut self.losses, &mut self.captures] {
             events.retain(|(listener, senders)| *listener == station || senders.contains(&station));
         }
         let mut involved = BTreeSet::from([station]);
-        involved.extend(self.informed.iter().map(|&(_, sender)| sender));
+        involved.extend(self.informed.iter().chain(&self.copies).map(|&(_, sender)| sender));
         involved.extend(self.others().flat_map(|(_, senders)| senders));
         self.senders.retain(|sender| involved.contains(sender));
     }
@@ -105,11 +116,11 @@ impl<'a> Trace<'a> {
         let dead = (0..).zip(played.dead).filter(|&(_, is_dead)| is_dead).map(|(station, _)| station).collect();
         let time = played.time;
         let termination = played.termination;
-        let transmissions = played.energy;
+        let transmissions = played.informed.iter().map(|own| own.map_or(0, |own| own.transmissions)).collect();
         Ok(Self { task, seed, trial, only: Vec::new(), never_reached, dead, transmissions, time, termination })
     }
 
-    /// Keeps only what one station sent, and what it heard before it was informed.
+    /// Keeps only what one station sent and heard.
     pub fn only_station(mut self, label: &str) -> Result<Self> {
         self.only.push(self.task.network().find("station", label)?);
         Ok(self)
@@ -122,11 +133,15 @@ impl<'a> Trace<'a> {
     ) -> std::result::Result<(), E> {
         let mut shown = Ok(());
         play(self.task, self.seed, self.trial, |round| {
-            let concerns = |station: &u32| round.senders.contains(station) || round.reached.contains_key(station);
+            let concerns = |station: &u32| {
+                round.senders.contains(station)
+                    || round.suppressed.contains(station)
+                    || round.reached.contains_key(station)
+            };
             if self.only.iter().all(concerns) {
                 let mut busy = BusyRound::new(&round, self.task.channel().needs_strengths());
                 self.only.iter().for_each(|&station| busy.narrow_to(station));
-                shown = if busy.senders.is_empty() { Ok(()) } else { show(&busy) };
+                shown = if busy.senders.is_empty() && busy.suppressed.is_empty() { Ok(()) } else { show(&busy) };
             }
             shown.is_ok()
         });
@@ -139,7 +154,11 @@ impl<'a> Trace<'a> {
         let mut labels = 0;
         self.each_round(|round| {
             let rivals: usize = round.others().map(|(_, senders)| 4 + senders.len()).sum();
-            labels += 8 + round.senders.len() + 4 * round.informed.len() + rivals;
+            labels += 8
+                + round.senders.len()
+                + round.suppressed.len()
+                + 4 * (round.informed.len() + round.copies.len())
+                + rivals;
             Ok::<_, Error>(())
         })?;
         limits::memory(A_LABEL * labels as f64, "to hold this whole trace, and not one station's,")
@@ -200,7 +219,7 @@ impl<'a> Replay<'a> {
         self
     }
 
-    /// Keeps only what one station sent, and what it heard before it was informed.
+    /// Keeps only what one station sent and heard.
     pub fn station(mut self, label: &str) -> Self {
         self.station = Some(label.to_owned());
         self

@@ -1,8 +1,8 @@
-//! Formulas in n and a protocol's parameters. They use the arithmetic of the built-in protocols, to the last bit.
+//! Formulas in specs and protocol files. They use the arithmetic of the built-in protocols, to the last bit.
 
 use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 
-use super::constants::{ceil, log, snap};
+use super::arithmetic::{ceil, log, snap};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::text::words::{quoted, unknown};
@@ -44,11 +44,12 @@ pub struct Formula {
 }
 
 /// A formula that is ready for the values of its names.
-pub struct Parsed<'a> {
-    formula: &'a Formula,
-    expression: FlatEx<f64, Arithmetic>,
+pub struct Parsed {
+    /// `None` for a lone number or name, which most are.
+    expression: Option<FlatEx<f64, Arithmetic>>,
+    number: f64,
     /// For each variable of the expression, its place among the names.
-    places: Vec<usize>,
+    pub places: Vec<usize>,
 }
 
 impl Formula {
@@ -61,34 +62,41 @@ impl Formula {
     }
 
     pub fn blame(&self, error: Error) -> Error {
-        let error = error.at(format_args!("{} = {}", self.subject, quoted(&self.text)));
-        self.line.into_iter().fold(error, Error::on_line)
+        let is_own_name = self.text == self.subject;
+        let place = if is_own_name { self.text.clone() } else { format!("{} = {}", self.subject, quoted(&self.text)) };
+        self.line.into_iter().fold(error.at(place), Error::on_line)
     }
 
-    pub fn parse(&self, names: &[&str]) -> Result<Parsed<'_>> {
+    /// Of two names that are alike, the later one counts.
+    pub fn parse(&self, names: &[&str]) -> Result<Parsed> {
         let parse = || {
             limits::at_most(limits::FORMULA, self.text.len() as f64, "characters")?;
-            let expression = FlatEx::<f64, Arithmetic>::parse(&Checker { rest: &self.text, names }.whole()?)
-                .map_err(|error| Error::input(error.msg()))?;
-            let place = |variable: &String| names.iter().position(|name| name == variable);
-            Ok(Parsed { formula: self, places: expression.var_names().iter().filter_map(place).collect(), expression })
+            let place = |variable: &str| names.iter().rposition(|&name| name == variable);
+            let spelt_out = Checker { rest: &self.text, names }.whole()?;
+            if let Ok(number) = spelt_out.parse() {
+                return Ok(Parsed { expression: None, number, places: Vec::new() });
+            }
+            if let Some(place) = place(self.text.trim()) {
+                return Ok(Parsed { expression: None, number: 0.0, places: vec![place] });
+            }
+            let expression = FlatEx::<f64, Arithmetic>::parse(&spelt_out).map_err(|error| Error::input(error.msg()))?;
+            let places = expression.var_names().iter().filter_map(|variable| place(variable)).collect();
+            Ok(Parsed { expression: Some(expression), number: 0.0, places })
         };
         parse().map_err(|error| self.blame(error))
     }
 }
 
-impl Parsed<'_> {
-    /// With a value for each name. It must be finite and pass `test`, which `range` describes.
-    pub fn value(&self, values: &[f64], range: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
-        let used: Vec<f64> = self.places.iter().map(|&place| values[place]).collect();
-        let found = self.expression.eval(&used).map_err(|error| Error::input(error.msg())).and_then(|value| {
-            if value.is_finite() && test(value) {
-                Ok(value + 0.0)
-            } else {
-                refuse!("it must be {range}, and is {value}")
-            }
-        });
-        found.map_err(|error| self.formula.blame(error))
+impl Parsed {
+    /// With a value for each name. It need not be finite.
+    pub fn value(&self, values: &[f64]) -> f64 {
+        let mut used = self.places.iter().map(|&place| values[place]);
+        let value = match &self.expression {
+            Some(expression) => expression.eval(&used.collect::<Vec<f64>>()).unwrap_or(f64::NAN),
+            None => used.next().unwrap_or(self.number),
+        };
+        // Makes -0 into 0.
+        value + 0.0
     }
 }
 
@@ -160,6 +168,8 @@ impl Checker<'_> {
         } else if self.take("(").is_none() {
             if self.names.contains(&word) {
                 Ok(format!("{{{word}}}"))
+            } else if self.names.is_empty() {
+                refuse!("a formula can use no name here, and {} is one", quoted(word))
             } else {
                 refuse!("{}", unknown("name", word, self.names))
             }
@@ -181,7 +191,8 @@ mod tests {
     use super::*;
 
     fn value(text: &str) -> Result<f64> {
-        Formula::new("x", text).parse(&["n", "max_k", "log_n"])?.value(&[1024.0, 3.0, 10.0], "finite", |_| true)
+        let value = Formula::new("x", text).parse(&["n", "max_k", "log_n"])?.value(&[1024.0, 3.0, 10.0]);
+        if value.is_finite() { Ok(value) } else { refuse!("it is not finite") }
     }
 
     #[test]

@@ -1,9 +1,12 @@
-//! Users' words: specs, settings, numbers, TOML, and the text of a file. It may use no other folder.
+//! Users' words: specs, settings, numbers, formulas, TOML, and the text of a file. It may use no other folder.
 
+pub mod arithmetic;
 pub mod file;
+pub mod formula;
 pub mod setting;
 pub mod spec;
 pub mod toml_text;
+pub mod units;
 pub mod values;
 pub mod words;
 

@@ -40,6 +40,7 @@ pub struct Setting<B> {
     pub(crate) switch: Option<(&'static str, &'static str)>,
     pub(crate) repeatable: bool,
     pub(crate) excludes: Option<&'static str>,
+    pub(crate) requires: Option<&'static str>,
     pub(crate) check: fn(&str) -> Result<()>,
     pub(crate) apply: fn(B, &str) -> Result<B>,
 }
@@ -60,6 +61,11 @@ impl<B> Setting<B> {
         self.excludes
     }
 
+    /// The name of a setting without which this one does nothing.
+    pub fn requires(&self) -> Option<&'static str> {
+        self.requires
+    }
+
     /// Reads a value, and gives it to the builder.
     pub fn apply(&self, builder: B, value: &str) -> Result<B> {
         (self.apply)(builder, value)
@@ -75,6 +81,10 @@ impl<B> Setting<B> {
 
     pub(crate) fn repeatable(self) -> Self {
         Self { repeatable: true, ..self }
+    }
+
+    pub(crate) fn only_with(self, other: &'static str) -> Self {
+        Self { requires: Some(other), ..self }
     }
 
     pub(crate) fn not_with(self, other: &'static str) -> Self {
@@ -93,6 +103,7 @@ macro_rules! setting {
             switch: None,
             repeatable: false,
             excludes: None,
+            requires: None,
             check: |text| $read(text).map(drop),
             apply: |builder: Self, text| $read(text).map(|value| $method(builder, value)),
         }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::arithmetic::ceil;
+use super::formula::Formula;
 use crate::error::{Error, Result, refuse};
 use crate::text::words::{grouped, quoted, unknown};
 
@@ -35,23 +37,46 @@ pub fn names_toml(name: &str) -> bool {
     name.trim_end().to_ascii_lowercase().ends_with(".toml")
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// The items of a list, which commas part only outside brackets.
+pub fn listed(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let parts = list.split(move |c: char| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ',' && depth <= 0
+    });
+    parts.map(str::trim).filter(|item| !item.is_empty())
+}
+
+/// Its value, if it is a number and no formula.
+pub fn plain_number(text: &str) -> Option<f64> {
+    text.replace('_', "").parse().ok()
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
     pub name: String,
     pub parameters: Vec<(String, String)>,
+    /// What a formula among the values may use.
+    known: Vec<(&'static str, f64)>,
 }
 
 impl Spec {
+    pub fn new(name: impl Into<String>, parameters: Vec<(String, String)>) -> Self {
+        Self { name: name.into(), parameters, known: Vec::new() }
+    }
+
     pub fn parse(text: &str) -> Result<Self> {
         // The path of a protocol file keeps its case, and may have colons of its own.
-        let (name, list) = match text.rsplit_once(':').filter(|_| !names_toml(text)).unwrap_or((text, "")) {
-            (path, list) if names_toml(path) => (path.trim().to_owned(), list),
+        let after_path = text.rmatch_indices(':').map(|(at, _)| at).find(|&at| names_toml(&text[..at]));
+        let (name, list) = match (names_toml(text), after_path) {
+            (true, _) => (text.trim().to_owned(), ""),
+            (_, Some(at)) => (text[..at].trim().to_owned(), &text[at + 1..]),
             _ => text
                 .split_once(':')
                 .map_or((text.trim().to_lowercase(), ""), |(name, list)| (name.trim().to_lowercase(), list)),
         };
-        let mut spec = Self { name, parameters: Vec::new() };
-        for item in list.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+        let mut spec = Self::new(name, Vec::new());
+        for item in listed(list) {
             let Some((key, value)) = item.split_once('=') else {
                 refuse!("{} should be key=value, as in name:key=value,key=value", quoted(item))
             };
@@ -62,6 +87,12 @@ impl Spec {
             spec.parameters.push((key, value.trim().to_owned()));
         }
         Ok(spec)
+    }
+
+    /// Lets its formulas use a name.
+    pub fn knowing(mut self, name: &'static str, value: f64) -> Self {
+        self.known.push((name, value));
+        self
     }
 
     /// Refuses any parameter that is not among `known`.
@@ -85,10 +116,23 @@ impl Spec {
         self.parameters.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
     }
 
-    /// A whole number of at least `least`.
+    /// The value of text that is meant as a formula: it has an operator or a bracket, or is a known name.
+    fn formula(&self, key: &str, text: &str) -> Result<Option<f64>> {
+        let (names, values): (Vec<&str>, Vec<f64>) = self.known.iter().copied().unzip();
+        if plain_number(text).is_some() || !(text.contains(['+', '-', '*', '/', '^', '(']) || names.contains(&text)) {
+            return Ok(None);
+        }
+        Ok(Some(Formula::new(key, text).parse(&names)?.value(&values)))
+    }
+
+    /// A whole number of at least `least`. A formula's value is rounded up.
     pub fn count(&self, key: &str, least: u64) -> Result<Option<u64>> {
         let Some(text) = self.text(key) else { return Ok(None) };
-        let count = parse_count(text).map_err(|error| error.at(key))?;
+        let count = match self.formula(key, text)?.map(ceil) {
+            Some(count @ 0.0..9e15) => count as u64,
+            Some(other) => refuse!("{key} must be a count, and {text} is {other}"),
+            None => parse_count(text).map_err(|error| error.at(key))?,
+        };
         if count < least {
             refuse!("{key} must be at least {}, not {count}", grouped(least));
         }
@@ -98,10 +142,11 @@ impl Spec {
     /// A finite number that passes `test`, which `range` describes.
     pub fn number(&self, key: &str, range: &str, test: impl Fn(f64) -> bool) -> Result<Option<f64>> {
         let Some(text) = self.text(key) else { return Ok(None) };
-        match text.replace('_', "").parse::<f64>() {
-            Ok(number) if number.is_finite() && test(number) => Ok(Some(number)),
-            Ok(_) => refuse!("{key} must be {range}, not {text}"),
-            Err(_) => refuse!("{key}: {} is not a number", quoted(text)),
+        match (plain_number(text), self.formula(key, text)?) {
+            (Some(number), _) | (_, Some(number)) if number.is_finite() && test(number) => Ok(Some(number)),
+            (Some(_), _) => refuse!("{key} must be {range}, not {text}"),
+            (_, Some(number)) => refuse!("{key} must be {range}, and {text} is {number}"),
+            _ => refuse!("{key}: {} is not a number", quoted(text)),
         }
     }
 
@@ -139,6 +184,15 @@ mod tests {
         for text in ["", "-1", "1.5", "1e-3", "1e20", "1e", "e3", "nan", "inf", "1,000", "1e99999999999", "."] {
             assert!(parse_count(text).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn a_value_may_be_a_formula() {
+        let spec = Spec::parse("x:a=max(2, log(n)),b=n/3,c=n,d=m+1,e=2.5").unwrap().knowing("n", 1024.0);
+        assert_eq!(["a", "b", "c"].map(|key| spec.count(key, 0)), [10, 342, 1024].map(|count| Ok(Some(count))));
+        assert_eq!(spec.positive("b"), Ok(Some(1024.0 / 3.0)));
+        assert!(spec.count("d", 0).unwrap_err().to_string().contains("unknown name \"m\""));
+        assert!(spec.count("e", 0).is_err());
     }
 
     #[test]

@@ -1,128 +1,262 @@
-//! The event engine, for protocols without phases: one trial at a time, from one transmission to the next.
+//! The event engine: one trial at a time, from one transmission to the next, for any schedule that is not uniform.
+//! It takes over from the round engine where windows are so long that a word would be nearly empty.
 //! It may use what the engines share, and no other engine.
-//!
-//! With no phases, no two trials have their windows in the same rounds, so there is nothing to share in a word.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod air;
+mod calendar;
+mod draws;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Block, Inputs, Outcomes, Sampler, StationSums};
-use crate::bits::Key;
-use crate::engine::choices::{Choice, Turn};
+use super::layout::{Layout, Rank};
+use super::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
+use crate::channel::Rule;
+use crate::protocol::{Cursor, Timetable};
+use air::{Air, Allowance};
+use calendar::Calendar;
+use draws::Draws;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Station {
-    Waiting,
-    /// In this round, so far.
-    HearsOne,
-    HearsMany,
-    Informed,
+/// An informed station.
+#[derive(Clone, Copy, Default)]
+struct Station {
+    cursor: Cursor,
+    hop: u32,
+    sent: u64,
+    /// The round after that in which it was informed.
+    since: u64,
 }
 
-/// Every window of its schedule must be one `bins` window that is always used, and its channel perfect.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Uninformed,
+    Informed,
+    Dead,
+}
+
 pub struct Events<'a> {
     inputs: Inputs<'a>,
+    layout: &'a Layout,
+    timetable: Timetable<'a>,
+    listening: bool,
+    follows_hops: bool,
+    /// For each role, if its energy is known beforehand. A station that nobody listens to need not go on then.
+    fixed_energies: Vec<u64>,
+    draws: Draws<'a>,
+    air: Air<'a>,
+    calendar: Calendar,
+    fates: Vec<Fate>,
     stations: Vec<Station>,
-    /// Each informed station's next transmission: its round, the station, and the window.
-    agenda: BinaryHeap<Reverse<(u64, u32, u32)>>,
-    reached: Vec<u32>,
-    /// For each informed station, where the window after its next transmission begins.
-    next_windows: Vec<u64>,
+    /// Those with a transmission planned for this round, and those of them that make it.
+    due: Vec<Rank>,
+    senders: Vec<Rank>,
+    trial: Trial,
+}
+
+/// The figures of the current trial.
+#[derive(Default)]
+struct Trial {
+    missed: u64,
+    time: u64,
+    termination: u64,
+    energy: u64,
+    transmissions: u64,
 }
 
 impl<'a> Events<'a> {
-    pub fn new(inputs: Inputs<'a>) -> Self {
-        let size = inputs.graph.stations();
+    pub fn new(layout: &'a Layout, inputs: Inputs<'a>, meters: Meters) -> Self {
+        let size = layout.ranks().len();
+        let timetable = Timetable::new(inputs.schedule);
+        let air = Air::new(layout, inputs.channel, timetable.roles.has_limits());
         Self {
             inputs,
-            stations: vec![Station::Waiting; size],
-            agenda: BinaryHeap::new(),
-            reached: Vec::new(),
-            next_windows: vec![0; size],
+            layout,
+            listening: meters.listening,
+            follows_hops: timetable.roles.last_hop() > 1,
+            fixed_energies: timetable.fixed_energies(),
+            draws: Draws::new(layout, inputs, &timetable, air.arcs.ends.len()),
+            air,
+            calendar: Calendar::new(size, timetable.longest_phase()),
+            timetable,
+            fates: vec![Fate::Uninformed; size],
+            stations: vec![Station::default(); size],
+            due: Vec::new(),
+            senders: Vec::new(),
+            trial: Trial::default(),
         }
     }
 
-    pub fn bytes(stations: usize) -> f64 {
-        48.0 * stations as f64
+    /// An estimate of the bytes that one takes.
+    pub fn bytes(inputs: Inputs) -> f64 {
+        let for_an_arc = if inputs.graph.is_plain() { 12.0 } else { 44.0 };
+        let own = 200.0 * inputs.graph.stations() as f64 + 2.0 * inputs.graph.links() as f64 * for_an_arc;
+        own + Draws::bytes(inputs)
     }
 
-    /// Puts a station's transmission in `window` on the agenda, unless it has no such window or nobody left to tell.
-    fn plan(&mut self, block: Key, trial: usize, station: u32, window: u32) {
-        let Inputs { graph, schedule, .. } = self.inputs;
-        let Some(listed) = schedule.windows.get(window as usize) else { return };
-        if graph.neighbours(station).iter().all(|&other| self.stations[other as usize] == Station::Informed) {
+    /// Returns false if it was stopped.
+    fn play(&mut self, stop: &AtomicBool) -> bool {
+        self.trial = Trial { missed: self.fates.len() as u64, ..Trial::default() };
+        self.calendar.clear();
+        self.air.reset();
+        self.fates.fill(Fate::Uninformed);
+        for rank in self.draws.dead() {
+            self.fates[rank as usize] = Fate::Dead;
+            self.air.listen(rank, false);
+            self.trial.missed -= 1;
+        }
+        self.layout.sources().for_each(|source| self.inform(source, 0, 0, stop));
+        while let Some(round) = self.calendar.pop(&mut self.due) {
+            if stop.load(Ordering::Relaxed) {
+                return false;
+            }
+            let informed = if let [rank] = self.due[..] {
+                self.transmit_alone(rank, round)
+            } else {
+                self.transmit();
+                self.air.settle(round)
+            };
+            for index in 0..informed {
+                let (listener, sender) = self.air.reception(index);
+                let hop = if self.follows_hops { self.stations[sender as usize].hop + 1 } else { 1 };
+                self.inform(listener, hop, round + 1, stop);
+            }
+            for index in 0..self.due.len() {
+                self.plan(self.due[index], Some(round), stop);
+            }
+        }
+        !stop.load(Ordering::Relaxed)
+    }
+
+    #[inline(always)]
+    fn transmit(&mut self) {
+        self.senders.clear();
+        for &rank in &self.due {
+            self.air.listen(rank, false);
+            self.senders.extend((!self.air.is_muted(rank)).then_some(rank));
+        }
+        // Where nothing collides, the first to arrive informs, and that must be the one with the lowest hop.
+        if self.follows_hops && self.inputs.channel.rule == Rule::Clear {
+            self.senders.sort_unstable_by_key(|&rank| self.stations[rank as usize].hop);
+        }
+        for &rank in &self.senders {
+            let station = &mut self.stations[rank as usize];
+            let intact = self.draws.intact(rank, station.sent, &self.air.arcs);
+            self.air.transmit(rank, intact);
+            station.sent += 1;
+            self.trial.energy = self.trial.energy.max(station.sent);
+        }
+        self.trial.transmissions += self.senders.len() as u64;
+    }
+
+    /// In long windows most rounds have one sender, and nothing can collide. Returns how many it informs.
+    #[inline(always)]
+    fn transmit_alone(&mut self, rank: Rank, round: u64) -> usize {
+        self.air.listen(rank, false);
+        if self.air.is_muted(rank) {
+            return 0;
+        }
+        let station = &mut self.stations[rank as usize];
+        let intact = self.draws.intact(rank, station.sent, &self.air.arcs);
+        station.sent += 1;
+        self.trial.energy = self.trial.energy.max(station.sent);
+        self.trial.transmissions += 1;
+        match intact {
+            None => self.air.deliver(rank, std::iter::repeat(true), round),
+            Some(intact) => self.air.deliver(rank, intact.each(), round),
+        }
+    }
+
+    fn inform(&mut self, rank: Rank, hop: u32, now: u64, stop: &AtomicBool) {
+        let number = self.timetable.roles.of(self.layout.station(rank), hop);
+        let role = self.timetable.role(number);
+        let cursor = self.timetable.begin(number, now);
+        if let Some(allowance) = self.air.allowances.get_mut(rank as usize) {
+            let from = if self.timetable.roles.counts_in_phase { cursor.start } else { now };
+            *allowance = Allowance { copies: role.limit.map_or(u64::MAX, u64::from), from };
+        }
+        self.stations[rank as usize] = Station { cursor, hop, sent: 0, since: now };
+        self.fates[rank as usize] = Fate::Informed;
+        self.trial.missed -= 1;
+        self.trial.time = now;
+        self.trial.termination = self.trial.termination.max(cursor.start + self.timetable.lifetimes[number as usize]);
+        self.air.listen(rank, false);
+        if self.draws.relays(rank, role.relay) {
+            self.plan(rank, None, stop);
+        }
+    }
+
+    /// Enters a deaf station's next transmission `after` a round, and lets it count copies until then.
+    #[inline(always)]
+    fn plan(&mut self, rank: Rank, after: Option<u64>, stop: &AtomicBool) {
+        let Self { timetable, draws, air, .. } = self;
+        let station = &mut self.stations[rank as usize];
+        let counts_in_phase = timetable.roles.counts_in_phase;
+        let limit = timetable.role(station.cursor.role).limit;
+        if air.is_muted(rank) && !counts_in_phase {
             return;
         }
-        let stream = block.child(station.into()).stream(Turn::new(schedule, window as usize, 0), Choice::Rounds);
-        let start = &mut self.next_windows[station as usize];
-        self.agenda.push(Reverse((*start + stream.below(listed.k, trial), station, window)));
-        *start += u64::from(listed.k);
+        // To look for a listener costs about as much as one transmission.
+        if let Some(&energy) = self.fixed_energies.get(station.cursor.role as usize)
+            && (station.sent == energy || (energy > 1 || air.is_dead_end(rank)) && !air.has_listener(rank))
+        {
+            self.trial.transmissions += energy - std::mem::replace(&mut station.sent, energy);
+            self.trial.energy = self.trial.energy.max(energy);
+            return;
+        }
+        let mut found = match after {
+            Some(round) => draws.later_round(timetable, rank, &station.cursor, round),
+            None => draws.first_round(timetable, rank, &station.cursor),
+        };
+        let round = loop {
+            if let Some(round) = found {
+                break round;
+            }
+            let Some(next) = timetable.next(&station.cursor).filter(|_| !stop.load(Ordering::Relaxed)) else { return };
+            if let Some(limit) = limit.filter(|_| counts_in_phase && next.age != station.cursor.age) {
+                air.allowances[rank as usize] = Allowance { copies: limit.into(), from: next.start };
+            }
+            station.cursor = next;
+            found = draws.first_round(timetable, rank, &next);
+        };
+        self.calendar.push(round, rank);
+        air.listen(rank, limit.is_some() && !air.is_muted(rank));
     }
 
-    /// Returns the stations that were informed, and the round after the last of them was.
-    fn play(&mut self, block: Key, trial: usize, sums: &mut [StationSums]) -> (usize, u64) {
-        self.stations.fill(Station::Waiting);
-        self.inputs.sources.iter().for_each(|&source| self.stations[source as usize] = Station::HearsOne);
-        self.reached.extend(self.inputs.sources);
-        let mut informed = 0;
-        let mut now = 0;
-        let mut time = 0;
-        loop {
-            while let Some(station) = self.reached.pop() {
-                let heard = self.stations[station as usize] == Station::HearsOne;
-                self.stations[station as usize] = if heard { Station::Informed } else { Station::Waiting };
-                if heard {
-                    informed += 1;
-                    time = now;
-                    self.next_windows[station as usize] = now;
-                    self.plan(block, trial, station, 0);
-                    if let Some(sums) = sums.get_mut(station as usize) {
-                        *sums += StationSums {
-                            informed: 1,
-                            dead: 0,
-                            first_phases: now.into(),
-                            transmissions: self.inputs.schedule.windows.len() as u128,
-                        };
-                    }
+    fn sums(&self, rank: Rank) -> StationSums {
+        let Station { cursor, sent, since, .. } = self.stations[rank as usize];
+        match self.fates[rank as usize] {
+            Fate::Dead => StationSums { dead: 1, ..StationSums::default() },
+            Fate::Uninformed => StationSums { listening: self.trial.termination.into(), ..StationSums::default() },
+            Fate::Informed => {
+                let first = self.timetable.begin(cursor.role, since);
+                let end = first.start + self.timetable.lifetimes[cursor.role as usize];
+                StationSums {
+                    informed: 1,
+                    dead: 0,
+                    first_phases: if self.inputs.schedule.phased { first.phase } else { since }.into(),
+                    first_rounds: since.into(),
+                    transmissions: sent.into(),
+                    listening: self.timetable.role(cursor.role).limit.map_or(since, |_| end - sent).into(),
                 }
             }
-            let Some(&Reverse((round, ..))) = self.agenda.peek() else { return (informed, time) };
-            while let Some(&Reverse((_, sender, window))) = self.agenda.peek().filter(|next| next.0.0 == round) {
-                self.agenda.pop();
-                for &listener in self.inputs.graph.neighbours(sender) {
-                    let state = &mut self.stations[listener as usize];
-                    self.reached.extend((*state == Station::Waiting).then_some(listener));
-                    *state = match *state {
-                        Station::Waiting => Station::HearsOne,
-                        Station::HearsOne | Station::HearsMany => Station::HearsMany,
-                        Station::Informed => Station::Informed,
-                    };
-                }
-                self.plan(block, trial, sender, window + 1);
-            }
-            now = round + 1;
         }
     }
 }
 
 impl Sampler for Events<'_> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
-        let shots = self.inputs.schedule.windows.len() as u64;
-        let lifetime = self.inputs.schedule.phase_rounds();
-        outcomes.failed = [0; 8];
-        outcomes.transmissions = 0;
+        outcomes.begin_by_trial();
         for trial in block.trials.clone() {
-            if stop.load(Ordering::Relaxed) {
+            self.draws.turn_to(block.key, trial);
+            if !self.play(stop) {
                 return false;
             }
-            let (informed, time) = self.play(block.key, trial, &mut outcomes.stations);
-            outcomes.failed[trial / 64] |= u64::from(informed < self.stations.len()) << (trial % 64);
-            outcomes.missed[trial] = (self.stations.len() - informed) as u64;
-            outcomes.time[trial] = time;
-            outcomes.termination[trial] = time + lifetime;
-            outcomes.energy[trial] = shots;
-            outcomes.transmissions += informed as u64 * shots;
+            let Trial { missed, time, termination, energy, transmissions } = self.trial;
+            outcomes.enter(trial, missed, [time, termination, energy], transmissions);
+            if self.listening || !outcomes.stations.is_empty() {
+                self.layout
+                    .ranks()
+                    .for_each(|rank| outcomes.enter_station(trial, self.layout.station(rank), self.sums(rank)));
+            }
         }
         true
     }

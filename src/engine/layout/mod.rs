@@ -1,10 +1,12 @@
 //! The network as the block loop reads it: stations in breadth-first order, and their rows as packed bitsets.
 
+mod arcs;
 mod set;
 
 use std::ops::Range;
 
 use crate::network::{Graph, Quality};
+pub use arcs::Arcs;
 pub use set::RankSet;
 
 /// A station's position in breadth-first order from the sources. A wave then works on neighbouring memory.
@@ -101,6 +103,12 @@ impl Layout {
     #[inline(always)]
     pub fn depth(&self, rank: Rank) -> usize {
         self.depths[rank as usize] as usize
+    }
+
+    /// The number of ranks with a lower depth.
+    #[inline(always)]
+    pub fn nearer_than(&self, depth: u64) -> Rank {
+        if depth == 0 { 0 } else { self.depths.partition_point(|&own| u64::from(own) < depth) as Rank }
     }
 
     #[inline(always)]

@@ -52,6 +52,27 @@ impl RankSet {
         self.0.as_raw_mut_slice()[rank as usize / 64] &= !(1 << (rank % 64));
     }
 
+    #[inline(always)]
+    pub fn remove_all(&mut self, word: RowWord) {
+        self.0.as_raw_mut_slice()[word.index as usize] &= !word.bits;
+    }
+
+    #[inline(always)]
+    pub fn word(&self, index: u32) -> RowWord {
+        RowWord { index, bits: self.0.as_raw_slice()[index as usize] }
+    }
+
+    #[inline(always)]
+    pub fn insert_all(&mut self, word: RowWord) {
+        self.0.as_raw_mut_slice()[word.index as usize] |= word.bits;
+    }
+
+    /// Removes the members in one word, and returns them.
+    #[inline(always)]
+    pub fn take_word(&mut self, index: u32) -> RowWord {
+        RowWord { index, bits: std::mem::take(&mut self.0.as_raw_mut_slice()[index as usize]) }
+    }
+
     /// The members in one word of a row.
     #[inline(always)]
     pub fn among(&self, word: RowWord) -> RowWord {

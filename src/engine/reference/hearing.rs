@@ -3,10 +3,10 @@
 use super::Reference;
 use super::coins::Coins;
 use crate::bits::Key;
-use crate::engine::choices::{Transmission, Turn};
+use crate::engine::choices::{Transmission, Turn, tosses_for_itself};
 use crate::protocol::Law;
 
-/// One uninformed station in one round. Stations are in rising order.
+/// One listener in one round. Stations are in rising order.
 #[derive(Clone, Debug, Default)]
 pub struct Reception {
     /// The senders among which the channel's rule picks.
@@ -14,6 +14,8 @@ pub struct Reception {
     pub picked: Option<u32>,
     /// Those whose transmission was not intact, where that mattered.
     pub lost: Vec<u32>,
+    /// Whether the listener had the message already, and counts copies.
+    pub is_copy: bool,
 }
 
 impl Reception {
@@ -23,28 +25,34 @@ impl Reception {
 }
 
 impl Reference<'_> {
-    /// `own_round` gives the round by a sender's own clock.
+    /// `senders` are in the order of preference, where several can be heard.
     pub(super) fn receive(
         self,
         block: Key,
         trial: usize,
-        listener: u32,
-        mut senders: Vec<u32>,
-        own_round: impl Fn(u32) -> u64,
+        (listener, round): (u32, u64),
+        senders: Vec<u32>,
+        transmission: impl Fn(u32) -> Transmission,
     ) -> Reception {
         let graph = self.0.graph;
         let channel = self.0.channel;
         let quality = |sender: u32| graph.quality(sender, listener).expect("it reaches the listener");
+        let schedule = self.0.schedule;
+        let has_own_coin = schedule.is_uniform()
+            && tosses_for_itself(
+                channel,
+                schedule.windows[self.window_at(round)].law,
+                graph.neighbours(listener).len(),
+            );
+        let own_coin = has_own_coin.then(|| block.child(listener.into()).picking(round));
         let is_intact = |&sender: &u32| {
             let key = block.child(sender.into());
-            let transmission = self.transmission(own_round(sender));
+            let transmission = transmission(sender);
             let is_spoilt = Coins::new(key.spoiling(transmission), trial).chance(channel.sender_loss);
-            !is_spoilt
-                && Coins::new(key.delivery(transmission, listener), trial)
-                    .chance(channel.intact(quality(sender).delivery))
+            let stream = own_coin.unwrap_or(key.delivery(transmission, listener));
+            !is_spoilt && Coins::new(stream, trial).chance(channel.intact(quality(sender).delivery))
         };
-        senders.sort_unstable();
-        let (audible, mut lost): (Vec<u32>, Vec<u32>) =
+        let (mut audible, mut lost): (Vec<u32>, Vec<u32>) =
             if channel.drops_the_lost() { senders.into_iter().partition(is_intact) } else { (senders, Vec::new()) };
         let is_blocked = |sender: u32| {
             audible
@@ -53,16 +61,27 @@ impl Reference<'_> {
         };
         let picked = audible.iter().copied().find(|&sender| !is_blocked(sender));
         lost.extend(picked.filter(|sender| !is_intact(sender)));
-        Reception { audible, picked, lost }
+        audible.sort_unstable();
+        lost.sort_unstable();
+        Reception { audible, picked, lost, is_copy: false }
     }
 
-    /// Which of a station's transmissions one in this round is.
-    fn transmission(self, round: u64) -> Transmission {
+    /// Of a uniform schedule.
+    fn window_at(self, round: u64) -> usize {
         let schedule = self.0.schedule;
+        let in_phase = round % schedule.phase_rounds();
+        (0..schedule.windows.len()).rfind(|&window| schedule.window_start(window) <= in_phase).unwrap_or(0)
+    }
+
+    /// Which of a station's transmissions one in this round is, if it has made `earlier` ones.
+    pub(super) fn transmission(self, round: u64, earlier: u64) -> Transmission {
+        let schedule = self.0.schedule;
+        if !schedule.is_uniform() {
+            return Transmission::after(earlier);
+        }
         let phase = round / schedule.phase_rounds();
         let in_phase = round % schedule.phase_rounds();
-        let window =
-            (0..schedule.windows.len()).rfind(|&window| schedule.window_start(window) <= in_phase).unwrap_or(0);
+        let window = self.window_at(round);
         let is_bins = matches!(schedule.windows[window].law, Law::Bins(_));
         let round = if is_bins { 0 } else { (in_phase - schedule.window_start(window)) as u32 };
         Transmission { turn: Turn::in_phase(schedule, window, phase), round }

@@ -3,6 +3,7 @@
 
 mod coins;
 mod hearing;
+mod stations;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,6 +14,7 @@ use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Turnout, Window};
 use coins::Coins;
 pub use hearing::Reception;
+use stations::{Informed, Stations};
 
 #[derive(Clone, Copy)]
 pub struct Reference<'a>(pub Inputs<'a>);
@@ -22,20 +24,21 @@ pub struct Trial {
     /// `None` if it failed.
     pub time: Option<u64>,
     pub termination: u64,
-    /// For each station, its transmissions.
-    pub energy: Vec<u64>,
-    /// For each station that was informed, its first phase; without phases, its first round.
-    pub first_phases: Vec<Option<u64>>,
+    /// For each station, if it was informed.
+    pub informed: Vec<Option<Informed>>,
     /// For each station.
     pub dead: Vec<bool>,
     /// The live stations that were never informed.
     pub missed: Vec<u32>,
 }
 
-/// A round in which somebody transmits: its number, the senders, and each uninformed station in their range.
+/// A round in which somebody transmits or drops a transmission.
 pub struct Round<'a> {
     pub number: u64,
     pub senders: &'a [u32],
+    /// Those that had planned to, and have heard too many copies.
+    pub suppressed: &'a [u32],
+    /// Each station in the senders' range that is uninformed or counts copies.
     pub reached: &'a BTreeMap<u32, Reception>,
 }
 
@@ -45,10 +48,11 @@ impl Reference<'_> {
         const ENTRY: f64 = 100.0;
         let Inputs { graph, schedule, .. } = self.0;
         let in_window = |window: &Window| 2.0 + window.chances.iter().sum::<f64>();
-        let in_phase = frontier as f64 * schedule.windows.iter().map(in_window).sum::<f64>();
+        let in_phase = |windows: &Vec<Window>| windows.iter().map(in_window).sum::<f64>();
+        let in_phase = frontier as f64 * schedule.roles().phases.iter().map(in_phase).fold(0.0, f64::max);
         let busy_rounds = if schedule.phased { in_phase.min(schedule.phase_rounds() as f64) } else { in_phase };
         let reached = frontier as f64 * (ENTRY + 24.0 * graph.links() as f64 / graph.stations() as f64);
-        24.0 * graph.stations() as f64 + 8.0 * in_phase + ENTRY * busy_rounds + reached
+        80.0 * graph.stations() as f64 + 8.0 * in_phase + ENTRY * busy_rounds + reached
     }
 
     /// Plays trial `trial` of the block with key `block`. Gives up if `stop` is raised, or if `watch`, which sees every
@@ -60,84 +64,29 @@ impl Reference<'_> {
         stop: &AtomicBool,
         mut watch: impl FnMut(Round) -> bool,
     ) -> Option<Trial> {
-        let Inputs { graph, sources, channel, schedule } = self.0;
-        let stations = graph.stations();
-        let length = schedule.phase_rounds();
-        let dies = |station: u32| Coins::new(block.child(station.into()).death(), trial).chance(channel.dead);
-        let dead: Vec<bool> =
-            (0..stations as u32).map(|station| dies(station) && !sources.contains(&station)).collect();
-        let mut first_phases = vec![None; stations];
-        let mut energy = vec![0; stations];
-        // Who begins a phase in which round, with its number and that of the station's first. A phase is drawn only
-        // when it begins, so that no whole schedule is ever held.
-        let mut starts: BTreeMap<u64, Vec<(u32, u64, u64)>> = BTreeMap::new();
-        // Who will transmit in which round. A round that is not here is silent.
-        let mut agenda: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
-        let mut newly_informed = sources.to_vec();
-        let mut now = 0;
-        let mut time = 0;
-        let mut termination = 0;
-        loop {
-            for station in newly_informed {
-                // Without phases, a station's own clock starts now.
-                let zero = if schedule.phased { 0 } else { now };
-                let phases = schedule.active_phases(u64::div_ceil(now - zero, length));
-                first_phases[station as usize] = Some(zero + phases.start);
-                time = now;
-                termination = zero + phases.end * length;
-                starts.entry(zero + phases.start * length).or_default().push((station, phases.start, phases.start));
-            }
-            while let Some(next) =
-                starts.first_entry().filter(|next| agenda.keys().next().is_none_or(|round| next.key() <= round))
-            {
-                let (start, starters) = next.remove_entry();
-                for (station, phase, first) in starters {
-                    if stop.load(Ordering::Relaxed) {
-                        return None;
-                    }
-                    let rounds = self.transmissions(block.child(station.into()), trial, phase, first);
-                    energy[station as usize] += rounds.len() as u64;
-                    rounds.into_iter().for_each(|round| agenda.entry(start + round).or_default().push(station));
-                    if schedule.active_phases(first).contains(&(phase + 1)) {
-                        starts.entry(start + length).or_default().push((station, phase + 1, first));
-                    }
-                }
-            }
-            let Some((round, senders)) = agenda.pop_first() else { break };
-            let mut in_range: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-            let waits = |station: u32| first_phases[station as usize].is_none() && !dead[station as usize];
-            for &sender in &senders {
-                for &listener in graph.neighbours(sender) {
-                    if waits(listener) && graph.quality(sender, listener).is_some() {
-                        in_range.entry(listener).or_default().push(sender);
-                    }
-                }
-            }
-            let own_round =
-                |sender: u32| if schedule.phased { round } else { round - first_phases[sender as usize].unwrap_or(0) };
-            let receive = |(listener, from)| (listener, self.receive(block, trial, listener, from, own_round));
-            let reached: BTreeMap<u32, Reception> = in_range.into_iter().map(receive).collect();
-            if !watch(Round { number: round, senders: &senders, reached: &reached }) {
+        let roles = self.0.schedule.roles();
+        let mut stations = Stations::new(self, &roles, block, trial);
+        while let Some((round, due)) = stations.next_round(stop) {
+            let (suppressed, senders): (Vec<u32>, Vec<u32>) =
+                due.iter().partition(|&&station| stations.has_heard_enough(station));
+            let reached = stations.receptions(round, &senders);
+            if !watch(Round { number: round, senders: &senders, suppressed: &suppressed, reached: &reached }) {
                 return None;
             }
-            newly_informed = reached
-                .iter()
-                .filter(|(_, reception)| reception.heard().is_some())
-                .map(|(&station, _)| station)
-                .collect();
-            now = round + 1;
+            stations.end_round(round, &senders, &reached);
         }
-        let is_missed = |&station: &u32| first_phases[station as usize].is_none() && !dead[station as usize];
-        let missed: Vec<u32> = (0..stations as u32).filter(is_missed).collect();
-        Some(Trial { time: missed.is_empty().then_some(time), termination, energy, first_phases, dead, missed })
+        (!stop.load(Ordering::Relaxed)).then(|| stations.outcome())
     }
 
-    /// The rounds of a phase in which a station transmits, if `first` was its first phase.
-    fn transmissions(self, station: Key, trial: usize, phase: u64, first: u64) -> Vec<u64> {
+    /// The rounds of a phase in which a station plans to transmit, if `first` was its first phase.
+    fn planned(self, windows: &[Window], station: Key, trial: usize, phase: u64, first: u64) -> Vec<u64> {
         let schedule = self.0.schedule;
         let mut rounds = Vec::new();
+        let mut end = 0;
         let index = phase % u64::from(schedule.epoch);
-        for (number, window) in schedule.windows.iter().enumerate() {
+        for (number, window) in windows.iter().enumerate() {
+            let start = end;
+            end += window.rounds();
             let stream = |choice| station.stream(Turn::in_phase(schedule, number, phase), choice);
             let coins = |choice| Coins::new(stream(choice), trial);
             let takes_part = match window.turnout {
@@ -151,7 +100,6 @@ impl Reference<'_> {
             if !takes_part {
                 continue;
             }
-            let start = schedule.window_start(number);
             let k = u64::from(window.k);
             let mut own = coins(Choice::Rounds);
             match window.law {
@@ -175,25 +123,29 @@ impl Reference<'_> {
 
 impl Sampler for Reference<'_> {
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
-        outcomes.failed = [0; 8];
-        outcomes.transmissions = 0;
+        let schedule = self.0.schedule;
+        outcomes.begin_by_trial();
         for index in block.trials.clone() {
             let Some(trial) = self.play(block.key, index, stop, |_| !stop.load(Ordering::Relaxed)) else {
                 return false;
             };
-            outcomes.failed[index / 64] |= u64::from(trial.time.is_none()) << (index % 64);
-            outcomes.time[index] = trial.time.unwrap_or(0);
-            outcomes.termination[index] = trial.termination;
-            outcomes.energy[index] = trial.energy.iter().copied().max().unwrap_or(0);
-            outcomes.transmissions += trial.energy.iter().sum::<u64>();
-            outcomes.missed[index] = trial.missed.len() as u64;
-            for (station, sums) in outcomes.stations.iter_mut().enumerate() {
-                *sums += StationSums {
-                    informed: trial.first_phases[station].is_some().into(),
-                    dead: trial.dead[station].into(),
-                    first_phases: trial.first_phases[station].unwrap_or(0).into(),
-                    transmissions: trial.energy[station].into(),
+            let energies = || trial.informed.iter().flatten().map(|own| own.transmissions);
+            let figures = [trial.time.unwrap_or(0), trial.termination, energies().max().unwrap_or(0)];
+            outcomes.enter(index, trial.missed.len() as u64, figures, energies().sum());
+            for ((station, informed), &is_dead) in (0..).zip(&trial.informed).zip(&trial.dead) {
+                let sums = match *informed {
+                    None if is_dead => StationSums { dead: 1, ..StationSums::default() },
+                    None => StationSums { listening: trial.termination.into(), ..StationSums::default() },
+                    Some(Informed { since, limit, first_phase, end, transmissions, .. }) => StationSums {
+                        informed: 1,
+                        dead: 0,
+                        first_phases: if schedule.phased { first_phase } else { since }.into(),
+                        transmissions: transmissions.into(),
+                        first_rounds: since.into(),
+                        listening: limit.map_or(since, |_| end - transmissions).into(),
+                    },
                 };
+                outcomes.enter_station(index, station, sums);
             }
         }
         true

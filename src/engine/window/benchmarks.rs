@@ -77,7 +77,7 @@ impl OnWord for Job {
 
 fn one_window(k: u32) -> (Places, Turn) {
     let window = Window::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Always);
-    (Places::new(&window), Turn::new(&Schedule { windows: vec![window], repeats: 1, epoch: 1, phased: true }, 0, 0))
+    (Places::new(&window), Turn::new(&Schedule::new(vec![window], 1, 1, true), 0, 0))
 }
 
 fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
@@ -110,7 +110,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
 
 /// The random words that the engine draws for the block with this key.
 pub(crate) fn words_drawn(layout: &Layout, inputs: Inputs, key: Key) -> u64 {
-    let mut sampler = BitParallel::<Counting>::new(layout, inputs, true);
+    let mut sampler = BitParallel::<Counting>::new(layout, inputs, crate::engine::Meters::USUAL);
     Counting::take_count();
     sampler.sample(&Block { key, trials: 0..BLOCK }, &AtomicBool::new(false), &mut { Outcomes::EMPTY });
     Counting::take_count()

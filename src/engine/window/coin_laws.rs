@@ -44,16 +44,15 @@ pub fn draw_aloha<W: Word, const ROUNDS: usize>(stream: Key, chances: &[f64], fi
     words[GOING] = if first as usize + ROUNDS < chances.len() { going } else { W::NONE };
 }
 
-/// Strikes out of `trials` those in which the listener hears a single in this stretch, and adds them to `heard`
-/// for the round of the first. Returns the trials in which some rival may still transmit.
+/// Strikes out of `trials` those in which the listener hears a single in this stretch. Returns the trials in which
+/// some rival may still transmit, and for each round those in which it has the first single.
 #[inline(always)]
 pub fn listen<W: Word, const ROUNDS: usize>(
     rivals: &[Slot],
     drawn: &[W],
     stride: usize,
     trials: &mut W,
-    heard: &mut [W; ROUNDS],
-) -> W {
+) -> (W, [W; ROUNDS]) {
     let mut counts = [Count::ZERO; ROUNDS];
     let mut going = W::NONE;
     for &slot in rivals {
@@ -63,9 +62,10 @@ pub fn listen<W: Word, const ROUNDS: usize>(
         }
         going |= words[GOING];
     }
+    let mut heard = [W::NONE; ROUNDS];
     for (first, count) in heard.iter_mut().zip(counts) {
-        *first |= *trials & count.single();
+        *first = *trials & count.single();
         *trials &= !count.single();
     }
-    going
+    (going, heard)
 }

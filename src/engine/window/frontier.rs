@@ -2,6 +2,7 @@
 
 use super::listeners::Listeners;
 use super::senders::Senders;
+use super::timing::Timing;
 use crate::bits::{Key, Word};
 use crate::engine::layout::{Layout, Rank};
 use crate::protocol::Schedule;
@@ -14,16 +15,24 @@ pub struct Frontier<'a, W> {
     pub awake: W,
     /// Who was informed in the phase that has just ended, and in which trials.
     pub informed: Vec<(Rank, W)>,
+    pub block: Key,
+    /// On a real channel: the trials by the phases that they have slept.
+    pub delays: Vec<(W, u64)>,
+    /// If listening is counted.
+    pub timing: Option<Timing<W>>,
 }
 
 impl<'a, W: Word> Frontier<'a, W> {
-    pub fn new(layout: &'a Layout, schedule: &Schedule) -> Self {
+    pub fn new(layout: &'a Layout, schedule: &Schedule, listening: bool) -> Self {
         Self {
             layout,
             listeners: Listeners::new(layout),
             senders: Senders::new(layout, schedule),
             awake: W::ALL,
             informed: Vec::new(),
+            block: Key(0),
+            delays: Vec::new(),
+            timing: listening.then(|| Timing::new(layout.ranks().len())),
         }
     }
 
@@ -35,6 +44,8 @@ impl<'a, W: Word> Frontier<'a, W> {
         self.informed.clear();
         self.informed.extend(self.layout.sources().map(|source| (source, trials)));
         self.awake = W::ALL;
+        self.block = block;
+        self.timing.iter_mut().for_each(|timing| timing.first_rounds.fill(0));
     }
 
     /// The stations that have just been informed have `phase` as their first. Returns their trials.
@@ -60,7 +71,7 @@ impl<'a, W: Word> Frontier<'a, W> {
     /// Collects who was informed, and ends the schedules that are over before `next`.
     #[inline(always)]
     pub fn end_phase(&mut self, next: u64) {
-        let Self { layout, listeners, senders, awake, informed } = self;
+        let Self { layout, listeners, senders, awake, informed, .. } = self;
         informed.clear();
         kernel!(ClosePhase, W, listeners.close_phase(layout, &senders.live, informed));
         kernel!(EndSchedules, W, senders.advance(next, *awake, layout, &listeners.pending));

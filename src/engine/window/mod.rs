@@ -1,4 +1,4 @@
-//! The window engine, for protocols with phases: 512 trials at once, a window at a time, on the frontier alone.
+//! The window engine, for uniform schedules: 512 trials at once, a window at a time, on the frontier alone.
 //! It may use what the engines share, and no other engine.
 
 #[cfg(feature = "internals")]
@@ -15,14 +15,16 @@ mod places;
 mod play;
 mod real;
 mod senders;
+mod timing;
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::bits::planes::Numbers;
 use crate::bits::{BLOCK, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
-use crate::engine::layout::Layout;
-use crate::engine::{Block, Inputs, Outcomes, Sampler, StationSums};
+use crate::engine::layout::{Layout, RowWord};
+use crate::engine::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
 use crate::protocol::Schedule;
 use energy::Meter;
 use frontier::Frontier;
@@ -30,15 +32,15 @@ use pacer::Pacer;
 use play::{Player, words_drawn};
 
 /// A bit-parallel sampler on the word of `simd`, which the CPU must have.
-pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, energy: bool) -> Box<dyn Sampler + 'a> {
-    struct Build<'a>(&'a Layout, Inputs<'a>, bool);
+pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, meters: Meters) -> Box<dyn Sampler + 'a> {
+    struct Build<'a>(&'a Layout, Inputs<'a>, Meters);
     impl<'a> OnWord for Build<'a> {
         type Output = Box<dyn Sampler + 'a>;
         fn run<W: Word>(self) -> Self::Output {
             Box::new(BitParallel::<W>::new(self.0, self.1, self.2))
         }
     }
-    simd.run(Build(layout, inputs, energy))
+    simd.run(Build(layout, inputs, meters))
 }
 
 /// An estimate of the bytes that one sampler takes, if `frontier` stations are live at once.
@@ -50,7 +52,7 @@ pub fn sampler_bytes(inputs: Inputs, frontier: u64) -> f64 {
     let words = 13 + bits_below(period(schedule)) + words_drawn(schedule);
     let rivals = if inputs.is_perfect() { 4.0 } else { 48.0 } * graph.links() as f64 / stations;
     let own_words = if channel.dead > 0.0 { 2.0 } else { 1.0 };
-    stations * (own_words * word + 5.0) + frontier as f64 * (words as f64 * word + rivals)
+    stations * (own_words * word + 21.0) + frontier as f64 * (words as f64 * word + rivals)
 }
 
 pub struct BitParallel<'a, W> {
@@ -72,21 +74,22 @@ impl<W: Word> Sampler for BitParallel<'_, W> {
             let complete = self.broadcast(block.key, trials, stop, sums) && self.charge_all(block.key, stop, sums);
             self.count_the_dead(trials, sums);
             self.drain(outcomes);
+            self.count_listening(block.trials.clone(), outcomes);
             complete
         })
     }
 }
 
 impl<'a, W: Word> BitParallel<'a, W> {
-    pub fn new(layout: &'a Layout, inputs: Inputs<'a>, energy: bool) -> Self {
+    pub fn new(layout: &'a Layout, inputs: Inputs<'a>, meters: Meters) -> Self {
         let schedule = inputs.schedule;
         Self {
             schedule,
             dead: inputs.channel.dead,
-            frontier: Frontier::new(layout, schedule),
+            frontier: Frontier::new(layout, schedule, meters.listening),
             pacer: Pacer::new(period(schedule)),
             player: Player::new(inputs),
-            meter: energy.then(|| Meter::new(schedule)),
+            meter: meters.energy.then(|| Meter::new(schedule)),
             last_starts: Numbers::ZERO,
         }
     }
@@ -105,7 +108,13 @@ impl<'a, W: Word> BitParallel<'a, W> {
                 return false;
             }
             for window in 0..self.schedule.windows.len() {
+                if let Frontier { listeners, timing: Some(timing), .. } = &mut self.frontier {
+                    timing.begin_window(listeners);
+                }
                 self.player.play(&mut self.frontier, phase, window, stop);
+                if let Frontier { listeners, timing: Some(timing), .. } = &mut self.frontier {
+                    timing.end_window(listeners, self.schedule.window_start(window));
+                }
             }
             phase += 1;
             self.frontier.end_phase(phase);
@@ -116,18 +125,27 @@ impl<'a, W: Word> BitParallel<'a, W> {
     #[inline(always)]
     fn start_schedules(&mut self, key: Key, phase: u64, stop: &AtomicBool, sums: &mut [StationSums]) {
         let anyone = self.frontier.start_schedules(key, phase);
-        let Frontier { layout, senders, awake, informed, .. } = &mut self.frontier;
-        if !sums.is_empty() {
+        let Frontier { layout, senders, awake, informed, timing, delays, .. } = &mut self.frontier;
+        if !sums.is_empty() || timing.is_some() {
             for &(rank, trials) in informed.iter() {
                 let informed = trials.count();
                 let slept = self.pacer.slept.lane_totals(trials).lane_sum();
                 let first_phases = (informed * phase - slept).into();
-                sums[layout.station(rank) as usize] += StationSums { informed, first_phases, ..StationSums::default() };
+                if let Some(sums) = sums.get_mut(layout.station(rank) as usize) {
+                    *sums += StationSums { informed, first_phases, ..StationSums::default() };
+                }
+                if let Some(timing) = timing.as_mut().filter(|_| phase > 0) {
+                    let whole_phases = first_phases - u128::from(informed);
+                    timing.first_rounds[rank as usize] += whole_phases * u128::from(self.schedule.phase_rounds());
+                }
             }
         }
         self.last_starts.assign(anyone, phase);
         self.pacer.before_phase(phase, anyone, layout, senders);
         *awake = self.pacer.awake;
+        if self.player.is_real() {
+            self.pacer.sort_by_delay(phase, delays);
+        }
         if let Some(meter) = self.meter.as_mut().filter(|meter| meter.depends_on_start()) {
             let stations = informed.iter().map(|&(rank, trials)| (layout.station(rank), trials));
             kernel!(CountEnergyByStart, W, meter.charge(key, phase, stations, sums, stop));
@@ -194,6 +212,26 @@ impl<'a, W: Word> BitParallel<'a, W> {
         }
         if let Some(meter) = &mut self.meter {
             outcomes.transmissions = meter.drain(&mut outcomes.energy);
+        }
+    }
+
+    /// A station listens until it is informed, or else to the termination. So nobody does for longer than the last.
+    #[inline(always)]
+    fn count_listening(&self, trials: Range<usize>, outcomes: &mut Outcomes) {
+        let Frontier { layout, listeners, timing: Some(timing), .. } = &self.frontier else { return };
+        outcomes.listened = timing.first_rounds.iter().sum();
+        for trial in trials {
+            let missed = if outcomes.failed(trial) { outcomes.missed[trial] } else { 0 };
+            outcomes.listening[trial] = if missed > 0 { outcomes.termination[trial] } else { outcomes.time[trial] };
+            outcomes.listened += u128::from(missed) * u128::from(outcomes.termination[trial]);
+        }
+        for rank in layout.ranks().take(outcomes.stations.len()) {
+            let first_rounds = timing.first_rounds[rank as usize];
+            let missed =
+                (0..).zip(listeners.uninformed(rank).to_lanes()).flat_map(|(index, bits)| RowWord { index, bits });
+            let in_vain: u128 = missed.map(|trial| u128::from(outcomes.termination[trial as usize])).sum();
+            outcomes.stations[layout.station(rank) as usize] +=
+                StationSums { first_rounds, listening: first_rounds + in_vain, ..StationSums::default() };
         }
     }
 }

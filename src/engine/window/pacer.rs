@@ -6,7 +6,7 @@
 
 use super::senders::{Role, Senders};
 use crate::bits::Word;
-use crate::bits::planes::Numbers;
+use crate::bits::planes::{Numbers, equal, number_of_first};
 use crate::engine::layout::Layout;
 
 pub struct Pacer<W> {
@@ -47,6 +47,22 @@ impl<W: Word> Pacer<W> {
         if layout.eccentricity() >= LEAST_PERIODS * self.period && phase.is_multiple_of(self.period) {
             self.end_period();
             self.awake = !self.far_ahead(layout, senders);
+        }
+    }
+
+    /// Sorts the trials that are awake by the phases that they have slept. That changes only with the period.
+    #[inline(always)]
+    pub fn sort_by_delay(&mut self, phase: u64, delays: &mut Vec<(W, u64)>) {
+        if !phase.is_multiple_of(self.period) {
+            return;
+        }
+        delays.clear();
+        let slept = self.slept.planes_up_to(0);
+        let mut rest = self.awake;
+        while let Some(phases) = number_of_first(slept, rest) {
+            let trials = rest & equal(slept, phases);
+            delays.push((trials, phases));
+            rest &= !trials;
         }
     }
 

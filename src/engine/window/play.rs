@@ -25,6 +25,7 @@ pub struct Player<'a, W> {
     /// The senders' draws for the current window, `stride` words for each slot.
     drawn: Vec<W>,
     stride: usize,
+    /// Room for the place that is being tried, and for that at which one listener first heard.
     tried: Vec<W>,
     scratch: Box<Scratch<W>>,
     /// For a trial that has ended, the moment of its last reception: a window, above `stride` bits for a place.
@@ -48,10 +49,15 @@ impl<'a, W: Word> Player<'a, W> {
             rivals: Vec::new(),
             drawn: Vec::new(),
             stride,
-            tried: vec![W::NONE; 64],
+            tried: vec![W::NONE; 2 * 64],
             scratch: Scratch::new(),
             last_moments: Numbers::ZERO,
         }
+    }
+
+    #[inline(always)]
+    pub fn is_real(&self) -> bool {
+        self.real.is_some()
     }
 
     /// The round of a moment, counted from the start of its phase.
@@ -85,6 +91,8 @@ impl<'a, W: Word> Player<'a, W> {
                 window: &self.schedule.windows[window],
                 turn,
                 role,
+                phase_rounds: self.schedule.phase_rounds(),
+                start: phase * self.schedule.phase_rounds() + self.schedule.window_start(window),
                 moment: (window as u64) << stride,
                 stride,
             };
@@ -135,7 +143,8 @@ impl<'a, W: Word> Player<'a, W> {
     #[inline(always)]
     fn play_bins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
         let timed = may_end(frontier, role);
-        self.gather(frontier, role, timed);
+        let exact = if frontier.timing.is_some() { W::ALL } else { timed };
+        self.gather(frontier, role, exact);
         if self.contests.list().is_empty() {
             return;
         }
@@ -161,9 +170,10 @@ impl<'a, W: Word> Player<'a, W> {
         if timed.any() {
             assign(moments, timed, (window as u64) << stride);
         }
-        let tried = &mut self.tried[..places.bits];
-        let latest = &mut moments[..places.bits];
-        let mut bins = Bins { places, drawn: &self.drawn, tried, scratch: &mut self.scratch, latest, timed };
+        let (tried, own) = self.tried.split_at_mut(64);
+        let tried = &mut tried[..places.bits];
+        let latest = &mut if frontier.timing.is_some() { own } else { &mut *moments }[..places.bits];
+        let mut bins = Bins { places, drawn: &self.drawn, tried, scratch: &mut self.scratch, latest, timed: exact };
         kernel!(DecideBins, W, {
             for contest in self.contests.list() {
                 let heard = match self.contests.rivals[contest.rivals.clone()] {
@@ -185,8 +195,14 @@ impl<'a, W: Word> Player<'a, W> {
                     }
                 };
                 frontier.listeners.open[contest.listener as usize] &= !heard;
+                if let Some(timing) = &mut frontier.timing {
+                    timing.add_places(frontier.listeners.ranks[contest.listener as usize], bins.latest, places);
+                }
             }
         });
+        if let Some(timing) = &mut frontier.timing {
+            timing.end_places(&mut moments[..places.bits], timed);
+        }
     }
 
     #[inline(always)]
@@ -253,7 +269,16 @@ impl<'a, W: Word> Player<'a, W> {
         let mut heard = [W::NONE; ROUNDS];
         for contest in list {
             let mut unheard = contest.trials;
-            let going = coin_laws::listen(&rivals[contest.rivals.clone()], drawn, stride, &mut unheard, &mut heard);
+            let (going, first) =
+                coin_laws::listen::<W, ROUNDS>(&rivals[contest.rivals.clone()], drawn, stride, &mut unheard);
+            for (heard, &own) in heard.iter_mut().zip(&first) {
+                *heard |= own;
+            }
+            if let Some(timing) = &mut frontier.timing {
+                for (round, &trials) in (u64::from(round)..).zip(&first) {
+                    timing.add(frontier.listeners.ranks[contest.listener as usize], trials, round);
+                }
+            }
             frontier.listeners.open[contest.listener as usize] &= unheard | !contest.trials;
             contest.trials = unheard & going;
         }

@@ -116,6 +116,7 @@ pub fn draw(text: &str, connected: bool) -> Result<Network> {
         refuse!("samples are for `radiocast sweep`; seed= chooses one network");
     }
     spec.allow(family.parameters)?;
+    let spec = spec.count("n", 0)?.into_iter().fold(spec, |spec, n| spec.knowing("n", n as f64));
     let mut dice = Dice::new(spec.count("seed", 0)?.unwrap_or(0));
     let mut draws = 0;
     loop {

@@ -32,6 +32,7 @@ use crate::text::file;
 use crate::text::words::{counted, grouped};
 pub use kinds::Format;
 pub use sites::Degrees;
+pub use table::Records;
 
 /// What the user has said about a file.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -30,6 +30,11 @@ impl Axis {
         Self { log, low: if low == 0.0 && high > 0.0 { 0.0 } else { low - pad }, high: high + pad, whole }
     }
 
+    /// The same in another unit.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { low: self.low * factor, high: self.high * factor, whole: false, ..self }
+    }
+
     /// Where a value lies, from 0 to 1. What is off the axis is at its end.
     pub fn share(self, value: f64) -> f64 {
         let place = |value: f64| if self.log { value.max(f64::MIN_POSITIVE).ln() } else { value };

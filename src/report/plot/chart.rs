@@ -95,6 +95,8 @@ pub struct Chart {
     /// Of x and of y.
     pub(crate) labels: [String; 2],
     pub(crate) log: [bool; 2],
+    /// A further scale beside each axis: its unit, and what it shows for 1.
+    pub(crate) second_scales: [Option<(&'static str, f64)>; 2],
     pub(crate) probabilities: bool,
     pub(crate) curves: Vec<Curve>,
     pub(crate) guides: Vec<Vec<(f64, f64)>>,

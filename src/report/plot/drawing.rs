@@ -132,8 +132,44 @@ impl Chart {
                 );
             }
         }
-        let height = self.legend(&mut canvas, frame.left);
-        canvas.finish(WIDTH, height)
+        let (width, bottom) = self.second_axes(&mut canvas, &frame);
+        let height = self.legend(&mut canvas, frame.left, bottom);
+        canvas.finish(width, height)
+    }
+
+    /// One below the x axis, and one on the right. Returns the width of the picture, and the lowest axis.
+    fn second_axes(&self, canvas: &mut Canvas, frame: &Frame) -> (f64, f64) {
+        let scales = self.second_scales.map(|scale| scale.filter(|_| self.values(0).next().is_some()));
+        let labelled =
+            |axis: Axis, most: usize| axis.ticks(most).into_iter().filter_map(|(value, label)| Some((value, label?)));
+        let mut bottom = BOTTOM;
+        if let Some((unit, factor)) = scales[0] {
+            bottom += 58.0;
+            canvas.line((frame.left, bottom), (RIGHT, bottom), INK, 0.8);
+            for (value, label) in labelled(frame.x.scaled(factor), 7) {
+                let (at, _) = frame.at(value / factor, frame.y.low);
+                canvas.line((at, bottom), (at, bottom + 5.0), INK, 0.8);
+                canvas.text((at, bottom + 20.0), FONT, "text-anchor=\"middle\"", &label);
+            }
+            canvas.text((f64::midpoint(frame.left, RIGHT), bottom + 43.0), 14.0, "text-anchor=\"middle\"", unit);
+        }
+        let Some((unit, factor)) = scales[1] else { return (WIDTH, bottom) };
+        canvas.line((RIGHT, TOP), (RIGHT, BOTTOM), INK, 0.8);
+        let mut widest: f64 = 0.0;
+        for (value, label) in labelled(frame.y.scaled(factor), 8) {
+            let (_, at) = frame.at(frame.x.low, value / factor);
+            canvas.line((RIGHT, at), (RIGHT + 5.0, at), INK, 0.8);
+            canvas.text((RIGHT + 9.0, at + 4.5), FONT, "", &label);
+            widest = widest.max(text_width(&label, FONT));
+        }
+        let beside = RIGHT + widest + 32.0;
+        canvas.text(
+            (-f64::midpoint(TOP, BOTTOM), beside),
+            14.0,
+            "text-anchor=\"middle\" transform=\"rotate(-90)\"",
+            unit,
+        );
+        (beside + 14.0, bottom)
     }
 
     fn axes(&self, canvas: &mut Canvas) -> Frame {
@@ -185,13 +221,13 @@ impl Chart {
     }
 
     /// Returns the height of the picture.
-    fn legend(&self, canvas: &mut Canvas, left: f64) -> f64 {
+    fn legend(&self, canvas: &mut Canvas, left: f64, bottom: f64) -> f64 {
         const SAMPLE: f64 = 38.0;
         const LINE: f64 = 20.0;
         let room = WIDTH - left - 8.0;
         let widest = self.curves.iter().map(|curve| text_width(&curve.label, FONT)).fold(0.0, f64::max) + SAMPLE + 18.0;
         let rows = self.curves.len().div_ceil(((room / widest) as usize).max(1)).max(1);
-        let mut y = BOTTOM + 70.0;
+        let mut y = bottom + 70.0;
         for (index, curve) in self.curves.iter().enumerate() {
             let (x, y) = (left + widest * (index / rows) as f64, y + LINE * (index % rows) as f64);
             if !curve.line.is_empty() {

@@ -10,7 +10,7 @@ mod picture;
 
 use std::str::FromStr;
 
-use super::{Summary, parameters};
+use super::{Summary, parameters, units};
 use crate::error::{Error, Result, refuse};
 use crate::stats::{Verdict, check_quantile};
 use crate::study::{Figure, Measurement};
@@ -82,8 +82,8 @@ impl Settings for Plot<'_> {
         vec![
             setting!("x" "PARAMETER", verbatim => Self::x,
                 "The parameter along a curve: n, eccentricity, k, repeats, phi, loss, ... [default: what varies most]"),
-            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination, energy or missed [default: time]")
-                .words(&["time", "termination", "energy", "missed"]),
+            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination, energy, missed or listening [default: time]")
+                .words(&Figure::NAMES),
             setting!("quantile" "Q", number => Self::quantile,
                 "Show this quantile, such as 0.99, in place of the mean"),
             setting!("title" "TEXT", verbatim => Self::title, "A title in place of the usual one"),
@@ -183,6 +183,9 @@ impl Plot<'_> {
         {
             refuse!("this plot needs energy, and the tasks were run with --no-energy");
         }
+        if self.figure == Figure::Listening && tasks.iter().all(|task| task.listening().is_none()) {
+            refuse!("this plot needs listening, and the tasks were run without --listening");
+        }
         match (self.kind, &self.x) {
             (PlotKind::Histogram | PlotKind::Tail, Some(_)) => {
                 refuse!("--x is for the plots failure, time and tradeoff")
@@ -248,7 +251,7 @@ impl Plot<'_> {
     fn empty_chart(&self, x: &str) -> Chart {
         let name = self.figure.name();
         let with_unit = |figure: Figure| {
-            let unit = ["rounds", "rounds", "transmissions", "stations"][figure as usize];
+            let unit = ["rounds", "rounds", "transmissions", "stations", "most rounds by one station"][figure as usize];
             format!("{figure} ({unit})")
         };
         let statistic = self.quantile.map_or("mean".to_owned(), super::digits::percentile);
@@ -268,7 +271,15 @@ impl Plot<'_> {
                 ["mean energy (most transmissions by one station)".to_owned(), y],
             ),
         };
+        let figures = match self.kind {
+            PlotKind::Histogram | PlotKind::Tail => [Some(self.figure), None],
+            PlotKind::Failure => [None, None],
+            PlotKind::Time => [None, Some(self.figure)],
+            PlotKind::Tradeoff => [Some(Figure::Energy), Some(self.figure)],
+        };
+        let in_units = |figure: Figure| units::of(figure, self.summary.units).find(|unit| unit.factor > 0.0);
         Chart {
+            second_scales: figures.map(|figure| in_units(figure?).map(|unit| (unit.name, unit.factor))),
             title: self.title.clone().unwrap_or(title),
             labels,
             log: [false, [PlotKind::Tail, PlotKind::Failure].contains(&self.kind)],

@@ -15,9 +15,9 @@ use crate::protocol::Protocol;
 use crate::store::Description;
 use crate::store::row::{Counts, Row, Sample, Series, VERSION};
 use crate::study::Task;
-use crate::study::execution::Needs;
+use crate::study::engines::Needs;
 use crate::study::task::{digest, fitted};
-use crate::text::spec::Spec;
+use crate::text::spec::{Spec, listed};
 use crate::text::words::counted;
 use crate::threads::lock;
 
@@ -220,7 +220,7 @@ impl Expansion<'_> {
                 channel: channel.clone(),
                 protocol: resolved,
                 warnings,
-                counts: Counts::new(&Tally::default(), plan.energy),
+                counts: Counts::new(&Tally::default(), plan.meters),
             };
             if self.seen.insert(template.series()) {
                 let source = source.clone();
@@ -230,7 +230,7 @@ impl Expansion<'_> {
                     protocol,
                     task: Mutex::default(),
                     key,
-                    needs: Needs::of(&task),
+                    needs: Needs::of(&task, plan.meters),
                     template: Arc::new(template),
                 });
             }
@@ -242,7 +242,7 @@ impl Expansion<'_> {
 /// Names a family's samples under one channel and protocol, whatever the order of the parameters.
 fn group(family: &str, options: &NetworkOptions, channel: &Channel, protocol: &Protocol) -> String {
     let sorted = |text: &str| {
-        let mut words: Vec<&str> = text.split([':', ',']).collect();
+        let mut words: Vec<&str> = text.split(':').flat_map(listed).collect();
         words[1..].sort_unstable();
         words.join(",")
     };

@@ -145,11 +145,11 @@ impl Ledger {
     pub fn flush(&mut self) -> Vec<Row> {
         self.written = Some(Instant::now());
         let planned = if self.is_met { self.prefix.0 } else { self.rule.next_look(self.prefix.0 + 1) };
-        let energy = self.template.series().energy;
+        let meters = self.template.series().meters;
         let row = |(range, tally): (Range<u64>, Tally)| Row {
             range: (range.start, range.end),
             planned,
-            counts: Counts::new(&tally, energy),
+            counts: Counts::new(&tally, meters),
             ..Row::clone(&self.template)
         };
         self.unwritten.drain(..).map(row).collect()

@@ -158,9 +158,9 @@ impl Sweep {
     /// As many as fit if each works on the largest task.
     fn threads(&self, jobs: &[&Job]) -> Result<usize> {
         let needs = |job: &&Job| if jobs.len() == 1 { job.needs } else { job.needs.unshared() };
-        let Some(largest) = jobs.iter().max_by(|a, b| needs(a).size().total_cmp(&needs(b).size())) else {
-            return Ok(1);
-        };
+        let size = |job| self.execution.size(needs(job)).map_err(|error| error.at(&job.template.protocol.spec));
+        let sizes = jobs.iter().map(size).collect::<Result<Vec<f64>>>()?;
+        let Some((largest, _)) = jobs.iter().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(1) };
         let facts = self.execution.plan(needs(largest), u64::MAX);
         Ok(facts.map_err(|error| error.at(&largest.template.network.name))?.threads)
     }
@@ -192,7 +192,7 @@ impl<'a> Threads<'a> {
                 Ok(task) => task,
                 Err(error) => return self.fail(&mut lock(&self.shared), Err(error)),
             };
-            let mut runner = execution.runner(&task, job.series().energy);
+            let mut runner = execution.runner(&task, job.series().meters);
             let mut size = PieceSize::new();
             loop {
                 let Some(piece) = lock(ledger).claim(size.blocks(), self.threads) else { break };

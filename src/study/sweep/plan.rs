@@ -5,10 +5,12 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::channel::Channel;
+use crate::engine::Meters;
 use crate::error::Result;
 use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
 use crate::stats::StoppingRule;
+use crate::study::run::LISTENING_HELP;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{count, number, yes_or_no};
 
@@ -20,7 +22,7 @@ pub struct Plan {
     pub(super) channels: Vec<Channel>,
     pub(super) protocols: Vec<Protocol>,
     pub(super) seed: u64,
-    pub(super) energy: bool,
+    pub(super) meters: Meters,
     pub(super) rule: StoppingRule,
     pub(super) rare: Option<f64>,
 }
@@ -42,7 +44,7 @@ impl Default for Plan {
             channels: Vec::new(),
             protocols: Vec::new(),
             seed: 0,
-            energy: true,
+            meters: Meters::USUAL,
             rule: StoppingRule::new(),
             rare: None,
         }
@@ -62,6 +64,7 @@ impl Settings for Plan {
             setting!("energy" "", yes_or_no => Self::energy,
                 "Leave energy out, which is faster and changes no other figure")
             .switch("no-energy", "false"),
+            setting!("listening" "yes|no", yes_or_no => Self::listening, LISTENING_HELP).switch("listening", "yes"),
         ]
     }
 }
@@ -121,7 +124,13 @@ impl Plan {
 
     /// Whether to count energy.
     pub fn energy(mut self, count: bool) -> Self {
-        self.energy = count;
+        self.meters.energy = count;
+        self
+    }
+
+    /// Whether to count the rounds in which stations listen.
+    pub fn listening(mut self, count: bool) -> Self {
+        self.meters.listening = count;
         self
     }
 

@@ -6,11 +6,11 @@ use super::Plan;
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::NetworkOptions;
-use crate::protocol::Protocol;
+use crate::protocol::{Protocol, SETTINGS};
 use crate::stats::StoppingRule;
 use crate::text::file::{existing_spelling, line_at, read_text};
 use crate::text::setting::{Setting, Settings};
-use crate::text::spec::{Spec, names_toml, parse_count};
+use crate::text::spec::{Spec, listed, names_toml, parse_count};
 use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::words::{quoted, unknown};
 
@@ -106,7 +106,14 @@ fn protocols(value: &Value, folder: &Path) -> Result<Vec<Protocol>> {
         if names_toml(&spec.name) {
             spec.name = existing_spelling(folder, &spec.name).display().to_string();
         }
-        with_parameters(&spec.to_string(), choice)?.parse()
+        let mut spec = Spec::parse(&with_parameters(&spec.to_string(), choice)?)?;
+        for (_, path) in spec.parameters.iter_mut().filter(|(key, _)| key == SETTINGS) {
+            let beside_plan = existing_spelling(folder, path);
+            if beside_plan.is_file() {
+                *path = beside_plan.display().to_string();
+            }
+        }
+        spec.to_string().parse()
     };
     choices("spec", value)?.into_iter().map(protocol).collect()
 }
@@ -118,7 +125,7 @@ fn take(choice: &mut Choice, keys: &[&str]) -> Option<String> {
 
 fn with_parameters(name: &str, choice: Choice) -> Result<String> {
     let mut spec = Spec::parse(name)?;
-    if let Some((key, value)) = choice.iter().find(|(_, value)| value.contains([',', '='])) {
+    if let Some((key, value)) = choice.iter().find(|(_, value)| value.contains('=') || listed(value).count() > 1) {
         refuse!("{key} = {} is not one value; a list is written in brackets", quoted(value));
     }
     spec.parameters.extend(choice);

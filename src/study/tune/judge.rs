@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::Tune;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::Network;
 use crate::protocol::Protocol;
 use crate::rare::check_effort;
 use crate::stats::{Confidence, Rate, Verdict};
-use crate::study::task::fitted;
+use crate::study::task::{PreparedNetwork, fitted};
 use crate::study::{Measurement, Rare, Run, Task};
 use crate::text::words::roughly;
 
@@ -40,7 +39,7 @@ pub struct Evidence {
 pub struct Judge<'a> {
     pub tune: &'a Tune,
     /// With what the channel needs of it.
-    network: Arc<Network>,
+    pub network: Arc<PreparedNetwork>,
     pub target: f64,
     /// The search asks for this lower rate, so that what it finds can be confirmed.
     aim: f64,
@@ -72,7 +71,7 @@ impl<'a> Judge<'a> {
         let share = ((MARGIN * MARGIN + 4.0 * failures).sqrt() - MARGIN).powi(2) / (4.0 * failures);
         let most_trials = (failures / target).round() as u64;
         let aim = if needs_bounds { target } else { share * target };
-        let network = fitted(tune.network.clone(), [&tune.channel])?;
+        let network = PreparedNetwork::new(fitted(tune.network.clone(), [&tune.channel])?)?;
         Ok(Self { tune, network, target, aim, most_trials, needs_bounds, enough_for_cost: enough_for_cost as u64 })
     }
 
@@ -81,7 +80,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn task(&self, protocol: &Protocol) -> Result<Task> {
-        Task::on_channel(self.network.clone(), &self.tune.channel, protocol)
+        Task::on_prepared(self.network.clone(), &self.tune.channel, protocol)
     }
 
     fn run<'t>(&self, task: &'t Task, trials: u64) -> Run<'t> {

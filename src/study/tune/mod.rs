@@ -85,7 +85,8 @@ impl Settings for Tune {
 
 fn named_values(text: &str) -> Result<(&str, Vec<f64>)> {
     let Some((name, list)) = text.split_once('=') else { refuse!("write a name and numbers, like phi=1,1.5,2") };
-    Ok((name, list.split_terminator(',').map(|value| number(value.trim())).collect::<Result<_>>()?))
+    let value = |text: &str| if text == "none" { Ok(f64::INFINITY) } else { number(text) };
+    Ok((name, list.split_terminator(',').map(|text| value(text.trim())).collect::<Result<_>>()?))
 }
 
 impl Tune {
@@ -171,7 +172,7 @@ impl Tune {
     pub fn execute(&self) -> Result<Front> {
         let started = Instant::now();
         let judge = Judge::new(self)?;
-        let space = Space::new(self)?;
+        let space = Space::new(self, judge.network.surroundings())?;
         let defaults = judge.show(&self.protocol)?;
         let mut search = Search::new(&judge, &space);
         space.repeats.iter().try_for_each(|&repeats| search.try_repeats(repeats))?;

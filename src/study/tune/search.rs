@@ -1,7 +1,7 @@
 //! Builds the front from few repeats to many. What is already confirmed drops most later settings after a glance.
 
 use super::judge::{Cost, Evidence, Judge};
-use super::space::{Space, first_valid, setting};
+use super::space::{Space, setting};
 use crate::error::Result;
 use crate::protocol::Protocol;
 use crate::stats::Verdict;
@@ -32,7 +32,7 @@ struct Candidate<'a> {
 
 pub struct Search<'a> {
     judge: &'a Judge<'a>,
-    space: &'a Space,
+    space: &'a Space<'a>,
     confirmed: Vec<(Cost, Measurement)>,
     /// Those with the current repeats that wait to be confirmed.
     hopeful: Vec<Candidate<'a>>,
@@ -46,7 +46,7 @@ fn outdoes(one: Cost, other: Cost) -> bool {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(judge: &'a Judge<'a>, space: &'a Space) -> Self {
+    pub fn new(judge: &'a Judge<'a>, space: &'a Space<'a>) -> Self {
         Self { judge, space, confirmed: Vec::new(), hopeful: Vec::new(), nearest: None, tried: 0 }
     }
 
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
         let mut before = 0;
         let stations = self.judge.tune.network.stations();
         for &length in &self.space.lengths {
-            let valid = (length > before).then(|| first_valid(variant, length..u64::MAX, repeats, stations));
+            let valid = (length > before).then(|| self.space.first_valid(variant, length..u64::MAX, repeats));
             let Some(k) = valid.flatten() else { continue };
             let finding = self.assess(variant, Some(k), repeats)?;
             if let (Some(Finding::Fails(_)), Finding::Good | Finding::Outdone(_)) = (found.last(), finding) {
@@ -116,7 +116,7 @@ impl<'a> Search<'a> {
     fn bisect(&mut self, variant: &'a Protocol, mut failing: u64, mut high: u64, repeats: u64) -> Result<()> {
         while high > failing + 1 && high as f64 > RESOLUTION * failing as f64 {
             let middle = failing.midpoint(high);
-            let valid = first_valid(variant, middle..high, repeats, self.judge.tune.network.stations());
+            let valid = self.space.first_valid(variant, middle..high, repeats);
             match valid.map(|k| self.assess(variant, Some(k), repeats)).transpose()?.zip(valid) {
                 Some((Finding::Invalid | Finding::Fails(_), k)) => failing = k,
                 _ => high = middle,
@@ -177,9 +177,9 @@ impl<'a> Search<'a> {
     /// Where luck flattered a k in the search, the next few are tried.
     fn confirm(&mut self, candidate: &Candidate, repeats: u64) -> Result<()> {
         const ATTEMPTS: usize = 3;
-        let stations = self.judge.tune.network.stations();
+        let space = self.space;
         let longer =
-            |&k: &Option<u64>| first_valid(candidate.variant, k? + 1 + k? / 40..u64::MAX, repeats, stations).map(Some);
+            |&k: &Option<u64>| space.first_valid(candidate.variant, k? + 1 + k? / 40..u64::MAX, repeats).map(Some);
         for k in std::iter::successors(Some(candidate.k), longer).take(ATTEMPTS) {
             let protocol = setting(candidate.variant, k, repeats)?;
             if self.judge.task(&protocol).is_err() {

@@ -6,13 +6,14 @@ use std::ops::Range;
 use super::Tune;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::protocol::Protocol;
+use crate::protocol::{Protocol, Surroundings};
 
 const MOST_VARIANTS: u64 = 1000;
 /// A formula such as k / 3 allows only some k. They are found if they are at most this far apart.
 const SPARSEST: u64 = 32;
 
-pub struct Space {
+pub struct Space<'a> {
+    surroundings: Surroundings<'a>,
     /// The protocol with each choice of the parameters other than k and the repeats.
     pub variants: Vec<Protocol>,
     /// In rising order.
@@ -23,12 +24,11 @@ pub struct Space {
     pub lengths: Vec<u64>,
 }
 
-impl Space {
-    pub fn new(tune: &Tune) -> Result<Self> {
+impl<'a> Space<'a> {
+    pub fn new(tune: &Tune, surroundings: Surroundings<'a>) -> Result<Self> {
         let protocol = &tune.protocol;
-        let stations = tune.network.stations();
-        let default = protocol.compile(stations)?.schedule;
-        if !default.phased {
+        let default = protocol.compile(surroundings)?.schedule;
+        if !protocol.parameters().contains(&"repeats") {
             refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name());
         }
         let usual = u64::from(default.repeats);
@@ -44,13 +44,14 @@ impl Space {
         let mut lengths: Vec<u64> =
             (0..64).map(|half| libm::exp2(f64::from(half) / 2.0).round() as u64).filter(|_| has_k).collect();
         lengths.dedup();
-        let mut space = Self { variants: Vec::new(), repeats, usual, lengths };
+        let mut space = Self { surroundings, variants: Vec::new(), repeats, usual, lengths };
 
         // Many parameters only feed the formulas for k and the repeats, and make no variant of their own.
         let sample: Vec<Option<u64>> = if has_k { (1..=SPARSEST).map(Some).collect() } else { vec![None] };
         let mut seen = Vec::new();
-        for variant in variants(tune)? {
-            let content = |&k: &Option<u64>| Some(setting(&variant, k, usual).ok()?.compile(stations).ok()?.schedule);
+        for variant in variants(tune, surroundings)? {
+            let content =
+                |&k: &Option<u64>| Some(setting(&variant, k, usual).ok()?.compile(surroundings).ok()?.schedule);
             let schedules: Vec<_> = sample.iter().map(content).collect();
             if !seen.contains(&schedules) && (seen.is_empty() || schedules.iter().any(Option::is_some)) {
                 seen.push(schedules);
@@ -59,13 +60,12 @@ impl Space {
         }
         Ok(space)
     }
-}
 
-/// The first of these k that the protocol allows.
-pub fn first_valid(variant: &Protocol, lengths: Range<u64>, repeats: u64, stations: u64) -> Option<u64> {
-    let is_valid =
-        |&k: &u64| setting(variant, Some(k), repeats).is_ok_and(|protocol| protocol.compile(stations).is_ok());
-    lengths.take(SPARSEST as usize).find(is_valid)
+    /// The first of these k that the protocol allows.
+    pub fn first_valid(&self, variant: &Protocol, lengths: Range<u64>, repeats: u64) -> Option<u64> {
+        let compiles = |protocol: Protocol| protocol.compile(self.surroundings).is_ok();
+        lengths.take(SPARSEST as usize).find(|&k| setting(variant, Some(k), repeats).is_ok_and(compiles))
+    }
 }
 
 pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Protocol> {
@@ -73,7 +73,7 @@ pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Proto
 }
 
 /// The product of the values that were asked for, or else the protocol's own alternatives, one at a time.
-fn variants(tune: &Tune) -> Result<Vec<Protocol>> {
+fn variants(tune: &Tune, surroundings: Surroundings) -> Result<Vec<Protocol>> {
     let mut variants = vec![tune.protocol.clone()];
     if tune.varied.is_empty() {
         for (name, values) in tune.protocol.alternatives().iter().filter(|(name, _)| !tune.protocol.is_given(name)) {
@@ -93,7 +93,7 @@ fn variants(tune: &Tune) -> Result<Vec<Protocol>> {
         variants = each.collect::<Result<_>>()?;
     }
     if !tune.varied.is_empty() {
-        variants.iter().try_for_each(|variant| variant.compile(tune.network.stations()).map(drop))?;
+        variants.iter().try_for_each(|variant| variant.compile(surroundings).map(drop))?;
     }
     Ok(variants)
 }

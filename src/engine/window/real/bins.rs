@@ -26,7 +26,9 @@ impl<W: Word> Real<'_, W> {
         let timed = may_end(frontier, role);
         let moments = last_moments.planes_up_to(moment + (1 << stride) - 1);
         assign(moments, timed, moment);
-        let Frontier { layout, listeners, senders, awake, .. } = frontier;
+        let Frontier { layout, listeners, senders, awake, timing, .. } = frontier;
+        let exact = if timing.is_some() { W::ALL } else { timed };
+        let (tried, own) = tried.split_at_mut(64);
         let channel = self.channel;
         self.forget_draws(senders.slots.len());
         for (&rank, open) in listeners.ranks.iter().zip(&mut listeners.open) {
@@ -46,7 +48,7 @@ impl<W: Word> Real<'_, W> {
                 audible.add(masks[AUDIBLE]);
                 some_intact |= arrived;
             }
-            let contested = some_intact & if channel.rule == Rule::Clear { timed } else { audible.many | timed };
+            let contested = some_intact & if channel.rule == Rule::Clear { exact } else { audible.many | exact };
             *open &= !some_intact | contested;
             if !contested.any() {
                 continue;
@@ -59,14 +61,20 @@ impl<W: Word> Real<'_, W> {
                 }
             }
             let tried = &mut tried[..places.bits];
-            let latest = &mut moments[..places.bits];
-            let mut bins = Bins { places, drawn, tried, scratch, latest, timed };
+            let latest = &mut if timing.is_some() { &mut *own } else { &mut *moments }[..places.bits];
+            let mut bins = Bins { places, drawn, tried, scratch, latest, timed: exact };
             let contest = Arrivals { links: &self.links[..count], masks: &self.masks[..count], stride };
             *open &= !if channel.rule == Rule::Collision {
                 contest.any_single(&mut bins, &mut self.rivals, contested)
             } else {
                 contest.any_unblocked(&mut bins, contested)
             };
+            if let Some(timing) = timing {
+                timing.add_places(rank, bins.latest, places);
+            }
+        }
+        if let Some(timing) = timing {
+            timing.end_places(&mut moments[..places.bits], timed);
         }
     }
 }

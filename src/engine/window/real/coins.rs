@@ -1,12 +1,13 @@
-//! `decay`, `green` and `aloha` on a real channel, a few rounds at a time. Each link needs a coin for each round.
+//! `decay`, `green` and `aloha` on a real channel, a few rounds at a time. Each round needs coins of its own.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::picking::OwnCoins;
 use super::{Link, Occasion, Real, intact};
 use crate::bits::planes::Numbers;
 use crate::bits::{Coins, Count, Word};
 use crate::channel::Channel;
-use crate::engine::choices::{Choice, Transmission};
+use crate::engine::choices::{Choice, Transmission, tosses_for_itself};
 use crate::engine::window::coin_laws::{self, GOING, SHORT};
 use crate::engine::window::contests::Contest;
 use crate::engine::window::frontier::Frontier;
@@ -26,7 +27,7 @@ impl<W: Word> Real<'_, W> {
         last_moments: &mut Numbers<W>,
         stop: &AtomicBool,
     ) {
-        let Frontier { layout, listeners, senders, awake, .. } = frontier;
+        let Frontier { layout, listeners, senders, awake, timing, block, delays, .. } = frontier;
         self.contests.clear();
         let mut start = 0;
         for (listener, (&rank, &open)) in (0..).zip(listeners.ranks.iter().zip(&listeners.open)) {
@@ -59,11 +60,20 @@ impl<W: Word> Real<'_, W> {
                 let listener = contest.listener as usize;
                 let station = layout.station(listeners.ranks[listener]);
                 let air = Air { channel: self.channel, links, senders: &senders.slots, drawn, occasion, station };
+                let neighbours =
+                    layout.row(listeners.ranks[listener]).iter().map(|word| word.bits.count_ones() as usize).sum();
+                let own_coins = tosses_for_itself(self.channel, occasion.window.law, neighbours).then(
+                    #[inline(always)]
+                    || OwnCoins::new(block.child(station.into()), links, delays, occasion),
+                );
                 let before = contest.trials;
                 for (offset, heard_in) in heard_in[..rounds].iter_mut().enumerate() {
-                    let heard = air.listen(first, offset, contest.trials, &mut self.masks);
+                    let heard = air.listen(first, offset, contest.trials, own_coins.as_ref(), &mut self.masks);
                     *heard_in |= heard;
                     contest.trials &= !heard;
+                    if let Some(timing) = timing {
+                        timing.add(listeners.ranks[listener], heard, u64::from(first) + offset as u64);
+                    }
                 }
                 listeners.open[listener] &= contest.trials | !before;
                 contest.trials &= going;
@@ -124,7 +134,7 @@ impl<W: Word> Air<'_, W> {
 
     /// Those of `trials` in which the listener hears something in round `first + offset`.
     #[inline(always)]
-    fn listen(&self, first: u32, offset: usize, trials: W, room: &mut [[W; 2]]) -> W {
+    fn listen(&self, first: u32, offset: usize, trials: W, own_coins: Option<&OwnCoins<W>>, room: &mut [[W; 2]]) -> W {
         let round = first + offset as u32;
         let drops_the_lost = self.channel.drops_the_lost();
         let mut all = Count::ZERO;
@@ -137,17 +147,28 @@ impl<W: Word> Air<'_, W> {
         if !(if all_block { all.single() } else { all.some }).any() {
             return W::NONE;
         }
+        let is_spoilable = self.channel.sender_loss > 0.0;
+        if let Some(coins) = own_coins.filter(|coins| coins.is_even && all_block && !is_spoilable) {
+            return coins.intact(round, self.links[0].intact, all.single());
+        }
         let (mut blockers, mut counted) = if all_block { (all, self.links.len()) } else { (Count::ZERO, 0) };
         let mut heard = W::NONE;
-        for (link, [audible, _]) in self.links.iter().zip(room.iter()) {
+        for index in 0..self.links.len() {
+            let link = &self.links[index];
             while counted < link.blockers as usize {
                 blockers.add(room[counted][0]);
                 counted += 1;
             }
             // A link is among its own blockers, so it is blocked where they count many.
-            let picked = *audible & !blockers.many;
-            heard |= if drops_the_lost { picked } else { self.intact(link, round, picked) };
+            let picked = room[index][0] & !blockers.many;
+            match own_coins {
+                Some(_) if is_spoilable => room[index][1] = self.intact(&Link { intact: 1.0, ..*link }, round, picked),
+                Some(_) => room[index][1] = picked,
+                None if drops_the_lost => heard |= picked,
+                None => heard |= self.intact(link, round, picked),
+            }
         }
-        heard
+        let Some(coins) = own_coins else { return heard };
+        coins.any_intact(round, self.links, room, all.some)
     }
 }

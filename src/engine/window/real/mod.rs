@@ -5,6 +5,7 @@
 
 mod bins;
 mod coins;
+mod picking;
 
 use super::bins::Rival;
 use super::contests::Contest;
@@ -22,7 +23,9 @@ pub struct Occasion<'a> {
     pub window: &'a Window,
     pub turn: Turn,
     pub role: Role,
-    /// Of its first round.
+    pub phase_rounds: u64,
+    /// Its first round in a trial that has never slept, and the moment of that.
+    pub start: u64,
     pub moment: u64,
     /// The words for each sender's draws.
     pub stride: usize,

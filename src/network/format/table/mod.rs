@@ -12,6 +12,7 @@ mod header;
 mod k7;
 mod matrix;
 mod names;
+mod records;
 mod rows;
 mod separator;
 mod values;
@@ -23,6 +24,7 @@ use crate::network::{Draft, Notes};
 use crate::text::words::{counted, quoted, unknown};
 use header::{align, find_header, header_in_comment, is_known_header, is_totals, is_units};
 pub use k7::read as read_k7;
+pub use records::Records;
 use rows::{Row, Rows, Separator};
 
 /// The rows that decide the separator and the header.

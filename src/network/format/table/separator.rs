@@ -10,7 +10,7 @@ use crate::network::format::data_lines;
 use crate::network::numbers::is_number;
 
 /// Where two split the rows equally well the earlier wins: commas between semicolons are decimal.
-const BYTES: [u8; 4] = [b'\t', b';', b',', b'|'];
+pub const BYTES: [u8; 4] = [b'\t', b';', b',', b'|'];
 
 pub fn rows_of(text: &str, format: Option<Format>) -> Result<Rows<'_>> {
     let top = Rows::new(text, Separator::Blanks).past_preamble();
@@ -53,7 +53,7 @@ fn has_hash_labels(rows: &[Row], separator: Separator) -> bool {
 }
 
 /// A first line `sep=;`.
-fn declared_for_excel(text: &str) -> Option<u8> {
+pub fn declared_for_excel(text: &str) -> Option<u8> {
     match text.lines().next()?.trim_matches('"').as_bytes() {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', byte] => Some(*byte).filter(u8::is_ascii),
         _ => None,

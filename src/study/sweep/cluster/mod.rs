@@ -29,7 +29,7 @@ struct Order {
 
 #[derive(Serialize, Deserialize)]
 enum Work {
-    Trials { key: u64, energy: bool, pieces: Vec<Range<u64>> },
+    Trials { key: u64, meters: crate::engine::Meters, pieces: Vec<Range<u64>> },
     Estimate(Wanted),
 }
 

@@ -51,7 +51,7 @@ impl OpenTask {
         }
         self.ordered += size(&pieces);
         self.out += size(&pieces);
-        let work = Work::Trials { key: job.key.0, energy: job.series().energy, pieces: pieces.clone() };
+        let work = Work::Trials { key: job.key.0, meters: job.series().meters, pieces: pieces.clone() };
         (encode(&Order { details: self.details.clone(), work }), pieces)
     }
 

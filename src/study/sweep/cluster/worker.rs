@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use super::{Order, Reply, Work, decode, encode};
 use crate::bits::Key;
+use crate::engine::Meters;
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::store::row::Counts;
-use crate::study::execution::Needs;
+use crate::study::engines::Needs;
 use crate::study::task::PreparedNetwork;
 use crate::study::{Execution, Task};
 
@@ -27,13 +28,14 @@ impl Worker {
         let Order { details, work } = decode(order)?;
         let execution = execution.threads(1);
         let task = Task::at(self.0.clone(), details);
-        execution.plan(Needs::of(&task), 1).map_err(|error| error.at(task.network().name()))?;
+        let meters = if let Work::Trials { meters, .. } = work { meters } else { Meters::NONE };
+        execution.plan(Needs::of(&task, meters), 1).map_err(|error| error.at(task.network().name()))?;
         let reply = match work {
             Work::Estimate(wanted) => wanted.estimate(&task, &execution)?.map(Reply::Estimate),
-            Work::Trials { key, energy, pieces } => {
-                let mut runner = execution.runner(&task, energy);
+            Work::Trials { key, pieces, .. } => {
+                let mut runner = execution.runner(&task, meters);
                 let begun = Instant::now();
-                let counts = pieces.into_iter().map(|piece| Some(Counts::new(&runner.tally(Key(key), piece)?, energy)));
+                let counts = pieces.into_iter().map(|piece| Some(Counts::new(&runner.tally(Key(key), piece)?, meters)));
                 let counts: Option<Vec<Counts>> = counts.collect();
                 counts.map(|counts| Reply::Trials { counts, seconds: begun.elapsed().as_secs_f64() })
             }

@@ -1,0 +1,60 @@
+//! What this engine takes of time and memory, before any trial is run.
+
+use super::losses;
+use super::stations::Shape;
+use crate::bits::{BLOCK, Simd};
+use crate::engine::{Inputs, Meters};
+use crate::protocol::{Law, Timetable, Turnout, Window};
+
+/// Its agenda has a list for each round of a phase.
+pub const LONGEST_PHASE: u64 = 1 << 16;
+
+pub fn fits(inputs: Inputs) -> bool {
+    let phases = &inputs.schedule.roles().phases;
+    phases.iter().all(|windows| windows.iter().map(Window::rounds).sum::<u64>() <= LONGEST_PHASE)
+}
+
+/// An estimate for one sampler.
+pub fn bytes(inputs: Inputs, meters: Meters) -> f64 {
+    const WORD: usize = BLOCK / 8;
+    /// A word for each cohort that a station is in at once.
+    const COHORTS: usize = 32;
+    let shape = Shape::new(inputs, &Timetable::new(inputs.schedule), meters);
+    let for_a_station = WORD * (shape.words() + 3 + COHORTS) + 16 * shape.kept;
+    let for_an_arc = if inputs.is_lossy() { WORD * (1 + losses::kept(inputs)) + 48 } else { 24 };
+    (inputs.graph.stations() * for_a_station) as f64 + (2 * inputs.graph.links() * for_an_arc) as f64
+}
+
+/// Its time over the event engine's, roughly. `depth` is the sources' eccentricity.
+///
+/// That engine pays for each transmission of each trial. This one pays for each round in which a station is busy in
+/// any trial: its lifetime, and the spread of the rounds in which it is informed.
+pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
+    let Inputs { graph, schedule, .. } = inputs;
+    let roles = schedule.roles();
+    let usual_transmissions = |window: &Window| {
+        let share = match window.turnout {
+            Turnout::Always => 1.0,
+            Turnout::Chance(chance) => chance,
+            _ => 1.0 / f64::from(schedule.epoch.max(2)),
+        };
+        share * if window.law == Law::Aloha { window.chances.iter().sum() } else { window.most_energy().min(2) as f64 }
+    };
+    let in_phase = roles.phases[0].iter().map(usual_transmissions).sum::<f64>().max(0.05);
+    let transmissions = in_phase * f64::from(schedule.repeats);
+    // The factors are fitted to timings on grids, chains, and disk and dense graphs.
+    // Delays add up like a random walk along one path, and far less where the message has many.
+    let width = graph.stations() as f64 / (depth + 1) as f64;
+    let drift = (depth as f64).sqrt() / width.clamp(1.0, 16.0).sqrt().sqrt();
+    let busy_rounds = 1.3 * schedule.lifetime() as f64 + schedule.phase_rounds() as f64 * drift;
+    busy_rounds / (BLOCK as f64 * transmissions)
+}
+
+/// What that is multiplied by on each word.
+pub fn slowness(simd: Simd) -> f64 {
+    match simd {
+        Simd::Avx512 => 1.0,
+        Simd::Avx2 => 1.6,
+        Simd::Portable => 2.8,
+    }
+}

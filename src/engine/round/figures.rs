@@ -1,0 +1,102 @@
+//! Time, termination, energy and listening, in planes until the block is over.
+
+use super::Rounds;
+use super::agenda::Members;
+use crate::bits::Word;
+use crate::bits::planes::{Numbers, assign, raise, subtract, total};
+use crate::engine::{Outcomes, StationSums};
+use crate::protocol::Cursor;
+
+pub struct Figures<W> {
+    time: Numbers<W>,
+    termination: Numbers<W>,
+}
+
+impl<W: Word> Figures<W> {
+    pub fn new() -> Self {
+        Self { time: Numbers::ZERO, termination: Numbers::ZERO }
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.time.clear();
+        self.termination.clear();
+    }
+}
+
+impl<W: Word> Rounds<'_, W> {
+    /// `first` is where their schedule begins.
+    #[inline(always)]
+    pub(super) fn note_informed(&mut self, members: &Members<W>, first: &Cursor, sums: &mut [StationSums]) {
+        let stations = &mut self.stations;
+        let end = first.start + self.timetable.lifetimes[first.role as usize];
+        let mut anyone = W::NONE;
+        for (_, &trials) in members.each() {
+            anyone |= trials;
+        }
+        self.figures.time.assign(anyone, self.now);
+        self.figures.termination.raise_to(anyone, end);
+        if stations.shape.is_mixed || stations.listens_until.width > 0 {
+            let has_limit = self.timetable.role(first.role).limit.is_some();
+            for (&rank, &trials) in members.each() {
+                assign(stations.listens_until.of_mut(rank), trials, if has_limit { end } else { self.now });
+                stations.limited[rank as usize] |= trials & W::bit_of(has_limit.into(), 0);
+            }
+        }
+        if !sums.is_empty() {
+            let first_phase = if self.inputs.schedule.phased { first.phase } else { self.now };
+            for (&rank, &trials) in members.each() {
+                let informed = trials.count();
+                let sums = &mut sums[self.layout.station(rank) as usize];
+                sums.informed += informed;
+                sums.first_phases += u128::from(informed * first_phase);
+                sums.first_rounds += u128::from(informed * self.now);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn sum_up(&mut self, outcomes: &mut Outcomes) {
+        let stations = &mut self.stations;
+        let mut failed = W::NONE;
+        let mut missed = Numbers::ZERO;
+        let mut energy = Numbers::ZERO;
+        let mut listening = Numbers::ZERO;
+        let most_sent = energy.planes(stations.sent.width);
+        let most_listened = listening.planes(stations.listens_until.width);
+        let termination = self.figures.termination.planes(stations.listens_until.width);
+        outcomes.transmissions = 0;
+        outcomes.listened = 0;
+        for (rank, &uninformed) in self.layout.ranks().zip(&stations.uninformed) {
+            if uninformed.any() {
+                failed |= uninformed;
+                missed.add([uninformed], 1);
+            }
+            let sent = stations.sent.of(rank);
+            let listened = stations.listens_until.of_mut(rank);
+            raise(most_sent, sent, W::ALL);
+            subtract(listened, sent, stations.limited[rank as usize]);
+            for (plane, &end) in listened.iter_mut().zip(termination.iter()) {
+                *plane |= end & uninformed;
+            }
+            raise(most_listened, listened, W::ALL);
+            let own = StationSums { transmissions: total(sent), listening: total(listened), ..StationSums::default() };
+            outcomes.transmissions += own.transmissions as u64;
+            outcomes.listened += own.listening;
+            if let Some(sums) = outcomes.stations.get_mut(self.layout.station(rank) as usize) {
+                *sums += own;
+            }
+        }
+        outcomes.failed = failed.to_lanes();
+        let figures = [
+            (&mut missed, &mut outcomes.missed),
+            (&mut energy, &mut outcomes.energy),
+            (&mut listening, &mut outcomes.listening),
+            (&mut self.figures.time, &mut outcomes.time),
+            (&mut self.figures.termination, &mut outcomes.termination),
+        ];
+        for (numbers, values) in figures {
+            numbers.drain(values);
+        }
+    }
+}

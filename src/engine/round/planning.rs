@@ -1,0 +1,162 @@
+//! Leads the cohorts through their windows, and plans their transmissions.
+
+use super::Rounds;
+use super::agenda::{Cohort, Members};
+use crate::bits::planes::{add_constant, assign, assign_sum, equal};
+use crate::bits::{Coins, Key, Word, bits_below};
+use crate::engine::choices::{Choice, Turn};
+use crate::protocol::{Cursor, Law, Turnout, Window};
+
+impl<W: Word> Rounds<'_, W> {
+    /// Moves on the cohorts that wait for this round.
+    #[inline(always)]
+    pub(super) fn plan_transmissions(&mut self) {
+        while let Some(Cohort { members, cursor, round }) = self.agenda.pop(self.now) {
+            match round {
+                None => self.open(members, cursor),
+                Some(round) => kernel!(TossCoins, W, self.toss(members, cursor, round)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn turn(&self, cursor: &Cursor) -> Turn {
+        Turn::in_phase(self.inputs.schedule, self.timetable.step(cursor).number, cursor.phase)
+    }
+
+    /// A cohort turns to a window, and is put down for its next.
+    #[inline(always)]
+    fn open(&mut self, mut members: Members<W>, cursor: Cursor) {
+        let step = self.timetable.step(&cursor);
+        let is_usual = step.is_bins() && matches!(step.window.turnout, Turnout::Always);
+        let is_first = step.position == 0;
+        if self.timetable.roles.counts_in_phase {
+            if is_first {
+                self.start_counting(&members, &cursor);
+            }
+        } else if self.stations.shape.has_limits && (cursor.age > 0 || !is_first) {
+            let allowed = &self.stations.allowed[..];
+            members.narrow(
+                #[inline(always)]
+                |rank, trials| trials & allowed[rank as usize],
+            );
+        }
+        let taking_part = (!is_usual).then(
+            #[inline(always)]
+            || kernel!(DrawTurnout, W, self.turnout(&members, &cursor)),
+        );
+        let step = self.timetable.step(&cursor);
+        let start = cursor.start + step.offset;
+        if step.is_bins() {
+            self.plan_bins(taking_part.as_ref().unwrap_or(&members), &cursor, start);
+            taking_part.into_iter().for_each(|members| self.agenda.give_back(members));
+        } else {
+            self.agenda.push(start, Cohort { members: taking_part.unwrap_or_default(), cursor, round: Some(0) });
+        }
+        match self.timetable.next(&cursor) {
+            Some(cursor) => {
+                let opening = cursor.start + self.timetable.step(&cursor).opening();
+                self.agenda.push(opening, Cohort { members, cursor, round: None });
+            }
+            None => self.agenda.give_back(members),
+        }
+    }
+
+    /// Those that take part in the cursor's window.
+    #[inline(always)]
+    fn turnout(&mut self, members: &Members<W>, cursor: &Cursor) -> Members<W> {
+        let mut taking_part = self.agenda.no_members();
+        if !self.timetable.is_due(cursor) {
+            return taking_part;
+        }
+        let turn = self.turn(cursor);
+        let epoch = self.inputs.schedule.epoch;
+        let mine = &mut [W::NONE; 10][..bits_below(epoch.into())];
+        for (&rank, &trials) in members.each() {
+            let stream = || self.stations.keys[rank as usize].stream(turn, Choice::Index);
+            let own = match self.timetable.step(cursor).window.turnout {
+                Turnout::Chance(chance) => Coins::new(stream()).chance_in_steps::<6>(chance, trials),
+                Turnout::OnceAnEpoch => {
+                    Coins::new(stream()).below(epoch, trials, mine);
+                    trials & equal(mine, self.timetable.index(cursor))
+                }
+                _ => trials,
+            };
+            taking_part.push(rank, own);
+        }
+        taking_part
+    }
+
+    /// A station's round within the window is drawn for all trials when the first cohort needs it.
+    #[inline(always)]
+    fn plan_bins(&mut self, members: &Members<W>, cursor: &Cursor, start: u64) {
+        let turn = self.turn(cursor);
+        let step = self.timetable.step(cursor);
+        let stations = &mut self.stations;
+        let way = cursor.phase as usize * stations.shape.steps_a_phase + step.position as usize;
+        let (places, tags) = &mut stations.places[way & (stations.shape.kept - 1)];
+        let tag = (cursor.phase, cursor.step);
+        let width = places.width;
+        let (places, tags) = (&mut places.words[..], &mut tags[..]);
+        let due = &mut stations.due.words[..];
+        let pending = &mut stations.pending[..];
+        for (&rank, &trials) in members.each() {
+            self.senders.insert(rank, self.layout);
+            let rank = rank as usize;
+            let place = &mut places[rank * width..][..width];
+            if tags[rank] != tag {
+                tags[rank] = tag;
+                kernel!(DrawRounds, W, draw_place(stations.keys[rank], turn, &step.window, place));
+            }
+            assign_sum(&mut due[rank * width..][..width], trials, place, start);
+            pending[rank] |= trials;
+        }
+    }
+
+    /// One round under `decay`, `green` or `aloha`.
+    #[inline(always)]
+    fn toss(&mut self, mut members: Members<W>, cursor: Cursor, round: u32) {
+        let turn = self.turn(&cursor);
+        let Self { stations, senders, layout, now, .. } = self;
+        let window = &self.timetable.step(&cursor).window;
+        members.narrow(
+            #[inline(always)]
+            |rank, trials| {
+                let stream = stations.keys[rank as usize].stream(turn, Choice::Rounds);
+                let (sends, going) = match (window.law, round) {
+                    (Law::Aloha, _) => {
+                        let coins = Coins::new(stream.child(round.into()));
+                        (coins.chance_in_steps::<6>(window.chances[round as usize], trials), trials)
+                    }
+                    (_, 0) => (trials, trials),
+                    (law, _) => {
+                        let sends = trials & Coins::after(stream, round - 1).toss();
+                        (sends, if matches!(law, Law::Decay) { sends } else { trials & !sends })
+                    }
+                };
+                assign(stations.due.of_mut(rank), sends, *now);
+                stations.pending[rank as usize] |= sends;
+                senders.insert(rank, layout);
+                going
+            },
+        );
+        if round + 1 == window.k {
+            members.clear();
+        }
+        self.agenda.push(self.now + 1, Cohort { members, cursor, round: Some(round + 1) });
+    }
+}
+
+/// A station's round under `bins`, counted from the first window of the ladder.
+#[inline(always)]
+fn draw_place<W: Word>(station: Key, turn: Turn, window: &Window, planes: &mut [W]) {
+    let Law::Bins(ladder) = window.law else { return };
+    let (drawn, padding) = planes.split_at_mut(bits_below(window.k.into()));
+    Coins::new(station.stream(turn, Choice::Rounds)).below(window.k, W::ALL, drawn);
+    assign(padding, W::ALL, 0);
+    let mut going = W::ALL;
+    for passed in 0..ladder.one_of - 1 {
+        going = Coins::new(station.stream(turn, Choice::GoOn(passed))).chance(ladder.go_on, going);
+        add_constant(planes, going, window.k.into());
+    }
+}

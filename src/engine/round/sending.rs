@@ -1,0 +1,113 @@
+//! Puts the transmissions that are due into the air.
+
+use std::ops::Range;
+
+use super::Rounds;
+use crate::bits::Word;
+use crate::bits::planes::{equal, increment};
+use crate::engine::layout::{Layout, Rank, RankSet};
+
+/// The stations with a transmission planned in some trial, or that made one in the last round.
+pub struct Senders {
+    pub live: RankSet,
+    /// Their neighbours, and some that have been.
+    pub near: RankSet,
+    /// The words of each set that may have members.
+    live_words: Range<u32>,
+    pub near_words: Range<u32>,
+}
+
+const NO_WORDS: Range<u32> = Range { start: u32::MAX, end: 0 };
+
+#[inline(always)]
+fn widen(words: &mut Range<u32>, index: u32) {
+    *words = words.start.min(index)..words.end.max(index + 1);
+}
+
+impl Senders {
+    pub fn new(layout: &Layout) -> Self {
+        Self { live: RankSet::new(layout), near: RankSet::new(layout), live_words: NO_WORDS, near_words: NO_WORDS }
+    }
+
+    pub fn clear(&mut self) {
+        self.live.clear();
+        self.near.clear();
+        self.live_words = NO_WORDS;
+        self.near_words = NO_WORDS;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.live_words.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, rank: Rank, layout: &Layout) {
+        if !self.live.contains(rank) {
+            self.admit(rank, layout);
+        }
+    }
+
+    #[inline(never)]
+    fn admit(&mut self, rank: Rank, layout: &Layout) {
+        self.live.insert(rank);
+        widen(&mut self.live_words, rank / 64);
+        for &word in layout.row(rank) {
+            self.near.insert_all(word);
+            widen(&mut self.near_words, word.index);
+        }
+    }
+
+    /// Forgets the stations that are no longer near a sender.
+    pub fn tidy(&mut self, layout: &Layout) {
+        for index in std::mem::replace(&mut self.near_words, NO_WORDS) {
+            self.near.take_word(index);
+        }
+        for index in self.live_words.clone() {
+            for &word in self.live.word(index).flat_map(|rank| layout.row(rank)) {
+                self.near.insert_all(word);
+                widen(&mut self.near_words, word.index);
+            }
+        }
+    }
+}
+
+impl<W: Word> Rounds<'_, W> {
+    #[inline(always)]
+    pub(super) fn transmit(&mut self) {
+        let Self { stations, senders, air, losses, .. } = self;
+        let now = self.now;
+        let has_limits = stations.shape.has_limits;
+        let size = stations.keys.len();
+        let pending = &mut stations.pending[..size];
+        let allowed = &stations.allowed[..size];
+        let all_sends = &mut air.sends[..size];
+        let (due, due_width) = (&stations.due.words[..], stations.due.width);
+        let (sent, sent_width) = (&mut stations.sent.words[..], stations.sent.width);
+        for index in std::mem::replace(&mut senders.live_words, NO_WORDS) {
+            let mut live = senders.live.take_word(index);
+            for rank in live {
+                let at = rank as usize;
+                let planned = if has_limits { pending[at] & allowed[at] } else { pending[at] };
+                let sends = planned & equal(&due[at * due_width..][..due_width], now);
+                all_sends[at] = sends;
+                pending[at] = planned & !sends;
+                // A sender stays for one round after its last transmission, which clears its word.
+                live.bits ^= u64::from(!planned.any()) << (rank % 64);
+                let sent = &mut sent[at * sent_width..][..sent_width];
+                if let Some(losses) = losses {
+                    let listeners = (!has_limits).then_some(&stations.uninformed[..]);
+                    losses.prepare((rank, stations.keys[at]), sends, sent, listeners, &mut air.intact);
+                }
+                increment(sent, sends);
+            }
+            if live.bits != 0 {
+                senders.live.insert_all(live);
+                widen(&mut senders.live_words, index);
+            }
+        }
+        // The shorter the windows, the sooner a sender is done.
+        if now.is_multiple_of(1 << due_width.min(4)) {
+            senders.tidy(self.layout);
+        }
+    }
+}

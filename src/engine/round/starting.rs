@@ -1,0 +1,186 @@
+//! Sorts those who have just been informed into cohorts, and starts their schedules.
+
+use super::Rounds;
+use super::agenda::{Cohort, Members};
+use crate::bits::planes::{assign, exceeds};
+use crate::bits::{Coins, Word};
+use crate::engine::StationSums;
+use crate::engine::layout::{Layout, Rank};
+use crate::protocol::{Cursor, Timetable};
+
+pub struct Starters<W> {
+    /// For each rank, its role, unless that depends on the trial.
+    roles: Vec<Option<u32>>,
+    /// That of all stations but the sources, if they have one.
+    common_role: Option<u32>,
+    /// The members so far of a cohort for each role, and the roles that have any.
+    by_role: Vec<Members<W>>,
+    filled: Vec<u32>,
+    /// For each rank, the trials in which it waits for its first shared phase; and the ranks that do.
+    waiting: Vec<W>,
+    waiting_ranks: Vec<Rank>,
+}
+
+impl<W: Word> Starters<W> {
+    pub fn new(layout: &Layout, timetable: &Timetable) -> Self {
+        let all = &timetable.roles;
+        // A station's hop is never below its depth.
+        let role = |rank: Rank| {
+            let station = layout.station(rank);
+            let depth = layout.depth(rank) as u32;
+            let is_settled = depth == 0 || all.class(station).iter().all(|&(hop, _)| hop <= depth);
+            is_settled.then(|| all.of(station, depth))
+        };
+        let roles: Vec<Option<u32>> = layout.ranks().map(role).collect();
+        let others = &roles[layout.sources().len()..];
+        Self {
+            common_role: others.first().copied().flatten().filter(|_| others.iter().all(|role| *role == others[0])),
+            by_role: all.all.iter().map(|_| Members::default()).collect(),
+            filled: Vec::new(),
+            waiting: vec![W::NONE; if timetable.shared_phase.is_some() { roles.len() } else { 0 }],
+            waiting_ranks: Vec::new(),
+            roles,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting_ranks.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.waiting_ranks.drain(..).for_each(|rank| self.waiting[rank as usize] = W::NONE);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, role: u32, rank: Rank, trials: W) {
+        let members = &mut self.by_role[role as usize];
+        if members.len == 0 && trials.any() {
+            self.filled.push(role);
+        }
+        members.push(rank, trials);
+    }
+}
+
+impl<W: Word> Rounds<'_, W> {
+    /// Of those who were informed in the last round, and on shared phases of those whose first begins now.
+    #[inline(always)]
+    pub(super) fn start_schedules(&mut self, sums: &mut [StationSums]) {
+        self.sort_the_informed();
+        while let Some((mut members, cursor)) = self.next_cohort() {
+            self.note_informed(&members, &cursor, sums);
+            self.keep_relays(&mut members, self.timetable.role(cursor.role).relay);
+            if !self.timetable.roles.counts_in_phase {
+                self.start_counting(&members, &cursor);
+            }
+            if self.timetable.shared_phase.is_none() {
+                self.agenda.push(self.now, Cohort { members, cursor, round: None });
+                continue;
+            }
+            for (&rank, &trials) in members.each() {
+                let waiting = &mut self.starters.waiting[rank as usize];
+                self.starters.waiting_ranks.extend((!waiting.any()).then_some(rank));
+                *waiting |= trials;
+            }
+            self.agenda.give_back(members);
+        }
+        if self.timetable.shared_phase.is_some_and(|rounds| self.now.is_multiple_of(rounds)) {
+            self.starters.waiting_ranks.sort_unstable();
+            for rank in self.starters.waiting_ranks.drain(..) {
+                self.informed.push(rank, std::mem::replace(&mut self.starters.waiting[rank as usize], W::NONE));
+            }
+            self.sort_the_informed();
+            while let Some((members, cursor)) = self.next_cohort() {
+                self.agenda.push(self.now, Cohort { members, cursor, round: None });
+            }
+        }
+    }
+
+    /// By their roles, which follow from their hops.
+    #[inline(always)]
+    fn sort_the_informed(&mut self) {
+        let Self { starters, informed, .. } = self;
+        if let Some(role) = starters.common_role.filter(|_| self.now > 0 && informed.len > 0) {
+            std::mem::swap(&mut starters.by_role[role as usize], informed);
+            return starters.filled.push(role);
+        }
+        for (&rank, &trials) in informed.each() {
+            if let Some(role) = starters.roles[rank as usize] {
+                starters.add(role, rank, trials);
+                continue;
+            }
+            let class = self.timetable.roles.class(self.layout.station(rank));
+            let nearest = class.partition_point(|&(hop, _)| hop as usize <= self.layout.depth(rank)) - 1;
+            let mut rest = trials;
+            for (index, &(_, role)) in class.iter().enumerate().skip(nearest) {
+                let Some(&(next, _)) = class.get(index + 1) else {
+                    starters.add(role, rank, rest);
+                    break;
+                };
+                let later = rest & exceeds(self.stations.hop.of(rank), (next - 1).into());
+                starters.add(role, rank, rest & !later);
+                rest = later;
+                if !rest.any() {
+                    break;
+                }
+            }
+        }
+        informed.clear();
+    }
+
+    fn next_cohort(&mut self) -> Option<(Members<W>, Cursor)> {
+        let role = self.starters.filled.pop()?;
+        let members = std::mem::replace(&mut self.starters.by_role[role as usize], self.agenda.no_members());
+        Some((members, self.timetable.begin(role, self.now)))
+    }
+
+    #[inline(always)]
+    fn keep_relays(&mut self, members: &mut Members<W>, chance: f64) {
+        if chance == 0.0 {
+            members.clear();
+        } else if chance < 1.0 {
+            let stations = &mut self.stations;
+            members.narrow(
+                #[inline(always)]
+                |rank, trials| {
+                    let rank = rank as usize;
+                    if std::mem::replace(&mut stations.relay_chances[rank], chance) != chance {
+                        stations.relays[rank] = Coins::new(stations.keys[rank].relaying()).chance(chance, W::ALL);
+                    }
+                    trials & stations.relays[rank]
+                },
+            );
+        }
+    }
+
+    /// From 0 copies, until the end of the cursor's phase or of the schedule that it begins.
+    #[inline(always)]
+    pub(super) fn start_counting(&mut self, members: &Members<W>, cursor: &Cursor) {
+        let stations = &mut self.stations;
+        if !stations.shape.has_limits {
+            return;
+        }
+        let Some(limit) = self.timetable.role(cursor.role).limit else {
+            for (&rank, &trials) in members.each() {
+                stations.allowed[rank as usize] |= trials;
+            }
+            return;
+        };
+        let rounds = if self.timetable.roles.counts_in_phase {
+            self.timetable.step(cursor).phase_rounds
+        } else {
+            self.timetable.lifetimes[cursor.role as usize]
+        };
+        let end = cursor.start + rounds;
+        let allowed = &mut stations.allowed[..];
+        let counts_until = &mut stations.counts_until[..];
+        let width = stations.allowance.width;
+        let allowance = &mut stations.allowance.words[..];
+        for (&rank, &trials) in members.each() {
+            self.attentive.insert(rank);
+            let rank = rank as usize;
+            allowed[rank] |= trials;
+            assign(&mut allowance[rank * width..][..width], trials, limit.into());
+            counts_until[rank] = counts_until[rank].max(end);
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! A schedule that differs between stations, hops or phases, as tables.
+
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use super::schedule::{Schedule, Window};
+use crate::error::{Result, refuse};
+use crate::limits;
+
+/// What a station does once it is informed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Role {
+    /// The chance that it transmits at all.
+    pub relay: f64,
+    /// It drops a transmission if it has heard this many copies.
+    pub limit: Option<u32>,
+    pub repeats: u32,
+    /// For each age, and each shared phase, an index into [`Roles::phases`]. A list's last entry holds from there on.
+    pub phases: Vec<Vec<u32>>,
+}
+
+/// Stations with the same settings. For each of their roles, the lowest hop that has it, from 0 up.
+pub type Class = Vec<(u32, u32)>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Roles {
+    /// The windows of each kind of phase. All have the same number of them.
+    pub phases: Vec<Vec<Window>>,
+    pub all: Vec<Role>,
+    pub classes: Vec<Class>,
+    /// For each station. Empty if there is one class.
+    class_of: Vec<u32>,
+    /// Whether a limit counts only the copies since the phase began.
+    pub counts_in_phase: bool,
+}
+
+#[inline(always)]
+fn at_or_last<T>(list: &[T], index: u64) -> &T {
+    &list[index.min(list.len() as u64 - 1) as usize]
+}
+
+/// Drops the entries at the end that only repeat the one before.
+pub fn trimmed<T: PartialEq>(mut list: Vec<T>) -> Vec<T> {
+    while matches!(&list[..], [.., a, b] if a == b) {
+        list.pop();
+    }
+    list
+}
+
+impl Role {
+    #[inline(always)]
+    pub fn phase(&self, age: u32, number: u64) -> usize {
+        *at_or_last(at_or_last::<Vec<u32>>(&self.phases, age.into()), number) as usize
+    }
+
+    fn content(&self) -> Vec<u64> {
+        let own = [self.relay.to_bits(), self.limit.map_or(0, u64::from), self.repeats.into()];
+        own.into_iter().chain(self.phases.iter().flat_map(|row| with_length(row.iter().map(|&at| at.into())))).collect()
+    }
+}
+
+/// Lists that are each preceded by their length cannot run into each other.
+fn with_length(numbers: impl IntoIterator<Item = u64>) -> Vec<u64> {
+    let numbers: Vec<u64> = numbers.into_iter().collect();
+    [vec![numbers.len() as u64], numbers].concat()
+}
+
+fn phase_content(windows: &[Window]) -> Vec<u64> {
+    windows.iter().flat_map(Window::content).collect()
+}
+
+impl Roles {
+    /// Every station has these windows in each of its phases.
+    pub fn alike(windows: Vec<Window>, repeats: u32) -> Self {
+        let all = vec![Role { relay: 1.0, limit: None, repeats, phases: vec![vec![0]] }];
+        Self { phases: vec![windows], all, classes: vec![vec![(0, 0)]], class_of: Vec::new(), counts_in_phase: false }
+    }
+
+    #[inline(always)]
+    pub fn class(&self, station: u32) -> &Class {
+        &self.classes[self.class_number(station)]
+    }
+
+    #[inline(always)]
+    pub fn class_number(&self, station: u32) -> usize {
+        self.class_of.get(station as usize).map_or(0, |&class| class as usize)
+    }
+
+    /// An index into `all`.
+    #[inline(always)]
+    pub fn of(&self, station: u32, hop: u32) -> u32 {
+        let class = self.class(station);
+        match class[class.len() - 1] {
+            (first, role) if first <= hop => role,
+            _ => class[class.partition_point(|&(first, _)| first <= hop) - 1].1,
+        }
+    }
+
+    /// From this hop on, all hops are alike.
+    pub fn last_hop(&self) -> u32 {
+        self.classes.iter().flatten().map(|&(hop, _)| hop).max().unwrap_or(0)
+    }
+
+    pub fn has_limits(&self) -> bool {
+        self.all.iter().any(|role| role.limit.is_some())
+    }
+
+    /// The sum over a role's phases of the most that `cost` gives for one of that age.
+    pub fn over_life(&self, role: &Role, cost: impl Fn(&[Window]) -> u64) -> u64 {
+        let costs =
+            role.phases.iter().map(|row| row.iter().map(|&at| cost(&self.phases[at as usize])).max().unwrap_or(0));
+        let costs: Vec<u64> = costs.collect();
+        let later = u64::from(role.repeats) - costs.len() as u64;
+        costs.iter().fold(later.saturating_mul(*at_or_last(&costs, u64::MAX)), |sum, &cost| sum.saturating_add(cost))
+    }
+
+    /// The rounds of a role's whole schedule.
+    pub fn lifetime(&self, role: &Role) -> u64 {
+        self.over_life(role, |windows| windows.iter().map(Window::rounds).sum())
+    }
+
+    pub fn content(&self) -> Vec<u64> {
+        let hops = |class: &Class| with_length(class.iter().flat_map(|&(hop, role)| [hop.into(), role.into()]));
+        let parts = [
+            with_length(self.phases.iter().flat_map(|windows| with_length(phase_content(windows)))),
+            with_length(self.all.iter().flat_map(|role| with_length(role.content()))),
+            with_length(self.classes.iter().flat_map(hops)),
+            with_length(self.class_of.iter().map(|&class| class.into())),
+            vec![self.counts_in_phase.into()],
+        ];
+        parts.concat()
+    }
+}
+
+/// Things in the order in which they were first met, each once.
+struct Distinct<K, T> {
+    keys: IndexSet<K, foldhash::fast::FixedState>,
+    things: Vec<T>,
+}
+
+impl<K, T> Default for Distinct<K, T> {
+    fn default() -> Self {
+        Self { keys: IndexSet::default(), things: Vec::new() }
+    }
+}
+
+impl<K: Hash + Eq, T> Distinct<K, T> {
+    fn index(&mut self, key: K, thing: T) -> u32 {
+        let (index, is_new) = self.keys.insert_full(key);
+        self.things.extend(is_new.then_some(thing));
+        index as u32
+    }
+}
+
+/// Collects roles, and keeps what is alike once.
+#[derive(Default)]
+pub struct Cast {
+    phases: Distinct<Vec<u64>, Vec<Window>>,
+    roles: Distinct<Vec<u64>, Role>,
+    classes: Distinct<Class, Class>,
+    counts_in_phase: bool,
+    /// The numbers that have been handed in.
+    size: u64,
+}
+
+impl Cast {
+    pub fn new(counts_in_phase: bool) -> Self {
+        Self { counts_in_phase, ..Self::default() }
+    }
+
+    fn grow(&mut self, numbers: usize) -> Result<()> {
+        self.size += numbers as u64;
+        limits::at_most(limits::CASES, self.size as f64, "cases of station, hop, age, phase and window")
+    }
+
+    pub fn phase(&mut self, windows: Vec<Window>) -> Result<u32> {
+        self.grow(windows.iter().map(|window| window.chances.len().max(1)).sum())?;
+        Ok(self.phases.index(phase_content(&windows), windows))
+    }
+
+    pub fn role(&mut self, role: Role) -> Result<u32> {
+        self.grow(role.phases.iter().map(Vec::len).sum())?;
+        Ok(self.roles.index(role.content(), role))
+    }
+
+    pub fn class(&mut self, mut class: Class) -> u32 {
+        class.dedup_by_key(|&mut (_, role)| role);
+        self.classes.index(class.clone(), class)
+    }
+
+    /// Takes over the one class of another schedule.
+    pub fn adopt(&mut self, schedule: &Schedule) -> Result<u32> {
+        let roles = schedule.roles();
+        self.counts_in_phase |= roles.counts_in_phase;
+        let phases = roles.phases.iter().map(|windows| self.phase(windows.clone())).collect::<Result<Vec<u32>>>()?;
+        let mut class = roles.classes[0].clone();
+        for (_, index) in &mut class {
+            let mut role = roles.all[*index as usize].clone();
+            role.phases.iter_mut().flatten().for_each(|phase| *phase = phases[*phase as usize]);
+            *index = self.role(role)?;
+        }
+        Ok(self.class(class))
+    }
+
+    /// `class_of` has a class for each station, or is empty if there is one.
+    pub fn schedule(self, class_of: Vec<u32>, epoch: u32, phased: bool) -> Result<Schedule> {
+        let classes = self.classes.things;
+        let class_of = if classes.len() > 1 { class_of } else { Vec::new() };
+        let mut roles =
+            Roles { phases: self.phases.things, all: self.roles.things, classes, class_of, counts_in_phase: false };
+        roles.counts_in_phase = self.counts_in_phase && roles.has_limits();
+        check(&roles.phases, phased)?;
+        let windows = roles.phases[0].clone();
+        let repeats = roles.all.iter().map(|role| role.repeats).max().unwrap_or(1);
+        let varied = (roles != Roles::alike(windows.clone(), repeats)).then_some(roles);
+        Ok(Schedule { windows, repeats, epoch, phased, varied })
+    }
+}
+
+fn check(phases: &[Vec<Window>], phased: bool) -> Result<()> {
+    let kinds = |windows: &[Window]| Vec::from_iter(windows.iter().map(|window| window.turnout.is_per_phase()));
+    let lengths = |windows: &[Window]| Vec::from_iter(windows.iter().map(|window| (window.k, window.one_of())));
+    for windows in phases {
+        if windows.iter().all(|window| window.k == 0) {
+            refuse!("a phase must have at least 1 round");
+        }
+        if kinds(windows) != kinds(&phases[0]) {
+            refuse!("the number of windows must be the same for all stations");
+        }
+        if phased && lengths(windows) != lengths(&phases[0]) {
+            refuse!(
+                "where phases are shared, a window must be as long for every station and in every phase; \
+                 flood, trickle and files with start = \"next-round\" have a clock for each station"
+            );
+        }
+    }
+    Ok(())
+}

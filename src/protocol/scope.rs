@@ -1,0 +1,153 @@
+//! The names that a protocol's formulas may use, their values in one case, and what each depends on.
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::text::arithmetic::{ceil, snap};
+use crate::text::formula::{Formula, Parsed};
+
+/// A parameter of the same name hides any of these but `n` and `round`.
+pub const NAMES: [&str; 10] = ["n", "D", "delta", "none", "degree", "hop", "age", "phase", "window", "round"];
+pub const N: usize = 0;
+pub const ECCENTRICITY: usize = 1;
+pub const DELTA: usize = 2;
+const NONE: usize = 3;
+pub const DEGREE: usize = 4;
+pub const HOP: usize = 5;
+pub const AGE: usize = 6;
+pub const PHASE: usize = 7;
+pub const WINDOW: usize = 8;
+pub const ROUND: usize = 9;
+/// No name: it marks what comes from a formula in a spec, and is rounded up where a count is wanted.
+pub const FROM_SPEC: usize = 10;
+
+/// A bit for each of those.
+#[derive(Clone, Copy, Default)]
+pub struct Uses(u16);
+
+impl Uses {
+    pub fn has(self, name: usize) -> bool {
+        self.0 >> name & 1 == 1
+    }
+
+    pub fn and(self, name: usize) -> Self {
+        Self(self.0 | 1 << name)
+    }
+
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// Whether it can differ within a task.
+    pub fn varies(self) -> bool {
+        (DEGREE..=ROUND).any(|name| self.has(name))
+    }
+}
+
+/// A formula within a scope.
+pub struct Term {
+    pub formula: Formula,
+    pub parsed: Parsed,
+    pub uses: Uses,
+}
+
+pub struct Scope {
+    names: Vec<String>,
+    values: Vec<f64>,
+    /// What gives each name after [`NAMES`] its value.
+    definitions: Vec<Term>,
+    /// By any term so far.
+    pub used: Uses,
+}
+
+impl Scope {
+    pub fn new() -> Self {
+        let mut values = vec![0.0; NAMES.len()];
+        values[NONE] = f64::INFINITY;
+        Self { names: NAMES.map(String::from).to_vec(), values, definitions: Vec::new(), used: Uses::default() }
+    }
+
+    /// Refuses a formula that depends on any of `barred`.
+    pub fn term(&mut self, formula: &Formula, barred: &[usize]) -> Result<Term> {
+        let parsed = formula.parse(&Vec::from_iter(self.names.iter().map(String::as_str)))?;
+        let uses = parsed.places.iter().fold(Uses::default(), |uses, &place| match place.checked_sub(NAMES.len()) {
+            Some(defined) => uses.with(self.definitions[defined].uses),
+            None => uses.and(place),
+        });
+        if let Some(&name) = barred.iter().find(|&&name| uses.has(name)) {
+            return Err(formula.blame(Error::input(format!("it cannot depend on {}", NAMES[name]))));
+        }
+        self.used = self.used.with(uses);
+        Ok(Term { formula: formula.clone(), parsed, uses })
+    }
+
+    /// Gives the term's subject a meaning for later formulas, and returns a term that stands for it.
+    pub fn define(&mut self, term: Term) -> Result<Term> {
+        let formula = term.formula.clone();
+        self.names.push(formula.subject.clone());
+        self.values.push(0.0);
+        self.definitions.push(term);
+        Ok(Term { formula: formula.clone(), ..self.term(&Formula::new("", &formula.subject), &[])? })
+    }
+
+    pub fn set(&mut self, name: usize, value: u64) {
+        self.values[name] = value as f64;
+        for (place, term) in (NAMES.len()..).zip(&self.definitions).filter(|(_, term)| term.uses.has(name)) {
+            self.values[place] = term.value(&self.values);
+        }
+    }
+
+    /// Works out every definition.
+    pub fn settle(&mut self) {
+        for (place, term) in (NAMES.len()..).zip(&self.definitions) {
+            self.values[place] = term.value(&self.values);
+        }
+    }
+
+    pub fn raw(&self, term: &Term) -> f64 {
+        term.value(&self.values)
+    }
+
+    /// The case in which a term went wrong.
+    fn case(&self, term: &Term) -> String {
+        let words = [(HOP, "at hop"), (AGE, "at age"), (PHASE, "in phase"), (WINDOW, "in window"), (ROUND, "in round")];
+        let used = words.into_iter().filter(|&(name, _)| term.uses.has(name));
+        used.map(|(name, words)| format!(" {words} {}", self.values[name])).collect()
+    }
+
+    /// It must be finite and pass `test`, which `range` describes.
+    pub fn value(&self, term: &Term, range: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
+        let value = self.raw(term);
+        if value.is_finite() && test(value) {
+            return Ok(value);
+        }
+        Err(term.formula.blame(Error::input(format!("it must be {range}{}, and is {value}", self.case(term)))))
+    }
+
+    pub fn probability(&self, term: &Term) -> Result<f64> {
+        self.value(term, "from 0 to 1", |value| (0.0..=1.0).contains(&value))
+    }
+
+    pub fn count(&self, term: &Term, least: u32, limit: u64, what: &str) -> Result<u32> {
+        let whole = if term.uses.has(FROM_SPEC) { ceil } else { snap };
+        let count = whole(self.raw(term));
+        if !(count.fract() == 0.0 && count >= least.into()) {
+            self.value(term, &format!("a whole number of at least {least} (ceil and floor make one)"), |_| false)?;
+        }
+        if count > limit as f64 {
+            limits::at_most(limit, count, &format!("{what}{}", self.case(term)))
+                .map_err(|error| term.formula.blame(error))?;
+        }
+        Ok(count as u32)
+    }
+
+    /// The same, or `None` for `none`.
+    pub fn count_or_none(&self, term: &Term, least: u32, what: &str) -> Result<Option<u32>> {
+        (self.raw(term) != f64::INFINITY).then(|| self.count(term, least, limits::K, what)).transpose()
+    }
+}
+
+impl Term {
+    fn value(&self, values: &[f64]) -> f64 {
+        self.parsed.value(values)
+    }
+}

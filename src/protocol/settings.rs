@@ -1,0 +1,92 @@
+//! Settings for single stations: a table with a column of labels, and a column for each parameter.
+
+use foldhash::HashMap;
+
+use crate::error::{Error, Result, refuse};
+use crate::limits;
+use crate::network::{Network, Records};
+use crate::text::Notes;
+use crate::text::file::{bytes_of, decode};
+use crate::text::spec::Spec;
+use crate::text::words::{quoted, unknown};
+
+/// The parameter of a spec that names the table.
+pub const SETTINGS: &str = "settings";
+const LABEL_COLUMNS: [&str; 6] = ["station", "label", "node", "id", "name", "mote"];
+/// Results keep the text of a table up to so many bytes.
+const KEPT: usize = 16_000;
+
+#[derive(Debug)]
+pub struct StationSettings {
+    pub path: String,
+    pub text: Option<String>,
+    pub notes: Notes,
+    /// The different rows, as the parameters that they set.
+    choices: Vec<Vec<(String, String)>>,
+    /// Each row's line, label and choice.
+    rows: Vec<(usize, String, u32)>,
+}
+
+impl StationSettings {
+    pub fn load(path: &str, parameters: &[&str]) -> Result<Self> {
+        let read = || {
+            let mut notes = Notes::new();
+            let text = decode(bytes_of(path.as_ref())?, None, &mut notes)?;
+            Self::read(path, text, notes, parameters)
+        };
+        read().map_err(|error| error.at(path))
+    }
+
+    fn read(path: &str, text: String, mut notes: Notes, parameters: &[&str]) -> Result<Self> {
+        let records = Records::read(&text, &[parameters, &LABEL_COLUMNS].concat())?;
+        notes.extend_from_slice(&records.notes);
+        let names = &records.names;
+        let is_label = |name: &String| LABEL_COLUMNS.contains(&name.as_str()) && !parameters.contains(&name.as_str());
+        let label_column = names.iter().position(is_label).unwrap_or(0);
+        let in_header = |cause: String| Error::input(cause).on_line(records.header_line);
+        if parameters.contains(&names[label_column].as_str()) || names.len() < 2 {
+            return Err(in_header("the table needs a column named station, and one for each parameter".into()));
+        }
+        for (column, name) in names.iter().enumerate().filter(|&(column, _)| column != label_column) {
+            if !parameters.contains(&name.as_str()) {
+                return Err(in_header(unknown("column", name, parameters)));
+            }
+            if names[..column].contains(name) {
+                return Err(in_header(format!("the column {name} is there twice")));
+            }
+        }
+        let mut choices = indexmap::IndexSet::<_, foldhash::fast::FixedState>::default();
+        let mut rows = Vec::new();
+        for (line, cells) in &records.rows {
+            let set = cells.iter().enumerate().filter(|&(column, cell)| column != label_column && !cell.is_empty());
+            let choice = set.map(|(column, cell)| (names[column].clone(), records.value(cell))).collect();
+            let label = cells.get(label_column).cloned().unwrap_or_default();
+            rows.push((*line, label, choices.insert_full(choice).0 as u32));
+            limits::at_most(limits::SETTINGS, choices.len() as f64, "different rows")?;
+        }
+        let notes = notes.into_iter().map(|note| format!("{path}: {note}")).collect();
+        let text = (text.len() <= KEPT).then_some(text);
+        Ok(Self { path: path.to_owned(), text, notes, choices: choices.into_iter().collect(), rows })
+    }
+
+    /// For each station that has a row, its line and its choice.
+    pub fn of_stations(&self, network: &Network) -> Result<HashMap<u32, (usize, u32)>> {
+        let index = network.index();
+        let mut found = HashMap::default();
+        for (line, label, choice) in &self.rows {
+            let mut enter = || {
+                let Some(station) = index.find(label)? else { return Ok(()) };
+                match found.insert(station, (*line, *choice)) {
+                    Some((earlier, _)) => refuse!("the station {} has a row already, on line {earlier}", quoted(label)),
+                    None => Ok(()),
+                }
+            };
+            enter().map_err(|error: Error| error.on_line(*line).at(&self.path))?;
+        }
+        Ok(found)
+    }
+
+    pub fn applied(&self, choice: u32, spec: &Spec) -> Spec {
+        self.choices[choice as usize].iter().fold(spec.clone(), |spec, (name, value)| spec.with(name, value))
+    }
+}

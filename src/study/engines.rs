@@ -1,0 +1,150 @@
+//! Which engine runs a task, and the memory that it takes.
+
+use std::str::FromStr;
+
+use super::Task;
+use crate::bits::Simd;
+use crate::engine::event::Events;
+use crate::engine::reference::Reference;
+use crate::engine::{Layout, Meters, Sampler, round, window};
+use crate::error::{Error, Result, refuse};
+use crate::text::words::grouped;
+
+/// Past this for each thread, the round engine is not chosen.
+const ROUND_BYTES: f64 = 1e9;
+
+/// Which simulator runs the trials. All give the same trials for one seed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fastest that can run the task.
+    #[default]
+    Auto,
+    /// One trial at a time, round by round.
+    Reference,
+    /// 512 trials at a time, round by round. It is for the tasks that the window engine cannot run.
+    Round,
+    /// For the same tasks: one trial at a time, from one transmission to the next.
+    Event,
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let engines =
+            [("auto", Self::Auto), ("reference", Self::Reference), ("round", Self::Round), ("event", Self::Event)];
+        crate::text::words::named("engine", name, &engines)
+    }
+}
+
+/// The engine that was chosen.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    Window,
+    Round,
+    Event,
+    Reference,
+}
+
+impl Choice {
+    /// As JSON has it.
+    pub fn name(self) -> &'static str {
+        ["bit-parallel", "round", "jump", "reference"][self as usize]
+    }
+
+    pub fn has_words(self) -> bool {
+        matches!(self, Self::Window | Self::Round)
+    }
+
+    pub fn sampler(self, task: &Task, simd: Simd, meters: Meters) -> Box<dyn Sampler + '_> {
+        match self {
+            Self::Window => window::sampler(simd, task.layout(), task.inputs(), meters),
+            Self::Round => round::sampler(simd, task.layout(), task.inputs(), meters),
+            Self::Event => Box::new(Events::new(task.layout(), task.inputs(), meters)),
+            Self::Reference => Box::new(Reference(task.inputs())),
+        }
+    }
+}
+
+/// Estimates of what a task takes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Needs {
+    /// Bytes for all threads.
+    layout: f64,
+    /// Bytes for each thread, by engine. Infinite for one that cannot run it.
+    each: [f64; 4],
+    /// The round engine's time over the event engine's, on the widest word.
+    round_time: f64,
+}
+
+impl Needs {
+    pub fn of(task: &Task, meters: Meters) -> Self {
+        let inputs = task.inputs();
+        let frontier = task.widest_frontier();
+        let mut each = [f64::INFINITY; 4];
+        each[Choice::Reference as usize] = Reference(inputs).bytes(frontier);
+        let mut round_time = f64::INFINITY;
+        if inputs.schedule.is_uniform() {
+            each[Choice::Window as usize] = window::sampler_bytes(inputs, frontier);
+        } else {
+            each[Choice::Event as usize] = Events::bytes(inputs);
+            if round::cost::fits(inputs) {
+                each[Choice::Round as usize] = round::cost::bytes(inputs, meters);
+                round_time = round::cost::relative_time(inputs, task.description().network.eccentricity);
+            }
+        }
+        Self { layout: Layout::bytes(inputs.graph), each, round_time }
+    }
+
+    /// If each thread takes this much more.
+    pub fn and(self, bytes: f64) -> Self {
+        Self { each: self.each.map(|own| own + bytes), ..self }
+    }
+
+    /// If the threads share this much more.
+    pub fn sharing(self, bytes: f64) -> Self {
+        Self { layout: self.layout + bytes, ..self }
+    }
+
+    /// If each thread has a network of this size to itself, which takes no more than its layout.
+    pub fn unshared(self) -> Self {
+        Self { layout: 0.0, ..self.and(2.0 * self.layout) }
+    }
+
+    /// For all threads, and for each.
+    pub fn bytes(self, choice: Choice) -> [f64; 2] {
+        [if choice == Choice::Reference { 0.0 } else { self.layout }, self.each[choice as usize]]
+    }
+
+    /// `room` gives the bytes that may be taken, if so many are wanted.
+    pub fn choose(self, engine: Engine, simd: Simd, room: impl Fn(f64) -> f64) -> Result<Choice> {
+        let can_run = |choice: Choice| self.each[choice as usize].is_finite();
+        let round_bytes = self.each[Choice::Round as usize];
+        let is_faster = self.round_time * round::cost::slowness(simd) < 1.0;
+        Ok(match engine {
+            Engine::Reference => Choice::Reference,
+            Engine::Auto if can_run(Choice::Window) => Choice::Window,
+            _ if can_run(Choice::Window) => {
+                refuse!(
+                    "all stations of this task go through the same shared phases, which is the window engine's: leave --engine out"
+                )
+            }
+            Engine::Round if !can_run(Choice::Round) => {
+                refuse!(
+                    "the round engine takes phases of up to {} rounds: leave --engine out",
+                    grouped(round::cost::LONGEST_PHASE)
+                )
+            }
+            Engine::Round => Choice::Round,
+            Engine::Auto
+                if is_faster
+                    && round_bytes <= ROUND_BYTES
+                    && self.layout + round_bytes <= room(self.layout + round_bytes) =>
+            {
+                Choice::Round
+            }
+            Engine::Auto | Engine::Event => Choice::Event,
+        })
+    }
+}
