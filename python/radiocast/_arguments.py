@@ -11,6 +11,8 @@ from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 Path: TypeAlias = str | os.PathLike[str]
 Count: TypeAlias = float | str | SupportsIndex
 Settings: TypeAlias = list[tuple[str, str]]
+# While transmitting and while listening: "60mW,55mW", or a pair in watts.
+Power: TypeAlias = str | Sequence[float | str]
 # One station, or several. A tuple is one, since a node may be a tuple.
 Stations: TypeAlias = Hashable | list[Any] | set[Any]
 
@@ -48,7 +50,7 @@ class Speed(TypedDict, total=False):
     """How trials are run. None of it changes a result."""
 
     threads: int | None
-    engine: Literal["auto", "reference"] | None
+    engine: Literal["auto", "reference", "round", "event"] | None
     simd: Literal["auto", "avx512", "avx2", "portable"] | None
     memory: float | str | None
 
@@ -94,12 +96,14 @@ def _texts(name: str, value: object) -> list[str]:
         return [str(spec) for spec in value]
     if name == "tails" and isinstance(value, Iterable):
         return value.split() if isinstance(value, str) else [str(time) for time in value]
-    if name == "columns" and isinstance(value, Iterable) and not isinstance(value, str):
+    if name in ("columns", "power") and isinstance(value, Iterable) and not isinstance(value, str):
         return [",".join(map(str, value))]
     if name == "vary" and isinstance(value, Mapping):
         lists = {key: some if isinstance(some, Iterable) else [some] for key, some in value.items()}
         return [f"{key}={','.join(str(float(number)) for number in some)}" for key, some in lists.items()]
-    if name in ("energy", "header", "directed"):
+    if name in ("energy", "listening") and str(value).lower() not in ("true", "false"):
+        raise ValueError(f"invalid value {value!r} for {name}: it must be True or False")
+    if name in ("energy", "listening", "header", "directed"):
         return [str(value).lower()]
     return [str(value)]
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
 
-Figure: TypeAlias = Literal["time", "termination", "energy", "missed"]
+Figure: TypeAlias = Literal["time", "termination", "energy", "missed", "listening"]
 Guarantee: TypeAlias = Literal["exact", "certain", "confidence", "none"]
 PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff"]
 
@@ -151,6 +151,17 @@ class Result(Measured):
     def energy(self) -> Histogram | None:
         """Of all trials: the most transmissions by one station. None after `energy=False`."""
         return Histogram(self, "energy") if self._object["energy"] else None
+
+    @property
+    def listening(self) -> Histogram | None:
+        """Of all trials: the most rounds for which one station listened. None without `listening=True`."""
+        return Histogram(self, "listening") if self._object["listening"] else None
+
+    @property
+    def joules_per_station(self) -> float | None:
+        """For transmitting and listening, averaged over stations and trials. It takes `listening`, `round`, `power`."""
+        joules: float | None = (self._object["joules_per_station"] or {}).get("total")
+        return joules
 
     @property
     def missed(self) -> Histogram | None:

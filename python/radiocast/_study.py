@@ -7,7 +7,20 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
-from ._arguments import Count, Options, Path, Reading, Speed, check_keywords, fixed, path_text, pick, settings, tell
+from ._arguments import (
+    Count,
+    Options,
+    Path,
+    Power,
+    Reading,
+    Speed,
+    check_keywords,
+    fixed,
+    path_text,
+    pick,
+    settings,
+    tell,
+)
 from ._interrupts import abandonable, stoppable
 from ._network import Network, NetworkLike, built
 from ._printed import RareEstimate, Trace, Window
@@ -33,9 +46,12 @@ def run(
     trials: Count = 100_000,
     seed: Count = 0,
     energy: bool = True,
+    listening: bool = False,
     confidence: float = 0.95,
     tails: Iterable[Count] = (),
     coverage: float | str | None = None,
+    round: float | str | None = None,
+    power: Power | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Measures failures, time and energy of one protocol on one network.
@@ -49,14 +65,17 @@ def run(
         channel: A spec such as `"collision:loss=0.1"`, `"capture:margin=3"` or `"clear"`.
         trials: A longer run begins with the trials of a shorter one.
         energy: Leaving energy out is faster, and changes no other figure.
+        listening: Also counts the rounds in which stations listen.
         confidence: The level of the intervals.
         tails: Times T for which the text and `to_dict` also give P(time > T).
         coverage: A share of the stations, for which they also give the chance of reaching less.
+        round: The length of a round, as `"10ms"` or in seconds. The text, `to_dict` and plots then give seconds too.
+        power: While transmitting and while listening, as `"60mW,55mW"` or a pair in watts, for joules.
         **options: Those of `Network`, and `threads`, `engine`, `simd` and `memory`.
     """
     check_keywords("run", options, Options)
     given = settings(trials=trials, seed=fixed(seed), energy=energy, confidence=confidence, tails=tails)
-    given += settings(coverage=coverage, **pick(options, Speed))
+    given += settings(listening=listening, coverage=coverage, round=round, power=power, **pick(options, Speed))
     _, task = _task(network, channel, protocol, options)
     return stoppable(lambda control: Result(task.run(given, control)))
 
@@ -93,8 +112,8 @@ def _labels_in(trace: str) -> Iterator[str]:
     found = json.loads(trace)
     yield from found["never_reached"] + found["dead"]
     for busy in found["rounds"]:
-        yield from busy["senders"]
-        events = busy["informed"] + busy["collisions"] + busy["losses"] + busy["captures"]
+        yield from busy["senders"] + busy["suppressed"]
+        events = busy["informed"] + busy["copies"] + busy["collisions"] + busy["losses"] + busy["captures"]
         yield from (event["station"] for event in events)
 
 

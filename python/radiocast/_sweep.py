@@ -12,6 +12,7 @@ from ._arguments import (
     Count,
     Options,
     Path,
+    Power,
     Reading,
     Settings,
     Speed,
@@ -43,9 +44,12 @@ def sweep(
     confidence: float | None = None,
     seed: Count | None = None,
     energy: bool | None = None,
+    listening: bool | None = None,
     rare: float | None = None,
     tails: Iterable[Count] = (),
     coverage: float | str | None = None,
+    round: float | str | None = None,
+    power: Power | None = None,
     shard: tuple[int, int] = (1, 1),
     client: Client | None = None,
     **options: Unpack[Options],
@@ -76,7 +80,7 @@ def sweep(
     if not isinstance(shard, (tuple, list)) or len(shard) != 2:
         raise TypeError(f"shard must be a pair such as (2, 8), not {shard!r}")
     given += settings(seed=seed, energy=energy, rare=rare, tails=tails, shard=shard[0], shards=shard[1])
-    given += settings(channel=_each(channel), coverage=coverage)
+    given += settings(channel=_each(channel), listening=listening, coverage=coverage, round=round, power=power)
     specs = [path_text("a protocol", protocol) for protocol in _each(protocols)]
     file = None if out is None else path_text("out", out)
     plan = _plan(networks, options)
@@ -105,6 +109,8 @@ def load(
     threshold: float | str | None = None,
     tails: Iterable[Count] = (),
     coverage: float | str | None = None,
+    round: float | str | None = None,
+    power: Power | None = None,
 ) -> Summary:
     """Reads result files, as `radiocast summary` does. A trial that is in several counts once.
 
@@ -114,11 +120,13 @@ def load(
         threshold: What the verdicts are against, in place of 1/n or the stopping rule's.
         tails: Times T for which the table and the DataFrame also give P(time > T).
         coverage: A share of the stations, for which they also give the chance of reaching less.
+        round, power: As for `run`.
     """
     paths = [path_text("a result file", path) for some in files for path in _each(some)]
     if not paths:
         raise ValueError("load() needs at least one result file")
     given = settings(confidence=confidence, threshold=threshold, tails=tails, coverage=coverage)
+    given += settings(round=round, power=power)
     tasks, notes = abandonable(lambda: _native.Tasks.load(paths, given))
     tell(notes + tasks.missing())
     return Summary(tasks)

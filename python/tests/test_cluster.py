@@ -34,15 +34,20 @@ def wait_until(condition):
 
 
 @pytest.mark.parametrize(
-    "rule", [{"trials": 70_001, "rare": 0.02}, {"failures": 200, "trials": 1e5, "energy": False}, {"shard": (2, 3)}]
+    "rule",
+    [
+        {"trials": 70_001, "rare": 0.02},
+        {"failures": 200, "trials": 1e5, "energy": False},
+        {"shard": (2, 3), "listening": True, "channel": "collision:loss=0.1"},
+    ],
 )
 def test_a_cluster_gives_the_local_summary(client, rule):
     pathlib.Path("own.edges").write_text("a b\na c\nb d\nc d\n")
     pathlib.Path("own.toml").write_text('repeats = 3\n[[window]]\nlaw = "aloha"\nrounds = 3\nprobability = "1/3"\n')
-    sweep = ["own.edges", networkx.grid_2d_graph(4, 4), "chain:d=5"], ["own.toml", "gd"]
+    sweep = ["own.edges", networkx.grid_2d_graph(4, 4), "chain:d=5"], ["own.toml", "gd", "trickle:k=2*degree"]
     assert radiocast.sweep(*sweep, **rule, client=client).to_list() == radiocast.sweep(*sweep, **rule).to_list()
     wait_until(lambda: not client.cluster.scheduler.tasks)
-    wait_until(lambda: not any(client.run(lambda: len(radiocast._worker._workshops)).values()))
+    wait_until(lambda: not any(client.run(lambda: len(radiocast._worker._workers)).values()))
 
 
 @pytest.mark.filterwarnings("ignore::radiocast.Note")

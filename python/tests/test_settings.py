@@ -22,10 +22,10 @@ PAIRS = {
     "rare": (radiocast.rare, TASK, set(), set()),
     "tune": (radiocast.tune, TASK, set(), set()),
     "window": (radiocast.window, ("bins", 3, 4), set(), set()),
-    "sweep": (radiocast.sweep, TASK, {"network", "protocol"}, {"networks", "protocols", "client", "tails", "coverage"}),
+    "sweep": (radiocast.sweep, TASK, {"network", "protocol", "tail"}, {"networks", "protocols", "client", "tails"}),
     "summary": (radiocast.load, None, {"where", "figure", "tail"}, {"files", "tails"}),
     "network": (radiocast.Network, ("grid:n=9",), {"out", "exact"}, {"data", "name"}),
-    "plot": (radiocast.Summary.plot, None, {"out", "where", "confidence"}, {"self"}),
+    "plot": (radiocast.Summary.plot, None, {"out", "where", "confidence", "round", "power"}, {"self"}),
 }
 
 
