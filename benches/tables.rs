@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use radiocast::internals::{Job, words_a_block};
-use radiocast::{Network, NetworkOptions, Simd, Task};
+use radiocast::{Engine, Execution, Network, NetworkOptions, Run, Simd, Task};
 use support::baseline::Baseline;
 use support::{NETWORKS, PROTOCOLS, run, task, task_on};
 
@@ -175,6 +175,41 @@ fn real_channels() {
     }
 }
 
+fn own_clocks() {
+    let simds = Simd::available();
+    let names: Vec<String> = simds.iter().map(Simd::to_string).collect();
+    println!("\n### The round engine\n");
+    println!("Times as fast as the event engine, which is a tuned scalar simulator.\n");
+    header(&format!("network, protocol, channel; event engine, µs a trial; {}", names.join("; ")));
+    for (network, protocol, channel) in [
+        (0, "flood:k=8,repeats=3", "collision"),
+        (1, "flood:k=16,limit=2", "collision"),
+        (1, "flood:k=16,limit=3,repeats=2", "capture"),
+        (1, "flood:k=4,p=0.7,sure=3,repeats=2", "collision:loss=0.1"),
+        (1, "trickle:k=8,doublings=1,limit=2", "collision"),
+        (1, "flood:k=1", "clear:loss=0.7"),
+        (1, "flood:k=128,limit=2", "collision"),
+        (2, "flood:k=16,limit=1,hops=3", "collision:dead=0.05"),
+    ] {
+        let (name, spec) = NETWORKS[network];
+        let network = Network::load(spec).expect("a family");
+        let task =
+            Task::on_channel(network, &channel.parse().expect("a channel"), &protocol.parse().expect("a protocol"));
+        let task = &task.expect("a task");
+        let on = |engine: Engine, simd: Simd| -> Timed {
+            let run = Run::new(task).execution(Execution::new().engine(engine).simd(simd).threads(1));
+            (512, Box::new(move |trials| drop(run.clone().trials(trials).execute().expect("the run fits"))))
+        };
+        let rounds = simds.iter().map(|&simd| on(Engine::Round, simd));
+        let seconds = race([on(Engine::Event, Simd::default())].into_iter().chain(rounds).collect());
+        let gains = seconds[1..].iter().map(|own| format!("{:.1}x", seconds[0] / own));
+        row(
+            &format!("{name}, `{protocol}`, `{channel}`"),
+            [format!("{:.0}", 1e6 * seconds[0])].into_iter().chain(gains),
+        );
+    }
+}
+
 /// The value after `key` in a file of `/proc`.
 fn system_fact(file: &str, key: &str) -> Option<String> {
     let text = std::fs::read_to_string(file).ok()?;
@@ -200,4 +235,5 @@ fn main() {
     growth();
     hard_cases();
     real_channels();
+    own_clocks();
 }
