@@ -40,6 +40,10 @@ fn members_have_their_known_shape() {
         ("layers:n=15,width=3", [13, 30, 3, 6, 4, 4]),
         ("pairs:n=100", [99, 147, 2, 49, 2, 4]),
         ("chain:n=12", [10, 12, 2, 4, 6, 6]),
+        ("binomial:m=5", [16, 25, 2, 5, 2, 4]),
+        ("binomial:n=21", [16, 25, 2, 5, 2, 4]),
+        ("binomial:n=22", [22, 36, 2, 6, 2, 4]),
+        ("steps:n=7,depth=4", [5, 4, 1, 2, 4, 4]),
         ("gnp:n=12,p=1", [12, 66, 11, 11, 1, 1]),
         ("disk:n=12,degree=11", [12, 66, 11, 11, 1, 1]),
         ("regular:n=12,degree=11", [12, 66, 11, 11, 1, 1]),
@@ -152,4 +156,40 @@ fn impossible_members_are_refused_with_advice() {
     }
     let giant = json(Path::new("."), "network gnp:n=200,degree=1.5 --component largest");
     assert!(giant["components"] == 1 && giant["stations"].as_u64() < Some(200));
+}
+
+#[test]
+fn a_listener_of_classes_has_the_links_of_its_class() {
+    // 64 senders, and 4,031 listeners that take turns in 6 classes.
+    let mut degrees = vec![0u64; 4096];
+    for link in links("classes:n=4096") {
+        let ends: Vec<usize> = link.split(' ').map(|end| end.parse().unwrap()).collect();
+        assert_eq!((ends[0] == 0, ends[0] <= 64), (ends[1] <= 64, true), "{link}");
+        degrees[ends[1]] += 1;
+    }
+    assert!(degrees[1..].iter().all(|&degree| degree > 0));
+    for class in 1..=6 {
+        let own: Vec<u64> = degrees[64 + class..].iter().step_by(6).copied().collect();
+        let p = 0.5f64.powi(class as i32);
+        let truth = p / (1.0 - (1.0 - p).powi(64));
+        // Leaving out the listeners without a link only narrows the spread.
+        assert_rate(Rate::new(own.iter().sum(), 64 * own.len() as u64).unwrap(), truth, 0.2, "class");
+    }
+}
+
+#[test]
+fn the_layers_of_steps_have_each_width_equally_often() {
+    let mut before = std::collections::BTreeMap::<u32, Vec<u32>>::new();
+    for link in links("steps:n=80000,depth=1e4") {
+        let ends: Vec<u32> = link.split(' ').map(|end| end.parse().unwrap()).collect();
+        before.entry(ends[1]).or_default().push(ends[0]);
+    }
+    let stations: Vec<(u32, Vec<u32>)> = before.into_iter().collect();
+    let layers: Vec<_> = stations.chunk_by(|a, b| a.1 == b.1).collect();
+    assert_eq!(layers.len(), 10_000);
+    assert!(layers.windows(2).all(|pair| pair[0].iter().map(|(station, _)| station).eq(&pair[1][0].1)));
+    for width in [1, 2, 4, 8] {
+        let count = layers.iter().filter(|layer| layer.len() == width).count();
+        assert_rate(Rate::new(count as u64, 10_000).unwrap(), 0.25, 0.1, "width");
+    }
 }

@@ -11,7 +11,7 @@ use crate::text::spec::{Spec, names_toml};
 use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Summary, Task};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
-    complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs or chain";
+    complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs, chain, classes, steps or binomial";
 
 pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle or a file ending in .toml, with any \
     parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives single stations their own";

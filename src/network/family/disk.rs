@@ -23,6 +23,7 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     let enough = (1.2 * (n as f64).ln() + 4.0).min(others);
     let advice = format!("take degree={enough:.1} (range={:.2e}) or more", range_for(enough / others));
     Ok(Member {
+        has_random_size: false,
         stations: n,
         links: links_within(&positions, range)?,
         positions,

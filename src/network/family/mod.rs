@@ -1,6 +1,8 @@
 //! Families of networks, a file for each. Stations are numbered from 0, and station 0 is the default source.
 
+mod binomial;
 mod chain;
+mod classes;
 mod complete;
 mod cycle;
 mod disk;
@@ -13,6 +15,7 @@ mod pairs;
 mod path;
 mod regular;
 mod star;
+mod steps;
 mod torus;
 mod tree;
 
@@ -31,7 +34,7 @@ struct Family {
     build: fn(&Spec, &mut Dice) -> Result<Member>,
 }
 
-static FAMILIES: [Family; 15] = [
+static FAMILIES: [Family; 18] = [
     path::FAMILY,
     cycle::FAMILY,
     star::FAMILY,
@@ -47,6 +50,9 @@ static FAMILIES: [Family; 15] = [
     funnel::FAMILY,
     pairs::FAMILY,
     chain::FAMILY,
+    classes::FAMILY,
+    steps::FAMILY,
+    binomial::FAMILY,
 ];
 
 #[derive(Default)]
@@ -58,6 +64,8 @@ struct Member {
     range: Option<f64>,
     /// For a random member that may not be connected: what would connect it.
     advice: Option<String>,
+    /// Whether `n` only bounds its size.
+    has_random_size: bool,
 }
 
 impl Member {
@@ -123,7 +131,7 @@ pub fn draw(text: &str, connected: bool) -> Result<Network> {
         let member = (family.build)(&spec, &mut dice)?;
         let graph = Graph::new(member.stations as usize, &member.links);
         draws += 1;
-        match member.advice {
+        match &member.advice {
             Some(advice) if connected && graph.search_from(0).order.len() < graph.stations() => {
                 if draws >= most_draws(&graph) {
                     let largest = counted(graph.components()[0].0 as u64, "station");
@@ -134,8 +142,8 @@ pub fn draw(text: &str, connected: bool) -> Result<Network> {
                 }
             }
             _ => {
-                let network =
-                    Network::new(graph, Labels::From(0), member.positions, notes(&spec, member.stations, draws)?);
+                let notes = notes(&spec, &member, draws)?;
+                let network = Network::new(graph, Labels::From(0), member.positions, notes);
                 let reach = member.range.map(|range| Reach { range, space: Space::Flat, medium: None });
                 return Ok(Network { family: Some(family.name.to_owned()), reach, ..network });
             }
@@ -148,8 +156,9 @@ fn most_draws(graph: &Graph) -> u64 {
     (10_000_000 / (graph.stations() + graph.links()) as u64).clamp(3, 1000)
 }
 
-fn notes(spec: &Spec, stations: u64, draws: u64) -> Result<Vec<String>> {
-    let asked = spec.count("n", 0)?.filter(|&asked| asked != stations);
+fn notes(spec: &Spec, member: &Member, draws: u64) -> Result<Vec<String>> {
+    let stations = member.stations;
+    let asked = spec.count("n", 0)?.filter(|&asked| asked != stations && !member.has_random_size);
     let smaller = asked.map(|n| format!("no member has {}: this one has {}", counted(n, "station"), grouped(stations)));
     let redrawn = (draws > 1).then(|| format!("took draw {draws}, the first that was connected"));
     Ok(smaller.into_iter().chain(redrawn).collect())
