@@ -6,20 +6,19 @@ use super::constants::{Common, Surroundings};
 use super::roles::{Cast, Role, trimmed};
 use super::schedule::{Schedule, Window};
 use super::scope::{
-    AGE, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, N, NAMES, PHASE, ROUND, Scope, Term, Uses, WINDOW,
+    AGE, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, INDEX, N, NAMES, PHASE, ROUND, Scope, Term, Uses, WITHIN_A_LIFE,
+    WITHIN_A_TASK,
 };
 use super::window_terms::WindowTerms;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::text::formula::{FUNCTIONS, Formula};
+use crate::text::formula::{Formula, RESERVED};
 use crate::text::spec::{Spec, plain_number};
 
 /// A plan has these keys beside a protocol's parameters.
 const PLAN_KEYS: [&str; 5] = ["name", "file", "spec", "protocol", "protocols"];
 /// What a spec can set beside the parameters, unless one of those has the name.
 const KEYS: [&str; 9] = ["n", "repeats", "epoch", "relay", "sure", "hops", "limit", "d", "delta"];
-/// A station's role is settled before its first phase.
-const WITHIN_A_LIFE: [usize; 4] = [AGE, PHASE, WINDOW, ROUND];
 
 /// The table of phases ends where they would.
 pub const SAME_REPEATS: &str = "where a formula uses phase, all stations must have the same repeats";
@@ -95,10 +94,10 @@ impl ProtocolBuilder {
             scope.define(own)
         };
         let parameters = self.parameters.iter().map(|formula| defined(formula, &[])).collect::<Result<Vec<_>>>()?;
-        let epoch = defined(&self.epoch, &[DEGREE, HOP, AGE, PHASE, WINDOW, ROUND])?;
-        let repeats = defined(&self.repeats, &WITHIN_A_LIFE)?;
+        let epoch = defined(&self.epoch, WITHIN_A_TASK)?;
+        let repeats = defined(&self.repeats, WITHIN_A_LIFE)?;
         let mut key = |name: &str, default: &Formula, barred: &[usize]| {
-            let barred = [barred, &WITHIN_A_LIFE].concat();
+            let barred = [barred, WITHIN_A_LIFE].concat();
             if self.declares(name) { scope.term(default, &barred) } else { term(&mut scope, name, default, &barred) }
         };
         let relay = key("relay", &self.relay, &[])?;
@@ -106,8 +105,11 @@ impl ProtocolBuilder {
         let hops = key("hops", &self.hops, &[HOP])?;
         let limit = key("limit", &self.limit, &[])?;
         let windows = self.windows.iter().map(|window| WindowTerms::new(window, &mut scope)).collect::<Result<_>>()?;
-        if scope.used.has(PHASE) && !self.phased {
-            refuse!("phase is the number of a shared phase, and here each station has its own clock: use age");
+        if let Some(name) = [PHASE, INDEX].into_iter().find(|&name| scope.used.has(name) && !self.phased) {
+            refuse!(
+                "{} is the number of a shared phase, and here each station has its own clock: use age",
+                NAMES[name]
+            );
         }
         Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, windows })
     }
@@ -206,6 +208,7 @@ impl Terms {
         }
         changes.dedup();
         let of_phases = self.windows.iter().fold(self.repeats.uses, |uses, window| uses.with(window.uses()));
+        let is_cyclic = of_phases.has(INDEX) && !of_phases.has(PHASE);
         let mut phases = Vec::new();
         let mut class = Vec::new();
         for hop in changes {
@@ -220,7 +223,7 @@ impl Terms {
                 (is_drawn || !self.relay.uses.has(HOP)).then(|| self.scope.probability(&self.relay)).transpose()?;
             let relay = chance.filter(|_| is_drawn).unwrap_or(if hop < hops { 1.0 } else { 0.0 });
             let limit = self.scope.count_or_none(&self.limit, 1, "copies")?;
-            class.push((hop, cast.role(Role { relay, limit, repeats, phases: phases.clone() })?));
+            class.push((hop, cast.role(Role::new(relay, limit, repeats, phases.clone(), is_cyclic))?));
         }
         cast.class(class);
         Ok(())
@@ -237,7 +240,8 @@ impl Terms {
     ) -> Result<Vec<Vec<u32>>> {
         let ages = if uses.has(AGE) { repeats.into() } else { 1 };
         // No station is informed more than `repeats` phases after the one before it.
-        let numbers = if uses.has(PHASE) { stations * u64::from(repeats) } else { 1 };
+        let indices = if uses.has(INDEX) { epoch.into() } else { 1 };
+        let numbers = if uses.has(PHASE) { stations * u64::from(repeats) } else { indices };
         if uses.has(PHASE) && self.repeats.uses.has(HOP) {
             refuse!("{SAME_REPEATS}");
         }
@@ -248,7 +252,9 @@ impl Terms {
             let mut row = Vec::new();
             for number in 0..numbers {
                 // A station is never older than the phases.
-                self.scope.set(PHASE, number.max(age));
+                let phase = if uses.has(PHASE) { number.max(age) } else { number };
+                self.scope.set(PHASE, phase);
+                self.scope.set(INDEX, phase % u64::from(epoch));
                 let mut windows = Vec::new();
                 for terms in &self.windows {
                     terms.add_to(&mut windows, &mut self.scope, epoch)?;
@@ -257,7 +263,7 @@ impl Terms {
                 limits::at_most(limits::WINDOWS, count, "windows in a phase")?;
                 row.push(cast.phase(windows)?);
             }
-            table.push(trimmed(row));
+            table.push(if uses.has(PHASE) { trimmed(row) } else { row });
         }
         Ok(trimmed(table))
     }
@@ -272,7 +278,7 @@ fn check_name(name: &str, earlier: &[Formula]) -> Result<()> {
         refuse!("{name} is not declared as a parameter: in a file it goes above [parameters]");
     }
     let is_declared = earlier.iter().any(|formula| formula.subject == name);
-    if is_declared || [&[NAMES[N], NAMES[ROUND]][..], &PLAN_KEYS, &FUNCTIONS].concat().contains(&name) {
+    if is_declared || [&[NAMES[N], NAMES[ROUND]][..], &PLAN_KEYS, RESERVED].concat().contains(&name) {
         refuse!("the name {name} is taken");
     }
     Ok(())

@@ -19,6 +19,8 @@ pub struct Role {
     pub repeats: u32,
     /// For each age, and each shared phase, an index into [`Roles::phases`]. A list's last entry holds from there on.
     pub phases: Vec<Vec<u32>>,
+    /// Whether the lists of shared phases start again after their last entry.
+    pub is_cyclic: bool,
 }
 
 /// Stations with the same settings. For each of their roles, the lowest hop that has it, from 0 up.
@@ -50,14 +52,25 @@ pub fn trimmed<T: PartialEq>(mut list: Vec<T>) -> Vec<T> {
 }
 
 impl Role {
+    pub fn new(relay: f64, limit: Option<u32>, repeats: u32, mut phases: Vec<Vec<u32>>, is_cyclic: bool) -> Self {
+        let is_cyclic = is_cyclic && phases.iter().any(|row| row.iter().any(|&kind| kind != row[0]));
+        if !is_cyclic {
+            phases = phases.into_iter().map(trimmed).collect();
+        }
+        Self { relay, limit, repeats, phases, is_cyclic }
+    }
+
     #[inline(always)]
     pub fn phase(&self, age: u32, number: u64) -> usize {
-        *at_or_last(at_or_last::<Vec<u32>>(&self.phases, age.into()), number) as usize
+        let row: &Vec<u32> = at_or_last(&self.phases, age.into());
+        *at_or_last(row, if self.is_cyclic { number % row.len() as u64 } else { number }) as usize
     }
 
     fn content(&self) -> Vec<u64> {
         let own = [self.relay.to_bits(), self.limit.map_or(0, u64::from), self.repeats.into()];
-        own.into_iter().chain(self.phases.iter().flat_map(|row| with_length(row.iter().map(|&at| at.into())))).collect()
+        let rows = self.phases.iter().flat_map(|row| with_length(row.iter().map(|&at| at.into())));
+        // No row is empty, so none begins with 0.
+        own.into_iter().chain(rows).chain(self.is_cyclic.then_some(0)).collect()
     }
 }
 
@@ -74,7 +87,7 @@ fn phase_content(windows: &[Window]) -> Vec<u64> {
 impl Roles {
     /// Every station has these windows in each of its phases.
     pub fn alike(windows: Vec<Window>, repeats: u32) -> Self {
-        let all = vec![Role { relay: 1.0, limit: None, repeats, phases: vec![vec![0]] }];
+        let all = vec![Role::new(1.0, None, repeats, vec![vec![0]], false)];
         Self { phases: vec![windows], all, classes: vec![vec![(0, 0)]], class_of: Vec::new(), counts_in_phase: false }
     }
 

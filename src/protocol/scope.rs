@@ -6,7 +6,8 @@ use crate::text::arithmetic::{ceil, snap};
 use crate::text::formula::{Formula, Parsed};
 
 /// A parameter of the same name hides any of these but `n` and `round`.
-pub const NAMES: [&str; 10] = ["n", "D", "delta", "none", "degree", "hop", "age", "phase", "window", "round"];
+pub const NAMES: [&str; 12] =
+    ["n", "D", "delta", "none", "degree", "hop", "age", "phase", "index", "window", "round", "coin"];
 pub const N: usize = 0;
 pub const ECCENTRICITY: usize = 1;
 pub const DELTA: usize = 2;
@@ -15,10 +16,17 @@ pub const DEGREE: usize = 4;
 pub const HOP: usize = 5;
 pub const AGE: usize = 6;
 pub const PHASE: usize = 7;
-pub const WINDOW: usize = 8;
-pub const ROUND: usize = 9;
+pub const INDEX: usize = 8;
+pub const WINDOW: usize = 9;
+pub const ROUND: usize = 10;
+pub const COIN: usize = 11;
 /// No name: it marks what comes from a formula in a spec, and is rounded up where a count is wanted.
-pub const FROM_SPEC: usize = 10;
+pub const FROM_SPEC: usize = 12;
+
+/// What can differ within a task, from the slowest to change to the fastest.
+pub const WITHIN_A_TASK: &[usize] = &[DEGREE, HOP, AGE, PHASE, INDEX, WINDOW, ROUND, COIN];
+pub const WITHIN_A_LIFE: &[usize] = WITHIN_A_TASK.split_at(2).1;
+pub const WITHIN_A_WINDOW: &[usize] = &[ROUND, COIN];
 
 /// A bit for each of those.
 #[derive(Clone, Copy, Default)]
@@ -39,7 +47,7 @@ impl Uses {
 
     /// Whether it can differ within a task.
     pub fn varies(self) -> bool {
-        (DEGREE..=ROUND).any(|name| self.has(name))
+        WITHIN_A_TASK.iter().any(|&name| self.has(name))
     }
 }
 
@@ -109,7 +117,15 @@ impl Scope {
 
     /// The case in which a term went wrong.
     fn case(&self, term: &Term) -> String {
-        let words = [(HOP, "at hop"), (AGE, "at age"), (PHASE, "in phase"), (WINDOW, "in window"), (ROUND, "in round")];
+        let words = [
+            (HOP, "at hop"),
+            (AGE, "at age"),
+            (PHASE, "in phase"),
+            (INDEX, "at index"),
+            (WINDOW, "in window"),
+            (ROUND, "in round"),
+            (COIN, "where the coin shows"),
+        ];
         let used = words.into_iter().filter(|&(name, _)| term.uses.has(name));
         used.map(|(name, words)| format!(" {words} {}", self.values[name])).collect()
     }

@@ -2,7 +2,7 @@
 
 use super::builder::{Way, When, WindowBuilder};
 use super::schedule::{Ladder, Law, Turnout, Window};
-use super::scope::{AGE, DEGREE, HOP, PHASE, ROUND, Scope, Term, Uses, WINDOW};
+use super::scope::{ROUND, Scope, Term, Uses, WINDOW, WITHIN_A_TASK, WITHIN_A_WINDOW};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::arithmetic::snap;
@@ -45,15 +45,15 @@ impl WindowTerms {
         Ok(Self {
             law: window.law.clone(),
             when: window.when.clone(),
-            count: scope.term(&window.count, &[DEGREE, HOP, AGE, PHASE, WINDOW, ROUND])?,
-            rounds: scope.term(&window.rounds, &[ROUND])?,
+            count: scope.term(&window.count, WITHIN_A_TASK)?,
+            rounds: scope.term(&window.rounds, WITHIN_A_WINDOW)?,
             probability: window.probability().map(|formula| scope.term(formula, &[])).transpose()?,
-            turnout: window.turnout().map(|formula| scope.term(formula, &[ROUND])).transpose()?,
+            turnout: window.turnout().map(|formula| scope.term(formula, WITHIN_A_WINDOW)).transpose()?,
             ladder: window
                 .ladder
                 .iter()
                 .flatten()
-                .map(|formula| scope.term(formula, &[ROUND]))
+                .map(|formula| scope.term(formula, WITHIN_A_WINDOW))
                 .collect::<Result<_>>()?,
         })
     }

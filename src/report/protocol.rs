@@ -74,7 +74,7 @@ impl ProtocolReport {
             })
         };
         let roles = self.compiled.schedule.roles();
-        let role = |role: &Role| json!({"relay": role.relay, "limit": role.limit, "repeats": role.repeats, "phases": role.phases});
+        let role = |role: &Role| json!({"relay": role.relay, "limit": role.limit, "repeats": role.repeats, "phases": role.phases, "cyclic": role.is_cyclic});
         let phase = |windows: &Vec<Window>| windows.iter().map(object).collect::<Value>();
         let class = |(hops, stations): (&Vec<(u32, u32)>, &Vec<String>)| json!({"stations": (!stations.is_empty()).then_some(stations), "roles_from_hop": hops});
         let object = json!({
@@ -177,7 +177,8 @@ fn describe_role(role: &Role, counts_in_phase: bool, with_kinds: bool) -> String
         let kinds: Vec<String> =
             role.phases.iter().flatten().take(SHOWN + 1).map(|kind| (kind + 1).to_string()).collect();
         let more = if kinds.len() > SHOWN { ", ..." } else { "" };
-        words += &format!(" (of kind {}{more})", kinds[..kinds.len().min(SHOWN)].join(", "));
+        let again = if role.is_cyclic { ", anew in each epoch" } else { "" };
+        words += &format!(" (of kind {}{more}{again})", kinds[..kinds.len().min(SHOWN)].join(", "));
     }
     let when = if counts_in_phase { "in that phase" } else { "since it was informed" };
     words.extend(role.limit.map(|limit| format!("; drops a transmission at {limit} or more copies {when}")));

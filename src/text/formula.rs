@@ -1,5 +1,7 @@
 //! Formulas in specs and protocol files. They use the arithmetic of the built-in protocols, to the last bit.
 
+use std::cmp::Ordering;
+
 use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 
 use super::arithmetic::{ceil, log, snap};
@@ -7,7 +9,11 @@ use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::text::words::{quoted, unknown};
 
-pub const FUNCTIONS: [&str; 8] = ["log", "ln", "exp", "sqrt", "ceil", "floor", "min", "max"];
+const FUNCTIONS: [&str; 10] = ["log", "ln", "exp", "sqrt", "ceil", "floor", "min", "max", "mod", "twos"];
+/// No parameter has one of these names. Stored files may have taken those of the other functions.
+pub const RESERVED: &[&str] = FUNCTIONS.split_at(8).0;
+/// A longer one comes before its beginning.
+const COMPARISONS: [&str; 5] = ["<=", ">=", "==", "<", ">"];
 
 #[derive(Clone, Debug)]
 struct Arithmetic;
@@ -24,6 +30,13 @@ impl MakeOperators<f64> for Arithmetic {
             Operator::make_bin_unary("-", binary(|a, b| a - b, 1), |a| -a),
             Operator::make_bin("min", binary(|a, b| if a.is_nan() || a < b { a } else { b }, 0)),
             Operator::make_bin("max", binary(|a, b| if a.is_nan() || a > b { a } else { b }, 0)),
+            Operator::make_bin("mod", binary(|a, b| snap(a) - b * snap(a / b).floor(), 0)),
+            Operator::make_bin("<=", binary(|a, b| compare(a, b, Ordering::is_le), 0)),
+            Operator::make_bin(">=", binary(|a, b| compare(a, b, Ordering::is_ge), 0)),
+            Operator::make_bin("==", binary(|a, b| compare(a, b, Ordering::is_eq), 0)),
+            Operator::make_bin("<", binary(|a, b| compare(a, b, Ordering::is_lt), 0)),
+            Operator::make_bin(">", binary(|a, b| compare(a, b, Ordering::is_gt), 0)),
+            Operator::make_unary("twos", twos),
             Operator::make_unary("log", log),
             Operator::make_unary("ln", libm::log),
             Operator::make_unary("exp", libm::exp),
@@ -32,6 +45,18 @@ impl MakeOperators<f64> for Arithmetic {
             Operator::make_unary("floor", |a| snap(a).floor()),
         ]
     }
+}
+
+/// 1 if it holds, and 0 if not.
+fn compare(a: f64, b: f64, holds: fn(Ordering) -> bool) -> f64 {
+    snap(a).partial_cmp(&snap(b)).map_or(f64::NAN, |order| u8::from(holds(order)).into())
+}
+
+/// How often 2 divides a whole number above 0.
+fn twos(number: f64) -> f64 {
+    let number = snap(number);
+    let is_count = number.fract() == 0.0 && (1.0..9e15).contains(&number);
+    if is_count { (number as u64).trailing_zeros().into() } else { f64::NAN }
 }
 
 /// A formula as it was written, and where.
@@ -109,7 +134,7 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn whole(mut self) -> Result<String> {
-        let text = self.operands()?;
+        let text = self.comparison()?;
         if self.rest.trim().is_empty() { Ok(text) } else { self.expected("an operator") }
     }
 
@@ -125,6 +150,17 @@ impl Checker<'_> {
             "" => refuse!("{what} is missing at the end"),
             rest => refuse!("{what} should come before {}", quoted(rest)),
         }
+    }
+
+    fn comparison(&mut self) -> Result<String> {
+        let left = self.operands()?;
+        let Some(sign) = COMPARISONS.into_iter().find(|sign| self.rest.starts_with(sign)) else { return Ok(left) };
+        self.rest = &self.rest[sign.len()..];
+        let right = self.operands()?;
+        if COMPARISONS.iter().any(|sign| self.rest.starts_with(sign)) {
+            refuse!("a < b < c is not read: write (a < b) * (b < c)");
+        }
+        Ok(format!("(({left}) {sign} ({right}))"))
     }
 
     fn operands(&mut self) -> Result<String> {
@@ -144,7 +180,7 @@ impl Checker<'_> {
     }
 
     fn closed_by(&mut self, end: &str) -> Result<String> {
-        let inner = self.operands()?;
+        let inner = self.comparison()?;
         self.take(end).map_or_else(|| self.expected(&quoted(end)), |_| Ok(inner))
     }
 
@@ -173,7 +209,7 @@ impl Checker<'_> {
             } else {
                 refuse!("{}", unknown("name", word, self.names))
             }
-        } else if ["min", "max"].contains(&word) {
+        } else if ["min", "max", "mod"].contains(&word) {
             Ok(format!("(({}) {word} ({}))", self.closed_by(",")?, self.closed_by(")")?))
         } else if FUNCTIONS.contains(&word) {
             Ok(format!("({word}({}))", self.closed_by(")")?))
@@ -208,6 +244,10 @@ mod tests {
             ("-log(n) + 1", -9.0),
             ("ceil(100000^(1/5)) + floor(0.3 / 0.1)", 13.0),
             ("2 * max(1 + 1, min(n, max_k)) + sqrt(n)", 38.0),
+            ("mod(n + 6, max_k + 1) + 10 * mod(-1, 3)", 22.0),
+            ("twos(n) + twos(max_k) + twos(12)", 12.0),
+            ("(1 < 2) + 2 * (2 < 2) + 4 * (2 <= 2) + 8 * (n > 1 + 2) + 16 * (1 >= 2) + 32 * (0.3 / 0.1 == 3)", 45.0),
+            ("2 * 3 > 1 + 4", 1.0),
             ("1e-3 * 2E+3 + 1_000 + .5", 1002.5),
         ] {
             assert_eq!(value(text), Ok(expected), "{text}");
@@ -232,6 +272,12 @@ mod tests {
             "m",
             "f(1)",
             "1/0",
+            "1 < 2 < 3",
+            "1 = 1",
+            "sqrt(-1) < 1",
+            "twos(0)",
+            "twos(1.5)",
+            "mod(1, 0)",
             "max(sqrt(-1), 1)",
             &deep,
         ] {
