@@ -64,6 +64,13 @@ fn assert_agree_on(inputs: Inputs, block: &Block) {
         }
         assert_eq!(found_sums, sums, "on {name}");
     }
+    // Without energy, the round engine stops a station early.
+    if !schedule.is_uniform() && schedule.phased && schedule.lifetime() < 3000 {
+        let mut fast = round::sampler(Simd::default(), &layout, inputs, Meters { energy: false, listening });
+        let but_energy = |&(time, termination, _, listening): &(_, u64, u64, u64)| (time, termination, listening);
+        let found = figures(&mut *fast, graph, block, listening).0;
+        assert!(found.iter().map(but_energy).eq(expected.iter().map(but_energy)), "without energy");
+    }
 }
 
 /// A random tree, deep or bushy, with further links at a random density.
@@ -138,8 +145,9 @@ fn varied_file() -> impl Strategy<Value = String> {
             ])
         };
         let chance = move || {
-            let by_time = if phased { "1 / (1 + phase - 3 * floor(phase / 3))" } else { "1 / (1 + age)" };
-            prop_oneof![one_of(&["0.5", "0.9", "p", "1 / (1 + age)", "1 / max(1, degree)", "0.7^hop"]), Just(by_time)]
+            let by_time =
+                one_of(if phased { &["1 / (1 + mod(phase, 3))", "1 / (1 + index)"] } else { &["1 / (1 + age)"] });
+            prop_oneof![one_of(&["0.5", "0.9", "p", "1 / (1 + age)", "1 / max(1, degree)", "0.7^hop"]), by_time]
         };
         let law = prop_oneof![
             4 => one_of(&["bins", "bins", "bins", "decay", "green"]).prop_map(|law| format!("law = '{law}'")),

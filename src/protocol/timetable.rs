@@ -149,6 +149,15 @@ impl<'a> Timetable<'a> {
         }
     }
 
+    /// Whether the phases are shared, and what a station does in one is the same at every age.
+    pub fn is_ageless(&self) -> bool {
+        let is_for_the_new =
+            |step: &Step| matches!(step.window.turnout, Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch);
+        self.shared_phase.is_some()
+            && self.roles.all.iter().all(|role| role.phases.len() == 1)
+            && !self.steps.iter().any(is_for_the_new)
+    }
+
     /// The most steps that a phase has.
     pub fn most_steps(&self) -> usize {
         self.steps.iter().map(|step| step.position as usize + 1).max().unwrap_or(1)

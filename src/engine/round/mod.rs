@@ -12,6 +12,7 @@ mod hearing;
 mod losses;
 mod planning;
 mod sending;
+mod standing;
 mod starting;
 mod stations;
 
@@ -26,6 +27,7 @@ use air::Air;
 use figures::Figures;
 use losses::Losses;
 use sending::Senders;
+use standing::Standing;
 use starting::Starters;
 use stations::{Shape, Stations};
 
@@ -51,6 +53,8 @@ struct Rounds<'a, W> {
     losses: Option<Losses<'a, W>>,
     agenda: Agenda<W>,
     starters: Starters<W>,
+    /// If a phase is the same at every age.
+    standing: Option<Standing<W>>,
     figures: Figures<W>,
     /// The round that is being played.
     now: u64,
@@ -67,7 +71,8 @@ impl<W: Word> Sampler for Rounds<'_, W> {
         kernel!(ResetStations, W, self.reset(block.key, trials, &mut outcomes.stations));
         loop {
             kernel!(StartCohorts, W, self.start_schedules(&mut outcomes.stations));
-            if self.senders.is_empty() && self.agenda.is_empty() && self.starters.is_empty() {
+            let is_idle = self.starters.is_empty() && self.standing.as_ref().is_none_or(Standing::is_empty);
+            if self.senders.is_empty() && self.agenda.is_empty() && is_idle {
                 break;
             }
             if stop.load(Ordering::Relaxed) {
@@ -87,7 +92,12 @@ impl<'a, W: Word> Rounds<'a, W> {
     fn new(layout: &'a Layout, inputs: Inputs<'a>, meters: Meters) -> Self {
         let timetable = Timetable::new(inputs.schedule);
         let air = Air::new(layout, inputs);
+        let roles = &timetable.roles;
+        let drops_the_unheard = !meters.energy && !roles.has_limits();
         Self {
+            standing: timetable
+                .is_ageless()
+                .then(|| Standing::new(roles.all.len(), layout.ranks().len(), drops_the_unheard)),
             inputs,
             layout,
             stations: Stations::new(layout.ranks().len(), Shape::new(inputs, &timetable, meters)),
@@ -110,6 +120,7 @@ impl<'a, W: Word> Rounds<'a, W> {
         self.now = 0;
         self.agenda.clear();
         self.starters.clear();
+        self.standing.iter_mut().for_each(Standing::clear);
         self.figures.clear();
         self.senders.clear();
         self.stations.reset(self.layout.sources());

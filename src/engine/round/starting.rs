@@ -90,8 +90,13 @@ impl<W: Word> Rounds<'_, W> {
             }
             self.sort_the_informed();
             while let Some((members, cursor)) = self.next_cohort() {
-                self.agenda.push(self.now, Cohort { members, cursor, round: None });
+                if self.standing.is_some() {
+                    self.join_standing(members, &cursor);
+                } else {
+                    self.agenda.push(self.now, Cohort { members, cursor, round: None });
+                }
             }
+            kernel!(CallStanding, W, self.call_standing());
         }
     }
 

@@ -1,0 +1,107 @@
+//! On shared phases that do not depend on a station's age, all the active stations of a role are one cohort, whenever
+//! each was informed. A long life in short phases would otherwise put a station into hundreds of cohorts at once.
+
+use std::collections::VecDeque;
+
+use super::Rounds;
+use super::agenda::{Cohort, Members};
+use crate::bits::Word;
+use crate::protocol::Cursor;
+
+/// The stations of one role. Every list is in the order of the ranks.
+struct Company<W> {
+    active: Members<W>,
+    /// Those that joined together, with the phase in which they are no longer active.
+    leaving: VecDeque<(u64, Members<W>)>,
+}
+
+pub struct Standing<W> {
+    /// For each role.
+    companies: Vec<Company<W>>,
+    /// The roles that have active stations.
+    busy: Vec<u32>,
+    /// For each rank. Between uses it is empty.
+    changes: Vec<W>,
+    /// Whether a station that nobody listens to may stop, as its transmissions are not counted.
+    drops_the_unheard: bool,
+}
+
+impl<W: Word> Standing<W> {
+    pub fn new(roles: usize, stations: usize, drops_the_unheard: bool) -> Self {
+        let companies = (0..roles).map(|_| Company { active: Members::default(), leaving: VecDeque::new() }).collect();
+        Self { companies, busy: Vec::new(), changes: vec![W::NONE; stations], drops_the_unheard }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.busy.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        for role in self.busy.drain(..) {
+            self.companies[role as usize].active.clear();
+            self.companies[role as usize].leaving.clear();
+        }
+    }
+}
+
+impl<W: Word> Rounds<'_, W> {
+    /// They begin their schedule at the cursor.
+    #[inline(always)]
+    pub(super) fn join_standing(&mut self, members: Members<W>, first: &Cursor) {
+        let Some(standing) = &mut self.standing else { return };
+        let company = &mut standing.companies[first.role as usize];
+        standing.busy.extend(company.leaving.is_empty().then_some(first.role));
+        let mut all = self.agenda.no_members();
+        let mut newcomers = members.each().peekable();
+        for (&rank, &trials) in company.active.each() {
+            while let Some((&earlier, &trials)) = newcomers.next_if(|&(&other, _)| other < rank) {
+                all.push(earlier, trials);
+            }
+            let joining = newcomers.next_if(|&(&other, _)| other == rank).map_or(W::NONE, |(_, &trials)| trials);
+            all.push(rank, trials | joining);
+        }
+        for (&rank, &trials) in newcomers {
+            all.push(rank, trials);
+        }
+        self.agenda.give_back(std::mem::replace(&mut company.active, all));
+        company.leaving.push_back((first.phase + u64::from(self.timetable.role(first.role).repeats), members));
+    }
+
+    /// Puts each role's active stations down for the phase that begins now.
+    #[inline(always)]
+    pub(super) fn call_standing(&mut self) {
+        let Self { standing: Some(standing), agenda, timetable, attentive, layout, .. } = self else { return };
+        let mut busy = std::mem::take(&mut standing.busy);
+        for &role in &busy {
+            let company = &mut standing.companies[role as usize];
+            // As if it were their last phase, so that the cohort ends with it.
+            let cursor = Cursor { age: timetable.role(role).repeats - 1, ..timetable.begin(role, self.now) };
+            let is_over = company.leaving.front().is_some_and(|&(phase, _)| phase == cursor.phase);
+            let leavers = if is_over { company.leaving.pop_front().map(|(_, members)| members) } else { None };
+            let changes = &mut standing.changes[..];
+            for (&rank, &trials) in leavers.iter().flat_map(Members::each) {
+                changes[rank as usize] = trials;
+            }
+            let mut members = agenda.no_members();
+            company.active.narrow(
+                #[inline(always)]
+                |rank, trials| {
+                    let matters = !standing.drops_the_unheard || attentive.meets(layout.row(rank));
+                    let staying = if matters { trials & !changes[rank as usize] } else { W::NONE };
+                    members.push(rank, staying);
+                    staying
+                },
+            );
+            if let Some(leavers) = leavers {
+                leavers.each().for_each(|(&rank, _)| changes[rank as usize] = W::NONE);
+                agenda.give_back(leavers);
+            }
+            if members.len == 0 {
+                company.leaving.drain(..).for_each(|(_, members)| agenda.give_back(members));
+            }
+            agenda.push(self.now, Cohort { members, cursor, round: None });
+        }
+        busy.retain(|&role| !standing.companies[role as usize].leaving.is_empty());
+        standing.busy = busy;
+    }
+}
