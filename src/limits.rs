@@ -26,6 +26,8 @@ pub const SETTINGS: u64 = 100_000;
 pub const EPOCH: u64 = 1000;
 /// Rounds in an `aloha` window, each of which has a probability and a draw of its own.
 pub const ALOHA_ROUNDS: u64 = 65_536;
+/// The highest number that a shared coin shows.
+pub const COIN: u64 = 64;
 /// Characters in a formula.
 pub const FORMULA: u64 = 500;
 pub const PARAMETERS: u64 = 100;

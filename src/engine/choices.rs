@@ -14,6 +14,13 @@ impl Key {
         Self(0).child(seed).child(fingerprint)
     }
 
+    /// From a block's key: the stream that says whether the shared coin stops at this number in this round.
+    #[inline(always)]
+    pub fn shared_coin(self, round: u64, number: u64) -> Self {
+        const NO_STATION: u64 = 1 << 32;
+        self.child(NO_STATION).child(round).child(number)
+    }
+
     /// From a station's key: the stream of one of its choices.
     #[inline(always)]
     pub fn stream(self, turn: Turn, choice: Choice) -> Self {

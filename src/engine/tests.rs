@@ -153,6 +153,7 @@ fn varied_file() -> impl Strategy<Value = String> {
             4 => one_of(&["bins", "bins", "bins", "decay", "green"]).prop_map(|law| format!("law = '{law}'")),
             1 => (2..4u32, chance()).prop_map(|(of, on)| format!("law = 'bins'\none_of = {of}\ngo_on = '0.9 * {on}'")),
             1 => chance().prop_map(|chance| format!("law = 'aloha'\nprobability = '{chance} / (1 + round)'")),
+            1 => chance().prop_map(|chance| format!("law = 'aloha'\nprobability = 'min(1, (coin < 3) * {chance} * 2^(1 - coin - round))'")),
         ];
         let named =
             one_of(&["'first-phase'", "'first-phase-inside-epoch'", "'once-an-epoch'", "{ index = 'epoch - 1' }"]);
@@ -179,7 +180,8 @@ fn varied_file() -> impl Strategy<Value = String> {
                 let start = if phased { "next-phase" } else { "next-round" };
                 format!(
                     "start = '{start}'\nrepeats = '{repeats}'\nepoch = {epoch}\nrelay = '{relay}'\nsure = {sure}\n\
-                     hops = '{hops}'\nlimit = '{limit}'\ncopies = '{copies}'\n[parameters]\nk = 4\np = 0.8\n{}",
+                     hops = '{hops}'\nlimit = '{limit}'\ncopies = '{copies}'\n[parameters]\nk = 4\np = 0.8\n\
+                     [coin]\nhighest = 4\nchance = '(coin > 1) / (coin + 2)'\n{}",
                     windows.concat()
                 )
             },

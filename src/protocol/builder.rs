@@ -38,6 +38,8 @@ pub struct ProtocolBuilder {
     pub(super) hops: Formula,
     pub(super) limit: Formula,
     pub(super) counts_in_phase: bool,
+    /// The highest number that the shared coin shows, and the chance of each.
+    pub(super) coin: Option<[Formula; 2]>,
     /// The parameters that must be whole, each with its least value.
     pub(super) counts: Vec<(&'static str, u32)>,
     /// The file that it was read from.
@@ -59,6 +61,7 @@ impl ProtocolBuilder {
             hops: Formula::new("hops", "none"),
             limit: Formula::new("limit", "none"),
             counts_in_phase: false,
+            coin: None,
             counts: Vec::new(),
             text: None,
         }
@@ -122,6 +125,12 @@ impl ProtocolBuilder {
     /// The same with the copies since its current phase began.
     pub fn limit_in_phase(self, copies: impl ToString) -> Self {
         Self { counts_in_phase: true, ..self.limit(copies) }
+    }
+
+    /// A coin that all stations share, and that is tossed anew in each round. It shows each number from 1 to
+    /// `highest` with a `chance` that may use `coin`, and 0 otherwise. The probability of an `aloha` window may use it.
+    pub fn coin(self, highest: impl ToString, chance: impl ToString) -> Self {
+        Self { coin: Some([Formula::new("highest", highest), Formula::new("chance", chance)]), ..self }
     }
 
     /// Checks the formulas. Their values are checked when the size of a network is known.

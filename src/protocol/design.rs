@@ -2,12 +2,13 @@
 
 use super::Compiled;
 use super::builder::{ProtocolBuilder, WindowBuilder};
+use super::coin::SharedCoin;
 use super::constants::{Common, Surroundings};
 use super::roles::{Cast, Role, trimmed};
 use super::schedule::{Schedule, Window};
 use super::scope::{
-    AGE, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, INDEX, N, NAMES, PHASE, ROUND, Scope, Term, Uses, WITHIN_A_LIFE,
-    WITHIN_A_TASK,
+    AGE, COIN, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, INDEX, N, NAMES, PHASE, ROUND, Scope, Term, Uses,
+    WITHIN_A_LIFE, WITHIN_A_TASK,
 };
 use super::window_terms::WindowTerms;
 use crate::error::{Result, refuse};
@@ -34,6 +35,8 @@ struct Terms {
     hops: Term,
     limit: Term,
     windows: Vec<WindowTerms>,
+    /// Only if a window depends on it.
+    coin: Option<[Term; 2]>,
 }
 
 impl ProtocolBuilder {
@@ -104,14 +107,26 @@ impl ProtocolBuilder {
         let sure = key("sure", &self.sure, &[HOP])?;
         let hops = key("hops", &self.hops, &[HOP])?;
         let limit = key("limit", &self.limit, &[])?;
-        let windows = self.windows.iter().map(|window| WindowTerms::new(window, &mut scope)).collect::<Result<_>>()?;
+        let windows = self.windows.iter().map(|window| WindowTerms::new(window, &mut scope));
+        let windows = windows.collect::<Result<Vec<_>>>()?;
+        let is_tossed = windows.iter().any(|window| window.uses().has(COIN));
+        let coin = match &self.coin {
+            Some([highest, chance]) => {
+                let but_the_coin = &WITHIN_A_TASK[..WITHIN_A_TASK.len() - 1];
+                Some([scope.term(highest, WITHIN_A_TASK)?, scope.term(chance, but_the_coin)?]).filter(|_| is_tossed)
+            }
+            None if is_tossed => {
+                refuse!("a probability uses coin, and there is none: add [coin], with highest and chance")
+            }
+            None => None,
+        };
         if let Some(name) = [PHASE, INDEX].into_iter().find(|&name| scope.used.has(name) && !self.phased) {
             refuse!(
                 "{} is the number of a shared phase, and here each station has its own clock: use age",
                 NAMES[name]
             );
         }
-        Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, windows })
+        Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, windows, coin })
     }
 
     pub(super) fn uses(&self, spec: &Spec) -> Result<Uses> {
@@ -141,6 +156,7 @@ impl ProtocolBuilder {
         constants.extend(terms.constants(&self.counts)?);
         let epoch = terms.scope.count(&terms.epoch, 1, limits::EPOCH, "phases in an epoch")?;
         let mut cast = Cast::new(self.counts_in_phase);
+        cast.coin = terms.coin()?;
         terms.cast(&mut cast, surroundings.stations, epoch)?;
         let schedule = cast.schedule(Vec::new(), epoch, self.phased)?;
         Ok(Compiled { warnings: self.warnings(&schedule, &common.spec), schedule, constants })
@@ -151,7 +167,8 @@ impl ProtocolBuilder {
         let keys = [&self.epoch, &self.repeats, &self.relay, &self.sure, &self.hops, &self.limit];
         let given: Vec<Formula> = spec.parameters.iter().map(|(key, text)| Formula::new(key, text)).collect();
         let windows = self.windows.iter().flat_map(WindowBuilder::formulas);
-        let all: Vec<&Formula> = self.parameters.iter().chain(keys).chain(windows).chain(&given).collect();
+        let all: Vec<&Formula> =
+            self.parameters.iter().chain(keys).chain(windows).chain(self.coin.iter().flatten()).chain(&given).collect();
         let unused = self.parameters.iter().filter(|own| !all.iter().any(|formula| formula.mentions(&own.subject)));
         let warning = |formula: &Formula| {
             let is_key = keys.iter().any(|key| key.subject == formula.subject);
@@ -159,6 +176,9 @@ impl ProtocolBuilder {
             format!("no formula uses the parameter {}{advice}", formula.subject)
         };
         let mut warnings: Vec<String> = unused.map(warning).collect();
+        if self.coin.is_some() && schedule.coin().is_none() {
+            warnings.push("no probability uses the coin".to_owned());
+        }
         let is_silent = |window: &Window| {
             window.most_energy() == 0
                 || window.turnout.occasions(&schedule.active_phases(0), schedule.epoch.into()).is_empty()
@@ -194,6 +214,17 @@ impl Terms {
             }
         }
         Ok(constants)
+    }
+
+    fn coin(&mut self) -> Result<Option<SharedCoin>> {
+        let Some([highest, chance]) = &self.coin else { return Ok(None) };
+        let numbers = 1..=self.scope.count(highest, 1, limits::COIN, "as the coin's highest number")?;
+        let of_number = |number: u32| {
+            self.scope.set(COIN, number.into());
+            self.scope.probability(chance)
+        };
+        let chances = numbers.map(of_number).collect::<Result<_>>()?;
+        SharedCoin::new(chances).map(Some).map_err(|error| chance.formula.blame(error))
     }
 
     /// Enters a role for each hop at which something changes.
@@ -257,7 +288,7 @@ impl Terms {
                 self.scope.set(INDEX, phase % u64::from(epoch));
                 let mut windows = Vec::new();
                 for terms in &self.windows {
-                    terms.add_to(&mut windows, &mut self.scope, epoch)?;
+                    terms.add_to(&mut windows, &mut self.scope, epoch, cast.coin.as_ref())?;
                 }
                 let count = windows.iter().map(|window| f64::from(window.one_of())).sum();
                 limits::at_most(limits::WINDOWS, count, "windows in a phase")?;

@@ -12,8 +12,22 @@ use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::values::is_second;
 use crate::text::words::{named, unknown};
 
-const KEYS: [&str; 11] =
-    ["version", "repeats", "epoch", "start", "relay", "sure", "hops", "limit", "copies", "parameters", "window"];
+const KEYS: [&str; 12] = [
+    "version",
+    "repeats",
+    "epoch",
+    "start",
+    "relay",
+    "sure",
+    "hops",
+    "limit",
+    "copies",
+    "parameters",
+    "coin",
+    "window",
+];
+/// The last of those are tables.
+const TABLES: usize = 3;
 const WINDOW_KEYS: [&str; 7] = ["law", "rounds", "count", "when", "probability", "one_of", "go_on"];
 const LAWS: [&str; 5] = ["bins", "decay", "green", "aloha", "silent"];
 
@@ -35,6 +49,7 @@ pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
             design.parameters.extend(reader.formula(table, name.get_ref())?);
         }
     }
+    design.coin = top.get("coin").map(|coin| reader.coin(coin)).transpose()?;
     let windows = top.get("window").map_or(&[][..], items);
     limits::at_most(limits::LISTED_WINDOWS, windows.len() as f64, "listed windows")?;
     design.windows = windows.iter().map(|window| reader.window(window)).collect::<Result<_>>()?;
@@ -73,7 +88,7 @@ impl Reader<'_> {
             return Ok(());
         };
         Err(match key.get_ref().as_ref() {
-            key if KEYS[..9].contains(&key) => {
+            key if KEYS[..KEYS.len() - TABLES].contains(&key) => {
                 self.error(value, format!("{key} goes above [parameters] and the windows"))
             }
             key => self.error(value, unknown("key", key, keys)),
@@ -90,6 +105,15 @@ impl Reader<'_> {
     fn is_second(&self, table: &DeTable, key: &str, words: [&str; 2]) -> Result<bool> {
         self.formula(table, key)?
             .map_or(Ok(false), |word| is_second(&word.text, words).map_err(|error| word.blame(error)))
+    }
+
+    fn coin(&self, value: &Value) -> Result<[Formula; 2]> {
+        let table = self.table(value, "the coin must be a table, under [coin]")?;
+        self.allow(table, &["highest", "chance"])?;
+        let needed = |key: &str| {
+            self.formula(table, key)?.ok_or_else(|| self.error(value, format!("the coin needs the key {key}")))
+        };
+        Ok([needed("highest")?, needed("chance")?])
     }
 
     fn window(&self, value: &Value) -> Result<WindowBuilder> {

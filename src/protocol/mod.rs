@@ -2,6 +2,7 @@
 
 mod bb;
 mod builder;
+mod coin;
 mod compile;
 mod constants;
 mod decay;
@@ -27,6 +28,7 @@ use crate::text::file::read_text;
 use crate::text::spec::{Spec, names_toml};
 use crate::text::words::unknown;
 pub use builder::{ProtocolBuilder, WindowBuilder};
+pub(crate) use coin::SharedCoin;
 use constants::Common;
 pub(crate) use constants::Surroundings;
 pub(crate) use roles::{Role, Roles};

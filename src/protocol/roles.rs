@@ -5,6 +5,7 @@ use std::hash::Hash;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
+use super::coin::SharedCoin;
 use super::schedule::{Schedule, Window};
 use crate::error::{Result, refuse};
 use crate::limits;
@@ -36,6 +37,7 @@ pub struct Roles {
     class_of: Vec<u32>,
     /// Whether a limit counts only the copies since the phase began.
     pub counts_in_phase: bool,
+    pub coin: Option<SharedCoin>,
 }
 
 #[inline(always)]
@@ -88,7 +90,14 @@ impl Roles {
     /// Every station has these windows in each of its phases.
     pub fn alike(windows: Vec<Window>, repeats: u32) -> Self {
         let all = vec![Role::new(1.0, None, repeats, vec![vec![0]], false)];
-        Self { phases: vec![windows], all, classes: vec![vec![(0, 0)]], class_of: Vec::new(), counts_in_phase: false }
+        Self {
+            phases: vec![windows],
+            all,
+            classes: vec![vec![(0, 0)]],
+            class_of: Vec::new(),
+            counts_in_phase: false,
+            coin: None,
+        }
     }
 
     #[inline(always)]
@@ -143,7 +152,8 @@ impl Roles {
             with_length(self.class_of.iter().map(|&class| class.into())),
             vec![self.counts_in_phase.into()],
         ];
-        parts.concat()
+        let coin = self.coin.iter().flat_map(|coin| with_length(coin.chances.iter().map(|chance| chance.to_bits())));
+        parts.into_iter().flatten().chain(coin).collect()
     }
 }
 
@@ -174,6 +184,7 @@ pub struct Cast {
     roles: Distinct<Vec<u64>, Role>,
     classes: Distinct<Class, Class>,
     counts_in_phase: bool,
+    pub coin: Option<SharedCoin>,
     /// The numbers that have been handed in.
     size: u64,
 }
@@ -207,6 +218,10 @@ impl Cast {
     pub fn adopt(&mut self, schedule: &Schedule) -> Result<u32> {
         let roles = schedule.roles();
         self.counts_in_phase |= roles.counts_in_phase;
+        if !self.classes.things.is_empty() && self.coin != roles.coin {
+            refuse!("all stations share one coin, so its chances must be the same for all");
+        }
+        self.coin.clone_from(&roles.coin);
         let phases = roles.phases.iter().map(|windows| self.phase(windows.clone())).collect::<Result<Vec<u32>>>()?;
         let mut class = roles.classes[0].clone();
         for (_, index) in &mut class {
@@ -221,8 +236,14 @@ impl Cast {
     pub fn schedule(self, class_of: Vec<u32>, epoch: u32, phased: bool) -> Result<Schedule> {
         let classes = self.classes.things;
         let class_of = if classes.len() > 1 { class_of } else { Vec::new() };
-        let mut roles =
-            Roles { phases: self.phases.things, all: self.roles.things, classes, class_of, counts_in_phase: false };
+        let mut roles = Roles {
+            phases: self.phases.things,
+            all: self.roles.things,
+            classes,
+            class_of,
+            counts_in_phase: false,
+            coin: self.coin,
+        };
         roles.counts_in_phase = self.counts_in_phase && roles.has_limits();
         check(&roles.phases, phased)?;
         let windows = roles.phases[0].clone();

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::coin::SharedCoin;
 use super::roles::Roles;
 
 /// What a station that takes part does in a window of k rounds.
@@ -74,7 +75,7 @@ pub struct Window {
     pub law: Law,
     pub k: u32,
     pub turnout: Turnout,
-    /// Under `aloha`, one for each round.
+    /// Under `aloha`, one for each round; or, round by round, one for each number that the shared coin can show.
     pub chances: Vec<f64>,
     /// Only reports need this. To the engines it is a window in which nobody takes part.
     pub is_silent: bool,
@@ -89,6 +90,13 @@ impl Window {
         Self { is_silent: true, ..Self::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Chance(0.0)) }
     }
 
+    /// Under `aloha`. There are several if they depend on the shared coin.
+    #[inline(always)]
+    pub fn chances_in(&self, round: u32) -> &[f64] {
+        let each = self.chances.len() / self.k.max(1) as usize;
+        &self.chances[round as usize * each..][..each]
+    }
+
     pub fn is_unused(&self) -> bool {
         self.turnout == Turnout::Chance(0.0)
     }
@@ -99,7 +107,9 @@ impl Window {
             Law::Bins(_) => 1,
             Law::Decay => self.k.into(),
             Law::Green => self.k.min(2).into(),
-            Law::Aloha => self.chances.iter().filter(|&&chance| chance > 0.0).count() as u64,
+            Law::Aloha => {
+                (0..self.k).filter(|&round| self.chances_in(round).iter().any(|&chance| chance > 0.0)).count() as u64
+            }
         }
     }
 
@@ -164,6 +174,11 @@ impl Schedule {
     /// Whether all stations go through the same shared phases, as in the paper. The window engine and `rare` need that.
     pub fn is_uniform(&self) -> bool {
         self.phased && self.varied.is_none()
+    }
+
+    #[inline(always)]
+    pub fn coin(&self) -> Option<&SharedCoin> {
+        self.varied.as_ref()?.coin.as_ref()
     }
 
     pub fn roles(&self) -> Cow<'_, Roles> {

@@ -1,8 +1,9 @@
 //! From the formulas of a listed window to the windows of one phase.
 
 use super::builder::{Way, When, WindowBuilder};
+use super::coin::SharedCoin;
 use super::schedule::{Ladder, Law, Turnout, Window};
-use super::scope::{ROUND, Scope, Term, Uses, WINDOW, WITHIN_A_TASK, WITHIN_A_WINDOW};
+use super::scope::{COIN, ROUND, Scope, Term, Uses, WINDOW, WITHIN_A_TASK, WITHIN_A_WINDOW};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::arithmetic::snap;
@@ -63,19 +64,25 @@ impl WindowTerms {
         others.fold(self.rounds.uses, |uses, term| uses.with(term.uses))
     }
 
-    pub fn add_to(&self, windows: &mut Vec<Window>, scope: &mut Scope, epoch: u32) -> Result<()> {
+    pub fn add_to(
+        &self,
+        windows: &mut Vec<Window>,
+        scope: &mut Scope,
+        epoch: u32,
+        coin: Option<&SharedCoin>,
+    ) -> Result<()> {
         let count = scope.count(&self.count, 0, limits::COUNTED_WINDOWS, "windows")?;
         limits::at_most(limits::COUNTED_WINDOWS, windows.len() as f64 + f64::from(count), "windows")?;
         for number in 0..count {
             scope.set(WINDOW, number.into());
-            windows.push(self.window(scope, epoch)?);
+            windows.push(self.window(scope, epoch, coin)?);
             let chances = windows.iter().map(|window| window.chances.len() as f64).sum();
             limits::at_most(limits::CASES, chances, "rounds of aloha in a phase")?;
         }
         Ok(())
     }
 
-    fn window(&self, scope: &mut Scope, epoch: u32) -> Result<Window> {
+    fn window(&self, scope: &mut Scope, epoch: u32, coin: Option<&SharedCoin>) -> Result<Window> {
         let rounds = |least: u32| scope.count(&self.rounds, least, limits::K, "rounds in a window");
         let turnout = self.turnout(scope, epoch)?;
         let Some(probability) = &self.probability else {
@@ -87,11 +94,14 @@ impl WindowTerms {
             });
         };
         let k = scope.count(&self.rounds, 1, limits::ALOHA_ROUNDS, "rounds in an aloha window")?;
-        let chance = |round: u32| {
-            scope.set(ROUND, round.into());
+        let sides = coin.filter(|_| probability.uses.has(COIN)).map_or(1, |coin| coin.chances.len() as u64);
+        let chance = |case: u64| {
+            scope.set(ROUND, case / sides);
+            scope.set(COIN, case % sides);
             scope.probability(probability)
         };
-        Ok(Window { chances: (0..k).map(chance).collect::<Result<_>>()?, ..Window::new(Law::Aloha, k, turnout) })
+        let chances = (0..u64::from(k) * sides).map(chance).collect::<Result<_>>()?;
+        Ok(Window { chances, ..Window::new(Law::Aloha, k, turnout) })
     }
 
     fn turnout(&self, scope: &Scope, epoch: u32) -> Result<Turnout> {

@@ -83,6 +83,7 @@ impl ProtocolReport {
             "windows": self.compiled.schedule.windows.iter().map(object).collect::<Vec<Value>>(),
             "phases": roles.phases.iter().map(phase).collect::<Value>(),
             "roles": roles.all.iter().map(role).collect::<Value>(),
+            "coin": roles.coin.as_ref().map(|coin| &coin.chances),
             "lifetime": self.compiled.schedule.lifetime(),
             "most_energy": self.compiled.schedule.most_energy(),
             "warnings": self.warnings(),
@@ -124,7 +125,8 @@ fn conduct(window: &Window) -> String {
         let listed = if window.chances.iter().all(|chance| chance == first) { 1 } else { LISTED };
         let chances: Vec<String> = window.chances.iter().take(listed).map(|&chance| probability(chance)).collect();
         let more = if listed > 1 && window.chances.len() > listed { ", ..." } else { "" };
-        words += &format!("; sends with chance {}{more}", chances.join(", "));
+        let by = if window.chances_in(0).len() > 1 { ", by what the coin shows" } else { "" };
+        words += &format!("; sends with chance {}{more}{by}", chances.join(", "));
     }
     words
 }
@@ -135,6 +137,10 @@ impl fmt::Display for ProtocolReport {
         describe_protocol(f, &self.facts)?;
         entry(f, "lifetime", counted(schedule.lifetime(), "round"))?;
         entry(f, "most energy", counted(schedule.most_energy(), "transmission"))?;
+        if let Some(coin) = schedule.coin() {
+            let chances: Vec<String> = coin.chances.iter().map(|&chance| probability(chance)).collect();
+            entry(f, "shared coin", format_args!("shows 0, 1, ... with chance {}", chances.join(", ")))?;
+        }
         let roles = schedule.roles();
         for (class, stations) in
             roles.classes.iter().zip(&self.classes).take(SHOWN).filter(|_| schedule.varied.is_some())

@@ -29,7 +29,7 @@ impl Description {
             ),
             (
                 self.protocol.lifetime.is_some(),
-                "rare's bounds take every informed station to relay and to draw alike in each phase, whatever it hears; use run",
+                "rare's bounds take every informed station to relay, and to draw alike and by itself in each phase, whatever it hears; use run",
             ),
             (self.protocol.many_windows, "rare takes at most 64 windows in a phase, with a ladder counted as one"),
             (

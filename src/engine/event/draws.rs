@@ -212,10 +212,18 @@ impl<'a> Draws<'a> {
             Law::Green if first == 1 => rounds.find(shows_one),
             Law::Green | Law::Bins(_) => None,
             Law::Aloha => {
-                rounds.find(|&round| self.happens(stream.child(round.into()), step.window.chances[round as usize]))
+                rounds.find(|&round| self.happens(stream.child(round.into()), self.chance_in(step, cursor, round)))
             }
         };
         found.map(u64::from)
+    }
+
+    /// Of a transmission in a round of an `aloha` window.
+    fn chance_in(&self, step: &Step, cursor: &Cursor, round: u32) -> f64 {
+        let chances = step.window.chances_in(round);
+        let Some(coin) = self.inputs.schedule.coin().filter(|_| chances.len() > 1) else { return chances[0] };
+        let now = cursor.start + step.offset + u64::from(round);
+        chances[coin.shown(|number, chance| self.happens(self.block.shared_coin(now, number), chance))]
     }
 
     /// A round of one `bins` window.

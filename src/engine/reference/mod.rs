@@ -78,11 +78,19 @@ impl Reference<'_> {
         (!stop.load(Ordering::Relaxed)).then(|| stations.outcome())
     }
 
-    /// The rounds of a phase in which a station plans to transmit, if `first` was its first phase.
-    fn planned(self, windows: &[Window], station: Key, trial: usize, phase: u64, first: u64) -> Vec<u64> {
+    /// The rounds in which a station plans to transmit, in the phase that begins in round `begin`. `first` was its
+    /// first phase.
+    fn planned(
+        self,
+        windows: &[Window],
+        (block, station): (Key, u32),
+        trial: usize,
+        [phase, first, begin]: [u64; 3],
+    ) -> Vec<u64> {
         let schedule = self.0.schedule;
+        let station = block.child(station.into());
         let mut rounds = Vec::new();
-        let mut end = 0;
+        let mut end = begin;
         let index = phase % u64::from(schedule.epoch);
         for (number, window) in windows.iter().enumerate() {
             let start = end;
@@ -112,7 +120,16 @@ impl Reference<'_> {
                 Law::Green => rounds.extend([start].into_iter().chain((start + 1..start + k).find(|_| own.toss()))),
                 Law::Aloha => {
                     let coins = |round: u64| Coins::new(stream(Choice::Rounds).child(round), trial);
-                    let sends = |&round: &u64| coins(round).chance(window.chances[round as usize]);
+                    let chance = |round: u64| match (window.chances_in(round as u32), schedule.coin()) {
+                        (chances @ [_, _, ..], Some(coin)) => {
+                            let happens = |number, chance| {
+                                Coins::new(block.shared_coin(start + round, number), trial).chance(chance)
+                            };
+                            chances[coin.shown(happens)]
+                        }
+                        (chances, _) => chances[0],
+                    };
+                    let sends = |&round: &u64| coins(round).chance(chance(round));
                     rounds.extend((0..k).filter(sends).map(|round| start + round));
                 }
             }

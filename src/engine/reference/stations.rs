@@ -88,8 +88,8 @@ impl<'a> Stations<'a> {
         if self.roles.counts_in_phase {
             self.own_mut(station).copies = 0;
         }
-        for round in self.engine.planned(windows, self.block.child(station.into()), self.trial, phase, first_phase) {
-            self.agenda.entry(start + round).or_default().push(station);
+        for round in self.engine.planned(windows, (self.block, station), self.trial, [phase, first_phase, start]) {
+            self.agenda.entry(round).or_default().push(station);
         }
         if age + 1 < rules.repeats {
             let length: u64 = windows.iter().map(Window::rounds).sum();

@@ -38,7 +38,10 @@ pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
             Turnout::Chance(chance) => chance,
             _ => 1.0 / f64::from(schedule.epoch.max(2)),
         };
-        share * if window.law == Law::Aloha { window.chances.iter().sum() } else { window.most_energy().min(2) as f64 }
+        // The other engine draws for each round of `aloha`, at about half the cost of a transmission.
+        let by_rounds = if schedule.phased { 0.5 * f64::from(window.k) } else { 0.0 };
+        let of_aloha = by_rounds + window.chances.iter().sum::<f64>() / window.chances_in(0).len().max(1) as f64;
+        share * if window.law == Law::Aloha { of_aloha } else { window.most_energy().min(2) as f64 }
     };
     let in_phase = roles.phases[0].iter().map(usual_transmissions).sum::<f64>().max(0.05);
     let transmissions = in_phase * f64::from(schedule.repeats);

@@ -6,6 +6,7 @@
 
 mod agenda;
 mod air;
+mod coin;
 pub mod cost;
 mod figures;
 mod hearing;
@@ -24,6 +25,7 @@ use crate::bits::{Coins, Key, OnWord, Simd, Word};
 use crate::protocol::Timetable;
 use agenda::{Agenda, Members};
 use air::Air;
+use coin::Chances;
 use figures::Figures;
 use losses::Losses;
 use sending::Senders;
@@ -56,6 +58,9 @@ struct Rounds<'a, W> {
     /// If a phase is the same at every age.
     standing: Option<Standing<W>>,
     figures: Figures<W>,
+    /// Of the cohort that tosses the shared coin.
+    chances: Chances<W>,
+    block: Key,
     /// The round that is being played.
     now: u64,
     senders: Senders,
@@ -107,6 +112,8 @@ impl<'a, W: Word> Rounds<'a, W> {
             starters: Starters::new(layout, &timetable),
             figures: Figures::new(),
             timetable,
+            chances: Chances::new(),
+            block: Key(0),
             now: 0,
             senders: Senders::new(layout),
             attentive: RankSet::new(layout),
@@ -117,6 +124,7 @@ impl<'a, W: Word> Rounds<'a, W> {
     /// Only the sources have the message.
     #[inline(always)]
     fn reset(&mut self, block: Key, trials: W, sums: &mut [StationSums]) {
+        self.block = block;
         self.now = 0;
         self.agenda.clear();
         self.starters.clear();

@@ -117,16 +117,24 @@ impl<W: Word> Rounds<'_, W> {
     #[inline(always)]
     fn toss(&mut self, mut members: Members<W>, cursor: Cursor, round: u32) {
         let turn = self.turn(&cursor);
-        let Self { stations, senders, layout, now, .. } = self;
+        let Self { stations, senders, layout, now, chances: by_coin, .. } = self;
         let window = &self.timetable.step(&cursor).window;
+        let chances = window.chances_in(round);
+        let coin = self.inputs.schedule.coin().filter(|_| chances.len() > 1);
+        if let Some(coin) = coin {
+            by_coin.toss(coin, self.block, *now, chances);
+        }
         members.narrow(
             #[inline(always)]
             |rank, trials| {
                 let stream = stations.keys[rank as usize].stream(turn, Choice::Rounds);
                 let (sends, going) = match (window.law, round) {
+                    (Law::Aloha, _) if coin.is_some() => {
+                        (by_coin.happen(Coins::new(stream.child(round.into())), trials), trials)
+                    }
                     (Law::Aloha, _) => {
                         let coins = Coins::new(stream.child(round.into()));
-                        (coins.chance_in_steps::<6>(window.chances[round as usize], trials), trials)
+                        (coins.chance_in_steps::<6>(chances[0], trials), trials)
                     }
                     (_, 0) => (trials, trials),
                     (law, _) => {
