@@ -174,13 +174,14 @@ fn varied_file() -> impl Strategy<Value = String> {
             one_of(&["none", "none", "none", "1", "2", "5"]),
             one_of(&["none", "none", "1", "1", "2", "5", "1 + min(hop, 2)"]),
             one_of(&["since-informed", "in-phase"]),
+            one_of(&["none", "none", "none", "1", "2", "4"]),
         );
         (prop::collection::vec(window, 1..4), repeats, 1..4u32, relaying).prop_map(
-            move |(windows, repeats, epoch, (relay, sure, hops, limit, copies))| {
+            move |(windows, repeats, epoch, (relay, sure, hops, limit, copies, shots))| {
                 let start = if phased { "next-phase" } else { "next-round" };
                 format!(
                     "start = '{start}'\nrepeats = '{repeats}'\nepoch = {epoch}\nrelay = '{relay}'\nsure = {sure}\n\
-                     hops = '{hops}'\nlimit = '{limit}'\ncopies = '{copies}'\n[parameters]\nk = 4\np = 0.8\n\
+                     hops = '{hops}'\nlimit = '{limit}'\ncopies = '{copies}'\nshots = '{shots}'\n[parameters]\nk = 4\np = 0.8\n\
                      [coin]\nhighest = 4\nchance = '(coin > 1) / (coin + 2)'\n{}",
                     windows.concat()
                 )

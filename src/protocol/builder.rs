@@ -37,6 +37,7 @@ pub struct ProtocolBuilder {
     pub(super) sure: Formula,
     pub(super) hops: Formula,
     pub(super) limit: Formula,
+    pub(super) shots: Formula,
     pub(super) counts_in_phase: bool,
     /// The highest number that the shared coin shows, and the chance of each.
     pub(super) coin: Option<[Formula; 2]>,
@@ -60,6 +61,7 @@ impl ProtocolBuilder {
             sure: Formula::new("sure", 1),
             hops: Formula::new("hops", "none"),
             limit: Formula::new("limit", "none"),
+            shots: Formula::new("shots", "none"),
             counts_in_phase: false,
             coin: None,
             counts: Vec::new(),
@@ -125,6 +127,12 @@ impl ProtocolBuilder {
     /// The same with the copies since its current phase began.
     pub fn limit_in_phase(self, copies: impl ToString) -> Self {
         Self { counts_in_phase: true, ..self.limit(copies) }
+    }
+
+    /// A station stops once it has made so many transmissions.
+    pub fn shots(mut self, transmissions: impl ToString) -> Self {
+        self.shots.text = transmissions.to_string();
+        self
     }
 
     /// A coin that all stations share, and that is tossed anew in each round. It shows each number from 1 to

@@ -19,7 +19,7 @@ use crate::text::spec::{Spec, plain_number};
 /// A plan has these keys beside a protocol's parameters.
 const PLAN_KEYS: [&str; 5] = ["name", "file", "spec", "protocol", "protocols"];
 /// What a spec can set beside the parameters, unless one of those has the name.
-const KEYS: [&str; 9] = ["n", "repeats", "epoch", "relay", "sure", "hops", "limit", "d", "delta"];
+const KEYS: [&str; 10] = ["n", "repeats", "epoch", "relay", "sure", "hops", "limit", "shots", "d", "delta"];
 
 /// The table of phases ends where they would.
 pub const SAME_REPEATS: &str = "where a formula uses phase, all stations must have the same repeats";
@@ -34,6 +34,7 @@ struct Terms {
     sure: Term,
     hops: Term,
     limit: Term,
+    shots: Term,
     windows: Vec<WindowTerms>,
     /// Only if a window depends on it.
     coin: Option<[Term; 2]>,
@@ -107,6 +108,7 @@ impl ProtocolBuilder {
         let sure = key("sure", &self.sure, &[HOP])?;
         let hops = key("hops", &self.hops, &[HOP])?;
         let limit = key("limit", &self.limit, &[])?;
+        let shots = key("shots", &self.shots, &[DEGREE, HOP])?;
         let windows = self.windows.iter().map(|window| WindowTerms::new(window, &mut scope));
         let windows = windows.collect::<Result<Vec<_>>>()?;
         let is_tossed = windows.iter().any(|window| window.uses().has(COIN));
@@ -126,7 +128,7 @@ impl ProtocolBuilder {
                 NAMES[name]
             );
         }
-        Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, windows, coin })
+        Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, shots, windows, coin })
     }
 
     pub(super) fn uses(&self, spec: &Spec) -> Result<Uses> {
@@ -156,6 +158,7 @@ impl ProtocolBuilder {
         constants.extend(terms.constants(&self.counts)?);
         let epoch = terms.scope.count(&terms.epoch, 1, limits::EPOCH, "phases in an epoch")?;
         let mut cast = Cast::new(self.counts_in_phase);
+        cast.shots = terms.scope.count_or_none(&terms.shots, 1, "shots")?;
         cast.coin = terms.coin()?;
         terms.cast(&mut cast, surroundings.stations, epoch)?;
         let schedule = cast.schedule(Vec::new(), epoch, self.phased)?;
@@ -164,7 +167,7 @@ impl ProtocolBuilder {
 
     /// What is allowed, and is probably a slip.
     fn warnings(&self, schedule: &Schedule, spec: &Spec) -> Vec<String> {
-        let keys = [&self.epoch, &self.repeats, &self.relay, &self.sure, &self.hops, &self.limit];
+        let keys = [&self.epoch, &self.repeats, &self.relay, &self.sure, &self.hops, &self.limit, &self.shots];
         let given: Vec<Formula> = spec.parameters.iter().map(|(key, text)| Formula::new(key, text)).collect();
         let windows = self.windows.iter().flat_map(WindowBuilder::formulas);
         let all: Vec<&Formula> =
@@ -205,7 +208,13 @@ impl Terms {
             constants.push((name.clone(), value));
         }
         let may_refrain = self.relay.uses.varies() || self.scope.raw(&self.relay) != 1.0;
-        let keys = [(&self.relay, may_refrain), (&self.sure, may_refrain), (&self.hops, true), (&self.limit, true)];
+        let keys = [
+            (&self.relay, may_refrain),
+            (&self.sure, may_refrain),
+            (&self.hops, true),
+            (&self.limit, true),
+            (&self.shots, true),
+        ];
         for (term, _) in keys.into_iter().filter(|&(term, matters)| matters && !term.uses.varies()) {
             let name = &term.formula.subject;
             let value = self.scope.raw(term);

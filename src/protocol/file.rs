@@ -12,7 +12,7 @@ use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::values::is_second;
 use crate::text::words::{named, unknown};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "version",
     "repeats",
     "epoch",
@@ -22,6 +22,7 @@ const KEYS: [&str; 12] = [
     "hops",
     "limit",
     "copies",
+    "shots",
     "parameters",
     "coin",
     "window",
@@ -57,7 +58,9 @@ pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
         refuse!("it needs a line such as repeats = 5, above [parameters] and the windows")
     };
     design.repeats = repeats;
-    for formula in [&mut design.epoch, &mut design.relay, &mut design.sure, &mut design.hops, &mut design.limit] {
+    for formula in
+        [&mut design.epoch, &mut design.relay, &mut design.sure, &mut design.hops, &mut design.limit, &mut design.shots]
+    {
         if let Some(given) = reader.formula(&top, &formula.subject)? {
             *formula = given;
         }

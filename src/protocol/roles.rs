@@ -38,6 +38,8 @@ pub struct Roles {
     /// Whether a limit counts only the copies since the phase began.
     pub counts_in_phase: bool,
     pub coin: Option<SharedCoin>,
+    /// A station stops after so many transmissions.
+    pub shots: Option<u32>,
 }
 
 #[inline(always)]
@@ -97,6 +99,7 @@ impl Roles {
             class_of: Vec::new(),
             counts_in_phase: false,
             coin: None,
+            shots: None,
         }
     }
 
@@ -153,7 +156,9 @@ impl Roles {
             vec![self.counts_in_phase.into()],
         ];
         let coin = self.coin.iter().flat_map(|coin| with_length(coin.chances.iter().map(|chance| chance.to_bits())));
-        parts.into_iter().flatten().chain(coin).collect()
+        // The coin's part never begins with 0.
+        let shots = self.shots.iter().flat_map(|&shots| [0, shots.into()]);
+        parts.into_iter().flatten().chain(coin).chain(shots).collect()
     }
 }
 
@@ -185,6 +190,7 @@ pub struct Cast {
     classes: Distinct<Class, Class>,
     counts_in_phase: bool,
     pub coin: Option<SharedCoin>,
+    pub shots: Option<u32>,
     /// The numbers that have been handed in.
     size: u64,
 }
@@ -218,10 +224,14 @@ impl Cast {
     pub fn adopt(&mut self, schedule: &Schedule) -> Result<u32> {
         let roles = schedule.roles();
         self.counts_in_phase |= roles.counts_in_phase;
-        if !self.classes.things.is_empty() && self.coin != roles.coin {
+        if self.classes.things.is_empty() {
+            self.coin.clone_from(&roles.coin);
+            self.shots = roles.shots;
+        } else if self.coin != roles.coin {
             refuse!("all stations share one coin, so its chances must be the same for all");
+        } else if self.shots != roles.shots {
+            refuse!("all stations must have the same shots");
         }
-        self.coin.clone_from(&roles.coin);
         let phases = roles.phases.iter().map(|windows| self.phase(windows.clone())).collect::<Result<Vec<u32>>>()?;
         let mut class = roles.classes[0].clone();
         for (_, index) in &mut class {
@@ -243,6 +253,7 @@ impl Cast {
             class_of,
             counts_in_phase: false,
             coin: self.coin,
+            shots: self.shots,
         };
         roles.counts_in_phase = self.counts_in_phase && roles.has_limits();
         check(&roles.phases, phased)?;

@@ -231,7 +231,8 @@ impl Schedule {
         if let Some(roles) = &self.varied {
             let cost =
                 |windows: &[Window]| windows.iter().filter(|window| !window.is_unused()).map(Window::most_energy).sum();
-            return roles.all.iter().map(|role| roles.over_life(role, cost)).max().unwrap_or(0);
+            let planned = roles.all.iter().map(|role| roles.over_life(role, cost)).max().unwrap_or(0);
+            return roles.shots.map_or(planned, |shots| planned.min(shots.into()));
         }
         let from = |first_phase: u64| {
             let cost = |window: &Window| {

@@ -100,7 +100,8 @@ impl<'a> Timetable<'a> {
     /// For each role, the transmissions of a station that relays. Empty unless that is a fixed number in all.
     pub fn fixed_energies(&self) -> Vec<u64> {
         let is_fixed = |step: &Step| step.is_bins() && step.window.turnout == Turnout::Always;
-        if self.shared_phase.is_some() || self.roles.has_limits() || !self.steps.iter().all(is_fixed) {
+        let may_stop = self.roles.has_limits() || self.roles.shots.is_some();
+        if self.shared_phase.is_some() || may_stop || !self.steps.iter().all(is_fixed) {
             return Vec::new();
         }
         let used = |windows: &[Window]| windows.iter().filter(|window| !window.is_unused()).count() as u64;

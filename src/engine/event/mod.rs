@@ -191,7 +191,8 @@ impl<'a> Events<'a> {
         let station = &mut self.stations[rank as usize];
         let counts_in_phase = timetable.roles.counts_in_phase;
         let limit = timetable.role(station.cursor.role).limit;
-        if air.is_muted(rank) && !counts_in_phase {
+        let is_spent = timetable.roles.shots.is_some_and(|shots| station.sent == u64::from(shots));
+        if is_spent || (air.is_muted(rank) && !counts_in_phase) {
             return;
         }
         // To look for a listener costs about as much as one transmission.

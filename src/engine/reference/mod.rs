@@ -67,6 +67,9 @@ impl Reference<'_> {
         let roles = self.0.schedule.roles();
         let mut stations = Stations::new(self, &roles, block, trial);
         while let Some((round, due)) = stations.next_round(stop) {
+            if due.is_empty() {
+                continue;
+            }
             let (suppressed, senders): (Vec<u32>, Vec<u32>) =
                 due.iter().partition(|&&station| stations.has_heard_enough(station));
             let reached = stations.receptions(round, &senders);

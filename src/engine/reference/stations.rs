@@ -111,6 +111,7 @@ impl<'a> Stations<'a> {
             }
         }
         let (round, mut due) = self.agenda.pop_first()?;
+        due.retain(|&station| self.roles.shots.is_none_or(|shots| self.own(station).transmissions < shots.into()));
         due.sort_unstable();
         Some((round, due))
     }

@@ -77,6 +77,7 @@ impl<W: Word> Rounds<'_, W> {
         let Self { stations, senders, air, losses, .. } = self;
         let now = self.now;
         let has_limits = stations.shape.has_limits;
+        let shots = stations.shape.shots;
         let size = stations.keys.len();
         let pending = &mut stations.pending[..size];
         let allowed = &stations.allowed[..size];
@@ -87,13 +88,16 @@ impl<W: Word> Rounds<'_, W> {
             let mut live = senders.live.take_word(index);
             for rank in live {
                 let at = rank as usize;
-                let planned = if has_limits { pending[at] & allowed[at] } else { pending[at] };
+                let sent = &mut sent[at * sent_width..][..sent_width];
+                let mut planned = if has_limits { pending[at] & allowed[at] } else { pending[at] };
+                if let Some(shots) = shots {
+                    planned &= !equal(sent, shots);
+                }
                 let sends = planned & equal(&due[at * due_width..][..due_width], now);
                 all_sends[at] = sends;
                 pending[at] = planned & !sends;
                 // A sender stays for one round after its last transmission, which clears its word.
                 live.bits ^= u64::from(!planned.any()) << (rank % 64);
-                let sent = &mut sent[at * sent_width..][..sent_width];
                 if let Some(losses) = losses {
                     let listeners = (!has_limits).then_some(&stations.uninformed[..]);
                     losses.prepare((rank, stations.keys[at]), sends, sent, listeners, &mut air.intact);

@@ -30,6 +30,8 @@ pub struct Shape {
     /// Whether some stations have a limit, and whether some others do not.
     pub has_limits: bool,
     pub is_mixed: bool,
+    /// The transmissions after which a station stops, if it would otherwise go on.
+    pub shots: Option<u64>,
 }
 
 impl Shape {
@@ -48,6 +50,7 @@ impl Shape {
             last_hop: roles.last_hop().into(),
             kept: (u64::from(schedule.repeats) * steps_a_phase as u64).min(MOST_KEPT).next_power_of_two() as usize,
             steps_a_phase,
+            shots: roles.shots.map(|_| schedule.most_energy()),
             has_limits: limit > 0,
             is_mixed: limit > 0 && roles.all.iter().any(|role| role.limit.is_none()),
         }
