@@ -28,6 +28,8 @@ pub const EPOCH: u64 = 1000;
 pub const ALOHA_ROUNDS: u64 = 65_536;
 /// The highest number that a shared coin shows.
 pub const COIN: u64 = 64;
+/// Slots of one station in a window.
+pub const SLOTS: u64 = 16;
 /// Characters in a formula.
 pub const FORMULA: u64 = 500;
 pub const PARAMETERS: u64 = 100;

@@ -151,6 +151,7 @@ fn varied_file() -> impl Strategy<Value = String> {
         };
         let law = prop_oneof![
             4 => one_of(&["bins", "bins", "bins", "decay", "green"]).prop_map(|law| format!("law = '{law}'")),
+            1 => Just(if phased { "law = 'bins'" } else { "law = 'slots'\nslots = [0, 'none', 'mod(degree + age, ROUNDS)']" }.to_owned()),
             1 => (2..4u32, chance()).prop_map(|(of, on)| format!("law = 'bins'\none_of = {of}\ngo_on = '0.9 * {on}'")),
             1 => chance().prop_map(|chance| format!("law = 'aloha'\nprobability = '{chance} / (1 + round)'")),
             1 => chance().prop_map(|chance| format!("law = 'aloha'\nprobability = 'min(1, (coin < 3) * {chance} * 2^(1 - coin - round))'")),
@@ -165,7 +166,7 @@ fn varied_file() -> impl Strategy<Value = String> {
         let active = (law, when).prop_map(|(law, when)| format!("{law}\nwhen = {when}"));
         let window =
             (prop_oneof![4 => active, 1 => Just("law = 'silent'".to_owned())], rounds, one_of(&["1", "1", "1", "2"]))
-                .prop_map(|(law, rounds, count)| format!("[[window]]\n{law}\nrounds = '{rounds}'\ncount = {count}\n"));
+                .prop_map(|(law, rounds, count)| format!("[[window]]\n{law}\nrounds = 'ROUNDS'\ncount = {count}\n").replace("ROUNDS", rounds));
         let repeats =
             if phased { one_of(&["1", "2", "5"]) } else { one_of(&["1", "1", "2", "3", "20", "1 + min(hop, 2)"]) };
         let relaying = (

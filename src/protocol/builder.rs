@@ -167,6 +167,7 @@ pub(super) enum Way {
     Decay,
     Green,
     Aloha(Formula),
+    Slots(Vec<Formula>),
     Silent,
 }
 
@@ -209,6 +210,12 @@ impl WindowBuilder {
     /// In each round independently. The probability may use `round`, which counts from 0.
     pub fn aloha(rounds: impl ToString, probability: impl ToString) -> Self {
         Self::new(Way::Aloha(Formula::new("probability", probability)), rounds)
+    }
+
+    /// In each round whose number in the trial, modulo `rounds`, is one of the slots. A slot may be `none`.
+    /// The protocol must have its [own clock](ProtocolBuilder::own_clock).
+    pub fn slots(rounds: impl ToString, slots: impl IntoIterator<Item = impl ToString>) -> Self {
+        Self::new(Way::Slots(slots.into_iter().map(|slot| Formula::new("slots", slot)).collect()), rounds)
     }
 
     /// Nobody transmits. It may have 0 rounds.

@@ -1,7 +1,7 @@
 //! Checks a protocol that is given by formulas, and compiles it for the stations of one degree.
 
 use super::Compiled;
-use super::builder::{ProtocolBuilder, WindowBuilder};
+use super::builder::{ProtocolBuilder, Way, WindowBuilder};
 use super::coin::SharedCoin;
 use super::constants::{Common, Surroundings};
 use super::roles::{Cast, Role, trimmed};
@@ -127,6 +127,9 @@ impl ProtocolBuilder {
                 "{} is the number of a shared phase, and here each station has its own clock: use age",
                 NAMES[name]
             );
+        }
+        if self.phased && self.windows.iter().any(|window| matches!(window.law, Way::Slots(_))) {
+            refuse!("a station uses its slots from the round after it is informed: add start = \"next-round\"");
         }
         Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, shots, windows, coin })
     }

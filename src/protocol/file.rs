@@ -29,8 +29,8 @@ const KEYS: [&str; 13] = [
 ];
 /// The last of those are tables.
 const TABLES: usize = 3;
-const WINDOW_KEYS: [&str; 7] = ["law", "rounds", "count", "when", "probability", "one_of", "go_on"];
-const LAWS: [&str; 5] = ["bins", "decay", "green", "aloha", "silent"];
+const WINDOW_KEYS: [&str; 8] = ["law", "rounds", "count", "when", "probability", "slots", "one_of", "go_on"];
+const LAWS: [&str; 6] = ["bins", "decay", "green", "aloha", "slots", "silent"];
 
 pub fn read(name: &str, text: &str) -> Result<ProtocolBuilder> {
     const LARGEST: u64 = 1_000_000;
@@ -99,9 +99,12 @@ impl Reader<'_> {
     }
 
     fn formula(&self, table: &DeTable, key: &str) -> Result<Option<Formula>> {
-        let Some(value) = table.get(key) else { return Ok(None) };
+        table.get(key).map(|value| self.read_formula(key, value)).transpose()
+    }
+
+    fn read_formula(&self, key: &str, value: &Value) -> Result<Formula> {
         let text = scalar(key, value).map_err(|error| error.on_line(self.line(value)))?;
-        Ok(Some(Formula { line: Some(self.line(value)), ..Formula::new(key, text) }))
+        Ok(Formula { line: Some(self.line(value)), ..Formula::new(key, text) })
     }
 
     /// Whether a key has the second of two words. The first is its default.
@@ -131,12 +134,19 @@ impl Reader<'_> {
             "decay" => Way::Decay,
             "green" => Way::Green,
             "aloha" => Way::Aloha(needed("probability")?),
+            "slots" => {
+                let slots = table.get("slots").ok_or_else(|| self.error(value, "this window needs the key slots"))?;
+                Way::Slots(items(slots).iter().map(|slot| self.read_formula("slots", slot)).collect::<Result<_>>()?)
+            }
             "silent" => Way::Silent,
             other => return Err(name.blame(Error::input(unknown("law", other, &LAWS)))),
         };
         if let (Some(probability), false) = (table.get("probability"), matches!(law, Way::Aloha(_))) {
             let cause = "only aloha has a probability; to take part by chance, write when = { chance = 0.5 }";
             return Err(self.error(probability, cause));
+        }
+        if let (Some(slots), false) = (table.get("slots"), matches!(law, Way::Slots(_))) {
+            return Err(self.error(slots, "only the law slots has slots"));
         }
         let is_ladder = table.contains_key("one_of") || table.contains_key("go_on");
         let ladder = if is_ladder { Some([needed("one_of")?, needed("go_on")?]) } else { None };

@@ -19,6 +19,13 @@ pub enum Law {
     Green,
     /// Each round independently, with its probability in [`Window::chances`].
     Aloha,
+    /// The rounds whose number in the trial, modulo k, is among [`Window::slots`]. It needs a station's own clock.
+    Slots,
+}
+
+impl Law {
+    /// For what takes only uniform schedules.
+    pub const NOT_UNIFORM: &str = "slots need a station's own clock";
 }
 
 /// Consecutive windows of which a station uses one: it passes each but the last with probability `go_on`.
@@ -77,13 +84,29 @@ pub struct Window {
     pub turnout: Turnout,
     /// Under `aloha`, one for each round; or, round by round, one for each number that the shared coin can show.
     pub chances: Vec<f64>,
+    /// Under `slots`, in rising order.
+    pub slots: Vec<u32>,
     /// Only reports need this. To the engines it is a window in which nobody takes part.
     pub is_silent: bool,
 }
 
 impl Window {
     pub fn new(law: Law, k: u32, turnout: Turnout) -> Self {
-        Self { law, k, turnout, chances: Vec::new(), is_silent: false }
+        Self { law, k, turnout, chances: Vec::new(), slots: Vec::new(), is_silent: false }
+    }
+
+    pub fn of_slots(frame: u32, mut slots: Vec<u32>, turnout: Turnout) -> Self {
+        slots.sort_unstable();
+        slots.dedup();
+        Self { slots, ..Self::new(Law::Slots, frame, turnout) }
+    }
+
+    /// Under `slots`, the first round from `first` on in which a station transmits, if the window begins in round `start`.
+    #[inline(always)]
+    pub fn next_slot(&self, start: u64, first: u32) -> Option<u32> {
+        let frame = u64::from(self.k);
+        let within = |&slot: &u32| ((u64::from(slot) + frame - start % frame) % frame) as u32;
+        self.slots.iter().map(within).filter(|&round| round >= first).min()
     }
 
     pub fn silent(k: u32) -> Self {
@@ -107,6 +130,7 @@ impl Window {
             Law::Bins(_) => 1,
             Law::Decay => self.k.into(),
             Law::Green => self.k.min(2).into(),
+            Law::Slots => self.slots.len() as u64,
             Law::Aloha => {
                 (0..self.k).filter(|&round| self.chances_in(round).iter().any(|&chance| chance > 0.0)).count() as u64
             }
@@ -122,7 +146,7 @@ impl Window {
     pub fn one_of(&self) -> u32 {
         match self.law {
             Law::Bins(ladder) => ladder.one_of,
-            Law::Decay | Law::Green | Law::Aloha => 1,
+            Law::Decay | Law::Green | Law::Aloha | Law::Slots => 1,
         }
     }
 
@@ -137,6 +161,7 @@ impl Window {
             Law::Decay => (1, 0.0),
             Law::Green => (2, 0.0),
             Law::Aloha => (3, 0.0),
+            Law::Slots => (4, self.slots.len() as f64),
         };
         let (turnout, detail) = match self.turnout {
             Turnout::Always => (0, None),
@@ -148,7 +173,9 @@ impl Window {
             Turnout::Chance(chance) => (6, Some(chance.to_bits())),
         };
         let numbers = [law, self.k.into(), self.one_of().into(), go_on.to_bits(), turnout];
-        numbers.into_iter().chain(detail).chain(self.chances.iter().map(|chance| chance.to_bits()))
+        let of_rounds =
+            self.chances.iter().map(|chance| chance.to_bits()).chain(self.slots.iter().map(|&slot| slot.into()));
+        numbers.into_iter().chain(detail).chain(of_rounds)
     }
 }
 

@@ -18,11 +18,16 @@ pub struct WindowTerms {
     /// The chance or the index.
     turnout: Option<Term>,
     ladder: Vec<Term>,
+    slots: Vec<Term>,
 }
 
 impl WindowBuilder {
     fn probability(&self) -> Option<&Formula> {
         if let Way::Aloha(formula) = &self.law { Some(formula) } else { None }
+    }
+
+    pub(super) fn listed_slots(&self) -> &[Formula] {
+        if let Way::Slots(slots) = &self.law { slots } else { &[] }
     }
 
     fn turnout(&self) -> Option<&Formula> {
@@ -31,7 +36,7 @@ impl WindowBuilder {
 
     pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
         let optional = self.turnout().into_iter().chain(self.probability()).chain(self.ladder.iter().flatten());
-        [&self.count, &self.rounds].into_iter().chain(optional)
+        [&self.count, &self.rounds].into_iter().chain(optional).chain(self.listed_slots())
     }
 }
 
@@ -43,7 +48,13 @@ impl WindowTerms {
         if matches!(window.law, Way::Silent) && !matches!(window.when, When::Always) {
             return Err(window.rounds.blame(Error::input("nobody takes part in a silent window, so it has no when")));
         }
+        limits::at_most(limits::SLOTS, window.listed_slots().len() as f64, "slots")?;
         Ok(Self {
+            slots: window
+                .listed_slots()
+                .iter()
+                .map(|formula| scope.term(formula, WITHIN_A_WINDOW))
+                .collect::<Result<_>>()?,
             law: window.law.clone(),
             when: window.when.clone(),
             count: scope.term(&window.count, WITHIN_A_TASK)?,
@@ -60,7 +71,7 @@ impl WindowTerms {
     }
 
     pub fn uses(&self) -> Uses {
-        let others = self.probability.iter().chain(&self.turnout).chain(&self.ladder);
+        let others = self.probability.iter().chain(&self.turnout).chain(&self.ladder).chain(&self.slots);
         others.fold(self.rounds.uses, |uses, term| uses.with(term.uses))
     }
 
@@ -90,6 +101,7 @@ impl WindowTerms {
                 Way::Silent => Window::silent(rounds(0)?),
                 Way::Decay => Window::new(Law::Decay, rounds(1)?, turnout),
                 Way::Green => Window::new(Law::Green, rounds(1)?, turnout),
+                Way::Slots(_) => Window::of_slots(rounds(1)?, self.slots(scope, rounds(1)?)?, turnout),
                 Way::Bins | Way::Aloha(_) => Window::new(Law::Bins(self.ladder(scope)?), rounds(1)?, turnout),
             });
         };
@@ -119,6 +131,14 @@ impl WindowTerms {
             (When::OnceAnEpoch, _) => Turnout::OnceAnEpoch,
             _ => Turnout::Always,
         })
+    }
+
+    fn slots(&self, scope: &Scope, frame: u32) -> Result<Vec<u32>> {
+        let slot = |term: &Term| {
+            scope.value(term, &format!("below the window's {frame} rounds"), |slot| snap(slot) < frame.into())?;
+            scope.count(term, 0, (frame - 1).into(), "as a slot")
+        };
+        self.slots.iter().filter(|term| scope.raw(term) != f64::INFINITY).map(slot).collect()
     }
 
     fn ladder(&self, scope: &Scope) -> Result<Ladder> {

@@ -56,6 +56,7 @@ impl Silence {
             Law::Bins(ladder) => silence.of_ladder(window.k, ladder.one_of, &binomials(most, ladder.go_on)),
             Law::Decay | Law::Green => of_coins(window, most),
             Law::Aloha => (0..=most).map(|senders| of_aloha(&window.chances, senders)).collect(),
+            Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
         };
         for (senders, chance) in silence.taking_part.iter_mut().enumerate() {
             let is_impossible = senders == 1 && window.is_sure();

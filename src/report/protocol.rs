@@ -71,6 +71,7 @@ impl ProtocolReport {
             json!({
                 "law": law(window), "rounds": window.k, "when": when, "one_of": window.one_of(), "go_on": go_on(window),
                 "probabilities": (window.law == Law::Aloha).then_some(&window.chances),
+                "slots": (window.law == Law::Slots).then_some(&window.slots),
             })
         };
         let roles = self.compiled.schedule.roles();
@@ -99,6 +100,7 @@ fn law(window: &Window) -> &'static str {
         Law::Decay => "decay",
         Law::Green => "green",
         Law::Aloha => "aloha",
+        Law::Slots => "slots",
     }
 }
 
@@ -121,6 +123,10 @@ fn conduct(window: &Window) -> String {
     words.extend(
         go_on(window).map(|chance| format!("; in one of them, passing each with chance {}", probability(chance))),
     );
+    if window.law == Law::Slots {
+        let slots: Vec<String> = window.slots.iter().map(u32::to_string).collect();
+        words += &format!("; its slots are {}", if slots.is_empty() { "none".to_owned() } else { slots.join(", ") });
+    }
     if let Some(first) = window.chances.first() {
         let listed = if window.chances.iter().all(|chance| chance == first) { 1 } else { LISTED };
         let chances: Vec<String> = window.chances.iter().take(listed).map(|&chance| probability(chance)).collect();

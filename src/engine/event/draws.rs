@@ -176,7 +176,7 @@ impl<'a> Draws<'a> {
                 passed * u64::from(step.window.k) + self.place(rank, step, cursor)
             }
             Law::Decay | Law::Green => 0,
-            Law::Aloha => self.by_coins(rank, step, cursor, 0)?,
+            Law::Aloha | Law::Slots => self.by_coins(rank, step, cursor, 0)?,
         };
         Some(cursor.start + step.offset + within)
     }
@@ -202,7 +202,7 @@ impl<'a> Draws<'a> {
         }
     }
 
-    /// The first round of the window, from `first` on, in which a station transmits under a law with a coin a round.
+    /// The first round of the window, from `first` on, in which a station transmits under any law but `bins`.
     fn by_coins(&self, rank: Rank, step: &Step, cursor: &Cursor, first: u32) -> Option<u64> {
         let stream = self.stream(rank, step, cursor, Choice::Rounds);
         let shows_one = |&round: &u32| LaneCoins::after(stream, self.lane, round - 1).toss() & self.bit() != 0;
@@ -211,6 +211,7 @@ impl<'a> Draws<'a> {
             Law::Decay => rounds.next().filter(shows_one),
             Law::Green if first == 1 => rounds.find(shows_one),
             Law::Green | Law::Bins(_) => None,
+            Law::Slots => step.window.next_slot(cursor.start + step.offset, first),
             Law::Aloha => {
                 rounds.find(|&round| self.happens(stream.child(round.into()), self.chance_in(step, cursor, round)))
             }

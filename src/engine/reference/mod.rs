@@ -121,6 +121,10 @@ impl Reference<'_> {
                 }
                 Law::Decay => rounds.extend((start..start + k).take_while(|&round| round == start || own.toss())),
                 Law::Green => rounds.extend([start].into_iter().chain((start + 1..start + k).find(|_| own.toss()))),
+                Law::Slots => {
+                    let in_this_frame = window.slots.iter().map(|&slot| start - start % k + u64::from(slot));
+                    rounds.extend(in_this_frame.map(|round| if round < start { round + k } else { round }));
+                }
                 Law::Aloha => {
                     let coins = |round: u64| Coins::new(stream(Choice::Rounds).child(round), trial);
                     let chance = |round: u64| match (window.chances_in(round as u32), schedule.coin()) {

@@ -71,7 +71,7 @@ impl<W: Word> Members<W> {
 pub struct Cohort<W> {
     pub members: Members<W>,
     pub cursor: Cursor,
-    /// The round of the window that it is at, under a law with a coin a round. `None` before it turns to the window.
+    /// The round of the window that it is at, under any law but `bins`. `None` before it turns to the window.
     pub round: Option<u32>,
 }
 

@@ -32,6 +32,10 @@ pub fn bytes(inputs: Inputs, meters: Meters) -> f64 {
 pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
     let Inputs { graph, schedule, .. } = inputs;
     let roles = schedule.roles();
+    // Nothing is drawn, so the trials keep together.
+    if roles.phases.iter().flatten().all(|window| window.law == Law::Slots) {
+        return 0.0;
+    }
     let usual_transmissions = |window: &Window| {
         let share = match window.turnout {
             Turnout::Always => 1.0,

@@ -14,6 +14,9 @@ impl<W: Word> Rounds<'_, W> {
         while let Some(Cohort { members, cursor, round }) = self.agenda.pop(self.now) {
             match round {
                 None => self.open(members, cursor),
+                Some(round) if self.timetable.step(&cursor).window.law == Law::Slots => {
+                    self.use_slot(members, cursor, round)
+                }
                 Some(round) => kernel!(TossCoins, W, self.toss(members, cursor, round)),
             }
         }
@@ -110,6 +113,24 @@ impl<W: Word> Rounds<'_, W> {
             }
             assign_sum(&mut due[rank * width..][..width], trials, place, start);
             pending[rank] |= trials;
+        }
+    }
+
+    /// Transmits if this round of the window is a slot, and waits for the next that is.
+    #[inline(always)]
+    fn use_slot(&mut self, members: Members<W>, cursor: Cursor, round: u32) {
+        let window = &self.timetable.step(&cursor).window;
+        let start = self.now - u64::from(round);
+        if window.next_slot(start, round) == Some(round) {
+            for (&rank, &trials) in members.each() {
+                assign(self.stations.due.of_mut(rank), trials, self.now);
+                self.stations.pending[rank as usize] |= trials;
+                self.senders.insert(rank, self.layout);
+            }
+        }
+        match window.next_slot(start, round + 1) {
+            Some(next) => self.agenda.push(start + u64::from(next), Cohort { members, cursor, round: Some(next) }),
+            None => self.agenda.give_back(members),
         }
     }
 

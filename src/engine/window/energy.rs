@@ -38,6 +38,7 @@ fn least_cost(window: &Window) -> (u64, bool) {
         Law::Green if window.k > COINS_NEVER_ALL_ZERO => (2, false),
         Law::Decay | Law::Green => (1, window.k > 1),
         Law::Aloha => (0, true),
+        Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
     }
 }
 

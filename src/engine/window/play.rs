@@ -108,6 +108,7 @@ impl<'a, W: Word> Player<'a, W> {
         match self.schedule.windows[window].law {
             Law::Bins(_) => self.play_bins(frontier, window, turn, role),
             Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, window, turn, role, stop),
+            Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
         }
     }
 

@@ -36,7 +36,7 @@ pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -
     let steps = match window.law {
         Law::Bins(ladder) => f64::from(ladder.one_of) * senders.min(window.k.into()),
         Law::Decay | Law::Green => window.k.min(COIN_ROUNDS).into(),
-        Law::Aloha => window.k.into(),
+        Law::Aloha | Law::Slots => window.k.into(),
     };
     let a_split = if is_lossy { 10.0 + sets * (1.0 + listeners as f64 / 2.0) } else { sets.sqrt() };
     1000.0 + 10.0 * splits + steps * (100.0 + 2.0 * groups * sets + splits * a_split)
@@ -62,6 +62,7 @@ pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize, losse
     }
     match window.law {
         Law::Bins(ladder) => table = cluster.ladder(table, ladder, window.k, rounds),
+        Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
         Law::Aloha => {
             for &chance in &window.chances[..rounds as usize] {
                 table = cluster.step(&table, chance, 1.0 - chance, |group, _| group);

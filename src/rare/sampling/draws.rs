@@ -75,6 +75,7 @@ impl Draws {
             }
             Law::Decay | Law::Green => self.toss(window, sender, dice),
             Law::Aloha => (0..window.chances.len()).for_each(|round| self.try_round(window, sender, round, dice)),
+            Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
         }
     }
 
@@ -127,6 +128,7 @@ impl Draws {
                     return;
                 }
             },
+            Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
             Law::Aloha if senders.len() == 1 => {}
             Law::Aloha => (0..window.chances.len()).for_each(|round| self.spoil_round(window, senders, round, dice)),
         }
