@@ -20,7 +20,10 @@ pub struct Arguments {
 
 /// The words to offer for the arguments that are no settings. The library reads them, so `clap` does not know them.
 const WORDS: [(&str, &[&str]); 6] = [
-    ("protocol", &["gd", "bb", "decay", "green", "shots", "flood", "trickle"]),
+    (
+        "protocol",
+        &["gd", "bb", "decay", "green", "shots", "flood", "trickle", "ladder", "shared", "stages", "once", "planned"],
+    ),
     ("channel", &crate::Channel::NAMES),
     ("law", &["bins", "decay", "green"]),
     ("kind", &["histogram", "tail", "failure", "time", "tradeoff"]),

@@ -13,8 +13,9 @@ use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs, chain, classes, steps or binomial";
 
-pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle or a file ending in .toml, with any \
-    parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives single stations their own";
+pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle, ladder, shared, stages, once, planned or \
+    a file ending in .toml, with any parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives \
+    single stations their own";
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the network")]
@@ -40,13 +41,17 @@ pub struct TaskFlags {
     pub protocol: String,
 }
 
+/// A file to write that is not the network, the protocol or its table of settings.
+pub fn output_beside(path: &Path, network: &Path, protocol: &str) -> Outcome<OutputFile> {
+    let spec = Spec::parse(protocol).ok();
+    let file = spec.as_ref().map(|spec| spec.name.as_str()).filter(|name| names_toml(name));
+    let table = spec.as_ref().and_then(|spec| spec.text(SETTINGS));
+    OutputFile::new(path, [network].into_iter().chain(file.into_iter().chain(table).map(Path::new)))
+}
+
 impl TaskFlags {
-    /// A file to write that is not the network, the protocol or its table of settings.
     pub fn output(&self, path: &Path) -> Outcome<OutputFile> {
-        let spec = Spec::parse(&self.protocol).ok();
-        let file = spec.as_ref().map(|spec| spec.name.as_str()).filter(|name| names_toml(name));
-        let table = spec.as_ref().and_then(|spec| spec.text(SETTINGS));
-        OutputFile::new(path, [self.network.as_path()].into_iter().chain(file.into_iter().chain(table).map(Path::new)))
+        output_beside(path, &self.network, &self.protocol)
     }
 
     pub fn task(&self, reading: &NetworkFlags) -> Outcome<Task> {

@@ -1,10 +1,11 @@
 //! `radiocast protocol`
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{NetworkFlags, PROTOCOL_HELP};
+use super::flags::{NetworkFlags, PROTOCOL_HELP, output_beside};
 use super::output::{self, Outcome};
 use crate::ProtocolReport;
 use crate::text::values::positive;
@@ -21,6 +22,9 @@ pub struct Arguments {
     /// The network itself, for a protocol that uses D, delta, degree or a table of settings
     #[arg(long, value_name = "SPEC|FILE", conflicts_with = "n")]
     network: Option<PathBuf>,
+    /// Write the slot plan of `planned`: a row for each station, which planned:settings=FILE.csv reads
+    #[arg(long, value_name = "FILE.csv", requires = "network")]
+    slots: Option<PathBuf>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
@@ -35,5 +39,9 @@ pub fn main(arguments: &Arguments) -> Outcome {
         None => ProtocolReport::new(&protocol, arguments.n.unwrap_or(0)),
     }?;
     output::notes(report.warnings());
+    if let (Some(path), Some(network)) = (&arguments.slots, &arguments.network) {
+        let table = report.slots_csv()?;
+        output_beside(path, network, &arguments.protocol)?.write(|out| out.write_all(table.as_bytes()))?;
+    }
     if arguments.json { output::print(report.to_json() + "\n") } else { output::print(&report) }
 }

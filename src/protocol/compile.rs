@@ -8,7 +8,7 @@ use super::constants::{Common, Surroundings};
 use super::design::SAME_REPEATS;
 use super::roles::Cast;
 use super::scope::{DEGREE, PHASE, Uses};
-use super::{Compiled, Protocol, Rules};
+use super::{Compiled, Protocol, Rules, planned};
 use crate::error::{Error, Result, refuse};
 use crate::text::spec::Spec;
 use crate::text::words::quoted;
@@ -41,6 +41,9 @@ impl Protocol {
     }
 
     fn for_all_stations(&self, surroundings: Surroundings) -> Result<Compiled> {
+        if self.needs_planner() {
+            return planned::plan(&self.spec, surroundings);
+        }
         let mut uses = self.uses(&self.spec)?;
         let by_degree = uses.has(DEGREE);
         let network = match (surroundings.network, &self.settings) {

@@ -1,8 +1,9 @@
 //! What the protocols' formulas share: what they know of the network, and the common parameters.
 
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::Network;
+use crate::text::arithmetic::{ceil, ceil_log, log};
 use crate::text::spec::{Spec, plain_number};
 
 /// What a protocol is compiled for.
@@ -36,15 +37,30 @@ impl From<u64> for Surroundings<'_> {
     }
 }
 
+/// The range of the j in a probability 2^-j, for stations that are told D.
+pub struct Exponents {
+    pub eccentricity: u64,
+    /// L = max(2, ⌈log(n/D)⌉): most layers have at most 2^L stations.
+    pub usual: u32,
+    /// ⌈log n⌉, and at least L.
+    pub highest: u32,
+}
+
+/// 2^-times.
+pub fn halved(times: u32) -> f64 {
+    libm::exp2(-f64::from(times))
+}
+
 /// The parameters that every protocol takes.
-pub struct Common {
+pub struct Common<'a> {
+    pub surroundings: Surroundings<'a>,
     pub spec: Spec,
     /// The size that stations are told. The formulas divide by log n, so a lone station counts as two.
     pub n: u64,
 }
 
-impl Common {
-    pub fn new(mut spec: Spec, surroundings: Surroundings) -> Result<Self> {
+impl<'a> Common<'a> {
+    pub fn new(mut spec: Spec, surroundings: Surroundings<'a>) -> Result<Self> {
         if let Some([eccentricity, degree]) = surroundings.extent {
             spec = spec.knowing("D", eccentricity as f64).knowing("delta", degree as f64);
         }
@@ -53,7 +69,7 @@ impl Common {
         }
         let told = spec.clone().knowing("n", surroundings.stations as f64).count("n", 1)?;
         let n = told.unwrap_or(surroundings.stations).max(2);
-        Ok(Self { spec: spec.knowing("n", n as f64), n })
+        Ok(Self { surroundings, spec: spec.knowing("n", n as f64), n })
     }
 
     pub fn eps(&self) -> Result<f64> {
@@ -64,6 +80,28 @@ impl Common {
     /// The paper's constant.
     pub fn c(&self) -> Result<f64> {
         Ok(self.spec.positive("c")?.unwrap_or(24.0))
+    }
+
+    pub fn exponents(&self) -> Result<Exponents> {
+        let Some(eccentricity) = self.spec.count("d", 1)?.or(self.surroundings.extent.map(|[found, _]| found.max(1)))
+        else {
+            refuse!("D is that of a network: give it as D=..., or pass --network in place of --n")
+        };
+        let usual = ceil(log(self.n as f64 / eccentricity as f64)).max(2.0) as u32;
+        Ok(Exponents { eccentricity, usual, highest: ceil_log(self.n).max(usual) })
+    }
+
+    pub fn mean_degree(&self) -> Result<f64> {
+        let of_network = self.surroundings.network.map(|network| {
+            let degrees = (0..network.stations() as u32).filter_map(|station| self.surroundings.degree(station));
+            degrees.sum::<u64>() as f64 / network.stations() as f64
+        });
+        let Some(degree) = self.spec.positive("mean_degree")?.or(of_network) else {
+            refuse!(
+                "the mean degree is that of a network: give it as mean_degree=..., or pass --network in place of --n"
+            )
+        };
+        Ok(degree)
     }
 
     pub fn k_or(&self, formula: f64) -> Result<u32> {

@@ -10,11 +10,16 @@ mod design;
 mod file;
 mod flood;
 mod gd;
+mod ladder;
+mod once;
+mod planned;
 mod roles;
 mod schedule;
 mod scope;
 mod settings;
+mod shared;
 mod shots;
+mod stages;
 mod timetable;
 mod trickle;
 mod window_terms;
@@ -31,6 +36,7 @@ pub use builder::{ProtocolBuilder, WindowBuilder};
 pub(crate) use coin::SharedCoin;
 use constants::Common;
 pub(crate) use constants::Surroundings;
+pub(crate) use planned::{FRAME, SLOTS};
 pub(crate) use roles::{Role, Roles};
 pub(crate) use schedule::{Ladder, Law, Schedule, Turnout, Window};
 pub(crate) use settings::SETTINGS;
@@ -67,7 +73,7 @@ struct Definition {
     rules: fn() -> Rules,
 }
 
-static PROTOCOLS: [Definition; 7] = [
+static PROTOCOLS: [Definition; 12] = [
     // With k and the repeats set, n decides only the epoch: these give 1, 2 and 3 phases.
     Definition {
         name: "gd",
@@ -110,6 +116,33 @@ static PROTOCOLS: [Definition; 7] = [
         parameters: trickle::PARAMETERS,
         alternatives: &[("limit", &[2.0, 4.0, 8.0]), ("doublings", &[2.0])],
         rules: || Rules::Designed(Arc::new(trickle::design())),
+    },
+    // With k and the repeats set, n decides only the windows of a phase: these give 1, 2 and 4.
+    Definition {
+        name: "ladder",
+        parameters: ladder::PARAMETERS,
+        alternatives: &[("n", &[2.0, 4.0, 16.0])],
+        rules: || Rules::Coded(ladder::compile),
+    },
+    // In both, n decides the smallest probability.
+    Definition {
+        name: "shared",
+        parameters: shared::PARAMETERS,
+        alternatives: &[("n", &[4.0, 8.0, 16.0])],
+        rules: || Rules::Coded(shared::compile),
+    },
+    Definition {
+        name: "stages",
+        parameters: stages::PARAMETERS,
+        alternatives: &[("n", &[4.0, 16.0])],
+        rules: || Rules::Coded(stages::compile),
+    },
+    Definition { name: "once", parameters: once::PARAMETERS, alternatives: &[], rules: || Rules::Coded(once::compile) },
+    Definition {
+        name: planned::NAME,
+        parameters: planned::PARAMETERS,
+        alternatives: &[("shots", &[2.0, 4.0])],
+        rules: || Rules::Coded(planned::compile),
     },
 ];
 

@@ -95,6 +95,10 @@ impl Window {
         Self { law, k, turnout, chances: Vec::new(), slots: Vec::new(), is_silent: false }
     }
 
+    pub fn aloha(k: u32, chances: Vec<f64>) -> Self {
+        Self { chances, ..Self::new(Law::Aloha, k, Turnout::Always) }
+    }
+
     pub fn of_slots(frame: u32, mut slots: Vec<u32>, turnout: Turnout) -> Self {
         slots.sort_unstable();
         slots.dedup();

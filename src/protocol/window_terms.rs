@@ -113,7 +113,7 @@ impl WindowTerms {
             scope.probability(probability)
         };
         let chances = (0..u64::from(k) * sides).map(chance).collect::<Result<_>>()?;
-        Ok(Window { chances, ..Window::new(Law::Aloha, k, turnout) })
+        Ok(Window { turnout, ..Window::aloha(k, chances) })
     }
 
     fn turnout(&self, scope: &Scope, epoch: u32) -> Result<Turnout> {

@@ -4,12 +4,13 @@ use std::fmt::{self, Formatter};
 
 use serde_json::{Value, json};
 
+use super::csv;
 use super::digits::{aligned, probability};
 use super::text::{describe_protocol, entry};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::Network;
-use crate::protocol::{Compiled, Law, Protocol, Role, Surroundings, Turnout, Window};
+use crate::protocol::{Compiled, FRAME, Law, Protocol, Role, SLOTS, Surroundings, Turnout, Window};
 use crate::store::ProtocolFacts;
 use crate::text::words::{counted, grouped, printable};
 
@@ -23,6 +24,8 @@ pub struct ProtocolReport {
     compiled: Compiled,
     /// The labels of each class of stations, if there are several.
     classes: Vec<Vec<String>>,
+    /// Of all stations, if they have slots.
+    labels: Vec<String>,
 }
 
 impl ProtocolReport {
@@ -49,12 +52,42 @@ impl ProtocolReport {
                 classes[roles.class_number(station)].push(network.label(station).into_owned());
             }
         }
-        Ok(Self { facts: ProtocolFacts::new(protocol, &compiled), compiled, classes })
+        let has_slots = roles.phases.iter().all(|windows| matches!(&windows[..], [only] if only.law == Law::Slots));
+        let is_fixed = roles.last_hop() == 0 && roles.all.iter().all(|role| role.phases.len() == 1);
+        let labels = |network: &Network| {
+            (0..network.stations() as u32).map(|station| network.label(station).into_owned()).collect()
+        };
+        let labels = surroundings.network.filter(|_| has_slots && is_fixed).map_or(Vec::new(), labels);
+        Ok(Self { facts: ProtocolFacts::new(protocol, &compiled), compiled, classes, labels })
     }
 
     /// What a [`Task`](crate::Task) would warn of.
     pub fn warnings(&self) -> &[String] {
         &self.compiled.warnings
+    }
+
+    /// The slot plan as CSV: a row for each station, with the rounds of the frame and its slots in it.
+    /// `planned:settings=FILE.csv` runs such a table. Refuses a protocol whose stations have no fixed slots.
+    pub fn slots_csv(&self) -> Result<String> {
+        if self.labels.is_empty() {
+            refuse!("only planned, or a file with one window of slots, has a slot plan, and only on a network");
+        }
+        let roles = self.compiled.schedule.roles();
+        let columns = roles.phases.iter().map(|windows| windows[0].slots.len()).max().unwrap_or(0).max(1);
+        let mut bytes = Vec::new();
+        let mut writer = csv::Writer::new(&mut bytes);
+        let mut write = || {
+            writer.write_record(["station", FRAME].iter().chain(&SLOTS[..columns]))?;
+            for (station, label) in (0..).zip(&self.labels) {
+                let window = &roles.phases[roles.all[roles.of(station, 0) as usize].phase(0, 0)][0];
+                let slots = (0..columns).map(|column| window.slots.get(column).map_or(String::new(), u32::to_string));
+                writer.write_record([csv::text(label), window.k.to_string()].into_iter().chain(slots))?;
+            }
+            writer.flush()
+        };
+        write().expect("memory takes every write");
+        drop(writer);
+        Ok(String::from_utf8(bytes).expect("the cells are UTF-8"))
     }
 
     /// Everything in the text, as one JSON object.
@@ -130,7 +163,9 @@ fn conduct(window: &Window) -> String {
     if let Some(first) = window.chances.first() {
         let listed = if window.chances.iter().all(|chance| chance == first) { 1 } else { LISTED };
         let chances: Vec<String> = window.chances.iter().take(listed).map(|&chance| probability(chance)).collect();
-        let more = if listed > 1 && window.chances.len() > listed { ", ..." } else { "" };
+        let last = window.chances.iter().skip(LISTED).next_back().filter(|_| listed > 1);
+        let gap = if window.chances.len() > LISTED + 1 { ", ..." } else { "" };
+        let more = last.map_or(String::new(), |&last| format!("{gap}, {}", probability(last)));
         let by = if window.chances_in(0).len() > 1 { ", by what the coin shows" } else { "" };
         words += &format!("; sends with chance {}{more}{by}", chances.join(", "));
     }
