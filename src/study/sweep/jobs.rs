@@ -148,7 +148,7 @@ fn samples(name: &Path) -> Result<Option<(Spec, u64)>> {
     let Some(count) = spec.count("samples", 1)? else { return Ok(None) };
     limits::at_most(limits::SAMPLES, count as f64, "samples")?;
     if NetworkOptions::names_family(&spec.to_string())? && !NetworkOptions::is_random_family(&spec.name) {
-        return Err(Error::input("samples are for the random families: gnp, regular, disk and pairs"));
+        return Err(Error::input("samples are for the random families: gnp, regular, disk, pairs, classes and steps"));
     }
     spec.parameters.retain(|(key, _)| key != "samples");
     Ok(Some((spec, count)))
