@@ -61,10 +61,12 @@ pub struct Curve {
     /// x, low and high.
     pub(crate) band: Vec<(f64, f64, f64)>,
     pub(crate) points: Vec<Point>,
+    /// x, y, and what is written beside that place.
+    pub(crate) notes: Vec<(f64, f64, String)>,
 }
 
 impl Curve {
-    /// With its name in the legend.
+    /// With its name in the legend. One with an empty name has no entry there.
     pub fn new(label: impl Into<String>) -> Self {
         Self { label: label.into(), ..Self::default() }
     }
@@ -77,6 +79,12 @@ impl Curve {
     /// Sets the points.
     pub fn points(self, points: impl IntoIterator<Item = Point>) -> Self {
         Self { points: points.into_iter().collect(), ..self }
+    }
+
+    /// Writes text beside a place, in the curve's colour.
+    pub fn note(mut self, x: f64, y: f64, text: impl Into<String>) -> Self {
+        self.notes.push((x, y, text.into()));
+        self
     }
 
     /// Sets the line to go through the points, except for upper bounds.

@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::chart::{Chart, Curve, Mark};
+use super::labels::Labels;
 use super::picture::{Canvas, GREY, INK, Picture, shortened, text_width};
 
 /// Okabe and Ito's colours, which stay apart for the colour-blind. Shapes and dashes differ too, for print.
@@ -132,9 +133,27 @@ impl Chart {
                 );
             }
         }
+        self.notes(&mut canvas, &frame);
         let (width, bottom) = self.second_axes(&mut canvas, &frame);
         let height = self.legend(&mut canvas, frame.left, bottom);
         canvas.finish(width, height)
+    }
+
+    fn notes(&self, canvas: &mut Canvas, frame: &Frame) {
+        if self.curves.iter().all(|curve| curve.notes.is_empty()) {
+            return;
+        }
+        let mut labels = Labels::new([frame.left, TOP - 8.0, WIDTH, BOTTOM], FONT - 1.0);
+        for curve in &self.curves {
+            curve.points.iter().for_each(|point| labels.avoid_mark(frame.at(point.x, point.y)));
+            let line: Vec<(f64, f64)> = curve.line.iter().map(|&(x, y)| frame.at(x, y)).collect();
+            line.windows(2).for_each(|ends| labels.avoid_line(ends[0], ends[1]));
+        }
+        for (index, curve) in self.curves.iter().enumerate() {
+            for (x, y, text) in &curve.notes {
+                labels.write(canvas, frame.at(*x, *y), text, COLOURS[index % COLOURS.len()]);
+            }
+        }
     }
 
     /// One below the x axis, and one on the right. Returns the width of the picture, and the lowest axis.
@@ -226,10 +245,11 @@ impl Chart {
         const LINE: f64 = 20.0;
         let room = WIDTH - left - 8.0;
         let widest = self.curves.iter().map(|curve| text_width(&curve.label, FONT)).fold(0.0, f64::max) + SAMPLE + 18.0;
-        let rows = self.curves.len().div_ceil(((room / widest) as usize).max(1)).max(1);
+        let named = || self.curves.iter().enumerate().filter(|(_, curve)| !curve.label.is_empty());
+        let rows = named().count().div_ceil(((room / widest) as usize).max(1));
         let mut y = bottom + 70.0;
-        for (index, curve) in self.curves.iter().enumerate() {
-            let (x, y) = (left + widest * (index / rows) as f64, y + LINE * (index % rows) as f64);
+        for (place, (index, curve)) in named().enumerate() {
+            let (x, y) = (left + widest * (place / rows) as f64, y + LINE * (place % rows) as f64);
             if !curve.line.is_empty() {
                 canvas.polyline([(x, y), (x + 30.0, y)], &stroke(index));
             }
