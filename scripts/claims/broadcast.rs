@@ -5,6 +5,7 @@ use radiocast::{Confidence, Measurement};
 
 use crate::Finding;
 use crate::digits::{grouped, probability};
+use crate::kantor_peleg::gd_most_energy;
 use crate::study::{
     Facts, Outcome, Study, chart, extremes, line, marked, rate_point, span, time_error, trials, verdict,
 };
@@ -103,13 +104,17 @@ pub fn gd(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
 
     let tasks: Vec<&Measurement> = of("gd").collect();
     let (failures, below) = failures(&tasks, 2.0);
+    let most_of = |task: &Measurement| gd_most_energy(log_n(task).ceil() as u64);
+    let is_within_formula = tasks.iter().all(|task| task.energy().and_then(|all| all.max()) <= Some(most_of(task)));
+    let constant = |log_n: u64| gd_most_energy(log_n) as f64 * (log_n as f64).log2() / log_n as f64;
+    let constants = span((4..=1 << 20).map(constant), 1);
     let against = |other: &'static str, figure: fn(&Measurement) -> f64, decimals| {
         span(of("gd").zip(of(other)).map(|(gd, other)| figure(gd) / figure(other)), decimals)
     };
     Ok(Finding {
         name: "4a. GD-Broadcast",
         claim: "It takes time O((D + log n) log n) and energy O(log n / log log n), and fails with probability at most 2/n.",
-        verdict: verdict(below, "holds on these networks, with a large constant in the time"),
+        verdict: verdict(below && is_within_formula, "holds: the time by trials, the energy by arithmetic"),
         evidence: format!(
             "time is {} times the expression (errors below {}), and energy {} times; {failures}",
             span(of("gd").map(time), 0),
@@ -120,7 +125,10 @@ pub fn gd(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         figures: vec!["gd-time", "gd-energy"],
         method: format!(
             "The networks are those of claim 3. `gd` takes {} times as long as `decay`, for {} of its energy; against `green` the figures\n\
-             are {} and {}. Over this range log log n hardly changes, so the trials cannot tell log n / log log n from log n.",
+             are {} and {}. Over this range log log n hardly changes, so the trials cannot tell log n / log log n from log n.\n\n\
+             The schedule can. A station is active for 2⌈log n⌉ + 2 phases, in epochs of ⌈log log n⌉. It transmits at most three times in each\n\
+             epoch that it touches, and once when it is new. For every log n from 4 to 2^20, the most that it can make is {constants} times\n\
+             log n / log log n, and the factor tends to 6. Claim 12b has the figure.",
             against("decay", Facts::mean_time, 0),
             against("decay", Facts::peak_energy, 2),
             against("green", Facts::mean_time, 0),

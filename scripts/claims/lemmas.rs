@@ -58,7 +58,7 @@ pub fn balls_into_bins(study: &Study) -> Outcome<Finding> {
         claim: "With k = 24⌈n^(1/phi)⌉ + 1 rounds and up to (12/phi) n^(1/phi) ln n senders, a window has no single with probability at most 1/(2 n^(1/phi)).",
         verdict: verdict(worst.0 <= 1.0, "holds"),
         evidence: format!("at most {:.3} of the bound, reached at m = {}", worst.0, worst.1),
-        trials: "none: exact".into(),
+        trials: "exactly".into(),
         figures: vec!["bins"],
         method: format!(
             "`radiocast window` gives the exact probability. It was taken for {cases} pairs of n and a whole phi, with n from 16 to 2^20, at every\n\
@@ -125,7 +125,7 @@ pub fn choice_of_window(study: &Study) -> Outcome<Finding> {
         claim: "However many of the n stations choose a window geometrically, some window gets between 1 and (12/phi) n^(1/phi) ln n of them, except with probability 2/n².",
         verdict: verdict(worst <= 1.0, "holds"),
         evidence: format!("at most {} of the bound", probability(worst)),
-        trials: "none: exact".into(),
+        trials: "exactly".into(),
         figures: vec!["choice"],
         method: "The chance follows from a recursion over the windows, for every number of stations up to n. It is taken for n = 1,024, 4,096\n\
                  and 16,384 and each whole phi that is allowed. Where n itself is within the range, the lemma says nothing."
@@ -152,8 +152,12 @@ pub fn green_decay(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         }
         curves.push(curve.points(points));
     }
-    for m in 3..=1024u64 {
-        least = least.min(1.0 - Window::new(WindowLaw::Green, m, 2 * u64::from((m - 1).ilog2() + 1))?.no_single());
+    let in_papers_window = |m: u64| {
+        let k = (2.0 * (m as f64).log2()).ceil() as u64;
+        Window::new(WindowLaw::Green, m, 1 + k).map(|window| 1.0 - window.no_single())
+    };
+    for m in 2..=1024 {
+        least = least.min(in_papers_window(m)?);
     }
     curves.push(Curve::new("2/3").line([(2.0, 2.0 / 3.0), (1024.0, 2.0 / 3.0)]));
     let labels = ["senders, m", "P(a single in the window)"];
@@ -172,34 +176,33 @@ pub fn green_decay(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
             })
             .unwrap_or_default()
     };
-    let peak =
-        |name: &'static str| span(growth.iter().filter(|task| task.protocol() == name).map(Facts::peak_energy), 1);
+    let of = |name: &'static str| growth.iter().filter(move |task| task.protocol() == name).map(Facts::peak_energy);
+    let peak = |name: &'static str| span(of(name), 1);
     Ok(Finding {
         name: "2. Green-Decay",
         claim: "In a long window Green-Decay succeeds with probability 2/3, and with k ≥ 2 log m with more than 1/2, as Decay does; and it costs less energy.",
         verdict: verdict(
-            agree && least > 0.5,
-            "2/3 is exact for two senders and too low for more; 1/2 holds from three; energy is lower only at the peak",
+            agree && least > 0.5 && of("green").zip(of("decay")).all(|(green, decay)| green < decay),
+            "holds; 2/3 is exact for two senders, and too low for more",
         ),
         evidence: format!(
-            "success is {} for 2 senders, {} for 3 and {} for 1,024 (Decay: {}); with k = 2⌈log m⌉ it is at least {least:.4} from m = 3 to 1,024",
+            "success is {} for 2 senders, {} for 3 and {} for 1,024 (Decay: {}); with k = ⌈2 log m⌉ it is at least {least:.4} for m from 2 to 1,024",
             success(WindowLaw::Green, 2)?,
             success(WindowLaw::Green, 3)?,
             success(WindowLaw::Green, 1024)?,
             success(WindowLaw::Decay, 1024)?
         ),
-        trials: format!("exact, and {}", trials(&measured.iter().collect::<Vec<_>>())),
+        trials: format!("exactly, and in {}", trials(&measured.iter().collect::<Vec<_>>())),
         figures: vec!["green"],
         method: format!(
             "Green-Decay is not Decay at a lower price: it succeeds more often, since any round with one sender will do, and not only the last.\n\
-             With two senders and k = 2, success is exactly {}; the paper's window has one round more. A window costs a station {} transmissions\n\
-             on average, against Decay's {}. The saving is in the busiest station: over a whole broadcast on the networks of claim 3 it makes\n\
-             {} transmissions, against {}.",
-            1.0 - Window::new(WindowLaw::Green, 2, 2)?.no_single(),
+             The paper's Green-Decay(k) has 1 + k rounds, and so has the window for which the least success is given. Energy, which the paper defines\n\
+             by the busiest station, is lower: over a whole broadcast on the networks of claim 3 it is {} transmissions, against Decay's {}.\n\
+             The average is the same: a window costs a station {} transmissions, against {}.",
+            peak("green"),
+            peak("decay"),
             alone("green"),
             alone("decay"),
-            peak("green"),
-            peak("decay")
         ),
     })
 }

@@ -32,7 +32,7 @@ pub fn pairs(study: &Study) -> Outcome<Finding> {
     Ok(Finding {
         name: "5. The lower bound on `pairs`",
         claim: "Any protocol with energy E and a constant chance of success needs time Ω(E n^(1/E)) on some network of constant diameter.",
-        verdict: verdict(chosen.len() == 20, "illustrated, not proved: these protocols follow the bound"),
+        verdict: verdict(chosen.len() == 20, "illustrated: these protocols follow the bound"),
         evidence: format!("time is {} times E n^(1/E) (errors below {}); its exponents in n for E = 1 to 4 are {}", span(ratios, 2), time_error(&chosen), slopes.join(", ")),
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["pairs"],
@@ -88,10 +88,7 @@ pub fn two_shots(study: &Study) -> Outcome<Finding> {
     Ok(Finding {
         name: "6. Energy 2 on `chain`",
         claim: "Any protocol with energy 2 that fails with probability at most 1/n needs expected time Ω(n^(3/2)) on the chain.",
-        verdict: verdict(
-            agree && slope > 1.5,
-            "illustrated, not proved: the best two windows are slower than the bound",
-        ),
+        verdict: verdict(agree && slope > 1.5, "illustrated: the best two windows are slower than the bound"),
         evidence: format!(
             "the fitted exponent is {slope:.3} ± {error:.3} for n = {}; the exact one near n = 600,000 is {far:.3}",
             span(tasks.iter().map(|task| task.get("n")), 0)

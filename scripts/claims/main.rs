@@ -1,12 +1,17 @@
 //! Measures the paper's claims, and writes `results/`. `scripts/reproduce` runs it from the root of the project.
 
 mod broadcast;
+mod classical;
 mod digits;
+mod fronts;
+mod kantor_peleg;
 mod lemmas;
 mod lower_bounds;
 mod practice;
 mod rare;
+mod rivals;
 mod study;
+mod tradeoff;
 
 use std::fmt::Write;
 
@@ -16,6 +21,7 @@ use study::{Outcome, Study};
 struct Finding {
     name: &'static str,
     claim: &'static str,
+    /// One short line.
     verdict: String,
     /// The measured figures, with their uncertainty.
     evidence: String,
@@ -33,7 +39,8 @@ fn main() -> Outcome {
         Some(other) => return Err(format!("unknown option {other}; there are --quick and --tiny").into()),
     };
     let growth = study.sweep("growth")?;
-    let (tradeoff, surprise) = practice::tradeoff(&study)?;
+    let (tradeoff, surprise) = tradeoff::on_one_network(&study)?;
+    let fronts = fronts::Fronts::tune(&study)?;
     let findings = [
         lemmas::balls_into_bins(&study)?,
         lemmas::choice_of_window(&study)?,
@@ -46,6 +53,15 @@ fn main() -> Outcome {
         tradeoff,
         practice::margins(&study)?,
         rare::true_rates(&study)?,
+        rivals::bounds(&study)?,
+        rivals::once(&study)?,
+        classical::unknown_networks(&study)?,
+        classical::known_networks(&study)?,
+        kantor_peleg::time(&study)?,
+        kantor_peleg::energy(&study)?,
+        fronts.of_every_protocol(&study)?,
+        fronts.with_listening(&study)?,
+        fronts.with_loss(&study)?,
     ];
     study.write("README.md", &page(&findings, &surprise)?)?;
     println!("wrote {}", study.out.join("README.md").display());
@@ -59,15 +75,15 @@ fn page(findings: &[Finding], surprise: &str) -> Outcome<String> {
          [radiocast reads it](../docs/model.md). `scripts/reproduce` writes this page, `data/` and `figures/` from `plans/`, with\n\
          seed 0. Intervals are two-sided and 95%, and ± gives a standard error. Time is in rounds, and energy is the most\n\
          transmissions by one station. D is the source's eccentricity, which is between half of the diameter and all of it.\n\n\
-         ## What is surprising\n\n{surprise}\n\n## Verdicts\n\n\
-         | claim | verdict | measured | trials | figure |\n|---|---|---|---|---|\n"
+         ## What is surprising\n\n{surprise}\n\n![Time against energy for every protocol](figures/front.svg)\n\n\
+         ## Verdicts\n\n| claim | verdict |\n|---|---|\n"
     );
-    for Finding { name, verdict, evidence, trials, figures, .. } in findings {
-        let links: Vec<String> = figures.iter().map(|figure| format!("[{figure}](figures/{figure}.svg)")).collect();
-        writeln!(page, "| {name} | **{verdict}** | {evidence} | {trials} | {} |", links.join(", "))?;
+    for Finding { name, verdict, .. } in findings {
+        let kept = name.to_lowercase().replace(|c: char| !c.is_alphanumeric() && !" -".contains(c), "");
+        writeln!(page, "| [{name}](#{}) | {verdict} |", kept.replace(' ', "-"))?;
     }
-    for Finding { name, claim, figures, method, .. } in findings {
-        write!(page, "\n## {name}\n\n**The claim.** {claim}\n\n{method}\n")?;
+    for Finding { name, claim, evidence, trials, figures, method, .. } in findings {
+        write!(page, "\n## {name}\n\n**The claim.** {claim}\n\n**Measured** ({trials}): {evidence}.\n\n{method}\n")?;
         figures.iter().try_for_each(|figure| writeln!(page, "\n![{name}](figures/{figure}.svg)"))?;
     }
     Ok(page)

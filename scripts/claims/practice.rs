@@ -1,96 +1,11 @@
-//! What the constants mean in practice: the trade-off on one network, and how far k and repeats can fall.
+//! How far k and the repeats can fall below the paper's.
 
 use radiocast::chart::Curve;
 use radiocast::{Measurement, Window, WindowLaw};
 
 use crate::Finding;
-use crate::digits::{fixed, grouped};
-use crate::study::{Facts, Outcome, Study, chart, line, marked, rate_point, time_error, trials, verdict};
-
-/// The finding, and the paragraph on what is surprising.
-pub fn tradeoff(study: &Study) -> Outcome<(Finding, String)> {
-    let measured = study.sweep("tradeoff")?;
-    let place = |task: &&Measurement| (task.peak_energy(), task.mean_time());
-    let named =
-        |spec: &str| measured.iter().find(|task| task.protocol() == spec).ok_or(format!("tradeoff.toml lacks {spec}"));
-    let is_tuned = |task: &&Measurement| task.protocol().contains("k=");
-    let mut bb: Vec<&Measurement> =
-        measured.iter().filter(|task| task.protocol().starts_with("bb") && !is_tuned(task)).collect();
-    bb.sort_by(|a, b| a.get("phi").total_cmp(&b.get("phi")));
-    // For each energy the fastest that is safe, with a confidence that allows for the choice among many.
-    let level = radiocast::Confidence::new(1.0 - 0.05 / measured.len() as f64)?;
-    let safe = || measured.iter().filter(is_tuned).filter(|task| task.failure_rate(level).high < 1.0 / task.get("n"));
-    let fastest = |energy: u32| {
-        safe()
-            .filter(|task| task.get("repeats") == f64::from(energy))
-            .min_by(|a, b| a.mean_time().total_cmp(&b.mean_time()))
-    };
-    let tuned: Vec<&Measurement> = (1..=12).filter_map(fastest).collect();
-
-    let mut curves = vec![marked("bb, phi = 1 to 3", bb.iter().map(place))];
-    for spec in ["gd", "green", "decay"] {
-        curves.push(marked(spec, [place(&named(spec)?)]).line([]));
-    }
-    curves.push(marked("one window, tuned to this network", tuned.iter().map(place)));
-    let labels = ["energy (most transmissions by one station)", "mean time (rounds)"];
-    let subtitle = "1,024 stations on a unit-disk graph; every mark fails less often than 1/n";
-    study.figure("tradeoff", &chart("Time against energy", subtitle, labels, curves))?;
-
-    let costs = |task: &Measurement| {
-        format!("{} rounds and {} transmissions", fixed(task.mean_time(), 0), fixed(task.peak_energy(), 0))
-    };
-    let gd = named("gd")?;
-    let decay = named("decay")?;
-    let bb2 = named("bb:phi=2")?;
-    let winner = tuned.iter().find(|task| task.mean_time() < decay.mean_time());
-    let win = winner.map_or(String::new(), |task| {
-        format!(
-            " `{}` beats `decay` on both counts, with {}; its failure rate is {}.",
-            task.protocol(),
-            costs(task),
-            task.failure()
-        )
-    });
-    let surprise = format!(
-        "The paper's constants matter more than its exponents. On a unit-disk graph of 1,024 stations, `gd` takes {}, and plain\n\
-         `decay` {}: the same order of time, and {} times apart. `bb:phi=2` takes {}.\n\n\
-         Those constants buy a safety that this network does not need.{win}",
-        costs(gd),
-        costs(decay),
-        fixed(gd.mean_time() / decay.mean_time(), 0),
-        costs(bb2),
-    );
-    let shown: Vec<&Measurement> =
-        measured.iter().filter(|task| !is_tuned(task)).chain(tuned.iter().copied()).collect();
-    let settings = tuned
-        .iter()
-        .map(|task| format!("| `{}` | {} | {} |\n", task.protocol(), fixed(task.mean_time(), 0), task.failure()));
-    let finding = Finding {
-        name: "7. The whole trade-off",
-        claim: "Less energy costs more time, from constant energy up to that of Decay.",
-        verdict: verdict(
-            shown.iter().all(|task| task.failure().high < 1.0 / task.get("n")),
-            "holds, and tuned constants are far below the paper's",
-        ),
-        evidence: format!(
-            "`bb:phi=1` takes {}, `gd` {}, `decay` {} (errors below {})",
-            costs(named("bb:phi=1")?),
-            costs(gd),
-            costs(decay),
-            time_error(&shown)
-        ),
-        trials: trials(&measured.iter().collect::<Vec<_>>()),
-        figures: vec!["tradeoff"],
-        method: format!(
-            "The network is `{}`. The tuned settings are the fastest of those tried, for each energy, whose failure rate is below\n\
-             1/n with confidence. They hold for this network and source alone, where the paper's hold for all.\n\n\
-             | tuned setting | mean time | failure rate |\n|---|--:|--:|\n{}",
-            gd.network(),
-            settings.collect::<String>().trim_end()
-        ),
-    };
-    Ok((finding, surprise))
-}
+use crate::digits::grouped;
+use crate::study::{Facts, Outcome, Study, chart, line, rate_point, trials, verdict};
 
 /// The exact failure rate on a chain, whose diamonds fail independently, with another `k` or `repeats`.
 pub fn on_chain(task: &Measurement, k: f64, repeats: f64) -> Outcome<f64> {
@@ -196,7 +111,7 @@ pub fn margins(study: &Study) -> Outcome<Finding> {
         figures: vec!["margin-bb", "margin-decay", "margin-gd"],
         method: format!(
             "On the chain the failure rate has a [closed form](../docs/model.md#exact-values), and it is inside the 95% interval in {covered} of {} tasks.\n\
-             The table lowers one constant at a time, and the figures lower both.",
+             Those figures lower one constant at a time, and the plots lower both.",
             chains.len()
         ),
     })

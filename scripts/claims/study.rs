@@ -2,9 +2,13 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use radiocast::chart::{Chart, Curve, Mark, Point};
-use radiocast::{Confidence, Interval, Measurement, Plan, ResultFile, Summary, Sweep};
+use radiocast::{
+    Channel, Confidence, Histogram, Interval, Measurement, Network, Plan, Protocol, ResultFile, Run, Summary, Sweep,
+    Task, Tune,
+};
 
 use crate::digits::{fixed, grouped};
 
@@ -35,15 +39,50 @@ impl Study {
             plan = plan.rare(effort / self.divisor as f64);
         }
         let rule = plan.stopping_rule().clone();
-        let trials = rule.most_trials().div_ceil(self.divisor);
+        let trials = self.trials(rule.most_trials());
         // An edited plan gets a new file, so that tasks which it no longer has do not linger.
-        let edition =
-            fs::read(&path)?.into_iter().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+        let edition = hash(&fs::read(&path)?);
         let mut file = ResultFile::open(self.store.join(format!("{name}-{edition:08x}.jsonl")))?;
         Sweep::new(&plan.rule(rule.trials(trials)))?.execute(&mut file)?;
         let measurements = file.results().measurements();
-        Summary::new(&measurements).write_csv(fs::File::create(self.out.join(format!("data/{name}.csv")))?)?;
+        self.table(name, &measurements)?;
         Ok(measurements)
+    }
+
+    pub fn table(&self, name: &str, measurements: &[Measurement]) -> Outcome {
+        Ok(Summary::new(measurements).write_csv(fs::File::create(self.out.join(format!("data/{name}.csv")))?)?)
+    }
+
+    /// This study's share of so many.
+    pub fn trials(&self, in_full: u64) -> u64 {
+        in_full.div_ceil(self.divisor)
+    }
+
+    /// The front of `tune` for a failure rate of 1/n, with the trials that confirmed it and their listening.
+    pub fn front(&self, network: &str, channel: &str, protocol: &str, trials: u64) -> Outcome<Vec<Measurement>> {
+        const FEWEST: u64 = 4096;
+        eprintln!("tuning {protocol} on {network}, {channel}");
+        // With too few trials for a search, a toy stands in that takes the script along the same path.
+        let is_toy = self.trials(trials) < FEWEST;
+        let (network, trials) = if is_toy { ("grid:n=4", FEWEST) } else { (network, self.trials(trials)) };
+        let kept = self
+            .store
+            .join(format!("front-{:08x}.txt", hash(format!("{network} {channel} {protocol} {trials}").as_bytes())));
+        let network = Arc::new(Network::load(network)?);
+        let channel: Channel = channel.parse()?;
+        if !kept.exists() {
+            let protocol: Protocol = protocol.parse()?;
+            let protocol = if is_toy { protocol.with("repeats", 3)? } else { protocol };
+            let front = Tune::new(network.clone(), &protocol).channel(channel.clone()).trials(trials).execute()?;
+            let lines = front.entries().iter().map(|entry| format!("{} {}\n", entry.protocol(), entry.trials()));
+            fs::write(&kept, lines.collect::<String>())?;
+        }
+        let again = |line: &str| {
+            let (spec, trials) = line.split_once(' ').ok_or("a stored front is damaged")?;
+            let task = Task::on_channel(network.clone(), &channel, &spec.parse()?)?;
+            Ok(Run::new(&task).trials(trials.parse()?).listening(true).execute()?)
+        };
+        fs::read_to_string(kept)?.lines().map(again).collect()
     }
 
     pub fn write(&self, name: &str, content: &str) -> Outcome {
@@ -53,6 +92,10 @@ impl Study {
     pub fn figure(&self, name: &str, chart: &Chart) -> Outcome {
         self.write(&format!("figures/{name}.svg"), chart.draw().svg())
     }
+}
+
+fn hash(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0u32, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
 }
 
 /// A chart with logarithmic axes.
@@ -84,6 +127,8 @@ pub trait Facts {
     fn failure(&self) -> Interval;
     fn mean_time(&self) -> f64;
     fn peak_energy(&self) -> f64;
+    /// The 99th percentiles of energy and of time, by which `tune` judges.
+    fn cost(&self) -> (f64, f64);
     /// Whether the exact failure rate is within an interval that chance misses once in a million.
     fn agrees_with(&self, exact: f64) -> bool;
 }
@@ -107,6 +152,13 @@ impl Facts for Measurement {
 
     fn peak_energy(&self) -> f64 {
         self.energy().and_then(|energy| energy.mean()).unwrap_or(f64::NAN)
+    }
+
+    fn cost(&self) -> (f64, f64) {
+        let p99 = |histogram: Option<&Histogram>| {
+            histogram.and_then(|all| all.quantile(0.99)).map_or(f64::NAN, |value| value as f64)
+        };
+        (p99(self.energy()), p99(Some(self.time())))
     }
 
     fn agrees_with(&self, exact: f64) -> bool {
@@ -136,7 +188,7 @@ pub fn time_error(tasks: &[&Measurement]) -> String {
 }
 
 pub fn trials(tasks: &[&Measurement]) -> String {
-    format!("{} × {}", tasks.len(), grouped(tasks.iter().map(|task| task.trials()).min().unwrap_or(0)))
+    format!("{} tasks of {} trials", tasks.len(), grouped(tasks.iter().map(|task| task.trials()).min().unwrap_or(0)))
 }
 
 /// The slope of log y against log x by least squares, and its standard error from the scatter about that line.

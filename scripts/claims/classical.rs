@@ -1,0 +1,95 @@
+//! The lower bounds that the paper cites, each on its family. Measuring some protocols illustrates them.
+
+use radiocast::Measurement;
+
+use crate::Finding;
+use crate::rivals::usual_exponent;
+use crate::study::{Facts, Outcome, Study, chart, exponent, extremes, marked, span, trials, verdict};
+
+const PLANNED: &str = "planned:shots=16";
+const PROTOCOLS: [&str; 4] = ["decay", "shared", "stages", PLANNED];
+
+pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
+    let measured = study.sweep("classical")?;
+    let ratio = |task: &Measurement| {
+        let bound = match task.family() {
+            "classes" => task.get("stations").log2().powi(2),
+            _ => task.get("eccentricity") * usual_exponent(task),
+        };
+        task.mean_time() / bound
+    };
+    let of = |family: &'static str, protocol: &'static str| {
+        measured.iter().filter(move |task| task.family() == family && task.protocol() == protocol)
+    };
+    for (family, subtitle, y) in [
+        ("classes", "radius 2", "mean time / log² n"),
+        ("steps", "D = 128; one network of each size", "mean time / (D log(n/D))"),
+    ] {
+        let curve = |protocol| marked(protocol, of(family, protocol).map(|task| (task.get("stations"), ratio(task))));
+        let title = format!("The lower bound on {family}");
+        study.figure(family, &chart(&title, subtitle, ["stations, n", y], PROTOCOLS.map(curve).to_vec()))?;
+    }
+    // A protocol that beat a bound by a factor log n would lose 40% or more of its ratio over these sizes.
+    let keeps_up = |family, protocol| {
+        let ratios: Vec<f64> = of(family, protocol).map(ratio).collect();
+        matches!(ratios[..], [first, .., last] if last > 0.7 * first)
+    };
+    let unknowing = &PROTOCOLS[..3];
+    let holds = keeps_up("classes", PLANNED)
+        && unknowing.iter().all(|protocol| keeps_up("classes", protocol) && keeps_up("steps", protocol));
+    let spans = |family| span(unknowing.iter().flat_map(|protocol| of(family, protocol)).map(ratio), 2);
+    Ok(Finding {
+        name: "11a. The two classical lower bounds",
+        claim: "Some networks of radius 2 need Ω(log² n) rounds, even if they are known (Alon, Bar-Noy, Linial and Peleg). Stations that do not know the \
+                network need Ω(D log(n/D)) on average (Kushilevitz and Mansour).",
+        verdict: verdict(holds, "illustrated: no protocol gains on either"),
+        evidence: format!(
+            "on `classes`, `decay`, `shared` and `stages` take {} times log² n, and `planned` {}; on `steps` the three take {} times D log(n/D)",
+            spans("classes"),
+            span(of("classes", PLANNED).map(ratio), 2),
+            spans("steps"),
+        ),
+        trials: trials(&measured.iter().collect::<Vec<_>>()),
+        figures: vec!["classes", "steps"],
+        method: format!(
+            "No ratio falls by 30% from the smallest network to the largest. The exception is as it should be: `planned` knows the network, so the\n\
+             second bound does not bind it, and it takes {} rounds for each layer of `steps`.",
+            span(of("steps", PLANNED).map(|task| task.mean_time() / task.get("eccentricity")), 2)
+        ),
+    })
+}
+
+pub fn known_networks(study: &Study) -> Outcome<Finding> {
+    let measured = study.sweep("known")?;
+    let mut curves = Vec::new();
+    let mut ratios = Vec::new();
+    let mut slopes = Vec::new();
+    for shots in [1.0, 2.0, 3.0, 4.0] {
+        let own = measured.iter().filter(|task| task.get("shots") == shots);
+        let points: Vec<(f64, f64)> = own.map(|task| (task.get("stations"), task.mean_time())).collect();
+        let bound = |n: f64| shots * n.powf(0.5 / shots);
+        ratios.extend(points.iter().map(|&(n, time)| time / bound(n)));
+        slopes.push(format!("{:.2}", exponent(&points).0));
+        let expected = Vec::from_iter(points.iter().map(|&(n, _)| (n, bound(n))));
+        curves.push(marked(format!("s = {shots}"), points).line(expected));
+    }
+    let subtitle = "marks: planned with s shots; lines: s n^(1/2s)";
+    study.figure("binomial", &chart("Few transmissions on binomial", subtitle, ["stations, n", "time"], curves))?;
+    let (least, most) = extremes(ratios.iter().copied());
+    let never_fails = measured.iter().all(|task| task.failures() == 0);
+    Ok(Finding {
+        name: "11b. Few transmissions on a known network",
+        claim: "With s transmissions a station, some known network needs Ω(D + s (n - D)^(1/2s)) rounds (Kantor and Peleg).",
+        verdict: verdict(never_fails && most < 3.0 * least, "illustrated: the planner follows the bound"),
+        evidence: format!(
+            "time is {} times s n^(1/2s); its exponents in n for s = 1 to 4 are {}",
+            span(ratios, 2),
+            slopes.join(", ")
+        ),
+        trials: format!("{} plans, with nothing random", measured.len()),
+        figures: vec!["binomial"],
+        method: "On `binomial` each pair of senders has a listener, so no two senders can have the same set of rounds. With one transmission that takes\n\
+                 about √(2n) rounds, and the planner takes no more."
+            .into(),
+    })
+}

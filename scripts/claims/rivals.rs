@@ -1,0 +1,130 @@
+//! Whether the reconstructions of the paper's rivals follow their bounds.
+
+use radiocast::Measurement;
+
+use crate::Finding;
+use crate::digits::{fixed, grouped};
+use crate::study::{Facts, Outcome, Study, chart, extremes, marked, span, trials, verdict};
+
+/// A ratio to a bound that grows by more than this while n grows 16 times is not taken for a constant.
+const GROWTH: f64 = 1.25;
+
+/// L.
+pub fn usual_exponent(task: &Measurement) -> f64 {
+    (task.get("stations") / task.get("eccentricity")).log2().ceil().max(2.0)
+}
+
+fn time_bound(task: &Measurement) -> f64 {
+    let n = task.get("stations");
+    let depth = task.get("eccentricity");
+    let shots = task.get("shots");
+    match task.protocol().split(':').next() {
+        Some("ladder") => (depth + n.log2().min(depth * shots)) * n.powf(1.0 / (shots - 1.0)) * n.log2(),
+        Some("planned") => depth + n.log2().powi(2),
+        _ => depth * usual_exponent(task) + n.log2().powi(2),
+    }
+}
+
+fn stated_failure(task: &Measurement) -> f64 {
+    let power = if task.protocol().starts_with("ladder") { 1.0 / (task.get("shots") - 1.0) } else { 1.0 };
+    task.get("stations").powf(-power)
+}
+
+/// The n of the spec, which under `steps` only bounds the size.
+fn asked_size(task: &Measurement) -> f64 {
+    task.network().split(['=', ',']).nth(1).and_then(|n| n.parse().ok()).unwrap_or(f64::NAN)
+}
+
+pub fn bounds(study: &Study) -> Outcome<Finding> {
+    let measured = study.sweep("rivals")?;
+    let frugal = study.sweep("frugal")?;
+    let ratio = |task: &Measurement| task.mean_time() / time_bound(task);
+    let mut protocols: Vec<&str> = measured.iter().map(Measurement::protocol).collect();
+    protocols.sort_unstable();
+    protocols.dedup();
+    let mut by_size = Vec::new();
+    let mut by_depth = Vec::new();
+    let mut rows = Vec::new();
+    let mut follow = true;
+    for protocol in protocols {
+        let own = || measured.iter().filter(move |task| task.protocol() == protocol);
+        let worst = |n: f64| (n, extremes(own().filter(|task| asked_size(task) == n).map(ratio)).1);
+        let worst = [256.0, 1024.0, 4096.0].map(worst);
+        let growth = worst[2].1 / worst[0].1;
+        let on_layers = own().filter(|task| task.family() == "layers");
+        by_size.push(marked(protocol, worst));
+        by_depth.push(marked(protocol, on_layers.map(|task| (task.get("eccentricity"), ratio(task)))));
+        let nearest = extremes(own().map(|task| task.failure().high / stated_failure(task))).1;
+        follow &= growth <= GROWTH && nearest < 1.0;
+        let failures = grouped(own().map(Measurement::failures).sum());
+        rows.push(format!(
+            "| `{protocol}` | {} | {growth:.2} | {failures} | {nearest:.2} |",
+            span(own().map(ratio), 2)
+        ));
+    }
+    let subtitle = "the worst of chain, pairs, classes and steps";
+    let drawn = chart("The rivals as n grows", subtitle, ["stations, n", "mean time / its bound"], by_size);
+    study.figure("rivals-n", &drawn.log(true, false))?;
+    let subtitle = "1,025 stations in D complete layers";
+    let drawn = chart("The rivals as D grows", subtitle, ["layers, D", "mean time / its bound"], by_depth);
+    study.figure("rivals-d", &drawn.log(true, false))?;
+    let spent = |task: &Measurement| {
+        task.mean_energy().unwrap_or(f64::NAN) * usual_exponent(task) / task.get("stations").log2().powi(2)
+    };
+    let all: Vec<&Measurement> = measured.iter().collect();
+    Ok(Finding {
+        name: "10a. The rivals on any network",
+        claim: "With s transmissions Kantor and Peleg take time O((D + min(Ds, log n)) n^(1/(s-1)) log n), and fail with probability at most n^(-1/(s-1)). \
+                Czumaj and Rytter, Kowalski and Pelc, and Berenbrink, Cooper and Hu take O(D log(n/D) + log² n), the last with O(log² n / log(n/D)) \
+                transmissions a station. On a known network O(D + log² n) is enough.",
+        verdict: verdict(follow, "their reconstructions follow the bounds"),
+        evidence: format!(
+            "time is at most {} times its bound, and under the frugal weights a station transmits {} times log² n / L",
+            fixed(extremes(measured.iter().map(ratio)).1, 2),
+            span(frugal.iter().map(spent), 2),
+        ),
+        trials: trials(&all),
+        figures: vec!["rivals-n", "rivals-d"],
+        method: format!(
+            "These are [our reconstructions](../docs/rivals.md), and not the authors' own algorithms. L = max(2, ⌈log(n/D)⌉) stands for log(n/D). A protocol is taken\n\
+             to follow its bound if its worst ratio to it grows by no more than {GROWTH} times from n = 256 to 4,096; a factor log n would make that 1.5. The last column\n\
+             is the largest upper end of a failure rate, over the stated rate, which is 1/n but for `ladder`.\n\n\
+             | protocol | time / bound | growth | failures | rate / stated rate |\n|---|--:|--:|--:|--:|\n{}",
+            rows.join("\n")
+        ),
+    })
+}
+
+pub fn once(study: &Study) -> Outcome<Finding> {
+    const TOO_SPARSE: &str = "2*ln(n)";
+    let measured = study.sweep("once")?;
+    let ratio = |task: &Measurement| task.mean_time() / task.get("n").log2();
+    let of = |degree: &'static str| measured.iter().filter(move |task| task.network().ends_with(degree));
+    let curve = |degree| marked(format!("mean degree {degree}"), of(degree).map(|task| (task.get("n"), ratio(task))));
+    let curves = [TOO_SPARSE, "6*ln(n)", "n^0.55", "n/4"].map(curve).to_vec();
+    let drawn = chart(
+        "One transmission on G(n, p)",
+        "the successful trials of once",
+        ["stations, n", "mean time / log n"],
+        curves,
+    );
+    study.figure("once", &drawn.log(true, false))?;
+    let dense: Vec<&Measurement> = measured.iter().filter(|task| !task.network().ends_with(TOO_SPARSE)).collect();
+    let nearest = extremes(dense.iter().map(|task| task.failure().high * task.get("n"))).1;
+    Ok(Finding {
+        name: "10b. One transmission on a random network",
+        claim: "On G(n, p), Berenbrink, Cooper and Hu take time O(log n) with one transmission a station, and succeed with high probability.",
+        verdict: verdict(nearest < 1.0, "holds from a mean degree of 6 ln n"),
+        evidence: format!(
+            "time is {} times log n, and each failure rate is below {nearest:.2}/n",
+            span(dense.iter().map(|task| ratio(task)), 1)
+        ),
+        trials: trials(&dense),
+        figures: vec!["once"],
+        method: format!(
+            "Each neighbour of a station has one try, so no constant of the protocol can make up for too few of them. At a mean degree of 2 ln n\n\
+             the network is connected, and the failure rate is {}.",
+            span(of(TOO_SPARSE).map(|task| task.failure().estimate), 3)
+        ),
+    })
+}
