@@ -41,6 +41,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     });
     let out = out.transpose()?;
     let network = arguments.reading.options()?.load(&arguments.network)?;
+    network.check_single()?;
     output::notes(network.notes());
     if let Some((format, file)) = out {
         file.write(|out| network.write(format, out))?;

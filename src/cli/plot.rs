@@ -30,7 +30,7 @@ pub struct Arguments {
 struct WithoutTable;
 
 impl Selection for WithoutTable {
-    const LEFT_OUT: &[&str] = &["tail", "threshold", "coverage"];
+    const LEFT_OUT: &[&str] = &["tail", "coverage"];
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {

@@ -8,6 +8,8 @@ use crate::protocol::{Law, Schedule, Turnout};
 /// Changes whenever a seed would give other trials than before.
 pub const STREAMS_VERSION: u32 = 1;
 
+const NO_STATION: u64 = 1 << 32;
+
 impl Key {
     /// The key of one task under one seed. Different tasks share no randomness.
     pub fn of_task(seed: u64, fingerprint: u64) -> Self {
@@ -17,8 +19,12 @@ impl Key {
     /// From a block's key: the stream that says whether the shared coin stops at this number in this round.
     #[inline(always)]
     pub fn shared_coin(self, round: u64, number: u64) -> Self {
-        const NO_STATION: u64 = 1 << 32;
         self.child(NO_STATION).child(round).child(number)
+    }
+
+    /// From a block's key: the seed of a trial's network, if each has its own.
+    pub fn network_seed(self, trial: usize) -> u64 {
+        self.child(NO_STATION + 1).child(trial as u64).0
     }
 
     /// From a station's key: the stream of one of its choices.

@@ -46,6 +46,11 @@ impl Inputs<'_> {
 
 /// One thread's engine for one task.
 pub trait Sampler {
-    /// Fills `outcomes`. Returns false, with nothing usable in them, if `stop` was raised.
+    /// Fills `outcomes`. Returns false, with nothing usable in them, if `stop` was raised or there is a fault.
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool;
+
+    /// Why the last block could not be played. Only a sampler that draws its own networks can have a reason.
+    fn fault(&mut self) -> Option<crate::error::Error> {
+        None
+    }
 }

@@ -92,7 +92,7 @@ impl Outcomes {
     }
 
     /// For an engine that [enters](Self::enter) one trial at a time.
-    pub(super) fn begin_by_trial(&mut self) {
+    pub fn begin_by_trial(&mut self) {
         self.failed = [0; 8];
         self.transmissions = 0;
         self.listened = 0;
@@ -112,6 +112,15 @@ impl Outcomes {
         self.energy[trial] = energy;
         self.listening[trial] = 0;
         self.transmissions += transmissions;
+    }
+
+    /// Enters a trial that is the only one of other outcomes.
+    pub fn adopt(&mut self, trial: usize, alone: &Self) {
+        let missed = if alone.failed(trial) { alone.missed[trial] } else { 0 };
+        let figures = [alone.time[trial], alone.termination[trial], alone.energy[trial]];
+        self.enter(trial, missed, figures, alone.transmissions);
+        self.listening[trial] = alone.listening[trial];
+        self.listened += alone.listened;
     }
 
     /// One station's figures in a trial that has been entered.

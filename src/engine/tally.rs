@@ -121,7 +121,12 @@ impl<'a> Runner<'a> {
         Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, meters, stations: 0 }
     }
 
-    /// Runs a range of trials. `None` if it was stopped.
+    /// Refuses to go on if the last tally was missing for another reason than a stop.
+    pub fn check(&mut self) -> crate::error::Result<()> {
+        self.sampler.fault().map_or(Ok(()), Err)
+    }
+
+    /// Runs a range of trials. `None` if it was stopped, or [could not go on](Self::check).
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
         let size = BLOCK as u64;
         let mut tally = Tally::default();

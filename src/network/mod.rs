@@ -3,18 +3,22 @@
 
 mod arcs;
 mod builder;
+mod cases;
 mod diameter;
 mod draft;
 mod family;
 mod format;
 mod geometry;
 mod graph;
+mod ground;
 mod index;
 mod labels;
 mod measures;
+mod members;
 mod numbers;
 mod options;
 mod propagation;
+mod relays;
 mod selection;
 
 use std::borrow::Cow;
@@ -27,12 +31,15 @@ use crate::text::Notes;
 use crate::text::words::{counted, nearest, quoted};
 pub(crate) use arcs::{Arc, Quality};
 pub use builder::NetworkBuilder;
+pub(crate) use cases::{Case, Variation, flag_of};
 use draft::Draft;
 pub(crate) use format::Records;
 pub use format::{Degrees, Format};
 pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
+pub(crate) use ground::Ground;
 pub(crate) use labels::Labels;
+pub(crate) use members::{Members, SAMPLES};
 pub use options::NetworkOptions;
 pub(crate) use propagation::Reach;
 pub use selection::Component;
@@ -58,6 +65,7 @@ pub struct Network {
     /// The labels of the stations that `--without` or `--component` took away.
     pub(crate) left_out: labels::Strings,
     pub(crate) notes: Notes,
+    pub(crate) variation: Variation,
 }
 
 impl Network {
@@ -90,6 +98,7 @@ impl Network {
             sources: vec![0],
             left_out: labels::Strings::default(),
             notes,
+            variation: Variation::default(),
         }
     }
 
@@ -137,6 +146,12 @@ impl Network {
     /// What was dropped, merged or assumed on the way from the input to this network, a line for each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Its name and its options.
+    pub(crate) fn title(&self) -> String {
+        let options = self.options.iter().map(|(option, value)| format!(" {}={value}", flag_of(option)));
+        self.name.clone() + &options.collect::<String>()
     }
 
     pub(crate) fn family(&self) -> Option<&str> {
@@ -196,11 +211,11 @@ impl Network {
         })
     }
 
-    /// The number of stations at each distance from the sources, which must reach them all.
+    /// The number of stations at each distance from the sources, which must reach all that are not known to be cut off.
     pub(crate) fn layers(&self) -> Result<Vec<u64>> {
         const LISTED: usize = 5;
         let search = self.graph.reach(&self.sources);
-        if search.order.len() == self.graph.stations() {
+        if search.order.len() as u64 + self.variation.cut_off == self.stations() {
             return Ok(search.layers);
         }
         let components = self.graph.components();

@@ -1,15 +1,18 @@
 //! The choices that go with a network, and how a name becomes one.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::str::FromStr;
 
 use super::format::{self, Degrees, Format, Hints};
 use super::measures::{DELIVERY, STRENGTH, Wanted};
 use super::propagation::Propagation;
+use super::relays::Places;
 use super::selection::Selection;
-use super::{Component, Draft, Network, family};
+use super::{Component, Draft, Network, cases, family, members};
 use crate::error::{Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};
+use crate::text::spec::Spec;
 use crate::text::values::{is_second, number, verbatim, yes_or_no};
 
 /// How to load a [`Network`].
@@ -25,14 +28,19 @@ pub struct NetworkOptions {
     selection: Selection,
     hints: Hints,
     propagation: Propagation,
+    /// The places of relays, as they were written.
+    added: Vec<String>,
 }
 
 impl Settings for NetworkOptions {
     fn settings() -> Vec<Setting<Self>> {
         vec![
             setting!("source" "LABEL", verbatim => Self::also_source,
-                "A station that starts with the message; may be repeated [default: the lowest label]").repeatable(),
-            setting!("without" "LABEL", verbatim => Self::without, "Leave this station out; may be repeated").repeatable(),
+                "A station that starts with the message; may be repeated. sweep and tune take each, or each:A,B [default: the lowest label]").repeatable(),
+            setting!("without" "LABEL", verbatim => Self::without, 
+                "Leave this station out; may be repeated. sweep and tune take each, or each:A,B").repeatable(),
+            setting!("add" "X,Y", place => Self::relays_at,
+                "Add a relay here; may be repeated. sweep and tune take a lattice: each, or 0:40:5,0:30:5").repeatable(),
             setting!("range" "R", number => Self::range,
                 "The file holds coordinates: link the stations that are at most this far apart"),
             setting!("component" "WHICH", Component::from_str => Self::component,
@@ -69,6 +77,10 @@ impl Settings for NetworkOptions {
 
 const DECIMAL_MARKS: [&str; 2] = ["point", "comma"];
 
+fn place(text: &str) -> Result<&str> {
+    Places::parse(text).map(|_| text)
+}
+
 fn is_comma(text: &str) -> Result<bool> {
     is_second(text, DECIMAL_MARKS)
 }
@@ -79,7 +91,8 @@ impl NetworkOptions {
         Self::default()
     }
 
-    /// The label of the station that holds the message at first.
+    /// The label of the station that holds the message at first. Unless a station has that label, `each` makes a
+    /// [`Sweep`](crate::Sweep) or a [`Tune`](crate::Tune) try every station, and `each:a,b` those two.
     pub fn source(mut self, label: impl Into<String>) -> Self {
         self.selection.sources = vec![label.into()];
         self
@@ -91,9 +104,16 @@ impl NetworkOptions {
         self
     }
 
-    /// Leaves a station and its links out.
+    /// Leaves a station and its links out. It takes `each` as [`source`](Self::source) does.
     pub fn without(mut self, label: impl Into<String>) -> Self {
         self.selection.without.push(label.into());
+        self
+    }
+
+    /// For coordinates: adds a station at `12,30`. For a [`Sweep`](crate::Sweep) it may be a lattice of places to try
+    /// in turn, such as `0:40:5,0:30:5` or `each`.
+    pub fn relays_at(mut self, places: impl Into<String>) -> Self {
+        self.added.push(places.into());
         self
     }
 
@@ -233,7 +253,17 @@ impl NetworkOptions {
             ("interference", written(interference)),
         ];
         let single = options.into_iter().filter_map(|(option, value)| Some((option.to_owned(), value?))).collect();
-        [numbered("source", &self.selection.sources), single, numbered("without", &self.selection.without)].concat()
+        let Selection { sources, without, .. } = &self.selection;
+        [numbered("source", sources), single, numbered("without", without), numbered("add", &self.added)].concat()
+    }
+
+    /// The options that were so [given](Self::given).
+    pub(crate) fn from_given(given: &BTreeMap<String, String>) -> Result<Self> {
+        let mut given = Vec::from_iter(given);
+        given.sort_by_key(|(option, _)| option.len());
+        given
+            .into_iter()
+            .try_fold(Self::new(), |all, (option, value)| Settings::set(all, cases::flag_of(option), value))
     }
 
     /// Whether text that names no file is a family's spec. A misspelt family is an error.
@@ -241,8 +271,8 @@ impl NetworkOptions {
         family::is_spec(text, false)
     }
 
-    pub(crate) fn is_random_family(name: &str) -> bool {
-        family::is_random(name)
+    pub(crate) fn check_random_family(name: &str) -> Result<()> {
+        family::check_random(name)
     }
 
     /// Builds a family's member, or reads a file; `-` is standard input. An existing file goes before a family.
@@ -303,7 +333,14 @@ impl NetworkOptions {
                 "this is a family, whose links are two-way and have no columns, so it takes no --{flag}; --channel can make them lose packets"
             );
         }
-        family::draw(spec, self.selection.component.is_none())
+        let spec = Spec::parse(spec)?;
+        let of_each = members::family_of_each(&spec)?;
+        let mut network = family::draw(of_each.as_ref().unwrap_or(&spec), self.selection.component.is_none())?;
+        if let Some(family) = of_each {
+            network.variation.drawn_from = Some(family.to_string());
+            network.notes.retain(|note| !note.starts_with(family::REDRAWN));
+        }
+        Ok(network)
     }
 
     pub(super) fn wanted(&self) -> &Wanted {
@@ -312,12 +349,27 @@ impl NetworkOptions {
 
     pub(super) fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {
         let mut network = network.map_err(|error| error.at(name))?;
-        self.propagation
-            .apply(&mut network)
-            .and_then(|()| self.selection.apply(&mut network))
-            .map_err(|error| error.at(name))?;
+        let given = self.given();
+        network.variation.is_open = given.iter().any(|(option, value)| cases::is_open(option, value, &network));
         network.name = name.to_owned();
-        network.options = self.given().into_iter().collect();
+        network.options = given.into_iter().collect();
+        if !network.variation.is_open {
+            self.apply(&mut network).map_err(|error| error.at(name))?;
+        } else if network.variation.drawn_from.is_some() {
+            refuse!("{name}: samples=each has other stations in every trial, so they cannot be tried in turn");
+        }
         Ok(network)
+    }
+
+    fn apply(&self, network: &mut Network) -> Result<()> {
+        let mut relays = Vec::new();
+        for text in &self.added {
+            if let Places::One(place) = Places::parse(text)? {
+                relays.push(place);
+            }
+        }
+        network.add_relays(&relays)?;
+        self.propagation.apply(network)?;
+        self.selection.apply(network)
     }
 }

@@ -19,7 +19,7 @@ pub struct Reach {
     pub range: f64,
     pub space: Space,
     /// Of Cooja's medium: the delivery at the end of the range, and the range of interference.
-    #[serde(skip)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub medium: Option<(f64, f64)>,
 }
 

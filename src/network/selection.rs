@@ -46,7 +46,11 @@ impl Selection {
         }
         if !without.is_empty() {
             let stations = 0..network.graph.stations() as u32;
+            let was_whole = network.graph.reach(&network.sources).order.len() == stations.len();
             network.keep(&stations.filter(|station| without.binary_search(station).is_err()).collect::<Vec<_>>());
+            if was_whole && self.component.is_none() {
+                network.accept_cut();
+            }
         }
         let mut members = match self.component {
             None => return Ok(()),

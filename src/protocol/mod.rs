@@ -171,6 +171,13 @@ impl Protocol {
         file::read(name, text).map_err(|error| error.at(format_args!("protocol {name}")))?.build()
     }
 
+    /// The protocol of a task, from its spec and the text of its file if it has one.
+    pub(crate) fn restore(spec: &str, text: Option<&str>) -> Result<Self> {
+        let Some(text) = text else { return spec.parse() };
+        let spec = Spec::parse(spec)?;
+        Self::from_toml(&spec.name, text)?.under(spec)
+    }
+
     /// Checks the parameters of a spec, and reads the table that it names.
     fn under(mut self, spec: Spec) -> Result<Self> {
         let in_spec = |error: Error| error.at(format_args!("protocol {spec}"));
@@ -197,6 +204,10 @@ impl Protocol {
     /// What its file says, if it has one.
     pub(crate) fn text(&self) -> Option<&str> {
         if let Rules::Designed(design) = &self.rules { design.text.as_deref() } else { None }
+    }
+
+    pub(crate) fn has_settings(&self) -> bool {
+        self.settings.is_some()
     }
 
     /// What its table of settings says, if it has a short one.

@@ -1,6 +1,6 @@
 //! Commands that give a result again, safe to paste into a POSIX shell.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Summary;
 use crate::study::Measurement;
@@ -19,10 +19,32 @@ fn network(task: &Measurement) -> String {
     flag("network", if name == "standard input" { "-" } else { name })
 }
 
+fn channel(task: &Measurement) -> Option<String> {
+    (!task.channel().is_default()).then(|| flag("channel", &task.channel().to_string()))
+}
+
 /// Those of the network, and the channel.
 fn options(task: &Measurement) -> String {
-    let channel = (!task.channel().is_default()).then(|| flag("channel", &task.channel().to_string()));
-    task.description.network.options.iter().map(|(name, value)| flag(name, value)).chain(channel).collect()
+    task.description.network.options.iter().map(|(name, value)| flag(name, value)).chain(channel(task)).collect()
+}
+
+/// The same for all of a network's cases that are among `tasks`, where one option makes them and `each:` can list it.
+fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String> {
+    let facts = &task.description.network;
+    let [option] = &facts.each[..] else { return None };
+    let is_sibling = |other: &&&Measurement| {
+        let theirs = &other.description.network;
+        (&theirs.each, other.protocol(), other.channel()) == (&facts.each, task.protocol(), task.channel())
+            && theirs.title_of_all_cases() == facts.title_of_all_cases()
+    };
+    let siblings = tasks.iter().filter(is_sibling).map(|other| other.description.network.options.get(option).cloned());
+    let labels: Vec<String> = siblings.collect::<Option<_>>()?;
+    if labels.iter().any(|label| label.contains(',')) {
+        return None;
+    }
+    let listed = flag(option, &format!("each:{}", labels.join(",")));
+    let one = |(name, value): (&String, &String)| if name == option { listed.clone() } else { flag(name, value) };
+    Some(facts.options.iter().map(one).chain(channel(task)).collect())
 }
 
 /// Replays the first failed trial, or else the slowest.
@@ -43,13 +65,22 @@ impl Summary<'_> {
         let mut sweeps: Vec<(String, Vec<String>, Vec<String>)> = Vec::new();
         let (built, named): (Vec<&Measurement>, Vec<_>) =
             self.tasks.iter().partition(|task| task.description.network.is_in_memory());
-        for task in named {
+        let mut of_cases = BTreeMap::new();
+        for &task in &named {
+            let facts = &task.description.network;
+            let family = (facts.title_of_all_cases(), &facts.each, task.protocol(), task.channel().to_string());
+            let is_first = !of_cases.contains_key(&family);
+            let listed = of_cases.entry(family).or_insert_with(|| options_of_cases(task, &named)).clone();
+            if listed.is_some() && !is_first {
+                continue;
+            }
+            let options = listed.unwrap_or_else(|| options(task));
             for (seed, rule) in &task.planned {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();
                 let energy = if task.energy().is_some() { "" } else { " --no-energy" };
                 let listening = if task.listening().is_some() { " --listening" } else { "" };
                 let rule = rule + &task.rare.map(|rare| flag("rare", &rare.effort.to_string())).unwrap_or_default();
-                let rest = format!("{}{rule} --seed {seed}{energy}{listening}{}", options(task), flag("out", out));
+                let rest = format!("{options}{rule} --seed {seed}{energy}{listening}{}", flag("out", out));
                 let networks = vec![network(task)];
                 match sweeps.iter_mut().rev().find(|sweep| sweep.0 == rest && sweep.1 == networks) {
                     Some(sweep) => sweep.2.push(flag("protocol", task.protocol())),

@@ -131,9 +131,22 @@ impl Summary<'_> {
             add(&format!("joules_per_station_{key}"), &format!("/joules_per_station/{key}"));
         }
 
+        if self.tasks.iter().any(|task| !task.samples().is_empty()) {
+            for key in ["estimate", "low", "high", "min", "median", "max"] {
+                add(&format!("drawn_{key}"), &format!("/drawn/{key}"));
+            }
+            add("drawn_worst", "/drawn/worst/network");
+        }
+        let is_used = |option: &&str| self.tasks.iter().any(|task| parameters::label(task, option).is_some());
+        let labelled: Vec<&str> = ["without", "add"].into_iter().filter(is_used).collect();
+        if labelled.contains(&"without") || self.tasks.iter().any(|task| task.description.network.cut_off > 0) {
+            add("cut_off", "/network/cut_off");
+        }
+
         let row = |report: Report| {
             let task = report.measurement;
-            let object = report.object();
+            let mut object = report.object();
+            object["network"]["cut_off"] = task.description.network.cut_off.into();
             let numbers = parameters::numbers(task);
             let parameter = |name: &str| {
                 numbers.iter().find(|(known, _)| known == name).map_or(Value::Null, |&(_, value)| plain(value))
@@ -141,11 +154,13 @@ impl Summary<'_> {
             let names = [task.id.clone().into(), task.description.network.title().into(), task.protocol().into()];
             let parameters = ["n"].into_iter().chain(given.iter().map(String::as_str)).map(parameter);
             let figures = columns.iter().map(|(_, pointer)| object.pointer(pointer).cloned().unwrap_or_default());
-            names.into_iter().chain(parameters).chain(figures).collect()
+            let labels = labelled.iter().map(|option| parameters::label(task, option).into());
+            names.into_iter().chain(parameters).chain(figures).chain(labels).collect()
         };
         let rows = self.reports().map(row).collect();
         let header = ["task", "network", "protocol", "stations"].into_iter().map(String::from);
-        (header.chain(given).chain(columns.into_iter().map(|(name, _)| name)).collect(), rows)
+        let further = columns.into_iter().map(|(name, _)| name).chain(labelled.into_iter().map(String::from));
+        (header.chain(given).chain(further).collect(), rows)
     }
 
     /// A row for each task, figure and value: its count, P(figure <= value), and P(figure > value) with its interval.
@@ -170,7 +185,7 @@ impl Summary<'_> {
             let channel = task.channel().to_string();
             for (figure, histogram) in task.exported_figures() {
                 for (value, count, so_far) in histogram.cumulative() {
-                    let tail = task.interval(|measured| measured.beyond(figure, value), self.confidence);
+                    let tail = task.interval_as_drawn(|measured| measured.beyond(figure, value), self.confidence);
                     let shares = [so_far as f64 / task.trials() as f64, tail.estimate, tail.low, tail.high].map(number);
                     let counts = [figure.name().to_owned(), value.to_string(), count.to_string()];
                     writer.write_record(names.iter().chain(&counts).chain(&shares).chain([&channel]))?;

@@ -39,8 +39,9 @@ impl Summary<'_> {
     pub fn to_html(&self, title: &str) -> String {
         let title = escape(title);
         let trials = self.tasks.iter().fold(0u64, |sum, task| sum.saturating_add(task.trials()));
-        let rows = rows(&self.table());
-        let channels = if self.name_columns() > 2 { " channels" } else { "" };
+        let table = self.table();
+        let rows = rows(&table.rows());
+        let channels = if table.name_columns() > 2 { " channels" } else { "" };
         let mut notes = vec![
             "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station."
                 .to_owned(),

@@ -49,7 +49,11 @@ impl Report<'_> {
             "protocol": measured.description.protocol,
             "seed": measured.seed(),
             "seeds": measured.planned.iter().map(|&(seed, _)| seed).collect::<Vec<_>>(),
-            "samples": measured.samples().len().max(1),
+            "samples": if measured.description.network.is_redrawn() {
+                measured.trials()
+            } else {
+                measured.samples().len().max(1) as u64
+            },
             "streams": STREAMS_VERSION,
             "trials": measured.trials(),
             "partial": measured.is_partial(),
@@ -57,6 +61,7 @@ impl Report<'_> {
             "failures": measured.failures(),
             "confidence": self.confidence.level(),
             "failure_rate": self.failure_rate(),
+            "drawn": self.drawn().map(|drawn| drawn.object()),
             "rare": measured.rare,
             "tails": self.tails.iter().map(tail).collect::<Vec<_>>(),
             "failed_trials": measured.failed_trials(),

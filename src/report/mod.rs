@@ -8,12 +8,15 @@ mod html;
 mod json;
 mod network;
 mod notebook;
+mod order;
 mod parameters;
 pub(crate) mod plot;
 mod protocol;
 mod rare;
+mod samples;
 mod stations;
 mod summary;
+mod table;
 mod text;
 mod trace;
 mod tune;
@@ -83,6 +86,8 @@ impl Settings for Report<'_> {
             setting!("coverage" "SHARE", share => Self::coverage, COVERAGE_HELP),
             setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
                 "The level of the two-sided Clopper-Pearson intervals [default: 0.95]"),
+            setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
+                "What the failure rate is held against: 2/n, 1e-4, 0.1%, ... [default: 1/n]"),
         ];
         own.into_iter().chain(Self::unit_settings()).collect()
     }
@@ -104,6 +109,12 @@ impl<'a> Report<'a> {
     /// The level of all intervals.
     pub fn confidence(mut self, confidence: Confidence) -> Self {
         self.confidence = confidence;
+        self
+    }
+
+    /// What the verdict holds the failure rate against, in place of 1/n.
+    pub fn threshold(mut self, threshold: Threshold) -> Self {
+        self.threshold = Some(threshold);
         self
     }
 
@@ -145,7 +156,7 @@ impl<'a> Report<'a> {
     fn failure_rate(&self) -> FailureRate {
         let measured = self.measurement;
         let interval = measured.failure_rate(self.confidence);
-        let threshold = self.threshold().for_stations(measured.description.network.stations);
+        let threshold = self.against().for_stations(measured.description.network.stations);
         let verdict = interval.against(threshold);
         let can_tell = verdict == Verdict::Undecided && measured.rule.is_none() && measured.members.is_empty();
         let needed = can_tell
@@ -153,7 +164,7 @@ impl<'a> Report<'a> {
         FailureRate { interval, method: measured.method(), threshold, verdict, trials_to_decide: needed.flatten() }
     }
 
-    fn threshold(&self) -> Threshold {
+    fn against(&self) -> Threshold {
         self.threshold.or(self.measurement.rule.as_ref().and_then(|rule| rule.given_threshold())).unwrap_or_default()
     }
 }

@@ -34,7 +34,7 @@ impl Summary<'_> {
     /// For a notebook: the table, and the plot that says most, which is against what varies, or else the tails.
     pub fn to_html_fragment(&self) -> String {
         const LISTED: usize = 60;
-        let mut table = self.table();
+        let mut table = self.table().rows();
         let mut missing = self.missing();
         let mut notes: Vec<String> = self.footnotes().into_iter().map(String::from).collect();
         if self.tasks.len() > LISTED {

@@ -1,9 +1,12 @@
 //! A task's parameters by name, for the columns of a table and the axes and legends of a plot.
 
+use crate::network::flag_of;
 use crate::study::Measurement;
 use crate::text::spec::{Spec, plain_number};
 
 pub const CHANNEL: &str = "channel.";
+/// The options of a network whose values name stations or places.
+pub const LABELLED_OPTIONS: [&str; 3] = ["source", "without", "add"];
 /// The parameters that set the size of a family's member.
 const SIZES: [&str; 7] = ["n", "rows", "cols", "d", "h", "dim", "depth"];
 
@@ -44,7 +47,7 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let constants =
         resolved.constants.iter().filter_map(|(name, value)| Some(("protocol", name.clone(), value.as_f64()?)));
     // A column may be given by its number, which is no quantity.
-    let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name);
+    let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name) && !is_label(flag_of(name));
     let spec = network(measured).knowing("n", facts.stations as f64);
     let value = |name: &String, text: &str| {
         let may_be_formula = !facts.options.contains_key(name);
@@ -65,7 +68,42 @@ pub fn number(measured: &Measurement, name: &str) -> Option<f64> {
     let name = if name == "stations" { "n" } else { name };
     let all = numbers(measured);
     let find = |name: &str| all.iter().find(|(known, _)| known == name).map(|(_, value)| *value);
-    find(name).or_else(|| find(&format!("protocol.{name}"))).or_else(|| find(&format!("{CHANNEL}{name}")))
+    let prefixed = || find(&format!("protocol.{name}")).or_else(|| find(&format!("{CHANNEL}{name}")));
+    find(name).or_else(prefixed).or_else(|| plain_number(measured.description.network.options.get(name)?))
+}
+
+/// Whether the values of a key are names, and no quantities.
+pub fn is_label(key: &str) -> bool {
+    ["network", "protocol", "channel"].contains(&key) || LABELLED_OPTIONS.contains(&key)
+}
+
+/// The value of such a key. For one of a network's cases, it is the value that makes the case.
+pub fn label(measured: &Measurement, key: &str) -> Option<String> {
+    let facts = &measured.description.network;
+    let joined = |values: Vec<&str>| (!values.is_empty()).then(|| values.join(" and "));
+    match key {
+        "network" => Some(facts.title()),
+        "protocol" => Some(measured.protocol().to_owned()),
+        "channel" => Some(measured.channel().to_string()),
+        _ => {
+            let varied = facts.case().filter(|&(option, _)| option == key).map(|(_, value)| value);
+            let given = facts.options.iter().filter(|(option, _)| flag_of(option) == key);
+            let given = || joined(given.map(|(_, value)| value.as_str()).collect());
+            joined(varied.collect()).or_else(given).or_else(|| (key == "source").then(|| facts.source.clone()))
+        }
+    }
+}
+
+/// Whether a task meets `key=wanted`.
+pub fn has(task: &Measurement, key: &str, wanted: &str) -> bool {
+    match key {
+        "network" => [task.network(), &network(task).name].contains(&wanted),
+        "channel" => task.channel().name() == wanted || wanted.parse().as_ref() == Ok(task.channel()),
+        "protocol" => [task.protocol(), &protocol(task).name].contains(&wanted),
+        _ if is_label(key) => label(task, key).map_or(wanted == "none", |label| label == wanted),
+        _ if wanted == "none" => number(task, key).is_none(),
+        _ => number(task, key).is_some_and(|value| wanted.replace('_', "").parse() == Ok(value)),
+    }
 }
 
 impl Measurement {
@@ -81,6 +119,11 @@ pub fn without(measured: &Measurement, x: Option<&str>) -> [Spec; 3] {
     let mut protocol = protocol(measured);
     let mut channel = measured.channel().spec();
     let Some(x) = x else { return [network, protocol, channel] };
+    if is_label(x) {
+        network.parameters.retain(|(key, _)| flag_of(key) != x);
+        let blank = |spec: Spec, side: &str| if side == x { Spec::new("", Vec::new()) } else { spec };
+        return [blank(network, "network"), blank(protocol, "protocol"), blank(channel, "channel")];
+    }
     let is_size = SIZES.contains(&x) || ["stations", "links", "eccentricity"].contains(&x);
     network
         .parameters
@@ -106,17 +149,20 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
             if number(task, &format!("protocol.{key}")).is_some() { format!("{CHANNEL}{key}") } else { key }
         });
         for name in sizes.chain(told).chain(of_channel) {
+            let name = if is_label(flag_of(&name)) { flag_of(&name).to_owned() } else { name };
             if !names.contains(&name) {
                 names.push(name);
             }
         }
     }
     let joined = |name: &String| {
-        let with_it = || tasks.iter().filter(|task| number(task, name).is_some());
+        let value = |task: &Measurement| {
+            if is_label(name) { label(task, name) } else { number(task, name).map(|value| value.to_string()) }
+        };
+        let with_it = || tasks.iter().filter(|task| value(task).is_some());
         let curves: std::collections::BTreeSet<_> =
             with_it().map(|task| without(task, Some(name)).map(|spec| spec.to_string())).collect();
-        let values: std::collections::BTreeSet<_> =
-            with_it().filter_map(|task| number(task, name)).map(f64::to_bits).collect();
+        let values: std::collections::BTreeSet<_> = with_it().filter_map(|task| value(task)).collect();
         if values.len() > 1 { with_it().count() - curves.len() } else { 0 }
     };
     names.retain(|name| joined(name) > 0);

@@ -39,6 +39,7 @@ impl ProtocolReport {
 
     /// The same for one network, which a protocol needs if it uses `D`, `delta`, `degree` or a table of settings.
     pub fn on(protocol: &Protocol, network: &Network) -> Result<Self> {
+        network.check_single()?;
         Self::within(protocol, Surroundings::of(network, network.layers()?.len() as u64 - 1))
     }
 

@@ -3,19 +3,19 @@
 use std::fmt::{self, Formatter};
 use std::str::FromStr;
 
-use super::digits::{self, aligned};
+use super::digits::aligned;
+use super::order::{self, Order};
+use super::text::entry;
 use super::{COVERAGE_HELP, Report, parameters};
 use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
-use crate::stats::{Confidence, Threshold, Verdict};
+use crate::stats::{Confidence, Threshold};
 use crate::store::Results;
-use crate::study::{Figure, Measurement, Sweep};
+use crate::study::{Measurement, Sweep};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
 use crate::text::values::{count, share};
 use crate::text::words::{counted, grouped, printable, quoted, unknown};
-
-type Column = (&'static str, fn(&Report) -> Option<f64>);
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
 #[derive(Clone, Debug)]
@@ -46,6 +46,9 @@ impl Settings for Summary<'_> {
             setting!("coverage" "SHARE", share => Self::coverage, COVERAGE_HELP),
             setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
                 "What the verdicts are against: 2/n, 1e-4, ... [default: 1/n, or that of the stopping rule]"),
+            setting!("sort" "FIGURE", Order::from_str => Self::in_order,
+                "Highest first, by failure, missed, time, p99, energy, listening or stations; or lowest-failure and so on")
+            .words(&order::WORDS),
         ];
         own.into_iter().chain(Self::unit_settings()).collect()
     }
@@ -98,25 +101,41 @@ impl<'a> Summary<'a> {
         self
     }
 
-    /// Keeps the tasks that meet a condition: `protocol=bb`, `network=grid`, `channel=capture`, or a parameter such as `k=20`.
-    pub fn only(mut self, condition: &str) -> Result<Self> {
-        let Some((key, wanted)) = condition.split_once('=') else {
-            refuse!("{} should be KEY=VALUE, as in k=20", quoted(condition))
-        };
-        let key = key.trim();
-        let wanted = wanted.trim();
-        if !["network", "channel", "protocol"].contains(&key) {
-            self.check_parameter(key)?;
+    /// Puts the tasks with the highest `failure`, `missed`, `time`, `p99`, `energy`, `listening` or `stations` first.
+    /// `lowest-failure` and the like go the other way.
+    pub fn sort(self, figure: &str) -> Result<Self> {
+        Ok(self.in_order(figure.parse()?))
+    }
+
+    fn in_order(mut self, order: Order) -> Self {
+        order.sort(&mut self.tasks);
+        self
+    }
+
+    /// Keeps the tasks that meet a condition: `protocol=bb`, `network=grid`, `channel=capture`, `source=a`, or a
+    /// parameter such as `k=20`.
+    pub fn only(self, condition: &str) -> Result<Self> {
+        self.matching([condition])
+    }
+
+    /// The same for several conditions. Of those with one key, a task must meet any one.
+    pub fn matching<S: AsRef<str>>(mut self, conditions: impl IntoIterator<Item = S>) -> Result<Self> {
+        let mut wanted = indexmap::IndexMap::<String, Vec<String>>::new();
+        for condition in conditions {
+            let Some((key, value)) = condition.as_ref().split_once('=') else {
+                refuse!("{} should be KEY=VALUE, as in k=20", quoted(condition.as_ref()))
+            };
+            wanted.entry(key.trim().to_owned()).or_default().push(value.trim().to_owned());
         }
-        self.tasks.retain(|task| match key {
-            "network" => [task.network(), &parameters::network(task).name].contains(&wanted),
-            "channel" => task.channel().name() == wanted || wanted.parse().as_ref() == Ok(task.channel()),
-            "protocol" => [task.protocol(), &parameters::protocol(task).name].contains(&wanted),
-            _ if wanted == "none" => parameters::number(task, key).is_none(),
-            _ => parameters::number(task, key).is_some_and(|value| wanted.replace('_', "").parse() == Ok(value)),
-        });
-        if self.tasks.is_empty() {
-            refuse!("no task that is left has {condition}");
+        for (key, values) in &wanted {
+            if !parameters::is_label(key) {
+                self.check_parameter(key)?;
+            }
+            let is_unmet = |value: &&String| !self.tasks.iter().any(|task| parameters::has(task, key, value));
+            if let Some(value) = values.iter().find(is_unmet) {
+                refuse!("no task that is left has {key}={value}");
+            }
+            self.tasks.retain(|task| values.iter().any(|value| parameters::has(task, key, value)));
         }
         Ok(self)
     }
@@ -152,79 +171,14 @@ impl<'a> Summary<'a> {
         })
     }
 
-    /// The header and a row for each task.
-    pub(super) fn table(&self) -> Vec<Vec<String>> {
-        let rate = format!("failure rate ({})", self.confidence);
-        let header =
-            ["network", "protocol", "stations", "trials", "failures", &rate, "verdict", "mean time", "p99", "energy"];
-        let mut rows: Vec<Vec<String>> = vec![
-            header
-                .map(String::from)
-                .into_iter()
-                .chain(self.tails.iter().map(|time| format!("P(time > {})", grouped(*time))))
-                .collect(),
-        ];
-        rows[0].extend(self.coverage.map(|share| format!("P(reached < {})", digits::percent(share))));
-        let further = self.further_columns();
-        rows[0].extend(further.iter().map(|&(name, _)| name.to_owned()));
-        let any_rare = self.tasks.iter().any(|task| task.rare.is_some());
-        if any_rare {
-            rows[0].push("failure rate by rare".to_owned());
-        }
-        let mut titles = std::collections::BTreeMap::<_, u32>::new();
-        self.tasks.iter().for_each(|task| *titles.entry((parameters::title(task), task.meters())).or_default() += 1);
-        for report in self.reports() {
-            let task = report.measurement;
-            let failure = report.failure_rate();
-            let mean = |figure: Figure| task.histogram(figure).and_then(|histogram| histogram.mean());
-            let against = report.threshold();
-            let verdict = match failure.verdict {
-                Verdict::Below => format!("below {against}"),
-                Verdict::Above => format!("above {against}"),
-                Verdict::Undecided => "undecided".to_owned(),
-            };
-            let figures = [
-                mean(Figure::Time).map(|mean| digits::mean(mean, task.standard_error(Figure::Time))),
-                task.time().quantile(0.99).map(grouped),
-                mean(Figure::Energy).map(|mean| digits::fixed(mean, 2)),
-            ];
-            let mut row: Vec<String> =
-                parameters::title(task)[..2].iter().map(|name| printable(name).into_owned()).collect();
-            // A file that was edited between sweeps is two networks with one name.
-            if titles[&(parameters::title(task), task.meters())] > 1 {
-                row[0] +=
-                    &format!(" #{}", printable(task.id.as_deref().unwrap_or("")).chars().take(6).collect::<String>());
-            }
-            row.extend([task.description.network.stations, task.trials(), task.failures()].map(grouped));
-            row.extend([digits::range(failure.interval), verdict]);
-            row.extend(figures.map(|figure| figure.unwrap_or_else(|| "-".to_owned())));
-            row.extend(self.tails.iter().map(|&time| digits::range(task.tail(time, self.confidence))));
-            let short =
-                report.short_of_coverage().map_or_else(|| "-".to_owned(), |(_, interval)| digits::range(interval));
-            row.extend(self.coverage.map(|_| short));
-            row.extend(further.iter().map(|(_, value)| value(&report).map_or_else(|| "-".to_owned(), digits::measure)));
-            let rare = task.rare.map(super::rare::cell);
-            row.extend(any_rare.then(|| rare.unwrap_or_else(|| "-".to_owned())));
-            rows.push(row);
-        }
-        with_channels(rows, self.tasks.iter().map(|task| task.channel()))
-    }
-
-    /// Those for listening, seconds and joules in which some task has a value.
-    fn further_columns(&self) -> Vec<Column> {
-        let all: [Column; 5] = [
-            ("mean seconds", |report| Some(report.measurement.time().mean()? * report.units.round?)),
-            ("p99 seconds", |report| Some(report.measurement.time().quantile(0.99)? as f64 * report.units.round?)),
-            ("listening a station", |report| report.measurement.mean_listening()),
-            ("joules a station, transmitting", |report| report.joules()?[0]),
-            ("in all", |report| report.joules()?[2]),
-        ];
-        all.into_iter().filter(|(_, value)| self.reports().any(|report| value(&report).is_some())).collect()
-    }
-
-    /// How many of the table's first columns are names.
-    pub(super) fn name_columns(&self) -> usize {
-        name_columns(self.tasks.iter().map(|task| task.channel()))
+    /// For each pool of samples that has failures: its name, the spread between its networks, and the worst.
+    pub(super) fn spreads(&self) -> Vec<Vec<String>> {
+        let lines = |report: Report| {
+            let lines = report.drawn()?.lines();
+            let name = printable(&parameters::title(report.measurement).join(" with ")).into_owned();
+            (!lines.is_empty()).then(|| [vec![name], lines].concat())
+        };
+        self.reports().filter_map(lines).collect()
     }
 
     /// Which trials are missing from which task, a line for each task.
@@ -257,7 +211,14 @@ impl<'a> Summary<'a> {
                 any("confidence-sequence"),
                 "Where a stopping rule looked at the results, the interval is a confidence sequence.",
             ),
-            (any("korn-graubard"), "With samples, intervals and errors allow for the trials that share a network."),
+            (
+                any("betting"),
+                "With samples, the failure rate is the family's mean. Its bounds allow for networks that were not drawn, so only more samples narrow them; samples=each gives an exact interval.",
+            ),
+            (
+                !self.varied_options().is_empty(),
+                "Each interval is for its own row. The highest and the lowest of many rows are partly so by chance.",
+            ),
             (
                 rates().any(|rate| rate.is_guaranteed() && rate.standard_error.is_some()),
                 "By rare, ~ marks an estimate. The bounds beside it are proved, for certain or at that confidence.",
@@ -290,7 +251,13 @@ fn with_channels<'a>(
 
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, "{}", aligned(&self.table(), self.name_columns()))?;
+        let table = self.table();
+        table.shared.iter().try_for_each(|(subject, value)| entry(f, subject, value))?;
+        if !table.shared.is_empty() {
+            writeln!(f)?;
+        }
+        write!(f, "{}", aligned(&table.rows(), table.name_columns()))?;
+        self.spreads().iter().try_for_each(|lines| writeln!(f, "\n{}", lines.join("\n  ")))?;
         let footnotes = self.footnotes();
         let missing = self.missing();
         if !footnotes.is_empty() || !missing.is_empty() {

@@ -27,7 +27,8 @@ pub fn describe_network(f: &mut Formatter, Description { network, channel, .. }:
     let source = sources(&network.source, &network.sources);
     let eccentricity = grouped(network.eccentricity);
     entry(f, "network", printable(&network.name))?;
-    entry(f, "", format_args!("{stations}, {links}; {source}, eccentricity {eccentricity}"))?;
+    let which = if network.is_redrawn() { "a new one in every trial, such as: " } else { "" };
+    entry(f, "", format_args!("{which}{stations}, {links}; {source}, eccentricity {eccentricity}"))?;
     if channel.is_default() { Ok(()) } else { entry(f, "channel", channel) }
 }
 
@@ -121,7 +122,8 @@ impl Report<'_> {
     fn failures(&self, f: &mut Formatter) -> fmt::Result {
         let failure_rate = self.failure_rate();
         entry(f, "failure rate", self.rate(self.measurement.failures(), failure_rate.interval))?;
-        let threshold = format!("{} = {}", self.threshold(), probability(failure_rate.threshold));
+        let threshold = format!("{} = {}", self.against(), probability(failure_rate.threshold));
+        let threshold = if self.against().depends_on_size() { threshold } else { self.against().to_string() };
         let verdict = match (failure_rate.verdict, failure_rate.trials_to_decide) {
             (Verdict::Below, _) => format!("below {threshold}"),
             (Verdict::Above, _) => format!("above {threshold}"),
@@ -131,6 +133,10 @@ impl Report<'_> {
             (_, None) => format!("undecided against {threshold}"),
         };
         entry(f, "", verdict)?;
+        if let Some(drawn) = self.drawn() {
+            entry(f, "drawn", format_args!("{} on these networks; the rate above is their family's", drawn.interval))?;
+            drawn.lines().iter().try_for_each(|line| entry(f, "", line))?;
+        }
         self.reach(f)?;
         if let Some(rate) = self.measurement.rare {
             entry(f, "by rare", super::rare::cell(rate))?;

@@ -20,7 +20,7 @@ impl Trace<'_> {
 
     /// The same, written round by round.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
-        let description = self.task.description();
+        let description = self.task().description();
         let head = json!({
             "network": description.network,
             "channel": description.channel,
@@ -43,15 +43,15 @@ impl Trace<'_> {
     }
 
     fn labels(&self, stations: &[u32]) -> Vec<Cow<'_, str>> {
-        stations.iter().map(|&station| self.task.network().label(station)).collect()
+        stations.iter().map(|&station| self.task().network().label(station)).collect()
     }
 
     fn round_object(&self, round: &BusyRound) -> Value {
-        let label = |station: u32| self.task.network().label(station);
+        let label = |station: u32| self.task().network().label(station);
         let heard = |&(to, by): &(u32, u32)| json!({"station": label(to), "by": label(by)});
         let event = |(at, senders): &(u32, Vec<u32>)| json!({"station": label(*at), "senders": self.labels(senders)});
         let capture = |(at, senders): &(u32, Vec<u32>)| json!({"station": label(*at), "by": label(senders[0]), "over": self.labels(&senders[1..])});
-        let (phase, window) = self.task.schedule().locate(round.number).unzip();
+        let (phase, window) = self.task().schedule().locate(round.number).unzip();
         json!({
             "round": round.number,
             "phase": phase,
@@ -69,7 +69,7 @@ impl Trace<'_> {
     /// Labels that hold the commas or blanks of the list stand in quotes.
     fn list(&self, stations: impl IntoIterator<Item = u32>) -> String {
         let shown = |station: u32| {
-            let label = printable(&self.task.network().label(station)).into_owned();
+            let label = printable(&self.task().network().label(station)).into_owned();
             if label.contains([',', ';', ' ']) { format!("\"{label}\"") } else { label }
         };
         stations.into_iter().map(shown).collect::<Vec<_>>().join(", ")
@@ -126,11 +126,11 @@ impl Trace<'_> {
 
 impl fmt::Display for Trace<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        describe(f, self.task.description())?;
+        describe(f, self.task().description())?;
         entry(f, "trial", format_args!("{} with seed {}", self.trial, self.seed))?;
         let mut heading = None;
         self.each_round(|round| {
-            if let Some((phase, window)) = self.task.schedule().locate(round.number)
+            if let Some((phase, window)) = self.task().schedule().locate(round.number)
                 && heading.replace((phase, window)) != Some((phase, window))
             {
                 writeln!(f, "\nphase {phase}, window {window}")?;

@@ -1,9 +1,8 @@
-//! Estimates from trials that come in clusters, such as those that share a random network. The clusters are the
-//! independent observations, and the trials are not.
+//! Estimates from trials that come in clusters, such as those that share a random network.
 
-use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+use std::collections::BTreeMap;
 
-use super::{Confidence, Interval, Rate};
+use super::{Confidence, Interval, Rate, betting};
 
 /// The standard error of a ratio of sums, from each cluster's sum and size. It takes two clusters.
 pub fn standard_error(clusters: &[(f64, f64)]) -> Option<f64> {
@@ -14,26 +13,49 @@ pub fn standard_error(clusters: &[(f64, f64)]) -> Option<f64> {
     (count > 1.0 && size > 0.0).then(|| (squares * count / (count - 1.0)).sqrt() / size)
 }
 
-/// The interval of Korn and Graubard: Clopper-Pearson's, for the number of independent trials that would vary as
-/// much as the clusters do. Where they show no variation, because no trial or every trial had the event, each
-/// cluster counts as one trial.
-pub fn interval(clusters: &[Rate], confidence: Confidence) -> Interval {
-    let (events, trials) = clusters.iter().fold((0, 0), |sum, rate| (sum.0 + rate.events(), sum.1 + rate.trials()));
-    let estimate = events as f64 / trials as f64;
-    let count = clusters.len() as f64;
-    let sums: Vec<(f64, f64)> = clusters.iter().map(|rate| (rate.events() as f64, rate.trials() as f64)).collect();
-    let effective = match (standard_error(&sums), StudentsT::new(0.0, 1.0, count - 1.0)) {
-        (Some(error), Ok(student)) if 0 < events && events < trials => {
-            // The variation is itself estimated from few clusters.
-            let widening = student.inverse_cdf(confidence.tail()) / Normal::standard().inverse_cdf(confidence.tail());
-            (estimate * (1.0 - estimate) / (error * error)).min(trials as f64) / (widening * widening)
-        }
-        _ => count,
+/// For the mean rate of the population that the clusters were drawn from. The clusters' observed rates are
+/// independent, lie between 0 and 1, and have that mean, which is all that a bet needs.
+pub fn of_population(clusters: &[Rate], confidence: Confidence) -> Interval {
+    let mut counts = BTreeMap::<(u64, u64), u64>::new();
+    for rate in clusters.iter().filter(|rate| rate.trials() > 0) {
+        *counts.entry((rate.events(), rate.trials())).or_default() += 1;
+    }
+    let shares = || counts.iter().map(|(&(events, trials), &count)| (events as f64 / trials as f64, count));
+    let sum: f64 = shares().map(|(share, count)| share * count as f64).sum();
+    let together = pooled(clusters);
+    let is_even = clusters.windows(2).all(|pair| pair[0].trials() == pair[1].trials());
+    let estimate = if is_even {
+        together.events() as f64 / together.trials() as f64
+    } else {
+        sum / counts.values().sum::<u64>() as f64
     };
-    let effective = effective.max(count).floor();
-    let bounds =
-        |round: fn(f64) -> f64| Rate::of(round(estimate * effective) as u64, effective as u64).interval(confidence);
-    Interval { estimate, low: bounds(f64::floor).low, high: bounds(f64::ceil).high }
+    Interval {
+        estimate,
+        low: betting::low(shares(), confidence.tail()),
+        high: betting::high(shares(), confidence.tail()),
+    }
+}
+
+/// For the mean rate of these very clusters, weighted by their trials.
+///
+/// Trials with unequal chances vary less than those with one chance (Hoeffding), so Clopper and Pearson's bounds hold.
+/// The exceptions are a single event, where Markov's inequality takes over, and levels below a half.
+pub fn of_these(clusters: &[Rate], confidence: Confidence) -> Interval {
+    let confidence = Confidence::new(confidence.level().max(0.5)).unwrap_or(confidence);
+    let rate = pooled(clusters);
+    let mut interval = rate.interval(confidence);
+    let markov = confidence.tail() / rate.trials() as f64;
+    if rate.events() == 1 {
+        interval.low = markov;
+    }
+    if rate.events() + 1 == rate.trials() {
+        interval.high = 1.0 - markov;
+    }
+    interval
+}
+
+fn pooled(clusters: &[Rate]) -> Rate {
+    Rate::of(clusters.iter().map(|rate| rate.events()).sum(), clusters.iter().map(|rate| rate.trials()).sum())
 }
 
 #[cfg(test)]
@@ -48,29 +70,56 @@ mod tests {
         assert!((error - (7.0f64 / 3.0).sqrt()).abs() < 1e-12);
     }
 
-    /// At a true coverage of 95%, fewer than 1,850 of 2,000 has a chance below 1e-6; above 1,990 it is too wide.
-    #[test]
-    fn it_covers_the_mean_of_networks_that_differ_where_pooled_trials_do_not() {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        let mut clustered = 0;
-        let mut pooled = 0;
-        for _ in 0..2000 {
-            let mut network = || {
-                let p = random.random_range(0.0..0.4);
-                Rate::of((0..500).filter(|_| random.random_bool(p)).count() as u64, 500)
-            };
-            let rates: Vec<Rate> = (0..12).map(|_| network()).collect();
-            let covers = |found: Interval| u32::from(found.low <= 0.2 && 0.2 <= found.high);
-            clustered += covers(interval(&rates, Confidence::default()));
-            pooled +=
-                covers(Rate::of(rates.iter().map(|rate| rate.events()).sum(), 6000).interval(Confidence::default()));
-        }
-        assert!((1850..=1990).contains(&clustered) && pooled < 1000, "{clustered}, {pooled}");
+    /// The chance of each number of events, if each trial has its own chance.
+    fn distribution(chances: &[f64]) -> Vec<f64> {
+        chances.iter().fold(vec![1.0], |before, p| {
+            let at = |events: usize| before.get(events).copied().unwrap_or(0.0);
+            (0..=before.len()).map(|events| at(events) * (1.0 - p) + at(events.wrapping_sub(1)) * p).collect()
+        })
+    }
+
+    /// The chances that the interval is too high, and that it is too low. Nothing is sampled.
+    fn misses(chances: &[f64], interval: impl Fn(u64) -> Interval) -> [f64; 2] {
+        let mean = chances.iter().sum::<f64>() / chances.len() as f64;
+        let weighted = || (0..).map(&interval).zip(distribution(chances));
+        let sum = |is_miss: &dyn Fn(Interval) -> bool| {
+            weighted().take(chances.len() + 1).filter(|&(found, _)| is_miss(found)).map(|(_, chance)| chance).sum()
+        };
+        [sum(&|found| found.low > mean), sum(&|found| found.high < mean)]
     }
 
     #[test]
-    fn networks_without_a_failure_say_nothing_of_those_not_drawn() {
-        let high = interval(&[Rate::of(0, 1_000_000); 10], Confidence::default()).high;
-        assert!((high - (1.0 - 0.025f64.powf(0.1))).abs() < 1e-12);
+    fn the_interval_of_the_drawn_holds_whatever_their_rates() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut nearest: f64 = 0.0;
+        for case in 0..3000 {
+            let confidence = Confidence::new([0.1, 0.5, 0.8, 0.95][case % 4]).unwrap();
+            let trials = random.random_range(1..14);
+            let power = [1, 3, 30][case % 3];
+            let chance = |_| (f64::from(random.random_range(0..9) == 0) - random.random::<f64>().powi(power)).abs();
+            let chances: Vec<f64> = (0..trials).map(chance).collect();
+            for missed in misses(&chances, |events| of_these(&[Rate::of(events, trials)], confidence)) {
+                assert!(missed <= confidence.tail() + 1e-12, "{chances:?}");
+                nearest = nearest.max(missed / confidence.tail());
+            }
+        }
+        assert!(nearest > 0.99);
+    }
+
+    /// One network in many has all the failures, which is where an interval from the observed variance misses.
+    #[test]
+    fn the_interval_of_the_population_holds_where_few_clusters_have_all_events() {
+        for (share_of_bad, bad_rate) in [(0.02, 1000), (0.02, 10), (0.15, 1000), (0.15, 100), (0.6, 500)] {
+            let interval = |bad: u64| {
+                let clusters: Vec<Rate> =
+                    (0..20).map(|index| Rate::of(if index < bad { bad_rate } else { 0 }, 1000)).collect();
+                let Interval { estimate, low, high } = of_population(&clusters, Confidence::default());
+                let scale = 1000.0 / bad_rate as f64;
+                Interval { estimate, low: low * scale, high: high * scale }
+            };
+            assert!(misses(&[share_of_bad; 20], interval).iter().all(|&missed| missed <= 0.025));
+        }
+        let none = of_population(&[Rate::of(0, 1_000_000); 10], Confidence::default()).high;
+        assert!((1.0 - 0.025f64.powf(0.1)..0.36).contains(&none), "{none}");
     }
 }

@@ -23,6 +23,11 @@ impl Confidence {
         self.0
     }
 
+    /// The level for each of so many intervals, at which all hold together with this one (Bonferroni).
+    pub(crate) fn for_all(self, intervals: usize) -> Self {
+        if intervals < 2 { self } else { Self::new(1.0 - (1.0 - self.0) / intervals as f64).unwrap_or(self) }
+    }
+
     /// The chance of missing on one given side.
     pub(crate) fn tail(self) -> f64 {
         (1.0 - self.0) / 2.0
@@ -117,6 +122,11 @@ impl Rate {
     /// All the trials.
     pub fn trials(self) -> u64 {
         self.trials
+    }
+
+    /// 0 without trials.
+    pub(crate) fn share(self) -> f64 {
+        self.events as f64 / self.trials.max(1) as f64
     }
 
     /// The Clopper-Pearson interval. With no trials it is 0 to 1, and the estimate is not a number.

@@ -13,7 +13,7 @@ use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{number, positive};
 use crate::text::words::{counted, grouped, quoted};
 
-/// A failure rate to decide against: a number such as `1e-4`, or a multiple of 1/n such as `1/n` or `2/n`.
+/// A failure rate to decide against: a number such as `1e-4` or `0.1%`, or a multiple of 1/n such as `1/n` or `2/n`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Threshold {
@@ -25,6 +25,10 @@ impl Threshold {
     /// The rate for a network of this size.
     pub fn for_stations(self, stations: u64) -> f64 {
         if self.over_n { self.value / stations as f64 } else { self.value }
+    }
+
+    pub(crate) fn depends_on_size(self) -> bool {
+        self.over_n
     }
 }
 
@@ -40,11 +44,17 @@ impl FromStr for Threshold {
 
     fn from_str(text: &str) -> Result<Self> {
         let numerator = text.trim().strip_suffix("/n");
-        match numerator.unwrap_or(text).trim().parse::<f64>() {
+        let number = match text.trim().strip_suffix('%') {
+            Some(percent) => {
+                percent.trim().parse::<f64>().map(|percent| format!("{percent}e-2").parse().unwrap_or(0.0))
+            }
+            None => numerator.unwrap_or(text).trim().parse::<f64>(),
+        };
+        match number {
             Ok(value) if value > 0.0 && value.is_finite() && (numerator.is_some() || value < 1.0) => {
                 Ok(Self { value, over_n: numerator.is_some() })
             }
-            _ => refuse!("{} is no failure rate: write it like 1/n, 2/n or 1e-4", quoted(text)),
+            _ => refuse!("{} is no failure rate: write it like 1/n, 2/n, 1e-4 or 0.1%", quoted(text)),
         }
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::channel::Channel;
+use crate::network::{SAMPLES, flag_of};
 use crate::protocol::{Compiled, Protocol};
 
 /// What a report says about a task.
@@ -23,6 +24,11 @@ impl Description {
     /// Why [`Rare`](crate::Rare) cannot keep its guarantee on this task, if it cannot.
     pub fn beyond_rare(&self) -> Option<&'static str> {
         let reasons = [
+            (
+                self.network.is_redrawn(),
+                "rare's bounds are for one network, and samples=each has a new one in every trial",
+            ),
+            (self.network.cut_off > 0, "rare needs a source that can reach every station"),
             (
                 !self.protocol.phased,
                 "rare's bounds go from one shared phase to the next, and this protocol has no phases that stations share; use run",
@@ -70,6 +76,16 @@ pub struct NetworkFacts {
     /// Of the links and the source, and only if a program built it, so that its name is neither a spec nor a path.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fingerprint: Option<String>,
+    /// The options in which it differs from the other cases of its network; or `samples`, for `samples=each`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub each: Vec<String>,
+    /// The stations that no source can reach.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub cut_off: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl NetworkFacts {
@@ -77,9 +93,28 @@ impl NetworkFacts {
         self.fingerprint.is_some()
     }
 
+    /// Whether every trial has a network of its own. The facts are then those of the family's member with its `seed`.
+    pub fn is_redrawn(&self) -> bool {
+        self.each == [SAMPLES]
+    }
+
+    /// The options that make it one case of a network, with their values.
+    pub fn case(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.each.iter().filter_map(|option| Some((flag_of(option), self.options.get(option)?.as_str())))
+    }
+
+    /// Its name and the options that all its cases share.
+    pub fn title_of_all_cases(&self) -> String {
+        self.title_with(self.options.iter().filter(|(option, _)| !self.each.contains(option)))
+    }
+
+    fn title_with<'a>(&self, options: impl Iterator<Item = (&'a String, &'a String)>) -> String {
+        options.fold(self.name.clone(), |title, (option, value)| format!("{title} {}={value}", flag_of(option)))
+    }
+
     /// Its name and its options.
     pub fn title(&self) -> String {
-        self.options.iter().fold(self.name.clone(), |title, (option, value)| format!("{title} {option}={value}"))
+        self.title_with(self.options.iter())
     }
 }
 

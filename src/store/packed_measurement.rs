@@ -22,6 +22,8 @@ pub struct PackedMeasurement {
     pub execution: Option<ExecutionFacts>,
     pub trials: u64,
     pub counts: Counts,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ground: Option<std::sync::Arc<crate::network::Ground>>,
 }
 
 impl PackedMeasurement {
@@ -42,6 +44,7 @@ impl PackedMeasurement {
             && (1..=limits::STATIONS).contains(&self.description.network.stations)
             && self.missing.iter().all(|gap| !gap.trials.is_empty())
             && self.counts.check(self.trials).is_ok()
+            && self.ground.as_ref().is_none_or(|ground| ground.is_whole())
             && self.members.iter().all(Self::adds_up)
     }
 }

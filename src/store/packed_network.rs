@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::versioned;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{Arc, Graph, Labels, Network, Point, Quality, Reach};
+use crate::network::{Arc, Graph, Labels, Network, Point, Quality, Reach, Variation};
 
 /// A change needs a new version, and a reader for the old.
 #[derive(Serialize, Deserialize)]
@@ -26,6 +26,8 @@ struct Head {
     /// If this is set, each link is followed by its delivery and its strength.
     directed: Option<bool>,
     notes: Vec<String>,
+    #[serde(default)]
+    variation: Variation,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,6 +95,7 @@ impl Network {
             reach: self.reach.filter(|_| has_positions),
             directed: (!self.graph.is_plain()).then_some(self.is_directed()),
             notes: self.notes.clone(),
+            variation: self.variation.clone(),
         };
         let mut bytes = (versioned::write(&head) + "\n").into_bytes();
         for Arc { from, to, quality } in self.graph.each_arc() {
@@ -120,6 +123,7 @@ impl Network {
             reach,
             directed,
             notes,
+            variation,
         } = versioned::read("network", head)?;
         let graph = graph_in(links, stations, directed)?;
         let sources = [vec![source], further_sources].concat();
@@ -145,6 +149,7 @@ impl Network {
             sources,
             left_out: Default::default(),
             notes,
+            variation,
         })
     }
 }

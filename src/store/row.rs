@@ -1,6 +1,7 @@
 //! One line of a result file: the exact counts of a range of trials of one task. `docs/result-files.md` is its spec.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ use crate::channel::Channel;
 use crate::engine::{Meters, Tally};
 use crate::error::{Result, refuse};
 use crate::limits;
+use crate::network::Ground;
 use crate::rare::Probability;
 use crate::stats::{Counter, StoppingRule};
 
@@ -67,6 +69,9 @@ pub struct Row {
     pub protocol: ProtocolFacts,
     pub warnings: Vec<String>,
     pub counts: Counts,
+    /// Only in the rows of a network's first case.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ground: Option<Arc<Ground>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -224,6 +229,9 @@ impl Row {
             && samples.1 <= limits::SAMPLES;
         if !sane || (self.counts.transmissions | self.counts.listened.unwrap_or(0)) >> 112 != 0 {
             refuse!("a size or a count is past its limit");
+        }
+        if self.ground.as_ref().is_some_and(|ground| !ground.is_whole()) {
+            refuse!("its ground names a station that it lacks");
         }
         self.counts.check(end - start)
     }

@@ -6,7 +6,7 @@ use super::Task;
 use crate::bits::Simd;
 use crate::engine::event::Events;
 use crate::engine::reference::Reference;
-use crate::engine::{Layout, Meters, Sampler, round, window};
+use crate::engine::{Inputs, Layout, Meters, Sampler, round, window};
 use crate::error::{Error, Result, refuse};
 use crate::text::words::grouped;
 
@@ -57,12 +57,18 @@ impl Choice {
         matches!(self, Self::Window | Self::Round)
     }
 
-    pub fn sampler(self, task: &Task, simd: Simd, meters: Meters) -> Box<dyn Sampler + '_> {
+    pub fn sampler<'a>(
+        self,
+        layout: impl FnOnce() -> &'a Layout,
+        inputs: Inputs<'a>,
+        simd: Simd,
+        meters: Meters,
+    ) -> Box<dyn Sampler + 'a> {
         match self {
-            Self::Window => window::sampler(simd, task.layout(), task.inputs(), meters),
-            Self::Round => round::sampler(simd, task.layout(), task.inputs(), meters),
-            Self::Event => Box::new(Events::new(task.layout(), task.inputs(), meters)),
-            Self::Reference => Box::new(Reference(task.inputs())),
+            Self::Window => window::sampler(simd, layout(), inputs, meters),
+            Self::Round => round::sampler(simd, layout(), inputs, meters),
+            Self::Event => Box::new(Events::new(layout(), inputs, meters)),
+            Self::Reference => Box::new(Reference(inputs)),
         }
     }
 }
@@ -89,7 +95,8 @@ impl Needs {
             each[Choice::Window as usize] = window::sampler_bytes(inputs, frontier);
         } else {
             each[Choice::Event as usize] = Events::bytes(inputs);
-            if round::cost::fits(inputs) {
+            // A word would hold one trial.
+            if round::cost::fits(inputs) && task.redraw().is_none() {
                 each[Choice::Round as usize] = round::cost::bytes(inputs, meters);
                 round_time = round::cost::relative_time(inputs, task.description().network.eccentricity);
             }
@@ -132,7 +139,7 @@ impl Needs {
             }
             Engine::Round if !can_run(Choice::Round) => {
                 refuse!(
-                    "the round engine takes phases of up to {} rounds: leave --engine out",
+                    "the round engine takes one network, and phases of up to {} rounds: leave --engine out",
                     grouped(round::cost::LONGEST_PHASE)
                 )
             }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Task;
 use super::engines::{Choice, Engine, Needs};
+use super::redraw::Redrawing;
 use crate::bits::{BLOCK, Simd};
 use crate::engine::{Meters, Runner};
 use crate::error::{Result, refuse};
@@ -125,7 +126,11 @@ impl Execution {
     /// The task must have been [planned](Self::plan).
     pub(crate) fn runner<'a>(&'a self, task: &'a Task, meters: Meters) -> Runner<'a> {
         let choice = self.choose(Needs::of(task, meters)).unwrap_or(Choice::Reference);
-        Runner::new(choice.sampler(task, self.simd, meters), self.control.stop_flag(), meters)
+        let sampler = match task.redraw() {
+            Some(redraw) => Box::new(Redrawing::new(task, redraw, choice, self.simd, meters)),
+            None => choice.sampler(|| task.layout(), task.inputs(), self.simd, meters),
+        };
+        Runner::new(sampler, self.control.stop_flag(), meters)
     }
 }
 

@@ -1,7 +1,10 @@
 //! What the trials of a task showed.
 
+use std::sync::Arc;
+
 use crate::channel::Channel;
 use crate::engine::{Meters, Tally};
+use crate::network::Ground;
 use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Histogram, Interval, Rate, StoppingRule, clustered};
 use crate::store::row::RareRate;
@@ -23,6 +26,10 @@ pub struct Measurement {
     /// For a family with `samples`, each network's own.
     pub(crate) members: Vec<Measurement>,
     pub(crate) rare: Option<RareRate>,
+    /// For a case of a network, what a map of all shows.
+    pub(crate) ground: Option<Arc<Ground>>,
+    /// Whether that is stored with another case, and so need not be with this one.
+    pub(crate) borrows_ground: bool,
     pub(crate) execution: Option<ExecutionFacts>,
     trials: u64,
     failures: u64,
@@ -100,6 +107,8 @@ impl Measurement {
             rule: None,
             members: Vec::new(),
             rare: None,
+            ground: None,
+            borrows_ground: false,
             execution: None,
             trials: tally.trials,
             failures: tally.failures,
@@ -165,9 +174,24 @@ impl Measurement {
     }
 
     /// The interval for the failure rate: Clopper-Pearson's for a fixed number of trials, a confidence sequence
-    /// after a stopping rule, and Korn and Graubard's over a family's samples.
+    /// after a stopping rule, and over a family's samples a bound on the family's mean that assumes nothing.
     pub fn failure_rate(&self, confidence: Confidence) -> Interval {
         self.interval(Self::failures, confidence)
+    }
+
+    /// For a family with `samples=K`, the interval for the failure rate on the K networks that were drawn.
+    pub fn drawn_failure_rate(&self, confidence: Confidence) -> Option<Interval> {
+        (!self.members.is_empty()).then(|| self.interval_as_drawn(Self::failures, confidence))
+    }
+
+    /// Of those networks, the one that failed most often. `None` if none failed.
+    pub fn worst_sample(&self) -> Option<&Self> {
+        let failed = self.members.iter().rev().filter(|member| member.failures > 0);
+        failed.max_by(|a, b| a.failure_share().total_cmp(&b.failure_share()))
+    }
+
+    pub(crate) fn failure_share(&self) -> f64 {
+        self.failures as f64 / self.trials.max(1) as f64
     }
 
     /// The failure rate from [`Rare`](crate::Rare), if a sweep or a tuning has worked it out and found enough for an
@@ -302,15 +326,21 @@ impl Measurement {
         match (&self.members[..], &self.rule) {
             ([], None) => rate(self).interval(confidence),
             ([], Some(_)) => rate(self).anytime_interval(confidence),
-            (members, _) => clustered::interval(&members.iter().map(rate).collect::<Vec<_>>(), confidence),
+            (members, _) => clustered::of_population(&members.iter().map(rate).collect::<Vec<_>>(), confidence),
         }
+    }
+
+    /// The same, but with samples for those networks alone, and not for their family.
+    pub(crate) fn interval_as_drawn(&self, events: impl Fn(&Self) -> u64, confidence: Confidence) -> Interval {
+        let rates: Vec<Rate> = self.members.iter().map(|member| Rate::of(events(member), member.trials)).collect();
+        if rates.is_empty() { self.interval(events, confidence) } else { clustered::of_these(&rates, confidence) }
     }
 
     pub(crate) fn method(&self) -> &'static str {
         match (&self.members[..], &self.rule) {
             ([], None) => "clopper-pearson",
             ([], Some(_)) => "confidence-sequence",
-            _ => "korn-graubard",
+            _ => "betting",
         }
     }
 

@@ -27,6 +27,7 @@ impl Measurement {
             members: self.members.iter().map(Self::to_packed).collect(),
             rare: self.rare,
             execution: self.execution.clone(),
+            ground: self.ground.clone().filter(|_| !self.borrows_ground),
             trials: self.trials(),
             counts: Counts::new(&self.tally(), self.meters()),
         }
@@ -37,6 +38,7 @@ impl Measurement {
         let mut measured = Self::new(packed.description, packed.planned, &tally, packed.counts.meters());
         measured.members = packed.members.into_iter().map(Self::from_packed).collect();
         measured.id = packed.id;
+        measured.ground = packed.ground;
         measured.requested = packed.requested;
         measured.missing = packed.missing;
         measured.rule = packed.rule;

@@ -12,6 +12,20 @@ use crate::text::spec::Spec;
 /// The series of one task, by the index of their sample if they have one.
 type Members<'a> = BTreeMap<Option<u64>, Vec<&'a Series>>;
 
+/// Only the first case of a network is stored with its ground.
+fn share_grounds(measurements: &mut [Measurement]) {
+    let family = |task: &Measurement| {
+        let facts = &task.description.network;
+        (facts.title_of_all_cases(), facts.each.clone())
+    };
+    let owned = |task: &Measurement| task.ground.clone().map(|ground| (family(task), ground));
+    let grounds: BTreeMap<_, _> = measurements.iter().filter_map(owned).collect();
+    for task in measurements.iter_mut().filter(|task| !grounds.is_empty() && task.ground.is_none()) {
+        task.ground = grounds.get(&family(task)).cloned();
+        task.borrows_ground = true;
+    }
+}
+
 impl Results {
     /// A measurement for each task, by network and then protocol. Seeds are pooled, and so are a family's samples.
     pub fn measurements(&self) -> Vec<Measurement> {
@@ -23,9 +37,9 @@ impl Results {
         }
         let measure = |((id, _), members): ((&str, Meters), Members)| {
             let all: Vec<&Series> = members.values().flatten().copied().collect();
-            let mut measured = self.pool(&all);
+            let mut measured = self.pool(&all, all.len() == 1 && all[0].sample.is_none());
             if !members.contains_key(&None) {
-                measured.members = members.values().map(|series| self.pool(series)).collect();
+                measured.members = self.samples(&members);
                 self.describe_family(&mut measured, &all);
             }
             measured.rare = self.best_estimate(id);
@@ -33,6 +47,7 @@ impl Results {
             measured
         };
         let mut measurements: Vec<Measurement> = tasks.into_iter().map(measure).collect();
+        share_grounds(&mut measurements);
         measurements.sort_by(|a, b| {
             natord::compare(&a.description.network.title(), &b.description.network.title())
                 .then_with(|| natord::compare(a.protocol(), b.protocol()))
@@ -41,7 +56,18 @@ impl Results {
         measurements
     }
 
-    fn pool(&self, all: &[&Series]) -> Measurement {
+    /// A sample has the trials of a `run` on its network, unless an earlier one is the same network, or may be.
+    fn samples(&self, members: &Members) -> Vec<Measurement> {
+        let mut seen = BTreeSet::new();
+        let measure = |(position, (index, series)): (u64, (&Option<u64>, &Vec<&Series>))| {
+            let is_first = seen.insert(series[0].task.clone()) && *index == Some(position);
+            self.pool(series, is_first && series.len() == 1)
+        };
+        (0..).zip(members).map(measure).collect()
+    }
+
+    /// Unless it `names_trials`, an index alone would not say which trial it is.
+    fn pool(&self, all: &[&Series], names_trials: bool) -> Measurement {
         let mut tally = Tally::default();
         let mut missing = Vec::new();
         let mut seeds = BTreeMap::new();
@@ -61,8 +87,7 @@ impl Results {
                 }),
             );
         }
-        if all.len() > 1 || all[0].sample.is_some() {
-            // An index alone would not say which trial it is.
+        if !names_trials {
             tally.first_failures = Vec::new();
             tally.slowest = None;
         }
@@ -70,6 +95,7 @@ impl Results {
             Measurement::new(self.all_rows(all[0])[0].description(), Vec::from_iter(seeds), &tally, all[0].meters);
         measured.requested += missing.iter().map(|gap| gap.trials.end - gap.trials.start).sum::<u64>();
         measured.missing = missing;
+        measured.ground = all.iter().flat_map(|series| self.all_rows(series)).find_map(|row| row.ground.clone());
         measured.rule =
             all.iter().flat_map(|series| self.all_rows(series)).filter_map(|row| row.rule.clone()).next_back();
         measured

@@ -10,7 +10,7 @@ use super::execution::PieceSize;
 use super::{Execution, Measurement, Stations, Task};
 use crate::bits::BLOCK;
 use crate::engine::{Meters, StationSums, Tally};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::stats::StoppingRule;
 use crate::text::setting::{Setting, Settings, setting};
@@ -96,6 +96,7 @@ impl<'a> Run<'a> {
 
     /// The same, with the figures of each station.
     pub fn by_station(&self) -> Result<Stations<'a>> {
+        self.task.network().check_single()?;
         let (measurement, sums) = self.measure(self.task.network().stations() as usize)?;
         Ok(Stations { task: self.task, measurement, sums, units: Default::default() })
     }
@@ -114,12 +115,15 @@ impl<'a> Run<'a> {
             runner.stations = stations;
             loop {
                 let Some(piece) = lock(&ledger).claim(size.blocks()) else { return };
-                let Some(tally) = size.time(|| runner.tally(key, piece.clone())) else { return };
+                let Some(tally) = size.time(|| runner.tally(key, piece.clone())) else {
+                    return lock(&ledger).note_fault(runner.check());
+                };
                 let mut ledger = lock(&ledger);
                 ledger.enter(piece.start, tally);
                 self.execution.control.set_progress(ledger.total.trials, self.trials);
             }
         })?;
+        lock(&ledger).fault.take().map_or(Ok(()), Err)?;
         facts.seconds = started.elapsed().as_secs_f64();
         let total = std::mem::take(&mut lock(&ledger).total);
         let mut measurement = Measurement::new(
@@ -142,6 +146,7 @@ struct Ledger {
     claimed: u64,
     total: Tally,
     early: BTreeMap<u64, Tally>,
+    fault: Option<Error>,
 }
 
 impl Ledger {
@@ -151,6 +156,14 @@ impl Ledger {
         let piece = self.claimed..self.planned.min(self.claimed + blocks.min(share).max(1) * BLOCK as u64);
         self.claimed = piece.end;
         (!piece.is_empty()).then_some(piece)
+    }
+
+    /// After a fault nothing more is handed out.
+    fn note_fault(&mut self, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            self.fault = Some(error);
+            self.claimed = self.planned;
+        }
     }
 
     fn enter(&mut self, start: u64, tally: Tally) {

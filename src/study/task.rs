@@ -5,19 +5,22 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::bits::Key;
+use super::redraw::Redraw;
+use crate::bits::{BLOCK, Key};
 use crate::channel::Channel;
 use crate::engine::{Inputs, Layout};
 use crate::error::{Error, Result, refuse};
-use crate::network::Network;
+use crate::network::{Network, SAMPLES};
 use crate::protocol::{Compiled, Protocol, Schedule, Surroundings};
 use crate::store::{Description, NetworkFacts, ProtocolFacts};
+use crate::text::spec::sorted;
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
 #[derive(Debug)]
 pub struct Task {
     prepared: Arc<PreparedNetwork>,
     details: Details,
+    redraw: Option<Redraw>,
 }
 
 /// A connected network, with what the engines derive from it whatever the protocol.
@@ -38,7 +41,12 @@ pub(crate) struct Details {
 
 impl PreparedNetwork {
     pub fn new(network: Arc<Network>) -> Result<Arc<Self>> {
+        network.check_settled()?;
         Ok(Arc::new(Self { layers: network.layers()?, network, layout: OnceLock::new() }))
+    }
+
+    pub fn stations(&self) -> u64 {
+        self.network.stations()
     }
 
     pub fn surroundings(&self) -> Surroundings<'_> {
@@ -70,13 +78,42 @@ impl Task {
         }
         let of_network = network_content(network).fold(Key(0), Key::child);
         let description = describe(network, of_network, prepared.layers.len() as u64 - 1, channel, protocol, &compiled);
-        let fingerprint = further_content(network, channel, schedule).fold(of_network, Key::child).0;
-        Ok(Self::at(prepared, Details { schedule: compiled.schedule, description, fingerprint }))
+        let rest = further_content(network, channel, schedule).chain(family_content(network, &description.protocol));
+        let fingerprint = rest.fold(of_network, Key::child).0;
+        let redraw = Redraw::new(network, || Ok(protocol.clone()))?;
+        Ok(Self { details: Details { schedule: compiled.schedule, description, fingerprint }, prepared, redraw })
     }
 
     /// The network must be that of the task which the details come from.
-    pub(crate) fn at(prepared: Arc<PreparedNetwork>, details: Details) -> Self {
-        Self { prepared, details }
+    pub(crate) fn at(prepared: Arc<PreparedNetwork>, details: Details) -> Result<Self> {
+        let ProtocolFacts { spec, text, .. } = &details.description.protocol;
+        let restored = || {
+            let protocol = Protocol::restore(spec, text.as_deref())?;
+            if protocol.compile(prepared.surroundings())?.schedule != details.schedule {
+                refuse!("protocol {spec}: with samples=each, a worker needs it as a file or a built-in spec");
+            }
+            Ok(protocol)
+        };
+        let redraw = Redraw::new(&prepared.network, restored)?;
+        Ok(Self { prepared, details, redraw })
+    }
+
+    pub(crate) fn redraw(&self) -> Option<&Redraw> {
+        self.redraw.as_ref()
+    }
+
+    /// If every trial has a network of its own, the task on that of this one. It keeps the random streams.
+    pub(crate) fn of_trial(&self, seed: u64, trial: u64) -> Result<Option<Self>> {
+        let Some(redraw) = &self.redraw else { return Ok(None) };
+        let block = self.key(seed).child(trial / BLOCK as u64);
+        let (network, schedule) = redraw.of_trial(self, block, (trial % BLOCK as u64) as usize)?;
+        let prepared = PreparedNetwork::new(Arc::new(network))?;
+        let mut details = Details { schedule: schedule.into_owned(), ..self.details.clone() };
+        details.description.network = network_facts(&prepared.network, Key(0), prepared.layers.len() as u64 - 1);
+        if let Some(protocol) = redraw.protocol() {
+            details.description.protocol = ProtocolFacts::new(protocol, &protocol.compile(prepared.surroundings())?);
+        }
+        Ok(Some(Self { prepared, details, redraw: None }))
     }
 
     pub(crate) fn details(&self) -> &Details {
@@ -122,7 +159,13 @@ impl Task {
 
     /// Names the task in a result file, by its content alone.
     pub(crate) fn id(&self) -> String {
-        digest(network_content(self.network()).chain(further_content(self.network(), self.channel(), self.schedule())))
+        let network = self.network();
+        let facts = self.description();
+        // Two removals, or two places for a relay, can give the same links. Each keeps a row of its own.
+        let case = facts.network.case().filter(|&(option, _)| option != "source");
+        let case = case.flat_map(|(option, value)| text_content(format!("{option}={value}")));
+        let rest = further_content(network, self.channel(), self.schedule());
+        digest(network_content(network).chain(rest).chain(family_content(network, &facts.protocol)).chain(case))
     }
 
     pub(crate) fn key(&self, seed: u64) -> Key {
@@ -170,6 +213,20 @@ pub(crate) fn fitted<'a>(
 const SOURCES: u64 = u64::MAX;
 const DELIVERIES: u64 = u64::MAX - 1;
 const CHANNEL: u64 = u64::MAX - 2;
+const TEXT: u64 = u64::MAX - 3;
+
+fn text_content(text: String) -> impl Iterator<Item = u64> {
+    [TEXT].into_iter().chain(text.into_bytes().into_iter().map(u64::from))
+}
+
+/// With `samples=each`, one member and its schedule do not say what the others are.
+fn family_content(network: &Network, protocol: &ProtocolFacts) -> impl Iterator<Item = u64> + use<> {
+    let texts = network.variation.drawn_from.as_ref().map(|family| {
+        let options = network.options().iter().map(|(option, value)| format!("{option}={value}"));
+        Vec::from_iter([sorted(family), sorted(&protocol.spec)].into_iter().chain(protocol.text.clone()).chain(options))
+    });
+    texts.into_iter().flatten().flat_map(text_content)
+}
 
 /// What decides a trial of the network, as numbers: not the labels or the file.
 fn network_content(network: &Network) -> impl Iterator<Item = u64> {
@@ -202,25 +259,32 @@ fn describe(
     compiled: &Compiled,
 ) -> Description {
     Description {
-        network: NetworkFacts {
-            name: network.name().to_owned(),
-            stations: network.stations(),
-            links: network.links(),
-            source: network.source().into_owned(),
-            sources: if network.source_stations().len() > 1 {
-                network.sources().map(String::from).collect()
-            } else {
-                Vec::new()
-            },
-            directed: network.is_directed(),
-            mean_delivery: network.mean_delivery(),
-            eccentricity,
-            family: network.family().map(String::from),
-            options: network.options().clone(),
-            fingerprint: network.is_in_memory().then(|| format!("{:016x}", fingerprint.0)),
-        },
+        network: network_facts(network, fingerprint, eccentricity),
         channel: channel.clone(),
         protocol: ProtocolFacts::new(protocol, compiled),
         warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),
+    }
+}
+
+fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {
+    let crate::network::Variation { drawn_from, varied, cut_off, .. } = &network.variation;
+    NetworkFacts {
+        name: network.name().to_owned(),
+        stations: network.stations(),
+        links: network.links(),
+        source: network.source().into_owned(),
+        sources: if network.source_stations().len() > 1 {
+            network.sources().map(String::from).collect()
+        } else {
+            Vec::new()
+        },
+        directed: network.is_directed(),
+        mean_delivery: network.mean_delivery(),
+        eccentricity,
+        family: network.family().map(String::from),
+        options: network.options().clone(),
+        fingerprint: network.is_in_memory().then(|| format!("{:016x}", fingerprint.0)),
+        each: drawn_from.iter().map(|_| SAMPLES.to_owned()).chain(varied.clone()).collect(),
+        cut_off: *cut_off,
     }
 }

@@ -25,7 +25,9 @@ use crate::text::values::{count, verbatim};
 /// ```
 #[derive(Debug)]
 pub struct Trace<'a> {
-    pub(crate) task: &'a Task,
+    given: &'a Task,
+    /// In its place, if this trial has a network of its own.
+    drawn: Option<Task>,
     pub(crate) seed: u64,
     pub(crate) trial: u64,
     /// The stations to which it is narrowed.
@@ -108,8 +110,10 @@ fn play(task: &Task, seed: u64, trial: u64, watch: impl FnMut(Round) -> bool) ->
 }
 
 impl<'a> Trace<'a> {
-    /// Replays trial number `trial`, from 0, of any run of `task` with this seed.
-    pub fn new(task: &'a Task, seed: u64, trial: u64) -> Result<Self> {
+    /// Replays trial number `trial`, from 0, of any run of a task with this seed.
+    pub fn new(given: &'a Task, seed: u64, trial: u64) -> Result<Self> {
+        let drawn = given.of_trial(seed, trial)?;
+        let task = drawn.as_ref().unwrap_or(given);
         limits::memory(2.0 * Reference(task.inputs()).bytes(task.widest_frontier()), "a trace of this task")?;
         let played = play(task, seed, trial, |_| true).ok_or_else(|| Error::system("the replay was stopped"))?;
         let never_reached = played.missed;
@@ -117,12 +121,17 @@ impl<'a> Trace<'a> {
         let time = played.time;
         let termination = played.termination;
         let transmissions = played.informed.iter().map(|own| own.map_or(0, |own| own.transmissions)).collect();
-        Ok(Self { task, seed, trial, only: Vec::new(), never_reached, dead, transmissions, time, termination })
+        Ok(Self { given, drawn, seed, trial, only: Vec::new(), never_reached, dead, transmissions, time, termination })
+    }
+
+    pub(crate) fn task(&self) -> &Task {
+        self.drawn.as_ref().unwrap_or(self.given)
     }
 
     /// Keeps only what one station sent and heard.
     pub fn only_station(mut self, label: &str) -> Result<Self> {
-        self.only.push(self.task.network().find("station", label)?);
+        let station = self.task().network().find("station", label)?;
+        self.only.push(station);
         Ok(self)
     }
 
@@ -132,14 +141,14 @@ impl<'a> Trace<'a> {
         mut show: impl FnMut(&BusyRound) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         let mut shown = Ok(());
-        play(self.task, self.seed, self.trial, |round| {
+        play(self.task(), self.seed, self.trial, |round| {
             let concerns = |station: &u32| {
                 round.senders.contains(station)
                     || round.suppressed.contains(station)
                     || round.reached.contains_key(station)
             };
             if self.only.iter().all(concerns) {
-                let mut busy = BusyRound::new(&round, self.task.channel().needs_strengths());
+                let mut busy = BusyRound::new(&round, self.task().channel().needs_strengths());
                 self.only.iter().for_each(|&station| busy.narrow_to(station));
                 shown = if busy.senders.is_empty() && busy.suppressed.is_empty() { Ok(()) } else { show(&busy) };
             }

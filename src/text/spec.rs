@@ -47,6 +47,13 @@ pub fn listed(list: &str) -> impl Iterator<Item = &str> {
     parts.map(str::trim).filter(|item| !item.is_empty())
 }
 
+/// A spec's name and parameters, the same in whatever order they were given.
+pub fn sorted(spec: &str) -> String {
+    let mut words: Vec<&str> = spec.split(':').flat_map(listed).collect();
+    words[1..].sort_unstable();
+    words.join(",")
+}
+
 /// Its value, if it is a number and no formula.
 pub fn plain_number(text: &str) -> Option<f64> {
     text.replace('_', "").parse().ok()

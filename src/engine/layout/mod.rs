@@ -26,6 +26,7 @@ pub struct Layout {
     row_starts: Vec<u32>,
     words: Vec<RowWord>,
     sources: Rank,
+    reached: usize,
     /// For each rank and neighbour, in the order of its row, the arc from that neighbour. Empty if all are perfect.
     arcs: Vec<Option<Quality>>,
     arc_starts: Vec<u32>,
@@ -36,15 +37,22 @@ fn has_arcs(graph: &Graph) -> bool {
 }
 
 impl Layout {
-    /// The sources must reach every station.
+    /// Stations that the sources cannot reach come last, as if they were as far as the farthest.
     pub fn new(graph: &Graph, sources: &[u32]) -> Self {
         let search = graph.reach(sources);
-        let depths =
+        let deepest = search.depth() as u32;
+        let mut depths: Vec<u32> =
             (0..).zip(search.layers).flat_map(|(depth, size)| std::iter::repeat_n(depth, size as usize)).collect();
-        let stations = search.order;
-        let mut ranks = vec![0; stations.len()];
+        depths.resize(graph.stations(), deepest);
+        let mut stations = search.order;
+        let reached = stations.len();
+        let mut ranks = vec![Rank::MAX; graph.stations()];
         for (rank, &station) in (0..).zip(&stations) {
             ranks[station as usize] = rank;
+        }
+        for (station, rank) in (0..).zip(&mut ranks).filter(|(_, rank)| **rank == Rank::MAX) {
+            *rank = stations.len() as Rank;
+            stations.push(station);
         }
         let mut row_starts = vec![0];
         let mut words = Vec::new();
@@ -67,7 +75,7 @@ impl Layout {
             arc_starts.push(arcs.len() as u32);
             arcs.extend(incoming.into_iter().map(|(_, quality)| quality));
         }
-        Self { stations, depths, row_starts, words, sources: sources.len() as Rank, arcs, arc_starts }
+        Self { stations, depths, row_starts, words, sources: sources.len() as Rank, reached, arcs, arc_starts }
     }
 
     /// An upper bound on the bytes that `new` takes.
@@ -91,6 +99,11 @@ impl Layout {
     #[inline(always)]
     pub fn sources(&self) -> Range<Rank> {
         0..self.sources
+    }
+
+    /// The stations that the sources can reach.
+    pub fn reached(&self) -> usize {
+        self.reached
     }
 
     /// The arcs to a station, from the first of its row on. Empty if all are perfect.

@@ -28,6 +28,9 @@ use crate::limits;
 use crate::text::spec::Spec;
 use crate::text::words::{counted, grouped, unknown};
 
+/// How the note begins that says how many draws a member took.
+pub const REDRAWN: &str = "took draw";
+
 struct Family {
     name: &'static str,
     parameters: &'static [&'static str],
@@ -112,19 +115,38 @@ pub fn is_spec(text: &str, is_folder: bool) -> Result<bool> {
     refuse!("{}{}", if parameters.is_empty() { "no such file, and " } else { "" }, unknown("family", &name, &families))
 }
 
-pub fn is_random(name: &str) -> bool {
-    FAMILIES.iter().any(|family| family.name == name && family.parameters.contains(&"seed"))
+/// Refuses a family that is not random, for its `samples`.
+pub fn check_random(name: &str) -> Result<()> {
+    if !FAMILIES.iter().any(|family| family.name == name && family.parameters.contains(&"seed")) {
+        refuse!("samples are for the random families: gnp, regular, disk, pairs, classes and steps");
+    }
+    Ok(())
+}
+
+fn knowing_size(spec: &Spec) -> Result<Spec> {
+    Ok(spec.count("n", 0)?.into_iter().fold(spec.clone(), |spec, n| spec.knowing("n", n as f64)))
+}
+
+/// The same family with values for its formulas, which take longer to read than a small member takes to draw.
+pub fn with_numbers(spec: Spec) -> Result<Spec> {
+    let known = knowing_size(&spec)?;
+    let fractional: &[&str] = if ["gnp", "disk"].contains(&&*spec.name) { &["p", "degree", "range"] } else { &[] };
+    let with_value = |spec: Spec, key: &&str| {
+        Ok(known.number(key, "", |_| true)?.into_iter().fold(spec, |spec, value| spec.with(key, value)))
+    };
+    fractional.iter().try_fold(spec, with_value)
 }
 
 /// Builds a member. If it must be `connected`, a random one is drawn again until it is, within bounds.
-pub fn draw(text: &str, connected: bool) -> Result<Network> {
-    let spec = Spec::parse(text)?;
+pub fn draw(spec: &Spec, connected: bool) -> Result<Network> {
     let Some(family) = FAMILIES.iter().find(|family| family.name == spec.name) else { refuse!("this is no family") };
-    if spec.text("samples").is_some() {
-        refuse!("samples are for `radiocast sweep`; seed= chooses one network");
+    if spec.text(super::SAMPLES).is_some() {
+        refuse!(
+            "samples=K is for `radiocast sweep`; samples=each gives every trial a new network, and seed= chooses one"
+        );
     }
     spec.allow(family.parameters)?;
-    let spec = spec.count("n", 0)?.into_iter().fold(spec, |spec, n| spec.knowing("n", n as f64));
+    let spec = knowing_size(spec)?;
     let mut dice = Dice::new(spec.count("seed", 0)?.unwrap_or(0));
     let mut draws = 0;
     loop {
@@ -160,6 +182,6 @@ fn notes(spec: &Spec, member: &Member, draws: u64) -> Result<Vec<String>> {
     let stations = member.stations;
     let asked = spec.count("n", 0)?.filter(|&asked| asked != stations && !member.has_random_size);
     let smaller = asked.map(|n| format!("no member has {}: this one has {}", counted(n, "station"), grouped(stations)));
-    let redrawn = (draws > 1).then(|| format!("took draw {draws}, the first that was connected"));
+    let redrawn = (draws > 1).then(|| format!("{REDRAWN} {draws}, the first that was connected"));
     Ok(smaller.into_iter().chain(redrawn).collect())
 }

@@ -32,8 +32,9 @@ impl<'a> Tree<'a> {
             heights: vec![0; size],
         };
         let (mut order, depths) = tree.search();
-        if let Some(station) = depths.iter().position(|&depth| depth == u32::MAX) {
-            let label = quoted(&network.label(station as u32));
+        let reachable = graph.reach(tree.sources).order;
+        if let Some(station) = reachable.into_iter().filter(|&station| depths[station as usize] == u32::MAX).min() {
+            let label = quoted(&network.label(station));
             refuse!("no path of links with a delivery of at least {least_delivery} leads to station {label}");
         }
         for layer in order.chunk_by_mut(|&a, &b| depths[a as usize] == depths[b as usize]).rev() {

@@ -47,7 +47,7 @@ pub fn bin_width(histogram: &Histogram, span: u64) -> u64 {
 /// P(figure > value) as steps, with its interval as a band. Where no trial is left, only the band goes on.
 /// Failures leave a level that never falls, which is drawn as far as `widest`.
 pub fn tail(task: &Measurement, figure: Figure, histogram: &Histogram, confidence: Confidence, widest: u64) -> Curve {
-    let interval = |value: u64| task.interval(|measured| measured.beyond(figure, value), confidence);
+    let interval = |value: u64| task.interval_as_drawn(|measured| measured.beyond(figure, value), confidence);
     let (Some(min), Some(max)) = (histogram.min(), histogram.max()) else {
         // Every trial failed, so every time is exceeded.
         let all = interval(0);
@@ -70,7 +70,7 @@ pub fn tail(task: &Measurement, figure: Figure, histogram: &Histogram, confidenc
         }
     }
     let beyond = ((max - min) as f64 / 25.0).max(1.0);
-    let first = (min as f64 - beyond.min(min as f64 / 2.0), task.interval(Measurement::trials, confidence));
+    let first = (min as f64 - beyond.min(min as f64 / 2.0), task.interval_as_drawn(Measurement::trials, confidence));
     let steps: Vec<_> =
         [first].into_iter().chain(values.into_iter().map(|value| (value as f64, interval(value)))).collect();
     let ends = steps

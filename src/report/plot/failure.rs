@@ -11,7 +11,7 @@ use crate::study::Measurement;
 impl Point {
     /// The failure rate from [`Rare`](crate::Rare) if the task has one, and else that of its trials.
     pub fn failure_rate(x: f64, task: &Measurement, confidence: Confidence) -> Self {
-        let by_trials = task.failure_rate(confidence);
+        let by_trials = task.interval_as_drawn(Measurement::failures, confidence);
         let with_bar = |rate: Interval, mark| Point { x, y: rate.estimate, bar: Some((rate.low, rate.high)), mark };
         // A logarithmic axis has no place for a rate of 0.
         let rare = task.rare.map(|rare| rare.failure_rate).filter(|rate| !rate.is_nil());

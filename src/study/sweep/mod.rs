@@ -1,6 +1,7 @@
 //! Sweeps: many tasks across threads, into a result file from which they can go on.
 
 pub mod cluster;
+mod expansion;
 mod jobs;
 mod ledger;
 mod names;
@@ -57,7 +58,7 @@ pub struct Sweep {
 impl Sweep {
     /// Checks the whole plan. No trial is run.
     pub fn new(plan: &Plan) -> Result<Self> {
-        let (jobs, notes) = jobs::expand(plan)?;
+        let (jobs, notes) = expansion::expand(plan)?;
         names::check(&jobs, &Results::default())?;
         Ok(Self { jobs, rule: plan.rule.clone(), rare: plan.rare, notes, shard: (0, 1), execution: Execution::new() })
     }
@@ -196,7 +197,9 @@ impl<'a> Threads<'a> {
             let mut size = PieceSize::new();
             loop {
                 let Some(piece) = lock(ledger).claim(size.blocks(), self.threads) else { break };
-                let Some(tally) = size.time(|| runner.tally(job.key, piece.clone())) else { return };
+                let Some(tally) = size.time(|| runner.tally(job.key, piece.clone())) else {
+                    return self.fail(&mut lock(&self.shared), runner.check());
+                };
                 // The ledger stays locked, so that a task's rows reach the file in order.
                 let mut ledger = lock(ledger);
                 let before = ledger.remaining();

@@ -81,6 +81,7 @@ impl Plan {
     }
 
     /// Adds a file or a family. A random family with `samples=K` gives K networks, which are pooled.
+    /// Options such as the [source](NetworkOptions::source) `each` give a task for each of their values.
     pub fn network(mut self, spec_or_path: impl Into<PathBuf>, options: &NetworkOptions) -> Self {
         self.networks.push(Entry {
             name: spec_or_path.into(),
@@ -141,7 +142,7 @@ impl Plan {
     }
 
     /// A task whose trials show fewer than 20 failures also gets its rate from [`Rare`](crate::Rare), at this
-    /// [effort](crate::Rare::effort). Samples get none, and nor does a task that `Rare` refuses.
+    /// [effort](crate::Rare::effort). Samples get none, and nor does a task that `Rare` refuses: a note says so.
     pub fn rare(mut self, effort: f64) -> Self {
         self.rare = Some(effort);
         self

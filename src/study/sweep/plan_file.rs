@@ -16,8 +16,8 @@ use crate::text::words::{quoted, unknown};
 
 /// Beside the settings of a plan and of its stopping rule.
 const KEYS: [&str; 6] = ["version", "network", "networks", "channels", "protocol", "protocols"];
-const OF_ANY_NETWORK: [&str; 7] =
-    ["source", "without", "component", "fading", "exponent", "interference", "min-delivery"];
+const OF_ANY_NETWORK: [&str; 8] =
+    ["source", "without", "add", "component", "fading", "exponent", "interference", "min-delivery"];
 const PROTOCOLS: [&str; 2] = ["protocol", "protocols"];
 
 /// One choice from each list of a table.
@@ -77,7 +77,7 @@ fn choices(key: &str, value: &Value) -> Result<Vec<Choice>> {
         |so_far, (key, list)| {
             let key = key.get_ref().to_lowercase().replace("min_delivery", "min-delivery");
             // A list within the list is several values at once: source = [["a", "b"], "c"].
-            let may_nest = ["source", "without"].contains(&key.as_str());
+            let may_nest = ["source", "without", "add"].contains(&key.as_str());
             let pairs = |item: &Value| -> Result<Choice> {
                 let parts = if may_nest { items(item) } else { std::slice::from_ref(item) };
                 parts.iter().map(|part| Ok((key.clone(), scalar(&key, part)?))).collect()

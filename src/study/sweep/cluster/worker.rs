@@ -27,7 +27,7 @@ impl Worker {
     pub fn carry_out(&self, order: &[u8], execution: Execution) -> Result<Vec<u8>> {
         let Order { details, work } = decode(order)?;
         let execution = execution.threads(1);
-        let task = Task::at(self.0.clone(), details);
+        let task = Task::at(self.0.clone(), details)?;
         let meters = if let Work::Trials { meters, .. } = work { meters } else { Meters::NONE };
         execution.plan(Needs::of(&task, meters), 1).map_err(|error| error.at(task.network().name()))?;
         let reply = match work {
@@ -37,6 +37,7 @@ impl Worker {
                 let begun = Instant::now();
                 let counts = pieces.into_iter().map(|piece| Some(Counts::new(&runner.tally(Key(key), piece)?, meters)));
                 let counts: Option<Vec<Counts>> = counts.collect();
+                runner.check()?;
                 counts.map(|counts| Reply::Trials { counts, seconds: begun.elapsed().as_secs_f64() })
             }
         };

@@ -1,0 +1,41 @@
+//! The members of a random family, for a task that draws a new one for every trial.
+
+use super::{Network, NetworkOptions, family};
+use crate::error::{Result, refuse};
+use crate::text::spec::Spec;
+
+pub const SAMPLES: &str = "samples";
+
+#[derive(Debug)]
+pub struct Members {
+    family: Spec,
+    options: NetworkOptions,
+}
+
+/// The family without its `samples`, if those are `each`.
+pub(super) fn family_of_each(spec: &Spec) -> Result<Option<Spec>> {
+    if spec.text(SAMPLES) != Some("each") {
+        return Ok(None);
+    }
+    family::check_random(&spec.name)?;
+    let mut family = spec.clone();
+    family.parameters.retain(|(key, _)| key != SAMPLES);
+    Ok(Some(family))
+}
+
+impl Members {
+    /// `None` unless the network was asked for with `samples=each`.
+    pub fn of(network: &Network) -> Result<Option<Self>> {
+        let Some(family) = &network.variation.drawn_from else { return Ok(None) };
+        let family = Spec::parse(family)?;
+        if family.name == "steps" || network.options.contains_key("component") {
+            refuse!("samples=each needs networks of one size, which steps and --component do not give; use samples=K");
+        }
+        Ok(Some(Self { family: family::with_numbers(family)?, options: NetworkOptions::from_given(&network.options)? }))
+    }
+
+    pub fn draw(&self, seed: u64) -> Result<Network> {
+        let spec = self.family.clone().with("seed", seed);
+        self.options.finish(family::draw(&spec, true), &spec.to_string())
+    }
+}

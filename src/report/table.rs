@@ -1,0 +1,156 @@
+//! A summary's table, whatever it is then written as.
+
+use std::collections::BTreeMap;
+
+use super::digits;
+use super::{Report, Summary, parameters};
+use crate::stats::Verdict;
+use crate::study::{Figure, Measurement};
+use crate::text::words::{grouped, printable};
+
+pub struct Column {
+    /// What chooses it.
+    pub key: &'static str,
+    pub heading: String,
+    pub cells: Vec<String>,
+    /// Whether it holds users' text, and not figures. Such columns come first.
+    pub is_name: bool,
+}
+
+pub struct Table {
+    /// The headings and the values of names that all rows share, where those have no column.
+    pub shared: Vec<(String, String)>,
+    pub columns: Vec<Column>,
+}
+
+impl Table {
+    /// The header, and a row for each task.
+    pub fn rows(&self) -> Vec<Vec<String>> {
+        let header = self.columns.iter().map(|column| column.heading.clone()).collect();
+        let tasks = self.columns.first().map_or(0, |column| column.cells.len());
+        let row = |task: usize| self.columns.iter().map(|column| column.cells[task].clone()).collect();
+        [header].into_iter().chain((0..tasks).map(row)).collect()
+    }
+
+    pub fn name_columns(&self) -> usize {
+        self.columns.iter().take_while(|column| column.is_name).count()
+    }
+
+    /// Takes out the columns of the task and its size that say the same in every row.
+    pub fn compact(mut self) -> Self {
+        let is_shared = |column: &mut Column| {
+            ["network", "protocol", "channel", "stations", "trials"].contains(&column.key)
+                && column.cells.len() > 1
+                && column.cells.iter().all(|cell| *cell == column.cells[0])
+        };
+        let shared = self.columns.extract_if(.., is_shared);
+        self.shared.extend(shared.map(|mut column| (column.heading, column.cells.swap_remove(0))));
+        self
+    }
+}
+
+type Cell<'c> = &'c dyn Fn(&Report) -> Option<String>;
+
+impl Summary<'_> {
+    pub(super) fn table(&self) -> Table {
+        let columns = self.names().into_iter().chain(self.rates()).chain(self.figures()).collect();
+        let table = Table { shared: Vec::new(), columns };
+        if self.varied_options().is_empty() { table } else { table.compact() }
+    }
+
+    /// Such as `source`, after `--source each`.
+    pub(super) fn varied_options(&self) -> Vec<&'static str> {
+        let varies = |option: &&str| {
+            self.tasks.iter().any(|task| task.description.network.case().any(|(varied, _)| varied == *option))
+        };
+        parameters::LABELLED_OPTIONS.into_iter().filter(varies).collect()
+    }
+
+    /// `None` if no task has a value for it.
+    fn optional(&self, key: &'static str, heading: &str, cell: Cell) -> Option<Column> {
+        self.reports().any(|report| cell(&report).is_some()).then(|| self.column(key, heading, cell))
+    }
+
+    fn column(&self, key: &'static str, heading: &str, cell: Cell) -> Column {
+        let cells = self.reports().map(|report| cell(&report).unwrap_or_else(|| "-".to_owned())).collect();
+        Column { key, heading: heading.to_owned(), cells, is_name: false }
+    }
+
+    fn names(&self) -> Vec<Column> {
+        let mut titles = BTreeMap::<_, u32>::new();
+        self.tasks.iter().for_each(|task| *titles.entry((parameters::title(task), task.meters())).or_default() += 1);
+        let network = |task: &Measurement| {
+            let name = task.description.network.title_of_all_cases();
+            // A file that was edited between sweeps is two networks with one name.
+            let is_taken = titles[&(parameters::title(task), task.meters())] > 1;
+            let id: String = task.id.as_deref().unwrap_or("").chars().take(6).collect();
+            if is_taken { format!("{name} #{id}") } else { name }
+        };
+        let named = |key: &'static str, name: &dyn Fn(&Measurement) -> Option<String>| {
+            let cell = |report: &Report| Some(printable(&name(report.measurement)?).into_owned());
+            Column { is_name: true, ..self.column(key, key, &cell) }
+        };
+        let mut columns = vec![named("network", &|task| Some(network(task)))];
+        let cases = self.varied_options().into_iter();
+        columns.extend(cases.map(|option| named(option, &|task| parameters::label(task, option))));
+        columns.push(named("protocol", &|task| Some(task.protocol().to_owned())));
+        let has_channels = self.tasks.iter().any(|task| !task.channel().is_default());
+        columns.extend(has_channels.then(|| named("channel", &|task| Some(task.channel().to_string()))));
+        columns
+    }
+
+    fn rates(&self) -> Vec<Column> {
+        let count = |key: &'static str, count: fn(&Measurement) -> u64| {
+            Some(self.column(key, key, &|report| Some(grouped(count(report.measurement)))))
+        };
+        let cut_off = |report: &Report| Some(report.measurement.description.network.cut_off).filter(|&cut| cut > 0);
+        let verdict = |report: &Report| match report.failure_rate().verdict {
+            Verdict::Below => format!("below {}", report.against()),
+            Verdict::Above => format!("above {}", report.against()),
+            Verdict::Undecided => "undecided".to_owned(),
+        };
+        let rate = |report: &Report| report.measurement.failure_rate(self.confidence).to_string();
+        let columns = [
+            count("stations", |task| task.description.network.stations),
+            self.optional("cut", "cut off", &|report| cut_off(report).map(grouped)),
+            count("trials", Measurement::trials),
+            count("failures", Measurement::failures),
+            self.optional("drawn", "on the drawn networks", &|report| Some(report.drawn()?.interval.to_string())),
+            Some(self.column("rate", &format!("failure rate ({})", self.confidence), &|report| Some(rate(report)))),
+            Some(self.column("verdict", "verdict", &|report| Some(verdict(report)))),
+        ];
+        columns.into_iter().flatten().collect()
+    }
+
+    fn figures(&self) -> Vec<Column> {
+        let time = |task: &Measurement| Some(digits::mean(task.time().mean()?, task.standard_error(Figure::Time)));
+        let mut columns = vec![
+            self.column("time", "mean time", &|report| time(report.measurement)),
+            self.column("p99", "p99", &|report| report.measurement.time().quantile(0.99).map(grouped)),
+            self.column("energy", "energy", &|report| Some(digits::fixed(report.measurement.energy()?.mean()?, 2))),
+        ];
+        columns.extend(self.tails.iter().map(|&time| {
+            let cell = |report: &Report| Some(report.measurement.tail(time, self.confidence).to_string());
+            self.column("tail", &format!("P(time > {})", grouped(time)), &cell)
+        }));
+        columns.extend(self.coverage.map(|share| {
+            let cell = |report: &Report| Some(report.short_of_coverage()?.1.to_string());
+            self.column("coverage", &format!("P(reached < {})", digits::percent(share)), &cell)
+        }));
+        let measure = |key: &'static str, heading: &str, value: fn(&Report) -> Option<f64>| {
+            self.optional(key, heading, &|report| value(report).map(digits::measure))
+        };
+        let further = [
+            measure("seconds", "mean seconds", |report| Some(report.measurement.time().mean()? * report.units.round?)),
+            measure("seconds", "p99 seconds", |report| {
+                Some(report.measurement.time().quantile(0.99)? as f64 * report.units.round?)
+            }),
+            measure("listening", "listening a station", |report| report.measurement.mean_listening()),
+            measure("joules", "joules a station, transmitting", |report| report.joules()?[0]),
+            measure("joules", "in all", |report| report.joules()?[2]),
+            self.optional("rare", "failure rate by rare", &|report| report.measurement.rare.map(super::rare::cell)),
+        ];
+        columns.extend(further.into_iter().flatten());
+        columns
+    }
+}

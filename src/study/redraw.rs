@@ -1,0 +1,101 @@
+//! Trials that each have a network of their own, from a random family.
+
+use std::borrow::Cow;
+use std::sync::atomic::AtomicBool;
+
+use super::Task;
+use super::engines::Choice;
+use crate::bits::{Key, Simd};
+use crate::engine::{Block, Inputs, Layout, Meters, Outcomes, Sampler};
+use crate::error::{Error, Result, refuse};
+use crate::network::{Members, Network};
+use crate::protocol::{Protocol, SETTINGS, Schedule, Surroundings};
+
+#[derive(Debug)]
+pub struct Redraw {
+    members: Members,
+    /// `None` if it asks nothing of a network but its size, so that the task's schedule serves all.
+    protocol: Option<Protocol>,
+}
+
+impl Redraw {
+    /// `None` unless the network stands for its family.
+    pub fn new(network: &Network, protocol: impl FnOnce() -> Result<Protocol>) -> Result<Option<Self>> {
+        let Some(members) = Members::of(network)? else { return Ok(None) };
+        let protocol = protocol()?;
+        if protocol.has_settings() {
+            refuse!("protocol {protocol}: {SETTINGS} are for the stations of one network, and samples=each has many");
+        }
+        let needs_network = protocol.compile(network.stations()).is_err();
+        Ok(Some(Self { members, protocol: needs_network.then_some(protocol) }))
+    }
+
+    /// If it is compiled anew for each network.
+    pub fn protocol(&self) -> Option<&Protocol> {
+        self.protocol.as_ref()
+    }
+
+    /// The network and the schedule of one trial of a block.
+    pub fn of_trial<'a>(&self, task: &'a Task, block: Key, trial: usize) -> Result<(Network, Cow<'a, Schedule>)> {
+        let mut network = self.members.draw(block.network_seed(trial))?;
+        if task.channel().needs_strengths() {
+            network = network.with_strengths()?.unwrap_or(network);
+        }
+        let Some(protocol) = &self.protocol else { return Ok((network, Cow::Borrowed(task.schedule()))) };
+        let surroundings = Surroundings::of(&network, network.layers()?.len() as u64 - 1);
+        let compiled = protocol.compile(surroundings).map_err(|error| error.at(network.name()))?;
+        Ok((network, Cow::Owned(compiled.schedule)))
+    }
+}
+
+pub struct Redrawing<'a> {
+    task: &'a Task,
+    redraw: &'a Redraw,
+    choice: Choice,
+    simd: Simd,
+    meters: Meters,
+    alone: Box<Outcomes>,
+    fault: Option<Error>,
+}
+
+impl<'a> Redrawing<'a> {
+    pub fn new(task: &'a Task, redraw: &'a Redraw, choice: Choice, simd: Simd, meters: Meters) -> Self {
+        Self { task, redraw, choice, simd, meters, alone: Box::new(Outcomes::EMPTY), fault: None }
+    }
+
+    /// Returns false if it was stopped.
+    fn play(&mut self, key: Key, trial: usize, stop: &AtomicBool) -> Result<bool> {
+        let (network, schedule) = self.redraw.of_trial(self.task, key, trial)?;
+        let graph = network.graph();
+        let sources = network.source_stations();
+        let layout = Layout::new(graph, sources);
+        if layout.reached() < graph.stations() {
+            network.layers()?;
+        }
+        let inputs = Inputs { graph, sources, channel: self.task.channel(), schedule: &schedule };
+        // A formula can make the schedule uniform on one network, and not on the next.
+        let choice = if self.choice == Choice::Window && !schedule.is_uniform() { Choice::Event } else { self.choice };
+        let block = Block { key, trials: trial..trial + 1 };
+        Ok(choice.sampler(|| &layout, inputs, self.simd, self.meters).sample(&block, stop, &mut self.alone))
+    }
+}
+
+impl Sampler for Redrawing<'_> {
+    fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool {
+        outcomes.begin_by_trial();
+        for trial in block.trials.clone() {
+            match self.play(block.key, trial, stop) {
+                Ok(true) => outcomes.adopt(trial, &self.alone),
+                unfinished => {
+                    self.fault = unfinished.err();
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn fault(&mut self) -> Option<Error> {
+        self.fault.take()
+    }
+}

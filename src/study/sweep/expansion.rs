@@ -1,0 +1,235 @@
+//! A plan, expanded to its tasks and checked.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::jobs::{Job, Origin, Source};
+use super::plan::{Entry, Plan};
+use crate::channel::Channel;
+use crate::engine::{STREAMS_VERSION, Tally};
+use crate::error::{Result, refuse};
+use crate::limits;
+use crate::network::{Ground, Network, NetworkOptions, SAMPLES};
+use crate::protocol::Protocol;
+use crate::store::Description;
+use crate::store::row::{Counts, Row, Sample, Series, VERSION};
+use crate::study::Task;
+use crate::study::engines::Needs;
+use crate::study::task::{PreparedNetwork, digest, fitted};
+use crate::text::spec::{Spec, sorted};
+use crate::text::words::counted;
+
+/// Networks stay in memory from the check to the run up to this many stations and links in all.
+const KEPT: u64 = 10_000_000;
+
+/// The jobs, and notes on them.
+pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
+    plan.rule.check()?;
+    plan.rare.map_or(Ok(()), crate::rare::check_effort)?;
+    if plan.networks.is_empty() || plan.networks.iter().any(|entry| entry.protocols.len() + plan.protocols.len() == 0) {
+        refuse!("a sweep needs at least one network, and a protocol for each");
+    }
+    let families = plan
+        .networks
+        .iter()
+        .map(
+            |Entry { name, built, .. }| {
+                if built.is_some() { Ok(None) } else { samples(name).map_err(|error| error.at(name.display())) }
+            },
+        )
+        .collect::<Result<Vec<_>>>()?;
+    let tasks = |(entry, family): (&Entry, &Option<(Spec, u64)>)| {
+        (entry.protocols.len() + plan.protocols.len()) as u64 * family.as_ref().map_or(1, |(_, count)| *count)
+    };
+    let tasks: u64 = plan.networks.iter().zip(&families).map(tasks).sum::<u64>() * plan.all_channels().len() as u64;
+    limits::at_most(limits::TASKS, tasks as f64, "tasks")?;
+    if plan.rule.looks() && families.iter().any(Option::is_some) {
+        refuse!(
+            "samples need a fixed number of trials: stopping each network by its own results would bias their pool"
+        );
+    }
+    let mut expansion = Expansion {
+        plan,
+        jobs: Vec::new(),
+        notes: BTreeSet::new(),
+        seen: BTreeSet::new(),
+        drawn: BTreeSet::new(),
+        kept: 0,
+        tasks: 0,
+    };
+    for (entry, family) in plan.networks.iter().zip(families) {
+        let Some((spec, count)) = family else {
+            expansion.add(entry.name.clone(), entry, None)?;
+            continue;
+        };
+        let first_seed = spec.count("seed", 0)?.unwrap_or(0);
+        for index in 0..count {
+            let member = spec.clone().with("seed", first_seed.wrapping_add(index)).to_string();
+            let sample = Sample { group: String::new(), family: spec.to_string(), index, of: count };
+            expansion.add(member.into(), entry, Some(sample))?;
+        }
+    }
+    let jobs = expansion.jobs;
+    let mut notes = Vec::from_iter(expansion.notes);
+    let repeated = expansion.tasks - jobs.len() as u64;
+    notes.extend((repeated > 0).then(|| {
+        format!(
+            "left out {} with the same network, source, channel and schedule as an earlier one",
+            counted(repeated, "task")
+        )
+    }));
+    Ok((jobs, notes))
+}
+
+/// The family without its `samples`, and their number, if a name has a number of them.
+fn samples(name: &Path) -> Result<Option<(Spec, u64)>> {
+    let Some(mut spec) = name.to_str().filter(|_| !name.is_file()).and_then(|text| Spec::parse(text).ok()) else {
+        return Ok(None);
+    };
+    if spec.text(SAMPLES) == Some("each") {
+        return Ok(None);
+    }
+    let Some(count) = spec.count(SAMPLES, 1)? else { return Ok(None) };
+    limits::at_most(limits::SAMPLES, count as f64, "samples")?;
+    if NetworkOptions::names_family(&spec.to_string())? {
+        NetworkOptions::check_random_family(&spec.name)?;
+    }
+    spec.parameters.retain(|(key, _)| key != SAMPLES);
+    Ok(Some((spec, count)))
+}
+
+struct Expansion<'a> {
+    plan: &'a Plan,
+    jobs: Vec<Job>,
+    notes: BTreeSet<String>,
+    seen: BTreeSet<Series>,
+    /// The group and the task of each sample so far.
+    drawn: BTreeSet<(String, String)>,
+    kept: u64,
+    /// Those that are left out as repeats count too.
+    tasks: u64,
+}
+
+/// What goes with a network that is one of several.
+struct Extras {
+    sample: Option<Sample>,
+    ground: Option<Arc<Ground>>,
+    /// Whether its warnings are shown, for all of them.
+    is_noted: bool,
+}
+
+impl Expansion<'_> {
+    fn add(&mut self, name: PathBuf, entry: &Entry, sample: Option<Sample>) -> Result<()> {
+        let Entry { options, protocols, built, .. } = entry;
+        let network = built.clone().map_or_else(|| options.load(&name).map(Arc::new), Ok)?;
+        let protocols: Vec<&Protocol> = self.plan.protocols.iter().chain(protocols).collect();
+        let is_noted = sample.as_ref().is_none_or(|sample| sample.index == 0);
+        let Some(cases) = network.cases()? else {
+            let can_be_built_again = built.is_none() && (name.is_file() || network.family().is_some());
+            let origin = Origin { name, options: options.clone(), case: None, can_be_built_again };
+            return self.add_tasks(origin, network, &protocols, Extras { sample, ground: None, is_noted });
+        };
+        let each = protocols.len() * self.plan.all_channels().len();
+        limits::at_most(limits::TASKS, (self.tasks + (cases.all.len() * each) as u64) as f64, "tasks")?;
+        self.notes.extend(cases.notes.iter().filter(|_| is_noted).map(|note| format!("{}: {note}", network.name())));
+        for (number, case) in cases.all.into_iter().enumerate() {
+            let network = Arc::new(case.build()?);
+            let origin =
+                Origin { name: name.clone(), options: case.options()?, case: Some(case), can_be_built_again: true };
+            let ground = cases.ground.clone().filter(|_| number == 0 && sample.is_none());
+            let extras = Extras { sample: sample.clone(), ground, is_noted: is_noted && number == 0 };
+            self.add_tasks(origin, network, &protocols, extras)?;
+        }
+        Ok(())
+    }
+
+    fn add_tasks(
+        &mut self,
+        origin: Origin,
+        network: Arc<Network>,
+        protocols: &[&Protocol],
+        extras: Extras,
+    ) -> Result<()> {
+        let Extras { sample, ground, is_noted } = extras;
+        let plan = self.plan;
+        let channels = plan.all_channels();
+        self.kept += network.stations() + network.links();
+        // A case's notes are those of its network, or say what the table does.
+        let told = if origin.case.is_some() { network.notes().len() } else { 0 };
+        // Its tasks share one network and one layout, also on a worker.
+        let prepared = PreparedNetwork::new(fitted(network, &channels)?)?;
+        let source = Arc::new(Source {
+            capture: channels.iter().find(|channel| channel.needs_strengths()).cloned(),
+            _kept: (self.kept <= KEPT || !origin.can_be_built_again).then(|| prepared.clone()),
+            origin,
+            built: Mutex::new(Arc::downgrade(&prepared)),
+        });
+        let options = &source.origin.options;
+        for (&protocol, channel) in
+            protocols.iter().flat_map(|protocol| channels.iter().map(move |channel| (protocol, channel)))
+        {
+            self.tasks += 1;
+            let task = Task::on_prepared(prepared.clone(), channel, protocol)?;
+            if plan.rare.is_some() {
+                let of_samples = sample.as_ref().map(|_| "its bounds are for one network, and samples pool many");
+                let reason = of_samples.or(task.description().beyond_rare());
+                self.notes.extend(reason.map(|reason| format!("--rare is left out for some tasks: {reason}")));
+            }
+            let Description { network: facts, protocol: resolved, warnings, .. } = task.description().clone();
+            if is_noted {
+                self.notes.extend(warnings[told..].iter().map(|note| format!("{}: {note}", facts.name)));
+            }
+            let id = task.id();
+            let mut key = task.key(plan.seed);
+            let sample = sample
+                .clone()
+                .map(|sample| Sample { group: group(&sample.family, options, channel, protocol), ..sample });
+            // A small family can give one network twice, and its second trials must not be copies of its first.
+            if let Some(sample) =
+                sample.as_ref().filter(|sample| !self.drawn.insert((sample.group.clone(), id.clone())))
+            {
+                key = key.child(u64::MAX - sample.index);
+            }
+            let template = Row {
+                radiocast: VERSION,
+                task: id,
+                streams: STREAMS_VERSION,
+                seed: plan.seed,
+                range: (0, 0),
+                planned: 0,
+                rule: Some(plan.rule.clone()).filter(|rule| rule.looks()),
+                sample,
+                shards: None,
+                network: facts,
+                channel: channel.clone(),
+                protocol: resolved,
+                warnings,
+                counts: Counts::new(&Tally::default(), plan.meters),
+                ground: ground.clone(),
+            };
+            if self.seen.insert(template.series()) {
+                let source = source.clone();
+                let protocol = protocol.clone();
+                self.jobs.push(Job {
+                    source,
+                    protocol,
+                    task: Mutex::default(),
+                    key,
+                    needs: Needs::of(&task, plan.meters),
+                    template: Arc::new(template),
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Names a family's samples under one channel and protocol, whatever the order of the parameters.
+fn group(family: &str, options: &NetworkOptions, channel: &Channel, protocol: &Protocol) -> String {
+    let options = options.given().into_iter().map(|(key, value)| format!("{key}={value}"));
+    let options = options.chain((!channel.is_default()).then(|| channel.to_string()));
+    let text =
+        [sorted(family), sorted(&protocol.to_string())].into_iter().chain(options).collect::<Vec<_>>().join("\n");
+    digest(text.bytes().map(u64::from))
+}
