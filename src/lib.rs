@@ -51,8 +51,8 @@ pub use stats::{Confidence, Histogram, Interval, Rate, StoppingRule, Threshold, 
 pub use store::{ResultFile, Results};
 pub use study::cluster;
 pub use study::{
-    Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task, Trace,
-    Tune, Window, WindowLaw,
+    Cost, Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task,
+    Trace, Tune, Window, WindowLaw,
 };
 pub use text::setting::{Setting, Settings};
 pub use text::spec::parse_count;

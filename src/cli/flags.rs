@@ -1,6 +1,7 @@
 //! The flags that several commands share.
 
 use std::path::{Path, PathBuf};
+use std::slice::from_ref;
 
 use clap::Args;
 
@@ -41,17 +42,19 @@ pub struct TaskFlags {
     pub protocol: String,
 }
 
-/// A file to write that is not the network, the protocol or its table of settings.
-pub fn output_beside(path: &Path, network: &Path, protocol: &str) -> Outcome<OutputFile> {
-    let spec = Spec::parse(protocol).ok();
-    let file = spec.as_ref().map(|spec| spec.name.as_str()).filter(|name| names_toml(name));
-    let table = spec.as_ref().and_then(|spec| spec.text(SETTINGS));
-    OutputFile::new(path, [network].into_iter().chain(file.into_iter().chain(table).map(Path::new)))
+/// A file to write that is no network, no protocol and no table of settings.
+pub fn output_beside(path: &Path, networks: &[PathBuf], protocols: &[String]) -> Outcome<OutputFile> {
+    let mut inputs = networks.to_vec();
+    for spec in protocols.iter().filter_map(|protocol| Spec::parse(protocol).ok()) {
+        inputs.extend(names_toml(&spec.name).then(|| PathBuf::from(&spec.name)));
+        inputs.extend(spec.text(SETTINGS).map(PathBuf::from));
+    }
+    OutputFile::new(path, inputs)
 }
 
 impl TaskFlags {
     pub fn output(&self, path: &Path) -> Outcome<OutputFile> {
-        output_beside(path, &self.network, &self.protocol)
+        output_beside(path, from_ref(&self.network), from_ref(&self.protocol))
     }
 
     pub fn task(&self, reading: &NetworkFlags) -> Outcome<Task> {
@@ -69,7 +72,7 @@ pub struct ResultFlags<S: Selection> {
     /// Result files of `sweep`; a trial that is in several counts once
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Keep only the tasks with protocol=bb, network=grid, k=20 or the like; may be repeated
+    /// Keep only the tasks with protocol=bb, network=grid, k=20 or the like; one key twice means either value
     #[arg(long = "where", value_name = "KEY=VALUE")]
     conditions: Vec<String>,
     #[command(flatten)]
@@ -85,7 +88,7 @@ impl<S: Selection> ResultFlags<S> {
 
     pub fn summary<'a>(&self, measurements: &'a [Measurement]) -> Outcome<Summary<'a>> {
         let all = self.shown.apply(Summary::new(measurements))?;
-        Ok(self.conditions.iter().try_fold(all, |summary, condition| summary.only(condition))?)
+        Ok(all.matching(&self.conditions)?)
     }
 
     pub fn output(&self, path: &Path) -> Outcome<OutputFile> {

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::slice::from_ref;
 
 use clap::Args;
 
@@ -41,7 +42,8 @@ pub fn main(arguments: &Arguments) -> Outcome {
     output::notes(report.warnings());
     if let (Some(path), Some(network)) = (&arguments.slots, &arguments.network) {
         let table = report.slots_csv()?;
-        output_beside(path, network, &arguments.protocol)?.write(|out| out.write_all(table.as_bytes()))?;
+        output_beside(path, from_ref(network), from_ref(&arguments.protocol))?
+            .write(|out| out.write_all(table.as_bytes()))?;
     }
     if arguments.json { output::print(report.to_json() + "\n") } else { output::print(&report) }
 }

@@ -1,28 +1,39 @@
-//! A front of tuned settings, as text, JSON and a plot.
+//! A front of tuned settings, as text and JSON.
 
 use std::fmt::{self, Formatter};
 
 use serde_json::{Value, json};
 
-use super::digits::{aligned, percentile, probability, range};
-use super::plot::chart::{Chart, Curve, Mark, Point};
+use super::Report;
+use super::digits::{self, aligned, percentile, probability};
 use super::text::{describe_network, entry};
-use super::{Picture, Report};
-use crate::stats::Confidence;
-use crate::study::{Front, Measurement};
+use crate::stats::Interval;
+use crate::study::{Cost, Front, Shown};
 use crate::text::words::{counted, grouped, printable};
 
 impl Front {
     /// Everything in the text, as one JSON object. Each setting is the object of a [`Report`].
     pub fn to_json(&self) -> String {
-        let object = |measured: &Measurement| Report::new(measured).object();
+        let object = |shown: &Shown| {
+            let report = Report { coverage: self.coverage, units: self.units, ..Report::new(&shown.worst) };
+            report.confidence(self.confidence()).object()
+        };
+        let judged = |shown: &Shown| {
+            let (cost, time) = shown.price.map(|price| (price.cost, price.time as u64)).unzip();
+            json!({"protocol": shown.worst.protocol(), "cost": cost, "time": time, "worst_case": self.case_of(shown)})
+        };
         let object = json!({
             "target": self.target,
+            "coverage": self.coverage,
+            "cost": Cost::NAMES[self.cost as usize],
             "quantile": self.quantile,
-            "max_energy": self.most[0],
-            "max_time": self.most[1],
+            "max_energy": self.limits.peak,
+            "max_time": self.limits.time,
+            "max_cost": self.limits.cost,
+            "cases": self.cases,
             "seed": self.seed,
             "front": self.entries.iter().map(object).collect::<Vec<Value>>(),
+            "costs": self.entries.iter().map(judged).collect::<Vec<Value>>(),
             "defaults": object(&self.defaults),
             "nearest": self.nearest.as_ref().map(object),
             "candidates": self.candidates,
@@ -32,95 +43,106 @@ impl Front {
         object.to_string()
     }
 
-    /// Time against energy, for the front and the defaults.
-    pub fn plot(&self) -> Picture {
-        let point = |measured: &Measurement| {
-            let [energy, time] = self.cost(measured);
-            let meets =
-                measured.rare_bounds().unwrap_or(measured.failure_rate(Confidence::default())).high <= self.target;
-            Some(Point {
-                x: energy? as f64,
-                y: time? as f64,
-                bar: None,
-                mark: if meets { Mark::Solid } else { Mark::Hollow },
-            })
-        };
-        let curve = |label: String, settings: &[Measurement]| {
-            let points: Vec<Point> = settings.iter().filter_map(point).collect();
-            let line = points.iter().filter(|_| settings.len() > 1).map(|point| (point.x, point.y)).collect();
-            (!points.is_empty()).then(|| Curve { label, line, points, ..Curve::default() })
-        };
-        let curves = [
-            curve("tuned".to_owned(), &self.entries),
-            curve(format!("{} as given", self.defaults.protocol()), std::slice::from_ref(&self.defaults)),
-            curve("the nearest".to_owned(), self.nearest.as_slice()),
-        ];
+    /// What tells its worst case from the others.
+    fn case_of(&self, shown: &Shown) -> Option<String> {
+        let facts = &shown.worst.description.network;
+        let is_one_file = self.networks.iter().all(|title| title.starts_with(&format!("{} ", facts.name)));
+        let name = (self.networks.len() > 1 && !is_one_file).then(|| facts.name.clone());
+        let options =
+            facts.options.iter().map(|(option, value)| format!("{}={value}", crate::network::flag_of(option)));
+        let is_shared =
+            |option: &String| self.networks.iter().all(|title| format!("{title} ").contains(&format!(" {option} ")));
+        let channel = (self.channels.len() > 1).then(|| shown.worst.channel().to_string());
+        let parts: Vec<String> =
+            name.into_iter().chain(options.filter(|option| !is_shared(option))).chain(channel).collect();
+        (self.cases > 1).then(|| parts.join(" "))
+    }
+
+    /// Of failing, or of falling short of the coverage.
+    pub(super) fn rate(&self, shown: &Shown) -> Interval {
+        let short = self.coverage.and_then(|share| shown.worst.short_of(share, self.confidence()));
+        short.unwrap_or_else(|| shown.worst.failure_rate(self.confidence()))
+    }
+
+    fn rate_name(&self) -> String {
+        self.coverage.map_or("failure rate".to_owned(), |share| format!("P(reached < {})", digits::percent(share)))
+    }
+
+    pub(super) fn goal(&self) -> String {
+        let is_relative = self.cases > 1 && self.threshold.depends_on_size();
+        let target = if is_relative { self.threshold.to_string() } else { probability(self.target) };
+        format!("{} at most {target}", self.rate_name())
+    }
+
+    pub(super) fn time_name(&self) -> String {
+        format!("{} {}", percentile(self.quantile), if self.coverage.is_some() { "termination" } else { "time" })
+    }
+
+    fn header(&self) -> Vec<String> {
         let statistic = percentile(self.quantile);
-        let channel = self.defaults.channel();
-        let channel = if channel.is_default() { String::new() } else { format!("; {channel}") };
-        let mut chart = Chart {
-            title: "Time against energy".to_owned(),
-            subtitle: format!(
-                "{}{channel}; failure rate at most {}",
-                self.defaults.network(),
-                probability(self.target)
-            ),
-            labels: [
-                format!("{statistic} energy (most transmissions by one station)"),
-                format!("{statistic} time (rounds)"),
-            ],
-            curves: curves.into_iter().flatten().collect(),
-            meanings: vec![(Mark::Hollow, "not shown to meet that rate".to_owned())],
-            ..Chart::default()
+        let cost = match self.cost {
+            Cost::Peak => format!("{statistic} energy"),
+            Cost::Mean => "mean energy".to_owned(),
+            Cost::Joules => "joules a station".to_owned(),
         };
-        chart.log = [0, 1].map(|axis| chart.is_wide(axis, 8.0));
-        chart.draw()
+        let rate = if self.defaults.worst.rare.is_some() { "by rare" } else { "(95%)" };
+        let mut header = vec![String::new(), "protocol".to_owned()];
+        header.extend((self.cases > 1).then(|| "worst case".to_owned()));
+        header.extend([cost, self.time_name()]);
+        header.extend(self.units.round.map(|_| "seconds".to_owned()));
+        header.extend([format!("{} {rate}", self.rate_name()), "trials".to_owned()]);
+        header
     }
 
-    fn cost(&self, measured: &Measurement) -> [Option<u64>; 2] {
-        [measured.energy(), Some(measured.time())].map(|histogram| histogram?.quantile(self.quantile))
+    fn row(&self, role: &str, shown: &Shown) -> Vec<String> {
+        let measured = &shown.worst;
+        let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".to_owned());
+        let written = |cost: f64| if self.cost == Cost::Peak { grouped(cost as u64) } else { digits::measure(cost) };
+        let time = shown.price.map(|price| price.time);
+        let mut row = vec![role.to_owned(), printable(measured.protocol()).into_owned()];
+        row.extend(self.case_of(shown).map(|case| printable(&case).into_owned()));
+        row.push(or_dash(shown.price.map(|price| written(price.cost))));
+        row.push(or_dash(time.map(|time| grouped(time as u64))));
+        row.extend(self.units.round.map(|round| or_dash(time.map(|time| digits::measure(time * round)))));
+        row.push(measured.rare.map_or_else(|| self.rate(shown).to_string(), super::rare::cell));
+        row.push(grouped(measured.trials()));
+        row
     }
 
-    fn row(&self, role: &str, measured: &Measurement) -> Vec<String> {
-        let [energy, time] = self.cost(measured).map(|value| value.map_or("-".to_owned(), grouped));
-        let spec = printable(measured.protocol()).into_owned();
-        let rate = measured.rare.map_or_else(|| range(measured.failure_rate(Confidence::default())), super::rare::cell);
-        vec![role.to_owned(), spec, energy, time, rate, grouped(measured.trials())]
+    fn describe_cases(&self, f: &mut Formatter) -> fmt::Result {
+        if self.cases == 1 {
+            return describe_network(f, &self.defaults.worst.description);
+        }
+        self.networks.iter().try_for_each(|title| entry(f, "network", printable(title)))?;
+        if self.channels != ["collision"] {
+            self.channels.iter().try_for_each(|channel| entry(f, "channel", channel))?;
+        }
+        let cases = grouped(self.cases as u64);
+        entry(f, "cases", format_args!("{cases}; each figure is the highest of all, and its interval allows for that"))
     }
 }
 
 impl fmt::Display for Front {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let statistic = percentile(self.quantile);
-        describe_network(f, &self.defaults.description)?;
-        let limit = |(name, most): (&str, Option<u64>)| Some(format!(", {name} at most {}", grouped(most?)));
-        let limits: String = ["energy", "time"].into_iter().zip(self.most).filter_map(limit).collect();
-        entry(f, "target", format_args!("failure rate at most {}{limits}", probability(self.target)))?;
+        self.describe_cases(f)?;
+        let limits = [
+            ("energy", self.limits.peak.map(grouped)),
+            ("time", self.limits.time.map(grouped)),
+            ("cost", self.limits.cost.map(|cost| cost.to_string())),
+        ];
+        let limits = limits.into_iter().filter_map(|(name, most)| Some(format!(", {name} at most {}", most?)));
+        entry(f, "target", self.goal() + &limits.collect::<String>())?;
         let settings = counted(self.candidates, "setting");
         let partial = if self.partial { " (PARTIAL)" } else { "" };
-        entry(
-            f,
-            "search",
-            format_args!(
-                "{settings}{partial} in {:.1} s; the figures are from fresh trials with seed {}",
-                self.seconds, self.seed
-            ),
-        )?;
+        let fresh = format!("the figures are from fresh trials with seed {}", self.seed);
+        entry(f, "search", format_args!("{settings}{partial} in {:.1} s; {fresh}", self.seconds))?;
         if self.entries.is_empty() && !self.partial {
             entry(f, "result", "no setting was found that meets the target")?;
         }
-        let header = [
-            "",
-            "protocol",
-            &format!("{statistic} energy"),
-            &format!("{statistic} time"),
-            if self.defaults.rare.is_some() { "failure rate by rare" } else { "failure rate (95%)" },
-            "trials",
-        ];
-        let mut rows = vec![header.map(String::from).to_vec()];
-        rows.extend(self.entries.iter().map(|measured| self.row("front", measured)));
-        rows.extend(self.nearest.iter().map(|measured| self.row("nearest", measured)));
+        let mut rows = vec![self.header()];
+        rows.extend(self.entries.iter().map(|shown| self.row("front", shown)));
+        rows.extend(self.nearest.iter().map(|shown| self.row("nearest", shown)));
         rows.push(self.row("defaults", &self.defaults));
-        write!(f, "\n{}", aligned(&rows, 2))
+        write!(f, "\n{}", aligned(&rows, if self.cases > 1 { 3 } else { 2 }))
     }
 }

@@ -5,6 +5,7 @@ pub mod chart;
 mod distributions;
 mod drawing;
 mod failure;
+mod front;
 mod labels;
 pub(super) mod map;
 mod picture;

@@ -1,15 +1,17 @@
-//! Spends trials on one setting: as few as it takes to drop it, and fresh ones to confirm it.
+//! Spends trials on one setting in one case: as few as it takes to drop it, and fresh ones to confirm it.
 //! Where the target is too low for trials, the bounds of [`Rare`] decide.
 
 use std::sync::Arc;
 
 use super::Tune;
+use super::cost::{Cost, Price};
+use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::protocol::Protocol;
 use crate::rare::check_effort;
-use crate::stats::{Confidence, Rate, Verdict};
-use crate::study::task::{PreparedNetwork, fitted};
+use crate::stats::{Confidence, Histogram, Rate, Verdict};
+use crate::study::task::PreparedNetwork;
 use crate::study::{Measurement, Rare, Run, Task};
 use crate::text::words::roughly;
 
@@ -25,9 +27,6 @@ const SEARCHING: f64 = 0.999;
 /// The shares of the effort that the search tries in turn. With all of it, a confirmation has a tighter bound.
 const SEARCH_EFFORTS: [f64; 3] = [1.0 / 128.0, 1.0 / 24.0, 1.0 / 4.0];
 
-/// The quantiles of energy and of time.
-pub type Cost = [u64; 2];
-
 /// What the search saw of one setting's failure rate.
 #[derive(Clone, Copy)]
 pub struct Evidence {
@@ -40,6 +39,7 @@ pub struct Judge<'a> {
     pub tune: &'a Tune,
     /// With what the channel needs of it.
     pub network: Arc<PreparedNetwork>,
+    channel: &'a Channel,
     pub target: f64,
     /// The search asks for this lower rate, so that what it finds can be confirmed.
     aim: f64,
@@ -48,14 +48,16 @@ pub struct Judge<'a> {
     needs_bounds: bool,
     /// The trials that have forty beyond the quantile.
     pub enough_for_cost: u64,
+    /// How many times the usual trials a confirmation gets. With many cases, each must be the surer to pass.
+    caution: f64,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(tune: &'a Tune) -> Result<Self> {
+    pub fn new(tune: &'a Tune, network: Arc<PreparedNetwork>, channel: &'a Channel, cases: usize) -> Result<Self> {
         limits::trials(tune.trials)?;
         check_effort(tune.effort)?;
         // 1/n asks nothing of a lone station, but the arithmetic needs a rate below 1.
-        let target = tune.target.for_stations(tune.network.stations().max(2));
+        let target = tune.target.for_stations(network.stations().max(2));
         if target >= 1.0 {
             refuse!("the failure rate to meet must be below 1, and is {target} on this network");
         }
@@ -67,12 +69,17 @@ impl<'a> Judge<'a> {
             refuse!("to measure this quantile, raise --trials to at least {}", roughly(enough_for_cost));
         }
         let needs_bounds = (FEWEST_FAILURES / target).round() > tune.trials as f64;
+        if needs_bounds && tune.coverage.is_some() {
+            let trials = roughly(FEWEST_FAILURES / target);
+            refuse!("rare has no bounds for a coverage, so this target needs --trials of at least {trials}");
+        }
         let failures = (tune.trials as f64 * target).min(MOST_FAILURES);
         let share = ((MARGIN * MARGIN + 4.0 * failures).sqrt() - MARGIN).powi(2) / (4.0 * failures);
         let most_trials = (failures / target).round() as u64;
         let aim = if needs_bounds { target } else { share * target };
-        let network = PreparedNetwork::new(fitted(tune.network.clone(), [&tune.channel])?)?;
-        Ok(Self { tune, network, target, aim, most_trials, needs_bounds, enough_for_cost: enough_for_cost as u64 })
+        let enough_for_cost = enough_for_cost as u64;
+        let caution = 1.0 + libm::log(cases as f64) / 4.0;
+        Ok(Self { tune, network, channel, target, aim, most_trials, needs_bounds, enough_for_cost, caution })
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -80,39 +87,67 @@ impl<'a> Judge<'a> {
     }
 
     pub fn task(&self, protocol: &Protocol) -> Result<Task> {
-        Task::on_prepared(self.network.clone(), &self.tune.channel, protocol)
+        Task::on_prepared(self.network.clone(), self.channel, protocol)
     }
 
     fn run<'t>(&self, task: &'t Task, trials: u64) -> Run<'t> {
-        Run::new(task).trials(trials).seed(self.tune.seed).execution(self.tune.execution.clone())
+        let run = Run::new(task).trials(trials).seed(self.tune.seed).execution(self.tune.execution.clone());
+        run.listening(self.tune.cost == Cost::Joules)
     }
 
     /// Trials of the search, which are never shown.
-    pub fn probe(&self, task: &Task, trials: u64, energy: bool) -> Result<Measurement> {
-        self.run(task, trials).seed(!self.tune.seed).energy(energy).execute()
+    pub fn probe(&self, task: &Task, trials: u64, for_price: bool) -> Result<Measurement> {
+        let run = self.run(task, trials).seed(!self.tune.seed);
+        if for_price { run.execute() } else { run.energy(false).listening(false).execute() }
     }
 
-    pub fn cost(&self, measured: &Measurement) -> Option<Cost> {
-        Some([measured.energy()?.quantile(self.tune.quantile)?, measured.time().quantile(self.tune.quantile)?])
+    /// The trials that failed, or fell short of the coverage.
+    pub fn misses(&self, measured: &Measurement) -> Rate {
+        let misses = self.tune.coverage.map_or(measured.failures(), |share| measured.trials_short_of(share));
+        Rate::of(misses, measured.trials())
+    }
+
+    /// Under a coverage, a trial that is good enough may have no time, so termination stands for it.
+    fn timed<'m>(&self, measured: &'m Measurement) -> &'m Histogram {
+        if self.tune.coverage.is_some() { measured.termination() } else { measured.time() }
+    }
+
+    fn price_by(&self, measured: &Measurement, statistic: impl Fn(&Histogram) -> Option<u64>) -> Option<Price> {
+        let peak = statistic(measured.energy()?)? as f64;
+        let cost = match self.tune.cost {
+            Cost::Peak => peak,
+            Cost::Mean => measured.mean_energy()?,
+            Cost::Joules => self.tune.units.battery(measured.mean_energy(), measured.mean_listening())?,
+        };
+        Some(Price { cost, time: statistic(self.timed(measured))? as f64, peak })
+    }
+
+    pub fn price(&self, measured: &Measurement) -> Option<Price> {
+        self.price_by(measured, |histogram| histogram.quantile(self.tune.quantile))
+    }
+
+    /// For trials that are too few for the quantile.
+    pub fn rough_price(&self, measured: &Measurement) -> Price {
+        self.price_by(measured, |histogram| histogram.max().or(Some(0))).unwrap_or_default()
     }
 
     pub fn against_aim(&self, measured: &Measurement) -> Result<Verdict> {
-        Ok(measured.failure_rate(Confidence::new(SEARCHING)?).against(self.aim))
+        Ok(self.misses(measured).interval(Confidence::new(SEARCHING)?).against(self.aim))
     }
 
     /// Goes on from `measured` with ever more trials, until they tell whether the aim is met or there are enough.
     pub fn settle(&self, task: &Task, mut measured: Measurement) -> Result<Evidence> {
         if self.needs_bounds {
-            return self.settle_by_bounds(task, Rate::of(measured.failures(), measured.trials()));
+            return self.settle_by_bounds(task, self.misses(&measured));
         }
         let most = (self.most_trials / 3).max((FEWEST_FAILURES / self.target) as u64);
         while measured.trials() < most && self.against_aim(&measured)? == Verdict::Undecided && !self.is_stopped() {
             let trials = 4 * measured.trials();
             measured = self.probe(task, if 2 * trials > most { most } else { trials }, false)?;
         }
-        let estimate = measured.failures() as f64 / measured.trials().max(1) as f64;
-        let meets_aim = measured.failures() as f64 <= self.aim * measured.trials() as f64;
-        Ok(Evidence { meets_aim, estimate, trials: Rate::of(measured.failures(), measured.trials()) })
+        let trials = self.misses(&measured);
+        let meets_aim = trials.events() as f64 <= self.aim * trials.trials() as f64;
+        Ok(Evidence { meets_aim, estimate: trials.share(), trials })
     }
 
     /// With ever more effort, until the upper bound meets the target or the estimate misses it.
@@ -143,9 +178,11 @@ impl<'a> Judge<'a> {
         }
         let likely = searched.trials.interval(Confidence::new(0.8)?).high.min(self.aim);
         let trials = (MARGIN * MARGIN * self.target / (self.target - likely).powi(2)) as u64;
-        let trials = trials.min(self.most_trials).max(self.fewest_shown());
+        let trials = (self.caution * trials.min(self.most_trials) as f64) as u64;
+        let trials = trials.min(self.tune.trials).max(self.fewest_shown());
         let measured = self.run(&self.task(protocol)?, trials).execute()?;
-        let holds = !measured.is_partial() && measured.failure_rate(Confidence::new(CONFIRMING)?).high <= self.target;
+        let high = self.misses(&measured).interval(Confidence::new(CONFIRMING)?).high;
+        let holds = !measured.is_partial() && high <= self.target;
         Ok(holds.then_some(measured))
     }
 

@@ -1,26 +1,39 @@
 //! Searches a protocol's constants for the front of energy against time. `docs/tuning.md` has the method.
 
+mod cost;
+mod front;
 mod judge;
+mod panel;
 mod search;
 mod space;
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Execution, Measurement};
+use super::Execution;
 use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::Network;
 use crate::protocol::Protocol;
 use crate::stats::Threshold;
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::{count, number, positive};
-use judge::Judge;
+use crate::text::units::{HasUnits, Units};
+use crate::text::values::{count, number, positive, share};
+pub use cost::Cost;
+use cost::Limits;
+pub use front::Front;
+use panel::Panel;
+pub(crate) use panel::Shown;
 use search::Search;
-use space::Space;
+use space::{Space, Varied};
 
-/// A search for the settings of a protocol that meet a failure rate on a network, at the least energy and time.
+/// The built-in protocols that have something to search, and need no plan of the network. The likely best go first.
+const BUILT_IN: [&str; 10] = ["bb", "flood", "trickle", "gd", "green", "decay", "ladder", "shared", "stages", "once"];
+
+/// A search for the settings of a protocol that meet a failure rate, at the least energy and time.
+/// With [several](Self::of_all) networks or channels, or a [source](crate::NetworkOptions::source) `each`, they must meet it in every case.
 ///
 /// ```
 /// use radiocast::{Network, Tune};
@@ -33,40 +46,39 @@ use space::Space;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Tune {
-    network: Arc<Network>,
-    channel: Channel,
-    protocol: Protocol,
+    networks: Vec<Arc<Network>>,
+    channels: Vec<Channel>,
+    protocols: Vec<Protocol>,
     target: Threshold,
+    coverage: Option<f64>,
+    cost: Cost,
+    units: Units,
     quantile: f64,
-    most: [Option<u64>; 2],
-    varied: Vec<(String, Vec<f64>)>,
+    limits: Limits,
+    varied: Vec<Varied>,
     trials: u64,
     effort: f64,
     seed: u64,
     execution: Execution,
 }
 
-/// What [`Tune`] found. Every measurement is of trials that the search did not see. It prints as text for people.
-#[derive(Clone, Debug)]
-pub struct Front {
-    pub(crate) entries: Vec<Measurement>,
-    pub(crate) defaults: Measurement,
-    pub(crate) nearest: Option<Measurement>,
-    pub(crate) target: f64,
-    pub(crate) quantile: f64,
-    /// The limits on energy and on time.
-    pub(crate) most: [Option<u64>; 2],
-    pub(crate) seed: u64,
-    pub(crate) candidates: u64,
-    pub(crate) partial: bool,
-    pub(crate) seconds: f64,
+impl HasUnits for Tune {
+    fn units(&mut self) -> &mut Units {
+        &mut self.units
+    }
 }
 
 impl Settings for Tune {
     fn settings() -> Vec<Setting<Self>> {
-        vec![
+        let own = [
             setting!("failure-rate" "RATE", Threshold::from_str => Self::failure_rate,
-                "The failure rate to meet, such as 1/n, 2/n or 1e-9 [default: 1/n]"),
+                "The failure rate to meet, such as 1/n, 0.1% or 1e-9 [default: 1/n]"),
+            setting!("coverage" "SHARE", share => Self::coverage,
+                "Count a trial as failed only if it reaches less than this share of the stations, such as 0.95"),
+            setting!("cost" "WHAT", Cost::from_str => Self::cost,
+                "What to trade against time: peak (the most transmissions by one station), mean (a station's) or joules [default: peak]")
+            .words(&Cost::NAMES),
+            setting!("max-cost" "X", above_zero => Self::max_cost, "The most of that cost"),
             setting!("quantile" "Q", number => Self::quantile,
                 "The quantile by which energy and time are judged [default: 0.99]"),
             setting!("max-energy" "N", positive => Self::max_energy,
@@ -79,7 +91,15 @@ impl Settings for Tune {
             setting!("effort" "E", number => Self::effort,
                 "For a rate too low for those trials, the most effort of `rare` for one setting [default: 4]"),
             setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
-        ]
+        ];
+        own.into_iter().chain(Self::unit_settings()).collect()
+    }
+}
+
+fn above_zero(text: &str) -> Result<f64> {
+    match number(text)? {
+        value if value > 0.0 => Ok(value),
+        _ => refuse!("it must be above 0"),
     }
 }
 
@@ -93,12 +113,15 @@ impl Tune {
     /// For a failure rate of 1/n, by the 99th percentiles, with seed 0. What the protocol's spec sets stays fixed.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Self {
         Self {
-            network: network.into(),
-            channel: Channel::default(),
-            protocol: protocol.clone(),
+            networks: vec![network.into()],
+            channels: vec![Channel::default()],
+            protocols: vec![protocol.clone()],
             target: Threshold::default(),
+            coverage: None,
+            cost: Cost::default(),
+            units: Units::default(),
             quantile: 0.99,
-            most: [None; 2],
+            limits: Limits::default(),
             varied: Vec::new(),
             trials: 10_000_000,
             effort: 4.0,
@@ -107,10 +130,49 @@ impl Tune {
         }
     }
 
-    /// The channel, in place of the paper's.
+    /// One front for all these protocols, whose settings hold on every network and channel. With no channel it takes
+    /// the paper's, and with no protocol all built-in ones but `shots` and `planned`.
+    pub fn of_all(networks: &[Arc<Network>], channels: &[Channel], protocols: &[Protocol]) -> Result<Self> {
+        let [first, ..] = networks else { refuse!("tune needs at least one network") };
+        let built_in = BUILT_IN.iter().filter(|_| protocols.is_empty()).map(|name| name.parse());
+        let protocols = protocols.iter().cloned().map(Ok).chain(built_in).collect::<Result<Vec<Protocol>>>()?;
+        let one = Self::new(first.clone(), &protocols[0]);
+        let channels = if channels.is_empty() { one.channels.clone() } else { channels.to_vec() };
+        Ok(Self { networks: networks.to_vec(), channels, protocols, ..one })
+    }
+
+    /// The one channel, in place of the paper's.
     pub fn channel(mut self, channel: Channel) -> Self {
-        self.channel = channel;
+        self.channels = vec![channel];
         self
+    }
+
+    /// A trial then fails only if it reaches less than this share of the stations, and its termination stands for its time.
+    pub fn coverage(mut self, share: f64) -> Self {
+        self.coverage = Some(share);
+        self
+    }
+
+    /// What to trade against time. Joules need a [round](Self::round) and a [power](Self::power).
+    pub fn cost(mut self, cost: Cost) -> Self {
+        self.cost = cost;
+        self
+    }
+
+    /// The most that this cost may be.
+    pub fn max_cost(mut self, cost: f64) -> Self {
+        self.limits.cost = Some(cost);
+        self
+    }
+
+    /// Adds seconds, for rounds of so many.
+    pub fn round(self, seconds: f64) -> Self {
+        self.with_units(|units| units.round = Some(seconds))
+    }
+
+    /// The watts of the radio.
+    pub fn power(self, transmitting: f64, listening: f64) -> Self {
+        self.with_units(|units| units.power = Some([transmitting, listening]))
     }
 
     /// The failure rate to meet.
@@ -127,13 +189,13 @@ impl Tune {
 
     /// The most that the quantile of energy may be.
     pub fn max_energy(mut self, transmissions: u64) -> Self {
-        self.most[0] = Some(transmissions);
+        self.limits.peak = Some(transmissions);
         self
     }
 
     /// The most that the quantile of time may be.
     pub fn max_time(mut self, rounds: u64) -> Self {
-        self.most[1] = Some(rounds);
+        self.limits.time = Some(rounds);
         self
     }
 
@@ -168,50 +230,65 @@ impl Tune {
         self
     }
 
+    /// What looks like a slip, and the notes on the networks.
+    pub fn warnings(&self) -> Vec<String> {
+        let rate = self.target.for_stations(1);
+        let slip = (!self.target.depends_on_size() && rate > 0.5).then(|| {
+            let meant = format!("{:.12}", 1.0 - rate);
+            let meant = meant.trim_end_matches('0');
+            format!("a failure rate of {rate} lets most broadcasts fail; if that many should succeed, ask for {meant}")
+        });
+        let notes: indexmap::IndexSet<&String> = self.networks.iter().flat_map(|network| network.notes()).collect();
+        notes.into_iter().cloned().chain(slip).collect()
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.cost == Cost::Joules && self.units.joules().is_none() {
+            refuse!("a cost in joules needs --round and --power");
+        }
+        if self.coverage.is_some_and(|share| !(share > 0.0 && share <= 1.0)) {
+            refuse!("a coverage is a share above 0 and at most 1");
+        }
+        Ok(())
+    }
+
     /// Searches. If it is stopped, the front holds what was confirmed so far.
     pub fn execute(&self) -> Result<Front> {
         let started = Instant::now();
-        let judge = Judge::new(self)?;
-        let space = Space::new(self, judge.network.surroundings())?;
-        let defaults = judge.show(&self.protocol)?;
-        let mut search = Search::new(&judge, &space);
-        space.repeats.iter().try_for_each(|&repeats| search.try_repeats(repeats))?;
-        let (entries, nearest, candidates) = search.finish();
+        self.check()?;
+        let panel = Panel::new(self)?;
+        let first = panel.judges[0].network.clone();
+        let space = |protocol| {
+            panel.judges.iter().try_for_each(|judge| judge.task(protocol).map(drop))?;
+            Space::new(self, protocol, first.surroundings())
+        };
+        let spaces = self.protocols.iter().map(space).collect::<Result<Vec<_>>>()?;
+        let defaults = panel.show(&self.protocols[0])?;
+        let mut search = Search::new(self, panel);
+        let repeats: BTreeSet<u64> = spaces.iter().flat_map(|space| space.repeats.clone()).collect();
+        repeats.into_iter().try_for_each(|repeats| search.try_repeats(&spaces, repeats))?;
+        let entries = search.front();
         let partial = self.execution.control.is_stopped();
-        let nearest = nearest.filter(|_| entries.is_empty() && !partial).map(|nearest| judge.show(&nearest));
+        let nearest = search.nearest().filter(|_| entries.is_empty() && !partial);
         Ok(Front {
+            measurements: entries.iter().map(|entry| entry.worst.clone()).collect(),
             entries,
             defaults,
-            nearest: nearest.transpose()?,
-            target: judge.target,
+            nearest: nearest.map(|nearest| search.panel.show(nearest)).transpose()?,
+            networks: self.networks.iter().map(|network| network.title()).collect(),
+            channels: self.channels.iter().map(Channel::to_string).collect(),
+            cases: search.panel.judges.len(),
+            threshold: self.target,
+            target: search.panel.judges.iter().map(|judge| judge.target).fold(1.0, f64::min),
+            coverage: self.coverage,
+            cost: self.cost,
+            units: self.units,
             quantile: self.quantile,
-            most: self.most,
+            limits: self.limits,
             seed: self.seed,
-            candidates,
+            candidates: search.tried,
             partial,
             seconds: started.elapsed().as_secs_f64(),
         })
-    }
-}
-
-impl Front {
-    /// The settings that meet the target and the limits, by rising energy and falling time.
-    pub fn entries(&self) -> &[Measurement] {
-        &self.entries
-    }
-
-    /// The protocol as it was given.
-    pub fn defaults(&self) -> &Measurement {
-        &self.defaults
-    }
-
-    /// If there is no entry, the setting that missed the target and the limits by the least factor.
-    pub fn nearest(&self) -> Option<&Measurement> {
-        self.nearest.as_ref()
-    }
-
-    /// Whether it was stopped before the search was over.
-    pub fn is_partial(&self) -> bool {
-        self.partial
     }
 }

@@ -1,103 +1,107 @@
 //! Builds the front from few repeats to many. What is already confirmed drops most later settings after a glance.
 
-use super::judge::{Cost, Evidence, Judge};
+use super::Tune;
+use super::cost::Price;
+use super::judge::Evidence;
+use super::panel::{Assessment, Finding, Panel, Shown};
 use super::space::{Space, setting};
 use crate::error::Result;
 use crate::protocol::Protocol;
-use crate::stats::Verdict;
-use crate::study::Measurement;
 
-/// A setting must be this much faster than one with no more energy, so that noise does not fill the front.
-const GAIN: f64 = 1.01;
 /// The least k is found to within this ratio.
 const RESOLUTION: f64 = 1.015;
-const GLANCE: u64 = 1024;
 
+/// A protocol with all but k chosen.
 #[derive(Clone, Copy)]
-enum Finding {
-    /// It does not compile.
-    Invalid,
-    Fails(f64),
-    /// It breaks a limit, or another setting is as good.
-    Outdone(Cost),
-    Good,
+struct Line<'a> {
+    space: &'a Space<'a>,
+    variant: &'a Protocol,
+    repeats: u64,
 }
 
 struct Candidate<'a> {
-    variant: &'a Protocol,
+    line: Line<'a>,
     k: Option<u64>,
-    cost: Cost,
-    evidence: Evidence,
+    price: Price,
+    evidence: Vec<Evidence>,
 }
 
 pub struct Search<'a> {
-    judge: &'a Judge<'a>,
-    space: &'a Space<'a>,
-    confirmed: Vec<(Cost, Measurement)>,
+    tune: &'a Tune,
+    pub panel: Panel<'a>,
+    confirmed: Vec<(Price, Shown)>,
     /// Those with the current repeats that wait to be confirmed.
     hopeful: Vec<Candidate<'a>>,
     /// The least factor by which a setting has missed the target or a limit.
     nearest: Option<(f64, Protocol)>,
-    tried: u64,
+    pub tried: u64,
 }
 
-fn outdoes(one: Cost, other: Cost) -> bool {
-    one[0] <= other[0] && one[1] <= other[1]
+impl Line<'_> {
+    fn first_valid(self, lengths: std::ops::Range<u64>) -> Option<u64> {
+        self.space.first_valid(self.variant, lengths, self.repeats)
+    }
 }
 
 impl<'a> Search<'a> {
-    pub fn new(judge: &'a Judge<'a>, space: &'a Space<'a>) -> Self {
-        Self { judge, space, confirmed: Vec::new(), hopeful: Vec::new(), nearest: None, tried: 0 }
+    pub fn new(tune: &'a Tune, panel: Panel<'a>) -> Self {
+        Self { tune, panel, confirmed: Vec::new(), hopeful: Vec::new(), nearest: None, tried: 0 }
     }
 
-    /// The front, the nearest miss, and the number of settings that were tried.
-    pub fn finish(mut self) -> (Vec<Measurement>, Option<Protocol>, u64) {
-        self.confirmed.sort_by_key(|(cost, _)| *cost);
-        let entries = self.confirmed.into_iter().map(|(_, measured)| measured).collect();
-        (entries, self.nearest.map(|(_, protocol)| protocol), self.tried)
+    /// By rising cost.
+    pub fn front(&mut self) -> Vec<Shown> {
+        self.confirmed.sort_by(|a, b| a.0.order(&b.0));
+        self.confirmed.iter().map(|(_, shown)| shown.clone()).collect()
     }
 
-    pub fn try_repeats(&mut self, repeats: u64) -> Result<()> {
+    pub fn nearest(&self) -> Option<&Protocol> {
+        self.nearest.as_ref().map(|(_, protocol)| protocol)
+    }
+
+    pub fn try_repeats(&mut self, spaces: &'a [Space<'a>], repeats: u64) -> Result<()> {
+        let spaces = || spaces.iter().filter(|space| space.repeats.contains(&repeats));
+        let lines =
+            spaces().flat_map(|space| space.variants.iter().map(move |variant| Line { space, variant, repeats }));
         // The best variant so far goes first, and so spares the others their long tests.
-        let is_on_front = |variant: &&Protocol| {
-            self.confirmed.iter().any(|(_, entry)| entry.protocol().starts_with(&format!("{variant},")))
+        let is_on_front = |line: &Line| {
+            self.confirmed.iter().any(|(_, entry)| entry.worst.protocol().starts_with(&format!("{},", line.variant)))
         };
-        let (proven, others): (Vec<&Protocol>, Vec<&Protocol>) = self.space.variants.iter().partition(is_on_front);
-        for variant in proven.into_iter().chain(others) {
-            self.scan(variant, repeats)?;
+        let (proven, others): (Vec<Line>, Vec<Line>) = lines.partition(is_on_front);
+        proven.into_iter().chain(others).try_for_each(|line| self.scan(line))?;
+        for space in spaces().filter(|space| space.usual == repeats) {
+            if let Some(variant) = space.as_given {
+                self.assess(Line { space, variant, repeats }, None)?;
+            }
         }
-        if repeats == self.space.usual && self.judge.tune.varied.is_empty() {
-            self.assess(&self.judge.tune.protocol, None, repeats)?;
-        }
-        self.hopeful.sort_by_key(|candidate| candidate.cost);
+        self.hopeful.sort_by(|a, b| a.price.order(&b.price));
         for candidate in std::mem::take(&mut self.hopeful) {
-            if !self.is_outdone(candidate.cost) {
-                self.confirm(&candidate, repeats)?;
+            if !is_outdone(self.tune, &self.confirmed, candidate.price) {
+                self.confirm(&candidate)?;
             }
         }
         Ok(())
     }
 
     /// Goes up through k until nothing more can be gained, and looks closely where failing ends.
-    fn scan(&mut self, variant: &'a Protocol, repeats: u64) -> Result<()> {
+    fn scan(&mut self, line: Line<'a>) -> Result<()> {
         /// The steps over which k grows 16 times.
         const SPAN: usize = 8;
-        if self.space.lengths.is_empty() {
-            return self.assess(variant, None, repeats).map(drop);
+        if line.space.lengths.is_empty() {
+            return self.assess(line, None).map(drop);
         }
         let mut found = Vec::new();
         let mut before = 0;
-        let stations = self.judge.tune.network.stations();
-        for &length in &self.space.lengths {
-            let valid = (length > before).then(|| self.space.first_valid(variant, length..u64::MAX, repeats));
+        let stations = self.panel.judges[0].network.stations();
+        for &length in &line.space.lengths {
+            let valid = (length > before).then(|| line.first_valid(length..u64::MAX));
             let Some(k) = valid.flatten() else { continue };
-            let finding = self.assess(variant, Some(k), repeats)?;
+            let finding = self.assess(line, Some(k))?;
             if let (Some(Finding::Fails(_)), Finding::Good | Finding::Outdone(_)) = (found.last(), finding) {
-                self.bisect(variant, before, k, repeats)?;
+                self.bisect(line, before, k)?;
             }
             found.push(finding);
             let is_over = match found[..] {
-                [.., Finding::Outdone(a), Finding::Outdone(_), Finding::Outdone(c)] => c[1] as f64 > 0.97 * a[1] as f64,
+                [.., Finding::Outdone(a), Finding::Outdone(_), Finding::Outdone(c)] => c.time > 0.97 * a.time,
                 // Longer windows have stopped helping, as under `decay`. Nearly certain failure shows that only once
                 // a window has room for all stations.
                 [.., Finding::Fails(now)] if found.len() > SPAN && (now < 0.5 || k > 16 * stations) => {
@@ -105,7 +109,7 @@ impl<'a> Search<'a> {
                 }
                 _ => false,
             };
-            if is_over || self.judge.is_stopped() {
+            if is_over || self.tune.execution.control.is_stopped() {
                 break;
             }
             before = k;
@@ -113,11 +117,11 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn bisect(&mut self, variant: &'a Protocol, mut failing: u64, mut high: u64, repeats: u64) -> Result<()> {
+    fn bisect(&mut self, line: Line<'a>, mut failing: u64, mut high: u64) -> Result<()> {
         while high > failing + 1 && high as f64 > RESOLUTION * failing as f64 {
             let middle = failing.midpoint(high);
-            let valid = self.space.first_valid(variant, middle..high, repeats);
-            match valid.map(|k| self.assess(variant, Some(k), repeats)).transpose()?.zip(valid) {
+            let valid = line.first_valid(middle..high);
+            match valid.map(|k| self.assess(line, Some(k))).transpose()?.zip(valid) {
                 Some((Finding::Invalid | Finding::Fails(_), k)) => failing = k,
                 _ => high = middle,
             }
@@ -125,73 +129,48 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn assess(&mut self, variant: &'a Protocol, k: Option<u64>, repeats: u64) -> Result<Finding> {
-        let judge = self.judge;
-        let protocol = setting(variant, k, repeats)?;
-        let Some(task) = judge.task(&protocol).ok().filter(|_| !judge.is_stopped()) else {
-            return Ok(Finding::Invalid);
+    fn assess(&mut self, line: Line<'a>, k: Option<u64>) -> Result<Finding> {
+        let protocol = setting(line.variant, k, line.repeats)?;
+        let is_dropped = |price: Price| {
+            is_outdone(self.tune, &self.confirmed, price) || self.hopeful.iter().any(|other| other.price.outdoes(price))
         };
-        self.tried += 1;
-        let share = |failures: u64, trials: u64| failures as f64 / trials.max(1) as f64;
-        let mut measured = judge.probe(&task, GLANCE, true)?;
-        if judge.against_aim(&measured)? != Verdict::Above {
-            // Failed trials have no time, so a high target takes more trials for its quantile.
-            measured =
-                judge.probe(&task, (judge.enough_for_cost as f64 / (1.0 - judge.target.min(0.9))) as u64, true)?;
+        let Assessment { finding, excess, price, evidence } = self.panel.assess(&protocol, is_dropped)?;
+        match finding {
+            Finding::Invalid => return Ok(finding),
+            Finding::Good => self.hopeful.push(Candidate { line, k, price, evidence }),
+            _ => {}
         }
-        let seen = share(measured.failures(), measured.trials());
-        let rough =
-            [measured.energy().and_then(|energy| energy.max()), measured.time().max()].map(|most| most.unwrap_or(0));
-        let is_failing = judge.against_aim(&measured)? == Verdict::Above;
-        let (finding, rate, cost) = match judge.cost(&measured).filter(|_| !is_failing) {
-            None => (Finding::Fails(seen), seen, rough),
-            Some(cost) if self.is_outdone(cost) || self.hopeful.iter().any(|other| outdoes(other.cost, cost)) => {
-                (Finding::Outdone(cost), seen, cost)
-            }
-            Some(cost) => {
-                let evidence = judge.settle(&task, measured)?;
-                let Evidence { meets_aim, estimate, .. } = evidence;
-                self.hopeful.extend(meets_aim.then_some(Candidate { variant, k, cost, evidence }));
-                (if meets_aim { Finding::Good } else { Finding::Fails(estimate) }, estimate, cost)
-            }
-        };
+        self.tried += 1;
         // Of settings that miss alike, the faster one is the nearer.
-        let miss = (rate / judge.target).max(self.excess(cost)) * (1.0 + 1e-3 * (1.0 + cost[1] as f64).ln());
-        if self.nearest.as_ref().is_none_or(|(least, _)| miss < *least) {
+        let miss = excess.max(self.tune.limits.share_taken(price)) * (1.0 + 1e-3 * (1.0 + price.time).ln());
+        if self.nearest.as_ref().is_none_or(|(least, _)| miss < *least) && self.panel.accepts(&protocol) {
             self.nearest = Some((miss, protocol));
         }
         Ok(finding)
     }
 
-    /// The largest share of a limit that it takes.
-    fn excess(&self, cost: Cost) -> f64 {
-        let shares = self.judge.tune.most.iter().zip(cost).filter_map(|(&most, cost)| Some(cost as f64 / most? as f64));
-        shares.fold(0.0, f64::max)
-    }
-
-    fn is_outdone(&self, cost: Cost) -> bool {
-        let handicapped = [cost[0], (GAIN * cost[1] as f64) as u64];
-        self.excess(cost) > 1.0 || self.confirmed.iter().any(|(other, _)| outdoes(*other, handicapped))
-    }
-
     /// Where luck flattered a k in the search, the next few are tried.
-    fn confirm(&mut self, candidate: &Candidate, repeats: u64) -> Result<()> {
+    fn confirm(&mut self, candidate: &Candidate) -> Result<()> {
         const ATTEMPTS: usize = 3;
-        let space = self.space;
-        let longer =
-            |&k: &Option<u64>| space.first_valid(candidate.variant, k? + 1 + k? / 40..u64::MAX, repeats).map(Some);
+        let line = candidate.line;
+        let longer = |&k: &Option<u64>| line.first_valid(k? + 1 + k? / 40..u64::MAX).map(Some);
         for k in std::iter::successors(Some(candidate.k), longer).take(ATTEMPTS) {
-            let protocol = setting(candidate.variant, k, repeats)?;
-            if self.judge.task(&protocol).is_err() {
+            let protocol = setting(line.variant, k, line.repeats)?;
+            if !self.panel.accepts(&protocol) {
                 break;
             }
-            let Some(measured) = self.judge.confirm(&protocol, candidate.evidence)? else { continue };
-            if let Some(cost) = self.judge.cost(&measured).filter(|&cost| !self.is_outdone(cost)) {
-                self.confirmed.retain(|(other, _)| !outdoes(cost, *other));
-                self.confirmed.push((cost, measured));
+            let Some(shown) = self.panel.confirm(&protocol, &candidate.evidence)? else { continue };
+            if let Some(price) = shown.price.filter(|&price| !is_outdone(self.tune, &self.confirmed, price)) {
+                self.confirmed.retain(|(other, _)| !price.outdoes(*other));
+                self.confirmed.push((price, shown));
             }
             break;
         }
         Ok(())
     }
+}
+
+fn is_outdone(tune: &Tune, confirmed: &[(Price, Shown)], price: Price) -> bool {
+    let handicapped = price.handicapped(tune.cost);
+    tune.limits.share_taken(price) > 1.0 || confirmed.iter().any(|(other, _)| other.outdoes(handicapped))
 }

@@ -12,10 +12,15 @@ const MOST_VARIANTS: u64 = 1000;
 /// A formula such as k / 3 allows only some k. They are found if they are at most this far apart.
 const SPARSEST: u64 = 32;
 
+/// A parameter, and the values to try for it.
+pub type Varied = (String, Vec<f64>);
+
 pub struct Space<'a> {
     surroundings: Surroundings<'a>,
     /// The protocol with each choice of the parameters other than k and the repeats.
     pub variants: Vec<Protocol>,
+    /// `None` if some parameter must be varied.
+    pub as_given: Option<&'a Protocol>,
     /// In rising order.
     pub repeats: Vec<u64>,
     /// Those of the protocol as it was given.
@@ -25,8 +30,12 @@ pub struct Space<'a> {
 }
 
 impl<'a> Space<'a> {
-    pub fn new(tune: &Tune, surroundings: Surroundings<'a>) -> Result<Self> {
-        let protocol = &tune.protocol;
+    pub fn new(tune: &Tune, protocol: &'a Protocol, surroundings: Surroundings<'a>) -> Result<Self> {
+        // A parameter is varied in the protocols that have it. One that none has is an error in each.
+        let has = |protocol: &Protocol, name: &str| protocol.parameters().contains(&name);
+        let applies = |name: &str| has(protocol, name) || !tune.protocols.iter().any(|other| has(other, name));
+        let varied: Vec<&Varied> = tune.varied.iter().filter(|(name, _)| applies(name)).collect();
+        let as_given = varied.is_empty().then_some(protocol);
         let default = protocol.compile(surroundings)?.schedule;
         if !protocol.parameters().contains(&"repeats") {
             refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name());
@@ -44,12 +53,12 @@ impl<'a> Space<'a> {
         let mut lengths: Vec<u64> =
             (0..64).map(|half| libm::exp2(f64::from(half) / 2.0).round() as u64).filter(|_| has_k).collect();
         lengths.dedup();
-        let mut space = Self { surroundings, variants: Vec::new(), repeats, usual, lengths };
+        let mut space = Self { surroundings, variants: Vec::new(), as_given, repeats, usual, lengths };
 
         // Many parameters only feed the formulas for k and the repeats, and make no variant of their own.
         let sample: Vec<Option<u64>> = if has_k { (1..=SPARSEST).map(Some).collect() } else { vec![None] };
         let mut seen = Vec::new();
-        for variant in variants(tune, surroundings)? {
+        for variant in variants(protocol, &varied, surroundings)? {
             let content =
                 |&k: &Option<u64>| Some(setting(&variant, k, usual).ok()?.compile(surroundings).ok()?.schedule);
             let schedules: Vec<_> = sample.iter().map(content).collect();
@@ -73,16 +82,16 @@ pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Proto
 }
 
 /// The product of the values that were asked for, or else the protocol's own alternatives, one at a time.
-fn variants(tune: &Tune, surroundings: Surroundings) -> Result<Vec<Protocol>> {
-    let mut variants = vec![tune.protocol.clone()];
-    if tune.varied.is_empty() {
-        for (name, values) in tune.protocol.alternatives().iter().filter(|(name, _)| !tune.protocol.is_given(name)) {
-            variants.extend(values.iter().filter_map(|value| tune.protocol.with(name, value).ok()));
+fn variants(protocol: &Protocol, varied: &[&Varied], surroundings: Surroundings) -> Result<Vec<Protocol>> {
+    let mut variants = vec![protocol.clone()];
+    if varied.is_empty() {
+        for (name, values) in protocol.alternatives().iter().filter(|(name, _)| !protocol.is_given(name)) {
+            variants.extend(values.iter().filter_map(|value| protocol.with(name, value).ok()));
         }
     }
-    let count = tune.varied.iter().map(|(_, values)| values.len() as f64).product();
+    let count = varied.iter().map(|(_, values)| values.len() as f64).product();
     limits::at_most(MOST_VARIANTS, count, "combinations of varied parameters")?;
-    for (name, values) in &tune.varied {
+    for (name, values) in varied {
         if ["k", "repeats"].contains(&name.as_str()) {
             refuse!("{name} is always searched; to fix it, give it in the protocol's spec");
         }
@@ -92,7 +101,7 @@ fn variants(tune: &Tune, surroundings: Surroundings) -> Result<Vec<Protocol>> {
         let each = variants.iter().flat_map(|variant| values.iter().map(move |value| variant.with(name, value)));
         variants = each.collect::<Result<_>>()?;
     }
-    if !tune.varied.is_empty() {
+    if !varied.is_empty() {
         variants.iter().try_for_each(|variant| variant.compile(surroundings).map(drop))?;
     }
     Ok(variants)

@@ -1,0 +1,54 @@
+//! The plot of a front of tuned settings.
+
+use super::Picture;
+use super::chart::{Chart, Curve, Mark, Point};
+use crate::report::digits::percentile;
+use crate::report::parameters;
+use crate::study::{Cost, Front, Shown};
+
+impl Front {
+    /// Time against the cost, for the front and the defaults.
+    pub fn plot(&self) -> Picture {
+        let mut protocols: Vec<String> = Vec::new();
+        for name in self.entries.iter().map(|entry| parameters::protocol(&entry.worst).name) {
+            protocols.extend((!protocols.contains(&name)).then_some(name));
+        }
+        let of_protocol = |name: &String| {
+            let own = self.entries.iter().filter(|entry| parameters::protocol(&entry.worst).name == *name);
+            self.curve(format!("{name}, tuned"), own, true)
+        };
+        let others = [
+            self.curve(format!("{} as given", self.defaults.worst.protocol()), [&self.defaults], false),
+            self.curve("the nearest".to_owned(), &self.nearest, true),
+        ];
+        let statistic = percentile(self.quantile);
+        let cost = match self.cost {
+            Cost::Peak => format!("{statistic} peak energy (transmissions)"),
+            Cost::Mean => "mean energy (transmissions a station)".to_owned(),
+            Cost::Joules => "joules a station".to_owned(),
+        };
+        let channels = self.channels.iter().filter(|_| self.channels != ["collision"]);
+        let names: Vec<String> = self.networks.iter().chain(channels).cloned().chain([self.goal()]).collect();
+        let mut chart = Chart::new("Time against energy", &cost, &format!("{} (rounds)", self.time_name()))
+            .subtitle(&names.join("; "))
+            .curves(protocols.iter().map(of_protocol).chain(others).filter(|curve| !curve.points.is_empty()))
+            .meaning(Mark::Hollow, "not shown to meet that rate");
+        chart.log = [0, 1].map(|axis| chart.is_wide(axis, 8.0));
+        chart.draw()
+    }
+
+    fn curve<'a>(&self, label: String, settings: impl IntoIterator<Item = &'a Shown>, is_noted: bool) -> Curve {
+        let mut curve = Curve::new(label);
+        for (shown, price) in settings.into_iter().filter_map(|shown| Some((shown, shown.price?))) {
+            let meets = shown.worst.rare_bounds().unwrap_or_else(|| self.rate(shown)).high <= shown.target;
+            let is_entry = self.entries.iter().any(|entry| std::ptr::eq(entry, shown));
+            let mark = if meets || is_entry { Mark::Solid } else { Mark::Hollow };
+            curve.points.push(Point::new(price.cost, price.time).mark(mark));
+            let facts = &shown.worst.description.protocol;
+            if is_noted {
+                curve = curve.note(price.cost, price.time, format!("k={} ×{}", facts.k, facts.repeats));
+            }
+        }
+        if curve.points.len() > 1 { curve.joined() } else { curve }
+    }
+}

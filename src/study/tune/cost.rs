@@ -1,0 +1,79 @@
+//! What a setting costs, and when one is as good as another.
+
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::text::words::named;
+
+/// A setting must be this much better than any other in some respect, so that noise does not fill the front.
+const GAIN: f64 = 1.01;
+
+/// What [`Tune`](crate::Tune) trades against time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cost {
+    /// The most transmissions by one station, at the quantile.
+    #[default]
+    Peak,
+    /// The transmissions of a station, averaged over stations and trials.
+    Mean,
+    /// The same average of the joules for transmitting and listening.
+    Joules,
+}
+
+impl Cost {
+    pub(crate) const NAMES: [&str; 3] = ["peak", "mean", "joules"];
+}
+
+impl FromStr for Cost {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        named("cost", name, &[Self::Peak, Self::Mean, Self::Joules].map(|cost| (Cost::NAMES[cost as usize], cost)))
+    }
+}
+
+/// The figures by which a setting is judged. Of several cases, each is the highest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Price {
+    /// The chosen [`Cost`].
+    pub cost: f64,
+    pub time: f64,
+    pub peak: f64,
+}
+
+impl Price {
+    pub fn max(self, other: Self) -> Self {
+        Self { cost: self.cost.max(other.cost), time: self.time.max(other.time), peak: self.peak.max(other.peak) }
+    }
+
+    pub fn outdoes(self, other: Self) -> bool {
+        self.cost <= other.cost && self.time <= other.time
+    }
+
+    /// What it must still beat the others with. A peak is a whole number, and has no noise to speak of.
+    pub fn handicapped(self, cost: Cost) -> Self {
+        Self { cost: if cost == Cost::Peak { self.cost } else { GAIN * self.cost }, time: GAIN * self.time, ..self }
+    }
+
+    pub fn order(&self, other: &Self) -> std::cmp::Ordering {
+        self.cost.total_cmp(&other.cost).then(self.time.total_cmp(&other.time))
+    }
+}
+
+/// The most that each figure of a [`Price`] may be.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    pub cost: Option<f64>,
+    pub time: Option<u64>,
+    pub peak: Option<u64>,
+}
+
+impl Limits {
+    /// The largest share of a limit that a price takes.
+    pub fn share_taken(self, price: Price) -> f64 {
+        let whole = |most: Option<u64>| most.map(|most| most as f64);
+        let pairs = [(self.cost, price.cost), (whole(self.time), price.time), (whole(self.peak), price.peak)];
+        pairs.into_iter().filter_map(|(most, value)| Some(value / most?)).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,66 @@
+//! What a search found.
+
+use super::cost::{Cost, Limits, Price};
+use super::panel::Shown;
+use crate::stats::{Confidence, Threshold};
+use crate::study::Measurement;
+use crate::text::units::Units;
+
+/// What [`Tune`](crate::Tune) found. Every measurement is of trials that the search did not see, and of several cases
+/// it is that of the worst. It prints as text for people.
+#[derive(Clone, Debug)]
+pub struct Front {
+    pub(crate) entries: Vec<Shown>,
+    pub(super) measurements: Vec<Measurement>,
+    pub(crate) defaults: Shown,
+    pub(crate) nearest: Option<Shown>,
+    /// The names of what was tuned for.
+    pub(crate) networks: Vec<String>,
+    pub(crate) channels: Vec<String>,
+    pub(crate) cases: usize,
+    pub(crate) threshold: Threshold,
+    /// Of several cases, the lowest.
+    pub(crate) target: f64,
+    pub(crate) coverage: Option<f64>,
+    pub(crate) cost: Cost,
+    pub(crate) units: Units,
+    pub(crate) quantile: f64,
+    pub(crate) limits: Limits,
+    pub(crate) seed: u64,
+    pub(crate) candidates: u64,
+    pub(crate) partial: bool,
+    pub(crate) seconds: f64,
+}
+
+impl Front {
+    /// The settings that meet the target and the limits, by rising cost and falling time.
+    pub fn entries(&self) -> &[Measurement] {
+        &self.measurements
+    }
+
+    /// The cost and the time of each of them. Of several cases, each is the highest.
+    pub fn costs(&self) -> Vec<(f64, f64)> {
+        self.entries.iter().filter_map(|entry| entry.price).map(|Price { cost, time, .. }| (cost, time)).collect()
+    }
+
+    /// The first protocol, as it was given.
+    pub fn defaults(&self) -> &Measurement {
+        &self.defaults.worst
+    }
+
+    /// If there is no entry, the setting that missed the target and the limits by the least factor.
+    pub fn nearest(&self) -> Option<&Measurement> {
+        self.nearest.as_ref().map(|nearest| &nearest.worst)
+    }
+
+    /// The level for a measurement's intervals. A worst case is chosen for its failures, so with several cases the
+    /// level is that at which the intervals of all hold together 95% of the time.
+    pub fn confidence(&self) -> Confidence {
+        Confidence::default().for_all(self.cases)
+    }
+
+    /// Whether it was stopped before the search was over.
+    pub fn is_partial(&self) -> bool {
+        self.partial
+    }
+}

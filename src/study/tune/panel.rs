@@ -1,0 +1,151 @@
+//! All the cases in which a setting must hold: each network, with each value of its options, on each channel.
+
+use std::sync::Arc;
+
+use super::Tune;
+use super::cost::Price;
+use super::judge::{Evidence, Judge};
+use crate::error::Result;
+use crate::limits;
+use crate::protocol::Protocol;
+use crate::stats::Verdict;
+use crate::study::Measurement;
+use crate::study::task::{PreparedNetwork, fitted};
+
+const GLANCE: u64 = 1024;
+const MOST_CASES: u64 = 10_000;
+
+/// A setting on fresh trials.
+#[derive(Clone, Debug)]
+pub struct Shown {
+    /// Of the case in which it comes nearest to the target.
+    pub worst: Measurement,
+    /// That of this case.
+    pub target: f64,
+    pub price: Option<Price>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Finding {
+    /// It does not compile.
+    Invalid,
+    Fails(f64),
+    /// It breaks a limit, or another setting is as good.
+    Outdone(Price),
+    Good,
+}
+
+pub struct Assessment {
+    pub finding: Finding,
+    /// The highest rate that was seen, over its target.
+    pub excess: f64,
+    pub price: Price,
+    /// For a good setting, that of each case.
+    pub evidence: Vec<Evidence>,
+}
+
+pub struct Panel<'a> {
+    pub judges: Vec<Judge<'a>>,
+    /// The case that dropped a setting last goes first, as it will most likely drop the next.
+    order: Vec<usize>,
+}
+
+impl<'a> Panel<'a> {
+    pub fn new(tune: &'a Tune) -> Result<Self> {
+        let mut networks = Vec::new();
+        for network in &tune.networks {
+            let cases = network.cases()?.map(|cases| cases.all);
+            let count = networks.len() + cases.as_ref().map_or(1, Vec::len);
+            limits::at_most(MOST_CASES, (count * tune.channels.len()) as f64, "cases to tune for")?;
+            let built =
+                |cases: Vec<crate::network::Case>| cases.iter().map(|case| case.build().map(Arc::new)).collect();
+            let built: Result<Vec<_>> = cases.map_or_else(|| Ok(vec![network.clone()]), built);
+            for network in built? {
+                networks.push(PreparedNetwork::new(fitted(network, &tune.channels)?)?);
+            }
+        }
+        let count = networks.len() * tune.channels.len();
+        let cases = networks.iter().flat_map(|network| tune.channels.iter().map(move |channel| (network, channel)));
+        let judges = cases.map(|(network, channel)| Judge::new(tune, network.clone(), channel, count));
+        Ok(Self { judges: judges.collect::<Result<_>>()?, order: (0..count).collect() })
+    }
+
+    pub fn accepts(&self, protocol: &Protocol) -> bool {
+        self.judges.iter().all(|judge| judge.task(protocol).is_ok())
+    }
+
+    fn promote(&mut self, case: usize) {
+        self.order.retain(|&other| other != case);
+        self.order.insert(0, case);
+    }
+
+    /// Looks at the cases in turn, and stops at the first that drops the setting.
+    pub fn assess(&mut self, protocol: &Protocol, is_outdone: impl Fn(Price) -> bool) -> Result<Assessment> {
+        let mut found =
+            Assessment { finding: Finding::Good, excess: 0.0, price: Price::default(), evidence: Vec::new() };
+        let mut probed = Vec::new();
+        for case in self.order.clone() {
+            let judge = &self.judges[case];
+            let Some(task) = judge.task(protocol).ok().filter(|_| !judge.is_stopped()) else {
+                return Ok(Assessment { finding: Finding::Invalid, ..found });
+            };
+            let mut measured = judge.probe(&task, GLANCE, true)?;
+            if judge.against_aim(&measured)? != Verdict::Above {
+                // Failed trials have no time, so a high target takes more trials for its quantile.
+                let trials = judge.enough_for_cost as f64 / (1.0 - judge.target.min(0.9));
+                measured = judge.probe(&task, trials as u64, true)?;
+            }
+            let seen = judge.misses(&measured).share();
+            let is_failing = judge.against_aim(&measured)? == Verdict::Above;
+            let price = judge.price(&measured).filter(|_| !is_failing);
+            found.excess = found.excess.max(seen / judge.target);
+            found.price = found.price.max(price.unwrap_or_else(|| judge.rough_price(&measured)));
+            if price.is_none() {
+                self.promote(case);
+                return Ok(Assessment { finding: Finding::Fails(seen), ..found });
+            }
+            if is_outdone(found.price) {
+                return Ok(Assessment { finding: Finding::Outdone(found.price), ..found });
+            }
+            probed.push((case, task, measured));
+        }
+        found.excess = 0.0;
+        let mut settled = Vec::new();
+        for (case, task, measured) in probed {
+            let evidence = self.judges[case].settle(&task, measured)?;
+            found.excess = found.excess.max(evidence.estimate / self.judges[case].target);
+            if !evidence.meets_aim {
+                self.promote(case);
+                return Ok(Assessment { finding: Finding::Fails(evidence.estimate), ..found });
+            }
+            settled.push((case, evidence));
+        }
+        settled.sort_by_key(|&(case, _)| case);
+        Ok(Assessment { evidence: settled.into_iter().map(|(_, evidence)| evidence).collect(), ..found })
+    }
+
+    /// It must pass in every case. One that misses the target in some case is then confirmed no more often than it
+    /// would be in that case alone.
+    pub fn confirm(&self, protocol: &Protocol, evidence: &[Evidence]) -> Result<Option<Shown>> {
+        let mut all = Vec::new();
+        for &case in &self.order {
+            let Some(measured) = self.judges[case].confirm(protocol, evidence[case])? else { return Ok(None) };
+            all.push((&self.judges[case], measured));
+        }
+        Ok(worst_of(all))
+    }
+
+    pub fn show(&self, protocol: &Protocol) -> Result<Shown> {
+        let all = self.judges.iter().map(|judge| Ok((judge, judge.show(protocol)?))).collect::<Result<_>>()?;
+        Ok(worst_of(all).unwrap_or_else(|| unreachable!("a tuning has a case")))
+    }
+}
+
+fn worst_of(all: Vec<(&Judge, Measurement)>) -> Option<Shown> {
+    let price = all.iter().try_fold(Price::default(), |most, (judge, measured)| Some(most.max(judge.price(measured)?)));
+    let excess = |(judge, measured): &(&Judge, Measurement)| {
+        measured.rare_bounds().map_or(judge.misses(measured).share(), |rate| rate.high) / judge.target
+    };
+    let (judge, worst) = all.into_iter().rev().max_by(|a, b| excess(a).total_cmp(&excess(b)))?;
+    Some(Shown { worst, target: judge.target, price })
+}
