@@ -46,7 +46,7 @@ pub use network::{Component, Degrees, Format, Network, NetworkBuilder, NetworkOp
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
 pub use rare::{Guarantee, RareMethod};
 pub use report::plot::chart;
-pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Summary};
+pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Style, Summary};
 pub use stats::{Confidence, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
 pub use store::{ResultFile, Results};
 pub use study::cluster;

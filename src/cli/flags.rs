@@ -5,11 +5,11 @@ use std::slice::from_ref;
 
 use clap::Args;
 
-use super::output::{self, Outcome, OutputFile};
+use super::output::{self, Outcome, OutputFile, PictureFile};
 use super::settings::{Flags, Selection};
 use crate::protocol::SETTINGS;
 use crate::text::spec::{Spec, names_toml};
-use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Summary, Task};
+use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Style, Summary, Task};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs, chain, classes, steps or binomial";
@@ -106,5 +106,18 @@ pub struct ExecutionFlags {
 impl ExecutionFlags {
     pub fn execution(&self, control: &Control) -> Outcome<Execution> {
         self.given.apply(Execution::new().control(control))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The picture")]
+pub struct StyleFlags {
+    #[command(flatten)]
+    given: Flags<Style>,
+}
+
+impl StyleFlags {
+    pub fn file(&self, file: OutputFile) -> Outcome<PictureFile> {
+        PictureFile::new(file, self.given.apply(Style::new())?)
     }
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use super::signals::INTERRUPTED;
-use crate::{ErrorKind, Picture, ResultFile};
+use crate::{ErrorKind, Picture, ResultFile, Style};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -112,19 +112,30 @@ impl OutputFile {
 /// An output file whose extension says how a picture is written.
 pub struct PictureFile {
     file: OutputFile,
-    is_png: bool,
+    encode: fn(&Picture) -> crate::Result<Vec<u8>>,
+    style: Style,
 }
 
 impl PictureFile {
-    pub fn new(file: OutputFile) -> Outcome<Self> {
-        match file.0.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            kind @ ("png" | "svg") => Ok(Self { is_png: kind == "png", file }),
-            _ => Err(Failure::Input(format!("cannot write {}: a picture must end in .svg or .png", file.0.display()))),
-        }
+    pub fn new(file: OutputFile, style: Style) -> Outcome<Self> {
+        style.check()?;
+        let encode: fn(&Picture) -> _ =
+            match file.0.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+                "svg" => |picture| Ok(picture.svg().into()),
+                "pdf" => Picture::pdf,
+                "png" => Picture::png,
+                _ => {
+                    let path = file.0.display();
+                    return Err(Failure::Input(format!(
+                        "cannot write {path}: a picture must end in .pdf, .svg or .png"
+                    )));
+                }
+            };
+        Ok(Self { file, encode, style })
     }
 
     pub fn write(&self, picture: &Picture) -> Outcome {
-        let bytes = if self.is_png { picture.png()? } else { picture.svg().into() };
+        let bytes = (self.encode)(&picture.styled(&self.style)?)?;
         self.file.write(|out| out.write_all(&bytes))
     }
 }

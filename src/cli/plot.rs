@@ -4,37 +4,46 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::ResultFlags;
-use super::output::{Outcome, PictureFile};
+use super::flags::{ResultFlags, StyleFlags};
+use super::output::Outcome;
 use super::settings::{Flags, Selection};
 use crate::{Plot, PlotKind};
 
-/// Plot the tasks of result files, as SVG or PNG
+/// Plot the tasks of result files, as PDF, SVG or PNG
 #[derive(Args)]
 #[command(after_help = "Examples:
-  radiocast plot grids.jsonl --kind time --x n --out time.svg
-  radiocast plot grids.jsonl --kind tail --where n=400 --out tail.png")]
+  radiocast plot grids.jsonl --kind time --x stations --name gd=Ours --out time.pdf
+  radiocast plot grids.jsonl --kind tail --where stations=400 --size page --out tail.png")]
 pub struct Arguments {
     #[command(flatten)]
     results: ResultFlags<WithoutTable>,
-    /// histogram, tail, failure (against --x), time (against --x) or tradeoff (time against energy)
+    /// histogram, tail, failure (against --x), time (against --x), tradeoff (time against energy) or map (of each
+    /// source, left-out station or relay)
     #[arg(long)]
     kind: PlotKind,
-    /// The picture, ending in .svg or .png
+    /// The picture, ending in .pdf, .svg or .png
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     #[command(flatten)]
-    plot: Flags<Plot<'static>>,
+    plot: Flags<Plot<'static>, BesideTheStyle>,
+    #[command(flatten)]
+    style: StyleFlags,
 }
 
 struct WithoutTable;
 
 impl Selection for WithoutTable {
-    const LEFT_OUT: &[&str] = &["tail", "coverage"];
+    const LEFT_OUT: &[&str] = &["tail", "coverage", "show"];
+}
+
+struct BesideTheStyle;
+
+impl Selection for BesideTheStyle {
+    const LEFT_OUT: &[&str] = &["title"];
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let file = PictureFile::new(arguments.results.output(&arguments.out)?)?;
+    let file = arguments.style.file(arguments.results.output(&arguments.out)?)?;
     let measurements = arguments.results.load()?;
     let summary = arguments.results.summary(&measurements)?;
     let plot = arguments.plot.apply(summary.plot(arguments.kind))?;

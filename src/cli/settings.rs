@@ -56,7 +56,7 @@ fn flag<B>(setting: Setting<B>) -> Arg {
         .value_name(placeholder)
         .action(if repeatable { ArgAction::Append } else { ArgAction::Set })
         .allow_negative_numbers(true)
-        .allow_hyphen_values(["TEXT", "X,Y"].contains(&placeholder))
+        .allow_hyphen_values(["TEXT", "X,Y", "OLD=NEW"].contains(&placeholder))
         .value_parser(Checked { check, words })
         .hide_possible_values(true)
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
-use super::output::{self, Failure, Outcome, PictureFile};
+use super::flags::{ExecutionFlags, NetworkFlags, StyleFlags, TaskFlags};
+use super::output::{self, Failure, Outcome};
 use super::progress;
 use super::settings::Flags;
 use crate::{Colouring, Confidence, Control, Run, Stations};
@@ -24,12 +24,14 @@ pub struct Arguments {
     /// Write a row for each station
     #[arg(long, value_name = "FILE.csv")]
     out: Option<PathBuf>,
-    /// Draw a map, .svg or .png, of a network that has coordinates
+    /// Draw a map, .pdf, .svg or .png, of a network that has coordinates
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
     /// What the map shows: unreached, phase, energy or listening [default: unreached, or phase if no trial fails]
     #[arg(long, value_name = "WHAT", requires = "map")]
     colour: Option<Colouring>,
+    #[command(flatten)]
+    style: StyleFlags,
     #[command(flatten)]
     reading: NetworkFlags,
     #[command(flatten)]
@@ -39,7 +41,7 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> Outcome {
     let file = |path: &Option<PathBuf>| path.as_ref().map(|path| arguments.task.output(path)).transpose();
     let table = file(&arguments.out)?;
-    let map = file(&arguments.map)?.map(PictureFile::new).transpose()?;
+    let map = file(&arguments.map)?.map(|file| arguments.style.file(file)).transpose()?;
     let task = arguments.task.task(&arguments.reading)?;
     let control = Control::new();
     if map.is_some() {

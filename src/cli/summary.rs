@@ -14,6 +14,7 @@ use crate::{Figure, Report, Summary};
 #[command(after_help = "Examples:
   radiocast summary grids.jsonl
   radiocast summary grids.jsonl --where protocol=gd --csv > gd.csv
+  radiocast summary grids.jsonl --show network,protocol,rate,time --latex > table.tex
   radiocast summary grids.jsonl --histogram counts.csv --hlog times.hlog")]
 pub struct Arguments {
     #[command(flatten)]
@@ -24,6 +25,12 @@ pub struct Arguments {
     /// Print CSV, a row for each task, in place of the table
     #[arg(long)]
     csv: bool,
+    /// Print the table as a LaTeX tabular
+    #[arg(long, conflicts_with_all = ["json", "csv", "markdown"])]
+    latex: bool,
+    /// Print the table as Markdown
+    #[arg(long, conflicts_with_all = ["json", "csv"])]
+    markdown: bool,
     /// Write the exact counts of time, termination and energy, with the CDF and the tail
     #[arg(long, value_name = "FILE.csv")]
     histogram: Option<PathBuf>,
@@ -50,11 +57,16 @@ pub fn main(arguments: &Arguments) -> Outcome {
     if let Some(path) = &arguments.hgrm {
         write_hgrm(arguments, &summary, path)?;
     }
-    if !arguments.json && !arguments.csv {
+    if !(arguments.json || arguments.csv || arguments.latex || arguments.markdown) {
         return output::print(summary);
     }
     output::notes(&summary.missing());
-    if arguments.json { output::print(summary.to_json() + "\n") } else { output::write(|out| summary.write_csv(out)) }
+    match arguments {
+        Arguments { json: true, .. } => output::print(summary.to_json() + "\n"),
+        Arguments { latex: true, .. } => output::print(summary.to_latex()),
+        Arguments { markdown: true, .. } => output::print(summary.to_markdown()),
+        _ => output::write(|out| summary.write_csv(out)),
+    }
 }
 
 fn write_hgrm(arguments: &Arguments, summary: &Summary, path: &Path) -> Outcome {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::flags::{ExecutionFlags, NETWORK_HELP, PROTOCOL_HELP, output_beside};
-use super::output::{self, Failure, Outcome, PictureFile};
+use super::flags::{ExecutionFlags, NETWORK_HELP, PROTOCOL_HELP, StyleFlags, output_beside};
+use super::output::{self, Failure, Outcome};
 use super::progress;
 use super::settings::{Flags, Selection};
 use crate::text::values::number;
@@ -32,12 +32,14 @@ pub struct Arguments {
     protocol: Vec<String>,
     #[command(flatten)]
     tune: Flags<Tune>,
-    /// Draw the front into a file ending in .svg or .png
+    /// Draw the front into a file ending in .pdf, .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    style: StyleFlags,
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
@@ -74,7 +76,7 @@ impl Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let open = |path: &PathBuf| PictureFile::new(output_beside(path, &arguments.network, &arguments.protocol)?);
+    let open = |path: &PathBuf| arguments.style.file(output_beside(path, &arguments.network, &arguments.protocol)?);
     let picture = arguments.plot.as_ref().map(open).transpose()?;
     let control = Control::new();
     let tune = arguments.tune()?.execution(arguments.execution.execution(&control)?);

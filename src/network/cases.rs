@@ -86,7 +86,8 @@ impl Network {
     }
 
     /// Refuses also one that stands for its family.
-    pub(crate) fn check_single(&self) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check_single(&self) -> Result<()> {
         if self.variation.drawn_from.is_some() {
             refuse!("{}: samples=each is for run, trace, sweep and tune; seed= chooses one network", self.name);
         }

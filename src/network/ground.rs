@@ -8,7 +8,7 @@ use super::Network;
 const MOST_LINKS: u64 = 50_000;
 const MOST_STORED: u64 = 5000;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ground {
     pub labels: Vec<String>,
     pub positions: Vec<[f64; 2]>,

@@ -73,7 +73,7 @@ impl Summary<'_> {
     fn tidy(&self) -> (Vec<String>, Vec<Vec<Value>>) {
         let mut given: Vec<String> = Vec::new();
         for (name, _) in self.tasks.iter().flat_map(|task| parameters::numbers(task)) {
-            if !given.contains(&name) && name != "n" && !name.starts_with(parameters::CHANNEL) {
+            if !given.contains(&name) && name != "stations" && !name.starts_with(parameters::CHANNEL) {
                 given.push(name);
             }
         }
@@ -152,7 +152,7 @@ impl Summary<'_> {
                 numbers.iter().find(|(known, _)| known == name).map_or(Value::Null, |&(_, value)| plain(value))
             };
             let names = [task.id.clone().into(), task.description.network.title().into(), task.protocol().into()];
-            let parameters = ["n"].into_iter().chain(given.iter().map(String::as_str)).map(parameter);
+            let parameters = ["stations"].into_iter().chain(given.iter().map(String::as_str)).map(parameter);
             let figures = columns.iter().map(|(_, pointer)| object.pointer(pointer).cloned().unwrap_or_default());
             let labels = labelled.iter().map(|option| parameters::label(task, option).into());
             names.into_iter().chain(parameters).chain(figures).chain(labels).collect()

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::plot::{PlotKind, escape};
-use super::{Summary, parameters};
+use super::Summary;
+use super::html_plots::Section;
+use super::plot::escape;
 use crate::text::words::{counted, grouped};
 
 const STYLE: &str = "\
@@ -11,12 +12,13 @@ body{font:15px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:
 h1{font-size:1.6rem;margin-bottom:0}h2{font-size:1.15rem;margin-top:2.2rem}.note{color:#555}.partial{color:#a33d00}
 .table{overflow-x:auto}table{border-collapse:collapse;font-size:13px;font-variant-numeric:tabular-nums;width:100%}
 th,td{padding:.3rem .55rem;text-align:right;white-space:nowrap;border-bottom:1px solid #ddd}
-th{border-bottom:2px solid #888}tr>:nth-child(-n+2),.channels tr>:nth-child(3){text-align:left}
-.plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(30rem,100%),1fr));gap:1.5rem;align-items:start}
+th{border-bottom:2px solid #888}.n1 tr>:first-child,.n2 tr>:nth-child(-n+2),.n3 tr>:nth-child(-n+3),.n4 tr>:nth-child(-n+4){text-align:left}
+details{border-top:1px solid #ddd;padding:.45rem 0}summary{cursor:pointer}summary,h1,h2,p{overflow-wrap:anywhere}
+.plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(23rem,100%),1fr));gap:1.5rem;align-items:start}
 svg{width:100%;height:auto}pre{background:#f4f4f4;padding:.8rem;white-space:pre-wrap;overflow-wrap:anywhere}";
 
-/// The most tasks that get a histogram and a tail of their own.
-const SHOWN_ALONE: usize = 24;
+/// A longer table is folded.
+const OPEN_ROWS: usize = 30;
 
 pub(super) fn paragraphs(class: &str, lines: Vec<String>) -> String {
     lines.iter().map(|line| format!("<p class=\"{class}\">{}</p>\n", escape(line))).collect()
@@ -39,35 +41,53 @@ impl Summary<'_> {
     pub fn to_html(&self, title: &str) -> String {
         let title = escape(title);
         let trials = self.tasks.iter().fold(0u64, |sum, task| sum.saturating_add(task.trials()));
+        let mut folded = self.plot_sections();
+        let mut open: Vec<Section> = folded.drain(..folded.len().min(1)).collect();
+        let table = (format!("The table of {}", counted(self.tasks.len() as u64, "task")), self.html_table());
+        if self.tasks.len() <= OPEN_ROWS {
+            open.push(table)
+        } else {
+            folded.insert(0, table)
+        }
+        let again =
+            [self.commands("results.jsonl"), vec!["radiocast report results.jsonl --out report.html".to_owned()]];
+        let again = format!("<pre>{}</pre>\n{}", escape(&again.concat().join("\n")), self.protocol_files());
+        folded.push(("To measure it again".to_owned(), again));
+        let open = open.iter().map(|(heading, body)| format!("<h2>{}</h2>\n{body}", escape(heading)));
+        let folded = folded
+            .iter()
+            .map(|(heading, body)| format!("<details><summary>{}</summary>\n{body}</details>\n", escape(heading)));
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>\n\
+             </head>\n<body>\n<h1>{title}</h1>\n<p class=\"note\">{}, {} trials; radiocast {}</p>\n\
+             {}{}<h2>Contents</h2>\n{}</body>\n</html>\n",
+            counted(self.tasks.len() as u64, "task"),
+            grouped(trials),
+            env!("CARGO_PKG_VERSION"),
+            paragraphs("partial", self.missing()),
+            open.collect::<String>(),
+            folded.collect::<String>(),
+        )
+    }
+
+    fn html_table(&self) -> String {
         let table = self.table();
-        let rows = rows(&table.rows());
-        let channels = if table.name_columns() > 2 { " channels" } else { "" };
-        let mut notes = vec![
-            "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station."
-                .to_owned(),
-        ];
-        notes.extend(self.footnotes().into_iter().map(String::from));
+        let shared = table.shared.iter().map(|(subject, value)| format!("{subject}: {value}")).collect();
+        let units = "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station.";
+        let mut notes: Vec<String> = [units].into_iter().chain(self.footnotes()).map(String::from).collect();
+        notes.extend(self.spreads().iter().map(|lines| lines.join("; ")));
         let warnings = self
             .tasks
             .iter()
             .flat_map(|task| task.description.warnings.iter().map(|note| format!("{}: {note}", task.network())));
         notes.extend(warnings.collect::<BTreeSet<_>>());
-        let commands =
-            [self.commands("results.jsonl"), vec!["radiocast report results.jsonl --out report.html".to_owned()]]
-                .concat();
         format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n<title>{title}</title>\n<style>\n{STYLE}\n</style>\n\
-             </head>\n<body>\n<h1>{title}</h1>\n<p class=\"note\">{}, {} trials; radiocast {}</p>\n\
-             <div class=\"table{channels}\"><table>\n{rows}</table></div>\n{}{}{}<h2>To measure it again</h2>\n<pre>{}</pre>\n{}</body>\n</html>\n",
-            counted(self.tasks.len() as u64, "task"),
-            grouped(trials),
-            env!("CARGO_PKG_VERSION"),
-            paragraphs("partial", self.missing()),
+            "{}<div class=\"table n{}\"><table>\n{}</table></div>\n{}",
+            paragraphs("note", shared),
+            table.name_columns().min(4),
+            rows(&table.rows()),
             paragraphs("note", notes),
-            self.sections(),
-            escape(&commands.join("\n")),
-            self.protocol_files(),
         )
     }
 
@@ -81,35 +101,5 @@ impl Summary<'_> {
             format!("<h3>{}</h3>\n<pre>{}</pre>\n", escape(name), lines.join("\n"))
         };
         files.into_iter().map(shown).collect()
-    }
-
-    fn sections(&self) -> String {
-        let drawn = |plot: super::Plot| {
-            plot.draw().map_or_else(
-                |error| format!("<p class=\"note\">{}</p>", escape(&error.to_string())),
-                |picture| picture.svg().to_owned(),
-            )
-        };
-        let section = |heading: &str, plots: Vec<String>| {
-            format!("<h2>{heading}</h2>\n<div class=\"plots\">\n{}</div>\n", plots.concat())
-        };
-        let mut axes = parameters::varying(&self.tasks);
-        axes.extend(axes.is_empty().then(|| "n".to_owned()));
-        let against =
-            axes.iter().take(3).flat_map(|x| [PlotKind::Failure, PlotKind::Time].map(|kind| self.plot(kind).x(x)));
-        let with_energy = self.tasks.iter().any(|task| task.energy().is_some());
-        let overview = section(
-            "Failure, time and energy",
-            against.chain(with_energy.then(|| self.plot(PlotKind::Tradeoff))).map(drawn).collect(),
-        );
-        if self.tasks.len() > SHOWN_ALONE {
-            return overview
-                + "<p class=\"note\">There are too many tasks to show each one's distribution; --where chooses some.</p>\n";
-        }
-        let alone = |&task| {
-            let summary = Self::new([task]).confidence(self.confidence);
-            [PlotKind::Histogram, PlotKind::Tail].map(|kind| drawn(summary.plot(kind)))
-        };
-        overview + &section("The distribution of time", self.tasks.iter().flat_map(alone).collect())
     }
 }

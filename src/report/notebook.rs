@@ -1,7 +1,7 @@
 //! Fragments of HTML for a notebook: the summary, and a plot under it.
 
 use super::html::{paragraphs, rows};
-use super::plot::escape;
+use super::plot::{Page, escape};
 use super::{Picture, PlotKind, Report, Summary, parameters};
 use crate::text::words::counted;
 
@@ -24,7 +24,7 @@ impl Report<'_> {
     pub fn to_html_fragment(&self) -> String {
         let summary = Summary::new([self.measurement]).confidence(self.confidence);
         let has_time = self.measurement.time().total() > 0;
-        let plot = summary.plot(PlotKind::Histogram).draw().ok().filter(|_| has_time);
+        let plot = summary.plot(PlotKind::Histogram).draw().ok().filter(|_| has_time).map(|plot| plot.on(Page::SCREEN));
         let image = plot.as_ref().map(Picture::to_html_fragment).unwrap_or_default();
         format!("<pre style=\"font-family:monospace;white-space:pre\">{}</pre>\n{image}", escape(&format!("{self:#}")))
     }
@@ -34,7 +34,7 @@ impl Summary<'_> {
     /// For a notebook: the table, and the plot that says most, which is against what varies, or else the tails.
     pub fn to_html_fragment(&self) -> String {
         const LISTED: usize = 60;
-        let mut table = self.table().rows();
+        let mut table = self.table_of(false).rows();
         let mut missing = self.missing();
         let mut notes: Vec<String> = self.footnotes().into_iter().map(String::from).collect();
         if self.tasks.len() > LISTED {
@@ -49,7 +49,7 @@ impl Summary<'_> {
             (false, true) => PlotKind::Failure,
             (false, false) => PlotKind::Time,
         };
-        let plot = self.plot(kind).draw().ok();
+        let plot = self.plot(kind).draw().ok().map(|plot| plot.on(Page::SCREEN));
         // The classes keep a name with dollar signs from being set as a formula.
         format!(
             "<div class=\"tex2jax_ignore mathjax_ignore\"><table style=\"white-space:nowrap\">\n{}</table>\n{}</div>\n{}",

@@ -35,7 +35,7 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let facts = &measured.description.network;
     let resolved = &measured.description.protocol;
     let own = [
-        ("n", facts.stations),
+        ("stations", facts.stations),
         ("links", facts.links),
         ("eccentricity", facts.eccentricity),
         ("k", resolved.k),
@@ -56,7 +56,9 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let given = spec.parameters.iter().filter(|(name, _)| is_quantity(name));
     let given = given.filter_map(|(name, text)| Some(("network", name.clone(), value(name, text)?)));
     for (owner, name, value) in constants.chain(given).filter(|(_, _, value)| value.is_finite()) {
-        let taken = numbers.iter().any(|(known, _)| *known == name) || (owner == "protocol" && !is_built_in(&name));
+        let taken = name == "n"
+            || numbers.iter().any(|(known, _)| *known == name)
+            || (owner == "protocol" && !is_built_in(&name));
         numbers.push((if taken { format!("{owner}.{name}") } else { name }, value));
     }
     numbers.extend(measured.channel().numbers().into_iter().map(|(name, value)| (format!("{CHANNEL}{name}"), value)));
@@ -65,7 +67,7 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
 
 /// The prefixes `protocol.` and `channel.` may be left out where nothing else has the name.
 pub fn number(measured: &Measurement, name: &str) -> Option<f64> {
-    let name = if name == "stations" { "n" } else { name };
+    let name = if name == "n" { "stations" } else { name };
     let all = numbers(measured);
     let find = |name: &str| all.iter().find(|(known, _)| known == name).map(|(_, value)| *value);
     let prefixed = || find(&format!("protocol.{name}")).or_else(|| find(&format!("{CHANNEL}{name}")));
@@ -107,7 +109,7 @@ pub fn has(task: &Measurement, key: &str, wanted: &str) -> bool {
 }
 
 impl Measurement {
-    /// A number that describes the task: `n`, `links`, `eccentricity`, `k`, `repeats`, `phi`, `degree` and so on.
+    /// A number that describes the task: `stations` (or `n`), `links`, `eccentricity`, `k`, `repeats`, `phi`, `degree` and so on.
     pub fn parameter(&self, name: &str) -> Option<f64> {
         number(self, name)
     }
@@ -140,7 +142,7 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
         let sizes = network(task)
             .parameters
             .into_iter()
-            .map(|(key, _)| if SIZES.contains(&key.as_str()) { "n".to_owned() } else { key });
+            .map(|(key, _)| if SIZES.contains(&key.as_str()) { "stations".to_owned() } else { key });
         let told = protocol(task).parameters.into_iter().map(|(key, _)| {
             let long = format!("protocol.{key}");
             if number(task, &long).is_some() { long } else { key }
@@ -168,6 +170,20 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
     names.retain(|name| joined(name) > 0);
     names.sort_by_cached_key(|name| std::cmp::Reverse(joined(name)));
     names
+}
+
+/// Those parameters. If there is none, the label that has most values.
+pub fn axes(tasks: &[&Measurement]) -> Vec<String> {
+    let count = |value: &dyn Fn(&Measurement) -> Option<String>| {
+        tasks.iter().map(|task| value(task)).collect::<std::collections::BTreeSet<_>>().len()
+    };
+    let mut axes = varying(tasks);
+    if axes.is_empty() {
+        let labels = ["channel", "protocol", "network"].map(|key| (count(&|task| label(task, key)), key));
+        let most = labels.into_iter().max_by_key(|&(values, _)| values).filter(|&(values, _)| values > 1);
+        axes.push(most.map_or("stations", |(_, key)| key).to_owned());
+    }
+    axes
 }
 
 /// The names of a task: its network, its protocol, and its channel unless that is the paper's.

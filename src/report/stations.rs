@@ -5,9 +5,11 @@ use std::io::{self, Write};
 
 use super::csv as cells;
 use super::digits::{self, aligned};
-use super::plot::{Picture, map};
+use super::plot::Picture;
+use super::plot::map::{self, Map, Spot};
 use super::text::{describe, entry};
 use crate::error::{Error, Result};
+use crate::network::Ground;
 use crate::stats::Confidence;
 use crate::study::Stations;
 use crate::text::words::{counted, grouped, printable};
@@ -152,16 +154,27 @@ impl<'a> Stations<'a> {
         };
         let network = self.task.network();
         let measured = self.measurement();
-        let values: Vec<Option<f64>> = (0..network.stations() as u32).map(|station| value(self, station)).collect();
-        let blank = if colouring == Colouring::Unreached { "always reached" } else { "never reached" };
-        let subtitle =
-            format!("{}; {}", super::parameters::title(measured).join("; "), counted(measured.trials(), "trial"));
-        map::draw(
-            network,
-            &values,
-            map::Captions { scale: caption, blank, subtitle: &subtitle },
-            colouring == Colouring::Unreached,
-        )
+        map::check(network)?;
+        let ground = Ground::of(network);
+        let spot = |(station, (&at, label)): (u32, (&[f64; 2], &String))| Spot {
+            at,
+            label: label.clone(),
+            value: value(self, station),
+            is_cut: false,
+        };
+        let names = super::parameters::title(measured).join("; ");
+        let map = Map {
+            title: caption[..1].to_uppercase() + &caption[1..],
+            subtitle: format!("{names}; {}", counted(measured.trials(), "trial")),
+            quantity: caption.to_owned(),
+            blank: if colouring == Colouring::Unreached { "always reached" } else { "never reached" }.to_owned(),
+            spots: (0..).zip(ground.positions.iter().zip(&ground.labels)).map(spot).collect(),
+            ground: ground.into(),
+            shows_sources: true,
+            are_probabilities: colouring == Colouring::Unreached,
+            ..Map::default()
+        };
+        Ok(map.draw())
     }
 }
 

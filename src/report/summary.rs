@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::digits::aligned;
 use super::order::{self, Order};
 use super::text::entry;
-use super::{COVERAGE_HELP, Report, parameters};
+use super::{COVERAGE_HELP, Report, parameters, table};
 use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
 use crate::stats::{Confidence, Threshold};
@@ -27,6 +27,8 @@ pub struct Summary<'a> {
     threshold: Option<Threshold>,
     pub(super) coverage: Option<f64>,
     pub(super) units: Units,
+    /// The keys of the table's columns; empty for all.
+    pub(super) shown: Vec<&'static str>,
 }
 
 impl HasUnits for Summary<'_> {
@@ -49,6 +51,8 @@ impl Settings for Summary<'_> {
             setting!("sort" "FIGURE", Order::from_str => Self::in_order,
                 "Highest first, by failure, missed, time, p99, energy, listening or stations; or lowest-failure and so on")
             .words(&order::WORDS),
+            setting!("show" "LIST", table::keys => |summary: Self, shown| Self { shown, ..summary },
+                "Only these columns of the table, as in protocol,rate,time,energy"),
         ];
         own.into_iter().chain(Self::unit_settings()).collect()
     }
@@ -64,6 +68,7 @@ impl<'a> Summary<'a> {
             threshold: None,
             coverage: None,
             units: Units::default(),
+            shown: Vec::new(),
         }
     }
 
@@ -161,14 +166,17 @@ impl<'a> Summary<'a> {
 
     /// The report of each task.
     pub fn reports(&self) -> impl Iterator<Item = Report<'a>> {
-        self.tasks.iter().map(|task| Report {
-            measurement: task,
-            confidence: self.confidence,
-            tails: self.tails.clone(),
-            threshold: self.threshold,
-            coverage: self.coverage,
-            units: self.units,
-        })
+        self.tasks.iter().map(|task| self.report(task))
+    }
+
+    pub(super) fn report<'m>(&self, measurement: &'m Measurement) -> Report<'m> {
+        let Self { confidence, threshold, coverage, units, .. } = *self;
+        Report { measurement, confidence, tails: self.tails.clone(), threshold, coverage, units }
+    }
+
+    /// The same view of other tasks.
+    pub(super) fn of(&self, tasks: Vec<&'a Measurement>) -> Self {
+        Self { tasks, tails: self.tails.clone(), shown: self.shown.clone(), ..*self }
     }
 
     /// For each pool of samples that has failures: its name, the spread between its networks, and the worst.

@@ -4,16 +4,26 @@ use std::collections::BTreeMap;
 
 use super::digits;
 use super::{Report, Summary, parameters};
+use crate::error::Result;
 use crate::stats::Verdict;
 use crate::study::{Figure, Measurement};
-use crate::text::words::{grouped, printable};
+use crate::text::words::{grouped, named, printable};
+
+const KEYS: &str = "network source without add protocol channel stations cut trials failures drawn rate verdict time p99 \
+    energy tail coverage seconds listening joules rare";
+
+/// Reads a list of the columns' keys.
+pub fn keys(list: &str) -> Result<Vec<&'static str>> {
+    let known: Vec<_> = KEYS.split(' ').map(|key| (key, key)).collect();
+    list.split(',').map(|key| named("column", key.trim(), &known)).collect()
+}
 
 pub struct Column {
     /// What chooses it.
     pub key: &'static str,
     pub heading: String,
     pub cells: Vec<String>,
-    /// Whether it holds users' text, and not figures. Such columns come first.
+    /// Whether it holds users' text, and not figures.
     pub is_name: bool,
 }
 
@@ -37,7 +47,7 @@ impl Table {
     }
 
     /// Takes out the columns of the task and its size that say the same in every row.
-    pub fn compact(mut self) -> Self {
+    fn compact(mut self) -> Self {
         let is_shared = |column: &mut Column| {
             ["network", "protocol", "channel", "stations", "trials"].contains(&column.key)
                 && column.cells.len() > 1
@@ -53,9 +63,20 @@ type Cell<'c> = &'c dyn Fn(&Report) -> Option<String>;
 
 impl Summary<'_> {
     pub(super) fn table(&self) -> Table {
-        let columns = self.names().into_iter().chain(self.rates()).chain(self.figures()).collect();
+        self.table_of(!self.varied_options().is_empty())
+    }
+
+    /// Columns that were asked for stay, also in a compact table.
+    pub(super) fn table_of(&self, is_compact: bool) -> Table {
+        let mut columns: Vec<Column> = self.names().into_iter().chain(self.rates()).chain(self.figures()).collect();
+        let place = |column: &Column| self.shown.iter().position(|&key| key == column.key);
+        if columns.iter().any(|column| place(column).is_some()) {
+            columns.retain(|column| place(column).is_some());
+            columns.sort_by_key(place);
+            return Table { shared: Vec::new(), columns };
+        }
         let table = Table { shared: Vec::new(), columns };
-        if self.varied_options().is_empty() { table } else { table.compact() }
+        if is_compact { table.compact() } else { table }
     }
 
     /// Such as `source`, after `--source each`.

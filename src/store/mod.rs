@@ -9,7 +9,7 @@ mod packed_network;
 pub mod ranges;
 mod results;
 pub mod row;
-mod versioned;
+pub mod versioned;
 
 pub use facts::{Description, ExecutionFacts, Gap, NetworkFacts, ProtocolFacts};
 pub use file::ResultFile;

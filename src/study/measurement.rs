@@ -336,6 +336,21 @@ impl Measurement {
         if rates.is_empty() { self.interval(events, confidence) } else { clustered::of_these(&rates, confidence) }
     }
 
+    /// Bounds on a quantile: the values at which the interval for the share of trials up to them first reaches `q`, and
+    /// first lies above it. `None` if the trials are too few to bound it on both sides.
+    pub(crate) fn quantile_bounds(&self, figure: Figure, q: f64, confidence: Confidence) -> Option<(u64, u64)> {
+        let histogram = self.histogram(figure)?;
+        let interval = |events: u64| {
+            let rate = Rate::of(events, histogram.total());
+            if self.rule.is_some() { rate.anytime_interval(confidence) } else { rate.interval(confidence) }
+        };
+        let up_to = |value: u64| interval(histogram.total() - histogram.above(value));
+        let values = histogram.counts();
+        let low = values.get(values.partition_point(|&(value, _)| up_to(value).high < q))?;
+        let high = values.get(values.partition_point(|&(value, _)| up_to(value).low < q))?;
+        (interval(0).high < q).then_some((low.0, high.0))
+    }
+
     pub(crate) fn method(&self) -> &'static str {
         match (&self.members[..], &self.rule) {
             ([], None) => "clopper-pearson",

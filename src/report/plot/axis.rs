@@ -2,6 +2,9 @@
 
 use crate::report::digits::fixed;
 
+/// A value, and its label unless it is a small one.
+pub type Tick = (f64, Option<String>);
+
 #[derive(Clone, Copy)]
 pub struct Axis {
     pub log: bool,
@@ -30,6 +33,11 @@ impl Axis {
         Self { log, low: if low == 0.0 && high > 0.0 { 0.0 } else { low - pad }, high: high + pad, whole }
     }
 
+    /// With ticks between whole numbers too.
+    pub fn fractional(self) -> Self {
+        Self { whole: false, ..self }
+    }
+
     /// The same in another unit.
     pub fn scaled(self, factor: f64) -> Self {
         Self { low: self.low * factor, high: self.high * factor, whole: false, ..self }
@@ -42,7 +50,7 @@ impl Axis {
     }
 
     /// At most about `most` labelled ticks, and on a logarithmic axis small ones without a label.
-    pub fn ticks(self, most: usize) -> Vec<(f64, Option<String>)> {
+    pub fn ticks(self, most: usize) -> Vec<Tick> {
         let decades = (self.high / self.low).log10();
         if !self.log || decades < 0.7 {
             return self.even_ticks(most);
@@ -65,7 +73,7 @@ impl Axis {
         powers.flat_map(|power| (1..10).map(move |digit| (power, digit))).filter_map(tick).collect()
     }
 
-    fn even_ticks(self, most: usize) -> Vec<(f64, Option<String>)> {
+    fn even_ticks(self, most: usize) -> Vec<Tick> {
         let least = ((self.high - self.low) / most as f64).max(if self.whole { 1.0 } else { f64::MIN_POSITIVE });
         let unit = 10f64.powf(least.log10().floor());
         let step =

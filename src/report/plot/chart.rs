@@ -9,8 +9,12 @@
 //! assert!(chart.draw().svg().contains("Two senders"));
 //! ```
 
+use serde::{Deserialize, Serialize};
+
+use super::pens::Pen;
+
 /// The shape of a [`Point`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Mark {
     /// The usual one.
@@ -26,7 +30,7 @@ pub enum Mark {
 }
 
 /// A marked value.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[must_use]
 pub struct Point {
     pub(crate) x: f64,
@@ -53,7 +57,8 @@ impl Point {
 }
 
 /// A line and points of one colour.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[must_use]
 pub struct Curve {
     pub(crate) label: String,
@@ -63,12 +68,20 @@ pub struct Curve {
     pub(crate) points: Vec<Point>,
     /// x, y, and what is written beside that place.
     pub(crate) notes: Vec<(f64, f64, String)>,
+    pub(crate) protocol: Option<String>,
+    /// It is chosen when the chart is drawn.
+    pub(crate) pen: Pen,
 }
 
 impl Curve {
     /// With its name in the legend. One with an empty name has no entry there.
     pub fn new(label: impl Into<String>) -> Self {
         Self { label: label.into(), ..Self::default() }
+    }
+
+    /// Gives it the colour that the protocol of this name has in every plot.
+    pub fn protocol(self, name: &str) -> Self {
+        Self { protocol: Some(name.to_owned()), ..self }
     }
 
     /// Sets the line.
@@ -95,7 +108,8 @@ impl Curve {
 }
 
 /// Curves on two axes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[must_use]
 pub struct Chart {
     pub(crate) title: String,
@@ -104,10 +118,14 @@ pub struct Chart {
     pub(crate) labels: [String; 2],
     pub(crate) log: [bool; 2],
     /// A further scale beside each axis: its unit, and what it shows for 1.
-    pub(crate) second_scales: [Option<(&'static str, f64)>; 2],
+    pub(crate) second_scales: [Option<(String, f64)>; 2],
     pub(crate) probabilities: bool,
     pub(crate) curves: Vec<Curve>,
+    /// If there are any, x counts them from 0.
+    pub(crate) categories: Vec<String>,
     pub(crate) guides: Vec<Vec<(f64, f64)>>,
+    /// 1/n unless it is set.
+    pub(crate) guide_name: Option<String>,
     pub(crate) meanings: Vec<(Mark, String)>,
 }
 

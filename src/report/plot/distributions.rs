@@ -26,18 +26,23 @@ pub fn histogram(task: &Measurement, histogram: &Histogram, width: u64) -> Curve
     }
 }
 
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// The greatest common divisor of the distances between the values: termination moves in whole phases.
 fn lattice(histogram: &Histogram) -> u64 {
-    fn gcd(a: u64, b: u64) -> u64 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
     histogram.counts().windows(2).fold(0, |common, pair| gcd(pair[1].0 - pair[0].0, common)).max(1)
 }
 
-/// A round width that cuts `span` into at most 120 bins, and fewer if there are few trials.
-pub fn bin_width(histogram: &Histogram, span: u64) -> u64 {
-    let step = lattice(histogram);
-    let bins = histogram.total().isqrt().clamp(10, 120);
+/// One round width for all the tasks, which cuts the widest distribution into at most 60 bins, and fewer if there are
+/// few trials. It is a whole number of each one's lattice, unless that would leave hardly any bins.
+pub fn bin_width(tasks: &[&Measurement], figure: Figure) -> u64 {
+    let histograms = || tasks.iter().filter_map(|task| task.histogram(figure)).filter(|found| found.total() > 0);
+    let span = histograms().filter_map(|found| Some(found.max()? - found.min()?)).max().unwrap_or(0);
+    let bins = histograms().map(Histogram::total).min().unwrap_or(0).isqrt().clamp(10, 60);
+    let common = histograms().map(lattice).try_fold(1u64, |common, step| common.checked_mul(step / gcd(common, step)));
+    let step = common.filter(|&common| common <= span / 8).or_else(|| histograms().map(lattice).max()).unwrap_or(1);
     crate::report::digits::round_numbers()
         .map(|multiple| multiple.saturating_mul(step))
         .find(|width| span / width < bins)

@@ -1,7 +1,7 @@
 //! The plot of a front of tuned settings.
 
-use super::Picture;
 use super::chart::{Chart, Curve, Mark, Point};
+use super::{Page, Picture};
 use crate::report::digits::percentile;
 use crate::report::parameters;
 use crate::study::{Cost, Front, Shown};
@@ -28,13 +28,15 @@ impl Front {
             Cost::Joules => "joules a station".to_owned(),
         };
         let channels = self.channels.iter().filter(|_| self.channels != ["collision"]);
-        let names: Vec<String> = self.networks.iter().chain(channels).cloned().chain([self.goal()]).collect();
+        let names: Vec<String> =
+            self.networks.iter().chain(channels).cloned().chain([self.goal(), "r is the repeats".to_owned()]).collect();
         let mut chart = Chart::new("Time against energy", &cost, &format!("{} (rounds)", self.time_name()))
             .subtitle(&names.join("; "))
             .curves(protocols.iter().map(of_protocol).chain(others).filter(|curve| !curve.points.is_empty()))
             .meaning(Mark::Hollow, "not shown to meet that rate");
+        chart.second_scales[1] = self.units.round.map(|round| ("seconds".to_owned(), round));
         chart.log = [0, 1].map(|axis| chart.is_wide(axis, 8.0));
-        chart.draw()
+        chart.draw_on(Page::COLUMN)
     }
 
     fn curve<'a>(&self, label: String, settings: impl IntoIterator<Item = &'a Shown>, is_noted: bool) -> Curve {
@@ -44,9 +46,10 @@ impl Front {
             let is_entry = self.entries.iter().any(|entry| std::ptr::eq(entry, shown));
             let mark = if meets || is_entry { Mark::Solid } else { Mark::Hollow };
             curve.points.push(Point::new(price.cost, price.time).mark(mark));
+            curve.protocol = Some(parameters::protocol(&shown.worst).name);
             let facts = &shown.worst.description.protocol;
             if is_noted {
-                curve = curve.note(price.cost, price.time, format!("k={} ×{}", facts.k, facts.repeats));
+                curve = curve.note(price.cost, price.time, format!("k={}, r={}", facts.k, facts.repeats));
             }
         }
         if curve.points.len() > 1 { curve.joined() } else { curve }

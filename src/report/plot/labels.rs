@@ -1,6 +1,6 @@
 //! Places the labels of points where they hide the least.
 
-use super::picture::{Canvas, text_width};
+use super::canvas::{Canvas, text_width};
 
 /// Left, top, right and bottom.
 type Area = [f64; 4];
@@ -14,11 +14,14 @@ pub struct Labels {
     frame: Area,
     size: f64,
     taken: Vec<Area>,
+    written: Vec<Area>,
+    /// Whether a label has white behind it.
+    pub is_backed: bool,
 }
 
 impl Labels {
     pub fn new(frame: Area, size: f64) -> Self {
-        Self { frame, size, taken: Vec::new() }
+        Self { frame, size, taken: Vec::new(), written: Vec::new(), is_backed: false }
     }
 
     pub fn avoid_mark(&mut self, (x, y): (f64, f64)) {
@@ -34,7 +37,8 @@ impl Labels {
         }
     }
 
-    /// Beside the point if there is room, and else further off, with a line that leads to it.
+    /// Beside the point if there is room, and else further off, with a line that leads to it. A label that would
+    /// cover much of another is left out.
     pub fn write(&mut self, canvas: &mut Canvas, (x, y): (f64, f64), text: &str, colour: &str) {
         const GAPS: [f64; 3] = [8.0, 22.0, 40.0];
         const SIDES: [(f64, f64); 8] =
@@ -53,11 +57,18 @@ impl Labels {
         };
         let places = GAPS.into_iter().flat_map(|gap| SIDES.map(|side| place(gap, side)));
         let Some((_, area, corner)) = places.min_by(|a, b| a.0.round().total_cmp(&b.0.round())) else { return };
+        if self.written.iter().any(|&other| overlap(area, other) > 0.1 * width * height) {
+            return;
+        }
+        if self.is_backed {
+            canvas.rectangle([area[0] - 1.0, area[1], area[2] + 1.0, area[3]], "fill=\"#fff\" fill-opacity=\"0.8\"");
+        }
         if let Some(corner) = corner {
             canvas.line((x, y), corner, colour, 0.6);
             self.avoid_line((x, y), corner);
         }
         canvas.text((area[0], area[3] - 0.2 * height), self.size, &format!("fill=\"{colour}\""), text);
         self.taken.push(area);
+        self.written.push(area);
     }
 }

@@ -1,0 +1,82 @@
+//! The plots of the HTML page: a few that answer the sweep's question, and the rest in folds.
+
+use indexmap::IndexMap;
+
+use super::plot::{Page, escape};
+use super::{Plot, PlotKind, Summary, parameters};
+use crate::study::Measurement;
+
+/// With more curves than this, the tasks are split among several plots.
+const MOST_CURVES: usize = 10;
+/// The most tasks that get a histogram and a tail of their own.
+const SHOWN_ALONE: usize = 24;
+const MOST_PARTS: usize = 24;
+
+/// A heading, and the HTML under it.
+pub type Section = (String, String);
+
+fn grid<'a>(plots: impl IntoIterator<Item = Plot<'a>>) -> String {
+    let drawn = |plot: Plot| match plot.draw() {
+        Ok(picture) => picture.on(Page::CARD).svg().to_owned(),
+        Err(error) => format!("<p class=\"note\">{}</p>", escape(&error.to_string())),
+    };
+    format!("<div class=\"plots\">\n{}</div>\n", plots.into_iter().map(drawn).collect::<String>())
+}
+
+impl Summary<'_> {
+    /// The first is the one to lead with.
+    pub(super) fn plot_sections(&self) -> Vec<Section> {
+        if self.tasks.is_empty() {
+            return Vec::new();
+        }
+        let mut sections = Vec::new();
+        for (number, x) in parameters::axes(&self.tasks).iter().take(3).enumerate().filter(|_| self.tasks.len() > 1) {
+            let parts = self.parts(x);
+            let left_out = parts.len().saturating_sub(MOST_PARTS);
+            let section = |(name, part): (String, Self)| (format!("Against {x}{name}"), part.overview(x, number == 0));
+            sections.extend(parts.into_iter().take(MOST_PARTS).map(section));
+            let note = "<p class=\"note\">They are too many to draw; --where chooses some.</p>\n";
+            sections.extend((left_out > 0).then(|| (format!("Against {x}, {left_out} more"), note.to_owned())));
+        }
+        let alone = |&task: &&Measurement| {
+            let summary = self.of(vec![task]);
+            let heading = format!("The time of {}", parameters::title(task).join(", "));
+            (heading, grid([PlotKind::Histogram, PlotKind::Tail].map(|kind| summary.plot(kind))))
+        };
+        sections.extend(self.tasks.iter().filter(|_| self.tasks.len() <= SHOWN_ALONE).map(alone));
+        sections
+    }
+
+    /// Few enough curves each: all tasks, or those of each network, protocol or channel, whichever makes the fewest.
+    fn parts(&self, x: &str) -> Vec<(String, Self)> {
+        let fits = |part: &Self| part.plot(PlotKind::Time).x(x).curve_count() <= MOST_CURVES;
+        let split = |sides: &&[usize]| {
+            let mut parts = IndexMap::<String, Vec<&Measurement>>::new();
+            for &task in &self.tasks {
+                let names = parameters::without(task, Some(x));
+                parts.entry(sides.iter().map(|&side| format!(", {}", names[side])).collect()).or_default().push(task);
+            }
+            parts.into_iter().map(|(name, tasks)| (name, self.of(tasks))).collect::<Vec<_>>()
+        };
+        if fits(self) {
+            return vec![(String::new(), self.clone())];
+        }
+        let ways: [&[usize]; 6] = [&[0], &[1], &[2], &[0, 2], &[1, 2], &[0, 1, 2]];
+        let fitting = ways.iter().map(split).filter(|parts| parts.iter().all(|(_, part)| fits(part)));
+        let mut parts = fitting.min_by_key(Vec::len).unwrap_or_default();
+        parts.retain(|(_, part)| part.plot(PlotKind::Time).x(x).curve_count() > 0);
+        parts
+    }
+
+    fn overview(&self, x: &str, with_tradeoff: bool) -> String {
+        let has_map = self.plot(PlotKind::Map).x(x).draw().is_ok();
+        let has_energy = self.tasks.iter().any(|task| task.energy().is_some());
+        let kinds = [
+            has_map.then_some(PlotKind::Map),
+            Some(PlotKind::Failure),
+            Some(PlotKind::Time),
+            (with_tradeoff && has_energy && !has_map).then_some(PlotKind::Tradeoff),
+        ];
+        grid(kinds.into_iter().flatten().map(|kind| self.plot(kind).x(x)))
+    }
+}

@@ -1,0 +1,97 @@
+//! A summary's table for a paper or a web page.
+
+use super::Summary;
+use super::table::Table;
+
+/// Users' text, which must stay text.
+fn latex_text(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '<' | '>' | '|' => format!("${c}$"),
+        // After the end of a row, these would be read as its argument.
+        '[' | '*' => format!("{{{c}}}"),
+        _ => c.to_string(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+/// `1.2e-3` becomes a power of ten.
+fn latex_figures(cell: &str) -> String {
+    let word = |word: &str| {
+        let bare = word.trim_matches(['(', ')', '~', ',']);
+        let power = bare.split_once('e').filter(|_| bare.parse::<f64>().is_ok());
+        let (before, after) = word.split_once(bare).unwrap_or_default();
+        let set = match (power, bare) {
+            (Some(("1", exponent)), _) => format!("$10^{{{exponent}}}$"),
+            (Some((digits, exponent)), _) => format!("${digits}{{\\cdot}}10^{{{exponent}}}$"),
+            (_, "±") => "$\\pm$".to_owned(),
+            (_, "-") => "--".to_owned(),
+            (_, "1/n") => "$1/n$".to_owned(),
+            _ => latex_text(bare),
+        };
+        format!("{}{set}{after}", before.replace('~', "$\\sim$"))
+    };
+    cell.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
+fn markdown_text(text: &str) -> String {
+    let escaped = |c: char| if "\\`*_[]<>|&~$#@".contains(c) { format!("\\{c}") } else { c.to_string() };
+    text.chars().map(escaped).collect()
+}
+
+impl Summary<'_> {
+    /// What the rows share, how to read them, and what is missing.
+    fn captions(&self, table: &Table) -> Vec<String> {
+        let shared = table.shared.iter().map(|(subject, value)| format!("{subject}: {value}"));
+        let shared = shared.collect::<Vec<_>>().join("; ");
+        let missing = self.missing().into_iter().map(|line| format!("PARTIAL: {line}"));
+        let notes = self.footnotes().into_iter().map(String::from).chain(missing);
+        (!shared.is_empty()).then_some(shared).into_iter().chain(notes).collect()
+    }
+
+    /// A `tabular` that needs no package. What all rows share is in a comment above it, for the caption.
+    pub fn to_latex(&self) -> String {
+        let table = self.table_of(true);
+        let comments: String = self.captions(&table).iter().map(|line| format!("% {line}\n")).collect();
+        let alignment: String = table.columns.iter().map(|column| if column.is_name { 'l' } else { 'r' }).collect();
+        let row = |cells: &Vec<String>| {
+            let set = table.columns.iter().zip(cells);
+            let set = set.map(|(column, cell)| if column.is_name { latex_text(cell) } else { latex_figures(cell) });
+            set.collect::<Vec<_>>().join(" & ") + " \\\\\n"
+        };
+        let rows: Vec<String> = table.rows().iter().map(row).collect();
+        let (header, body) = (&rows[0], rows[1..].concat());
+        format!(
+            "{comments}\\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n"
+        )
+    }
+
+    /// A table of GitHub's Markdown, and under it what all rows share.
+    pub fn to_markdown(&self) -> String {
+        let table = self.table_of(true);
+        let row = |cells: &Vec<String>| {
+            format!("| {} |\n", cells.iter().map(|cell| markdown_text(cell)).collect::<Vec<_>>().join(" | "))
+        };
+        let rule: String = table.columns.iter().map(|column| if column.is_name { "---|" } else { "--:|" }).collect();
+        let rows: Vec<String> = table.rows().iter().map(row).collect();
+        let captions: String =
+            self.captions(&table).iter().map(|line| format!("\n{}\n", markdown_text(line))).collect();
+        format!("{}|{rule}\n{}{captions}", rows[0], rows[1..].concat())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_set_as_mathematics_and_names_stay_text() {
+        assert_eq!(latex_figures("~1.2e-3 (9e-4 to 0.016)"), r"$\sim$$1.2{\cdot}10^{-3}$ ($9{\cdot}10^{-4}$ to 0.016)");
+        assert_eq!(latex_figures("< 1e-5, 1,204.5 ± 0.3"), r"$<$ $10^{-5}$, 1,204.5 $\pm$ 0.3");
+        assert_eq!(latex_text(r"[a_b\input{x}%"), r"{[}a\_b\textbackslash{}input\{x\}\%");
+        assert_eq!(markdown_text("<b>|[x](y)"), r"\<b\>\|\[x\](y)");
+    }
+}

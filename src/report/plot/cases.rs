@@ -1,0 +1,90 @@
+//! The map of a network's cases: what happens from each source, without each station, or with a relay at each place.
+
+use super::map::{Map, Spot};
+use super::{Picture, Plot};
+use crate::error::{Result, refuse};
+use crate::report::parameters;
+use crate::study::{Figure, Measurement};
+
+impl Plot<'_> {
+    pub(super) fn map(&self) -> Result<Picture> {
+        let is_case = |task: &&Measurement| task.description.network.case().next().is_some();
+        let tasks: Vec<&Measurement> = self.summary.tasks.iter().copied().filter(is_case).collect();
+        let option = self.mapped_option(&tasks)?;
+        let tasks: Vec<_> =
+            tasks.into_iter().filter(|task| task.description.network.case().any(|(flag, _)| flag == option)).collect();
+        let names = |task: &Measurement| parameters::without(task, Some(option)).map(|spec| spec.to_string());
+        if let Some(other) = tasks.iter().find(|task| names(task) != names(tasks[0])) {
+            let side = (0..3).find(|&side| names(other)[side] != names(tasks[0])[side]).unwrap_or(0);
+            let key = ["network", "protocol", "channel"][side];
+            refuse!("a map shows one {key}, and these tasks have several; choose one with --where");
+        }
+        let Some(ground) = tasks.iter().find_map(|task| task.ground.clone()) else {
+            refuse!(
+                "a map needs coordinates, at most 5,000 stations, and the task of the first case; try --kind failure"
+            )
+        };
+        let has_failures = tasks.iter().any(|task| task.failures() > 0 && task.description.network.cut_off == 0);
+        let figure = self.figure.or((!has_failures || self.quantile.is_some()).then_some(Figure::Time));
+        let spot = |task: &&Measurement| {
+            let label = parameters::label(task, option)?;
+            let at = if option == "add" {
+                let mut coordinates = label.split(',').map(|number| number.trim().parse().ok());
+                [coordinates.next()??, coordinates.next()??]
+            } else {
+                ground.positions[ground.labels.iter().position(|known| *known == label)?]
+            };
+            let is_cut = task.description.network.cut_off > 0 && option != "add" && figure != Some(Figure::Missed);
+            let rate = || {
+                task.rare_failure_rate()
+                    .map(|rate| rate.estimate)
+                    .or(Some(task.failure_share()))
+                    .filter(|&rate| rate > 0.0)
+            };
+            let value = figure.map_or_else(rate, |figure| self.statistic(task, figure));
+            Some(Spot { at, label, value: value.filter(|_| !is_cut), is_cut })
+        };
+        let what = figure.map_or("failure rate", Figure::name);
+        let case = match option {
+            "source" => "from each source",
+            "without" => "without each station",
+            _ => "with a relay at each place",
+        };
+        let shared = names(tasks[0]).into_iter().filter(|name| name != "collision").collect();
+        let map = Map {
+            title: self.title.clone().unwrap_or_else(|| format!("{} {case}", super::capitalised(what))),
+            subtitle: self.subtitle(shared, 0),
+            quantity: figure.map_or(what.to_owned(), |figure| self.statistic_name(figure)),
+            blank: if figure.is_none() { "no failure seen" } else { "no value" }.to_owned(),
+            spots: tasks.iter().filter_map(spot).collect(),
+            are_places: option == "add",
+            shows_sources: option != "source",
+            are_probabilities: figure.is_none(),
+            ground,
+            ..Map::default()
+        };
+        Ok(map.draw())
+    }
+
+    /// The one that `x` names, or the only one in which the cases differ.
+    fn mapped_option(&self, cases: &[&Measurement]) -> Result<&'static str> {
+        let mut options = self.summary.varied_options();
+        match &self.x {
+            Some(x) => options.retain(|option| option == x),
+            None if options.len() > 1 => {
+                let is_fixed = |option| {
+                    cases.iter().all(|task| parameters::label(task, option) == parameters::label(cases[0], option))
+                };
+                options.retain(|option| !is_fixed(option));
+            }
+            None => {}
+        }
+        match options[..] {
+            [option] => Ok(option),
+            [] => refuse!(
+                "a map is of a sweep with --source each, --without each or --add each; for one task, see stations"
+            ),
+            _ => refuse!("these tasks vary {}; choose one for the map with --x", options.join(" and ")),
+        }
+    }
+}

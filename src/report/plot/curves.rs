@@ -1,0 +1,131 @@
+//! Which tasks of a plot form a curve, and where each is drawn.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::chart::{Chart, Curve, Mark, Point};
+use super::{Plot, PlotKind, distributions};
+use crate::report::parameters;
+use crate::stats::Verdict;
+use crate::study::{Figure, Measurement};
+
+/// With more points than this in a trade-off, only the ends of each curve are labelled.
+const MOST_LABELLED: usize = 24;
+
+/// The tasks of one curve, under its label.
+pub type Group<'a> = (String, Vec<&'a Measurement>);
+
+fn value_of(task: &Measurement, x: &str) -> Option<String> {
+    if parameters::is_label(x) { parameters::label(task, x) } else { Some(parameters::number(task, x)?.to_string()) }
+}
+
+impl Plot<'_> {
+    /// The tasks of each curve in the order of x; and what the labels leave out as common to all.
+    pub(super) fn groups(&self, x: Option<&str>) -> (Vec<Group<'_>>, Vec<String>) {
+        let is_shown =
+            |task: &&Measurement| self.kind == PlotKind::Tradeoff || x.is_none_or(|x| value_of(task, x).is_some());
+        let mut groups: IndexMap<([String; 3], usize), Vec<&Measurement>> = IndexMap::new();
+        for task in self.summary.tasks.iter().copied().filter(is_shown) {
+            let names = parameters::without(task, x).map(|spec| spec.to_string());
+            // Without an x each task is a curve, also if an edited file has given two the same names.
+            let copies =
+                if x.is_some() { 0 } else { groups.keys().take(100).filter(|(other, _)| *other == names).count() };
+            groups.entry((names, copies)).or_default().push(task);
+        }
+        let Some(((first, _), _)) = groups.first() else { return Default::default() };
+        let is_shared = |&side: &usize| groups.keys().all(|(names, _)| names[side] == first[side]);
+        let (mut shared, mut differing): (Vec<usize>, Vec<usize>) = (0..3).partition(is_shared);
+        if differing.is_empty() {
+            // A lone curve goes by its protocol.
+            differing.push(shared.remove(1));
+        }
+        let common = shared.iter().map(|&side| first[side].clone());
+        let common = common.filter(|name| !name.is_empty() && name != "collision").collect();
+        let place =
+            |task: &Measurement| x.filter(|x| !parameters::is_label(x)).and_then(|x| parameters::number(task, x));
+        let labelled = groups.into_iter().map(|((names, copies), mut tasks)| {
+            tasks.sort_by(|a, b| place(a).unwrap_or(0.0).total_cmp(&place(b).unwrap_or(0.0)));
+            let label = differing.iter().map(|&side| names[side].as_str()).collect::<Vec<_>>().join("; ");
+            (if copies > 0 { format!("{label} ({})", copies + 1) } else { label }, tasks)
+        });
+        (labelled.collect(), common)
+    }
+
+    pub(super) fn fill(&self, chart: &mut Chart, groups: &[Group], x: Option<&str>) {
+        let label = x.filter(|&x| parameters::is_label(x) && self.kind != PlotKind::Tradeoff);
+        let categories: IndexSet<String> =
+            self.summary.tasks.iter().filter_map(|task| parameters::label(task, label?)).collect();
+        let bin =
+            (self.kind == PlotKind::Histogram).then(|| distributions::bin_width(&self.summary.tasks, self.shown()));
+        for (index, (name, tasks)) in groups.iter().enumerate() {
+            // Within a category, the curves stand side by side.
+            let aside = 0.6 * ((index as f64 + 0.5) / groups.len() as f64 - 0.5);
+            let along = |task: &Measurement| match (self.kind, label) {
+                (PlotKind::Tradeoff, _) => task.energy()?.mean(),
+                (_, Some(label)) => Some(categories.get_index_of(&parameters::label(task, label)?)? as f64 + aside),
+                (_, None) => parameters::number(task, x?),
+            };
+            let curve = x.map_or_else(|| self.distribution(tasks[0], bin), |x| self.along(tasks, x, along));
+            let protocol = (x != Some("protocol")).then(|| parameters::protocol(tasks[0]).name);
+            chart.curves.push(Curve { label: name.clone(), protocol, ..curve });
+            if self.kind == PlotKind::Failure {
+                let guide: Vec<_> =
+                    tasks.iter().filter_map(|task| Some((along(task)?, self.threshold(task)))).collect();
+                chart.guides.extend((!chart.guides.contains(&guide)).then_some(guide));
+            }
+        }
+        if self.kind == PlotKind::Failure && x.is_some_and(|x| ["n", "stations", "network"].contains(&x)) {
+            chart.guides = vec![chart.guides.concat()];
+            chart.guides[0].sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        chart.categories = Vec::from_iter(categories);
+    }
+
+    fn threshold(&self, task: &Measurement) -> f64 {
+        self.summary.report(task).against().for_stations(task.description.network.stations)
+    }
+
+    fn along(&self, tasks: &[&Measurement], x: &str, along: impl Fn(&Measurement) -> Option<f64>) -> Curve {
+        let placed: Vec<_> = tasks.iter().filter_map(|&task| Some((task, self.point(task, along(task)?)?))).collect();
+        let mut curve = Curve::default().points(placed.iter().map(|&(_, point)| point));
+        for (index, (task, point)) in
+            placed.iter().enumerate().filter(|_| self.kind == PlotKind::Tradeoff && tasks.len() > 1)
+        {
+            let is_end = index == 0 || index + 1 == placed.len();
+            if let Some(value) = value_of(task, x).filter(|_| is_end || self.summary.tasks.len() <= MOST_LABELLED) {
+                curve = curve.note(point.x, point.y, format!("{x}={value}"));
+            }
+        }
+        if tasks.len() > 1 && !parameters::is_label(x) { curve.joined() } else { curve }
+    }
+
+    fn distribution(&self, task: &Measurement, bin: Option<u64>) -> Curve {
+        let figure = self.shown();
+        let Some(histogram) = task.histogram(figure) else { return Curve::default() };
+        if let Some(width) = bin {
+            return distributions::histogram(task, histogram, width);
+        }
+        let widest = self.summary.tasks.iter().filter_map(|other| other.histogram(figure)?.max()).max().unwrap_or(0);
+        distributions::tail(task, figure, histogram, self.summary.confidence, widest)
+    }
+
+    /// The mean, or the quantile.
+    pub(super) fn statistic(&self, task: &Measurement, figure: Figure) -> Option<f64> {
+        let histogram = task.histogram(figure)?;
+        self.quantile.map_or_else(|| histogram.mean(), |q| histogram.quantile(q).map(|value| value as f64))
+    }
+
+    fn point(&self, task: &Measurement, x: f64) -> Option<Point> {
+        let confidence = self.summary.confidence;
+        if self.kind == PlotKind::Failure {
+            return Some(Point::failure_rate(x, task, confidence));
+        }
+        let y = self.statistic(task, self.shown())?;
+        let bar = match self.quantile {
+            Some(q) => task.quantile_bounds(self.shown(), q, confidence).map(|(low, high)| (low as f64, high as f64)),
+            None => task.standard_error(self.shown()).map(|error| (y - 2.0 * error, y + 2.0 * error)),
+        };
+        let failure = task.interval_as_drawn(Measurement::failures, confidence);
+        let fails_often = failure.against(self.threshold(task)) == Verdict::Above;
+        Some(Point { x, y, bar, mark: if fails_often { Mark::Hollow } else { Mark::Solid } })
+    }
+}

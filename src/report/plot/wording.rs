@@ -1,0 +1,109 @@
+//! The title of a plot, the line under it, and the labels of its axes.
+
+use super::chart::{Chart, Mark};
+use super::{Plot, PlotKind, failure};
+use crate::report::digits::percentile;
+use crate::report::units;
+use crate::study::Figure;
+use crate::text::words::{counted, grouped};
+
+pub fn capitalised(words: &str) -> String {
+    words[..1].to_uppercase() + &words[1..]
+}
+
+/// "Mean energy" is a station's average, so the most by one station is called the peak.
+fn with_unit(figure: Figure) -> &'static str {
+    match figure {
+        Figure::Time => "time (rounds)",
+        Figure::Termination => "termination (rounds)",
+        Figure::Energy => "peak energy (transmissions)",
+        Figure::Missed => "missed (stations)",
+        Figure::Listening => "peak listening (rounds)",
+    }
+}
+
+impl Plot<'_> {
+    pub(super) fn statistic_name(&self, figure: Figure) -> String {
+        format!("{} {}", self.quantile.map_or("mean".to_owned(), percentile), with_unit(figure))
+    }
+
+    pub(super) fn subtitle(&self, mut parts: Vec<String>, left_out: usize) -> String {
+        let tasks = &self.summary.tasks;
+        let fewest = tasks.iter().map(|task| task.trials()).min().unwrap_or(0);
+        let most = tasks.iter().map(|task| task.trials()).max().unwrap_or(0);
+        let from = if fewest < most { format!("{} to ", grouped(fewest)) } else { String::new() };
+        parts.push(format!("{from}{}{}", counted(most, "trial"), if tasks.len() > 1 { " a task" } else { "" }));
+        let has_samples = tasks.iter().any(|task| !task.samples().is_empty());
+        let which = if has_samples { " for the drawn networks" } else { "" };
+        parts.extend(match (self.kind, self.quantile) {
+            (PlotKind::Histogram | PlotKind::Map, _) => None,
+            (PlotKind::Time | PlotKind::Tradeoff, None) => Some("bars of ± 2 standard errors".to_owned()),
+            _ => Some(format!("{} intervals{which}", self.summary.confidence)),
+        });
+        let lacks_some = left_out > 0 && tasks.len() > 1;
+        parts.extend(lacks_some.then(|| format!("no value for {}", counted(left_out as u64, "task"))));
+        parts.extend(tasks.iter().any(|task| task.is_partial()).then(|| "partial".to_owned()));
+        parts.join("; ")
+    }
+
+    /// What the failure rates are held against.
+    fn threshold_name(&self) -> String {
+        let mut names = self.summary.reports().map(|report| report.against().to_string());
+        let first = names.next().unwrap_or_default();
+        if names.all(|name| name == first) { first } else { "the threshold".to_owned() }
+    }
+
+    pub(super) fn empty_chart(&self, x: &str) -> Chart {
+        let figure = self.shown();
+        let name = figure.name();
+        let along = match x {
+            "n" => "stations",
+            "without" => "station left out",
+            "add" => "place of the relay",
+            other => other,
+        };
+        let against = format!("against {along}");
+        let (title, labels) = match self.kind {
+            PlotKind::Histogram => {
+                (format!("Distribution of {name}"), [with_unit(figure), "share of trials in a bin"].map(String::from))
+            }
+            PlotKind::Tail => {
+                (format!("Tail of {name}"), [format!("x, {}", with_unit(figure)), format!("P({name} > x)")])
+            }
+            PlotKind::Failure => (format!("Failure rate {against}"), [along, "failure rate"].map(String::from)),
+            PlotKind::Time | PlotKind::Map => {
+                (format!("{} {against}", capitalised(name)), [along.to_owned(), self.statistic_name(figure)])
+            }
+            PlotKind::Tradeoff => (
+                format!("{} against energy", capitalised(name)),
+                [format!("mean {}", with_unit(Figure::Energy)), self.statistic_name(figure)],
+            ),
+        };
+        let figures = match self.kind {
+            PlotKind::Histogram | PlotKind::Tail => [Some(figure), None],
+            PlotKind::Failure | PlotKind::Map => [None, None],
+            PlotKind::Time => [None, Some(figure)],
+            PlotKind::Tradeoff => [Some(Figure::Energy), Some(figure)],
+        };
+        let in_units = |figure: Figure| units::of(figure, self.summary.units).find(|unit| unit.factor > 0.0);
+        let probabilities = [PlotKind::Tail, PlotKind::Failure].contains(&self.kind);
+        let threshold = self.threshold_name();
+        Chart {
+            second_scales: figures.map(|figure| in_units(figure?).map(|unit| (unit.name.to_owned(), unit.factor))),
+            title: self.title.clone().unwrap_or(title),
+            labels,
+            log: [false, probabilities],
+            probabilities,
+            meanings: if self.kind == PlotKind::Failure {
+                failure::meanings(&self.summary.tasks)
+            } else {
+                vec![
+                    (Mark::UpperBound, "upper bound: none seen".to_owned()),
+                    (Mark::Hollow, format!("fails more often than {threshold}")),
+                ]
+            },
+            guide_name: Some(threshold),
+            ..Chart::default()
+        }
+    }
+}
