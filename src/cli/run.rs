@@ -8,7 +8,7 @@ use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
 use super::output::{self, Failure, Outcome};
 use super::progress;
 use super::settings::Flags;
-use crate::{Control, Report, Run};
+use crate::{Control, Report, ResultFile, Run};
 
 /// Measure failures, time and energy of one protocol on one network
 #[derive(Args)]
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
+    /// Add the trials to a result file, which plot, summary and sweep read
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
     /// Write the exact counts of time, termination and energy
     #[arg(long, value_name = "FILE.csv")]
     histogram: Option<PathBuf>,
@@ -40,10 +43,18 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let task = arguments.task.task(&arguments.reading)?;
     let control = Control::new();
     let run = arguments.run.apply(Run::new(&task))?.execution(arguments.execution.execution(&control)?);
-    let measurement = progress::watch(&control, progress::TRIALS, || run.execute())?;
+    let mut file = arguments.out.as_ref().map(ResultFile::open).transpose()?;
+    let (measurement, stored) = progress::watch(&control, progress::TRIALS, || match &mut file {
+        Some(file) => run.execute_into(file),
+        None => Ok((run.execute()?, Ok(()))),
+    })?;
 
     let report = arguments.report.apply(Report::new(&measurement))?;
-    let printed = if arguments.json { output::print(report.to_json() + "\n") } else { output::print(&report) };
+    let text = if arguments.json { report.to_json() + "\n" } else { report.to_string() };
+    // The text would overwrite the rows.
+    let printed =
+        if arguments.out.as_deref().is_some_and(output::is_standard_output) { Ok(()) } else { output::print(text) };
     histogram.map_or(Ok(()), |file| file.write(|out| report.write_counts(out))).and(printed)?;
+    stored?;
     if measurement.is_partial() { Err(Failure::Interrupted) } else { Ok(()) }
 }

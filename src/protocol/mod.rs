@@ -172,7 +172,8 @@ impl Protocol {
     }
 
     /// The protocol of a task, from its spec and the text of its file if it has one.
-    pub(crate) fn restore(spec: &str, text: Option<&str>) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn restore(spec: &str, text: Option<&str>) -> Result<Self> {
         let Some(text) = text else { return spec.parse() };
         let spec = Spec::parse(spec)?;
         Self::from_toml(&spec.name, text)?.under(spec)

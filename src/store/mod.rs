@@ -4,6 +4,7 @@
 mod facts;
 mod file;
 mod lines;
+pub mod names;
 mod packed_measurement;
 mod packed_network;
 pub mod ranges;

@@ -13,6 +13,8 @@ use crate::engine::{Meters, StationSums, Tally};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::stats::StoppingRule;
+use crate::store::row::{Counts, Row};
+use crate::store::{ResultFile, names};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{count, positive, yes_or_no};
 use crate::threads::{lock, on_threads};
@@ -92,6 +94,18 @@ impl<'a> Run<'a> {
     /// Runs the trials. If it is stopped, the measurement holds exactly the trials of a shorter run.
     pub fn execute(&self) -> Result<Measurement> {
         Ok(self.measure(0)?.0)
+    }
+
+    /// The same, and adds the trials to a result file, as a [`Sweep`](crate::Sweep) of this task would.
+    /// If the run cannot be stored, that is the inner error, and the measurement is not lost.
+    pub fn execute_into(&self, file: &mut ResultFile) -> Result<(Measurement, Result<()>)> {
+        let row = self.task.row(self.seed, self.meters);
+        names::check([&row], file.results())?;
+        let measured = self.execute()?;
+        let counts = Counts::new(&measured.tally(), self.meters);
+        let row = Row { range: (0, measured.trials()), planned: self.trials, counts, ..row };
+        let stored = if measured.trials() > 0 { file.add(row) } else { Ok(()) };
+        Ok((measured, stored))
     }
 
     /// The same, with the figures of each station.

@@ -8,10 +8,11 @@ use sha2::{Digest, Sha256};
 use super::redraw::Redraw;
 use crate::bits::{BLOCK, Key};
 use crate::channel::Channel;
-use crate::engine::{Inputs, Layout};
+use crate::engine::{Inputs, Layout, Meters, STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::network::{Network, SAMPLES};
 use crate::protocol::{Compiled, Protocol, Schedule, Surroundings};
+use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, NetworkFacts, ProtocolFacts};
 use crate::text::spec::sorted;
 
@@ -166,6 +167,28 @@ impl Task {
         let case = case.flat_map(|(option, value)| text_content(format!("{option}={value}")));
         let rest = further_content(network, self.channel(), self.schedule());
         digest(network_content(network).chain(rest).chain(family_content(network, &facts.protocol)).chain(case))
+    }
+
+    /// Its row of a result file, with no trials yet.
+    pub(crate) fn row(&self, seed: u64, meters: Meters) -> Row {
+        let Description { network, channel, protocol, warnings } = self.description().clone();
+        Row {
+            radiocast: row::VERSION,
+            task: self.id(),
+            streams: STREAMS_VERSION,
+            seed,
+            range: (0, 0),
+            planned: 0,
+            rule: None,
+            sample: None,
+            shards: None,
+            network,
+            channel,
+            protocol,
+            warnings,
+            counts: Counts::new(&Tally::default(), meters),
+            ground: None,
+        }
     }
 
     pub(crate) fn key(&self, seed: u64) -> Key {

@@ -7,13 +7,11 @@ use std::sync::{Arc, Mutex};
 use super::jobs::{Job, Origin, Source};
 use super::plan::{Entry, Plan};
 use crate::channel::Channel;
-use crate::engine::{STREAMS_VERSION, Tally};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::{Ground, Network, NetworkOptions, SAMPLES};
 use crate::protocol::Protocol;
-use crate::store::Description;
-use crate::store::row::{Counts, Row, Sample, Series, VERSION};
+use crate::store::row::{Row, Sample, Series};
 use crate::study::Task;
 use crate::study::engines::Needs;
 use crate::study::task::{PreparedNetwork, digest, fitted};
@@ -176,38 +174,22 @@ impl Expansion<'_> {
                 let reason = of_samples.or(task.description().beyond_rare());
                 self.notes.extend(reason.map(|reason| format!("--rare is left out for some tasks: {reason}")));
             }
-            let Description { network: facts, protocol: resolved, warnings, .. } = task.description().clone();
+            let row = task.row(plan.seed, plan.meters);
             if is_noted {
-                self.notes.extend(warnings[told..].iter().map(|note| format!("{}: {note}", facts.name)));
+                self.notes.extend(row.warnings[told..].iter().map(|note| format!("{}: {note}", row.network.name)));
             }
-            let id = task.id();
             let mut key = task.key(plan.seed);
             let sample = sample
                 .clone()
                 .map(|sample| Sample { group: group(&sample.family, options, channel, protocol), ..sample });
             // A small family can give one network twice, and its second trials must not be copies of its first.
             if let Some(sample) =
-                sample.as_ref().filter(|sample| !self.drawn.insert((sample.group.clone(), id.clone())))
+                sample.as_ref().filter(|sample| !self.drawn.insert((sample.group.clone(), row.task.clone())))
             {
                 key = key.child(u64::MAX - sample.index);
             }
-            let template = Row {
-                radiocast: VERSION,
-                task: id,
-                streams: STREAMS_VERSION,
-                seed: plan.seed,
-                range: (0, 0),
-                planned: 0,
-                rule: Some(plan.rule.clone()).filter(|rule| rule.looks()),
-                sample,
-                shards: None,
-                network: facts,
-                channel: channel.clone(),
-                protocol: resolved,
-                warnings,
-                counts: Counts::new(&Tally::default(), plan.meters),
-                ground: ground.clone(),
-            };
+            let rule = Some(plan.rule.clone()).filter(|rule| rule.looks());
+            let template = Row { rule, sample, ground: ground.clone(), ..row };
             if self.seen.insert(template.series()) {
                 let source = source.clone();
                 let protocol = protocol.clone();

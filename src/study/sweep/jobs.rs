@@ -72,6 +72,10 @@ impl Job {
         Arc::ptr_eq(&self.source, &other.source)
     }
 
+    pub fn row(&self) -> &Row {
+        &self.template
+    }
+
     pub fn series(&self) -> Series {
         self.template.series()
     }

@@ -4,7 +4,6 @@ pub mod cluster;
 mod expansion;
 mod jobs;
 mod ledger;
-mod names;
 mod plan;
 mod plan_file;
 mod rare;
@@ -18,6 +17,7 @@ use super::execution::PieceSize;
 use crate::bits::BLOCK;
 use crate::error::{Result, refuse};
 use crate::stats::StoppingRule;
+use crate::store::names;
 use crate::store::row::{Row, Shards};
 use crate::store::{ResultFile, Results};
 use crate::threads::{lock, on_threads};
@@ -59,7 +59,7 @@ impl Sweep {
     /// Checks the whole plan. No trial is run.
     pub fn new(plan: &Plan) -> Result<Self> {
         let (jobs, notes) = expansion::expand(plan)?;
-        names::check(&jobs, &Results::default())?;
+        names::check(jobs.iter().map(Job::row), &Results::default())?;
         Ok(Self { jobs, rule: plan.rule.clone(), rare: plan.rare, notes, shard: (0, 1), execution: Execution::new() })
     }
 
@@ -90,7 +90,7 @@ impl Sweep {
 
     /// Runs the trials that the file lacks, and appends them as it goes. Returns how many it ran.
     pub fn execute(&self, file: &mut ResultFile) -> Result<u64> {
-        names::check(&self.jobs, file.results())?;
+        names::check(self.jobs.iter().map(Job::row), file.results())?;
         let work: Vec<(&Job, Ledger)> =
             self.ledgers(file.results()).filter(|(_, ledger)| ledger.remaining() > 0).collect();
         let threads = self.threads(&work.iter().map(|(job, _)| *job).collect::<Vec<_>>())?;

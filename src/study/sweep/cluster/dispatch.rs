@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::super::Sweep;
 use super::super::ledger::Ledger;
-use super::super::{Sweep, names};
 use super::open_task::{OpenTask, timed_size};
 use super::pace::Pace;
 use super::{Reply, decode};
 use crate::bits::BLOCK;
 use crate::error::Result;
 use crate::store::ResultFile;
+use crate::store::names;
 use crate::store::ranges::size;
 use crate::study::Task;
 
@@ -57,7 +58,7 @@ pub struct Issued {
 impl Dispatch {
     /// For the trials that the file lacks.
     pub fn new(sweep: Sweep, file: ResultFile) -> Result<Self> {
-        names::check(&sweep.jobs, file.results())?;
+        names::check(sweep.jobs.iter().map(|job| job.row()), file.results())?;
         let (jobs, ledgers): (Vec<_>, Vec<_>) = sweep.ledgers(file.results()).unzip();
         let weight = jobs.iter().zip(&ledgers).map(|(job, ledger)| job.weight() * ledger.unclaimed() as f64).sum();
         Ok(Self {

@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::jobs::Job;
+use super::Results;
+use super::row::Row;
 use crate::error::{Result, refuse};
-use crate::store::Results;
 use crate::text::words::quoted;
 
 /// Refuses a name that two such networks have, and a new name for a task whose rows would keep the old one.
-pub fn check(jobs: &[Job], stored: &Results) -> Result<()> {
+pub fn check<'a>(rows: impl IntoIterator<Item = &'a Row>, stored: &Results) -> Result<()> {
     let mut known = BTreeMap::new();
     for network in stored.networks().filter(|network| network.is_in_memory()) {
         known.entry(network.title()).or_insert_with(Vec::new).push(&network.fingerprint);
     }
-    for job in jobs.iter().filter(|job| job.template.network.is_in_memory()) {
-        let network = &job.template.network;
-        let title = job.template.network.title();
-        let earlier = stored.chosen(&job.series()).first().map(|row| &row.network);
+    for row in rows.into_iter().filter(|row| row.network.is_in_memory()) {
+        let network = &row.network;
+        let title = network.title();
+        let earlier = stored.chosen(&row.series()).first().map(|row| &row.network);
         if let Some(earlier) = earlier.filter(|earlier| earlier.is_in_memory() && earlier.name != network.name) {
             let new = quoted(&network.name);
             let old = quoted(&earlier.name);
