@@ -10,11 +10,14 @@ from . import _native
 from ._arguments import Note
 from ._network import Network, NetworkLike
 from ._picture import Picture
-from ._printed import RareEstimate, Trace, Window
+from ._printed import NetworkInfo, ProtocolInfo, RareEstimate, Trace, Window
+from ._protocols import ProtocolLike
 from ._result import Histogram, Interval, Result
-from ._study import rare, run, trace, tune, window
+from ._stations import Stations
+from ._study import protocol, rare, run, stations, trace, window
 from ._summary import Front, Summary
-from ._sweep import load, sweep
+from ._sweep import load, merge, report, sweep
+from ._tune import tune
 
 __version__: str = _native.VERSION
 
@@ -23,17 +26,25 @@ __all__ = [
     "Histogram",
     "Interval",
     "Network",
+    "NetworkInfo",
     "NetworkLike",
     "Note",
     "Picture",
+    "ProtocolInfo",
+    "ProtocolLike",
     "RareEstimate",
     "Result",
+    "Stations",
     "Summary",
     "Trace",
     "Window",
     "load",
+    "merge",
+    "protocol",
     "rare",
+    "report",
     "run",
+    "stations",
     "sweep",
     "trace",
     "tune",

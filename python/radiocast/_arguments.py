@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
+
+from . import _native
 
 Path: TypeAlias = str | os.PathLike[str]
 Count: TypeAlias = float | str | SupportsIndex
@@ -28,8 +30,11 @@ class Reading(TypedDict, total=False):
 
     source: Stations
     without: Stations
+    # A place such as (12, 30), or a list of places. sweep and tune also take "each" or "0:40:5,0:30:5".
+    add: str | Sequence[float] | Sequence[Sequence[float] | str] | None
     component: Literal["largest", "source"] | None
-    range: float | None
+    # Only tune takes several.
+    range: float | Sequence[float] | None
     directed: bool | None
     delivery: str | int | None
     strength: str | int | None
@@ -55,8 +60,41 @@ class Speed(TypedDict, total=False):
     memory: float | str | None
 
 
-class Options(Reading, Speed, total=False):
+class Work(Speed, total=False):
+    """The same, and whether a bar shows the progress. By default it does in a terminal and in a notebook."""
+
+    progress: bool | None
+
+
+class Options(Reading, Work, total=False):
     """Both."""
+
+
+class View(TypedDict, total=False):
+    """What a summary shows."""
+
+    confidence: float | None
+    threshold: float | str | None
+    tails: Iterable[Count]
+    coverage: float | str | None
+    round: float | str | None
+    power: Power | None
+    sort: str | None
+    show: str | Sequence[str] | None
+
+
+class Style(TypedDict, total=False):
+    """How a picture looks."""
+
+    # "column", "page", "12cm", "3.3x2.4in", or a width or a pair in inches.
+    size: str | float | tuple[float, float] | None
+    font_size: float | None
+    # "" leaves out the whole heading.
+    title: str | None
+    x_label: str | None
+    y_label: str | None
+    # New names for curves or categories, by their old ones.
+    names: Mapping[str, str] | None
 
 
 def pick(options: Mapping[str, object], kind: type) -> dict[str, object]:
@@ -87,6 +125,19 @@ def each_station(stations: object) -> list[object]:
     return [stations]
 
 
+def each(value: object) -> list[object]:
+    """Text, graphs, matrices, arrays and dicts can be iterated too, but each is one thing."""
+    is_one = isinstance(value, (str, bytes, Mapping)) or hasattr(value, "is_multigraph") or getattr(value, "ndim", 0) == 2
+    return list(value) if isinstance(value, (Collection, Iterator)) and not is_one else [value]
+
+
+def _places(value: object) -> list[str]:
+    parts = each(value)
+    if parts and not any(isinstance(part, Iterable) for part in parts):
+        return [",".join(map(str, parts))]
+    return [",".join(map(str, each(part))) for part in parts]
+
+
 def _texts(name: str, value: object) -> list[str]:
     if name in ("source", "without"):
         if name == "source" and not each_station(value):
@@ -96,7 +147,13 @@ def _texts(name: str, value: object) -> list[str]:
         return [str(spec) for spec in value]
     if name == "tails" and isinstance(value, Iterable):
         return value.split() if isinstance(value, str) else [str(time) for time in value]
-    if name in ("columns", "power") and isinstance(value, Iterable) and not isinstance(value, str):
+    if name == "add":
+        return _places(value)
+    if name == "size" and isinstance(value, (tuple, list)):
+        return ["x".join(map(str, value))]
+    if name == "names" and isinstance(value, Mapping):
+        return [f"{old}={new}" for old, new in value.items()]
+    if name in ("columns", "power", "show") and isinstance(value, Iterable) and not isinstance(value, str):
         return [",".join(map(str, value))]
     if name == "vary" and isinstance(value, Mapping):
         lists = {key: some if isinstance(some, Iterable) else [some] for key, some in value.items()}
@@ -120,4 +177,4 @@ def tell(notes: Iterable[str]) -> None:
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     for note in notes:
-        warnings.warn(note, Note, stacklevel=level)
+        warnings.warn(_native.in_keywords(note), Note, stacklevel=level)

@@ -8,6 +8,7 @@ from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from . import _native
+from ._progress import Bar
 
 T = TypeVar("T")
 
@@ -25,10 +26,10 @@ def _start(work: Callable[[], T]) -> Future[T]:
     return future
 
 
-def _wait(future: Future[T]) -> None:
+def _wait(future: Future[T], meanwhile: Callable[[], None] = lambda: None) -> None:
     # In short steps: a signal does not end a wait on Windows, or if another thread receives it.
     while not wait([future], timeout=0.1).done:
-        pass
+        meanwhile()
 
 
 def _outcome(future: Future[T]) -> T:
@@ -46,13 +47,14 @@ def abandonable(work: Callable[[], T]) -> T:
     return _outcome(future)
 
 
-def stoppable(work: Callable[[_native.Control], T]) -> T:
+def stoppable(work: Callable[[_native.Control], T], progress: object) -> T:
     """Ctrl-C stops the work, and the exception carries what it has so far. A second one does not wait for that."""
     control = _native.Control()
+    bar = Bar(progress)
     future = None
     try:
         future = _start(lambda: work(control))
-        _wait(future)
+        _wait(future, lambda: bar.show(*control.progress()))
     except BaseException as stop:
         control.stop()
         # Whatever a signal's handler raised, the work must have written its rows and freed its file.
@@ -60,4 +62,6 @@ def stoppable(work: Callable[[_native.Control], T]) -> T:
             _wait(future)
             vars(stop)["partial"] = _outcome(future)
         raise
+    finally:
+        bar.close()
     return _outcome(future)

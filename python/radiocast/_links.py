@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from . import _native
 from ._labels import labels_of
+from ._types import numpy, pandas
 
 _WEIGHTS = ["ignored the weights of the links; delivery= or strength= would read them"]
 MEASURES = ("delivery", "strength")
@@ -31,27 +32,46 @@ class Links(NamedTuple):
 
 def links_of(data: Any, reading: Mapping[str, object]) -> Links:
     wanted = [reading.get(measure) for measure in MEASURES]
-    networkx, sparse, numpy = map(sys.modules.get, ("networkx", "scipy.sparse", "numpy"))
+    networkx, sparse = map(sys.modules.get, ("networkx", "scipy.sparse"))
     if networkx and isinstance(data, networkx.Graph):
         if reading.get("directed") is True and not data.is_directed():
             raise ValueError("directed=True needs a graph whose links have a direction, such as a DiGraph")
         return _of_graph(data, wanted)
     if sparse and sparse.issparse(data):
         return _of_matrix(data, wanted)
-    if numpy and isinstance(data, numpy.ndarray):
+    if is_list_of_links(data):
+        data = _as_array(data)
+    if isinstance(data, numpy.ndarray):
+        is_square = data.ndim == 2 and data.shape[0] == data.shape[1]
+        if is_square and (any(key is True for key in wanted) or (len(data) != 2 and wanted == [None, None])):
+            return _of_dense_matrix(data, wanted)
         return _of_array(data) if wanted == [None, None] else _of_measured_array(data, wanted)
-    advice = "; for a table of links, pass its two columns' to_numpy()" if hasattr(data, "to_numpy") else ""
-    advice = "; for a list of links, pass numpy.array(links)" if isinstance(data, (list, tuple)) else advice
     raise TypeError(
-        "a network is a spec, a path, a networkx graph, a SciPy sparse matrix or a NumPy array of links, "
-        f"not {type(data).__name__}{advice}"
+        "a network is a spec, a path, a networkx graph, a list of links, a DataFrame, a matrix or an array, "
+        f"not {type(data).__name__}"
     )
+
+
+def is_list_of_links(data: object) -> bool:
+    """A list of networks has no item that is a row of plain stations."""
+    if not isinstance(data, (list, tuple)) or not data:
+        return False
+    return all(isinstance(row, (list, tuple)) and all(isinstance(end, Hashable) for end in row) for row in data[:1])
+
+
+def _as_array(rows: Any) -> Any:
+    """NumPy would take an end that is a tuple apart."""
+    array = numpy.empty((len(rows), len(rows[0])), dtype=object)
+    for number, row in enumerate(rows):
+        if not isinstance(row, (list, tuple)) or len(row) != len(rows[0]):
+            raise ValueError(f"row {number} of the links is {row!r}, and the first has {len(rows[0])} items")
+        for column, cell in enumerate(row):
+            array[number, column] = cell
+    return array
 
 
 def _packed(columns: Sequence[Any], wanted: Sequence[object]) -> bytes | None:
     """`columns` has the deliveries and the strengths, with None for what is not wanted."""
-    import numpy
-
     if all(column is None for column in columns):
         return None
     values = numpy.full((max(len(column) for column in columns if column is not None), 2), numpy.nan, dtype="<f8")
@@ -72,8 +92,6 @@ def _bare(name: object) -> object:
 
 
 def _of_graph(graph: Any, wanted: Sequence[object]) -> Links:
-    import numpy
-
     nodes = list(graph)
     index = {node: number for number, node in enumerate(nodes)}
     ends = numpy.fromiter((index[end] for link in graph.edges() for end in link), dtype="<u4")
@@ -87,22 +105,37 @@ def _of_graph(graph: Any, wanted: Sequence[object]) -> Links:
 
 
 def _of_matrix(matrix: Any, wanted: Sequence[object]) -> Links:
-    import numpy
-
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"an adjacency matrix must be square, and this one has the shape {matrix.shape}")
     _native.check_size(matrix.shape[0], matrix.nnz // 2)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
-    for at in numpy.flatnonzero(entries.data != entries.data)[:1]:
-        raise ValueError(f"the entry ({entries.row[at]}, {entries.col[at]}) of the matrix is not a number")
-    linked = entries.data != 0
-    ends = numpy.stack([entries.row[linked], entries.col[linked]], axis=1).astype("<u4").tobytes()
+    return _of_entries(matrix.shape[0], entries.row, entries.col, entries.data, wanted)
+
+
+def _of_dense_matrix(matrix: Any, wanted: Sequence[object]) -> Links:
+    try:
+        entries = numpy.ma.filled(numpy.ma.asarray(matrix, dtype=float), numpy.nan)
+    except (TypeError, ValueError):
+        raise ValueError("a square array is an adjacency matrix, of numbers; for links, pass two columns") from None
+    entries = numpy.asarray(entries)
+    if len(entries) == 3 and entries.diagonal().any():
+        raise ValueError("this may be an adjacency matrix or three links: pass a diagonal of 0, or two columns")
+    _native.check_size(len(entries), int(numpy.count_nonzero(entries)) // 2)
+    rows, columns = numpy.nonzero(entries)
+    return _of_entries(len(entries), rows, columns, entries[rows, columns], wanted)
+
+
+def _of_entries(stations: int, rows: Any, columns: Any, entries: Any, wanted: Sequence[object]) -> Links:
+    for at in numpy.flatnonzero(entries != entries)[:1]:
+        raise ValueError(f"the entry ({rows[at]}, {columns[at]}) of the matrix is not a number")
+    linked = entries != 0
+    ends = numpy.stack([rows[linked], columns[linked]], axis=1).astype("<u4").tobytes()
     if None not in wanted:
         raise ValueError("a matrix holds one value for a link, so it gives a delivery or a strength, and not both")
-    values = _packed([None if key is None else entries.data[linked] for key in wanted], wanted)
-    notes = _WEIGHTS * (values is None and bool((entries.data[linked] != 1).any()))
-    return Links("matrix", matrix.shape[0], None, None, ends, directed=True, matrix=True, notes=notes, values=values)
+    values = _packed([None if key is None else entries[linked] for key in wanted], wanted)
+    notes = _WEIGHTS * (values is None and bool((entries[linked] != 1).any()))
+    return Links("matrix", stations, None, None, ends, directed=True, matrix=True, notes=notes, values=values)
 
 
 def _of_measured_array(array: Any, wanted: Sequence[object]) -> Links:
@@ -116,9 +149,6 @@ def _of_measured_array(array: Any, wanted: Sequence[object]) -> Links:
 
 
 def _of_array(array: Any) -> Links:
-    import numpy
-    import pandas
-
     _check_shape(array.shape)
     _native.check_size(0, len(array))
     if array.dtype.kind not in "iufUSOT":
@@ -132,7 +162,7 @@ def _of_array(array: Any) -> Links:
         for at in numpy.flatnonzero(~is_exact | (ends != numpy.round(ends)))[:1]:
             raise ValueError(
                 f"row {at // 2} of the links has {ends[at]}, which is no exact whole number; "
-                "coordinates go in a file, with range="
+                "coordinates need range="
             )
         ends = ends.astype(numpy.int64)
     if ends.dtype.kind == "S":
@@ -165,8 +195,6 @@ def _check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) == 2 and shape[1] == 2:
         return
     advice = ""
-    if len(shape) == 2 and shape[0] == shape[1]:
-        advice = "; for an adjacency matrix, pass scipy.sparse.csr_array(matrix)"
-    elif len(shape) == 2:
+    if len(shape) == 2:
         advice = "; pass array.T" if shape[0] == 2 else "; pass the two columns that hold the ends, as in array[:, :2]"
     raise ValueError(f"an array of links has a row for each link and two columns, not the shape {shape}{advice}")

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import io
 import os
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+import pathlib
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from . import _native
-from ._arguments import Path, Reading, check_keywords, each_station, path_text, pick, settings
+from ._arguments import Path, Reading, check_keywords, each, each_station, path_text, pick, settings
 from ._interrupts import abandonable
 from ._labels import label_of
-from ._links import MEASURES, links_of
+from ._links import MEASURES, is_list_of_links, links_of
+from ._printed import NetworkInfo
 from ._stored import Stored
+from ._tables import table_of
+from ._types import Unpack
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+Entry = TypeVar("Entry")
 
 
 class Graph(Protocol):
@@ -37,6 +42,13 @@ class Array(Protocol):
     def strides(self) -> tuple[int, ...]: ...
 
 
+class Frame(Protocol):
+    """A pandas DataFrame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
 class Network(Stored):
     """A network that is read once, with its own name and options.
 
@@ -44,7 +56,8 @@ class Network(Stored):
     need different options.
 
     Args:
-        data: A spec, a path, a networkx graph, a SciPy sparse matrix, or a NumPy array with a row for each link.
+        data: A spec, a path, a networkx graph, a list or an array of links, a DataFrame, a sparse or dense matrix, or
+            with `range` an array of coordinates.
         name: What results call it, in place of its spec, its path or the graph's own name.
         **options: The flags of `radiocast network`. `source` and `without` take a station, or a list or set of them.
             `delivery` and `strength` name a column or an attribute of the links. For a matrix, True takes its values.
@@ -63,6 +76,12 @@ class Network(Stored):
             path = path_text("a network", data)
             self._built: _native.Network = abandonable(lambda: _native.Network.load(path, settings(**reading)))
             self._built = self._built if name is None else self._built.with_name(name)
+            return
+        table = table_of(data, reading)
+        if table is not None:
+            self._nodes = table.nodes
+            hinted = settings(**{**table.hints, **reading})
+            self._built = abandonable(lambda: _native.Network.read(name or table.name, table.text, hinted))
             return
         links = links_of(data, reading)
         self._nodes = dict(zip(links.labels or (), links.nodes or (), strict=True))
@@ -109,6 +128,26 @@ class Network(Stored):
         """The mean over its links of the chance that a transmission arrives. None if none loses anything."""
         return self._built.mean_delivery
 
+    def describe(self, *, exact: bool = False) -> NetworkInfo:
+        """What `radiocast network` prints. `exact` finds the diameter even where that is slow."""
+        return NetworkInfo(*abandonable(lambda: self._built.describe(exact)), {})
+
+    def save(self, path: Path) -> None:
+        """Writes GraphML if the name ends in `.graphml`, and otherwise an edge list."""
+        pathlib.Path(path).write_bytes(self._built.written(path_text("path", path)))
+
+    def to_networkx(self) -> Any:
+        """A `Graph`, or a `DiGraph` if it is directed. Nodes have any `pos`, and edges any `delivery` and `strength`."""
+        import networkx
+
+        graph = networkx.read_graphml(io.BytesIO(self._built.written("network.graphml")))
+        graph = networkx.relabel_nodes(graph, self._named(graph))
+        for _, values in graph.nodes(data=True):
+            if values:
+                values["pos"] = tuple(values[axis] for axis in "xyz" if axis in values)
+        graph.graph = {"name": self.name}
+        return graph
+
     def _label(self, station: object) -> str | None:
         """Of a node, or of what may be a label already."""
         if station is None:
@@ -125,7 +164,7 @@ class Network(Stored):
         """The nodes of those labels that stand for one."""
         if self._is_numbered:
             return {label: int(label) for label in labels}
-        return {label: self._nodes[label] for label in labels} if self._nodes else {}
+        return {label: self._nodes.get(label, label) for label in labels} if self._nodes else {}
 
     def __repr__(self) -> str:
         return f"<radiocast.Network {self.name!r}: {self.stations:,} stations, {self.links:,} links>"
@@ -141,9 +180,24 @@ class Network(Stored):
         return network
 
 
-NetworkLike: TypeAlias = Path | Network | Graph | SparseMatrix | Array
+NetworkLike: TypeAlias = Path | Network | Graph | SparseMatrix | Array | Frame | Sequence[Sequence[Any]]
 
 
 def built(data: Any, options: Mapping[str, object]) -> Network:
     reading: dict[str, Any] = pick(options, Reading)
     return data if isinstance(data, Network) and not reading else Network(data, **reading)
+
+
+def each_network(networks: object) -> list[object]:
+    """A list of links or of coordinates is one network."""
+    return [networks] if is_list_of_links(networks) else each(networks)
+
+
+def told_apart(entries: Sequence[Entry]) -> list[Entry]:
+    """Built networks that share a name get their place in the list after it."""
+    uses = Counter(entry.name for entry in entries if isinstance(entry, _native.Network))
+    renamed: list[Any] = [
+        entry.with_name(f"{entry.name}[{at}]") if isinstance(entry, _native.Network) and uses[entry.name] > 1 else entry
+        for at, entry in enumerate(entries)
+    ]
+    return renamed

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import html
 import json
+import pathlib
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
+from . import _native
+from ._arguments import Path
 from ._result import Guarantee, Interval, interval
 from ._stored import Stored
 
@@ -161,3 +164,25 @@ class Window(Printed):
     def estimate(self) -> Interval | None:
         """The same by trials of the engine, if any were asked for."""
         return interval(self._object["failure_rate"]) if self._object["failure_rate"] else None
+
+
+class NetworkInfo(Printed):
+    """The sizes, degrees and distances of a network. It prints as `radiocast network` does."""
+
+
+class ProtocolInfo(Printed):
+    """What a protocol compiles to: its windows, lifetime and most energy. It prints as `radiocast protocol` does."""
+
+    def __init__(self, data: str, text: str, slots: tuple[bool, str]) -> None:
+        super().__init__(data, text, {})
+        self._slots = slots
+
+    def save_slots(self, path: Path) -> None:
+        """Writes the slot plan of `planned` as CSV, which `"planned:settings=FILE.csv"` reads."""
+        has_plan, text = self._slots
+        if not has_plan:
+            raise ValueError(_native.in_keywords(text))
+        pathlib.Path(path).write_bytes(text.encode())
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._data, self._text, self._slots

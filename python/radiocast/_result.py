@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+import pathlib
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
 from . import _native
-from ._arguments import Count, settings
+from ._arguments import Count, Path, Style, check_keywords, each, pick, settings
 from ._picture import Picture
 from ._stored import Stored
-
-if TYPE_CHECKING:
-    import numpy
-    from numpy.typing import NDArray
+from ._types import Axes, Unpack, arrays, numpy, pandas
 
 Figure: TypeAlias = Literal["time", "termination", "energy", "missed", "listening"]
 Guarantee: TypeAlias = Literal["exact", "certain", "confidence", "none"]
-PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff"]
+PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff", "map"]
+
+
+class Plotting(Style, total=False):
+    """What a plot of a distribution shows, and how it looks."""
+
+    figure: Figure | None
+    log_x: bool | None
+    log_y: bool | None
+
+
+class Curves(Plotting, total=False):
+    """The same for a plot of several tasks."""
+
+    x: str | None
+    quantile: float | None
+    threshold: float | str | None
+    sort: str | None
 
 
 class Interval(NamedTuple):
@@ -37,6 +52,18 @@ def interval(found: Mapping[str, Any]) -> Interval:
     return Interval(float("nan") if found["estimate"] is None else found["estimate"], found["low"], found["high"])
 
 
+def _column(cells: list[Any]) -> pandas.Series[Any]:
+    present = [cell for cell in cells if cell is not None]
+    if not present:
+        return pandas.Series(cells, dtype=float)
+    if len(present) < len(cells) and type(present[0]) is bool:
+        return pandas.Series(cells, dtype="boolean")
+    # With a gap, pandas makes floats of whole numbers, which would round a large seed.
+    if len(present) < len(cells) and all(type(cell) is int for cell in present) and max(present) > 2**53:
+        return pandas.Series(cells, dtype="UInt64")
+    return pandas.Series(cells)
+
+
 class Measured(Stored):
     """Holds exact counts, from which all that it shows is worked out."""
 
@@ -45,9 +72,25 @@ class Measured(Stored):
             raise TypeError(f"a {type(self).__name__} comes from run, sweep, load or tune, and is not built by hand")
         self._tasks = tasks
 
-    def _plot(self, kind: str, log_x: bool | None, log_y: bool | None, **choices: object) -> Picture:
-        x_scale, y_scale = (None if log is None else "log" if log else "linear" for log in (log_x, log_y))
-        return Picture(self._tasks.plot(kind, settings(x_scale=x_scale, y_scale=y_scale, **choices)))
+    def _plot(self, kind: str, ax: Axes | None, choices: Mapping[str, Any]) -> Any:
+        logs = (choices.get("log_x"), choices.get("log_y"))
+        x_scale, y_scale = (None if log is None else "log" if log else "linear" for log in logs)
+        given = settings(x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile")})
+        tasks = self._tasks.viewed(settings(threshold=choices.get("threshold"), sort=choices.get("sort")))
+        return Picture(*tasks.plot(kind, given))._onto(ax, pick(choices, Style))
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each task, with the columns of `radiocast summary --csv`."""
+        names, rows = json.loads(self._tasks.tidy())
+        return pandas.DataFrame({name: _column([row[at] for row in rows]) for at, name in enumerate(names)})
+
+    def save_histograms(self, path: Path) -> None:
+        """Writes the exact counts as CSV, with the CDF and the tail, as `radiocast summary --histogram` does."""
+        pathlib.Path(path).write_bytes(self._tasks.export("histogram", []))
+
+    def save_hlog(self, path: Path, figures: Iterable[Figure] = ("time",)) -> None:
+        """Writes an HdrHistogram interval log."""
+        pathlib.Path(path).write_bytes(self._tasks.export("hlog", [str(figure) for figure in each(figures)]))
 
     def _state(self) -> tuple[Any, ...]:
         return self._tasks.save()
@@ -108,6 +151,16 @@ class Result(Measured):
     def failure_rate(self) -> Interval:
         """The failure rate, with its interval."""
         return interval(self._object["failure_rate"])
+
+    @property
+    def drawn(self) -> Interval | None:
+        """With `samples=K`, the failure rate on the networks that were drawn. `failure_rate` is their family's."""
+        return interval(self._object["drawn"]) if self._object["drawn"] else None
+
+    @property
+    def cut_off(self) -> int:
+        """The stations that no source can reach, as after `without`."""
+        return int(self._object["network"].get("cut_off", 0))
 
     @property
     def rare_failure_rate(self) -> Interval | None:
@@ -183,17 +236,20 @@ class Result(Measured):
         """P(time > `time`), counting a failed trial as endless."""
         return Interval(*self._tasks.tail(str(time // 1 if isinstance(time, float) else time)))
 
+    @overload
+    def plot(self, kind: Literal["histogram", "tail"] = ..., *, ax: None = None, **choices: Unpack[Plotting]) -> Picture: ...
+    @overload
+    def plot(self, kind: Literal["histogram", "tail"] = ..., *, ax: Axes, **choices: Unpack[Plotting]) -> Axes: ...
     def plot(
-        self,
-        kind: Literal["histogram", "tail"] = "histogram",
-        *,
-        figure: Figure = "time",
-        title: str | None = None,
-        log_x: bool | None = None,
-        log_y: bool | None = None,
-    ) -> Picture:
-        """The distribution of a figure, or its tail."""
-        return self._plot(kind, figure=figure, title=title, log_x=log_x, log_y=log_y)
+        self, kind: Literal["histogram", "tail"] = "histogram", *, ax: Axes | None = None, **choices: Unpack[Plotting]
+    ) -> Any:
+        """The distribution of a `figure`, or its tail. The other keywords are as for `Summary.plot`."""
+        check_keywords("plot", choices, Plotting)
+        return self._plot(kind, ax, choices)
+
+    def save_hgrm(self, path: Path, figure: Figure = "time") -> None:
+        """Writes HdrHistogram's table of percentiles."""
+        pathlib.Path(path).write_bytes(self._tasks.export("hgrm", [figure]))
 
     def __str__(self) -> str:
         return self._tasks.report_text().rstrip("\n")
@@ -213,18 +269,16 @@ class Histogram(Stored):
         self._result, self._figure = result, figure
         self._object = result._object[figure]
 
-    def _column(self, index: int) -> NDArray[numpy.int64]:
-        import numpy
-
+    def _column(self, index: int) -> arrays.NDArray[numpy.int64]:
         return numpy.array([pair[index] for pair in self._object["histogram"]], dtype=numpy.int64)
 
     @property
-    def values(self) -> NDArray[numpy.int64]:
+    def values(self) -> arrays.NDArray[numpy.int64]:
         """The values that occurred, in rising order."""
         return self._column(0)
 
     @property
-    def counts(self) -> NDArray[numpy.int64]:
+    def counts(self) -> arrays.NDArray[numpy.int64]:
         """The number of trials with each of those values."""
         return self._column(1)
 
@@ -240,9 +294,19 @@ class Histogram(Stored):
         error: float | None = self._object["standard_error"]
         return error
 
-    def quantile(self, q: float) -> int | None:
+    @overload
+    def quantile(self, q: float) -> int | None: ...
+    @overload
+    def quantile(self, q: Iterable[float]) -> list[int | None]: ...
+    def quantile(self, q: float | Iterable[float]) -> int | list[int | None] | None:
         """The least value that a share `q` of the trials does not exceed. None unless ten lie on each side."""
+        if isinstance(q, Iterable):
+            return [self.quantile(share) for share in q]
         return self._result._tasks.quantile(self._figure, q)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each `value`, with its `count`."""
+        return pandas.DataFrame({"value": self.values, "count": self.counts})
 
     def __repr__(self) -> str:
         return f"<radiocast.Histogram of {self._figure}: {len(self._object['histogram']):,} values, mean {self.mean}>"

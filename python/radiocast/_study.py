@@ -1,38 +1,28 @@
-"""`run`, `trace`, `rare`, `window` and `tune`."""
+"""`run`, `stations`, `trace`, `rare`, `window` and `protocol`."""
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from . import _native
-from ._arguments import (
-    Count,
-    Options,
-    Path,
-    Power,
-    Reading,
-    Speed,
-    check_keywords,
-    fixed,
-    path_text,
-    pick,
-    settings,
-    tell,
-)
+from ._arguments import Count, Options, Path, Power, Reading, Speed, Work, check_keywords, fixed, path_text, pick, settings, tell
 from ._interrupts import abandonable, stoppable
 from ._network import Network, NetworkLike, built
-from ._printed import RareEstimate, Trace, Window
+from ._picture import Picture
+from ._printed import ProtocolInfo, RareEstimate, Trace, Window
+from ._protocols import ProtocolLike, named
 from ._result import Result
-from ._summary import Front, Summary
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._stations import Stations, label_in
+from ._types import Unpack
 
 
-def _task(data: object, channel: str, protocol: Path, options: Mapping[str, object]) -> tuple[Network, _native.Task]:
-    spec, network = path_text("a protocol", protocol), built(data, options)
+def _task(data: object, channel: str, protocol: object, options: Mapping[str, object]) -> tuple[Network, _native.Task]:
+    spec = named(protocol)
+    network = built(data, options)
     task = abandonable(lambda: _native.Task(network._built, str(channel), spec))
     tell(task.notes)
     return network, task
@@ -40,14 +30,16 @@ def _task(data: object, channel: str, protocol: Path, options: Mapping[str, obje
 
 def run(
     network: NetworkLike,
-    protocol: Path,
+    protocol: ProtocolLike,
     *,
     channel: str = "collision",
     trials: Count = 100_000,
     seed: Count = 0,
     energy: bool = True,
     listening: bool = False,
+    out: Path | None = None,
     confidence: float = 0.95,
+    threshold: float | str | None = None,
     tails: Iterable[Count] = (),
     coverage: float | str | None = None,
     round: float | str | None = None,
@@ -60,29 +52,69 @@ def run(
     True
 
     Args:
-        network: A spec, a path, a networkx graph, a SciPy sparse matrix, a NumPy array of links, or a `Network`.
-        protocol: A spec such as `"bb:phi=2"`, or a protocol file.
+        network: A spec, a path, or anything else that `Network` takes.
+        protocol: A spec such as `"bb:phi=2"`, a protocol file, or such a file's text or its keys as a dict.
         channel: A spec such as `"collision:loss=0.1"`, `"capture:margin=3"` or `"clear"`.
         trials: A longer run begins with the trials of a shorter one.
         energy: Leaving energy out is faster, and changes no other figure.
         listening: Also counts the rounds in which stations listen.
+        out: A result file to add the trials to.
         confidence: The level of the intervals.
+        threshold: What the failure rate is held against, in place of 1/n.
         tails: Times T for which the text and `to_dict` also give P(time > T).
         coverage: A share of the stations, for which they also give the chance of reaching less.
         round: The length of a round, as `"10ms"` or in seconds. The text, `to_dict` and plots then give seconds too.
         power: While transmitting and while listening, as `"60mW,55mW"` or a pair in watts, for joules.
-        **options: Those of `Network`, and `threads`, `engine`, `simd` and `memory`.
+        **options: Those of `Network`, and `threads`, `engine`, `simd`, `memory` and `progress`.
     """
     check_keywords("run", options, Options)
     given = settings(trials=trials, seed=fixed(seed), energy=energy, confidence=confidence, tails=tails)
     given += settings(listening=listening, coverage=coverage, round=round, power=power, **pick(options, Speed))
+    given += settings(threshold=threshold)
+    file = None if out is None else path_text("out", out)
     _, task = _task(network, channel, protocol, options)
-    return stoppable(lambda control: Result(task.run(given, control)))
+    return stoppable(lambda control: Result(task.run(given, file, control)), options.get("progress"))
+
+
+def stations(
+    network: NetworkLike,
+    protocol: ProtocolLike,
+    *,
+    channel: str = "collision",
+    trials: Count = 100_000,
+    seed: Count = 0,
+    energy: bool = True,
+    listening: bool = False,
+    round: float | str | None = None,
+    power: Power | None = None,
+    colour: Literal["unreached", "phase", "energy", "listening"] | None = None,
+    **options: Unpack[Options],
+) -> Stations:
+    """Finds where a network is weak: who is never reached, who is informed late, and who transmits most.
+
+    >>> stations("path:n=3", "flood", trials=100).to_pandas()["never_reached"].tolist()
+    [0, 0, 0]
+
+    Args:
+        colour: What the map shows. By default who was never reached, or the phases if no trial failed.
+        **options: As for `run`, as are the other arguments.
+    """
+    check_keywords("stations", options, Options)
+    given = settings(trials=trials, seed=fixed(seed), energy=energy, listening=listening, colour=colour)
+    given += settings(round=round, power=power, **pick(options, Speed))
+    nodes, task = _task(network, channel, protocol, options)
+
+    def measure(control: _native.Control) -> Stations:
+        (table, text), tasks, drawn, obstacle = task.stations(given, control)
+        labels = (label_in(row["station"]) for row in csv.DictReader(io.StringIO(table)))
+        return Stations(table, text, Result(tasks), Picture(*drawn) if drawn else obstacle, nodes._named(labels))
+
+    return stoppable(measure, options.get("progress"))
 
 
 def trace(
     network: NetworkLike,
-    protocol: Path,
+    protocol: ProtocolLike,
     *,
     channel: str = "collision",
     trial: Count = 0,
@@ -101,10 +133,10 @@ def trace(
         **options: Those of `Network`.
     """
     check_keywords("trace", options, Reading)
-    stations, task = _task(network, channel, protocol, options)
-    given = settings(trial=trial, seed=fixed(seed), station=stations._label(station))
+    nodes, task = _task(network, channel, protocol, options)
+    given = settings(trial=trial, seed=fixed(seed), station=nodes._label(station))
     data, text = abandonable(lambda: task.trace(given))
-    return Trace(data, text, stations._named(_labels_in(data)))
+    return Trace(data, text, nodes._named(_labels_in(data)))
 
 
 def _labels_in(trace: str) -> Iterator[str]:
@@ -119,7 +151,7 @@ def _labels_in(trace: str) -> Iterator[str]:
 
 def rare(
     network: NetworkLike,
-    protocol: Path,
+    protocol: ProtocolLike,
     *,
     channel: str = "collision",
     method: Literal["auto", "exact", "splitting"] = "auto",
@@ -146,13 +178,13 @@ def rare(
     check_keywords("rare", options, Options)
     given = settings(effort=effort, seconds=seconds, tail=tail, seed=fixed(seed), confidence=confidence)
     given += settings(method=method, **pick(options, Speed))
-    stations, task = _task(network, channel, protocol, options)
+    nodes, task = _task(network, channel, protocol, options)
 
     def estimate(control: _native.Control) -> RareEstimate:
         data, text = task.rare(given, control)
-        return RareEstimate(data, text, stations._named(entry["station"] for entry in json.loads(data)["stations"]))
+        return RareEstimate(data, text, nodes._named(entry["station"] for entry in json.loads(data)["stations"]))
 
-    return stoppable(estimate)
+    return stoppable(estimate, options.get("progress"))
 
 
 def window(
@@ -162,7 +194,7 @@ def window(
     *,
     trials: Count | None = None,
     seed: Count = 0,
-    **options: Unpack[Speed],
+    **options: Unpack[Work],
 ) -> Window:
     """The exact probability that `stations` stations make no single in a window of `k` rounds.
 
@@ -173,48 +205,25 @@ def window(
         trials: Also estimates it with this many trials of the engine.
         **options: `threads`, `engine`, `simd` and `memory`.
     """
-    check_keywords("window", options, Speed)
+    check_keywords("window", options, Work)
     given = settings(stations=stations, k=k, trials=trials, seed=fixed(seed), **pick(options, Speed))
-    return stoppable(lambda control: Window(*_native.window(law, given, control), {}))
+    return stoppable(lambda control: Window(*_native.window(law, given, control), {}), options.get("progress"))
 
 
-def tune(
-    network: NetworkLike,
-    protocol: Path,
-    *,
-    channel: str = "collision",
-    failure_rate: float | str = "1/n",
-    quantile: float = 0.99,
-    max_energy: Count | None = None,
-    max_time: Count | None = None,
-    vary: Mapping[str, Iterable[float] | float] | None = None,
-    trials: Count = 10_000_000,
-    effort: float = 4,
-    seed: Count = 0,
-    **options: Unpack[Options],
-) -> Front:
-    """Finds the settings of a protocol that meet a failure rate with the least energy and time.
+def protocol(
+    protocol: ProtocolLike, *, n: Count | None = None, network: NetworkLike | None = None, **options: Unpack[Reading]
+) -> ProtocolInfo:
+    """Shows what a protocol compiles to, for `n` stations or on a `network`.
 
-    >>> len(tune("grid:n=25", "bb:phi=1", max_energy=2).entries)
-    2
+    >>> protocol("bb:phi=1,k=8,repeats=3", n=100).to_dict()["repeats"]
+    3
 
     Args:
-        protocol: The parameters that its spec gives stay fixed.
-        failure_rate: The rate to meet, such as `"1/n"` or `1e-4`.
-        quantile: The quantile by which energy and time are judged, and which `max_energy` and `max_time` limit.
-        vary: The values to try for some parameters, as in `{"phi": [1, 2]}`.
-        trials: The most trials for one setting.
-        effort: For a rate too low for those trials, the most effort of `rare` for one setting.
-        **options: As for `run`.
+        **options: Those of `Network`.
     """
-    check_keywords("tune", options, Options)
-    given = settings(failure_rate=failure_rate, quantile=quantile, max_energy=max_energy, max_time=max_time)
-    given += settings(vary=vary, trials=trials, effort=effort, seed=fixed(seed), **pick(options, Speed))
-    spec, stations = path_text("a protocol", protocol), built(network, options)._built
-    tell(stations.notes)
-
-    def search(control: _native.Control) -> Front:
-        (data, text), svg, tasks = _native.tune(stations, str(channel), spec, given, control)
-        return Front(data, text, svg, Summary(tasks))
-
-    return stoppable(search)
+    check_keywords("protocol", options, Reading)
+    spec = named(protocol)
+    on = None if network is None else built(network, options)._built
+    data, text, notes, slots = abandonable(lambda: _native.describe_protocol(spec, None if n is None else str(n), on))
+    tell(notes)
+    return ProtocolInfo(data, text, slots)

@@ -3,21 +3,37 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 from . import _native
+from ._arguments import Style, View, check_keywords, each, each_station, pick, settings
 from ._picture import Picture
 from ._printed import Printed
-from ._result import Figure, Measured, PlotKind, Result
+from ._result import Curves, Measured, PlotKind, Result
+from ._types import Axes, Unpack, pandas
 
-if TYPE_CHECKING:
-    import pandas
+TITLE = "Broadcast measurements"
 
 
 class Summary(Measured, Sequence[Result]):
-    """A sequence of a `Result` for each task, sorted by the network's name and the protocol's. It prints as a table."""
+    """A sequence of a `Result` for each task. It prints as a table.
+
+    Args:
+        results: Results or summaries, which keep their order. A sweep's are sorted by name.
+        **view: As for `load`, in place of those of the first result.
+    """
+
+    def __init__(self, results: Iterable[Measured] | Measured | _native.Tasks, **view: Unpack[View]) -> None:
+        check_keywords("Summary", view, View)
+        if not isinstance(results, _native.Tasks):
+            parts = [results] if isinstance(results, Measured) else each(results)
+            measured = [part._tasks for part in parts if isinstance(part, Measured)]
+            if len(measured) < len(parts):
+                raise TypeError("a Summary is made of what run, sweep, load or tune have returned")
+            results = _native.Tasks.join(measured)
+        super().__init__(results.viewed(settings(**pick(view, View))) if view else results)
 
     @cached_property
     def _results(self) -> list[Result]:
@@ -37,34 +53,49 @@ class Summary(Measured, Sequence[Result]):
             raise TypeError(f"a Summary is indexed by position; for a column, use to_pandas()[{index!r}]")
         return self._results[index]
 
-    def where(self, **conditions: str | float) -> Summary:
-        """The tasks with `protocol="bb"`, `network="grid"`, `k=20` or the like."""
-        return Summary(self._tasks.only([f"{key}={value}" for key, value in conditions.items()]))
+    def where(self, **conditions: object) -> Summary:
+        """The tasks with `protocol="bb"`, `network="grid"`, `k=20` or the like. A list means any of its values."""
+        for key, values in conditions.items():
+            if isinstance(values, (list, set)) and not values:
+                raise ValueError(f"{key} is an empty list, which no task can match")
+        pairs = ((key, value) for key, values in conditions.items() for value in each_station(values))
+        return Summary(self._tasks.only([f"{key}={value}" for key, value in pairs]))
+
+    def sort(self, by: str) -> Summary:
+        """Highest first, by "failure", "missed", "time", "p99", "energy", "listening" or "stations"; or "lowest-time"."""
+        return Summary(self, sort=by)
 
     def to_list(self) -> list[dict[str, Any]]:
         """The array that `radiocast summary --json` prints."""
         return list(json.loads(self._tasks.json()))
 
-    def to_pandas(self) -> pandas.DataFrame:
-        """A row for each task, with the columns of `radiocast summary --csv`."""
-        import pandas
+    def to_latex(self, show: str | Sequence[str] | None = None) -> str:
+        """The table as a `tabular`. `show` chooses its columns, as in `["protocol", "rate", "time"]`."""
+        return Summary(self, show=show)._tasks.latex()
 
-        names, rows = json.loads(self._tasks.tidy())
-        return pandas.DataFrame({name: _column([row[at] for row in rows]) for at, name in enumerate(names)})
+    def to_markdown(self, show: str | Sequence[str] | None = None) -> str:
+        """The same as Markdown."""
+        return Summary(self, show=show)._tasks.markdown()
 
-    def plot(
-        self,
-        kind: PlotKind,
-        *,
-        x: str | None = None,
-        figure: Figure = "time",
-        quantile: float | None = None,
-        title: str | None = None,
-        log_x: bool | None = None,
-        log_y: bool | None = None,
-    ) -> Picture:
-        """What `radiocast plot` draws. `x` is the parameter along a curve, by default the one that varies most."""
-        return self._plot(kind, x=x, figure=figure, quantile=quantile, title=title, log_x=log_x, log_y=log_y)
+    def to_html(self, title: str = TITLE) -> str:
+        """The page that `radiocast report` writes."""
+        return self._tasks.page(title)
+
+    @overload
+    def plot(self, kind: PlotKind, *, ax: None = None, **choices: Unpack[Curves]) -> Picture: ...
+    @overload
+    def plot(self, kind: PlotKind, *, ax: Axes, **choices: Unpack[Curves]) -> Axes: ...
+    def plot(self, kind: PlotKind, *, ax: Axes | None = None, **choices: Unpack[Curves]) -> Any:
+        """What `radiocast plot` draws.
+
+        Args:
+            ax: matplotlib's axes to draw on, which are then returned.
+            **choices: `x` is what is along x, by default what varies most. `figure` takes the place of time, and
+                `quantile` that of the mean. `threshold` takes that of 1/n, and `sort` orders categories. `log_x`,
+                `log_y`, `size`, `font_size`, `title`, `x_label`, `y_label` and `names` say how it looks.
+        """
+        check_keywords("plot", choices, Curves)
+        return self._plot(kind, ax, choices)
 
     def __repr__(self) -> str:
         return self._tasks.table_text().rstrip("\n")
@@ -73,32 +104,25 @@ class Summary(Measured, Sequence[Result]):
         return self._tasks.table_html()
 
 
-def _column(cells: list[Any]) -> pandas.Series[Any]:
-    import pandas
-
-    present = [cell for cell in cells if cell is not None]
-    if not present:
-        return pandas.Series(cells, dtype=float)
-    if len(present) < len(cells) and type(present[0]) is bool:
-        return pandas.Series(cells, dtype="boolean")
-    # With a gap, pandas makes floats of whole numbers, which would round a large seed.
-    if len(present) < len(cells) and all(type(cell) is int for cell in present) and max(present) > 2**53:
-        return pandas.Series(cells, dtype="UInt64")
-    return pandas.Series(cells)
-
-
 class Front(Printed):
     """What `tune` found. It prints as `radiocast tune` does."""
 
-    def __init__(self, data: str, text: str, svg: str, settings: Summary) -> None:
+    def __init__(self, data: str, text: str, svg: str, settings: Summary, content: str | None = None) -> None:
         super().__init__(data, text, {})
         # The defaults, the nearest if there is one, and then the entries.
-        self._svg, self._settings = svg, settings
+        self._settings = settings
+        self._picture = Picture(svg, content)
 
     @property
     def entries(self) -> Summary:
-        """The settings that meet the target, by rising energy and falling time. `run` takes each one's `protocol`."""
+        """The settings that meet the target, by rising cost, each in its worst case. `run` takes their `protocol`."""
         return self._settings[1 if self.nearest is None else 2 :]
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each entry: its `protocol`, its highest `cost` and `time` in any case, and its `worst_case`."""
+        if "costs" not in self._object:
+            raise ValueError("an earlier release made this front; use entries.to_pandas()")
+        return pandas.DataFrame(self._object["costs"], columns=["protocol", "cost", "time", "worst_case"])
 
     @property
     def defaults(self) -> Result:
@@ -115,12 +139,17 @@ class Front(Printed):
         """Whether the search was stopped before it was over."""
         return bool(self._object["partial"])
 
-    def plot(self) -> Picture:
-        """Time against energy."""
-        return Picture(self._svg)
+    @overload
+    def plot(self, *, ax: None = None, **style: Unpack[Style]) -> Picture: ...
+    @overload
+    def plot(self, *, ax: Axes, **style: Unpack[Style]) -> Axes: ...
+    def plot(self, *, ax: Axes | None = None, **style: Unpack[Style]) -> Any:
+        """Time against the cost. The keywords are as for `Summary.plot`."""
+        return self._picture._onto(ax, style)
 
     def _repr_html_(self) -> str:
-        return super()._repr_html_() + _native.image(self._svg)
+        return super()._repr_html_() + _native.image(self._picture.to_svg())
 
     def _state(self) -> tuple[Any, ...]:
-        return self._data, self._text, self._svg, self._settings
+        svg, content = self._picture._state()
+        return self._data, self._text, svg, self._settings, content

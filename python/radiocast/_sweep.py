@@ -1,11 +1,11 @@
-"""`sweep` and `load`."""
+"""`sweep`, and what reads its files: `load`, `merge` and `report`."""
 
 from __future__ import annotations
 
 import os
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+import pathlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from . import _cluster, _native
 from ._arguments import (
@@ -16,24 +16,25 @@ from ._arguments import (
     Reading,
     Settings,
     Speed,
+    View,
     check_keywords,
+    each,
     path_text,
     pick,
     settings,
     tell,
 )
 from ._interrupts import abandonable, stoppable
-from ._network import NetworkLike, built
-from ._summary import Summary
-
-if TYPE_CHECKING:
-    from distributed import Client
-    from typing_extensions import Unpack
+from ._network import NetworkLike, built, each_network, told_apart
+from ._protocols import ProtocolLike, all_named
+from ._result import Measured
+from ._summary import TITLE, Summary
+from ._types import Client, Unpack
 
 
 def sweep(
     networks: NetworkLike | Iterable[NetworkLike] | Mapping[Any, NetworkLike],
-    protocols: Path | Iterable[Path] = (),
+    protocols: ProtocolLike | Iterable[ProtocolLike] = (),
     *,
     channel: str | Iterable[str] = (),
     out: Path | None = None,
@@ -50,6 +51,9 @@ def sweep(
     coverage: float | str | None = None,
     round: float | str | None = None,
     power: Power | None = None,
+    sort: str | None = None,
+    show: str | Sequence[str] | None = None,
+    dry_run: bool = False,
     shard: tuple[int, int] = (1, 1),
     client: Client | None = None,
     **options: Unpack[Options],
@@ -70,9 +74,11 @@ def sweep(
         threshold: ...or when it is wholly on one side of this, such as `"1/n"` or `1e-4`.
         seed: By default the plan's, or 0.
         rare: Where fewer than 20 trials fail, adds the rate from `radiocast.rare`, at this effort.
+        dry_run: Prints the tasks and the trials that each still needs, and runs none.
         shard: `(i, n)` does only part i of n, from 1.
         client: A `dask.distributed` client, whose workers then run the trials. The results are the same.
-        **options: As for `run`. Those of `Network` apply to all the networks.
+        **options: As for `run`. Those of `Network` apply to all the networks, and `source`, `without` and `add`
+            take `"each"`. The other arguments are as for `load`.
     """
     check_keywords("sweep", options, Options)
     speed = settings(**pick(options, Speed))
@@ -80,8 +86,9 @@ def sweep(
     if not isinstance(shard, (tuple, list)) or len(shard) != 2:
         raise TypeError(f"shard must be a pair such as (2, 8), not {shard!r}")
     given += settings(seed=seed, energy=energy, rare=rare, tails=tails, shard=shard[0], shards=shard[1])
-    given += settings(channel=_each(channel), listening=listening, coverage=coverage, round=round, power=power)
-    specs = [path_text("a protocol", protocol) for protocol in _each(protocols)]
+    given += settings(channel=each(channel), listening=listening, coverage=coverage, round=round, power=power)
+    given += settings(sort=sort, show=show)
+    specs = all_named(protocols)
     file = None if out is None else path_text("out", out)
     plan = _plan(networks, options)
     entries = [] if plan else _entries(networks, options)
@@ -89,6 +96,10 @@ def sweep(
         _cluster.check(client, speed)
     checked = abandonable(lambda: _native.Sweep(plan, entries, specs, given))
     tell(checked.notes)
+    if dry_run:
+        listing, stored = checked.listing(file)
+        print(listing, end="")
+        return Summary(stored)
     notes: list[str] = []
 
     def execute(control: _native.Control) -> Summary:
@@ -98,44 +109,52 @@ def sweep(
             tasks, notes[:] = _cluster.execute(client, _native.Dispatch(checked, file), speed, control)
         return Summary(tasks)
 
-    found = stoppable(execute)
+    found = stoppable(execute, options.get("progress"))
     tell(notes)
     return found
 
 
-def load(
-    *files: Path | Iterable[Path],
-    confidence: float = 0.95,
-    threshold: float | str | None = None,
-    tails: Iterable[Count] = (),
-    coverage: float | str | None = None,
-    round: float | str | None = None,
-    power: Power | None = None,
-) -> Summary:
+def load(*files: Path | Iterable[Path], **view: Unpack[View]) -> Summary:
     """Reads result files, as `radiocast summary` does. A trial that is in several counts once.
 
     Args:
         files: Paths, or lists of them.
-        confidence: The level of the intervals.
-        threshold: What the verdicts are against, in place of 1/n or the stopping rule's.
-        tails: Times T for which the table and the DataFrame also give P(time > T).
-        coverage: A share of the stations, for which they also give the chance of reaching less.
-        round, power: As for `run`.
+        **view: `confidence` is the level of the intervals, and `threshold` what the verdicts are against. `tails`,
+            `coverage`, `round` and `power` are as for `run`. `sort` is as for `Summary.sort`, and `show` chooses the
+            table's columns.
     """
-    paths = [path_text("a result file", path) for some in files for path in _each(some)]
-    if not paths:
-        raise ValueError("load() needs at least one result file")
-    given = settings(confidence=confidence, threshold=threshold, tails=tails, coverage=coverage)
-    given += settings(round=round, power=power)
+    check_keywords("load", view, View)
+    paths = _paths("load", files)
+    given = settings(**pick(view, View))
     tasks, notes = abandonable(lambda: _native.Tasks.load(paths, given))
     tell(notes + tasks.missing())
     return Summary(tasks)
 
 
-def _each(value: object) -> list[object]:
-    """Text, graphs, matrices and arrays can be iterated too, but each is one thing."""
-    is_one = isinstance(value, (str, bytes)) or hasattr(value, "is_multigraph") or getattr(value, "ndim", 0) == 2
-    return list(value) if isinstance(value, (Collection, Iterator)) and not is_one else [value]
+def merge(*files: Path | Iterable[Path], out: Path) -> Summary:
+    """Adds to the result file `out` the trials of `files` that it lacks, and returns all that it then holds."""
+    tasks, notes = _native.merge(_paths("merge", files), path_text("out", out))
+    tell(notes + tasks.missing())
+    return Summary(tasks)
+
+
+def report(*files: Path | Iterable[Path] | Measured, out: Path, title: str = TITLE, **view: Unpack[View]) -> None:
+    """Writes one HTML page with the plots, the table and the commands, of result files or of results."""
+    check_keywords("report", view, View)
+    measured = [part for part in files if isinstance(part, Measured)]
+    paths = _paths("report", [part for part in files if not isinstance(part, Measured)]) if len(measured) < max(len(files), 1) else []
+    page = pathlib.Path(out)
+    if page.is_file() and any(page.samefile(path) for path in paths):
+        raise ValueError(f"cannot write {page}: it is an input")
+    summary = Summary([*measured, *([load(paths)] if paths else [])], **view)
+    page.write_bytes(summary.to_html(title).encode())
+
+
+def _paths(function: str, files: Iterable[object]) -> list[str]:
+    paths = [path_text("a result file", path) for some in files for path in each(some)]
+    if not paths:
+        raise ValueError(f"{function}() needs at least one result file")
+    return paths
 
 
 def _plan(networks: object, options: Mapping[str, object]) -> str | None:
@@ -153,10 +172,6 @@ def _entries(networks: object, options: Mapping[str, object]) -> list[_native.Ne
     reading = settings(**pick(options, Reading))
     entries: list[_native.Network | tuple[str, Settings]] = [
         (os.fsdecode(data), reading) if isinstance(data, (str, os.PathLike)) else built(data, options)._built
-        for data in _each(networks)
+        for data in each_network(networks)
     ]
-    uses = Counter(entry.name for entry in entries if isinstance(entry, _native.Network))
-    return [
-        entry.with_name(f"{entry.name}[{at}]") if isinstance(entry, _native.Network) and uses[entry.name] > 1 else entry
-        for at, entry in enumerate(entries)
-    ]
+    return told_apart(entries)

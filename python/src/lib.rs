@@ -2,7 +2,10 @@
 //! text and bytes. `python/radiocast/_native.pyi` has its types.
 
 mod cluster;
+mod keywords;
 mod network;
+mod picture;
+mod protocol;
 mod settings;
 mod study;
 mod sweep;
@@ -29,10 +32,17 @@ impl From<radiocast::Error> for Failure {
     }
 }
 
+/// Only memory is written to, so the cause is in what was asked for.
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         match failure {
-            Failure::Input(message) => PyValueError::new_err(message),
+            Failure::Input(message) => PyValueError::new_err(keywords::in_keywords(&message)),
             Failure::System(message) => PyOSError::new_err(message),
         }
     }
@@ -47,11 +57,14 @@ mod _native {
     #[pymodule_export]
     use super::{
         cluster::{Dispatch, Worker},
+        keywords::in_keywords,
         network::{Network, check_size},
+        picture::{image, pdf, png, styled},
+        protocol::describe_protocol,
         settings::Control,
-        study::{Task, tune, window},
+        study::{Search, Task, window},
         sweep::Sweep,
-        tasks::{Tasks, image, png},
+        tasks::{Tasks, merge},
     };
 
     #[pymodule_export]

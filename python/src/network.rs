@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::{NetworkBuilder, NetworkOptions};
+use radiocast::{Format, NetworkBuilder, NetworkOptions, NetworkReport};
 
-use crate::Outcome;
 use crate::settings::Settings;
+use crate::{Failure, Outcome};
 
 #[pyclass(frozen, module = "radiocast._native")]
 pub struct Network(pub Arc<radiocast::Network>);
@@ -60,6 +60,34 @@ impl Network {
             builder = notes.into_iter().fold(builder, NetworkBuilder::note);
             Ok(Self(Arc::new(builder.build(&options.apply(NetworkOptions::new())?)?)))
         })
+    }
+
+    /// From a table, as the text of a CSV file.
+    #[staticmethod]
+    fn read(py: Python, name: &str, table: &str, options: Settings) -> Outcome<Self> {
+        py.detach(|| {
+            let network = options.apply(NetworkOptions::new())?.read(name, table.as_bytes())?;
+            Ok(Self(Arc::new(network.with_name(name))))
+        })
+    }
+
+    /// The JSON and the text.
+    fn describe(&self, py: Python, exact: bool) -> Outcome<(String, String)> {
+        self.0.check_single()?;
+        let report = py.detach(|| if exact { NetworkReport::exact(&self.0) } else { NetworkReport::new(&self.0) });
+        Ok((report.to_json(), report.to_string()))
+    }
+
+    /// As a file of this name would hold it.
+    fn written(&self, py: Python, name: &str) -> Outcome<Vec<u8>> {
+        self.0.check_single()?;
+        let unfit = || {
+            Failure::Input(format!("cannot write {name}: a network goes into .graphml, or an edge list such as .edges"))
+        };
+        let format = Format::to_write(name).ok_or_else(unfit)?;
+        let mut bytes = Vec::new();
+        py.detach(|| self.0.write(format, &mut bytes))?;
+        Ok(bytes)
     }
 
     #[staticmethod]

@@ -23,6 +23,10 @@ impl Control {
     fn is_stopped(&self) -> bool {
         self.0.is_stopped()
     }
+
+    fn progress(&self) -> (u64, u64) {
+        self.0.progress()
+    }
 }
 
 /// Keywords and their values. One that takes a list is here once for each item.

@@ -1,9 +1,13 @@
-//! `run`, `trace`, `rare`, `window` and `tune`.
+//! `run`, `stations`, `trace`, `rare`, `window` and `tune`.
+
+use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use radiocast::{Rare, Replay, Run, Tune, Window};
+use radiocast::{Channel, Colouring, Confidence, Rare, Replay, ResultFile, Run, Stations, Tune, Window};
 
 use crate::network::Network;
+use crate::picture::{Drawn, drawn};
+use crate::protocol::Named;
 use crate::settings::{Control, Settings};
 use crate::tasks::{Tasks, View};
 use crate::{Failure, Outcome};
@@ -17,8 +21,10 @@ pub struct Task(radiocast::Task);
 #[pymethods]
 impl Task {
     #[new]
-    fn new(py: Python, network: &Network, channel: &str, protocol: &str) -> Outcome<Self> {
-        py.detach(|| Ok(Self(radiocast::Task::on_channel(network.0.clone(), &channel.parse()?, &protocol.parse()?)?)))
+    fn new(py: Python, network: &Network, channel: &str, protocol: Named) -> Outcome<Self> {
+        py.detach(|| {
+            Ok(Self(radiocast::Task::on_channel(network.0.clone(), &channel.parse()?, &protocol.protocol()?)?))
+        })
     }
 
     #[getter]
@@ -26,10 +32,41 @@ impl Task {
         self.0.warnings().to_vec()
     }
 
-    fn run(&self, py: Python, settings: Settings, control: &Control) -> Outcome<Tasks> {
+    fn run(&self, py: Python, settings: Settings, out: Option<PathBuf>, control: &Control) -> Outcome<Tasks> {
         let view = View::new(&settings)?;
         let run = run(&self.0, &settings, control)?;
-        Ok(Tasks::new([py.detach(|| run.execute())?], view))
+        let measured = py.detach(|| match out {
+            Some(out) => {
+                let (measured, stored) = run.execute_into(&mut ResultFile::open(out)?)?;
+                stored.map(|()| measured)
+            }
+            None => run.execute(),
+        });
+        Ok(Tasks::new([measured?], view))
+    }
+
+    /// The CSV and the text, the whole network's figures, and the map or why there is none.
+    fn stations(
+        &self,
+        py: Python,
+        settings: Settings,
+        control: &Control,
+    ) -> Outcome<(Printed, Tasks, Option<Drawn>, String)> {
+        let view = View::new(&settings)?;
+        let colouring: Option<Colouring> = settings.text("colour").map(str::parse).transpose()?;
+        if colouring.is_some() {
+            Stations::check_map(self.0.network())?;
+        }
+        let run = run(&self.0, &settings, control)?;
+        py.detach(|| {
+            let stations = settings.apply(run.by_station()?)?;
+            let mut table = Vec::new();
+            stations.write_csv(Confidence::default(), &mut table)?;
+            let printed = (String::from_utf8_lossy(&table).into_owned(), stations.to_string());
+            let map = stations.map(colouring);
+            let obstacle = map.as_ref().err().map(ToString::to_string).unwrap_or_default();
+            Ok((printed, Tasks::new([stations.measurement().clone()], view), map.as_ref().ok().map(drawn), obstacle))
+        })
     }
 
     fn trace(&self, py: Python, settings: Settings) -> Outcome<Printed> {
@@ -63,21 +100,42 @@ pub fn window(py: Python, law: &str, settings: Settings, control: &Control) -> O
     })
 }
 
-/// Also gives the plot, and the measurements: the defaults, any nearest, and then the front.
-#[pyfunction]
-pub fn tune(
-    py: Python,
-    network: &Network,
-    channel: &str,
-    protocol: &str,
+/// A search that has been set up.
+#[pyclass(frozen, module = "radiocast._native")]
+pub struct Search {
+    tune: Tune,
     settings: Settings,
-    control: &Control,
-) -> Outcome<(Printed, String, Tasks)> {
-    let tune = Tune::new(network.0.clone(), &protocol.parse()?).channel(channel.parse()?);
-    let tune = settings.apply(tune)?.execution(settings.execution(&control.0)?);
-    py.detach(|| {
-        let front = tune.execute()?;
-        let all = [front.defaults()].into_iter().chain(front.nearest()).chain(front.entries()).cloned();
-        Ok(((front.to_json(), front.to_string()), front.plot().svg().to_owned(), Tasks::new(all, View::default())))
-    })
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    fn new(
+        networks: Vec<Py<Network>>,
+        channels: Vec<String>,
+        protocols: Vec<Named>,
+        settings: Settings,
+    ) -> Outcome<Self> {
+        let networks: Vec<_> = networks.iter().map(|network| network.get().0.clone()).collect();
+        let channels = channels.iter().map(|spec| spec.parse()).collect::<Result<Vec<Channel>, _>>()?;
+        let protocols = protocols.iter().map(Named::protocol).collect::<Outcome<Vec<_>>>()?;
+        Ok(Self { tune: settings.apply(Tune::of_all(&networks, &channels, &protocols)?)?, settings })
+    }
+
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.tune.warnings()
+    }
+
+    /// Also gives the plot, and the measurements: the defaults, any nearest, and then the front.
+    fn execute(&self, py: Python, control: &Control) -> Outcome<(Printed, Drawn, Tasks)> {
+        let tune = self.tune.clone().execution(self.settings.execution(&control.0)?);
+        py.detach(|| {
+            let front = tune.execute()?;
+            let mut shown = self.settings.clone();
+            shown.0.push(("confidence".to_owned(), front.confidence().level().to_string()));
+            let all = [front.defaults()].into_iter().chain(front.nearest()).chain(front.entries()).cloned();
+            Ok(((front.to_json(), front.to_string()), drawn(&front.plot()), Tasks::new(all, View::new(&shown)?)))
+        })
+    }
 }

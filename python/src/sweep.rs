@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use pyo3::prelude::*;
-use radiocast::{NetworkOptions, Plan, ResultFile};
+use radiocast::{NetworkOptions, Plan, ResultFile, Results};
 
 use crate::network::Network;
+use crate::protocol::Named;
 use crate::settings::{Control, Settings};
 use crate::tasks::{Tasks, View};
 use crate::{Failure, Outcome};
@@ -34,7 +35,7 @@ impl Sweep {
         py: Python,
         plan: Option<PathBuf>,
         networks: Vec<Entry>,
-        protocols: Vec<String>,
+        protocols: Vec<Named>,
         settings: Settings,
     ) -> Outcome<Self> {
         let mut plan = plan.map_or_else(|| Ok(Plan::new()), Plan::load)?;
@@ -44,7 +45,8 @@ impl Sweep {
                 Entry::Named(name, options) => plan.network(name, &options.apply(NetworkOptions::new())?),
             };
         }
-        plan = protocols.iter().try_fold(plan, |plan, protocol| protocol.parse().map(|found| plan.protocol(found)))?;
+        plan =
+            protocols.iter().try_fold(plan, |plan, protocol| protocol.protocol().map(|found| plan.protocol(found)))?;
         let rule = settings.apply(plan.stopping_rule().clone())?;
         let view = View::new(&settings)?.of_rule(&rule);
         plan = settings.apply(plan.rule(rule))?;
@@ -54,6 +56,14 @@ impl Sweep {
         let count = settings.count("shards")?;
         let sweep = py.detach(|| radiocast::Sweep::new(&plan)?.shard(index, count))?;
         Ok(Self { notes: sweep.notes().to_vec(), sweep: Mutex::new(Some(sweep)), settings, view })
+    }
+
+    /// The tasks with the trials that each still needs, and what the file has.
+    fn listing(&self, py: Python, out: Option<PathBuf>) -> Outcome<(String, Tasks)> {
+        py.detach(|| {
+            let stored = Results::load(out.filter(|out| out.is_file()))?;
+            Ok((self.take()?.list(&stored), Tasks::new(stored.measurements(), self.view.clone())))
+        })
     }
 
     /// Also gives the notes on the file, which is closed and unlocked when this returns.

@@ -1,12 +1,13 @@
 //! Measurements, and the ways to show them. One result is a summary of one task.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::{Confidence, Figure, Histogram, Measurement, Picture, Report, Results, StoppingRule, Summary};
+use radiocast::{Confidence, Figure, Histogram, Measurement, Report, ResultFile, Results, StoppingRule, Summary};
 
+use crate::picture::{Drawn, drawn};
 use crate::settings::{Settings, count};
 use crate::{Failure, Outcome};
 
@@ -48,7 +49,22 @@ pub struct Tasks {
 
 impl Tasks {
     pub fn new(measurements: impl IntoIterator<Item = Measurement>, view: View) -> Self {
-        Self { measurements: measurements.into_iter().map(Arc::new).collect(), view }
+        Self::sorted(measurements.into_iter().map(Arc::new).collect(), view)
+    }
+
+    /// A view's order is applied once, so that a selection can have any other.
+    fn sorted(measurements: Vec<Arc<Measurement>>, view: View) -> Self {
+        let tasks = Self { measurements, view };
+        let mut sorted = tasks.of(&tasks.summary());
+        sorted.view.0.0.retain(|(keyword, _)| keyword != "sort");
+        sorted
+    }
+
+    /// Those of its own summary, as that has chosen and ordered them.
+    fn of(&self, summary: &Summary) -> Self {
+        let by_address: HashMap<_, _> = self.measurements.iter().map(|task| (Arc::as_ptr(task), task)).collect();
+        let measurements = summary.tasks().iter().map(|&task| by_address[&std::ptr::from_ref(task)].clone());
+        Self { measurements: measurements.collect(), view: self.view.clone() }
     }
 
     fn summary(&self) -> Summary<'_> {
@@ -116,10 +132,45 @@ impl Tasks {
     }
 
     fn only(&self, conditions: Vec<String>) -> Outcome<Self> {
-        let summary = conditions.iter().try_fold(self.summary(), |summary, condition| summary.only(condition))?;
-        let mut kept = summary.tasks().iter().peekable();
-        let is_kept = |task: &&Arc<Measurement>| kept.next_if(|kept| std::ptr::eq(**kept, task.as_ref())).is_some();
-        Ok(Self { measurements: self.measurements.iter().filter(is_kept).cloned().collect(), view: self.view.clone() })
+        Ok(self.of(&self.summary().matching(conditions)?))
+    }
+
+    /// With the view of the first.
+    #[staticmethod]
+    fn join(parts: Vec<Py<Self>>) -> Self {
+        let measurements = parts.iter().flat_map(|part| part.get().measurements.clone()).collect();
+        Self { measurements, view: parts.first().map(|part| part.get().view.clone()).unwrap_or_default() }
+    }
+
+    /// With these settings in place of its own.
+    fn viewed(&self, settings: Settings) -> Outcome<Self> {
+        let kept = self.view.0.0.iter().filter(|(keyword, _)| settings.text(keyword).is_none());
+        let view = View::new(&Settings(kept.chain(&settings.0).cloned().collect()))?;
+        Ok(Self::sorted(self.measurements.clone(), view))
+    }
+
+    fn latex(&self) -> String {
+        self.summary().to_latex()
+    }
+
+    fn markdown(&self) -> String {
+        self.summary().to_markdown()
+    }
+
+    fn page(&self, py: Python, title: &str) -> String {
+        py.detach(|| self.summary().to_html(title))
+    }
+
+    /// `kind` is the flag of `radiocast summary` that writes it.
+    fn export(&self, kind: &str, figures: Vec<String>) -> Outcome<Vec<u8>> {
+        let figures = figures.iter().map(|name| name.parse()).collect::<Result<Vec<Figure>, _>>()?;
+        let mut bytes = Vec::new();
+        match kind {
+            "hgrm" => self.report()?.write_hgrm(figures.first().copied().unwrap_or_default(), &mut bytes),
+            "hlog" => self.summary().write_interval_log(&figures, &mut bytes),
+            _ => self.summary().write_histograms(&mut bytes),
+        }?;
+        Ok(bytes)
     }
 
     fn json(&self, py: Python) -> String {
@@ -170,19 +221,21 @@ impl Tasks {
         Ok(interval.map(|interval| (interval.estimate, interval.low, interval.high)))
     }
 
-    fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<String> {
+    fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<Drawn> {
         let summary = self.summary();
         let plot = settings.apply(summary.plot(kind.parse()?))?;
-        Ok(py.detach(|| plot.draw())?.svg().to_owned())
+        Ok(drawn(&py.detach(|| plot.draw())?))
     }
 }
 
+/// Gives all that `out` then holds, and the notes on the files.
 #[pyfunction]
-pub fn png(py: Python, svg: String) -> Outcome<Vec<u8>> {
-    Ok(py.detach(|| Picture::from_svg(svg).png())?)
-}
-
-#[pyfunction]
-pub fn image(svg: String) -> String {
-    Picture::from_svg(svg).to_html_fragment()
+pub fn merge(py: Python, paths: Vec<PathBuf>, out: PathBuf) -> Outcome<(Tasks, Vec<String>)> {
+    py.detach(|| {
+        let inputs = Results::load(paths)?;
+        let mut file = ResultFile::open(out)?;
+        let notes = [inputs.notes(), file.results().notes()].concat();
+        file.merge(&inputs)?;
+        Ok((Tasks::new(file.results().measurements(), View::default()), notes))
+    })
 }

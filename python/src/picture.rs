@@ -1,0 +1,33 @@
+//! Pictures cross as their SVG and the text of what they show.
+
+use pyo3::prelude::*;
+use radiocast::{Picture, Style};
+
+use crate::Outcome;
+use crate::settings::Settings;
+
+pub type Drawn = (String, Option<String>);
+
+pub fn drawn(picture: &Picture) -> Drawn {
+    (picture.svg().to_owned(), picture.pack())
+}
+
+#[pyfunction]
+pub fn styled(py: Python, content: &str, settings: Settings) -> Outcome<Drawn> {
+    py.detach(|| Ok(drawn(&Picture::unpack(content)?.styled(&settings.apply(Style::new())?)?)))
+}
+
+#[pyfunction]
+pub fn png(py: Python, svg: String) -> Outcome<Vec<u8>> {
+    Ok(py.detach(|| Picture::from_svg(svg).png())?)
+}
+
+#[pyfunction]
+pub fn pdf(py: Python, svg: String) -> Outcome<Vec<u8>> {
+    Ok(py.detach(|| Picture::from_svg(svg).pdf())?)
+}
+
+#[pyfunction]
+pub fn image(svg: String) -> String {
+    Picture::from_svg(svg).to_html_fragment()
+}
