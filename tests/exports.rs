@@ -123,7 +123,7 @@ fn every_plot_is_drawn_from_one_row_from_no_failure_and_from_only_failures() {
     // The title is the only thing in the top rows, so dark pixels there show that the built-in font was found.
     assert!(png.pixels()[..png.width() as usize * 80].iter().filter(|pixel| pixel.red() < 80).count() > 1000);
     assert_refused(folder.path(), "plot mixed --kind time --x repeat --out plot.svg", "did you mean \"repeats\"?");
-    assert_refused(folder.path(), "plot mixed --kind time --out plot.pdf", "must end in .svg or .png");
+    assert_refused(folder.path(), "plot mixed --kind time --out plot.eps", "must end in .pdf, .svg or .png");
 }
 
 #[cfg(unix)]

@@ -186,3 +186,35 @@ def test_names_stay_text_and_no_command_is_made_up_for_a_graph():
     command("report graphs.jsonl --out page.html")
     with open("page.html", encoding="utf-8") as page:
         assert "radiocast sweep" not in page.read()
+
+
+def test_links_come_as_a_list_a_frame_or_a_dense_matrix():
+    graph = networkx.petersen_graph()
+    links = list(graph.edges)
+    frame = networkx.to_pandas_edgelist(graph)
+    forms = [links, [list(link) for link in links], frame, frame.iloc[::-1], pandas.DataFrame(links)]
+    forms += [networkx.to_numpy_array(graph), networkx.to_pandas_adjacency(graph)]
+    expected = counts(radiocast.run(graph, "decay", trials=500, source=3))
+    for form in forms:
+        assert counts(radiocast.run(form, "decay", trials=500, source=3)) == expected
+        assert networkx.utils.edges_equal(radiocast.Network(form).to_networkx().edges, links)
+        assert len(radiocast.sweep(form, "decay", trials=9)) == 1
+    measured = radiocast.Network(frame.assign(pdr=0.25), delivery="pdr", directed=False).to_networkx()
+    assert {delivery for *_, delivery in measured.edges(data="delivery")} == {0.25}
+    with pytest.raises(ValueError, match="row 1 of the links"):
+        radiocast.Network([(1, 2), (3,)])
+
+
+def test_coordinates_come_as_an_array_or_a_frame():
+    points = numpy.random.default_rng(1).random((30, 2))
+    expected = networkx.random_geometric_graph(30, 0.4, pos=dict(enumerate(points)))
+    frame = pandas.DataFrame(points, columns=["x", "y"])
+    for form in (points, points.tolist(), frame.rename_axis("mote"), frame.assign(id=range(30))):
+        graph = radiocast.Network(form, range=0.4).to_networkx()
+        assert networkx.utils.edges_equal(graph.edges, expected.edges)
+        assert graph.nodes[7]["pos"] == tuple(points[7])
+    relays = radiocast.sweep(points, "flood", range=0.4, add="0:1:0.5,0.5", trials=9)
+    assert relays.to_pandas()["add"].tolist() == ["0,0.5", "0.5,0.5", "1,0.5"]
+    assert radiocast.Network(points, range=0.4, add=[(0.1, 0.2), (0.3, 0.4)]).stations == 32
+    front = radiocast.tune(points, "flood", range=[0.4, 0.5], source="each:1,2", max_energy=2)
+    assert front.to_dict()["cases"] == 4

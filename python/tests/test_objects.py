@@ -35,6 +35,9 @@ def examples():
         radiocast.rare(graph, lossy, effort=0.01, tail=9),
         radiocast.window("green", 3, 5, trials=100),
         radiocast.tune(graph, "bb:phi=1", max_energy=2),
+        radiocast.stations("disk:n=8,degree=4", lossy, trials=100),
+        radiocast.protocol("planned", network=graph),
+        radiocast.Network(graph).describe(),
     ]
 
 
@@ -116,9 +119,10 @@ def test_a_notebook_gets_the_summary_and_a_plot():
                 svg = urllib.parse.unquote(image.get("src").removeprefix("data:image/svg+xml,"))
                 assert xml.etree.ElementTree.fromstring(svg).tag.endswith("}svg")
     with_plots = {"Result": ["pre", "img"], "Summary": ["table", "img"], "Front": ["pre", "img"]}
-    assert shown == {**with_plots, "Trace": ["pre"], "RareEstimate": ["pre"], "Window": ["pre"]}
+    plain = {name: ["pre"] for name in ("Trace", "RareEstimate", "Window", "ProtocolInfo", "NetworkInfo")}
+    assert shown == {**with_plots, "Stations": ["pre", "img"], **plain}
 
 
 def test_the_command_starts_without_the_heavy_packages():
-    code = "import sys, radiocast; print({'numpy', 'pandas', 'networkx', 'scipy', 'distributed'} & set(sys.modules))"
+    code = "import sys, radiocast; print({'numpy', 'pandas', 'networkx', 'scipy', 'distributed', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

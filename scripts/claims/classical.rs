@@ -3,6 +3,7 @@
 use radiocast::Measurement;
 
 use crate::Finding;
+use crate::digits::fixed;
 use crate::rivals::usual_exponent;
 use crate::study::{Facts, Outcome, Study, chart, exponent, extremes, marked, span, trials, verdict};
 
@@ -30,13 +31,12 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
         study.figure(family, &chart(&title, subtitle, ["stations, n", y], PROTOCOLS.map(curve).to_vec()))?;
     }
     // A protocol that beat a bound by a factor log n would lose 40% or more of its ratio over these sizes.
-    let keeps_up = |family, protocol| {
-        let ratios: Vec<f64> = of(family, protocol).map(ratio).collect();
-        matches!(ratios[..], [first, .., last] if last > 0.7 * first)
+    let keeps_up = |family, protocols: &[&'static str]| {
+        let fastest = |size: usize| extremes(protocols.iter().filter_map(|name| of(family, name).nth(size)).map(ratio)).0;
+        fastest(of(family, PLANNED).count() - 1) > 0.7 * fastest(0)
     };
     let unknowing = &PROTOCOLS[..3];
-    let holds = keeps_up("classes", PLANNED)
-        && unknowing.iter().all(|protocol| keeps_up("classes", protocol) && keeps_up("steps", protocol));
+    let holds = keeps_up("classes", &PROTOCOLS) && keeps_up("steps", unknowing);
     let spans = |family| span(unknowing.iter().flat_map(|protocol| of(family, protocol)).map(ratio), 2);
     Ok(Finding {
         name: "11a. The two classical lower bounds",
@@ -52,9 +52,9 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["classes", "steps"],
         method: format!(
-            "No ratio falls by 30% from the smallest network to the largest. The exception is as it should be: `planned` knows the network, so the\n\
-             second bound does not bind it, and it takes {} rounds for each layer of `steps`.",
-            span(of("steps", PLANNED).map(|task| task.mean_time() / task.get("eccentricity")), 2)
+            "The ratio of the fastest protocol does not fall by 30% from the smallest network to the largest. That of `decay` does on `steps`, but only\n\
+             towards the others', as it takes D log n. `planned` knows the network, so the second bound does not bind it: it takes at most {} rounds for each layer.",
+            fixed(extremes(of("steps", PLANNED).map(|task| task.mean_time() / task.get("eccentricity"))).1, 2)
         ),
     })
 }

@@ -45,7 +45,8 @@ fn name(protocol: &str) -> &str {
 fn curves(fronts: &[Front], place: impl Fn(&Measurement) -> (f64, f64)) -> Vec<Curve> {
     let curve = |(protocol, front): &Front| {
         let ends = front.last().map(&place);
-        ends.into_iter().fold(marked("", front.iter().map(&place)), |curve, (x, y)| curve.note(x, y, name(protocol)))
+        let curve = marked("", front.iter().map(&place)).protocol(protocol.split(':').next().unwrap_or_default());
+        ends.into_iter().fold(curve, |curve, (x, y)| curve.note(x, y, name(protocol)))
     };
     fronts.iter().map(curve).collect()
 }
@@ -121,7 +122,7 @@ impl Fronts {
         Ok(Finding {
             name: "13a. Every protocol, tuned alike",
             claim: "Few transmissions need the paper's protocols, or one like them.",
-            verdict: verdict(all_meet, &format!("here nothing beats {}, but a plan", unbeaten(&self.perfect))),
+            verdict: verdict(all_meet, &format!("here only a slot plan beats {}", unbeaten(&self.perfect))),
             evidence: format!(
                 "at their fastest, `flood` takes {}, `bb` {}, `decay` {}, and `planned` {}",
                 costs(fastest(&self.perfect, "flood")),
@@ -157,7 +158,7 @@ impl Fronts {
         Ok(Finding {
             name: "13b. With listening counted",
             claim: "Listening costs next to nothing, so time can be traded for energy. Chang et al. count it as they count a transmission.",
-            verdict: verdict(frugal > quick, "counted, it ends the trade-off: slow is dear"),
+            verdict: verdict(frugal > quick, "the trade-off ends: the slow settings cost the most"),
             evidence: format!(
                 "`bb` keeps a station's radio on for {} rounds with its fewest transmissions, and for {} at its fastest",
                 fixed(frugal, 0),
@@ -203,7 +204,7 @@ impl Fronts {
         Ok(Finding {
             name: "13c. With 10% loss",
             claim: "The trade-off is that of a channel that loses nothing. The paper says nothing of others.",
-            verdict: verdict(all_meet, &format!("it stays, from an energy of {least}")),
+            verdict: verdict(all_meet, &format!("the trade-off stays, but needs an energy of {least} or more")),
             evidence: format!(
                 "the fastest settings take {} times as long as without loss; `planned` takes {}, and among the others nothing beats {}",
                 span(slower, 2),

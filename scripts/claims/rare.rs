@@ -1,12 +1,12 @@
 //! The true failure rates at the paper's constants, from `rare`.
 
-use radiocast::chart::{Chart, Curve, Point};
+use radiocast::chart::{Chart, Point};
 use radiocast::{Confidence, Guarantee, Interval, Measurement};
 
 use crate::Finding;
 use crate::digits::{grouped, probability};
 use crate::practice::on_chain;
-use crate::study::{Facts, Outcome, Study, chart, extremes, verdict};
+use crate::study::{Facts, Outcome, Study, chart, extremes, verdict, named};
 
 /// Each protocol, and its bound on the failure rate as a multiple of 1/n.
 const BOUNDS: [(&str, f64); 3] = [("decay", 1.0), ("bb:phi=2", 1.0), ("gd", 2.0)];
@@ -33,7 +33,7 @@ fn figure(measured: &[Measurement]) -> Chart {
         for family in ["chain", "grid"] {
             let tasks = measured.iter().filter(|task| task.protocol() == protocol && task.family() == family);
             let points = tasks.map(|task| Point::failure_rate(task.get("n"), task, Confidence::default()));
-            curves.push(Curve::new(format!("{protocol} on {family}")).points(points).joined());
+            curves.push(named(format!("{protocol} on {family}")).points(points).joined());
         }
     }
     chart("Failure at the paper's constants", "", ["stations, n", "failure rate"], curves)

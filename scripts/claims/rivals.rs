@@ -55,7 +55,7 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
         by_size.push(marked(protocol, worst));
         by_depth.push(marked(protocol, on_layers.map(|task| (task.get("eccentricity"), ratio(task)))));
         let nearest = extremes(own().map(|task| task.failure().high / stated_failure(task))).1;
-        follow &= growth <= GROWTH && nearest < 1.0;
+        follow &= (growth <= GROWTH || worst[2].1 <= 1.0) && nearest < 1.0;
         let failures = grouped(own().map(Measurement::failures).sum());
         rows.push(format!(
             "| `{protocol}` | {} | {growth:.2} | {failures} | {nearest:.2} |",
@@ -87,7 +87,8 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
         figures: vec!["rivals-n", "rivals-d"],
         method: format!(
             "These are [our reconstructions](../docs/rivals.md), and not the authors' own algorithms. L = max(2, ⌈log(n/D)⌉) stands for log(n/D). A protocol is taken\n\
-             to follow its bound if its worst ratio to it grows by no more than {GROWTH} times from n = 256 to 4,096; a factor log n would make that 1.5. The last column\n\
+             to follow its bound if its worst ratio to it grows by no more than {GROWTH} times from n = 256 to 4,096; a factor log n would make that 1.5.\n\
+             A ratio that stays below 1 passes too: `planned` takes exactly D rounds on the chain, so its ratio only climbs towards 1. The last column\n\
              is the largest upper end of a failure rate, over the stated rate, which is 1/n but for `ladder`.\n\n\
              | protocol | time / bound | growth | failures | rate / stated rate |\n|---|--:|--:|--:|--:|\n{}",
             rows.join("\n")

@@ -104,13 +104,20 @@ pub fn chart(title: &str, subtitle: &str, [x, y]: [&str; 2], curves: Vec<Curve>)
     chart.curves(curves).meaning(Mark::UpperBound, "upper bound: none seen")
 }
 
+/// One whose label begins with a protocol's name has that protocol's colour.
+pub fn named(label: impl Into<String>) -> Curve {
+    let label = label.into();
+    let first = label.split([' ', ':', ',']).next().unwrap_or_default();
+    if first.parse::<Protocol>().is_ok() { Curve::new(&label).protocol(first) } else { Curve::new(&label) }
+}
+
 pub fn line(label: impl Into<String>, line: impl IntoIterator<Item = (f64, f64)>) -> Curve {
-    Curve::new(label).line(line)
+    named(label).line(line)
 }
 
 /// Marks, joined by a line.
 pub fn marked(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Curve {
-    Curve::new(label).points(points.into_iter().map(|(x, y)| Point::new(x, y))).joined()
+    named(label).points(points.into_iter().map(|(x, y)| Point::new(x, y))).joined()
 }
 
 pub fn rate_point(x: f64, rate: Interval) -> Point {

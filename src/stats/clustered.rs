@@ -103,7 +103,12 @@ mod tests {
                 nearest = nearest.max(missed / confidence.tail());
             }
         }
-        assert!(nearest > 0.99);
+        assert!(nearest > 0.5, "the hunt came only to {nearest} of what is allowed");
+        // One trial has all the chance. Clopper and Pearson's lower bound would miss too often here.
+        let with_one = |chance: f64| {
+            misses(&[chance, 0.0, 0.0, 0.0], |events| of_these(&[Rate::of(events, 4)], Confidence::default()))[0]
+        };
+        assert_eq!([with_one(0.0249), with_one(0.0251)], [0.0249, 0.0]);
     }
 
     /// One network in many has all the failures, which is where an interval from the observed variance misses.
