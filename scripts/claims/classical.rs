@@ -32,7 +32,8 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
     }
     // A protocol that beat a bound by a factor log n would lose 40% or more of its ratio over these sizes.
     let keeps_up = |family, protocols: &[&'static str]| {
-        let fastest = |size: usize| extremes(protocols.iter().filter_map(|name| of(family, name).nth(size)).map(ratio)).0;
+        let fastest =
+            |size: usize| extremes(protocols.iter().filter_map(|name| of(family, name).nth(size)).map(ratio)).0;
         fastest(of(family, PLANNED).count() - 1) > 0.7 * fastest(0)
     };
     let unknowing = &PROTOCOLS[..3];

@@ -6,7 +6,7 @@ use radiocast::{Confidence, Guarantee, Interval, Measurement};
 use crate::Finding;
 use crate::digits::{grouped, probability};
 use crate::practice::on_chain;
-use crate::study::{Facts, Outcome, Study, chart, extremes, verdict, named};
+use crate::study::{Facts, Outcome, Study, chart, extremes, named, verdict};
 
 /// Each protocol, and its bound on the failure rate as a multiple of 1/n.
 const BOUNDS: [(&str, f64); 3] = [("decay", 1.0), ("bb:phi=2", 1.0), ("gd", 2.0)];

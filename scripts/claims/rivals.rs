@@ -89,7 +89,8 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
             "These are [our reconstructions](../docs/rivals.md), and not the authors' own algorithms. L = max(2, ⌈log(n/D)⌉) stands for log(n/D). A protocol is taken\n\
              to follow its bound if its worst ratio to it grows by no more than {GROWTH} times from n = 256 to 4,096; a factor log n would make that 1.5.\n\
              A ratio that stays below 1 passes too: `planned` takes exactly D rounds on the chain, so its ratio only climbs towards 1. The last column\n\
-             is the largest upper end of a failure rate, over the stated rate, which is 1/n but for `ladder`.\n\n\
+             is the largest upper end of a failure rate, over the stated rate, which is 1/n but for `ladder`.\n\
+             As D grows at one n, a ratio rises until the term in D outweighs log² n, which these layers hardly need.\n\n\
              | protocol | time / bound | growth | failures | rate / stated rate |\n|---|--:|--:|--:|--:|\n{}",
             rows.join("\n")
         ),
