@@ -71,6 +71,9 @@ impl<W: Word> Coins<W> {
     /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
     #[inline(always)]
     pub fn chance(self, probability: f64, trials: W) -> W {
+        if W::HOLDS_ONE_TRIAL {
+            return self.chance_in_steps::<3>(probability, trials);
+        }
         // So many digits mostly decide all 512 trials, and cost less than a branch after each.
         self.chance_in_steps::<12>(probability, trials)
     }

@@ -27,6 +27,11 @@ impl Key {
         self.child(NO_STATION + 1).child(trial as u64).0
     }
 
+    /// The same for the key of the block in which it is then the first and only trial.
+    pub fn own_block(self, trial: usize) -> Self {
+        self.child(NO_STATION + 2).child(trial as u64)
+    }
+
     /// From a station's key: the stream of one of its choices.
     #[inline(always)]
     pub fn stream(self, turn: Turn, choice: Choice) -> Self {

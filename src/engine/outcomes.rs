@@ -114,12 +114,11 @@ impl Outcomes {
         self.transmissions += transmissions;
     }
 
-    /// Enters a trial that is the only one of other outcomes.
+    /// Enters a trial that is the first and only one of other outcomes.
     pub fn adopt(&mut self, trial: usize, alone: &Self) {
-        let missed = if alone.failed(trial) { alone.missed[trial] } else { 0 };
-        let figures = [alone.time[trial], alone.termination[trial], alone.energy[trial]];
-        self.enter(trial, missed, figures, alone.transmissions);
-        self.listening[trial] = alone.listening[trial];
+        let missed = if alone.failed(0) { alone.missed[0] } else { 0 };
+        self.enter(trial, missed, [alone.time[0], alone.termination[0], alone.energy[0]], alone.transmissions);
+        self.listening[trial] = alone.listening[0];
         self.listened += alone.listened;
     }
 

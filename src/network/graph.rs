@@ -43,6 +43,12 @@ impl Graph {
                 neighbours[starts[from as usize] as usize] = to;
             }
         }
+        // Links in the order of their higher ends, and then of their lower, leave every list sorted and without repeats.
+        let is_in_order =
+            |pair: &[(u32, u32)]| pair[1].0 < pair[1].1 && (pair[0].1, pair[0].0) < (pair[1].1, pair[1].0);
+        if links.first().is_none_or(|&(a, b)| a < b) && links.windows(2).all(is_in_order) {
+            return Self { starts, neighbours, qualities: Qualities::default() };
+        }
         let mut kept = 0;
         for station in 0..stations {
             let listed = starts[station] as usize..starts[station + 1] as usize;
@@ -91,7 +97,36 @@ impl Graph {
 
     /// The stations that a message from any of the `sources` can get to.
     pub fn reach(&self, sources: &[u32]) -> Search {
+        if self.is_perfect() {
+            return self.reach_along_all(sources);
+        }
         self.search_unvisited(sources, &mut vec![false; self.stations()], |from, to| self.carries(from, to))
+    }
+
+    /// It always writes and then perhaps advances, as a branch on a random network would be unpredictable.
+    fn reach_along_all(&self, sources: &[u32]) -> Search {
+        let mut is_new = vec![true; self.stations()];
+        sources.iter().for_each(|&source| is_new[source as usize] = false);
+        let mut order = sources.to_vec();
+        order.resize(self.stations() + 1, 0);
+        let mut layers = Vec::new();
+        let mut layer = 0..sources.len();
+        while !layer.is_empty() {
+            layers.push(layer.len() as u64);
+            let mut found = layer.end;
+            for index in layer.clone() {
+                if found == self.stations() {
+                    break;
+                }
+                for &neighbour in self.neighbours(order[index]) {
+                    order[found] = neighbour;
+                    found += usize::from(std::mem::take(&mut is_new[neighbour as usize]));
+                }
+            }
+            layer = layer.end..found;
+        }
+        order.truncate(layer.end);
+        Search { order, layers }
     }
 
     /// The stations that links join to `start`, whichever way they point.

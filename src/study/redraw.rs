@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::Task;
 use super::engines::Choice;
 use crate::bits::{Key, Simd};
-use crate::engine::{Block, Inputs, Layout, Meters, Outcomes, Sampler};
+use crate::engine::{Block, Inputs, Layout, Meters, Outcomes, Sampler, window};
 use crate::error::{Error, Result, refuse};
 use crate::network::{Members, Network};
 use crate::protocol::{Protocol, SETTINGS, Schedule, Surroundings};
@@ -73,9 +73,13 @@ impl<'a> Redrawing<'a> {
             network.layers()?;
         }
         let inputs = Inputs { graph, sources, channel: self.task.channel(), schedule: &schedule };
+        let key = key.own_block(trial);
         // A formula can make the schedule uniform on one network, and not on the next.
-        let choice = if self.choice == Choice::Window && !schedule.is_uniform() { Choice::Event } else { self.choice };
-        let block = Block { key, trials: trial..trial + 1 };
+        if self.choice != Choice::Reference && schedule.is_uniform() {
+            return Ok(window::sample_first(&layout, inputs, self.meters, key, stop, &mut self.alone));
+        }
+        let choice = if self.choice == Choice::Reference { self.choice } else { Choice::Event };
+        let block = Block { key, trials: 0..1 };
         Ok(choice.sampler(|| &layout, inputs, self.simd, self.meters).sample(&block, stop, &mut self.alone))
     }
 }

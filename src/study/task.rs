@@ -103,7 +103,7 @@ impl Task {
         self.redraw.as_ref()
     }
 
-    /// If every trial has a network of its own, the task on that of this one. It keeps the random streams.
+    /// If every trial has a network of its own, the task on that of this one.
     pub(crate) fn of_trial(&self, seed: u64, trial: u64) -> Result<Option<Self>> {
         let Some(redraw) = &self.redraw else { return Ok(None) };
         let block = self.key(seed).child(trial / BLOCK as u64);
@@ -115,6 +115,13 @@ impl Task {
             details.description.protocol = ProtocolFacts::new(protocol, &protocol.compile(prepared.surroundings())?);
         }
         Ok(Some(Self { prepared, details, redraw: None }))
+    }
+
+    /// The key of a trial's block, and its position in that.
+    pub(crate) fn place_of(&self, seed: u64, trial: u64) -> (Key, usize) {
+        let block = self.key(seed).child(trial / BLOCK as u64);
+        let position = (trial % BLOCK as u64) as usize;
+        if self.redraw.is_some() { (block.own_block(position), 0) } else { (block, position) }
     }
 
     pub(crate) fn details(&self) -> &Details {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 
 use super::Task;
-use crate::bits::BLOCK;
+use crate::bits::Key;
 use crate::engine::reference::{Reception, Reference, Round, Trial};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -104,9 +104,8 @@ impl BusyRound {
 }
 
 /// Plays a trial on the reference engine, until `watch` returns false.
-fn play(task: &Task, seed: u64, trial: u64, watch: impl FnMut(Round) -> bool) -> Option<Trial> {
-    let block = task.key(seed).child(trial / BLOCK as u64);
-    Reference(task.inputs()).play(block, (trial % BLOCK as u64) as usize, &AtomicBool::new(false), watch)
+fn play(task: &Task, (block, position): (Key, usize), watch: impl FnMut(Round) -> bool) -> Option<Trial> {
+    Reference(task.inputs()).play(block, position, &AtomicBool::new(false), watch)
 }
 
 impl<'a> Trace<'a> {
@@ -115,7 +114,8 @@ impl<'a> Trace<'a> {
         let drawn = given.of_trial(seed, trial)?;
         let task = drawn.as_ref().unwrap_or(given);
         limits::memory(2.0 * Reference(task.inputs()).bytes(task.widest_frontier()), "a trace of this task")?;
-        let played = play(task, seed, trial, |_| true).ok_or_else(|| Error::system("the replay was stopped"))?;
+        let played =
+            play(task, given.place_of(seed, trial), |_| true).ok_or_else(|| Error::system("the replay was stopped"))?;
         let never_reached = played.missed;
         let dead = (0..).zip(played.dead).filter(|&(_, is_dead)| is_dead).map(|(station, _)| station).collect();
         let time = played.time;
@@ -141,7 +141,7 @@ impl<'a> Trace<'a> {
         mut show: impl FnMut(&BusyRound) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         let mut shown = Ok(());
-        play(self.task(), self.seed, self.trial, |round| {
+        play(self.task(), self.given.place_of(self.seed, self.trial), |round| {
             let concerns = |station: &u32| {
                 round.senders.contains(station)
                     || round.suppressed.contains(station)

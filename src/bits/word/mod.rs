@@ -7,6 +7,7 @@ mod avx512;
 #[cfg(feature = "internals")]
 mod counting;
 mod dispatch;
+mod first;
 mod portable;
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
@@ -15,6 +16,7 @@ use super::Kernel;
 #[cfg(feature = "internals")]
 pub use counting::Counting;
 pub use dispatch::{OnWord, Simd};
+pub use first::FirstLane;
 
 /// The trials in a block, on every CPU.
 pub const BLOCK: usize = 512;
@@ -46,6 +48,8 @@ pub trait Word:
     const ALL: Self;
     /// `[NONE, ALL]`, in memory.
     const BITS: &[Self; 2];
+    /// Then few coins decide anything, and it does not pay to toss more unseen.
+    const HOLDS_ONE_TRIAL: bool = false;
 
     /// Calls `work`, an `#[inline(always)]` closure, in the kernel's function that has this word's CPU features.
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R;

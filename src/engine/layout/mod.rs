@@ -36,6 +36,38 @@ fn has_arcs(graph: &Graph) -> bool {
     !graph.is_perfect() || graph.has_strengths()
 }
 
+/// Where each rank's words begin, and the words.
+fn rows(graph: &Graph, stations: &[u32], ranks: &[Rank]) -> (Vec<u32>, Vec<RowWord>) {
+    let mut starts = Vec::with_capacity(stations.len() + 1);
+    let mut words = Vec::with_capacity(4 * stations.len().min(4096));
+    let mut whole = vec![0u64; stations.len().div_ceil(64)];
+    let mut used = Vec::new();
+    starts.push(0);
+    for &station in stations {
+        let neighbours = graph.neighbours(station);
+        let ranked = || neighbours.iter().map(|&neighbour| ranks[neighbour as usize]);
+        ranked().for_each(|rank| whole[rank as usize / 64] |= 1 << (rank % 64));
+        let count = whole.len() as u32;
+        // It always writes and then perhaps takes that back, as a branch would be unpredictable.
+        let take = |index: u32| {
+            let bits = std::mem::take(&mut whole[index as usize]);
+            words.push(RowWord { index, bits });
+            words.truncate(words.len() - usize::from(bits == 0));
+        };
+        // To look at a few words costs less than to sort.
+        if count as usize <= 8.max(2 * neighbours.len()) {
+            (0..count).for_each(take);
+        } else {
+            used.clear();
+            used.extend(ranked().map(|rank| rank / 64));
+            used.sort_unstable();
+            used.iter().copied().for_each(take);
+        }
+        starts.push(words.len() as u32);
+    }
+    (starts, words)
+}
+
 impl Layout {
     /// Stations that the sources cannot reach come last, as if they were as far as the farthest.
     pub fn new(graph: &Graph, sources: &[u32]) -> Self {
@@ -54,19 +86,7 @@ impl Layout {
             *rank = stations.len() as Rank;
             stations.push(station);
         }
-        let mut row_starts = vec![0];
-        let mut words = Vec::new();
-        let mut row = Vec::<Rank>::new();
-        for &station in &stations {
-            row.clear();
-            row.extend(graph.neighbours(station).iter().map(|&neighbour| ranks[neighbour as usize]));
-            row.sort_unstable();
-            words.extend(row.chunk_by(|a, b| a / 64 == b / 64).map(|run| RowWord {
-                index: run[0] / 64,
-                bits: run.iter().fold(0, |bits, rank| bits | 1 << (rank % 64)),
-            }));
-            row_starts.push(words.len() as u32);
-        }
+        let (row_starts, words) = rows(graph, &stations, &ranks);
         let mut arcs = Vec::new();
         let mut arc_starts = Vec::new();
         for &station in stations.iter().filter(|_| has_arcs(graph)) {

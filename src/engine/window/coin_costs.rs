@@ -31,7 +31,7 @@ pub fn add_later_transmissions<W: Word>(
     }
     let count = window.k - 1;
     let mut keys = [Key(0); BATCH];
-    let unseen = count.min(UNSEEN);
+    let unseen = count.min(if W::HOLDS_ONE_TRIAL { 3 } else { UNSEEN });
     let mut still_going = [W::NONE; BATCH];
     loop {
         let filled = keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();

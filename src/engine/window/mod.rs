@@ -21,7 +21,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::bits::planes::Numbers;
-use crate::bits::{BLOCK, Key, OnWord, Simd, Word, bits_below};
+use crate::bits::{BLOCK, FirstLane, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
 use crate::engine::layout::{Layout, RowWord};
 use crate::engine::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
@@ -41,6 +41,18 @@ pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, meters: M
         }
     }
     simd.run(Build(layout, inputs, meters))
+}
+
+/// For a block that has only its first trial.
+pub fn sample_first(
+    layout: &Layout,
+    inputs: Inputs,
+    meters: Meters,
+    key: Key,
+    stop: &AtomicBool,
+    outcomes: &mut Outcomes,
+) -> bool {
+    BitParallel::<FirstLane>::new(layout, inputs, meters).sample(&Block { key, trials: 0..1 }, stop, outcomes)
 }
 
 /// An estimate of the bytes that one sampler takes, if `frontier` stations are live at once.

@@ -2,6 +2,7 @@
 
 use super::{Dice, Family, Member, not_all, stations};
 use crate::error::{Result, refuse};
+use crate::limits;
 use crate::text::spec::Spec;
 
 pub const FAMILY: Family = Family { name: "gnp", parameters: &["n", "p", "degree", "seed"], build };
@@ -14,21 +15,52 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     let given = spec.number("p", "from 0 to 1", |p| (0.0..=1.0).contains(&p))?;
     let Some(p) = given.or(degree.map(|degree| degree / others)) else { refuse!("give p, or the mean degree") };
 
-    // The pairs stand in a row, and the gap from one link to the next is geometric.
-    let log_no_link = libm::log1p(-p);
-    let mut a = 0;
-    let mut b = 1;
-    let next_link = move || {
-        let gap = libm::log1p(-dice.unit()) / log_no_link;
-        a += (p > 0.0 && gap < (n * n) as f64).then_some(gap as u64)?;
-        while a >= b && b < n {
-            (a, b) = (a - b, b + 1);
-        }
-        a += 1;
-        (b < n).then_some((a as u32 - 1, b as u32))
-    };
-    let mut member = Member::new(n, p * others * n as f64 / 2.0, |_| std::iter::from_fn(next_link))?;
+    limits::network(n as f64, p * others * n as f64 / 2.0)?;
+    let mut member = Member { stations: n, links: links(n, p, dice), ..Member::default() };
     let enough = ((n as f64).ln() + 2.0).min(others);
     member.advice = Some(format!("take degree={enough:.1} (p={:.2e}) or more", enough / others));
     Ok(member)
+}
+
+/// The pairs stand in a row, and the gap from one link to the next is geometric.
+fn links(n: u64, p: f64, dice: &mut Dice) -> Vec<(u32, u32)> {
+    // Gaps are worked out ahead on a copy of the dice, where no branch waits for a logarithm.
+    const AHEAD: usize = 32;
+    let log_no_link = libm::log1p(-p);
+    let per_log = 1.0 / log_no_link;
+    let mut ahead = dice.clone();
+    let mut links = Vec::with_capacity((0.5 * p * (n * n) as f64) as usize + 8 * n.isqrt() as usize);
+    let mut a = 0;
+    let mut b = 1;
+    loop {
+        for gap in [(); AHEAD].map(|()| gap(ahead.unit(), log_no_link, per_log)) {
+            dice.coins();
+            if !(p > 0.0 && gap < (n * n) as f64) {
+                return links;
+            }
+            a += gap as i64 as u64;
+            let wraps = u64::from(a >= b);
+            a -= wraps * b;
+            b += wraps;
+            while a >= b && b < n {
+                a -= b;
+                b += 1;
+            }
+            if b >= n {
+                return links;
+            }
+            links.push((a as u32, b as u32));
+            a += 1;
+        }
+    }
+}
+
+/// Its whole part is the same on every platform. The system's logarithm is faster than `libm`'s, and may differ in its
+/// last bits, so it counts only where the result is far from a whole number.
+#[inline(always)]
+fn gap(unit: f64, log_no_link: f64, per_log: f64) -> f64 {
+    const MARGIN: f64 = 1e-10;
+    let quick = (1.0 - unit).ln() * per_log;
+    let is_clear = (quick * (1.0 - MARGIN)) as i64 == (quick * (1.0 + MARGIN)) as i64;
+    if is_clear { quick } else { libm::log1p(-unit) / log_no_link }
 }

@@ -39,7 +39,7 @@ pub struct Map {
     pub blank: String,
     pub ground: Arc<Ground>,
     pub spots: Vec<Spot>,
-    /// Whether the spots are places for a relay, of which the lowest are named. Of stations it is the highest.
+    /// Whether the spots are places for a relay, of which the lowest is named. Of stations it is the highest.
     pub are_places: bool,
     pub shows_sources: bool,
     /// They get a logarithmic scale that ends at 1 or before.
@@ -190,8 +190,12 @@ impl Map {
         let named: Vec<&Spot> = self.ranked().into_iter().rev().filter(is_notable).take(NAMED).collect();
         let crowd = self.spots.iter().filter(|_| self.spots.len() <= 500);
         crowd.chain(named.iter().copied()).for_each(|spot| labels.avoid_mark(view.at(spot.at)));
-        for spot in named.iter().take(if self.are_places { 3 } else { NAMED }) {
-            labels.write(canvas, view.at(spot.at), &shortened(&spot.label, FONT - 2.0, 120.0), INK);
+        for spot in named.iter().take(if self.are_places { 1 } else { NAMED }) {
+            let label = if self.are_places { format!("best: {}", spot.label) } else { spot.label.clone() };
+            labels.write(canvas, view.at(spot.at), &shortened(&label, FONT - 2.0, 120.0), INK);
+            if self.are_places {
+                dot(canvas, view.at(spot.at), 4.0, "none", (INK, 1.2));
+            }
         }
     }
 
