@@ -65,7 +65,7 @@ def costs(client: Client, scheduler: Any, folder: str) -> None:
         ("chain:n=1024", "bb:phi=2", 3e7),
         ("grid:n=1e6", "gd", 1.6e4),
     ]:
-        dispatch = _native.Dispatch(_native.Sweep(None, [(network, [])], [protocol], [("trials", "1e9")]), None)
+        dispatch = _native.Dispatch(_native.Sweep(None, [(network, [])], [(protocol, None)], [("trials", "1e9")]), None)
         [(ticket, _, packed, order)] = dispatch.next(2)
         worker = _native.Worker(packed or b"")
         # The first order is one block, the second makes up the usual length, and the third has it.

@@ -127,7 +127,9 @@ def each_station(stations: object) -> list[object]:
 
 def each(value: object) -> list[object]:
     """Text, graphs, matrices, arrays and dicts can be iterated too, but each is one thing."""
-    is_one = isinstance(value, (str, bytes, Mapping)) or hasattr(value, "is_multigraph") or getattr(value, "ndim", 0) == 2
+    is_one = (
+        isinstance(value, (str, bytes, Mapping)) or hasattr(value, "is_multigraph") or getattr(value, "ndim", 0) == 2
+    )
     return list(value) if isinstance(value, (Collection, Iterator)) and not is_one else [value]
 
 

@@ -115,7 +115,7 @@ def _of_matrix(matrix: Any, wanted: Sequence[object]) -> Links:
 
 def _of_dense_matrix(matrix: Any, wanted: Sequence[object]) -> Links:
     try:
-        entries = numpy.ma.filled(numpy.ma.asarray(matrix, dtype=float), numpy.nan)
+        entries: Any = numpy.ma.filled(numpy.ma.asarray(matrix, dtype=float), numpy.nan)
     except (TypeError, ValueError):
         raise ValueError("a square array is an adjacency matrix, of numbers; for links, pass two columns") from None
     entries = numpy.asarray(entries)
@@ -161,8 +161,7 @@ def _of_array(array: Any) -> Links:
         is_exact = numpy.abs(ends) < 2.0 ** min(numpy.finfo(ends.dtype).nmant + 1, 63)
         for at in numpy.flatnonzero(~is_exact | (ends != numpy.round(ends)))[:1]:
             raise ValueError(
-                f"row {at // 2} of the links has {ends[at]}, which is no exact whole number; "
-                "coordinates need range="
+                f"row {at // 2} of the links has {ends[at]}, which is no exact whole number; coordinates need range="
             )
         ends = ends.astype(numpy.int64)
     if ends.dtype.kind == "S":

@@ -137,7 +137,7 @@ class Network(Stored):
         pathlib.Path(path).write_bytes(self._built.written(path_text("path", path)))
 
     def to_networkx(self) -> Any:
-        """A `Graph`, or a `DiGraph` if it is directed. Nodes have any `pos`, and edges any `delivery` and `strength`."""
+        """A `Graph` or a `DiGraph`. Nodes have any `pos`, and edges any `delivery` and `strength`."""
         import networkx
 
         graph = networkx.read_graphml(io.BytesIO(self._built.written("network.graphml")))

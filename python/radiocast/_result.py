@@ -75,7 +75,9 @@ class Measured(Stored):
     def _plot(self, kind: str, ax: Axes | None, choices: Mapping[str, Any]) -> Any:
         logs = (choices.get("log_x"), choices.get("log_y"))
         x_scale, y_scale = (None if log is None else "log" if log else "linear" for log in logs)
-        given = settings(x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile")})
+        given = settings(
+            x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile")}
+        )
         tasks = self._tasks.viewed(settings(threshold=choices.get("threshold"), sort=choices.get("sort")))
         return Picture(*tasks.plot(kind, given))._onto(ax, pick(choices, Style))
 
@@ -237,7 +239,9 @@ class Result(Measured):
         return Interval(*self._tasks.tail(str(time // 1 if isinstance(time, float) else time)))
 
     @overload
-    def plot(self, kind: Literal["histogram", "tail"] = ..., *, ax: None = None, **choices: Unpack[Plotting]) -> Picture: ...
+    def plot(
+        self, kind: Literal["histogram", "tail"] = ..., *, ax: None = None, **choices: Unpack[Plotting]
+    ) -> Picture: ...
     @overload
     def plot(self, kind: Literal["histogram", "tail"] = ..., *, ax: Axes, **choices: Unpack[Plotting]) -> Axes: ...
     def plot(

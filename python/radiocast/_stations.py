@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import csv
 import html
 import io
 import pathlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any, overload
 
 from . import _native
@@ -34,8 +35,8 @@ class Stations(Stored):
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each station, with the columns of `radiocast stations --out`."""
-        frame = pandas.read_csv(io.StringIO(self._table), converters={"station": label_in}, float_precision="round_trip")
-        frame["station"] = pandas.Series([self._nodes.get(label, label) for label in frame["station"]])
+        frame = pandas.read_csv(io.StringIO(self._table), dtype={"station": str}, float_precision="round_trip")
+        frame["station"] = pandas.Series([self._nodes.get(label, label) for label in labels_in(self._table)])
         return frame
 
     def save(self, path: Path) -> None:
@@ -63,6 +64,8 @@ class Stations(Stored):
         return self._table, self._text, self._result, self._drawn, self._nodes
 
 
-def label_in(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it."""
-    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(("=", "+", "-", "@")) else cell
+def labels_in(table: str) -> Iterator[str]:
+    """Without the apostrophe that keeps a spreadsheet from running one."""
+    for row in csv.DictReader(io.StringIO(table)):
+        cell = row["station"]
+        yield cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Literal
 
 from . import _native
-from ._arguments import Count, Options, Path, Power, Reading, Speed, Work, check_keywords, fixed, path_text, pick, settings, tell
+from ._arguments import (
+    Count,
+    Options,
+    Path,
+    Power,
+    Reading,
+    Speed,
+    Work,
+    check_keywords,
+    fixed,
+    path_text,
+    pick,
+    settings,
+    tell,
+)
 from ._interrupts import abandonable, stoppable
 from ._network import Network, NetworkLike, built
 from ._picture import Picture
 from ._printed import ProtocolInfo, RareEstimate, Trace, Window
 from ._protocols import ProtocolLike, named
 from ._result import Result
-from ._stations import Stations, label_in
+from ._stations import Stations, labels_in
 from ._types import Unpack
 
 
@@ -106,8 +118,8 @@ def stations(
 
     def measure(control: _native.Control) -> Stations:
         (table, text), tasks, drawn, obstacle = task.stations(given, control)
-        labels = (label_in(row["station"]) for row in csv.DictReader(io.StringIO(table)))
-        return Stations(table, text, Result(tasks), Picture(*drawn) if drawn else obstacle, nodes._named(labels))
+        own = nodes._named(labels_in(table))
+        return Stations(table, text, Result(tasks), Picture(*drawn) if drawn else obstacle, own)
 
     return stoppable(measure, options.get("progress"))
 
@@ -215,7 +227,7 @@ def protocol(
 ) -> ProtocolInfo:
     """Shows what a protocol compiles to, for `n` stations or on a `network`.
 
-    >>> protocol("bb:phi=1,k=8,repeats=3", n=100).to_dict()["repeats"]
+    >>> protocol("bb:phi=1,k=8,repeats=3", n=100).to_dict()["most_energy"]
     3
 
     Args:

@@ -62,7 +62,7 @@ class Summary(Measured, Sequence[Result]):
         return Summary(self._tasks.only([f"{key}={value}" for key, value in pairs]))
 
     def sort(self, by: str) -> Summary:
-        """Highest first, by "failure", "missed", "time", "p99", "energy", "listening" or "stations"; or "lowest-time"."""
+        """Highest first, by "failure", "time", "energy" or the like. "lowest-time" goes the other way."""
         return Summary(self, sort=by)
 
     def to_list(self) -> list[dict[str, Any]]:

@@ -45,7 +45,9 @@ def _of_coordinates(data: Any) -> Table:
     except (TypeError, ValueError) as error:
         raise ValueError(f"with range=, a network is an array of coordinates: {error}") from None
     if points.ndim != 2 or points.shape[1] not in (2, 3):
-        raise ValueError(f"coordinates have a row for each station and two or three columns, not the shape {points.shape}")
+        raise ValueError(
+            f"coordinates have a row for each station and two or three columns, not the shape {points.shape}"
+        )
     for row in numpy.flatnonzero(~numpy.isfinite(points).all(axis=1))[:1]:
         raise ValueError(f"row {row} of the coordinates is not finite")
     frame = pandas.DataFrame(points, columns=["x", "y", "z"][: points.shape[1]]).rename_axis("id")

@@ -1,4 +1,4 @@
-"""Names for annotations. They resolve at run time too, and NumPy and pandas are imported only when that is asked for."""
+"""Names for annotations. They resolve at run time too, and NumPy and pandas are imported when first used."""
 
 from __future__ import annotations
 

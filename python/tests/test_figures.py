@@ -25,7 +25,7 @@ def read(name):
 
 @pytest.fixture
 def summary():
-    return radiocast.sweep(DISK, [f"bb:phi=1,k={k},repeats=2" for k in (3, 6, 12)], trials=4000, out="r.jsonl")
+    return radiocast.sweep("chain:d=3", [f"bb:phi=1,k={k},repeats=2" for k in (3, 6, 12)], trials=4000, out="r.jsonl")
 
 
 def test_a_styled_plot_the_tables_and_the_page_are_those_of_the_commands(summary):
@@ -50,7 +50,9 @@ def test_matplotlib_gets_the_measured_values_as_its_own_artists(summary):
     ax = Figure().subplots()
     assert summary.plot("failure", x="k", ax=ax) is ax
     marks, _, (bars,) = ax.containers[0]
-    assert marks.get_xydata().tolist() == [[k, task.failure_rate.estimate] for k, task in zip((3, 6, 12), summary, strict=True)]
+    assert marks.get_xydata().tolist() == [
+        [k, task.failure_rate.estimate] for k, task in zip((3, 6, 12), summary, strict=True)
+    ]
     ends = [segment[:, 1] for segment in bars.get_segments()]
     assert numpy.allclose(ends, [task.failure_rate[1:] for task in summary])
     assert (ax.get_yscale(), ax.get_xlabel(), len(ax.images)) == ("log", "k", 0)
@@ -87,7 +89,12 @@ def test_stations_and_protocol_are_their_commands():
 
 def test_a_protocol_may_be_a_dict_or_text():
     text = "repeats = 2\n[parameters]\nk = 4\n[[window]]\nlaw = 'bins'\nrounds = 'k'\n"
-    keys = {"name": "mine", "repeats": 2, "parameters": {"k": numpy.int64(4)}, "window": [{"law": "bins", "rounds": "k"}]}
+    keys = {
+        "name": "mine",
+        "repeats": 2,
+        "parameters": {"k": numpy.int64(4)},
+        "window": [{"law": "bins", "rounds": "k"}],
+    }
     forms = [LOSSY, text, keys, {"name": "bb", "phi": 1, "k": 4, "repeats": 2}]
     assert len({str(radiocast.run(DISK, form, trials=999).to_dict()["time"]) for form in forms}) == 1
     entry = radiocast.tune(DISK, keys, max_energy=2).entries[0]
@@ -130,7 +137,9 @@ def test_a_bar_shows_in_a_terminal_and_a_notebook_and_then_goes(capsys, monkeypa
     shown = []
     handle = types.SimpleNamespace(update=shown.append)
     display = types.SimpleNamespace(HTML=str, display=lambda html, display_id: shown.append(html) or handle)
-    monkeypatch.setitem(sys.modules, "IPython", types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=1)))
+    monkeypatch.setitem(
+        sys.modules, "IPython", types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=1))
+    )
     monkeypatch.setitem(sys.modules, "IPython.display", display)
     assert show(None) == ""
     assert (shown[0].startswith('<progress value="0.250">'), shown[1:]) == (True, [""])

@@ -145,7 +145,7 @@ def test_a_stored_zero_is_no_link_and_the_matrix_is_left_alone():
     [
         (networkx.Graph(), ValueError, "graph: there are no stations"),
         (numpy.zeros((0, 2), int), ValueError, "links: there are no stations"),
-        (numpy.ones((3, 3)), ValueError, "csr_array"),
+        (numpy.ones((3, 3)), ValueError, "matrix or three links"),
         (numpy.ones((2, 5)), ValueError, r"array\.T"),
         (numpy.ones(4), ValueError, r"not the shape \(4,\)"),
         (numpy.ones((3, 2), bool), ValueError, "not bool"),
@@ -158,8 +158,8 @@ def test_a_stored_zero_is_no_link_and_the_matrix_is_left_alone():
         (scipy.sparse.csr_array((2, 3)), ValueError, "must be square"),
         (scipy.sparse.csr_array([[0, numpy.nan], [1, 0]]), ValueError, r"entry \(0, 1\)"),
         (scipy.sparse.coo_array((10**12, 10**12)), ValueError, "past the limit"),
-        ([(0, 1)], TypeError, r"numpy\.array\(links\)"),
-        (pandas.DataFrame({"a": [0], "b": [1]}), TypeError, "to_numpy"),
+        ([0, 1], TypeError, "a list of links"),
+        (pandas.DataFrame({"from": [], "to": []}), ValueError, "table"),
     ],
 )
 def test_what_is_no_network_is_refused(network, kind, message):

@@ -81,6 +81,9 @@ def test_the_pickles_of_version_1_open_whole():
     """The fixture holds each example beside its content at that release. It is never made again."""
     pairs = pickle.loads(RELEASED.read_bytes())
     assert len(pairs) == 12
+    # That release's interval for a family's mean was too narrow. It is worked out anew, from the same counts.
+    pooled = pairs[6][1]["to_list"][0]
+    pooled["failure_rate"] = {"estimate": pooled["failure_rate"]["estimate"]}
     for thing, expected in pairs:
         assert_holds(content(thing), expected)
 
@@ -124,5 +127,6 @@ def test_a_notebook_gets_the_summary_and_a_plot():
 
 
 def test_the_command_starts_without_the_heavy_packages():
-    code = "import sys, radiocast; print({'numpy', 'pandas', 'networkx', 'scipy', 'distributed', 'matplotlib'} & set(sys.modules))"
+    heavy = {"numpy", "pandas", "networkx", "scipy", "distributed", "matplotlib"}
+    code = f"import sys, radiocast; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -19,7 +19,12 @@ VIEW = ("confidence", "round", "power")
 # Each command's function, its first arguments, the methods that stand for flags, and what only the function has.
 PAIRS = {
     "run": (radiocast.run, TASK, {"histogram": Result.save_histograms}, {"progress"}),
-    "stations": (radiocast.stations, TASK, {"out": Stations.save, **dict.fromkeys(("map", *STYLE), Stations.plot)}, {"progress"}),
+    "stations": (
+        radiocast.stations,
+        TASK,
+        {"out": Stations.save, **dict.fromkeys(("map", *STYLE), Stations.plot)},
+        {"progress"},
+    ),
     "trace": (radiocast.trace, TASK, {}, set()),
     "rare": (radiocast.rare, TASK, {}, {"progress"}),
     "tune": (radiocast.tune, TASK, dict.fromkeys(("plot", *STYLE), radiocast.Front.plot), {"progress"}),
