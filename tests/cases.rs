@@ -68,10 +68,14 @@ fn a_new_network_for_each_trial_gives_the_family_s_mean() {
 #[test]
 fn such_trials_are_the_same_on_any_engine_in_any_shards_and_in_a_trace() {
     let folder = folder(&[]);
-    let task = "--network disk:n=20,degree=7,samples=each --protocol decay:k=delta,repeats=3 --channel capture:loss=0.1";
+    let task =
+        "--network disk:n=20,degree=7,samples=each --protocol decay:k=delta,repeats=3 --channel capture:loss=0.1";
     let whole = results(json(folder.path(), &format!("run {task} --trials 2000")));
     assert_eq!(whole["samples"], 2000);
-    assert_eq!(results(json(folder.path(), &format!("run {task} --trials 2000 --engine reference --threads 1"))), whole);
+    assert_eq!(
+        results(json(folder.path(), &format!("run {task} --trials 2000 --engine reference --threads 1"))),
+        whole
+    );
     for shard in 1..=2 {
         stdout(folder.path(), &format!("sweep {task} --trials 2000 --shard {shard}/2 --out {shard}.jsonl"));
     }
@@ -111,8 +115,10 @@ fn the_worst_source_is_that_of_the_exact_solver() {
     let channel = "collision:loss=0.1";
     let flags = format!("--network net.edges --protocol {PROTOCOL} --channel {channel} --trials 1e6 --out s.jsonl");
     let found = tasks(folder.path(), &format!("{flags} --source each --sort failure"));
-    let truths: Vec<f64> =
-        found.iter().map(|task| exact(read(NetworkOptions::new().source(option(task, "source"))), channel, PROTOCOL)).collect();
+    let truths: Vec<f64> = found
+        .iter()
+        .map(|task| exact(read(NetworkOptions::new().source(option(task, "source"))), channel, PROTOCOL))
+        .collect();
     assert_eq!(truths.len(), 8);
     found.iter().zip(&truths).for_each(|(task, &truth)| assert_holds(&task["failure_rate"], truth));
     assert!(truths.iter().all(|&truth| truth <= truths[0] * (1.0 + 1e-9)), "{truths:?}");
@@ -128,11 +134,14 @@ fn a_removal_that_cuts_the_network_is_a_result() {
     let cut = |task: &Value| (option(task, "without").to_owned(), task["network"]["cut_off"].as_u64());
     assert_eq!([cut(&found[0]), cut(&found[1])], [("d".to_owned(), Some(4)), ("g".to_owned(), Some(1))]);
     assert!(found.len() == 7 && found[..2].iter().all(|task| task["failures"] == 200_000));
-    let truth = |task: &Value| exact(read(NetworkOptions::new().without(option(task, "without"))), "collision", PROTOCOL);
+    let truth =
+        |task: &Value| exact(read(NetworkOptions::new().without(option(task, "without"))), "collision", PROTOCOL);
     found[2..].iter().for_each(|task| assert_holds(&task["failure_rate"], truth(task)));
     assert_eq!(option(&found[2], "without"), "h");
 
-    for (protocol, engine) in [("decay", "auto"), ("flood:limit=2", "round"), ("flood:limit=2", "event"), ("planned", "auto")] {
+    for (protocol, engine) in
+        [("decay", "auto"), ("flood:limit=2", "round"), ("flood:limit=2", "event"), ("planned", "auto")]
+    {
         for channel in ["collision", "collision:loss=0.2,dead=0.1"] {
             let run = |engine: &str| {
                 let task = format!("--network net.edges --without g --protocol {protocol} --channel {channel}");
@@ -158,7 +167,7 @@ fn a_relay_is_a_station_at_its_place_and_the_cases_make_one_map() {
     std::fs::remove_file(folder.path().join("net.csv")).unwrap();
     stdout(folder.path(), "plot a.jsonl --kind map --where add=1,0 --where add=3,0 --out map.svg");
     let map = std::fs::read_to_string(folder.path().join("map.svg")).unwrap();
-    assert!(map.contains("with a relay at each place") && map.contains(">1,0<"));
+    assert!(map.contains("with a relay at each place") && map.contains(">best: 1,0<"));
 }
 
 #[test]
@@ -181,7 +190,8 @@ fn every_entry_meets_the_target_in_every_case_and_names_the_worst() {
     let front = tune.max_energy(8).trials(200_000).execute().unwrap();
     assert!(front.entries().len() >= 2);
     for entry in front.entries() {
-        let rate = |source: &str, channel: &str| exact(read(NetworkOptions::new().source(source)), channel, entry.protocol());
+        let rate =
+            |source: &str, channel: &str| exact(read(NetworkOptions::new().source(source)), channel, entry.protocol());
         let all = "a b c d e f g h".split(' ').flat_map(|source| specs.map(|channel| rate(source, channel)));
         let worst = all.fold(0.0, f64::max);
         let named = rate(report(entry)["network"]["source"].as_str().unwrap(), &entry.channel().to_string());
@@ -210,7 +220,8 @@ fn the_target_may_be_a_coverage_and_the_cost_joules() {
 
 #[test]
 fn without_a_protocol_the_built_in_ones_are_tried_and_a_slip_gets_a_warning() {
-    let output = command(Path::new("."), "tune --network path:n=4 --failure-rate 0.999 --max-energy 1 --json").output().unwrap();
+    let output =
+        command(Path::new("."), "tune --network path:n=4 --failure-rate 0.999 --max-energy 1 --json").output().unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("ask for 0.001"));
     let all: Value = serde_json::from_str(&succeeded(output)).unwrap();
     let one = json(Path::new("."), "tune --network path:n=4 --failure-rate 0.999 --max-energy 1 --protocol bb");

@@ -18,8 +18,20 @@ fn latex_text(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
+/// An estimate and its bounds that have one power of ten, which is then written once.
+fn latex_interval(cell: &str) -> Option<String> {
+    let (estimate, bounds) = cell.strip_suffix(')')?.split_once(" (")?;
+    let (digits, exponent) = estimate.split_once('e').filter(|_| estimate.parse::<f64>().is_ok())?;
+    let (low, high) = bounds.split_once(" to ")?;
+    let [low, high] = [low, high].map(|bound| bound.strip_suffix(exponent)?.strip_suffix('e'));
+    Some(format!("{digits} ({}--{})${{\\cdot}}10^{{{exponent}}}$", low?, high?))
+}
+
 /// `1.2e-3` becomes a power of ten.
 fn latex_figures(cell: &str) -> String {
+    if let Some(short) = latex_interval(cell) {
+        return short;
+    }
     let word = |word: &str| {
         let bare = word.trim_matches(['(', ')', '~', ',']);
         let power = bare.split_once('e').filter(|_| bare.parse::<f64>().is_ok());
@@ -91,6 +103,7 @@ mod tests {
     fn figures_are_set_as_mathematics_and_names_stay_text() {
         assert_eq!(latex_figures("~1.2e-3 (9e-4 to 0.016)"), r"$\sim$$1.2{\cdot}10^{-3}$ ($9{\cdot}10^{-4}$ to 0.016)");
         assert_eq!(latex_figures("< 1e-5, 1,204.5 ± 0.3"), r"$<$ $10^{-5}$, 1,204.5 $\pm$ 0.3");
+        assert_eq!(latex_figures("2.4e-4 (2.1e-4 to 2.9e-4)"), r"2.4 (2.1--2.9)${\cdot}10^{-4}$");
         assert_eq!(latex_text(r"[a_b\input{x}%"), r"{[}a\_b\textbackslash{}input\{x\}\%");
         assert_eq!(markdown_text("<b>|[x](y)"), r"\<b\>\|\[x\](y)");
     }

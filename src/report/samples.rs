@@ -13,6 +13,7 @@ pub struct Drawn<'a> {
     /// The share of failed trials on each network, in rising order.
     shares: Vec<f64>,
     worst: Option<&'a Measurement>,
+    replay: Option<String>,
     confidence: Confidence,
 }
 
@@ -22,7 +23,11 @@ impl Report<'_> {
         let interval = measured.drawn_failure_rate(self.confidence)?;
         let mut shares: Vec<f64> = measured.samples().iter().map(Measurement::failure_share).collect();
         shares.sort_by(f64::total_cmp);
-        Some(Drawn { interval, shares, worst: measured.worst_sample(), confidence: self.confidence })
+        let worst = measured.worst_sample();
+        // A small family can give one network twice, and only the first has trials that a command can name.
+        let is_twin = |member: &&Measurement| worst.is_some_and(|worst| worst.id == member.id) && member.failures() > 0;
+        let replay = measured.samples().iter().filter(is_twin).find_map(commands::replay);
+        Some(Drawn { interval, shares, worst, replay, confidence: self.confidence })
     }
 }
 
@@ -44,7 +49,7 @@ impl Drawn<'_> {
                 "failures": worst.failures(),
                 "failure_rate": worst.failure_rate(self.confidence.for_all(self.shares.len())),
                 "failed_trials": worst.failed_trials(),
-                "replay": commands::replay(worst),
+                "replay": self.replay,
             })
         });
         json!({"estimate": estimate, "low": low, "high": high, "min": min, "median": median, "max": max, "worst": worst})
@@ -59,7 +64,7 @@ impl Drawn<'_> {
         let lines = [
             Some(format!("the {networks} failed at rates from {min} to {max}, with the median {median}")),
             Some(format!("the worst is {}, with {failures}", worst.network())),
-            commands::replay(worst).map(|command| format!("to replay one: {command}")),
+            self.replay.as_ref().map(|command| format!("to replay one: {command}")),
         ];
         lines.into_iter().flatten().map(|line| printable(&line).into_owned()).collect()
     }

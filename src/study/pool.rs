@@ -61,7 +61,9 @@ impl Results {
         let mut seen = BTreeSet::new();
         let measure = |(position, (index, series)): (u64, (&Option<u64>, &Vec<&Series>))| {
             let is_first = seen.insert(series[0].task.clone()) && *index == Some(position);
-            self.pool(series, is_first && series.len() == 1)
+            let mut member = self.pool(series, is_first && series.len() == 1);
+            member.id = Some(series[0].task.clone());
+            member
         };
         (0..).zip(members).map(measure).collect()
     }

@@ -6,6 +6,8 @@ use crate::report::digits::percentile;
 use crate::report::parameters;
 use crate::study::{Cost, Front, Shown};
 
+const MOST_LABELLED: usize = 8;
+
 impl Front {
     /// Time against the cost, for the front and the defaults.
     pub fn plot(&self) -> Picture {
@@ -48,7 +50,7 @@ impl Front {
             curve.points.push(Point::new(price.cost, price.time).mark(mark));
             curve.protocol = Some(parameters::protocol(&shown.worst).name);
             let facts = &shown.worst.description.protocol;
-            if is_noted {
+            if is_noted && (curve.points.len() - 1).is_multiple_of(self.entries.len().div_ceil(MOST_LABELLED).max(1)) {
                 curve = curve.note(price.cost, price.time, format!("k={}, r={}", facts.k, facts.repeats));
             }
         }

@@ -67,7 +67,9 @@ impl Chart {
         let is_one_row = widths().map(|width| width + GAP).sum::<f64>() <= legend.room + GAP;
         let cell = if is_one_row { 0.0 } else { widths().fold(0.0, f64::max) };
         named().for_each(|curve| legend.curve(curve, cell));
-        legend.next_row();
+        if !is_one_row {
+            legend.next_row();
+        }
         if !self.guides.is_empty() {
             let (x, y) = legend.entry(SAMPLE, self.guide_name.as_deref().unwrap_or("1/n"), GREY, 0.0);
             Pen::grey().line(&mut legend.canvas, [(x, y), (x + SAMPLE, y)], 1.2);

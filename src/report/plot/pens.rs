@@ -129,8 +129,10 @@ fn colours_of(protocols: &[String]) -> Vec<usize> {
     let built_in = |name: &String| COLOURS.iter().position(|(known, _)| known == name);
     let mut taken: Vec<usize> = protocols.iter().filter_map(built_in).collect();
     let mut of_user = |name: &String| {
-        let start: usize = name.bytes().map(usize::from).sum();
-        let mut candidates = (start..start + COLOURS.len()).map(|colour| colour % COLOURS.len());
+        // The first four are unlike those of the paper's protocols.
+        const PREFERRED: [usize; 12] = [9, 6, 7, 8, 10, 11, 5, 4, 3, 2, 1, 0];
+        let start = name.bytes().map(usize::from).sum::<usize>() % 4;
+        let mut candidates = PREFERRED[start..4].iter().chain(&PREFERRED).copied();
         let colour = candidates.find(|colour| !taken.contains(colour)).unwrap_or(start);
         taken.push(colour);
         colour

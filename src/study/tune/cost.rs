@@ -5,8 +5,10 @@ use std::str::FromStr;
 use crate::error::{Error, Result};
 use crate::text::words::named;
 
-/// A setting must be this much better than any other in some respect, so that noise does not fill the front.
+/// A setting must be this much faster than one that costs no more, so that noise does not fill the front.
 const GAIN: f64 = 1.01;
+/// And a mean must be this much lower to make up for any time. A peak is a whole number, and needs no margin.
+const SAVING: f64 = 1.03;
 
 /// What [`Tune`](crate::Tune) trades against time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,13 +49,13 @@ impl Price {
         Self { cost: self.cost.max(other.cost), time: self.time.max(other.time), peak: self.peak.max(other.peak) }
     }
 
-    pub fn outdoes(self, other: Self) -> bool {
-        self.cost <= other.cost && self.time <= other.time
+    pub fn outdoes(self, other: Self, cost: Cost) -> bool {
+        self.cost <= other.cost * if cost == Cost::Peak { 1.0 } else { SAVING } && self.time <= other.time
     }
 
-    /// What it must still beat the others with. A peak is a whole number, and has no noise to speak of.
-    pub fn handicapped(self, cost: Cost) -> Self {
-        Self { cost: if cost == Cost::Peak { self.cost } else { GAIN * self.cost }, time: GAIN * self.time, ..self }
+    /// What it must still beat the others with.
+    pub fn handicapped(self) -> Self {
+        Self { time: GAIN * self.time, ..self }
     }
 
     pub fn order(&self, other: &Self) -> std::cmp::Ordering {

@@ -1,7 +1,7 @@
 //! Builds the front from few repeats to many. What is already confirmed drops most later settings after a glance.
 
 use super::Tune;
-use super::cost::Price;
+use super::cost::{Cost, Price};
 use super::judge::Evidence;
 use super::panel::{Assessment, Finding, Panel, Shown};
 use super::space::{Space, setting};
@@ -73,7 +73,12 @@ impl<'a> Search<'a> {
                 self.assess(Line { space, variant, repeats }, None)?;
             }
         }
-        self.hopeful.sort_by(|a, b| a.price.order(&b.price));
+        // Whatever may outdo another goes before it.
+        if self.tune.cost == Cost::Peak {
+            self.hopeful.sort_by(|a, b| a.price.order(&b.price));
+        } else {
+            self.hopeful.sort_by(|a, b| a.price.time.total_cmp(&b.price.time));
+        }
         for candidate in std::mem::take(&mut self.hopeful) {
             if !is_outdone(self.tune, &self.confirmed, candidate.price) {
                 self.confirm(&candidate)?;
@@ -132,7 +137,8 @@ impl<'a> Search<'a> {
     fn assess(&mut self, line: Line<'a>, k: Option<u64>) -> Result<Finding> {
         let protocol = setting(line.variant, k, line.repeats)?;
         let is_dropped = |price: Price| {
-            is_outdone(self.tune, &self.confirmed, price) || self.hopeful.iter().any(|other| other.price.outdoes(price))
+            is_outdone(self.tune, &self.confirmed, price)
+                || self.hopeful.iter().any(|other| other.price.outdoes(price, self.tune.cost))
         };
         let Assessment { finding, excess, price, evidence } = self.panel.assess(&protocol, is_dropped)?;
         match finding {
@@ -161,7 +167,7 @@ impl<'a> Search<'a> {
             }
             let Some(shown) = self.panel.confirm(&protocol, &candidate.evidence)? else { continue };
             if let Some(price) = shown.price.filter(|&price| !is_outdone(self.tune, &self.confirmed, price)) {
-                self.confirmed.retain(|(other, _)| !price.outdoes(*other));
+                self.confirmed.retain(|(other, _)| !price.outdoes(*other, self.tune.cost));
                 self.confirmed.push((price, shown));
             }
             break;
@@ -171,6 +177,6 @@ impl<'a> Search<'a> {
 }
 
 fn is_outdone(tune: &Tune, confirmed: &[(Price, Shown)], price: Price) -> bool {
-    let handicapped = price.handicapped(tune.cost);
-    tune.limits.share_taken(price) > 1.0 || confirmed.iter().any(|(other, _)| other.outdoes(handicapped))
+    tune.limits.share_taken(price) > 1.0
+        || confirmed.iter().any(|(other, _)| other.outdoes(price.handicapped(), tune.cost))
 }
