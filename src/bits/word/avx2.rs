@@ -92,14 +92,13 @@ impl Word for Avx2 {
         halves!(a = self, b = other => _mm256_add_epi64(a, b))
     }
 
-    /// AVX2 multiplies only 32 bits by 32, so this is the schoolbook product of the halves.
+    /// AVX2 multiplies only 32 bits by 32, so this is the schoolbook product of the halves. Only the low halves of the
+    /// two cross products count, and one instruction gives both.
     #[inline(always)]
     fn lane_mul(self, factor: u64) -> Self {
-        let (low, high) = (Self::splat(factor), Self::splat(factor >> 32));
-        let low_by_low = halves!(a = self, b = low => _mm256_mul_epu32(a, b));
-        let low_by_high = halves!(a = self, b = high => _mm256_mul_epu32(a, b));
-        let high_by_low = halves!(a = self.lane_shr(32), b = low => _mm256_mul_epu32(a, b));
-        low_by_high.lane_add(high_by_low).lane_shl(32).lane_add(low_by_low)
+        let low_by_low = halves!(a = self, b = Self::splat(factor) => _mm256_mul_epu32(a, b));
+        let crossed = halves!(a = self, b = Self::splat(factor.rotate_left(32)) => _mm256_mullo_epi32(a, b));
+        low_by_low.lane_add(crossed.lane_shl(32)).lane_add(crossed & Self::splat(!0 << 32))
     }
 
     #[inline(always)]
