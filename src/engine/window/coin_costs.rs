@@ -22,12 +22,20 @@ pub fn add_later_transmissions<W: Word>(
     stop: &AtomicBool,
 ) {
     if window.law == Law::Aloha {
+        // Most carries end within a few planes, which stay in registers.
+        const SMALL: u64 = 7;
+        let mut small = [W::NONE; 3];
+        let mut added = 0;
         for stream in streams.take_while(|_| !stop.load(Ordering::Relaxed)) {
             for (round, &chance) in (0..).zip(&window.chances) {
-                sum.add([Coins::new(stream.child(round)).chance(chance, trials)], 1);
+                add(&mut small, &[Coins::new(stream.child(round)).chance(chance, trials)]);
+                added += 1;
+                if added == SMALL {
+                    sum.add(std::mem::replace(&mut small, [W::NONE; 3]), std::mem::take(&mut added));
+                }
             }
         }
-        return;
+        return sum.add(small, added);
     }
     let count = window.k - 1;
     let mut keys = [Key(0); BATCH];

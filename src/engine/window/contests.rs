@@ -138,6 +138,25 @@ impl<W: Word> Contests<W> {
     }
 }
 
+/// Lets each listener hear a lone participant, where the others collide for certain. Returns the trials in which one did.
+#[inline(always)]
+pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: Role) -> W {
+    let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
+    let mut heard = W::NONE;
+    for (&rank, open) in listeners.ranks.iter().zip(&mut listeners.open) {
+        let mut count = Count::ZERO;
+        for &word in layout.row(rank) {
+            for neighbour in live.among(word) {
+                count.add(slots[slot_of[neighbour as usize] as usize].trials(role));
+            }
+        }
+        let single = *open & *awake & count.single();
+        heard |= single;
+        *open &= !single;
+    }
+    heard
+}
+
 /// The trials in which a queued sender's draw is wanted.
 #[inline(always)]
 pub fn serve<W: Word>(sender: &mut Sender<W>) -> W {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bins::{Bins, Rival, Scratch};
 use super::coin_laws::{self, GOING, LONG, SHORT};
-use super::contests::{Contests, may_end, serve};
+use super::contests::{Contests, hear_singles, may_end, serve};
 use super::frontier::Frontier;
 use super::places::Places;
 use super::real::{Occasion, Real};
@@ -107,6 +107,7 @@ impl<'a, W: Word> Player<'a, W> {
         }
         match self.schedule.windows[window].law {
             Law::Bins(_) => self.play_bins(frontier, window, turn, role),
+            Law::Aloha if self.schedule.windows[window].k == 1 => self.play_one_round(frontier, window, turn, role),
             Law::Decay | Law::Green | Law::Aloha => self.play_coins(frontier, window, turn, role, stop),
             Law::Slots => unreachable!("{}", Law::NOT_UNIFORM),
         }
@@ -204,6 +205,22 @@ impl<'a, W: Word> Player<'a, W> {
         if let Some(timing) = &mut frontier.timing {
             timing.end_places(&mut moments[..places.bits], timed);
         }
+    }
+
+    /// Slotted ALOHA. With one round there is nothing to draw later, so all senders toss, and one pass counts them.
+    #[inline(always)]
+    fn play_one_round(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
+        let chance = self.schedule.windows[window].chances[0];
+        let (slots, in_use) = frontier.senders.split();
+        kernel!(DrawOneRound, W, {
+            for &slot in in_use {
+                let sender = &mut slots[slot as usize];
+                let coins = Coins::new(sender.key.stream(turn, Choice::Rounds).child(0));
+                sender.choose(coins.chance(chance, sender.trials(role)));
+            }
+        });
+        let heard = kernel!(HearSingles, W, hear_singles(frontier, Role::Chosen));
+        self.note_heard(frontier, window, 0, [heard]);
     }
 
     #[inline(always)]
