@@ -96,7 +96,10 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let mut file = ResultFile::open(out)?;
     output::notes(&file.results().notes());
     let ran = progress::watch(&control, "{elapsed} so far, {eta} left", || sweep.execute(&mut file))?;
+    // With many tasks, these and the table each take much memory.
+    drop(sweep);
     let measurements = file.results().measurements();
+    drop(file);
     let rule = plan.stopping_rule();
     let summary = arguments.shown.apply(Summary::new(&measurements))?.confidence(rule.level());
     let summary = rule.given_threshold().into_iter().fold(summary, Summary::threshold);

@@ -104,9 +104,13 @@ impl Counter {
     pub fn add_each(&mut self, values: &[u64]) {
         // On a small network this is half of the work. Values that lie close together are counted in an array first.
         const NARROW: usize = 256;
+        let Some(&first) = values.first() else { return };
+        // Unlike a minimum, this runs on vectors on every CPU.
+        if values.iter().fold(0, |differs, value| differs | (value ^ first)) == 0 {
+            return self.add(first, values.len() as u64);
+        }
         let (min, max) = values.iter().fold((u64::MAX, 0), |(min, max), &value| (min.min(value), max.max(value)));
         match max.checked_sub(min) {
-            Some(0) => self.add(min, values.len() as u64),
             Some(span) if span < NARROW as u64 => {
                 let mut counts = [0; NARROW];
                 values.iter().for_each(|value| counts[(value - min) as usize] += 1);
@@ -127,7 +131,9 @@ impl Counter {
             *so_far += count;
             Some(*so_far)
         });
-        Histogram { so_far: running.collect(), counts }
+        let mut so_far = Vec::with_capacity(counts.len());
+        so_far.extend(running);
+        Histogram { so_far, counts }
     }
 }
 

@@ -101,7 +101,8 @@ impl Results {
     }
 
     pub(super) fn push(&mut self, row: Row) {
-        self.rows.entry(row.series()).or_default().push(row);
+        // Most tasks of a large sweep have one row, and a vector would make room for four.
+        self.rows.entry(row.series()).or_insert_with(|| Vec::with_capacity(1)).push(row);
     }
 
     pub(crate) fn series(&self) -> impl Iterator<Item = (&Series, &[Row])> {

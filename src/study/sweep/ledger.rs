@@ -143,6 +143,10 @@ impl Ledger {
 
     /// Everything that has been entered and not written.
     pub fn flush(&mut self) -> Vec<Row> {
+        // An emptied map keeps its room, and a sweep may have 100,000.
+        if self.early.is_empty() {
+            self.early = BTreeMap::new();
+        }
         self.written = Some(Instant::now());
         let planned = if self.is_met { self.prefix.0 } else { self.rule.next_look(self.prefix.0 + 1) };
         let meters = self.template.series().meters;
@@ -152,7 +156,7 @@ impl Ledger {
             counts: Counts::new(&tally, meters),
             ..Row::clone(&self.template)
         };
-        self.unwritten.drain(..).map(row).collect()
+        std::mem::take(&mut self.unwritten).into_iter().map(row).collect()
     }
 
     /// Applies the rule to the prefix, and again after each stored row that extends it.
