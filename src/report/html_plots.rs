@@ -70,12 +70,13 @@ impl Summary<'_> {
 
     fn overview(&self, x: &str, with_tradeoff: bool) -> String {
         let has_map = self.plot(PlotKind::Map).x(x).draw().is_ok();
-        let has_energy = self.tasks.iter().any(|task| task.energy().is_some());
+        let energies: Vec<f64> = self.tasks.iter().filter_map(|task| task.energy()?.mean()).collect();
+        let has_tradeoff = energies.iter().any(|&energy| energy > 1.05 * energies[0] || energy < 0.95 * energies[0]);
         let kinds = [
             has_map.then_some(PlotKind::Map),
             Some(PlotKind::Failure),
             Some(PlotKind::Time),
-            (with_tradeoff && has_energy && !has_map).then_some(PlotKind::Tradeoff),
+            (with_tradeoff && has_tradeoff && !has_map).then_some(PlotKind::Tradeoff),
         ];
         grid(kinds.into_iter().flatten().map(|kind| self.plot(kind).x(x)))
     }

@@ -24,7 +24,7 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
 
 /// The pairs stand in a row, and the gap from one link to the next is geometric.
 fn links(n: u64, p: f64, dice: &mut Dice) -> Vec<(u32, u32)> {
-    // Gaps are worked out ahead on a copy of the dice, where no branch waits for a logarithm.
+    // Logarithms are taken ahead on a copy of the dice, so that no branch waits for one.
     const AHEAD: usize = 32;
     let log_no_link = libm::log1p(-p);
     let per_log = 1.0 / log_no_link;
@@ -33,8 +33,14 @@ fn links(n: u64, p: f64, dice: &mut Dice) -> Vec<(u32, u32)> {
     let mut a = 0;
     let mut b = 1;
     loop {
-        for gap in [(); AHEAD].map(|()| gap(ahead.unit(), log_no_link, per_log)) {
+        let mut units = [0.0; AHEAD];
+        units.fill_with(|| ahead.unit());
+        let mut logs = units;
+        logs.iter_mut().for_each(|unit| *unit = (1.0 - *unit).ln());
+        for (unit, log) in units.into_iter().zip(logs) {
             dice.coins();
+            let gap = Some(log * per_log).filter(|&gap| is_clear(gap));
+            let gap = gap.unwrap_or_else(|| libm::log1p(-unit) / log_no_link);
             if !(p > 0.0 && gap < (n * n) as f64) {
                 return links;
             }
@@ -55,12 +61,11 @@ fn links(n: u64, p: f64, dice: &mut Dice) -> Vec<(u32, u32)> {
     }
 }
 
-/// Its whole part is the same on every platform. The system's logarithm is faster than `libm`'s, and may differ in its
-/// last bits, so it counts only where the result is far from a whole number.
+/// A gap's whole part must be the same on every platform. The system's logarithm is faster than `libm`'s, and may
+/// differ in its last bits, so it counts only where the gap is small and far from a whole number.
 #[inline(always)]
-fn gap(unit: f64, log_no_link: f64, per_log: f64) -> f64 {
-    const MARGIN: f64 = 1e-10;
-    let quick = (1.0 - unit).ln() * per_log;
-    let is_clear = (quick * (1.0 - MARGIN)) as i64 == (quick * (1.0 + MARGIN)) as i64;
-    if is_clear { quick } else { libm::log1p(-unit) / log_no_link }
+fn is_clear(gap: f64) -> bool {
+    // From here on, all numbers are whole.
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    gap < 1e6 && (gap - (gap + WHOLE - WHOLE)).abs() > 1e-6
 }
