@@ -12,7 +12,10 @@ use serde_json::Value;
 fn swept() -> tempfile::TempDir {
     let folder = folder(&[]);
     let protocols = "--protocol gd --protocol decay:repeats=3 --protocol flood";
-    stdout(folder.path(), &format!("sweep --network grid:n=16 --network grid:n=49 {protocols} --trials 4000 --out r.jsonl"));
+    stdout(
+        folder.path(),
+        &format!("sweep --network grid:n=16 --network grid:n=49 {protocols} --trials 4000 --out r.jsonl"),
+    );
     folder
 }
 
@@ -30,7 +33,8 @@ fn content(picture: &radiocast::Picture) -> Value {
 fn the_size_and_the_words_can_be_set() {
     let folder = swept();
     assert!(plot(folder.path(), "--kind time").contains("width=\"320\""));
-    let flags = "--kind time --size 12.7x7.62cm --font-size 10 --title= --x-label N --y-label T --name decay:repeats=3=D=3";
+    let flags =
+        "--kind time --size 12.7x7.62cm --font-size 10 --title= --x-label N --y-label T --name decay:repeats=3=D=3";
     let styled = plot(folder.path(), flags);
     assert!(styled.contains("width=\"480\" height=\"288\" viewBox=\"0 0 468.00"));
     assert!([">N<", ">T<", ">D=3<"].iter().all(|text| styled.contains(text)));
@@ -133,4 +137,36 @@ fn a_report_leads_with_a_few_plots_and_folds_the_rest_under_headings_of_their_ow
     assert_eq!(page.split("<details>").next().unwrap().matches("<svg").count(), 3);
     let headings: Vec<&str> = page.lines().filter(|line| line.starts_with("<details>")).collect();
     assert!(headings.len() == 7 && std::collections::BTreeSet::from_iter(&headings).len() == 7);
+}
+
+/// Saves each file that a page says to save, runs each command, and looks for each line that it shows as output.
+#[cfg(unix)]
+fn follow(page: &str) -> usize {
+    let folder = folder(&[]);
+    let text = std::fs::read_to_string(page).unwrap();
+    let parts: Vec<&str> = text.split("```").collect();
+    let mut commands = 0;
+    for pair in parts.chunks_exact(2) {
+        let (language, body) = pair[1].split_once('\n').unwrap();
+        if pair[0].trim_end().ends_with("`:") {
+            std::fs::write(folder.path().join(pair[0].rsplit('`').nth(1).unwrap()), body).unwrap();
+        }
+        if language != "console" {
+            continue;
+        }
+        let body = body.replace("\\\n", "");
+        let (words, shown) = body.strip_prefix("$ radiocast").unwrap().split_once('\n').unwrap();
+        let mut shell = std::process::Command::new("bash");
+        shell.current_dir(folder.path()).args(["-c", &format!("\"$0\"{words}"), env!("CARGO_BIN_EXE_radiocast")]);
+        let printed = succeeded(shell.output().unwrap());
+        shown.lines().for_each(|line| assert!(printed.lines().any(|own| own == line), "{page}: {line}\n{printed}"));
+        commands += 1;
+    }
+    commands
+}
+
+#[cfg(unix)]
+#[test]
+fn the_readme_and_the_tutorials_show_what_their_commands_print() {
+    assert_eq!(["README.md", "docs/tutorial-protocol.md", "docs/tutorial-deployment.md"].map(follow), [1, 5, 4]);
 }
