@@ -153,6 +153,15 @@ fn a_removal_that_cuts_the_network_is_a_result() {
 }
 
 #[test]
+fn along_one_way_links_a_source_and_a_removal_may_both_cut() {
+    let folder = folder(&[("net.edges", "a b\nb a\nb c\nc d\n")]);
+    let flags =
+        "--network net.edges --directed --source each:a,d --without each:c --protocol gd --trials 9 --out c.jsonl";
+    let cut: Vec<Value> = tasks(folder.path(), flags).iter().map(|task| task["network"]["cut_off"].clone()).collect();
+    assert_eq!(cut, [1, 2]);
+}
+
+#[test]
 fn a_relay_is_a_station_at_its_place_and_the_cases_make_one_map() {
     let folder = folder(&[("net.csv", PLACES)]);
     let flags = format!("--network net.csv --range 1.5 --source s --protocol {PROTOCOL} --trials 1e5 --out a.jsonl");
@@ -164,6 +173,12 @@ fn a_relay_is_a_station_at_its_place_and_the_cases_make_one_map() {
         let network = NetworkOptions::new().range(1.5).source("s").read("with.csv", file.as_bytes()).unwrap();
         assert_holds(&task["failure_rate"], exact(network, "collision", PROTOCOL));
     }
+    stdout(folder.path(), "report a.jsonl --out a.html");
+    let page = std::fs::read_to_string(folder.path().join("a.html")).unwrap();
+    assert!(page.matches("radiocast sweep").count() == 1 && page.contains("--add 0:9:1,0"));
+    assert_refused(folder.path(), "network net.csv --range 1.5 --add 9,0", "no station is in range");
+    let sampled = "sweep --network disk:n=9,degree=5,samples=2 --add each --protocol gd --dry-run";
+    assert_refused(folder.path(), sampled, "needs one network");
     std::fs::remove_file(folder.path().join("net.csv")).unwrap();
     stdout(folder.path(), "plot a.jsonl --kind map --where add=1,0 --where add=3,0 --out map.svg");
     let map = std::fs::read_to_string(folder.path().join("map.svg")).unwrap();

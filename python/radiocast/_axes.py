@@ -21,8 +21,15 @@ def draw(subject: dict[str, Any], ax: Any) -> None:
 
 
 def _plain(text: str) -> str:
-    """Dollar signs in a file's name are no formula. In a label that the caller wrote, a pair of them is."""
-    return text if text.count("$") % 2 == 0 else text.replace("$", r"\$")
+    """Dollar signs stay as they are, unless they hold a formula that matplotlib can set."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        if "$" in text:
+            MathTextParser("path").parse(text)
+    except ValueError:
+        return text.replace("$", r"\$")
+    return text
 
 
 def _marker(mark: str, colour: str, shape: int) -> dict[str, Any]:

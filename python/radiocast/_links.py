@@ -40,7 +40,9 @@ def links_of(data: Any, reading: Mapping[str, object]) -> Links:
     if sparse and sparse.issparse(data):
         return _of_matrix(data, wanted)
     if is_list_of_links(data):
-        data = _as_array(data)
+        data = _as_array(list(data))
+    if isinstance(data, (list, tuple)) and not data:
+        raise ValueError("the list of links is empty")
     if isinstance(data, numpy.ndarray):
         is_square = data.ndim == 2 and data.shape[0] == data.shape[1]
         if is_square and (any(key is True for key in wanted) or (len(data) != 2 and wanted == [None, None])):
@@ -54,6 +56,8 @@ def links_of(data: Any, reading: Mapping[str, object]) -> Links:
 
 def is_list_of_links(data: object) -> bool:
     """A list of networks has no item that is a row of plain stations."""
+    if type(data).__name__.endswith("EdgeView"):
+        return bool(data)
     if not isinstance(data, (list, tuple)) or not data:
         return False
     return all(isinstance(row, (list, tuple)) and all(isinstance(end, Hashable) for end in row) for row in data[:1])

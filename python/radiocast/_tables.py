@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from ._types import numpy, pandas
 
+AXES = ("x", "y", "z", "lat", "lon", "latitude", "longitude")
+
 
 class Table(NamedTuple):
     name: str
@@ -28,8 +30,9 @@ def table_of(data: Any, reading: Mapping[str, object]) -> Table | None:
 
 def _of_frame(frame: Any) -> Table:
     is_matrix = len(frame) > 2 and list(frame.index) == list(frame.columns) and frame.shape[1] > 2
-    # An index of plain numbers only counts rows, also after some were dropped.
-    has_labels = is_matrix or any(frame.index.names) or frame.index.dtype.kind not in "iu"
+    # An index of plain numbers only counts rows, unless nothing else can name the stations.
+    is_bare = all(str(name).lower() in AXES for name in frame.columns)
+    has_labels = is_matrix or is_bare or any(frame.index.names) or frame.index.dtype.kind not in "iu"
     has_header = is_matrix or any(isinstance(name, str) for name in frame.columns)
     label = None if is_matrix or any(frame.index.names) else "id"
     text = frame.to_csv(index=has_labels, header=has_header, index_label=label if has_labels else None)

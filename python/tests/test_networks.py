@@ -192,7 +192,7 @@ def test_links_come_as_a_list_a_frame_or_a_dense_matrix():
     graph = networkx.petersen_graph()
     links = list(graph.edges)
     frame = networkx.to_pandas_edgelist(graph)
-    forms = [links, [list(link) for link in links], frame, frame.iloc[::-1], pandas.DataFrame(links)]
+    forms = [links, graph.edges, [list(link) for link in links], frame, frame.iloc[::-1], pandas.DataFrame(links)]
     forms += [networkx.to_numpy_array(graph), networkx.to_pandas_adjacency(graph)]
     expected = counts(radiocast.run(graph, "decay", trials=500, source=3))
     for form in forms:
@@ -213,6 +213,7 @@ def test_coordinates_come_as_an_array_or_a_frame():
         graph = radiocast.Network(form, range=0.4).to_networkx()
         assert networkx.utils.edges_equal(graph.edges, expected.edges)
         assert graph.nodes[7]["pos"] == tuple(points[7])
+    assert radiocast.Network(frame.iloc[5:], range=2).to_networkx().nodes[7]["pos"] == tuple(points[7])
     relays = radiocast.sweep(points, "flood", range=0.4, add="0:1:0.5,0.5", trials=9)
     assert relays.to_pandas()["add"].tolist() == ["0,0.5", "0.5,0.5", "1,0.5"]
     assert radiocast.Network(points, range=0.4, add=[(0.1, 0.2), (0.3, 0.4)]).stations == 32

@@ -19,6 +19,9 @@ pub struct Variation {
     pub is_open: bool,
     /// The options that have another value in each case, if it is one.
     pub varied: Vec<String>,
+    /// What those options said before they got their values.
+    #[serde(default)]
+    pub asked: Vec<String>,
     /// With `samples=each`, the family from which each trial draws.
     pub drawn_from: Option<String>,
     /// The stations that no source can reach, where that is a result and not a slip.
@@ -62,8 +65,9 @@ impl Case {
     pub fn build(&self) -> Result<Network> {
         let mut network = self.open.settled(&self.options()?)?;
         network.variation.varied = self.values.iter().map(|(option, _)| option.clone()).collect();
+        network.variation.asked = self.values.iter().map(|(option, _)| self.open.options[option].clone()).collect();
         // Along one-way links, the worst source may be one that cannot reach everybody.
-        if network.is_directed() && network.graph.components().len() == 1 {
+        if network.is_directed() && self.open.graph.components().len() == 1 {
             network.accept_cut();
         }
         Ok(network)
@@ -83,6 +87,11 @@ impl Network {
             }
             None => Ok(()),
         }
+    }
+
+    /// Whether its cases are places, which depend on where its stations are.
+    pub(crate) fn has_lattice(&self) -> bool {
+        self.options.iter().any(|(option, value)| flag_of(option) == "add" && is_open(option, value, self))
     }
 
     /// Refuses also one that stands for its family.

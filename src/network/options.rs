@@ -370,6 +370,7 @@ impl NetworkOptions {
         }
         network.add_relays(&relays)?;
         self.propagation.apply(network)?;
+        network.check_relays(&self.added)?;
         self.selection.apply(network)
     }
 }

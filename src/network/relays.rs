@@ -94,6 +94,17 @@ fn reach_of(network: &Network) -> Result<Reach> {
 }
 
 impl Network {
+    /// Refuses a relay that has no link. They were the last to be added, at the places that were so written.
+    pub(super) fn check_relays(&self, places: &[String]) -> Result<()> {
+        let relays = (0..self.stations() as u32).rev().zip(places.iter().rev());
+        let Some((_, place)) = relays.into_iter().find(|&(relay, _)| self.graph.neighbours(relay).is_empty()) else {
+            return Ok(());
+        };
+        let is_earth = self.reach.is_some_and(|reach| reach.space == super::geometry::Space::Earth);
+        let hint = if is_earth { "; a place is longitude,latitude" } else { "" };
+        refuse!("no station is in range of a relay at {}{hint}", quoted(place))
+    }
+
     /// The relays come after all other stations, so the default source stays what it was.
     pub(super) fn add_relays(&mut self, places: &[Point]) -> Result<()> {
         if places.is_empty() {

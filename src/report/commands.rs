@@ -28,23 +28,27 @@ fn options(task: &Measurement) -> String {
     task.description.network.options.iter().map(|(name, value)| flag(name, value)).chain(channel(task)).collect()
 }
 
-/// The same for all of a network's cases that are among `tasks`, where one option makes them and `each:` can list it.
+/// The same for all of a network's cases. Where `each:` can list those that are among `tasks`, it gives no others.
 fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String> {
     let facts = &task.description.network;
-    let [option] = &facts.each[..] else { return None };
     let is_sibling = |other: &&&Measurement| {
         let theirs = &other.description.network;
-        (&theirs.each, other.protocol(), other.channel()) == (&facts.each, task.protocol(), task.channel())
+        (&theirs.each, &theirs.asked) == (&facts.each, &facts.asked)
+            && (other.protocol(), other.channel()) == (task.protocol(), task.channel())
             && theirs.title_of_all_cases() == facts.title_of_all_cases()
     };
-    let siblings = tasks.iter().filter(is_sibling).map(|other| other.description.network.options.get(option).cloned());
-    let labels: Vec<String> = siblings.collect::<Option<_>>()?;
-    if labels.iter().any(|label| label.contains(',')) {
-        return None;
-    }
-    let listed = flag(option, &format!("each:{}", labels.join(",")));
-    let one = |(name, value): (&String, &String)| if name == option { listed.clone() } else { flag(name, value) };
-    Some(facts.options.iter().map(one).chain(channel(task)).collect())
+    let listed = |option: &String| {
+        let labels =
+            tasks.iter().filter(is_sibling).map(|other| other.description.network.options.get(option).cloned());
+        let labels: Vec<String> = labels.collect::<Option<_>>()?;
+        let can_list = facts.each.len() == 1 && labels.iter().all(|label| !label.contains(','));
+        can_list.then(|| format!("each:{}", labels.join(",")))
+    };
+    let one = |(name, value): (&String, &String)| {
+        let asked = facts.each.iter().zip(&facts.asked).find(|(option, _)| *option == name);
+        flag(name, &asked.map_or(value.clone(), |(_, asked)| listed(name).unwrap_or_else(|| asked.clone())))
+    };
+    (!facts.asked.is_empty()).then(|| facts.options.iter().map(one).chain(channel(task)).collect())
 }
 
 /// Replays the first failed trial, or else the slowest.
@@ -68,7 +72,8 @@ impl Summary<'_> {
         let mut of_cases = BTreeMap::new();
         for &task in &named {
             let facts = &task.description.network;
-            let family = (facts.title_of_all_cases(), &facts.each, task.protocol(), task.channel().to_string());
+            let family =
+                (facts.title_of_all_cases(), &facts.each, &facts.asked, task.protocol(), task.channel().to_string());
             let is_first = !of_cases.contains_key(&family);
             let listed = of_cases.entry(family).or_insert_with(|| options_of_cases(task, &named)).clone();
             if listed.is_some() && !is_first {

@@ -3,6 +3,8 @@
 use super::Summary;
 use super::table::Table;
 
+const GREEK: &str = r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega";
+
 /// Users' text, which must stay text.
 fn latex_text(text: &str) -> String {
     let escaped = |c: char| match c {
@@ -13,6 +15,8 @@ fn latex_text(text: &str) -> String {
         '<' | '>' | '|' => format!("${c}$"),
         // After the end of a row, these would be read as its argument.
         '[' | '*' => format!("{{{c}}}"),
+        // Without a package, pdfLaTeX has Greek only in formulas.
+        'α'..='ω' => format!("${}$", GREEK.split(' ').nth(c as usize - 'α' as usize).unwrap_or_default()),
         _ => c.to_string(),
     };
     text.chars().map(escaped).collect()
@@ -105,6 +109,7 @@ mod tests {
         assert_eq!(latex_figures("< 1e-5, 1,204.5 ± 0.3"), r"$<$ $10^{-5}$, 1,204.5 $\pm$ 0.3");
         assert_eq!(latex_figures("2.4e-4 (2.1e-4 to 2.9e-4)"), r"2.4 (2.1--2.9)${\cdot}10^{-4}$");
         assert_eq!(latex_text(r"[a_b\input{x}%"), r"{[}a\_b\textbackslash{}input\{x\}\%");
+        assert_eq!(latex_text("αω"), r"$\alpha$$\omega$");
         assert_eq!(markdown_text("<b>|[x](y)"), r"\<b\>\|\[x\](y)");
     }
 }

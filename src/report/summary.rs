@@ -151,7 +151,9 @@ impl<'a> Summary<'a> {
         }
         let known: std::collections::BTreeSet<String> =
             self.tasks.iter().flat_map(|task| parameters::numbers(task)).map(|(name, _)| name).collect();
-        Err(Error::input(unknown("parameter", name, &known.iter().map(String::as_str).collect::<Vec<_>>())))
+        let labels = ["network", "protocol", "channel"].into_iter().chain(parameters::LABELLED_OPTIONS);
+        let known: Vec<&str> = known.iter().map(String::as_str).chain(labels.filter(|label| *label != name)).collect();
+        Err(Error::input(unknown("parameter", name, &known)))
     }
 
     /// The tasks, in the order of the table.
@@ -235,6 +237,7 @@ impl<'a> Summary<'a> {
                 rates().any(|rate| !rate.is_guaranteed()),
                 "An estimate with no guaranteed bound is an earlier release's, and may be far too low. Run its sweep again to replace it.",
             ),
+            (self.lacks_a_chosen_column(), "Some of the chosen columns are left out, as no task has a value for them."),
             (self.tasks.iter().any(|task| task.failures() > 0), "Time is that of the successful trials."),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()

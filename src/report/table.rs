@@ -79,6 +79,11 @@ impl Summary<'_> {
         if is_compact { table.compact() } else { table }
     }
 
+    pub(super) fn lacks_a_chosen_column(&self) -> bool {
+        let columns = if self.shown.is_empty() { Vec::new() } else { self.table_of(false).columns };
+        self.shown.iter().any(|&key| columns.iter().all(|column| column.key != key))
+    }
+
     /// Such as `source`, after `--source each`.
     pub(super) fn varied_options(&self) -> Vec<&'static str> {
         let varies = |option: &&str| {
@@ -104,8 +109,12 @@ impl Summary<'_> {
             let name = task.description.network.title_of_all_cases();
             // A file that was edited between sweeps is two networks with one name.
             let is_taken = titles[&(parameters::title(task), task.meters())] > 1;
-            let id: String = task.id.as_deref().unwrap_or("").chars().take(6).collect();
-            if is_taken { format!("{name} #{id}") } else { name }
+            if !is_taken {
+                return name;
+            }
+            // A run that was not stored has no id, and goes by its place.
+            let place = || self.tasks.iter().position(|&other| std::ptr::eq(other, task)).unwrap_or(0).to_string();
+            format!("{name} #{}", task.id.as_ref().map_or_else(place, |id| id.chars().take(6).collect()))
         };
         let named = |key: &'static str, name: &dyn Fn(&Measurement) -> Option<String>| {
             let cell = |report: &Report| Some(printable(&name(report.measurement)?).into_owned());

@@ -79,6 +79,9 @@ pub struct NetworkFacts {
     /// The options in which it differs from the other cases of its network; or `samples`, for `samples=each`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub each: Vec<String>,
+    /// For a case, what was given for each of those options.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub asked: Vec<String>,
     /// The stations that no source can reach.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub cut_off: u64,

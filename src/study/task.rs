@@ -297,7 +297,7 @@ fn describe(
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {
-    let crate::network::Variation { drawn_from, varied, cut_off, .. } = &network.variation;
+    let crate::network::Variation { drawn_from, varied, asked, cut_off, .. } = &network.variation;
     NetworkFacts {
         name: network.name().to_owned(),
         stations: network.stations(),
@@ -315,6 +315,7 @@ fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> Netw
         options: network.options().clone(),
         fingerprint: network.is_in_memory().then(|| format!("{:016x}", fingerprint.0)),
         each: drawn_from.iter().map(|_| SAMPLES.to_owned()).chain(varied.clone()).collect(),
+        asked: asked.clone(),
         cut_off: *cut_off,
     }
 }

@@ -19,6 +19,9 @@ impl Plot<'_> {
             let key = ["network", "protocol", "channel"][side];
             refuse!("a map shows one {key}, and these tasks have several; choose one with --where");
         }
+        if tasks.iter().any(|task| !task.samples().is_empty()) {
+            refuse!("a map shows one network, and these tasks pool samples; try --kind failure");
+        }
         let Some(ground) = tasks.iter().find_map(|task| task.ground.clone()) else {
             refuse!(
                 "a map needs coordinates, at most 5,000 stations, and the task of the first case; try --kind failure"

@@ -14,8 +14,13 @@ const MOST_LABELLED: usize = 24;
 /// The tasks of one curve, under its label.
 pub type Group<'a> = (String, Vec<&'a Measurement>);
 
+/// The network as it is has none left out or added.
+fn category(task: &Measurement, key: &str) -> String {
+    parameters::label(task, key).unwrap_or_else(|| "none".to_owned())
+}
+
 fn value_of(task: &Measurement, x: &str) -> Option<String> {
-    if parameters::is_label(x) { parameters::label(task, x) } else { Some(parameters::number(task, x)?.to_string()) }
+    if parameters::is_label(x) { Some(category(task, x)) } else { Some(parameters::number(task, x)?.to_string()) }
 }
 
 impl Plot<'_> {
@@ -53,7 +58,7 @@ impl Plot<'_> {
     pub(super) fn fill(&self, chart: &mut Chart, groups: &[Group], x: Option<&str>) {
         let label = x.filter(|&x| parameters::is_label(x) && self.kind != PlotKind::Tradeoff);
         let categories: IndexSet<String> =
-            self.summary.tasks.iter().filter_map(|task| parameters::label(task, label?)).collect();
+            self.summary.tasks.iter().filter_map(|task| Some(category(task, label?))).collect();
         let bin =
             (self.kind == PlotKind::Histogram).then(|| distributions::bin_width(&self.summary.tasks, self.shown()));
         for (index, (name, tasks)) in groups.iter().enumerate() {
@@ -61,7 +66,7 @@ impl Plot<'_> {
             let aside = 0.6 * ((index as f64 + 0.5) / groups.len() as f64 - 0.5);
             let along = |task: &Measurement| match (self.kind, label) {
                 (PlotKind::Tradeoff, _) => task.energy()?.mean(),
-                (_, Some(label)) => Some(categories.get_index_of(&parameters::label(task, label)?)? as f64 + aside),
+                (_, Some(label)) => Some(categories.get_index_of(&category(task, label))? as f64 + aside),
                 (_, None) => parameters::number(task, x?),
             };
             let curve = x.map_or_else(|| self.distribution(tasks[0], bin), |x| self.along(tasks, x, along));

@@ -128,6 +128,11 @@ impl Expansion<'_> {
             let origin = Origin { name, options: options.clone(), case: None, can_be_built_again };
             return self.add_tasks(origin, network, &protocols, Extras { sample, ground: None, is_noted });
         };
+        if sample.is_some() && network.has_lattice() {
+            refuse!(
+                "each sample has its stations elsewhere, so a lattice of --add needs one network; give seed= in place of samples="
+            );
+        }
         let each = protocols.len() * self.plan.all_channels().len();
         limits::at_most(limits::TASKS, (self.tasks + (cases.all.len() * each) as u64) as f64, "tasks")?;
         self.notes.extend(cases.notes.iter().filter(|_| is_noted).map(|note| format!("{}: {note}", network.name())));
