@@ -241,17 +241,22 @@ impl<W: Word> Numbers<W> {
     /// Writes out the numbers, and leaves zeros.
     #[inline(always)]
     pub fn drain(&mut self, values: &mut [u64; BLOCK]) {
-        // Each lane is a 64 x 64 matrix of bits. Swapping ever smaller off-diagonal squares transposes all eight.
-        let mut side = 32;
-        let mut low_halves = 0x0000_0000_ffff_ffff_u64;
-        while side > 0 {
-            for row in (0..64).filter(|row| row & side == 0) {
-                let swapped = (self.planes[row].lane_shr(side as u32) ^ self.planes[row + side]) & W::splat(low_halves);
-                self.planes[row] ^= swapped.lane_shl(side as u32);
-                self.planes[row + side] ^= swapped;
+        if W::HOLDS_ONE_TRIAL {
+            values[0] = number_of_first(self.planes_up_to(0), W::splat(1)).unwrap_or(0);
+            return self.clear();
+        }
+        // Each lane is a 64 x 64 matrix of bits. Swapping off-diagonal squares of every size transposes all eight.
+        // With the small squares first, the rows above the width stay empty for longest.
+        let width = self.width();
+        for side in [1, 2, 4, 8, 16, 32] {
+            let low_halves = W::splat(u64::MAX / ((1 << side) + 1));
+            for first in (0..width.max(1)).step_by(2 * side) {
+                for row in first..first + side {
+                    let swapped = (self.planes[row].lane_shr(side as u32) ^ self.planes[row + side]) & low_halves;
+                    self.planes[row] ^= swapped.lane_shl(side as u32);
+                    self.planes[row + side] ^= swapped;
+                }
             }
-            side /= 2;
-            low_halves ^= low_halves << side;
         }
         for (bit, row) in self.planes.iter_mut().enumerate() {
             for (lane, value) in row.to_lanes().into_iter().enumerate() {

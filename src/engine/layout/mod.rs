@@ -36,10 +36,38 @@ fn has_arcs(graph: &Graph) -> bool {
     !graph.is_perfect() || graph.has_strengths()
 }
 
+/// It always writes and then perhaps takes that back, as a branch would be unpredictable.
+fn keep_unless_empty(words: &mut Vec<RowWord>, index: u32, bits: u64) {
+    words.push(RowWord { index, bits });
+    words.truncate(words.len() - usize::from(bits == 0));
+}
+
+const FEW_WORDS: usize = 8;
+
+/// As [`rows`], through the whole matrix. A rank goes into each neighbour's row, so no step waits for the one before.
+fn short_rows(graph: &Graph, stations: &[u32]) -> (Vec<u32>, Vec<RowWord>) {
+    let mut matrix = vec![[0u64; FEW_WORDS]; stations.len()];
+    for (rank, &station) in stations.iter().enumerate() {
+        for &neighbour in graph.neighbours(station) {
+            matrix[neighbour as usize][rank / 64 % FEW_WORDS] |= 1 << (rank % 64);
+        }
+    }
+    let count = stations.len().div_ceil(64);
+    let mut starts = vec![0; stations.len() + 1];
+    let mut words = Vec::with_capacity(count * stations.len());
+    for (end, &station) in starts[1..].iter_mut().zip(stations) {
+        (0..)
+            .zip(&matrix[station as usize][..count])
+            .for_each(|(index, &bits)| keep_unless_empty(&mut words, index, bits));
+        *end = words.len() as u32;
+    }
+    (starts, words)
+}
+
 /// Where each rank's words begin, and the words.
 fn rows(graph: &Graph, stations: &[u32], ranks: &[Rank]) -> (Vec<u32>, Vec<RowWord>) {
     let mut starts = Vec::with_capacity(stations.len() + 1);
-    let mut words = Vec::with_capacity(4 * stations.len().min(4096));
+    let mut words = Vec::new();
     let mut whole = vec![0u64; stations.len().div_ceil(64)];
     let mut used = Vec::new();
     starts.push(0);
@@ -48,14 +76,9 @@ fn rows(graph: &Graph, stations: &[u32], ranks: &[Rank]) -> (Vec<u32>, Vec<RowWo
         let ranked = || neighbours.iter().map(|&neighbour| ranks[neighbour as usize]);
         ranked().for_each(|rank| whole[rank as usize / 64] |= 1 << (rank % 64));
         let count = whole.len() as u32;
-        // It always writes and then perhaps takes that back, as a branch would be unpredictable.
-        let take = |index: u32| {
-            let bits = std::mem::take(&mut whole[index as usize]);
-            words.push(RowWord { index, bits });
-            words.truncate(words.len() - usize::from(bits == 0));
-        };
+        let take = |index: u32| keep_unless_empty(&mut words, index, std::mem::take(&mut whole[index as usize]));
         // To look at a few words costs less than to sort.
-        if count as usize <= 8.max(2 * neighbours.len()) {
+        if count as usize <= 2 * neighbours.len() {
             (0..count).for_each(take);
         } else {
             used.clear();
@@ -86,7 +109,11 @@ impl Layout {
             *rank = stations.len() as Rank;
             stations.push(station);
         }
-        let (row_starts, words) = rows(graph, &stations, &ranks);
+        let (row_starts, words) = if stations.len() <= 64 * FEW_WORDS {
+            short_rows(graph, &stations)
+        } else {
+            rows(graph, &stations, &ranks)
+        };
         let mut arcs = Vec::new();
         let mut arc_starts = Vec::new();
         for &station in stations.iter().filter(|_| has_arcs(graph)) {

@@ -206,16 +206,17 @@ impl<'a, W: Word> BitParallel<'a, W> {
         if failed.any() {
             kernel!(CountMissed, W, self.count_the_missed(&mut outcomes.missed));
         }
+        let held = if W::HOLDS_ONE_TRIAL { 1 } else { BLOCK };
         self.last_starts.drain(&mut outcomes.termination);
         self.pacer.end_block();
         if !self.pacer.slept_at_last.is_zero() {
             self.pacer.slept_at_last.drain(&mut outcomes.time);
-            outcomes.termination.iter_mut().zip(&outcomes.time).for_each(|(phase, slept)| *phase -= slept);
+            outcomes.termination.iter_mut().zip(&outcomes.time).take(held).for_each(|(phase, slept)| *phase -= slept);
         }
         self.player.last_moments.drain(&mut outcomes.time);
         let phase_rounds = self.schedule.phase_rounds();
         let repeats = u64::from(self.schedule.repeats);
-        for (time, termination) in outcomes.time.iter_mut().zip(&mut outcomes.termination) {
+        for (time, termination) in outcomes.time.iter_mut().zip(&mut outcomes.termination).take(held) {
             let moment = *time;
             let last_start = *termination;
             *time =
