@@ -70,8 +70,8 @@ pub struct Formula {
 
 /// A formula that is ready for the values of its names.
 pub struct Parsed {
-    /// `None` for a lone number or name, which most are.
-    expression: Option<FlatEx<f64, Arithmetic>>,
+    /// `None` for a lone number or name, which most are. Unboxed it takes tens of kilobytes, which overflows a stack.
+    expression: Option<Box<FlatEx<f64, Arithmetic>>>,
     number: f64,
     /// For each variable of the expression, its place among the names.
     pub places: Vec<usize>,
@@ -106,7 +106,7 @@ impl Formula {
             }
             let expression = FlatEx::<f64, Arithmetic>::parse(&spelt_out).map_err(|error| Error::input(error.msg()))?;
             let places = expression.var_names().iter().filter_map(|variable| place(variable)).collect();
-            Ok(Parsed { expression: Some(expression), number: 0.0, places })
+            Ok(Parsed { expression: Some(Box::new(expression)), number: 0.0, places })
         };
         parse().map_err(|error| self.blame(error))
     }
