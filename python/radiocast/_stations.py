@@ -35,7 +35,7 @@ class Stations(Stored):
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each station, with the columns of `radiocast stations --out`."""
-        frame = pandas.read_csv(io.StringIO(self._table), dtype={"station": str}, float_precision="round_trip")
+        frame = pandas.read_csv(io.StringIO(self._table), dtype={"station": str})
         frame["station"] = pandas.Series([self._nodes.get(label, label) for label in labels_in(self._table)])
         return frame
 

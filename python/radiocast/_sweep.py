@@ -25,6 +25,7 @@ from ._arguments import (
     tell,
 )
 from ._interrupts import abandonable, stoppable
+from ._links import is_list_of_links
 from ._network import NetworkLike, built, each_network, told_apart
 from ._protocols import ProtocolLike, all_named
 from ._result import Measured
@@ -170,7 +171,7 @@ def _plan(networks: object, options: Mapping[str, object]) -> str | None:
 
 
 def _entries(networks: object, options: Mapping[str, object]) -> list[_native.Network | tuple[str, Settings]]:
-    if isinstance(networks, Mapping):
+    if isinstance(networks, Mapping) and not is_list_of_links(networks):
         return [built(data, options)._built.with_name(str(name)) for name, data in networks.items()]
     # Specs and paths are built when their turn comes, so a sweep need not hold them all.
     reading = settings(**pick(options, Reading))
