@@ -76,13 +76,19 @@ def _chart(chart: dict[str, Any], ax: Any) -> None:
         ax.set(**{f"{axis}label": _plain(label), f"{axis}scale": "log" if is_log else "linear"})
         if second:
             _second_axis(ax, axis, *second)
+    if chart["log"][0]:
+        # Sizes and windows are plain numbers, and as powers of ten their labels would overlap.
+        from matplotlib.ticker import LogFormatter
+
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(LogFormatter())
     if chart["categories"]:
         names = [_plain(name) for name in chart["categories"]]
         ax.set_xticks(range(len(names)), names, rotation=90 if sum(map(len, names)) > 40 else 0)
     if chart["title"]:
         ax.set_title(_plain(chart["title"]))
     if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+        ax.legend(fontsize="small")
 
 
 def _second_axis(ax: Any, axis: str, unit: str, factor: float) -> None:
