@@ -75,7 +75,7 @@ impl Summary<'_> {
         let table = self.table();
         let shared = table.shared.iter().map(|(subject, value)| format!("{subject}: {value}")).collect();
         let units = "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station.";
-        let mut notes: Vec<String> = [units].into_iter().chain(self.footnotes()).map(String::from).collect();
+        let mut notes: Vec<String> = [units].into_iter().chain(self.footnotes(&table)).map(String::from).collect();
         notes.extend(self.spreads().iter().map(|lines| lines.join("; ")));
         let warnings = self
             .tasks

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 
 use super::plot::{Page, escape};
-use super::{Plot, PlotKind, Summary, parameters};
+use super::{Picture, PlotKind, Summary, parameters};
+use crate::error::Result;
 use crate::study::Measurement;
 
 /// With more curves than this, the tasks are split among several plots.
@@ -15,8 +16,8 @@ const MOST_PARTS: usize = 24;
 /// A heading, and the HTML under it.
 pub type Section = (String, String);
 
-fn grid<'a>(plots: impl IntoIterator<Item = Plot<'a>>) -> String {
-    let drawn = |plot: Plot| match plot.draw() {
+fn grid(plots: impl IntoIterator<Item = Result<Picture>>) -> String {
+    let drawn = |plot: Result<Picture>| match plot {
         Ok(picture) => picture.on(Page::CARD).svg().to_owned(),
         Err(error) => format!("<p class=\"note\">{}</p>", escape(&error.to_string())),
     };
@@ -41,7 +42,7 @@ impl Summary<'_> {
         let alone = |&task: &&Measurement| {
             let summary = self.of(vec![task]);
             let heading = format!("The time of {}", parameters::title(task).join(", "));
-            (heading, grid([PlotKind::Histogram, PlotKind::Tail].map(|kind| summary.plot(kind))))
+            (heading, grid([PlotKind::Histogram, PlotKind::Tail].map(|kind| summary.plot(kind).draw())))
         };
         sections.extend(self.tasks.iter().filter(|_| self.tasks.len() <= SHOWN_ALONE).map(alone));
         sections
@@ -69,15 +70,12 @@ impl Summary<'_> {
     }
 
     fn overview(&self, x: &str, with_tradeoff: bool) -> String {
-        let has_map = self.plot(PlotKind::Map).x(x).draw().is_ok();
+        let drawn = |kind| self.plot(kind).x(x).draw();
+        let map = drawn(PlotKind::Map).ok();
         let energies: Vec<f64> = self.tasks.iter().filter_map(|task| task.energy()?.mean()).collect();
         let has_tradeoff = energies.iter().any(|&energy| energy > 1.05 * energies[0] || energy < 0.95 * energies[0]);
-        let kinds = [
-            has_map.then_some(PlotKind::Map),
-            Some(PlotKind::Failure),
-            Some(PlotKind::Time),
-            (with_tradeoff && has_tradeoff && !has_map).then_some(PlotKind::Tradeoff),
-        ];
-        grid(kinds.into_iter().flatten().map(|kind| self.plot(kind).x(x)))
+        let tradeoff = (with_tradeoff && has_tradeoff && map.is_none()).then_some(PlotKind::Tradeoff);
+        let others = [PlotKind::Failure, PlotKind::Time].into_iter().chain(tradeoff);
+        grid(map.map(Ok).into_iter().chain(others.map(drawn)))
     }
 }

@@ -34,9 +34,10 @@ impl Summary<'_> {
     /// For a notebook: the table, and the plot that says most, which is against what varies, or else the tails.
     pub fn to_html_fragment(&self) -> String {
         const LISTED: usize = 60;
-        let mut table = self.table_of(false).rows();
+        let whole = self.table_of(false);
+        let mut table = whole.rows();
         let mut missing = self.missing();
-        let mut notes: Vec<String> = self.footnotes().into_iter().map(String::from).collect();
+        let mut notes: Vec<String> = self.footnotes(&whole).into_iter().map(String::from).collect();
         if self.tasks.len() > LISTED {
             notes.insert(0, format!("And {}.", counted((self.tasks.len() - LISTED) as u64, "more task")));
         }

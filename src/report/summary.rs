@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::digits::aligned;
 use super::order::{self, Order};
+use super::table::Table;
 use super::text::entry;
 use super::{COVERAGE_HELP, Report, parameters, table};
 use crate::channel::Channel;
@@ -213,7 +214,7 @@ impl<'a> Summary<'a> {
     }
 
     /// How to read the table.
-    pub(super) fn footnotes(&self) -> Vec<&'static str> {
+    pub(super) fn footnotes(&self, table: &Table) -> Vec<&'static str> {
         let any = |method: &str| self.tasks.iter().any(|task| task.method() == method);
         let rates = || self.tasks.iter().filter_map(|task| Some(task.rare?.failure_rate));
         let notes = [
@@ -237,7 +238,10 @@ impl<'a> Summary<'a> {
                 rates().any(|rate| !rate.is_guaranteed()),
                 "An estimate with no guaranteed bound is an earlier release's, and may be far too low. Run its sweep again to replace it.",
             ),
-            (self.lacks_a_chosen_column(), "Some of the chosen columns are left out, as no task has a value for them."),
+            (
+                self.shown.iter().any(|&key| table.columns.iter().all(|column| column.key != key)),
+                "Some of the chosen columns are left out, as no task has a value for them.",
+            ),
             (self.tasks.iter().any(|task| task.failures() > 0), "Time is that of the successful trials."),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
@@ -269,7 +273,7 @@ impl fmt::Display for Summary<'_> {
         }
         write!(f, "{}", aligned(&table.rows(), table.name_columns()))?;
         self.spreads().iter().try_for_each(|lines| writeln!(f, "\n{}", lines.join("\n  ")))?;
-        let footnotes = self.footnotes();
+        let footnotes = self.footnotes(&table);
         let missing = self.missing();
         if !footnotes.is_empty() || !missing.is_empty() {
             writeln!(f)?;

@@ -79,11 +79,6 @@ impl Summary<'_> {
         if is_compact { table.compact() } else { table }
     }
 
-    pub(super) fn lacks_a_chosen_column(&self) -> bool {
-        let columns = if self.shown.is_empty() { Vec::new() } else { self.table_of(false).columns };
-        self.shown.iter().any(|&key| columns.iter().all(|column| column.key != key))
-    }
-
     /// Such as `source`, after `--source each`.
     pub(super) fn varied_options(&self) -> Vec<&'static str> {
         let varies = |option: &&str| {
@@ -134,20 +129,30 @@ impl Summary<'_> {
             Some(self.column(key, key, &|report| Some(grouped(count(report.measurement)))))
         };
         let cut_off = |report: &Report| Some(report.measurement.description.network.cut_off).filter(|&cut| cut > 0);
-        let verdict = |report: &Report| match report.failure_rate().verdict {
-            Verdict::Below => format!("below {}", report.against()),
-            Verdict::Above => format!("above {}", report.against()),
-            Verdict::Undecided => "undecided".to_owned(),
+        // An interval takes a search, so each is worked out once for both columns.
+        let judged = |report: Report| {
+            let rate = report.failure_rate();
+            let verdict = match rate.verdict {
+                Verdict::Below => format!("below {}", report.against()),
+                Verdict::Above => format!("above {}", report.against()),
+                Verdict::Undecided => "undecided".to_owned(),
+            };
+            (rate.interval.to_string(), verdict)
         };
-        let rate = |report: &Report| report.measurement.failure_rate(self.confidence).to_string();
+        let (rates, verdicts) = self.reports().map(judged).unzip();
         let columns = [
             count("stations", |task| task.description.network.stations),
             self.optional("cut", "cut off", &|report| cut_off(report).map(grouped)),
             count("trials", Measurement::trials),
             count("failures", Measurement::failures),
             self.optional("drawn", "on the drawn networks", &|report| Some(report.drawn()?.interval.to_string())),
-            Some(self.column("rate", &format!("failure rate ({})", self.confidence), &|report| Some(rate(report)))),
-            Some(self.column("verdict", "verdict", &|report| Some(verdict(report)))),
+            Some(Column {
+                key: "rate",
+                heading: format!("failure rate ({})", self.confidence),
+                cells: rates,
+                is_name: false,
+            }),
+            Some(Column { key: "verdict", heading: "verdict".to_owned(), cells: verdicts, is_name: false }),
         ];
         columns.into_iter().flatten().collect()
     }
