@@ -36,12 +36,6 @@ fn has_arcs(graph: &Graph) -> bool {
     !graph.is_perfect() || graph.has_strengths()
 }
 
-/// It always writes and then perhaps takes that back, as a branch would be unpredictable.
-fn keep_unless_empty(words: &mut Vec<RowWord>, index: u32, bits: u64) {
-    words.push(RowWord { index, bits });
-    words.truncate(words.len() - usize::from(bits == 0));
-}
-
 const FEW_WORDS: usize = 8;
 
 /// As [`rows`], through the whole matrix. A rank goes into each neighbour's row, so no step waits for the one before.
@@ -56,9 +50,11 @@ fn short_rows(graph: &Graph, stations: &[u32]) -> (Vec<u32>, Vec<RowWord>) {
     let mut starts = vec![0; stations.len() + 1];
     let mut words = Vec::with_capacity(count * stations.len());
     for (end, &station) in starts[1..].iter_mut().zip(stations) {
-        (0..)
-            .zip(&matrix[station as usize][..count])
-            .for_each(|(index, &bits)| keep_unless_empty(&mut words, index, bits));
+        // It always writes and then perhaps takes that back, as a branch would be unpredictable.
+        for (index, &bits) in (0..).zip(&matrix[station as usize][..count]) {
+            words.push(RowWord { index, bits });
+            words.truncate(words.len() - usize::from(bits == 0));
+        }
         *end = words.len() as u32;
     }
     (starts, words)
@@ -66,26 +62,19 @@ fn short_rows(graph: &Graph, stations: &[u32]) -> (Vec<u32>, Vec<RowWord>) {
 
 /// Where each rank's words begin, and the words.
 fn rows(graph: &Graph, stations: &[u32], ranks: &[Rank]) -> (Vec<u32>, Vec<RowWord>) {
-    let mut starts = Vec::with_capacity(stations.len() + 1);
+    let mut starts = vec![0];
     let mut words = Vec::new();
-    let mut whole = vec![0u64; stations.len().div_ceil(64)];
-    let mut used = Vec::new();
-    starts.push(0);
+    let mut row = Vec::<Rank>::new();
     for &station in stations {
-        let neighbours = graph.neighbours(station);
-        let ranked = || neighbours.iter().map(|&neighbour| ranks[neighbour as usize]);
-        ranked().for_each(|rank| whole[rank as usize / 64] |= 1 << (rank % 64));
-        let count = whole.len() as u32;
-        let take = |index: u32| keep_unless_empty(&mut words, index, std::mem::take(&mut whole[index as usize]));
-        // To look at a few words costs less than to sort.
-        if count as usize <= 2 * neighbours.len() {
-            (0..count).for_each(take);
-        } else {
-            used.clear();
-            used.extend(ranked().map(|rank| rank / 64));
-            used.sort_unstable();
-            used.iter().copied().for_each(take);
-        }
+        row.clear();
+        row.extend(graph.neighbours(station).iter().map(|&neighbour| ranks[neighbour as usize]));
+        row.sort_unstable();
+        words.extend(
+            row.chunk_by(|a, b| a / 64 == b / 64).map(|run| RowWord {
+                index: run[0] / 64,
+                bits: run.iter().fold(0, |bits, rank| bits | 1 << (rank % 64)),
+            }),
+        );
         starts.push(words.len() as u32);
     }
     (starts, words)
