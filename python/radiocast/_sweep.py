@@ -143,11 +143,8 @@ def report(*files: Path | Iterable[Path] | Measured, out: Path, title: str = TIT
     """Writes one HTML page with the plots, the table and the commands, of result files or of results."""
     check_keywords("report", view, View)
     measured = [part for part in files if isinstance(part, Measured)]
-    paths = (
-        _paths("report", [part for part in files if not isinstance(part, Measured)])
-        if len(measured) < max(len(files), 1)
-        else []
-    )
+    stored = [part for part in files if not isinstance(part, Measured)]
+    paths = _paths("report", stored) if stored or not measured else []
     page = pathlib.Path(out)
     if page.is_file() and any(page.samefile(path) for path in paths):
         raise ValueError(f"cannot write {page}: it is an input")

@@ -33,6 +33,11 @@ pub fn flag_of(option: &str) -> &str {
     option.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
+/// A network's name, and then these options.
+pub fn titled<'a>(name: &str, options: impl IntoIterator<Item = (&'a String, &'a String)>) -> String {
+    options.into_iter().fold(name.to_owned(), |title, (option, value)| format!("{title} {}={value}", flag_of(option)))
+}
+
 /// Whether an option has several values on this network.
 pub(super) fn is_open(option: &str, value: &str, network: &Network) -> bool {
     match flag_of(option) {

@@ -31,7 +31,7 @@ use crate::text::Notes;
 use crate::text::words::{counted, nearest, quoted};
 pub(crate) use arcs::{Arc, Quality};
 pub use builder::NetworkBuilder;
-pub(crate) use cases::{Case, Variation, flag_of};
+pub(crate) use cases::{Case, Variation, flag_of, titled};
 use draft::Draft;
 pub(crate) use format::Records;
 pub use format::{Degrees, Format};
@@ -150,8 +150,7 @@ impl Network {
 
     /// Its name and its options.
     pub(crate) fn title(&self) -> String {
-        let options = self.options.iter().map(|(option, value)| format!(" {}={value}", flag_of(option)));
-        self.name.clone() + &options.collect::<String>()
+        titled(&self.name, &self.options)
     }
 
     pub(crate) fn family(&self) -> Option<&str> {

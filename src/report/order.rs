@@ -18,10 +18,7 @@ pub struct Order {
 pub const WORDS: [&str; 7] = ["failure", "missed", "time", "p99", "energy", "listening", "stations"];
 
 const KEYS: [Key; 7] = [
-    |task| {
-        let rate = task.rare_failure_rate().map_or(task.failure_share(), |rate| rate.estimate);
-        Some((rate, task.missed().and_then(|missed| missed.mean()).unwrap_or(0.0)))
-    },
+    |task| Some((task.failure_estimate(), task.missed().and_then(|missed| missed.mean()).unwrap_or(0.0))),
     |task| Some((task.missed()?.mean()?, 0.0)),
     // Where every trial failed, the time is endless.
     |task| Some((task.time().mean().unwrap_or(f64::INFINITY), 0.0)),

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::channel::Channel;
-use crate::network::{SAMPLES, flag_of};
+use crate::network::{SAMPLES, flag_of, titled};
 use crate::protocol::{Compiled, Protocol};
 
 /// What a report says about a task.
@@ -108,16 +108,12 @@ impl NetworkFacts {
 
     /// Its name and the options that all its cases share.
     pub fn title_of_all_cases(&self) -> String {
-        self.title_with(self.options.iter().filter(|(option, _)| !self.each.contains(option)))
-    }
-
-    fn title_with<'a>(&self, options: impl Iterator<Item = (&'a String, &'a String)>) -> String {
-        options.fold(self.name.clone(), |title, (option, value)| format!("{title} {}={value}", flag_of(option)))
+        titled(&self.name, self.options.iter().filter(|(option, _)| !self.each.contains(option)))
     }
 
     /// Its name and its options.
     pub fn title(&self) -> String {
-        self.title_with(self.options.iter())
+        titled(&self.name, &self.options)
     }
 }
 

@@ -191,7 +191,12 @@ impl Measurement {
     }
 
     pub(crate) fn failure_share(&self) -> f64 {
-        self.failures as f64 / self.trials.max(1) as f64
+        Rate::of(self.failures, self.trials).share()
+    }
+
+    /// That from [`Rare`](crate::Rare) if there is one, and else that of the trials.
+    pub(crate) fn failure_estimate(&self) -> f64 {
+        self.rare_failure_rate().map_or(self.failure_share(), |rate| rate.estimate)
     }
 
     /// The failure rate from [`Rare`](crate::Rare), if a sweep or a tuning has worked it out and found enough for an

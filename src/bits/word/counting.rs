@@ -19,21 +19,9 @@ impl Counting {
     pub fn take_count() -> u64 {
         DRAWN.take()
     }
-
-    fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-
-    fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    fn xor(self, other: Self) -> Self {
-        Self(self.0 ^ other.0)
-    }
 }
 
-bit_operators!(Counting);
+bit_operators!(around Counting);
 
 impl Word for Counting {
     const NONE: Self = Self(Portable::NONE);

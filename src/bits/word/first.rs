@@ -6,24 +6,7 @@ use crate::bits::Kernel;
 #[derive(Clone, Copy)]
 pub struct FirstLane(u64);
 
-impl FirstLane {
-    #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        Self(self.0 ^ other.0)
-    }
-}
-
-bit_operators!(FirstLane);
+bit_operators!(around FirstLane);
 
 impl Word for FirstLane {
     const NONE: Self = Self(0);

@@ -95,8 +95,27 @@ pub trait Word:
     }
 }
 
-/// Derives a back end's operators from its `and`, `or` and `xor`.
+/// Derives a back end's operators from its `and`, `or` and `xor`, or from those of the one field that it is `around`.
 macro_rules! bit_operators {
+    (around $word:ident) => {
+        impl $word {
+            #[inline(always)]
+            fn and(self, other: Self) -> Self {
+                Self(self.0 & other.0)
+            }
+
+            #[inline(always)]
+            fn or(self, other: Self) -> Self {
+                Self(self.0 | other.0)
+            }
+
+            #[inline(always)]
+            fn xor(self, other: Self) -> Self {
+                Self(self.0 ^ other.0)
+            }
+        }
+        bit_operators!($word);
+    };
     ($word:ty) => {
         bit_operators!($word, BitAnd::bitand, BitAndAssign::bitand_assign, and);
         bit_operators!($word, BitOr::bitor, BitOrAssign::bitor_assign, or);

@@ -8,24 +8,7 @@ use crate::bits::Kernel;
 #[derive(Clone, Copy)]
 pub(super) struct Portable(u64x8);
 
-impl Portable {
-    #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        Self(self.0 ^ other.0)
-    }
-}
-
-bit_operators!(Portable);
+bit_operators!(around Portable);
 
 impl Word for Portable {
     const NONE: Self = Self(u64x8::new([0; 8]));

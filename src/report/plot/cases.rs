@@ -38,12 +38,7 @@ impl Plot<'_> {
                 ground.positions[ground.labels.iter().position(|known| *known == label)?]
             };
             let is_cut = task.description.network.cut_off > 0 && option != "add" && figure != Some(Figure::Missed);
-            let rate = || {
-                task.rare_failure_rate()
-                    .map(|rate| rate.estimate)
-                    .or(Some(task.failure_share()))
-                    .filter(|&rate| rate > 0.0)
-            };
+            let rate = || Some(task.failure_estimate()).filter(|&rate| rate > 0.0);
             let value = figure.map_or_else(rate, |figure| self.statistic(task, figure));
             Some(Spot { at, label, value: value.filter(|_| !is_cut), is_cut })
         };

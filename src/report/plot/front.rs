@@ -1,5 +1,7 @@
 //! The plot of a front of tuned settings.
 
+use indexmap::IndexSet;
+
 use super::chart::{Chart, Curve, Mark, Point};
 use super::{Page, Picture};
 use crate::report::digits::percentile;
@@ -11,10 +13,8 @@ const MOST_LABELLED: usize = 8;
 impl Front {
     /// Time against the cost, for the front and the defaults.
     pub fn plot(&self) -> Picture {
-        let mut protocols: Vec<String> = Vec::new();
-        for name in self.entries.iter().map(|entry| parameters::protocol(&entry.worst).name) {
-            protocols.extend((!protocols.contains(&name)).then_some(name));
-        }
+        let protocols: IndexSet<String> =
+            self.entries.iter().map(|entry| parameters::protocol(&entry.worst).name).collect();
         let of_protocol = |name: &String| {
             let own = self.entries.iter().filter(|entry| parameters::protocol(&entry.worst).name == *name);
             self.curve(format!("{name}, tuned"), own, true)

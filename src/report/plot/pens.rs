@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Canvas;
@@ -96,10 +97,7 @@ impl Pen {
 /// Where protocols are compared, each has its colour, and its curves differ in their dashes and marks. The curves of
 /// a single protocol begin with its colour.
 pub fn assign(curves: &mut [Curve]) {
-    let mut protocols: Vec<String> = Vec::new();
-    for name in curves.iter().filter_map(|curve| curve.protocol.clone()) {
-        protocols.extend((!protocols.contains(&name)).then_some(name));
-    }
+    let protocols: IndexSet<String> = curves.iter().filter_map(|curve| curve.protocol.clone()).collect();
     let count = |name: &String| curves.iter().filter(|curve| curve.protocol.as_ref() == Some(name)).count();
     let most = protocols.iter().map(count).max().unwrap_or(0);
     let others = curves.iter().filter(|curve| curve.protocol.is_none()).count();
@@ -125,7 +123,7 @@ pub fn assign(curves: &mut [Curve]) {
 }
 
 /// A user's protocol gets the colour that its name leads to, or the next that is free.
-fn colours_of(protocols: &[String]) -> Vec<usize> {
+fn colours_of(protocols: &IndexSet<String>) -> Vec<usize> {
     let built_in = |name: &String| COLOURS.iter().position(|(known, _)| known == name);
     let mut taken: Vec<usize> = protocols.iter().filter_map(built_in).collect();
     let mut of_user = |name: &String| {
