@@ -22,6 +22,12 @@ const LANE_STEPS: Lanes = {
 };
 const WORD_STEP: u64 = LANE_STEPS[7];
 
+/// The counter of one lane of a stream, after `skipped` coins.
+#[inline(always)]
+pub fn counter(key: Key, lane: usize, skipped: u32) -> u64 {
+    key.0.wrapping_add(GAMMA.wrapping_mul(8 * u64::from(skipped) + lane as u64 + 1))
+}
+
 impl<W: Word> Coins<W> {
     #[inline(always)]
     pub fn new(key: Key) -> Self {
@@ -32,7 +38,13 @@ impl<W: Word> Coins<W> {
     #[inline(always)]
     pub fn after(key: Key, skipped: u32) -> Self {
         let start = key.0.wrapping_add(WORD_STEP.wrapping_mul(skipped.into()));
-        Self { counters: W::splat(start).lane_add(W::from_lanes(LANE_STEPS)) }
+        Self::at(W::splat(start).lane_add(W::from_lanes(LANE_STEPS)))
+    }
+
+    /// Each lane goes on from its own [`counter`].
+    #[inline(always)]
+    pub fn at(counters: W) -> Self {
+        Self { counters }
     }
 
     #[inline(always)]
@@ -48,22 +60,35 @@ impl<W: Word> Coins<W> {
     /// Fills `planes`, lowest bit first, with a number that is uniform below `count` in `trials`, by rejection.
     #[inline(always)]
     pub fn below(mut self, count: u32, trials: W, planes: &mut [W]) {
-        let most = u64::from(count - 1);
-        let mut rejected = W::NONE;
-        for (bit, plane) in planes.iter_mut().enumerate() {
-            *plane = self.toss();
-            rejected = above(rejected, *plane, W::bit_of(most, bit));
-        }
-        rejected &= trials;
-        while rejected.any() {
-            let mut again = W::NONE;
-            for (bit, plane) in planes.iter_mut().enumerate() {
-                let coin = self.toss();
-                *plane = rejected.select(coin, *plane);
-                again = above(again, coin, W::bit_of(most, bit));
+        if count.is_power_of_two() {
+            for plane in planes {
+                *plane = self.toss();
             }
-            rejected &= again;
+            return;
         }
+        let mut rejected = trials & self.attempt(count, None, planes);
+        while rejected.any() {
+            rejected &= self.attempt(count, Some(rejected), planes);
+        }
+    }
+
+    /// Gives each plane a coin, in all trials or `only` in some. Returns the trials in which the coins spell `count` or more.
+    #[inline(always)]
+    fn attempt(&mut self, count: u32, only: Option<W>, planes: &mut [W]) -> W {
+        let mut digits = count - 1;
+        let mut too_high = W::NONE;
+        for plane in planes {
+            let coin = self.toss();
+            *plane = if let Some(trials) = only { trials.select(coin, *plane) } else { coin };
+            // From the lowest digit up, a 1 against a 0 makes the number too high, and a 0 against a 1 mends that.
+            if digits & 1 == 0 {
+                too_high |= coin;
+            } else {
+                too_high &= coin;
+            }
+            digits >>= 1;
+        }
+        too_high
     }
 
     /// Those of `trials` in which an event of this probability happens.
@@ -94,8 +119,9 @@ impl<W: Word> Coins<W> {
             for place in (if rest > 0.0 { 0 } else { digits.trailing_zeros() }..GROUP).rev() {
                 let coin = self.toss();
                 let digit = W::bit_of(digits.into(), place as usize);
-                less |= equal & digit & !coin;
-                equal &= !(coin ^ digit);
+                let decided = equal & (coin ^ digit);
+                less |= decided & digit;
+                equal ^= decided;
             }
         }
         less

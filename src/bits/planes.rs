@@ -209,6 +209,17 @@ impl<W: Word> Numbers<W> {
         add(&mut self.planes[..width], &addend);
     }
 
+    /// Adds 1 in some trials of one lane.
+    #[inline(always)]
+    pub fn increment_lane(&mut self, lane: usize, trials: u64) {
+        let mut carry = trials;
+        for plane in self.planes_up_to(self.bound + 1) {
+            let own = plane.lane_mut(lane);
+            *own ^= carry;
+            carry &= !*own;
+        }
+    }
+
     /// Adds `value` in `trials`.
     #[inline(always)]
     pub fn add_constant(&mut self, trials: W, value: u64) {

@@ -8,7 +8,7 @@ use super::{Lanes, Word, bit_operators};
 use crate::bits::Kernel;
 
 #[derive(Clone, Copy)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(super) struct Avx2([__m256i; 2]);
 
 macro_rules! intrinsics {
@@ -64,6 +64,7 @@ impl Word for Avx2 {
     const NONE: Self = Self::new([0; 8]);
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
     const ALL: Self = Self::new([u64::MAX; 8]);
+    const IN_REGISTERS: usize = 8;
 
     #[inline(always)]
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
@@ -82,9 +83,24 @@ impl Word for Avx2 {
     }
 
     #[inline(always)]
+    fn lane_mut(&mut self, lane: usize) -> &mut u64 {
+        // SAFETY: both types are 64 bytes, every bit pattern is valid in each, and a word is the more aligned.
+        let lanes = unsafe { &mut *std::ptr::from_mut(self).cast::<Lanes>() };
+        &mut lanes[lane % 8]
+    }
+
+    #[inline(always)]
     fn any(self) -> bool {
         let either = intrinsics!(_mm256_or_si256(self.0[0], self.0[1]));
         intrinsics!(_mm256_testz_si256(either, either)) == 0
+    }
+
+    #[inline(always)]
+    fn busy_lanes(self) -> u8 {
+        let Self([low, high]) = halves!(a = self => _mm256_cmpeq_epi64(a, _mm256_setzero_si256()));
+        let low = intrinsics!(_mm256_movemask_pd(_mm256_castsi256_pd(low)));
+        let high = intrinsics!(_mm256_movemask_pd(_mm256_castsi256_pd(high)));
+        !(high << 4 | low) as u8
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use super::{Lanes, Word, bit_operators};
 use crate::bits::Kernel;
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct Avx512(__m512i);
 
 macro_rules! intrinsics {
@@ -52,6 +53,7 @@ impl Word for Avx512 {
     const NONE: Self = Self::new([0; 8]);
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
     const ALL: Self = Self::new([u64::MAX; 8]);
+    const IN_REGISTERS: usize = 32;
 
     #[inline(always)]
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
@@ -70,8 +72,20 @@ impl Word for Avx512 {
     }
 
     #[inline(always)]
+    fn lane_mut(&mut self, lane: usize) -> &mut u64 {
+        // SAFETY: both types are 64 bytes, every bit pattern is valid in each, and a word is the more aligned.
+        let lanes = unsafe { &mut *std::ptr::from_mut(self).cast::<Lanes>() };
+        &mut lanes[lane % 8]
+    }
+
+    #[inline(always)]
     fn any(self) -> bool {
         intrinsics!(_mm512_test_epi32_mask(self.0, self.0)) != 0
+    }
+
+    #[inline(always)]
+    fn busy_lanes(self) -> u8 {
+        intrinsics!(_mm512_test_epi64_mask(self.0, self.0))
     }
 
     #[inline(always)]

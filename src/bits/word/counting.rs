@@ -27,6 +27,7 @@ impl Word for Counting {
     const NONE: Self = Self(Portable::NONE);
     const ALL: Self = Self(Portable::ALL);
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
+    const IN_REGISTERS: usize = 8;
 
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
         K::portable(work)
@@ -40,8 +41,16 @@ impl Word for Counting {
         self.0.to_lanes()
     }
 
+    fn lane_mut(&mut self, lane: usize) -> &mut u64 {
+        self.0.lane_mut(lane)
+    }
+
     fn any(self) -> bool {
         self.0.any()
+    }
+
+    fn busy_lanes(self) -> u8 {
+        self.0.busy_lanes()
     }
 
     fn lane_add(self, other: Self) -> Self {

@@ -1,10 +1,10 @@
-//! A word of only the first lane, in one integer. It is for a block that has a single trial.
+//! A word of only the first lane, in one integer. It is for a block that has a single trial, and for work on one lane of a word.
 
 use super::{Lanes, Word, bit_operators};
 use crate::bits::Kernel;
 
 #[derive(Clone, Copy)]
-pub struct FirstLane(u64);
+pub struct FirstLane(pub u64);
 
 bit_operators!(around FirstLane);
 
@@ -13,6 +13,7 @@ impl Word for FirstLane {
     const ALL: Self = Self(u64::MAX);
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
     const HOLDS_ONE_TRIAL: bool = true;
+    const IN_REGISTERS: usize = 16;
 
     #[inline(always)]
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
@@ -30,8 +31,18 @@ impl Word for FirstLane {
     }
 
     #[inline(always)]
+    fn lane_mut(&mut self, _: usize) -> &mut u64 {
+        &mut self.0
+    }
+
+    #[inline(always)]
     fn any(self) -> bool {
         self.0 != 0
+    }
+
+    #[inline(always)]
+    fn busy_lanes(self) -> u8 {
+        self.any().into()
     }
 
     #[inline(always)]

@@ -50,13 +50,20 @@ pub trait Word:
     const BITS: &[Self; 2];
     /// Then few coins decide anything, and it does not pay to toss more unseen.
     const HOLDS_ONE_TRIAL: bool = false;
+    const LANES: usize = if Self::HOLDS_ONE_TRIAL { 1 } else { 8 };
+    /// About so many words fit in the registers.
+    const IN_REGISTERS: usize;
 
     /// Calls `work`, an `#[inline(always)]` closure, in the kernel's function that has this word's CPU features.
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R;
 
     fn from_lanes(lanes: Lanes) -> Self;
     fn to_lanes(self) -> Lanes;
+    /// The lanes are counted modulo their number.
+    fn lane_mut(&mut self, lane: usize) -> &mut u64;
     fn any(self) -> bool;
+    /// A bit for each lane that has a trial.
+    fn busy_lanes(self) -> u8;
 
     fn lane_add(self, other: Self) -> Self;
     fn lane_mul(self, factor: u64) -> Self;
@@ -146,6 +153,22 @@ macro_rules! bit_operators {
 }
 use bit_operators;
 
+/// The positions of the ones in an integer, from the lowest.
+pub struct Ones(pub u64);
+
+impl Iterator for Ones {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        (self.0 != 0).then(|| {
+            let position = self.0.trailing_zeros();
+            self.0 &= self.0 - 1;
+            position as usize
+        })
+    }
+}
+
 /// Counts 0, 1 or many in each trial.
 #[derive(Clone, Copy)]
 pub struct Count<W> {
@@ -197,6 +220,12 @@ mod tests {
             assert_eq!(x.lane_shr(shift).to_lanes(), each(&|a, _| a >> shift));
             assert_eq!(x.lane_ones().to_lanes(), each(&|a, _| a.count_ones().into()));
             assert_eq!(x.any(), a != [0; 8]);
+            let mut changed = x;
+            for lane in 0..8 {
+                assert_eq!(x.busy_lanes() >> lane & 1 == 1, a[lane] != 0);
+                *changed.lane_mut(lane) ^= b[lane];
+            }
+            assert_eq!(changed.to_lanes(), each(&|a, b| a ^ b));
         }
     }
 

@@ -14,6 +14,7 @@ impl Word for Portable {
     const NONE: Self = Self(u64x8::new([0; 8]));
     const BITS: &[Self; 2] = &[Self::NONE, Self::ALL];
     const ALL: Self = Self(u64x8::new([u64::MAX; 8]));
+    const IN_REGISTERS: usize = if cfg!(target_arch = "aarch64") { 8 } else { 4 };
 
     #[inline(always)]
     fn enabled<K: Kernel, R>(work: impl FnOnce() -> R) -> R {
@@ -31,9 +32,19 @@ impl Word for Portable {
     }
 
     #[inline(always)]
+    fn lane_mut(&mut self, lane: usize) -> &mut u64 {
+        &mut self.0.as_mut_array()[lane % 8]
+    }
+
+    #[inline(always)]
     fn any(self) -> bool {
         let [a, b, c, d, e, f, g, h] = self.to_lanes();
         ((a | c) | (e | g)) | ((b | d) | (f | h)) != 0
+    }
+
+    #[inline(always)]
+    fn busy_lanes(self) -> u8 {
+        self.to_lanes().into_iter().rev().fold(0, |busy, lane| 2 * busy + u8::from(lane != 0))
     }
 
     #[inline(always)]

@@ -128,11 +128,20 @@ impl<W: Word> Bins<'_, W> {
             let place = &self.drawn[rival.at..][..bits];
             let first = rival.trials & !count.some;
             let mut differs = W::NONE;
-            for (tried, &plane) in self.tried.iter_mut().zip(place) {
-                *tried = first.select(plane, *tried);
-                differs |= *tried ^ plane;
+            if !count.some.any() {
+                for (tried, &plane) in self.tried.iter_mut().zip(place) {
+                    *tried = plane;
+                }
+            } else if first.any() {
+                for (tried, &plane) in self.tried.iter_mut().zip(place) {
+                    let apart = *tried ^ plane;
+                    *tried ^= first & apart;
+                    differs |= apart;
+                }
+            } else {
+                differs = differ(self.tried, place);
             }
-            rival.holds = rival.trials & !differs;
+            rival.holds = first | rival.trials & !differs;
             count.add(rival.holds);
         }
         count

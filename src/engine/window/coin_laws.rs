@@ -49,23 +49,27 @@ pub fn draw_aloha<W: Word, const ROUNDS: usize>(stream: Key, chances: &[f64], fi
 #[inline(always)]
 pub fn listen<W: Word, const ROUNDS: usize>(
     rivals: &[Slot],
-    drawn: &[W],
-    stride: usize,
+    drawn: &[[W; WORDS]],
     trials: &mut W,
 ) -> (W, [W; ROUNDS]) {
-    let mut counts = [Count::ZERO; ROUNDS];
+    let mut heard = [W::NONE; ROUNDS];
+    // A round's count takes two words.
+    let at_once = if W::IN_REGISTERS > 2 * ROUNDS { ROUNDS } else { 2 };
+    for first in (0..ROUNDS).step_by(at_once) {
+        let counts = &mut [Count::ZERO; ROUNDS][..at_once];
+        for &slot in rivals {
+            for (count, &transmits) in counts.iter_mut().zip(&drawn[slot as usize][1 + first..][..at_once]) {
+                count.add(transmits);
+            }
+        }
+        for (heard, count) in heard[first..].iter_mut().zip(counts) {
+            *heard = *trials & count.single();
+            *trials ^= *heard;
+        }
+    }
     let mut going = W::NONE;
     for &slot in rivals {
-        let words = &drawn[slot as usize * stride..][..=ROUNDS];
-        for (count, &transmits) in counts.iter_mut().zip(&words[1..]) {
-            count.add(transmits);
-        }
-        going |= words[GOING];
-    }
-    let mut heard = [W::NONE; ROUNDS];
-    for (first, count) in heard.iter_mut().zip(counts) {
-        *first = *trials & count.single();
-        *trials &= !count.single();
+        going |= drawn[slot as usize][GOING];
     }
     (going, heard)
 }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::coin_costs::add_later_transmissions;
+use super::coin_costs::Batch;
 use crate::bits::planes::{Numbers, exceeds};
 use crate::bits::{BLOCK, Coins, Key, Word, bits_below};
 use crate::engine::StationSums;
@@ -96,6 +96,7 @@ pub struct Meter<'a, W> {
     by_index: Vec<Spent<W>>,
     extra: Numbers<W>,
     mine: Vec<W>,
+    batch: Box<Batch<W>>,
     /// Lane by lane, all stations' transmissions.
     totals: W,
 }
@@ -108,6 +109,7 @@ impl<'a, W: Word> Meter<'a, W> {
             by_index: (0..schedule.epoch.into()).map(spent).collect(),
             extra: Numbers::ZERO,
             mine: vec![W::NONE; bits_below(schedule.epoch.into())],
+            batch: Batch::new(),
             totals: W::NONE,
         }
     }
@@ -162,11 +164,7 @@ impl<'a, W: Word> Meter<'a, W> {
                         self.extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
                         if may_cost_more {
                             let stream = std::iter::once(station.stream(turn, Choice::Rounds));
-                            kernel!(
-                                CostByChance,
-                                W,
-                                add_later_transmissions(&mut self.extra, window, stream, using, stop)
-                            );
+                            self.batch.add_later_transmissions(&mut self.extra, window, stream, using, stop);
                         }
                     }
                     continue;
@@ -185,7 +183,7 @@ impl<'a, W: Word> Meter<'a, W> {
                 }
                 if may_cost_more {
                     let streams = drawn.turns.clone().map(|number| station.stream(turn(number), Choice::Rounds));
-                    kernel!(CostOfCoins, W, add_later_transmissions(&mut self.extra, window, streams, using, stop));
+                    self.batch.add_later_transmissions(&mut self.extra, window, streams, using, stop);
                 }
             }
             spent.most_extra.raise(&self.extra, W::ALL);

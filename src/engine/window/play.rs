@@ -262,15 +262,14 @@ impl<'a, W: Word> Player<'a, W> {
         everyone: Option<Role>,
     ) -> u32 {
         let Window { law, k, ref chances, .. } = self.schedule.windows[window];
-        let drawn = &mut self.drawn[..];
-        let stride = self.stride;
+        let drawn = self.drawn.as_chunks_mut::<{ coin_laws::WORDS }>().0;
         let (slots, in_use) = frontier.senders.split();
         for &slot in if everyone.is_some() { in_use } else { self.contests.queue() } {
             let sender = &mut slots[slot as usize];
             let going = if let Some(role) = everyone { sender.trials(role) } else { serve(sender) };
             if law == Law::Aloha {
                 let stream = sender.key.stream(turn, Choice::Rounds);
-                let words = &mut drawn[slot as usize * stride..];
+                let words = &mut drawn[slot as usize];
                 kernel!(DrawAloha, W, coin_laws::draw_aloha::<W, ROUNDS>(stream, chances, round, going, words));
                 continue;
             }
@@ -280,7 +279,7 @@ impl<'a, W: Word> Player<'a, W> {
                 coins,
                 going,
                 k.saturating_sub(round),
-                &mut drawn[slot as usize * stride..],
+                &mut drawn[slot as usize],
             );
         }
         let (list, rivals) = self.contests.split();
@@ -288,7 +287,7 @@ impl<'a, W: Word> Player<'a, W> {
         for contest in list {
             let mut unheard = contest.trials;
             let (going, first) =
-                coin_laws::listen::<W, ROUNDS>(&rivals[contest.rivals.clone()], drawn, stride, &mut unheard);
+                coin_laws::listen::<W, ROUNDS>(&rivals[contest.rivals.clone()], drawn, &mut unheard);
             for (heard, &own) in heard.iter_mut().zip(&first) {
                 *heard |= own;
             }
@@ -300,7 +299,7 @@ impl<'a, W: Word> Player<'a, W> {
             frontier.listeners.open[contest.listener as usize] &= unheard | !contest.trials;
             contest.trials = unheard & going;
         }
-        self.contests.want(slots, |slot, _| drawn[slot as usize * stride + GOING]);
+        self.contests.want(slots, |slot, _| drawn[slot as usize][GOING]);
         self.note_heard(frontier, window, round, heard);
         round + ROUNDS as u32
     }
