@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use super::{Block, Meters, Outcomes, Sampler, StationSums};
-use crate::bits::{BLOCK, Key};
-use crate::stats::{Counter, Histogram};
+use crate::bits::{BLOCK, Key, Ones};
+use crate::stats::{Counter, Histogram, RecentCounts};
 
 /// How many failed trials are named.
 const NAMED_FAILURES: usize = 5;
@@ -32,42 +32,46 @@ pub struct Tally {
     pub stations: Vec<StationSums>,
 }
 
+struct Recent {
+    time: RecentCounts,
+    termination: RecentCounts,
+    energy: RecentCounts,
+}
+
 impl Tally {
-    /// Adds the trials of block `number`.
-    pub fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, meters: Meters) {
+    /// Adds the trials of block `number`, which comes after those so far. Some counts stay in `recent`.
+    fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, meters: Meters, recent: &mut Recent) {
         let trials = block.trials.clone();
         let index = |position: usize| number * BLOCK as u64 + position as u64;
         self.trials += trials.len() as u64;
-        self.termination.add_each(&outcomes.termination[trials.clone()]);
+        recent.termination.add_each(&outcomes.termination[trials.clone()], &mut self.termination);
         if meters.listening {
-            self.listening.add_each(&outcomes.listening[trials.clone()]);
+            outcomes.listening[trials.clone()].iter().for_each(|&rounds| self.listening.add(rounds, 1));
             self.listened += outcomes.listened;
         }
         if meters.energy {
-            self.energy.add_each(&outcomes.energy[trials.clone()]);
+            recent.energy.add_each(&outcomes.energy[trials.clone()], &mut self.energy);
             self.transmissions += u128::from(outcomes.transmissions);
         }
-        let succeeded = trials.clone().filter(|&position| !outcomes.failed(position));
-        let mut times = [0; BLOCK];
-        let successes =
-            succeeded.clone().zip(&mut times).map(|(position, time)| *time = outcomes.time[position]).count();
-        self.time.add_each(&times[..successes]);
-        self.failures += (trials.len() - successes) as u64;
-
-        let longest = times[..successes].iter().copied().max();
-        if longest >= self.slowest.map(|(time, _)| time) {
-            let first = succeeded
-                .map(|position| (outcomes.time[position], index(position)))
-                .find(|&(time, _)| Some(time) == longest);
-            self.note_slowest(first);
-        }
-        if successes < trials.len() {
-            let failed = trials.filter(|&position| outcomes.failed(position));
-            let mut missed = [0; BLOCK];
-            let failures =
-                failed.clone().zip(&mut missed).map(|(position, count)| *count = outcomes.missed[position]).count();
-            self.missed.add_each(&missed[..failures]);
-            self.note_failures(failed.map(index).take(NAMED_FAILURES));
+        // Each run of successes ends with a failure, or with the block.
+        let failed = (0..).zip(outcomes.failed).flat_map(|(lane, bits)| Ones(bits).map(move |bit| 64 * lane + bit));
+        let mut start = trials.start;
+        for end in failed.filter(|position| trials.contains(position)).chain([trials.end]) {
+            let times = &outcomes.time[start..end];
+            recent.time.add_each(times, &mut self.time);
+            for (position, &time) in (start..).zip(times) {
+                if self.slowest.is_none_or(|(longest, _)| time > longest) {
+                    self.slowest = Some((time, index(position)));
+                }
+            }
+            if end < trials.end {
+                self.failures += 1;
+                self.missed.add(outcomes.missed[end], 1);
+                if self.first_failures.len() < NAMED_FAILURES {
+                    self.first_failures.push(index(end));
+                }
+            }
+            start = end + 1;
         }
     }
 
@@ -130,6 +134,9 @@ impl<'a> Runner<'a> {
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
         let size = BLOCK as u64;
         let mut tally = Tally::default();
+        // A few blocks repeat too few values to pay for many slots.
+        let slots = || RecentCounts::new((trials.end - trials.start) / 8);
+        let mut recent = Recent { time: slots(), termination: slots(), energy: slots() };
         self.outcomes.stations = vec![StationSums::default(); self.stations];
         for number in trials.start / size..trials.end.div_ceil(size) {
             let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;
@@ -137,8 +144,11 @@ impl<'a> Runner<'a> {
             if !self.sampler.sample(&block, self.stop, &mut self.outcomes) {
                 return None;
             }
-            tally.add(number, &block, &self.outcomes, self.meters);
+            tally.add(number, &block, &self.outcomes, self.meters, &mut recent);
         }
+        recent.time.flush(&mut tally.time);
+        recent.termination.flush(&mut tally.termination);
+        recent.energy.flush(&mut tally.energy);
         Some(Tally { stations: std::mem::take(&mut self.outcomes.stations), ..tally })
     }
 }

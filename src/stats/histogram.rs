@@ -101,25 +101,6 @@ impl Counter {
         }
     }
 
-    pub fn add_each(&mut self, values: &[u64]) {
-        // On a small network this is half of the work. Values that lie close together are counted in an array first.
-        const NARROW: usize = 256;
-        let Some(&first) = values.first() else { return };
-        // Unlike a minimum, this runs on vectors on every CPU.
-        if values.iter().fold(0, |differs, value| differs | (value ^ first)) == 0 {
-            return self.add(first, values.len() as u64);
-        }
-        let (min, max) = values.iter().fold((u64::MAX, 0), |(min, max), &value| (min.min(value), max.max(value)));
-        match max.checked_sub(min) {
-            Some(span) if span < NARROW as u64 => {
-                let mut counts = [0; NARROW];
-                values.iter().for_each(|value| counts[(value - min) as usize] += 1);
-                (min..=max).zip(counts).for_each(|(value, count)| self.add(value, count));
-            }
-            _ => values.iter().for_each(|&value| self.add(value, 1)),
-        }
-    }
-
     pub fn merge(&mut self, other: &Self) {
         other.0.iter().for_each(|(&value, &count)| self.add(value, count));
     }
@@ -137,6 +118,32 @@ impl Counter {
     }
 }
 
+/// Stands before a [`Counter`], and keeps the count of one value for each remainder.
+/// On a small network, hashing every trial's figures would take longer than the trials.
+pub struct RecentCounts(Vec<(u64, u64)>);
+
+impl RecentCounts {
+    /// With about so many slots.
+    pub fn new(slots: u64) -> Self {
+        Self(vec![(0, 0); slots.min(2048).next_power_of_two() as usize])
+    }
+
+    pub fn add_each(&mut self, values: &[u64], counter: &mut Counter) {
+        let last = self.0.len() - 1;
+        for &value in values {
+            let (kept, count) = &mut self.0[value as usize & last];
+            if *kept != value {
+                counter.add(std::mem::replace(kept, value), std::mem::take(count));
+            }
+            *count += 1;
+        }
+    }
+
+    pub fn flush(self, counter: &mut Counter) {
+        self.0.into_iter().for_each(|(value, count)| counter.add(value, count));
+    }
+}
+
 impl FromIterator<(u64, u64)> for Counter {
     /// The values must differ.
     fn from_iter<I: IntoIterator<Item = (u64, u64)>>(counts: I) -> Self {
@@ -150,8 +157,15 @@ mod tests {
 
     fn of(values: impl IntoIterator<Item = u64>) -> Histogram {
         let mut counter = Counter::default();
-        counter.add_each(&values.into_iter().collect::<Vec<_>>());
+        let mut recent = RecentCounts::new(16);
+        recent.add_each(&values.into_iter().collect::<Vec<_>>(), &mut counter);
+        recent.flush(&mut counter);
         counter.histogram()
+    }
+
+    #[test]
+    fn values_that_share_a_slot_keep_their_counts() {
+        assert_eq!(of([2048, 0, 0, 4096, 2048, 5, 0]).counts(), [(0, 3), (5, 1), (2048, 2), (4096, 1)]);
     }
 
     #[test]

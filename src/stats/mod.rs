@@ -10,7 +10,7 @@ pub(crate) mod replicated;
 mod rule;
 mod sequential;
 
-pub(crate) use histogram::Counter;
+pub(crate) use histogram::{Counter, RecentCounts};
 pub use histogram::{Histogram, check_quantile};
 pub use rate::{Confidence, Interval, Rate, Verdict};
 pub use rule::{StoppingRule, Threshold};
