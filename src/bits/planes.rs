@@ -156,6 +156,27 @@ pub fn number_of_first<W: Word>(planes: &[W], trials: W) -> Option<u64> {
     Some(number)
 }
 
+/// Transposes each square of `ROWS` bits in the lanes. Only the first `width` rows may have ones.
+///
+/// Where `rows` were planes, field f of `ROWS` bits in row r is then the number of a lane's trial `ROWS * f + r`.
+#[inline(always)]
+pub fn transpose<W: Word, const ROWS: usize>(rows: &mut [W; ROWS], width: usize) {
+    // It swaps the off-diagonal squares of every size. With the small ones first, the rows above the width stay empty for longest.
+    for power in 0..ROWS.ilog2() {
+        let side = 1 << power;
+        let low_halves = W::splat(u64::MAX / ((1 << side) + 1));
+        let mut first = 0;
+        while first < width {
+            for row in first..first + side {
+                let swapped = (rows[row].lane_shr(side as u32) ^ rows[row + side]) & low_halves;
+                rows[row] ^= swapped.lane_shl(side as u32);
+                rows[row + side] ^= swapped;
+            }
+            first += 2 * side;
+        }
+    }
+}
+
 /// A number for each trial. It knows a bound on them, and so touches only the planes that can be set.
 #[derive(Clone)]
 pub struct Numbers<W> {
@@ -256,19 +277,8 @@ impl<W: Word> Numbers<W> {
             values[0] = number_of_first(self.planes_up_to(0), W::splat(1)).unwrap_or(0);
             return self.clear();
         }
-        // Each lane is a 64 x 64 matrix of bits. Swapping off-diagonal squares of every size transposes all eight.
-        // With the small squares first, the rows above the width stay empty for longest.
         let width = self.width();
-        for side in [1, 2, 4, 8, 16, 32] {
-            let low_halves = W::splat(u64::MAX / ((1 << side) + 1));
-            for first in (0..width.max(1)).step_by(2 * side) {
-                for row in first..first + side {
-                    let swapped = (self.planes[row].lane_shr(side as u32) ^ self.planes[row + side]) & low_halves;
-                    self.planes[row] ^= swapped.lane_shl(side as u32);
-                    self.planes[row + side] ^= swapped;
-                }
-            }
-        }
+        transpose(&mut self.planes, width);
         for (bit, row) in self.planes.iter_mut().enumerate() {
             for (lane, value) in row.to_lanes().into_iter().enumerate() {
                 values[lane * 64 + bit] = value;

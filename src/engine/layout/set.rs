@@ -79,6 +79,13 @@ impl RankSet {
         RowWord { bits: word.bits & self.0[word.index as usize], ..word }
     }
 
+    /// The member of a row that is farthest from the sources.
+    #[inline(always)]
+    pub fn last_of(&self, row: &[RowWord]) -> Option<Rank> {
+        let word = row.iter().rev().map(|&word| self.among(word)).find(|word| word.bits != 0)?;
+        Some(64 * word.index + word.bits.ilog2())
+    }
+
     #[inline(always)]
     pub fn meets(&self, row: &[RowWord]) -> bool {
         row.iter().any(|&word| self.among(word).bits != 0)

@@ -1,8 +1,10 @@
 //! Decides a contest under the `bins` law: in which trials does some rival have a place to itself?
 //!
 //! Three searches give the same answer at different costs. Under light load almost any rival is alone, so one is
-//! tried. Where the round matters, the earliest is tried. Under heavy load few are alone, so every round is counted.
+//! tried. Where the round matters, the earliest is tried. Under heavy load few are alone, so every round is counted,
+//! unless a [crowd](super::crowd) makes that too dear.
 
+use super::crowd::{self, Crowd};
 use super::places::{Places, SCAN_BITS};
 use crate::bits::planes::{assign, raise};
 use crate::bits::{Count, Word};
@@ -16,11 +18,11 @@ const WIDEST_PASS: usize = 64;
 #[derive(Clone, Copy)]
 pub struct Rival<W> {
     /// The trials in which it takes part, and has not been found to collide.
-    trials: W,
+    pub trials: W,
     /// The trials in which it holds the place that is being tried.
     holds: W,
     /// Where the planes of its place begin.
-    at: usize,
+    pub at: usize,
 }
 
 impl<W: Word> Rival<W> {
@@ -39,11 +41,12 @@ pub struct Scratch<W> {
     counts: [[Count<W>; 8]; WIDEST_PASS / 8],
     /// For each rival of a tile, the trials in which its place is within each eight rounds of the pass.
     within: [[W; WIDEST_PASS / 8]; TILE],
+    crowd: Crowd<W>,
 }
 
 impl<W: Word> Scratch<W> {
     pub fn new() -> Box<Self> {
-        Box::new(Self { counts: [[Count::ZERO; 8]; _], within: [[W::NONE; _]; _] })
+        Box::new(Self { counts: [[Count::ZERO; 8]; _], within: [[W::NONE; _]; _], crowd: Crowd::new() })
     }
 }
 
@@ -100,7 +103,7 @@ impl<W: Word> Bins<'_, W> {
             rivals = &mut rivals[..kept];
             trials = remaining;
         }
-        heard | self.scan(rivals, trials)
+        heard | kernel!(ScanRounds, W, self.scan(rivals, trials))
     }
 
     /// Whether a trial has more rivals than a third of the rounds, going by the first few.
@@ -159,10 +162,13 @@ impl<W: Word> Bins<'_, W> {
         }
         for bit in (1..=top).rev() {
             self.tried[bit] = !some_zero;
+            let upper = &self.drawn[bit..];
+            let lower = &self.drawn[bit - 1..][..upper.len()];
             let mut next_zero = W::NONE;
             for rival in rivals.iter_mut() {
-                rival.holds &= !(some_zero & self.drawn[rival.at + bit]);
-                next_zero |= rival.holds & !self.drawn[rival.at + bit - 1];
+                let (next, plane) = (lower[rival.at], upper[rival.at]);
+                rival.holds &= !(some_zero & plane);
+                next_zero |= rival.holds & !next;
             }
             some_zero = next_zero;
         }
@@ -183,15 +189,17 @@ impl<W: Word> Bins<'_, W> {
         let span = if rivals.len() > 8 * TILE && k as usize >= 2 * WIDEST_PASS { WIDEST_PASS } else { 8 };
         let timed = trials & self.timed;
         let mut open = trials;
+        let is_crowd = span == WIDEST_PASS && crowd::bytes(self.places, rivals.len()) > 0;
+        let mut rounds_left = u64::from(k) * u64::from(one_of);
         for passed in 0..u64::from(one_of) {
             for round in (0..k as usize).step_by(span) {
                 let first_place = passed << round_bits | round as u64;
                 let rounds = span.min(k as usize - round);
-                if span == WIDEST_PASS {
-                    self.count_rounds::<8>(rivals, open, first_place, rounds);
+                let counted = if span == WIDEST_PASS {
+                    self.count_rounds::<8>(rivals, open, first_place, rounds)
                 } else {
-                    self.count_rounds::<1>(rivals, open, first_place, rounds);
-                }
+                    self.count_rounds::<1>(rivals, open, first_place, rounds)
+                };
                 for (eighth, counts) in (0..).zip(&self.scratch.counts[..rounds.div_ceil(8)]) {
                     let before = open;
                     let mut low_bits = [W::NONE; SCAN_BITS];
@@ -208,14 +216,22 @@ impl<W: Word> Bins<'_, W> {
                 if !open.any() {
                     return trials;
                 }
+                rounds_left -= rounds as u64;
+                if is_crowd && counted as u64 * rounds_left > rivals.len() as u64 * crowd::cost(open.count()) {
+                    let crowd = &mut self.scratch.crowd;
+                    let heard = kernel!(CountCrowd, W, crowd.decide(self.places, self.drawn, rivals, open, self.tried));
+                    raise(self.latest, self.tried, timed & heard);
+                    return trials & !open | heard;
+                }
             }
         }
         trials & !open
     }
 
     /// Counts the rivals in each of `rounds` places, at most `8 * EIGHTS`, from `first_place`, a multiple of that.
+    /// Returns how many rivals that took.
     #[inline(always)]
-    fn count_rounds<const EIGHTS: usize>(&mut self, rivals: &[Rival<W>], open: W, first_place: u64, rounds: usize) {
+    fn count_rounds<const EIGHTS: usize>(&mut self, rivals: &[Rival<W>], open: W, first_place: u64, rounds: usize) -> usize {
         let bits = self.places.bits;
         let low_bits = SCAN_BITS + EIGHTS.ilog2() as usize;
         let high_bits = &mut self.tried[low_bits..];
@@ -232,35 +248,56 @@ impl<W: Word> Bins<'_, W> {
             }
             let mut hopeful = W::NONE;
             for (eighth, stored) in self.scratch.counts[..rounds.div_ceil(8)].iter_mut().enumerate() {
-                let mut counts = if number == 0 { [Count::ZERO; 8] } else { *stored };
-                for (rival, within) in tile.iter().zip(&self.scratch.within) {
-                    let senders = by_value(within[eighth], &self.drawn[rival.at..][..SCAN_BITS]);
-                    for (count, trials) in counts.iter_mut().zip(senders) {
-                        count.add(trials);
-                    }
+                if number == 0 {
+                    *stored = [Count::ZERO; 8];
                 }
-                *stored = counts;
+                let tile = (tile, &self.scratch.within[..], eighth);
+                if W::IN_REGISTERS > 16 {
+                    count_tile::<W, 0, 8>(stored, tile, self.drawn);
+                } else {
+                    count_tile::<W, 0, 2>(stored, tile, self.drawn);
+                    count_tile::<W, 2, 2>(stored, tile, self.drawn);
+                    count_tile::<W, 4, 2>(stored, tile, self.drawn);
+                    count_tile::<W, 6, 2>(stored, tile, self.drawn);
+                }
                 for count in stored.iter().take(rounds - 8 * eighth) {
                     hopeful |= !count.many;
                 }
             }
             // More rivals cannot undo a collision.
             if !(hopeful & open).any() {
-                break;
+                return (number + 1) * TILE;
             }
         }
+        rivals.len()
     }
+}
+
+/// Adds a tile's rivals to the counts of `ROUNDS` of eight rounds, from the `FIRST`. So many must fit in the registers.
+#[inline(always)]
+fn count_tile<W: Word, const FIRST: usize, const ROUNDS: usize>(
+    stored: &mut [Count<W>; 8],
+    (tile, within, eighth): (&[Rival<W>], &[[W; 8]], usize),
+    drawn: &[W],
+) {
+    let mut counts = [Count::ZERO; ROUNDS];
+    counts.copy_from_slice(&stored[FIRST..][..ROUNDS]);
+    for (rival, within) in tile.iter().zip(within) {
+        let senders = by_value(within[eighth], &drawn[rival.at..][..SCAN_BITS]);
+        for (count, &trials) in counts.iter_mut().zip(&senders[FIRST..]) {
+            count.add(trials);
+        }
+    }
+    stored[FIRST..][..ROUNDS].copy_from_slice(&counts);
 }
 
 /// Sorts `trials` by the value of three planes.
 #[inline(always)]
 fn by_value<W: Word>(trials: W, planes: &[W]) -> [W; 8] {
-    let one = planes[0];
-    let two = planes[1];
-    let low = trials & !planes[2];
-    let high = trials & planes[2];
-    let [a, b, c, d] = [!one & !two, one & !two, !one & two, one & two];
-    [low & a, low & b, low & c, low & d, high & a, high & b, high & c, high & d]
+    let [one, two, four] = [planes[0], planes[1], planes[2]];
+    let [low, high] = [trials & !four, trials & four];
+    let [a, b, c, d] = [low & !two, low & two, high & !two, high & two];
+    [a & !one, a & one, b & !one, b & one, c & !one, c & one, d & !one, d & one]
 }
 
 #[inline(always)]

@@ -46,21 +46,25 @@ impl<W: Word> Batch<W> {
         &mut self,
         sum: &mut Numbers<W>,
         window: &Window,
-        streams: impl Iterator<Item = Key>,
+        mut streams: impl Iterator<Item = Key>,
         trials: W,
         stop: &AtomicBool,
     ) {
-        let mut streams = streams.fuse();
         loop {
             let filled = self.keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();
-            match window.law {
-                Law::Aloha => kernel!(CostOfAloha, W, add_chances(sum, &window.chances, &self.keys[..filled], trials)),
-                Law::Green => kernel!(CostOfGreen, W, self.add_runs::<true>(sum, filled, window.k - 1, trials)),
-                _ => kernel!(CostOfDecay, W, self.add_runs::<false>(sum, filled, window.k - 1, trials)),
-            }
+            self.add_windows(sum, window, filled, trials);
             if filled < BATCH || stop.load(Ordering::Relaxed) {
                 return;
             }
+        }
+    }
+
+    /// Not inlined, so that all callers share its kernels.
+    fn add_windows(&mut self, sum: &mut Numbers<W>, window: &Window, count: usize, trials: W) {
+        match window.law {
+            Law::Aloha => kernel!(CostOfAloha, W, add_chances(sum, &window.chances, &self.keys[..count], trials)),
+            Law::Green => kernel!(CostOfGreen, W, self.add_runs::<true>(sum, count, window.k - 1, trials)),
+            _ => kernel!(CostOfDecay, W, self.add_runs::<false>(sum, count, window.k - 1, trials)),
         }
     }
 

@@ -21,6 +21,14 @@ pub fn draw<W: Word, const ROUNDS: usize>(
     rounds_left: u32,
     words: &mut [W],
 ) {
+    if law == Law::Decay && rounds_left as usize >= ROUNDS {
+        for transmits in &mut words[1..=ROUNDS] {
+            going &= coins.toss();
+            *transmits = going;
+        }
+        words[GOING] = going;
+        return;
+    }
     let stops_after_sending = W::bit_of((law == Law::Green).into(), 0);
     for (round, transmits) in (0..).zip(&mut words[1..=ROUNDS]) {
         if round >= rounds_left {
@@ -45,14 +53,16 @@ pub fn draw_aloha<W: Word, const ROUNDS: usize>(stream: Key, chances: &[f64], fi
 }
 
 /// Strikes out of `trials` those in which the listener hears a single in this stretch. Returns the trials in which
-/// some rival may still transmit, and for each round those in which it has the first single.
+/// it may yet hear one, and for each round those in which it has the first single.
 #[inline(always)]
 pub fn listen<W: Word, const ROUNDS: usize>(
+    law: Law,
     rivals: &[Slot],
     drawn: &[[W; WORDS]],
     trials: &mut W,
 ) -> (W, [W; ROUNDS]) {
     let mut heard = [W::NONE; ROUNDS];
+    let mut colliding = W::NONE;
     // A round's count takes two words.
     let at_once = if W::IN_REGISTERS > 2 * ROUNDS { ROUNDS } else { 2 };
     for first in (0..ROUNDS).step_by(at_once) {
@@ -65,7 +75,11 @@ pub fn listen<W: Word, const ROUNDS: usize>(
         for (heard, count) in heard[first..].iter_mut().zip(counts) {
             *heard = *trials & count.single();
             *trials ^= *heard;
+            colliding = count.many;
         }
+    }
+    if law == Law::Decay {
+        return (colliding, heard);
     }
     let mut going = W::NONE;
     for &slot in rivals {

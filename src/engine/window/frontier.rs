@@ -57,10 +57,8 @@ impl<'a, W: Word> Frontier<'a, W> {
         for &(rank, trials) in informed.iter() {
             anyone |= trials;
             if !senders.live.contains(rank) {
-                if !listeners.pending.meets(layout.row(rank)) {
-                    continue;
-                }
-                senders.admit(rank, block.child(layout.station(rank).into()), phase);
+                let Some(witness) = listeners.pending.last_of(layout.row(rank)) else { continue };
+                senders.admit(rank, block.child(layout.station(rank).into()), phase, witness);
                 listeners.wake_around(rank, layout);
             }
             senders.start(rank, trials, phase_of_period);

@@ -7,6 +7,8 @@ mod bins;
 mod coin_costs;
 mod coin_laws;
 mod contests;
+mod costs;
+mod crowd;
 mod energy;
 mod frontier;
 mod listeners;
@@ -23,12 +25,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::bits::planes::Numbers;
 use crate::bits::{BLOCK, FirstLane, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
-use crate::engine::layout::{Layout, RowWord};
+use crate::engine::layout::{Layout, Rank, RowWord};
 use crate::engine::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
 use crate::protocol::Schedule;
 use energy::Meter;
 use frontier::Frontier;
 use pacer::Pacer;
+use places::Places;
 use play::{Player, words_drawn};
 
 /// A bit-parallel sampler on the word of `simd`, which the CPU must have.
@@ -64,7 +67,8 @@ pub fn sampler_bytes(inputs: Inputs, frontier: u64) -> f64 {
     let words = 13 + bits_below(period(schedule)) + words_drawn(schedule);
     let rivals = if inputs.is_perfect() { 4.0 } else { 48.0 } * graph.links() as f64 / stations;
     let own_words = if channel.dead > 0.0 { 2.0 } else { 1.0 };
-    stations * (own_words * word + 21.0) + frontier as f64 * (words as f64 * word + rivals)
+    let crowds = schedule.windows.iter().map(|window| crowd::bytes(&Places::new(window), frontier as usize)).max();
+    crowds.unwrap_or(0) as f64 + stations * (own_words * word + 21.0) + frontier as f64 * (words as f64 * word + rivals)
 }
 
 pub struct BitParallel<'a, W> {
@@ -159,8 +163,8 @@ impl<'a, W: Word> BitParallel<'a, W> {
             self.pacer.sort_by_delay(phase, delays);
         }
         if let Some(meter) = self.meter.as_mut().filter(|meter| meter.depends_on_start()) {
-            let stations = informed.iter().map(|&(rank, trials)| (layout.station(rank), trials));
-            kernel!(CountEnergyByStart, W, meter.charge(key, phase, stations, sums, stop));
+            let unpack = |&(rank, trials): &(Rank, W)| (layout.station(rank), trials);
+            kernel!(CountEnergyByStart, W, meter.charge(key, phase, informed.iter(), unpack, sums, stop));
         }
     }
 
@@ -169,11 +173,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
     fn charge_all(&mut self, key: Key, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
         let Frontier { layout, listeners, .. } = &self.frontier;
         if let Some(meter) = self.meter.as_mut().filter(|meter| !meter.depends_on_start()) {
-            let stations = layout.ranks().map(
-                #[inline(always)]
-                |rank| (layout.station(rank), listeners.alive(rank) & !listeners.uninformed(rank)),
-            );
-            kernel!(CountEnergy, W, meter.charge(key, 0, stations, sums, stop));
+            kernel!(CountEnergy, W, meter.charge(key, 0, layout.ranks(), #[inline(always)] |rank| (layout.station(rank), listeners.alive(rank) & !listeners.uninformed(rank)), sums, stop));
         }
         !stop.load(Ordering::Relaxed)
     }
@@ -213,14 +213,12 @@ impl<'a, W: Word> BitParallel<'a, W> {
             self.pacer.slept_at_last.drain(&mut outcomes.time);
             outcomes.termination.iter_mut().zip(&outcomes.time).take(held).for_each(|(phase, slept)| *phase -= slept);
         }
-        self.player.last_moments.drain(&mut outcomes.time);
+        self.player.drain_last_rounds(&mut outcomes.time);
         let phase_rounds = self.schedule.phase_rounds();
         let repeats = u64::from(self.schedule.repeats);
         for (time, termination) in outcomes.time.iter_mut().zip(&mut outcomes.termination).take(held) {
-            let moment = *time;
             let last_start = *termination;
-            *time =
-                last_start.checked_sub(1).map_or(0, |phase| phase * phase_rounds + self.player.round_of(moment) + 1);
+            *time = if last_start == 0 { 0 } else { (last_start - 1) * phase_rounds + *time + 1 };
             *termination = (last_start + repeats) * phase_rounds;
         }
         if let Some(meter) = &mut self.meter {

@@ -10,7 +10,7 @@ use super::places::Places;
 use super::real::{Occasion, Real};
 use super::senders::Role;
 use crate::bits::planes::{Numbers, assign, equal};
-use crate::bits::{Coins, Word, bits_below};
+use crate::bits::{BLOCK, Coins, Word, bits_below};
 use crate::engine::Inputs;
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Schedule, Turnout, Window};
@@ -20,6 +20,8 @@ pub struct Player<'a, W> {
     /// If links or the channel are not the paper's.
     real: Option<Real<'a, W>>,
     places: Vec<Places>,
+    /// The round within a phase in which each window begins.
+    starts: Vec<u64>,
     contests: Contests<W>,
     rivals: Vec<Rival<W>>,
     /// The senders' draws for the current window, `stride` words for each slot.
@@ -29,7 +31,7 @@ pub struct Player<'a, W> {
     tried: Vec<W>,
     scratch: Box<Scratch<W>>,
     /// For a trial that has ended, the moment of its last reception: a window, above `stride` bits for a place.
-    pub last_moments: Numbers<W>,
+    last_moments: Numbers<W>,
 }
 
 /// The words that one sender's draws for a window can take.
@@ -45,6 +47,7 @@ impl<'a, W: Word> Player<'a, W> {
             schedule,
             real: (!inputs.is_perfect()).then(|| Real::new(inputs.channel)),
             places: schedule.windows.iter().map(Places::new).collect(),
+            starts: (0..schedule.windows.len()).map(|window| schedule.window_start(window)).collect(),
             contests: Contests::new(),
             rivals: Vec::new(),
             drawn: Vec::new(),
@@ -60,11 +63,15 @@ impl<'a, W: Word> Player<'a, W> {
         self.real.is_some()
     }
 
-    /// The round of a moment, counted from the start of its phase.
+    /// Writes out the round of each trial's last moment, counted from the start of its phase.
     #[inline(always)]
-    pub fn round_of(&self, moment: u64) -> u64 {
-        let window = (moment >> self.stride) as usize;
-        self.schedule.window_start(window) + self.places[window].round(moment % (1 << self.stride))
+    pub fn drain_last_rounds(&mut self, rounds: &mut [u64; BLOCK]) {
+        self.last_moments.drain(rounds);
+        let stride = self.stride;
+        for moment in rounds.iter_mut().take(if W::HOLDS_ONE_TRIAL { 1 } else { BLOCK }) {
+            let window = (*moment >> stride) as usize;
+            *moment = self.starts[window] + self.places[window].round(*moment % (1 << stride));
+        }
     }
 
     #[inline(always)]
@@ -287,7 +294,7 @@ impl<'a, W: Word> Player<'a, W> {
         for contest in list {
             let mut unheard = contest.trials;
             let (going, first) =
-                coin_laws::listen::<W, ROUNDS>(&rivals[contest.rivals.clone()], drawn, &mut unheard);
+                coin_laws::listen::<W, ROUNDS>(law, &rivals[contest.rivals.clone()], drawn, &mut unheard);
             for (heard, &own) in heard.iter_mut().zip(&first) {
                 *heard |= own;
             }

@@ -2,11 +2,11 @@
 //!
 //! Only they have state, in slots that are reused, so the working set is the frontier and not the network.
 
-use crate::bits::planes::{assign, equal};
-use crate::bits::{Key, Word, bits_below};
+use crate::bits::planes::equal;
+use crate::bits::{Key, Ones, Word, bits_below};
 use crate::engine::choices::period;
 use crate::engine::layout::{Layout, Rank, RankSet};
-use crate::protocol::Schedule;
+use crate::protocol::{Schedule, Turnout};
 
 pub type Slot = u32;
 
@@ -31,6 +31,8 @@ pub struct Sender<W> {
     pub rank: Rank,
     /// The earliest first phase of any trial.
     since: u64,
+    /// A neighbour that was waiting when it was last looked for. While that one waits, the others need no look.
+    witness: Rank,
 }
 
 impl<W: Word> Sender<W> {
@@ -56,6 +58,8 @@ pub struct Senders<W> {
     phase_bits: usize,
     repeats: u64,
     pub period: u64,
+    /// Whether any window is for other trials than the active ones.
+    has_other_roles: bool,
 }
 
 impl<W: Word> Senders<W> {
@@ -70,6 +74,7 @@ impl<W: Word> Senders<W> {
             phase_bits: bits_below(period(schedule)),
             repeats: schedule.repeats.into(),
             period: period(schedule),
+            has_other_roles: schedule.windows.iter().any(|window| !matches!(window.turnout, Turnout::Always)),
         }
     }
 
@@ -94,12 +99,15 @@ impl<W: Word> Senders<W> {
         self.free.append(&mut self.in_use);
     }
 
-    /// Makes a station live, as yet in no trial.
+    /// Makes a station live, as yet in no trial. `witness` is a neighbour that waits.
     #[inline(always)]
-    pub fn admit(&mut self, rank: Rank, key: Key, first_phase: u64) {
-        let sender = Sender { roles: [W::NONE; 3], wanted: W::NONE, queued: false, key, rank, since: first_phase };
+    pub fn admit(&mut self, rank: Rank, key: Key, since: u64, witness: Rank) {
+        let sender = Sender { roles: [W::NONE; 3], wanted: W::NONE, queued: false, key, rank, since, witness };
         let slot = if let Some(slot) = self.free.pop() {
             self.slots[slot as usize] = sender;
+            for plane in &mut self.first_phases[slot as usize * self.phase_bits..][..self.phase_bits] {
+                *plane = W::NONE;
+            }
             slot
         } else {
             self.slots.push(sender);
@@ -117,8 +125,13 @@ impl<W: Word> Senders<W> {
         let slot = self.slot_of[rank as usize] as usize;
         let roles = &mut self.slots[slot].roles;
         roles[Role::Active as usize] |= trials;
-        roles[Role::Fresh as usize] |= trials;
-        assign(&mut self.first_phases[slot * self.phase_bits..][..self.phase_bits], trials, first_phase);
+        if self.has_other_roles {
+            roles[Role::Fresh as usize] |= trials;
+        }
+        // No trial starts twice, so its planes are still empty.
+        for bit in Ones(first_phase) {
+            self.first_phases[slot * self.phase_bits + bit] |= trials;
+        }
     }
 
     /// Ends the schedules that are over before `phase`, and frees the senders that no longer matter.
@@ -130,13 +143,19 @@ impl<W: Word> Senders<W> {
             let slot = self.in_use[index];
             let sender = &mut self.slots[slot as usize];
             let [active, fresh, chosen] = &mut sender.roles;
-            *fresh &= !awake;
-            *chosen = W::NONE;
-            let mut matters = pending.meets(layout.row(sender.rank));
-            if phase - sender.since >= self.repeats {
+            if self.has_other_roles {
+                *fresh &= !awake;
+                *chosen = W::NONE;
+            }
+            let mut matters = pending.contains(sender.witness);
+            if !matters && let Some(witness) = pending.last_of(layout.row(sender.rank)) {
+                sender.witness = witness;
+                matters = true;
+            }
+            if matters && phase - sender.since >= self.repeats {
                 let first_phases = &self.first_phases[slot as usize * self.phase_bits..][..self.phase_bits];
                 *active &= !(awake & equal(first_phases, ended));
-                matters &= active.any();
+                matters = active.any();
             }
             if matters {
                 self.in_use[kept] = slot;
