@@ -9,9 +9,11 @@ use crate::error::{Result, refuse};
 pub struct Histogram {
     /// Values in rising order, none with a count of zero.
     counts: Vec<(u64, u64)>,
-    /// For each value, the count of all up to it.
+    /// For each `STRIDE` values, the count of all up to their last.
     so_far: Vec<u64>,
 }
+
+const STRIDE: usize = 32;
 
 impl Histogram {
     /// The `(value, count)` pairs, in rising order.
@@ -27,7 +29,9 @@ impl Histogram {
     /// The number of trials with a value above `value`.
     pub fn above(&self, value: u64) -> u64 {
         let at_most = self.counts.partition_point(|&(other, _)| other <= value);
-        self.total() - at_most.checked_sub(1).map_or(0, |last| self.so_far[last])
+        let strides = at_most / STRIDE;
+        let rest: u64 = self.counts[strides * STRIDE..at_most].iter().map(|&(_, count)| count).sum();
+        self.total() - rest - strides.checked_sub(1).map_or(0, |last| self.so_far[last])
     }
 
     /// The lowest value.
@@ -78,7 +82,10 @@ impl Histogram {
 
     /// Each value, its count, and the count of all values up to it.
     pub(crate) fn cumulative(&self) -> impl Iterator<Item = (u64, u64, u64)> {
-        self.counts.iter().zip(&self.so_far).map(|(&(value, count), &so_far)| (value, count, so_far))
+        self.counts.iter().scan(0, |so_far, &(value, count)| {
+            *so_far += count;
+            Some((value, count, *so_far))
+        })
     }
 }
 
@@ -108,13 +115,11 @@ impl Counter {
     pub fn histogram(&self) -> Histogram {
         let mut counts: Vec<(u64, u64)> = self.0.iter().map(|(&value, &count)| (value, count)).collect();
         counts.sort_unstable();
-        let running = counts.iter().scan(0, |so_far, &(_, count)| {
-            *so_far += count;
+        let running = counts.chunks(STRIDE).scan(0, |so_far, stride| {
+            *so_far += stride.iter().map(|&(_, count)| count).sum::<u64>();
             Some(*so_far)
         });
-        let mut so_far = Vec::with_capacity(counts.len());
-        so_far.extend(running);
-        Histogram { so_far, counts }
+        Histogram { so_far: running.collect(), counts }
     }
 }
 
@@ -161,6 +166,12 @@ mod tests {
         recent.add_each(&values.into_iter().collect::<Vec<_>>(), &mut counter);
         recent.flush(&mut counter);
         counter.histogram()
+    }
+
+    #[test]
+    fn the_trials_above_a_value_are_counted_across_strides() {
+        let histogram = of((1..=96).flat_map(|value| [value; 2]));
+        (0..100).for_each(|value| assert_eq!(histogram.above(value), 2 * 96u64.saturating_sub(value)));
     }
 
     #[test]

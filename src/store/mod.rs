@@ -7,6 +7,7 @@ mod lines;
 pub mod names;
 mod packed_measurement;
 mod packed_network;
+mod pairs;
 pub mod ranges;
 mod results;
 pub mod row;

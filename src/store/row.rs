@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::pairs::Pairs;
 use super::{Description, NetworkFacts, ProtocolFacts};
 use crate::channel::Channel;
 use crate::engine::{Meters, Tally};
@@ -16,8 +17,6 @@ use crate::stats::{Counter, StoppingRule};
 
 /// The version of the format. A row of version 1 has the paper's channel, and no `missed`.
 pub const VERSION: u64 = 2;
-
-type Pairs = Vec<(u64, u64)>;
 
 /// Rows with equal series draw their trials from one sequence, so their ranges can overlap.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -120,7 +119,7 @@ impl RareRow {
 
 impl Counts {
     pub fn new(tally: &Tally, meters: Meters) -> Self {
-        let pairs = |counter: &Counter| counter.histogram().counts().to_vec();
+        let pairs = |counter: &Counter| Pairs::new(counter.histogram().counts());
         Self {
             failures: tally.failures,
             failed_trials: tally.first_failures.clone(),
@@ -131,7 +130,7 @@ impl Counts {
             energy: meters.energy.then(|| pairs(&tally.energy)),
             listening: meters.listening.then(|| pairs(&tally.listening)),
             listened: meters.listening.then_some(tally.listened),
-            missed: tally.missed_histogram().map(|missed| missed.counts().to_vec()),
+            missed: tally.missed_histogram().map(|missed| Pairs::new(missed.counts())),
         }
     }
 
@@ -151,15 +150,15 @@ impl Counts {
         Tally {
             trials,
             failures: self.failures,
-            time: self.time.iter().copied().collect(),
-            termination: self.termination.iter().copied().collect(),
-            energy: self.energy.iter().flatten().copied().collect(),
-            missed: self.missed.iter().flatten().copied().filter(|&(missed, _)| missed > 0).collect(),
+            time: self.time.iter().collect(),
+            termination: self.termination.iter().collect(),
+            energy: self.energy.iter().flat_map(Pairs::iter).collect(),
+            missed: self.missed.iter().flat_map(Pairs::iter).filter(|&(missed, _)| missed > 0).collect(),
             transmissions: self.transmissions,
-            listening: self.listening.iter().flatten().copied().collect(),
+            listening: self.listening.iter().flat_map(Pairs::iter).collect(),
             listened: self.listened.unwrap_or(0),
             first_failures: self.failed_trials.clone(),
-            slowest: self.time.last().map(|&(time, _)| time).zip(self.slowest_trial),
+            slowest: self.time.iter().last().map(|(time, _)| time).zip(self.slowest_trial),
             stations: Vec::new(),
         }
     }
@@ -183,9 +182,9 @@ impl Counts {
         }
         for (name, pairs, others) in histograms {
             let Some(pairs) = pairs else { continue };
-            let total = pairs.iter().fold(others, |total, &(_, count)| total.saturating_add(count));
-            let in_order = pairs.is_sorted_by(|a, b| a.0 < b.0)
-                && pairs.iter().all(|&(value, count)| count > 0 && value >> 63 == 0);
+            let total = pairs.iter().fold(others, |total, (_, count)| total.saturating_add(count));
+            let in_order = pairs.iter().is_sorted_by(|a, b| a.0 < b.0)
+                && pairs.iter().all(|(value, count)| count > 0 && value >> 63 == 0);
             if total != trials || !in_order {
                 refuse!("the counts of {name} are out of order or do not add up to the {trials} trials of the range");
             }
