@@ -29,7 +29,7 @@ def tune(
     round: float | str | None = None,
     power: Power | None = None,
     vary: Mapping[str, Iterable[float] | float] | None = None,
-    trials: Count = 10_000_000,
+    trials: Count | None = None,
     effort: float = 4,
     seed: Count = 0,
     **options: Unpack[Options],
@@ -48,7 +48,7 @@ def tune(
         cost: What is traded against time, and what `max_cost` limits. Joules need `round` and `power`.
         quantile: The quantile by which energy and time are judged, and which `max_energy` and `max_time` limit.
         vary: The values to try for some parameters, as in `{"phi": [1, 2]}`.
-        trials: The most trials for one setting in one case.
+        trials: The most trials for one setting in one case: by default 10,000,000, or fewer on a large network.
         effort: For a rate too low for those trials, the most effort of `rare` for one setting.
         **options: As for `run`.
     """

@@ -93,7 +93,12 @@ impl<'a> Run<'a> {
 
     /// Runs the trials. If it is stopped, the measurement holds exactly the trials of a shorter run.
     pub fn execute(&self) -> Result<Measurement> {
-        Ok(self.measure(0)?.0)
+        Ok(self.measure(0, Tally::default())?.0)
+    }
+
+    /// The same, without running again the trials of a shorter run with this seed, which counted at least as much.
+    pub(crate) fn execute_after(&self, shorter: &Measurement) -> Result<Measurement> {
+        Ok(self.measure(0, shorter.tally())?.0)
     }
 
     /// The same, and adds the trials to a result file, as a [`Sweep`](crate::Sweep) of this task would.
@@ -111,17 +116,19 @@ impl<'a> Run<'a> {
     /// The same, with the figures of each station.
     pub fn by_station(&self) -> Result<Stations<'a>> {
         self.task.network().check_single()?;
-        let (measurement, sums) = self.measure(self.task.network().stations() as usize)?;
+        let (measurement, sums) = self.measure(self.task.network().stations() as usize, Tally::default())?;
         Ok(Stations { task: self.task, measurement, sums, units: Default::default() })
     }
 
-    fn measure(&self, stations: usize) -> Result<(Measurement, Vec<StationSums>)> {
+    fn measure(&self, stations: usize, so_far: Tally) -> Result<(Measurement, Vec<StationSums>)> {
         limits::trials(self.trials)?;
         let started = Instant::now();
         let key = self.task.key(self.seed);
         let needs = Needs::of(self.task, self.meters).and((3 * stations * size_of::<StationSums>()) as f64);
         let mut facts = self.execution.plan(needs, self.trials)?;
-        let ledger = Mutex::new(Ledger { planned: self.trials, threads: facts.threads as u64, ..Ledger::default() });
+        let threads = facts.threads as u64;
+        let claimed = so_far.trials;
+        let ledger = Mutex::new(Ledger { planned: self.trials, threads, claimed, total: so_far, ..Ledger::default() });
         self.execution.control.set_progress(0, self.trials);
         on_threads(facts.threads, || {
             let mut runner = self.execution.runner(self.task, self.meters);
@@ -167,7 +174,8 @@ impl Ledger {
     fn claim(&mut self, blocks: u64) -> Option<Range<u64>> {
         // Pieces shrink towards the end, so that the threads finish together.
         let share = (self.planned - self.claimed) / BLOCK as u64 / (2 * self.threads);
-        let piece = self.claimed..self.planned.min(self.claimed + blocks.min(share).max(1) * BLOCK as u64);
+        let end = (self.claimed / BLOCK as u64 + blocks.min(share).max(1)) * BLOCK as u64;
+        let piece = self.claimed..end.min(self.planned);
         self.claimed = piece.end;
         (!piece.is_empty()).then_some(piece)
     }

@@ -17,6 +17,10 @@ use crate::text::words::roughly;
 
 /// The failures that a confirmation expects at the target, if the trials allow. They leave a margin of 6%.
 const MOST_FAILURES: f64 = 7000.0;
+/// Unless the trials are given, a large network gets only so many station-trials, but always these failures: a margin of 12%.
+const MOST_WORK: f64 = 1.5e9;
+const USUAL_FAILURES: f64 = 1500.0;
+const MOST_TRIALS: u64 = 10_000_000;
 /// With fewer, not even a run without a failure would confirm anything.
 const FEWEST_FAILURES: f64 = 10.0;
 /// The standard errors by which a setting should be below the target when it is confirmed.
@@ -44,6 +48,7 @@ pub struct Judge<'a> {
     /// The search asks for this lower rate, so that what it finds can be confirmed.
     aim: f64,
     most_trials: u64,
+    allowed_trials: u64,
     /// Whether the trials are too few to confirm the target.
     needs_bounds: bool,
     /// The trials that have forty beyond the quantile.
@@ -54,7 +59,8 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(tune: &'a Tune, network: Arc<PreparedNetwork>, channel: &'a Channel, cases: usize) -> Result<Self> {
-        limits::trials(tune.trials)?;
+        let allowed_trials = tune.trials.unwrap_or(MOST_TRIALS);
+        limits::trials(allowed_trials)?;
         check_effort(tune.effort)?;
         // 1/n asks nothing of a lone station, but the arithmetic needs a rate below 1.
         let target = tune.target.for_stations(network.stations().max(2));
@@ -65,21 +71,34 @@ impl<'a> Judge<'a> {
             refuse!("the quantile must be from 0.5 to 0.9999, not {}", tune.quantile);
         }
         let enough_for_cost = (40.0 / (1.0 - tune.quantile)).round().max(4096.0);
-        if enough_for_cost > tune.trials as f64 {
+        if enough_for_cost > allowed_trials as f64 {
             refuse!("to measure this quantile, raise --trials to at least {}", roughly(enough_for_cost));
         }
-        let needs_bounds = (FEWEST_FAILURES / target).round() > tune.trials as f64;
+        let needs_bounds = (FEWEST_FAILURES / target).round() > allowed_trials as f64;
         if needs_bounds && tune.coverage.is_some() {
             let trials = roughly(FEWEST_FAILURES / target);
             refuse!("rare has no bounds for a coverage, so this target needs --trials of at least {trials}");
         }
-        let failures = (tune.trials as f64 * target).min(MOST_FAILURES);
+        let affordable = (MOST_WORK / network.stations() as f64 * target).clamp(USUAL_FAILURES, MOST_FAILURES);
+        let failures =
+            (allowed_trials as f64 * target).min(if tune.trials.is_some() { MOST_FAILURES } else { affordable });
         let share = ((MARGIN * MARGIN + 4.0 * failures).sqrt() - MARGIN).powi(2) / (4.0 * failures);
         let most_trials = (failures / target).round() as u64;
         let aim = if needs_bounds { target } else { share * target };
         let enough_for_cost = enough_for_cost as u64;
         let caution = 1.0 + libm::log(cases as f64) / 4.0;
-        Ok(Self { tune, network, channel, target, aim, most_trials, needs_bounds, enough_for_cost, caution })
+        Ok(Self {
+            tune,
+            network,
+            channel,
+            target,
+            aim,
+            most_trials,
+            allowed_trials,
+            needs_bounds,
+            enough_for_cost,
+            caution,
+        })
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -96,9 +115,8 @@ impl<'a> Judge<'a> {
     }
 
     /// Trials of the search, which are never shown.
-    pub fn probe(&self, task: &Task, trials: u64, for_price: bool) -> Result<Measurement> {
-        let run = self.run(task, trials).seed(!self.tune.seed);
-        if for_price { run.execute() } else { run.energy(false).listening(false).execute() }
+    pub fn probe<'t>(&self, task: &'t Task, trials: u64) -> Run<'t> {
+        self.run(task, trials).seed(!self.tune.seed)
     }
 
     /// The trials that failed, or fell short of the coverage.
@@ -143,7 +161,8 @@ impl<'a> Judge<'a> {
         let most = (self.most_trials / 3).max((FEWEST_FAILURES / self.target) as u64);
         while measured.trials() < most && self.against_aim(&measured)? == Verdict::Undecided && !self.is_stopped() {
             let trials = 4 * measured.trials();
-            measured = self.probe(task, if 2 * trials > most { most } else { trials }, false)?;
+            let probe = self.probe(task, if 2 * trials > most { most } else { trials });
+            measured = probe.energy(false).listening(false).execute_after(&measured)?;
         }
         let trials = self.misses(&measured);
         let meets_aim = trials.events() as f64 <= self.aim * trials.trials() as f64;
@@ -179,7 +198,7 @@ impl<'a> Judge<'a> {
         let likely = searched.trials.interval(Confidence::new(0.8)?).high.min(self.aim);
         let trials = (MARGIN * MARGIN * self.target / (self.target - likely).powi(2)) as u64;
         let trials = (self.caution * trials.min(self.most_trials) as f64) as u64;
-        let trials = trials.min(self.tune.trials).max(self.fewest_shown());
+        let trials = trials.min(self.allowed_trials).max(self.fewest_shown());
         let measured = self.run(&self.task(protocol)?, trials).execute()?;
         let high = self.misses(&measured).interval(Confidence::new(CONFIRMING)?).high;
         let holds = !measured.is_partial() && high <= self.target;
@@ -198,6 +217,6 @@ impl<'a> Judge<'a> {
 
     fn fewest_shown(&self) -> u64 {
         let for_the_rate = if self.needs_bounds { 0 } else { (40.0 / self.target) as u64 };
-        for_the_rate.max(5 * self.enough_for_cost).min(self.tune.trials)
+        for_the_rate.max(5 * self.enough_for_cost).min(self.allowed_trials)
     }
 }

@@ -56,7 +56,7 @@ pub struct Tune {
     quantile: f64,
     limits: Limits,
     varied: Vec<Varied>,
-    trials: u64,
+    trials: Option<u64>,
     effort: f64,
     seed: u64,
     execution: Execution,
@@ -87,7 +87,7 @@ impl Settings for Tune {
             setting!("vary" "NAME=LIST", named_values => |tune: Self, (name, values)| tune.vary(name, values),
                 "The values to try for a parameter, as in phi=1,2,3; may be repeated")
             .repeatable(),
-            setting!("trials" "N", positive => Self::trials, "The most trials for one setting [default: 1e7]"),
+            setting!("trials" "N", positive => Self::trials, "The most trials for one setting [default: 1e7, and fewer on a large network]"),
             setting!("effort" "E", number => Self::effort,
                 "For a rate too low for those trials, the most effort of `rare` for one setting [default: 4]"),
             setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
@@ -123,7 +123,7 @@ impl Tune {
             quantile: 0.99,
             limits: Limits::default(),
             varied: Vec::new(),
-            trials: 10_000_000,
+            trials: None,
             effort: 4.0,
             seed: 0,
             execution: Execution::new(),
@@ -205,9 +205,9 @@ impl Tune {
         self
     }
 
-    /// The most trials for one setting, 10,000,000 unless set. With fewer, the entries keep a wider margin.
+    /// The most trials for one setting, unless set 10,000,000, or fewer on a large network. With fewer, the entries keep a wider margin.
     pub fn trials(mut self, trials: u64) -> Self {
-        self.trials = trials;
+        self.trials = Some(trials);
         self
     }
 

@@ -89,11 +89,11 @@ impl<'a> Panel<'a> {
             let Some(task) = judge.task(protocol).ok().filter(|_| !judge.is_stopped()) else {
                 return Ok(Assessment { finding: Finding::Invalid, ..found });
             };
-            let mut measured = judge.probe(&task, GLANCE, true)?;
+            let mut measured = judge.probe(&task, GLANCE).execute()?;
             if judge.against_aim(&measured)? != Verdict::Above {
                 // Failed trials have no time, so a high target takes more trials for its quantile.
                 let trials = judge.enough_for_cost as f64 / (1.0 - judge.target.min(0.9));
-                measured = judge.probe(&task, trials as u64, true)?;
+                measured = judge.probe(&task, trials as u64).execute_after(&measured)?;
             }
             let seen = judge.misses(&measured).share();
             let is_failing = judge.against_aim(&measured)? == Verdict::Above;
