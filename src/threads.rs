@@ -42,6 +42,11 @@ impl Control {
         self.0.done.store(done, Ordering::Relaxed);
     }
 
+    /// A handle that stops with this one, and has a progress of its own.
+    pub(crate) fn for_a_part(&self) -> Self {
+        Self(Arc::new(Shared { stop: self.0.stop.clone(), ..Shared::default() }))
+    }
+
     pub(crate) fn stop_flag(&self) -> &Arc<AtomicBool> {
         &self.0.stop
     }

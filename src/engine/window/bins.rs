@@ -231,7 +231,13 @@ impl<W: Word> Bins<'_, W> {
     /// Counts the rivals in each of `rounds` places, at most `8 * EIGHTS`, from `first_place`, a multiple of that.
     /// Returns how many rivals that took.
     #[inline(always)]
-    fn count_rounds<const EIGHTS: usize>(&mut self, rivals: &[Rival<W>], open: W, first_place: u64, rounds: usize) -> usize {
+    fn count_rounds<const EIGHTS: usize>(
+        &mut self,
+        rivals: &[Rival<W>],
+        open: W,
+        first_place: u64,
+        rounds: usize,
+    ) -> usize {
         let bits = self.places.bits;
         let low_bits = SCAN_BITS + EIGHTS.ilog2() as usize;
         let high_bits = &mut self.tried[low_bits..];

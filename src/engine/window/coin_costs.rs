@@ -100,7 +100,8 @@ impl<W: Word> Batch<W> {
                 let origin = 64 * group + bit;
                 let (window, lane) = (origin / 8, origin % 8);
                 self.origins[len] = origin as u8;
-                *self.packed_counters[len / W::LANES].lane_mut(len) = counter(self.keys[window], lane, Self::FIRST_COINS);
+                *self.packed_counters[len / W::LANES].lane_mut(len) =
+                    counter(self.keys[window], lane, Self::FIRST_COINS);
                 *self.packed_going[len / W::LANES].lane_mut(len) = *self.going[window].lane_mut(lane);
                 len += 1;
             }

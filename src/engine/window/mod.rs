@@ -173,7 +173,19 @@ impl<'a, W: Word> BitParallel<'a, W> {
     fn charge_all(&mut self, key: Key, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
         let Frontier { layout, listeners, .. } = &self.frontier;
         if let Some(meter) = self.meter.as_mut().filter(|meter| !meter.depends_on_start()) {
-            kernel!(CountEnergy, W, meter.charge(key, 0, layout.ranks(), #[inline(always)] |rank| (layout.station(rank), listeners.alive(rank) & !listeners.uninformed(rank)), sums, stop));
+            kernel!(
+                CountEnergy,
+                W,
+                meter.charge(
+                    key,
+                    0,
+                    layout.ranks(),
+                    #[inline(always)]
+                    |rank| (layout.station(rank), listeners.alive(rank) & !listeners.uninformed(rank)),
+                    sums,
+                    stop
+                )
+            );
         }
         !stop.load(Ordering::Relaxed)
     }

@@ -281,13 +281,7 @@ impl<'a, W: Word> Player<'a, W> {
                 continue;
             }
             let coins = Coins::after(sender.key.stream(turn, Choice::Rounds), round - 1);
-            coin_laws::draw::<W, ROUNDS>(
-                law,
-                coins,
-                going,
-                k.saturating_sub(round),
-                &mut drawn[slot as usize],
-            );
+            coin_laws::draw::<W, ROUNDS>(law, coins, going, k.saturating_sub(round), &mut drawn[slot as usize]);
         }
         let (list, rivals) = self.contests.split();
         let mut heard = [W::NONE; ROUNDS];

@@ -105,19 +105,6 @@ impl Sweep {
         outcome.and(file.sync()).map(|()| trials)
     }
 
-    /// One task after another, each on all threads.
-    fn estimate_rare(&self, file: &mut ResultFile) -> Result<()> {
-        for (number, job) in self.jobs.iter().enumerate() {
-            if let Some(wanted) = self.wanted_estimate(number, file.results())
-                && !self.execution.control.is_stopped()
-                && let Some(row) = wanted.estimate(&*job.task()?, &self.execution)?
-            {
-                file.append_rare(row)?;
-            }
-        }
-        Ok(())
-    }
-
     /// For a task whose trials are done. The shards take turns.
     fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<Wanted> {
         let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);

@@ -1,13 +1,19 @@
 //! The failure rate from [`Rare`] that a sweep adds where its trials saw too few failures.
 
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
 use serde::{Deserialize, Serialize};
 
+use super::Sweep;
 use crate::engine::STREAMS_VERSION;
 use crate::error::Result;
+use crate::rare::{RareMethod, SOLVER_BYTES};
 use crate::stats::Confidence;
-use crate::store::Results;
 use crate::store::row::{RareRow, Row, VERSION};
+use crate::store::{ResultFile, Results};
 use crate::study::{Execution, Rare, Task};
+use crate::threads::{lock, on_threads};
 
 const ENOUGH_FAILURES: u64 = 20;
 
@@ -42,5 +48,48 @@ impl Wanted {
         let rare = Rare::new(built).effort(effort).seed(seed).confidence(Confidence::new(confidence)?);
         let rare = rare.execution(execution.clone()).rate_to_store()?;
         Ok(rare.map(|rare| RareRow { radiocast: VERSION, task, streams: STREAMS_VERSION, seed, rare }))
+    }
+}
+
+impl Sweep {
+    /// The solver has one thread, so estimates go side by side, as far as each can have all the memory that it may take.
+    pub(super) fn estimate_rare(&self, file: &mut ResultFile) -> Result<()> {
+        let mut tasks = BTreeSet::new();
+        let numbered = self.jobs.iter().enumerate();
+        let wanted = numbered.filter_map(|(number, job)| Some((job, self.wanted_estimate(number, file.results())?)));
+        let wanted: Vec<_> = wanted.filter(|(_, wanted)| tasks.insert((wanted.task.clone(), wanted.seed))).collect();
+        let Some((largest, _)) = wanted.iter().max_by(|a, b| a.0.weight().total_cmp(&b.0.weight())) else {
+            return Ok(());
+        };
+        let threads = self.execution.plan(largest.needs, u64::MAX)?.threads;
+        let sampling = threads as f64 * RareMethod::Auto.bytes_a_thread(largest.template.network.stations);
+        let needs = largest.needs.unshared().and(SOLVER_BYTES + sampling);
+        let workers = self.execution.plan(needs, u64::MAX).map_or(1, |facts| facts.threads).min(wanted.len());
+
+        let control = &self.execution.control;
+        let count = wanted.len();
+        let queue = Mutex::new(wanted.into_iter().enumerate());
+        let entered = Mutex::new((file, Ok(())));
+        on_threads(workers, || {
+            while !control.is_stopped() {
+                let Some((started, (job, wanted))) = lock(&queue).next() else { return };
+                let mut execution = self.execution.clone();
+                if workers > 1 {
+                    control.set_progress(started as u64, count as u64);
+                    // The last ones take over the threads of those that find nothing more to do.
+                    execution = execution
+                        .threads(threads.div_ceil(workers.min(count - started)))
+                        .control(&control.for_a_part());
+                }
+                let row = job.task().and_then(|task| wanted.estimate(&task, &execution));
+                let (file, outcome) = &mut *lock(&entered);
+                let written = row.and_then(|row| row.map_or(Ok(()), |row| file.append_rare(row)));
+                if written.is_err() && outcome.is_ok() {
+                    *outcome = written;
+                    control.stop();
+                }
+            }
+        })?;
+        std::mem::replace(&mut lock(&entered).1, Ok(()))
     }
 }
