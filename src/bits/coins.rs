@@ -96,33 +96,33 @@ impl<W: Word> Coins<W> {
     /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
     #[inline(always)]
     pub fn chance(self, probability: f64, trials: W) -> W {
-        if W::HOLDS_ONE_TRIAL {
-            return self.chance_in_steps::<3>(probability, trials);
-        }
         // So many digits mostly decide all 512 trials, and cost less than a branch after each.
-        self.chance_in_steps::<12>(probability, trials)
+        self.chance_from(if W::HOLDS_ONE_TRIAL { 3 } else { 12 }, probability, trials)
     }
 
-    /// The same, looking after each `GROUP` digits whether all trials are decided. Few trials need few digits.
+    /// The same, looking only after the `first` digits whether all trials are decided.
     #[inline(always)]
-    pub fn chance_in_steps<const GROUP: u32>(mut self, probability: f64, trials: W) -> W {
+    pub fn chance_from(mut self, first: u32, probability: f64, trials: W) -> W {
+        const LATER: u32 = 3;
         if probability >= 1.0 {
             return trials;
         }
         let mut rest = probability;
+        let mut group = first;
         let mut equal = trials;
         let mut less = W::NONE;
         while rest > 0.0 && equal.any() {
-            rest *= f64::from(1u32 << GROUP);
+            rest *= f64::from(1u32 << group);
             let digits = rest as u32;
             rest -= f64::from(digits);
-            for place in (if rest > 0.0 { 0 } else { digits.trailing_zeros() }..GROUP).rev() {
+            for place in (if rest > 0.0 { 0 } else { digits.trailing_zeros() }..group).rev() {
                 let coin = self.toss();
                 let digit = W::bit_of(digits.into(), place as usize);
                 let decided = equal & (coin ^ digit);
                 less |= decided & digit;
                 equal ^= decided;
             }
+            group = LATER;
         }
         less
     }

@@ -87,15 +87,11 @@ pub fn add_constant<W: Word>(planes: &mut [W], trials: W, value: u64) {
     }
 }
 
-/// Writes the low bits of `numbers` plus `value` into `planes` in `trials`.
+/// Writes `numbers` into `planes` in `trials`.
 #[inline(always)]
-pub fn assign_sum<W: Word>(planes: &mut [W], trials: W, numbers: &[W], value: u64) {
-    let mut carry = W::NONE;
-    for (index, (plane, &number)) in planes.iter_mut().zip(numbers).enumerate() {
-        let bit = W::bit_of(value, index);
-        let half = number ^ bit;
-        *plane = trials.select(half ^ carry, *plane);
-        carry = half.select(carry, bit);
+pub fn copy<W: Word>(planes: &mut [W], numbers: &[W], trials: W) {
+    for (plane, &number) in planes.iter_mut().zip(numbers) {
+        *plane = trials.select(number, *plane);
     }
 }
 
@@ -109,17 +105,15 @@ pub fn increment<W: Word>(planes: &mut [W], trials: W) {
     }
 }
 
-/// Takes 1 off in `trials`, and returns those of them in which 0 is left.
+/// Takes 1 off in `trials`, and returns those of them that held 0.
 #[inline(always)]
-pub fn decrement<W: Word>(planes: &mut [W], trials: W) -> W {
+pub fn count_down<W: Word>(planes: &mut [W], trials: W) -> W {
     let mut borrow = trials;
-    let mut zero = trials;
     for plane in planes {
         *plane ^= borrow;
         borrow &= *plane;
-        zero &= !*plane;
     }
-    zero
+    borrow
 }
 
 /// Takes `numbers`, which are no larger, off `planes` in `trials`.

@@ -4,7 +4,7 @@ use super::Rounds;
 use super::air::Air;
 use super::stations::Planes;
 use crate::bits::Word;
-use crate::bits::planes::{assign, decrement, equal, increment, lower};
+use crate::bits::planes::{assign, count_down, equal, increment, lower};
 use crate::engine::layout::{Rank, RowWord};
 
 impl<W: Word> Rounds<'_, W> {
@@ -49,7 +49,7 @@ impl<W: Word> Rounds<'_, W> {
                 if shape.has_limits {
                     let counting = if shape.is_mixed { allowed[at] & limited[at] } else { allowed[at] };
                     let copies = heard & counting & !air.sends[at];
-                    allowed[at] &= !decrement(&mut allowance[at * width..][..width], copies);
+                    allowed[at] &= !count_down(&mut allowance[at * width..][..width], copies);
                     attends |= now + 1 < counts_until[at];
                 }
                 done |= u64::from(!attends) << (rank % 64);

@@ -2,7 +2,7 @@
 //! It may use what the engines share, and no other engine.
 //!
 //! Those who were informed in one round and have one role are a *cohort*: some stations, each in some trials. A cohort
-//! goes through its schedule together, so no trial needs a clock, only the round in which its next transmission is due.
+//! goes through its schedule together, so no trial needs a clock, only a countdown to its next transmission.
 
 mod agenda;
 mod air;

@@ -2,10 +2,10 @@
 
 use super::Rounds;
 use super::agenda::{Cohort, Members};
-use crate::bits::planes::{add_constant, assign, assign_sum, equal};
+use crate::bits::planes::{add_constant, assign, copy, equal};
 use crate::bits::{Coins, Key, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
-use crate::protocol::{Cursor, Law, Turnout, Window};
+use crate::protocol::{Cursor, Law, Step, Turnout};
 
 impl<W: Word> Rounds<'_, W> {
     /// Moves on the cohorts that wait for this round.
@@ -51,7 +51,7 @@ impl<W: Word> Rounds<'_, W> {
         let step = self.timetable.step(&cursor);
         let start = cursor.start + step.offset;
         if step.is_bins() {
-            self.plan_bins(taking_part.as_ref().unwrap_or(&members), &cursor, start);
+            self.plan_bins(taking_part.as_ref().unwrap_or(&members), &cursor);
             taking_part.into_iter().for_each(|members| self.agenda.give_back(members));
         } else {
             self.agenda.push(start, Cohort { members: taking_part.unwrap_or_default(), cursor, round: Some(0) });
@@ -78,7 +78,7 @@ impl<W: Word> Rounds<'_, W> {
         for (&rank, &trials) in members.each() {
             let stream = || self.stations.keys[rank as usize].stream(turn, Choice::Index);
             let own = match self.timetable.step(cursor).window.turnout {
-                Turnout::Chance(chance) => Coins::new(stream()).chance_in_steps::<6>(chance, trials),
+                Turnout::Chance(chance) => Coins::new(stream()).chance_from(6, chance, trials),
                 Turnout::OnceAnEpoch => {
                     Coins::new(stream()).below(epoch, trials, mine);
                     trials & equal(mine, self.timetable.index(cursor))
@@ -92,9 +92,10 @@ impl<W: Word> Rounds<'_, W> {
 
     /// A station's round within the window is drawn for all trials when the first cohort needs it.
     #[inline(always)]
-    fn plan_bins(&mut self, members: &Members<W>, cursor: &Cursor, start: u64) {
+    fn plan_bins(&mut self, members: &Members<W>, cursor: &Cursor) {
         let turn = self.turn(cursor);
         let step = self.timetable.step(cursor);
+        debug_assert_eq!(self.now, cursor.start + step.opening());
         let stations = &mut self.stations;
         let way = cursor.phase as usize * stations.shape.steps_a_phase + step.position as usize;
         let (places, tags) = &mut stations.places[way & (stations.shape.kept - 1)];
@@ -109,9 +110,9 @@ impl<W: Word> Rounds<'_, W> {
             let place = &mut places[rank * width..][..width];
             if tags[rank] != tag {
                 tags[rank] = tag;
-                kernel!(DrawRounds, W, draw_place(stations.keys[rank], turn, &step.window, place));
+                kernel!(DrawRounds, W, draw_place(stations.keys[rank], turn, step, place));
             }
-            assign_sum(&mut due[rank * width..][..width], trials, place, start);
+            copy(&mut due[rank * width..][..width], place, trials);
             pending[rank] |= trials;
         }
     }
@@ -123,7 +124,7 @@ impl<W: Word> Rounds<'_, W> {
         let start = self.now - u64::from(round);
         if window.next_slot(start, round) == Some(round) {
             for (&rank, &trials) in members.each() {
-                assign(self.stations.due.of_mut(rank), trials, self.now);
+                assign(self.stations.due.of_mut(rank), trials, 0);
                 self.stations.pending[rank as usize] |= trials;
                 self.senders.insert(rank, self.layout);
             }
@@ -155,7 +156,7 @@ impl<W: Word> Rounds<'_, W> {
                     }
                     (Law::Aloha, _) => {
                         let coins = Coins::new(stream.child(round.into()));
-                        (coins.chance_in_steps::<6>(chances[0], trials), trials)
+                        (coins.chance_from(6, chances[0], trials), trials)
                     }
                     (_, 0) => (trials, trials),
                     (law, _) => {
@@ -163,7 +164,7 @@ impl<W: Word> Rounds<'_, W> {
                         (sends, if matches!(law, Law::Decay) { sends } else { trials & !sends })
                     }
                 };
-                assign(stations.due.of_mut(rank), sends, *now);
+                assign(stations.due.of_mut(rank), sends, 0);
                 stations.pending[rank as usize] |= sends;
                 senders.insert(rank, layout);
                 going
@@ -176,13 +177,17 @@ impl<W: Word> Rounds<'_, W> {
     }
 }
 
-/// A station's round under `bins`, counted from the first window of the ladder.
+/// A station's round under `bins`, counted from the step's opening.
 #[inline(always)]
-fn draw_place<W: Word>(station: Key, turn: Turn, window: &Window, planes: &mut [W]) {
+fn draw_place<W: Word>(station: Key, turn: Turn, step: &Step, planes: &mut [W]) {
+    let window = &step.window;
     let Law::Bins(ladder) = window.law else { return };
     let (drawn, padding) = planes.split_at_mut(bits_below(window.k.into()));
     Coins::new(station.stream(turn, Choice::Rounds)).below(window.k, W::ALL, drawn);
     assign(padding, W::ALL, 0);
+    if step.offset > step.opening() {
+        add_constant(planes, W::ALL, step.offset - step.opening());
+    }
     let mut going = W::ALL;
     for passed in 0..ladder.one_of - 1 {
         going = Coins::new(station.stream(turn, Choice::GoOn(passed))).chance(ladder.go_on, going);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Rounds;
 use crate::bits::Word;
-use crate::bits::planes::{equal, increment};
+use crate::bits::planes::{count_down, equal, increment};
 use crate::engine::layout::{Layout, Rank, RankSet};
 
 /// The stations with a transmission planned in some trial, or that made one in the last round.
@@ -82,7 +82,7 @@ impl<W: Word> Rounds<'_, W> {
         let pending = &mut stations.pending[..size];
         let allowed = &stations.allowed[..size];
         let all_sends = &mut air.sends[..size];
-        let (due, due_width) = (&stations.due.words[..], stations.due.width);
+        let (due, due_width) = (&mut stations.due.words[..], stations.due.width);
         let (sent, sent_width) = (&mut stations.sent.words[..], stations.sent.width);
         for index in std::mem::replace(&mut senders.live_words, NO_WORDS) {
             let mut live = senders.live.take_word(index);
@@ -93,7 +93,7 @@ impl<W: Word> Rounds<'_, W> {
                 if let Some(shots) = shots {
                     planned &= !equal(sent, shots);
                 }
-                let sends = planned & equal(&due[at * due_width..][..due_width], now);
+                let sends = count_down(&mut due[at * due_width..][..due_width], planned);
                 all_sends[at] = sends;
                 pending[at] = planned & !sends;
                 // A sender stays for one round after its last transmission, which clears its word.

@@ -184,7 +184,7 @@ impl<W: Word> Rounds<'_, W> {
             self.attentive.insert(rank);
             let rank = rank as usize;
             allowed[rank] |= trials;
-            assign(&mut allowance[rank * width..][..width], trials, limit.into());
+            assign(&mut allowance[rank * width..][..width], trials, u64::from(limit) - 1);
             counts_until[rank] = counts_until[rank].max(end);
         }
     }

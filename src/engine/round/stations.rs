@@ -45,7 +45,7 @@ impl Shape {
         Self {
             due: bits_below(farthest),
             sent: bits_below(schedule.most_energy() + 1),
-            allowance: bits_below(u64::from(limit) + 1),
+            allowance: bits_below(limit.into()),
             listens_until: if meters.listening { bits_below(latest + 1) } else { 0 },
             last_hop: roles.last_hop().into(),
             kept: (u64::from(schedule.repeats) * steps_a_phase as u64).min(MOST_KEPT).next_power_of_two() as usize,
@@ -90,12 +90,12 @@ pub struct Stations<W> {
     pub keys: Vec<Key>,
     /// It lives, and does not have the message.
     pub uninformed: Vec<W>,
-    /// It has a transmission planned, for the round whose low bits are `due`.
+    /// It has a transmission planned, which is `due` in so many rounds.
     pub pending: Vec<W>,
     pub due: Planes<W>,
     /// Its transmissions so far.
     pub sent: Planes<W>,
-    /// Where there are limits: it relays, and may hear `allowance` more copies before it must be silent.
+    /// Where there are limits: it relays, and may hear `allowance` more copies and still transmit.
     pub allowed: Vec<W>,
     pub allowance: Planes<W>,
     /// It has a limit.

@@ -139,10 +139,10 @@ fn intact<W: Word, const GROUP: u32>(
     mut trials: W,
 ) -> W {
     if channel.sender_loss > 0.0 {
-        trials &= !Coins::new(sender.spoiling(transmission)).chance_in_steps::<GROUP>(channel.sender_loss, trials);
+        trials &= !Coins::new(sender.spoiling(transmission)).chance_from(GROUP, channel.sender_loss, trials);
     }
     if chance >= 1.0 {
         return trials;
     }
-    Coins::new(sender.delivery(transmission, listener)).chance_in_steps::<GROUP>(chance, trials)
+    Coins::new(sender.delivery(transmission, listener)).chance_from(GROUP, chance, trials)
 }

@@ -35,7 +35,7 @@ impl<'a, W: Word> OwnCoins<'a, W> {
     pub fn intact(&self, round: u32, chance: f64, trials: W) -> W {
         let mut intact = W::NONE;
         for &(delayed, slept) in self.delays {
-            intact |= self.coins(round, slept).chance_in_steps::<8>(chance, trials & delayed);
+            intact |= self.coins(round, slept).chance_from(8, chance, trials & delayed);
         }
         intact
     }
