@@ -21,13 +21,15 @@ pub struct Contests<W> {
     list: Vec<Contest<W>>,
     len: usize,
     pub rivals: Vec<Slot>,
+    /// The rivals of all contests together, when they were gathered.
+    pub gathered: usize,
     queue: Vec<Slot>,
     queued: usize,
 }
 
 impl<W: Word> Contests<W> {
     pub fn new() -> Self {
-        Self { list: Vec::new(), len: 0, rivals: Vec::new(), queue: Vec::new(), queued: 0 }
+        Self { list: Vec::new(), len: 0, rivals: Vec::new(), gathered: 0, queue: Vec::new(), queued: 0 }
     }
 
     #[inline(always)]
@@ -78,14 +80,38 @@ impl<W: Word> Contests<W> {
                     end += 1;
                 }
             }
-            let trials = waiting & (count.many | (count.some & contested));
-            let lone = waiting & count.some & !trials;
+            let (lone, trials) = lone_and_contested(waiting, count, contested);
             heard |= lone;
             *open &= !lone;
             list[len] = Contest { trials, listener, rivals: start..end };
             let is_contest = trials.any();
             len += usize::from(is_contest);
             start = if is_contest { end } else { start };
+        }
+        self.gathered = start;
+        self.len = len;
+        heard
+    }
+
+    /// As [`gather`](Self::gather), where all that take part in `role` are among the rivals of the contests so far.
+    #[inline(always)]
+    pub fn narrow(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
+        let mut len = 0;
+        let mut heard = W::NONE;
+        self.gathered = 0;
+        for index in 0..self.len {
+            let Contest { trials: waiting, listener, ref rivals } = self.list[index];
+            let mut count = Count::ZERO;
+            for &slot in &self.rivals[rivals.clone()] {
+                count.add(frontier.senders.slots[slot as usize].trials(role));
+            }
+            let (lone, trials) = lone_and_contested(waiting, count, contested);
+            heard |= lone;
+            frontier.listeners.open[listener as usize] &= !lone;
+            let is_contest = usize::from(trials.any());
+            self.gathered += is_contest * rivals.len();
+            self.list[len] = Contest { trials, listener, rivals: rivals.clone() };
+            len += is_contest;
         }
         self.len = len;
         heard
@@ -130,12 +156,12 @@ impl<W: Word> Contests<W> {
     pub fn queue(&self) -> &[Slot] {
         &self.queue[..self.queued]
     }
+}
 
-    /// The rivals of all contests together, just after [`gather`](Self::gather).
-    #[inline(always)]
-    pub fn gathered(&self) -> usize {
-        self.list().last().map_or(0, |contest| contest.rivals.end)
-    }
+#[inline(always)]
+fn lone_and_contested<W: Word>(waiting: W, count: Count<W>, contested: W) -> (W, W) {
+    let trials = waiting & (count.many | (count.some & contested));
+    (waiting & count.some & !trials, trials)
 }
 
 /// Lets each listener hear a lone participant, where the others collide for certain. Returns the trials in which one did.

@@ -84,7 +84,7 @@ impl<'a, W: Word> Player<'a, W> {
             (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return,
             (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => Role::Fresh,
             (Turnout::OnceAnEpoch | Turnout::Chance(_), _) => {
-                self.draw_turnout(frontier, window, turn, phase);
+                kernel!(DrawTurnout, W, self.draw_turnout(frontier, window, turn, phase));
                 Role::Chosen
             }
         };
@@ -120,12 +120,14 @@ impl<'a, W: Word> Player<'a, W> {
         }
     }
 
-    #[inline(always)]
     fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
+        // The turnout has just been drawn for the contests of all active senders.
+        if role == Role::Chosen {
+            return kernel!(NarrowContests, W, self.contests.narrow(frontier, role, contested));
+        }
         kernel!(Gather, W, self.contests.gather(frontier, role, contested))
     }
 
-    #[inline(always)]
     fn want(&mut self, frontier: &mut Frontier<W>, role: Role) {
         kernel!(QueueSenders, W, self.contests.want(&mut frontier.senders.slots, |_, sender| sender.trials(role)));
     }
@@ -158,7 +160,7 @@ impl<'a, W: Word> Player<'a, W> {
             return;
         }
         // As for the coin laws, but a place takes more coins, and the more the more trials want it.
-        let everyone = self.contests.gathered() > 12 * frontier.senders.in_use().len();
+        let everyone = self.contests.gathered > 12 * frontier.senders.in_use().len();
         if !everyone {
             self.want(frontier, role);
         }
@@ -241,7 +243,7 @@ impl<'a, W: Word> Player<'a, W> {
             return;
         }
         // Where senders are shared by many contests, drawing for all costs less than finding out who is wanted.
-        let rivals = self.contests.gathered();
+        let rivals = self.contests.gathered;
         let everyone = (rivals > frontier.senders.in_use().len()).then_some(role);
         if everyone.is_none() {
             self.want(frontier, role);
