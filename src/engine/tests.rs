@@ -371,3 +371,34 @@ fn a_hub_with_ten_thousand_neighbours_matches() {
         assert_engines_agree(&graph, 0, &schedule, &Block { key: Key(5), trials: 50..80 });
     }
 }
+
+/// With seven to ten rivals for each round, some trials have no single, and the others have it anywhere in the window.
+#[test]
+fn a_crowd_that_is_counted_trial_by_trial_matches() {
+    let noisy: Channel = "collision:loss=0.2".parse().unwrap();
+    for (width, spec, channel) in [
+        (3000, "bb:phi=1,k=333,repeats=2", Channel::default()),
+        (2400, "bb:phi=1,k=256,repeats=3", Channel::default()),
+        (3000, "bb:phi=1,k=300,repeats=2", noisy),
+        (12_000, "bb:n=36,k=400,repeats=1", Channel::default()),
+    ] {
+        let graph = crowd(width);
+        let schedule = spec.parse::<Protocol>().unwrap().compile(3000).unwrap().schedule;
+        for key in [Key(1), Key(2)] {
+            let block = Block { key, trials: 40..170 };
+            assert_agree_on(Inputs { graph: &graph, sources: &[0], channel: &channel, schedule: &schedule }, &block);
+        }
+    }
+}
+
+/// Windows of every length around those at which the meter changes its way, and more of them than one batch.
+#[test]
+fn long_runs_of_coins_cost_what_they_should() {
+    let graph = Graph::new(6, &[(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)]);
+    for name in ["decay", "green"] {
+        for k in (2..18).chain([40]) {
+            let schedule = format!("{name}:k={k},repeats=50").parse::<Protocol>().unwrap().compile(6).unwrap().schedule;
+            assert_engines_agree(&graph, 0, &schedule, &Block { key: Key(k), trials: 0..BLOCK });
+        }
+    }
+}

@@ -195,3 +195,19 @@ impl Ledger {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Network;
+
+    #[test]
+    fn a_run_that_goes_on_from_a_shorter_one_has_the_same_trials() {
+        let task = Task::new(Network::load("grid:n=16").unwrap(), &"decay:k=3,repeats=2".parse().unwrap()).unwrap();
+        let run = Run::new(&task).listening(true).trials(5000);
+        for trials in [1, 1024, 1300, 5000] {
+            let shorter = run.clone().trials(trials).execute().unwrap();
+            assert_eq!(run.execute_after(&shorter).unwrap().tally(), run.execute().unwrap().tally());
+        }
+    }
+}
