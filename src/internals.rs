@@ -1,9 +1,11 @@
 //! What `benches/` needs from inside. It exists only with the feature `internals`, and any release may change it.
+//! What is `#[inline]` here and behind it is compiled only with the benchmarks, which spares the tests a whole engine.
 
 pub use crate::engine::window::benchmarks::Job;
 use crate::{Network, Task};
 
 /// The random 512-bit words that the engine draws for one block of a task, energy included.
+#[inline]
 pub fn words_a_block(task: &Task) -> u64 {
     crate::engine::window::benchmarks::words_drawn(task.layout(), task.inputs(), task.key(0).child(0))
 }

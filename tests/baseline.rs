@@ -1,10 +1,9 @@
 //! The benchmarks' scalar baseline must simulate the same thing as the engine, or the ratios mean nothing.
 
-mod common;
 #[path = "../benches/support/baseline.rs"]
 mod scalar;
 
-use common::{allowed_gap, largest_gap, task};
+use crate::common::{allowed_gap, largest_gap, task};
 use radiocast::Run;
 
 #[test]

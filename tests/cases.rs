@@ -1,12 +1,10 @@
 //! One answer for many networks: random families, each source, each removal, each relay, and tuning for all.
 //! Expected rates come from the exact solver, which shares no code with the engines.
 
-mod common;
-
 use std::path::Path;
 use std::sync::Arc;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Channel, Guarantee, Network, NetworkOptions, Rare, RareMethod, Task, Tune};
 use serde_json::Value;
 

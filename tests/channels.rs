@@ -1,10 +1,8 @@
 //! Real channels against closed forms, and against a sum over every history of a small network.
 
-mod common;
-
 use std::collections::{BTreeMap, HashMap};
 
-use common::{allowed_gap, assert_rate, failures, largest_gap, strict};
+use crate::common::{allowed_gap, assert_rate, failures, largest_gap, strict};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use radiocast::{Measurement, Network, NetworkBuilder, NetworkOptions, Rare, RareMethod, Run, Task};

@@ -2,11 +2,9 @@
 //!
 //! Every check is seeded and has the false-alarm rate `FALSE_ALARM`; this file makes fewer than 100.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::{allowed_gap, assert_rate, failures, funnel, largest_gap, measure, task};
+use crate::common::{allowed_gap, assert_rate, failures, funnel, largest_gap, measure, task};
 use radiocast::{Network, Rate, Run};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

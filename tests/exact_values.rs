@@ -1,8 +1,6 @@
 //! Constants and intervals against values from closed forms at 60 digits and from SciPy.
 
-mod common;
-
-use common::{report, task};
+use crate::common::{report, task};
 use radiocast::{Confidence, Rate, Run};
 
 #[test]

@@ -1,13 +1,11 @@
 //! What is made of results: CSV, HdrHistograms, plots, the report, and the figures of each station.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use hdrhistogram::serialization::Deserializer;
 use hdrhistogram::serialization::interval_log::{IntervalLogIterator, LogEntry};
 use radiocast::Rate;

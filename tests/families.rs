@@ -1,10 +1,8 @@
 //! The families, against their known sizes, degrees and diameters.
 
-mod common;
-
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Format, Network, NetworkReport, Rate};
 use serde_json::{Value, json};
 

@@ -1,11 +1,9 @@
 //! Figures and tables for a paper, and the tutorials that lead to them.
 
-mod common;
-
 use std::io::Read;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use serde_json::Value;
 
 /// Three protocols on grids of two sizes.

@@ -1,11 +1,9 @@
 //! Network files: every format, as people save it, and damaged.
 
-mod common;
-
 use std::io::Write;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use radiocast::{Format, Network, NetworkOptions};

@@ -1,11 +1,9 @@
 //! Protocols with their own clock, or that listen, against closed forms and published values.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Engine, Execution, Measurement, Network, Rate, Run, Task};
 use serde_json::{Value, json};
 

@@ -1,11 +1,9 @@
 //! Protocol files and the builder, against the built-in protocols and closed forms.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Measurement, Network, ProtocolBuilder, Rare, Rate, Run, Task, WindowBuilder};
 use serde_json::{Value, json};
 

@@ -1,8 +1,6 @@
 //! Links with a direction, a delivery and a strength, several sources, and channels, as the commands take them.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use serde_json::{Value, json};
 
 const TABLE: &str = "from,to,pdr,rssi\n1,2,0.5,-70\n2,1,0.25,-72\n2,3,1,-60\n";

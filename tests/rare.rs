@@ -1,10 +1,8 @@
 //! The exact solver and splitting, against closed forms and against rates from an independent solver.
 
-mod common;
-
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Control, Execution, Guarantee, Interval, Network, Rare, RareMethod, Run, Simd, Task};
 use serde_json::{Value, json};
 
@@ -240,6 +238,23 @@ fn a_sweep_holds_the_rates_and_shows_their_kinds() {
     stdout(folder.path(), "plot merged --kind failure --x k --out plot.svg");
     let plot = std::fs::read_to_string(folder.path().join("plot.svg")).unwrap();
     assert!(plot.contains(">exact<") && plot.contains("bounds proved at 95%") && !plot.contains("upper bound"));
+}
+
+#[test]
+fn a_sweep_gives_each_task_one_rate_on_any_threads() {
+    let folder = folder(&[]);
+    let protocols =
+        "--protocol bb:phi=1,k=300,repeats=3 --protocol bb:phi=1,k=400,repeats=3 --protocol decay:repeats=30";
+    let rates = |threads: u32| {
+        let words = format!("--rare 0.02 --trials 512 --threads {threads} --out r{threads}");
+        stdout(folder.path(), &format!("sweep --network grid:n=9 --network pairs:h=9 {protocols} {words}"));
+        let file = std::fs::read_to_string(folder.path().join(format!("r{threads}"))).unwrap();
+        let mut rates: Vec<String> = file.lines().filter(|line| line.contains("\"rare\"")).map(String::from).collect();
+        rates.sort();
+        rates
+    };
+    assert_eq!(rates(1).len(), 6);
+    assert_eq!(rates(3), rates(1));
 }
 
 #[test]

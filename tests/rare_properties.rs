@@ -1,9 +1,7 @@
 //! On random networks and protocol files: the solver against plain trials, and every bound against the solver.
 //! Each comparison with sampling has a false-alarm rate of one in a million.
 
-mod common;
-
-use common::strict;
+use crate::common::strict;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use radiocast::{

@@ -1,11 +1,9 @@
 //! Text that resembles a list of links and is something else: it is read as what it is, or refused with the cause.
 
-mod common;
-
 use std::io::Write;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Network, NetworkOptions};
 
 /// `flags` are pairs of an option and its value.

@@ -1,12 +1,10 @@
 //! Holds this build to the release at commit 08b916e, which wrote `fixtures/release/results.jsonl` and `keys.txt`.
 //! Users' sweeps go on only if a seed keeps its trials, so those files are never made again.
 
-mod common;
-
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use common::{command, json};
+use crate::common::{command, json};
 use serde_json::Value;
 
 fn fixtures() -> PathBuf {
@@ -16,7 +14,7 @@ fn fixtures() -> PathBuf {
 fn sweep(out: &Path, flags: &str) -> (Value, String) {
     let output = command(&fixtures(), &format!("sweep plan.toml --json {flags} --out")).arg(out).output().unwrap();
     let notes = String::from_utf8_lossy(&output.stderr).into_owned();
-    (serde_json::from_str(&common::succeeded(output)).unwrap(), notes)
+    (serde_json::from_str(&crate::common::succeeded(output)).unwrap(), notes)
 }
 
 /// What a row's trials decide.

@@ -1,11 +1,9 @@
 //! The reconstructions of the paper's rivals, against closed forms and separate readings of their rules.
 
-mod common;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::{Engine, Execution, Network, Protocol, ProtocolReport, Run, Task};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

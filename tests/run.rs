@@ -1,10 +1,8 @@
 //! `radiocast run` and `radiocast trace`, as a user meets them.
 
-mod common;
-
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::Simd;
 use serde_json::{Value, json};
 

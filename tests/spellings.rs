@@ -1,8 +1,6 @@
 //! Random networks are written in every format and spelling, and read back with no flag.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use radiocast::{Network, NetworkOptions};

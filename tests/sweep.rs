@@ -1,13 +1,11 @@
 //! Sweeps and their result files: nothing is lost, and no trial counts twice.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
-use common::*;
+use crate::common::*;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
@@ -317,11 +315,14 @@ fn a_built_network_is_swept_under_its_own_name() {
     use radiocast::{Network, Plan, ResultFile, StoppingRule, Sweep};
 
     let plan = Plan::new().protocol("decay".parse().unwrap()).rule(StoppingRule::new().trials(3000)).seed(1);
-    let (plan, mut file) = (plan.built_network(common::funnel(2)), ResultFile::in_memory());
-    let refusal = Sweep::new(&plan.clone().built_network(common::funnel(3))).unwrap_err();
+    let (plan, mut file) = (plan.built_network(crate::common::funnel(2)), ResultFile::in_memory());
+    let refusal = Sweep::new(&plan.clone().built_network(crate::common::funnel(3))).unwrap_err();
     assert!(refusal.to_string().contains("a name of its own"));
-    let named = Network::with_name(common::funnel(3), "wide");
+    let named = Network::with_name(crate::common::funnel(3), "wide");
     assert_eq!(Sweep::new(&plan.built_network(named)).unwrap().execute(&mut file), Ok(6000));
     let found = &file.results().measurements()[1];
-    assert_eq!((found.network(), found.time()), ("wide", common::measure(common::funnel(3), "decay", 3000).time()));
+    assert_eq!(
+        (found.network(), found.time()),
+        ("wide", crate::common::measure(crate::common::funnel(3), "decay", 3000).time())
+    );
 }

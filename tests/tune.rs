@@ -1,10 +1,8 @@
 //! The search, on networks whose failure rate is known exactly.
 
-mod common;
-
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use serde_json::Value;
 
 fn tune(flags: &str) -> Value {

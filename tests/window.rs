@@ -1,10 +1,8 @@
 //! The exact probabilities of one window, and the `shots` protocol.
 
-mod common;
-
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 use radiocast::WindowLaw::{Bins, Decay, Green};
 use radiocast::{Run, Window, WindowLaw};
 

@@ -27,6 +27,7 @@ pub enum Job {
 
 impl Job {
     /// Prepares the input, and returns the kernel.
+    #[inline]
     pub fn prepare(self, simd: Simd) -> Box<dyn FnMut()> {
         simd.run(self)
     }
@@ -109,6 +110,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
 }
 
 /// The random words that the engine draws for the block with this key.
+#[inline]
 pub(crate) fn words_drawn(layout: &Layout, inputs: Inputs, key: Key) -> u64 {
     let mut sampler = BitParallel::<Counting>::new(layout, inputs, crate::engine::Meters::USUAL);
     Counting::take_count();
