@@ -34,18 +34,15 @@ impl Coins {
 
     /// Whether a uniform number, whose binary digits are the coins, is below `probability`.
     pub fn chance(&mut self, probability: f64) -> bool {
-        probability >= 1.0
-            || binary_digits(probability).into_iter().find(|&digit| self.toss() != digit).unwrap_or(false)
+        probability >= 1.0 || binary_digits(probability).find(|&digit| self.toss() != digit).unwrap_or(false)
     }
 }
 
 /// The binary digits of a probability below 1, up to its last one. Doubling a double is exact.
-fn binary_digits(mut probability: f64) -> Vec<bool> {
-    let mut digits = Vec::new();
-    while probability > 0.0 {
-        probability *= 2.0;
-        digits.push(probability >= 1.0);
-        probability = probability.fract();
-    }
-    digits
+fn binary_digits(mut probability: f64) -> impl Iterator<Item = bool> {
+    std::iter::from_fn(move || {
+        let doubled = 2.0 * probability;
+        probability = if doubled >= 1.0 { doubled - 1.0 } else { doubled };
+        (doubled > 0.0).then_some(doubled >= 1.0)
+    })
 }
