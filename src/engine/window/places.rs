@@ -26,6 +26,11 @@ impl Places {
         Self { k: window.k, one_of, round_bits, bits: round_bits + bits_below(one_of.into()), go_on }
     }
 
+    /// Whether more than one draw in eight is past the window's end.
+    pub fn is_often_rejected(&self) -> bool {
+        8 * u64::from(self.k) < 7 << bits_below(self.k.into())
+    }
+
     /// The round of a place, counted from the start of the window.
     pub fn round(&self, place: u64) -> u64 {
         (place >> self.round_bits) * u64::from(self.k) + place % (1 << self.round_bits)

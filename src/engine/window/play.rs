@@ -159,8 +159,9 @@ impl<'a, W: Word> Player<'a, W> {
         if self.contests.list().is_empty() {
             return;
         }
-        // As for the coin laws, but a place takes more coins, and the more the more trials want it.
-        let everyone = self.contests.gathered > 12 * frontier.senders.in_use().len();
+        // As for the coin laws, but a place takes more coins, and with many rejections the more the more trials want it.
+        let contests_each = if self.places[window].is_often_rejected() { 8 } else { 4 };
+        let everyone = self.contests.gathered > contests_each * frontier.senders.in_use().len();
         if !everyone {
             self.want(frontier, role);
         }
