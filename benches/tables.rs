@@ -116,7 +116,7 @@ fn against_baseline(task: &Task) -> Vec<String> {
 fn growth() {
     println!("### Growth\n");
     header("grid, protocol; ns a station and trial; baseline, ns; ratio; peak memory");
-    let sizes = [10, 32, 100, 316, 1000].map(|side| (side, "gd"));
+    let sizes = [3, 10, 32, 100, 316, 1000].map(|side| (side, "gd"));
     for (side, protocol) in sizes.into_iter().chain([(1000, "bb:phi=1"), (1000, "decay")]) {
         let network = format!("grid:rows={side},cols={side}");
         let mut cells = against_baseline(&task(&network, protocol));

@@ -4,8 +4,9 @@ use std::hint::black_box;
 use std::sync::atomic::AtomicBool;
 
 use super::BitParallel;
-use super::bins::{Bins, Rival, Scratch};
+use super::bins::{Bins, Rival};
 use super::places::Places;
+use super::scan::Scratch;
 use crate::bits::{BLOCK, Coins, Count, Counting, Key, OnWord, Simd, Word};
 use crate::engine::choices::Turn;
 use crate::engine::{Block, Inputs, Layout, Outcomes, Sampler};

@@ -16,6 +16,7 @@ mod pacer;
 mod places;
 mod play;
 mod real;
+mod scan;
 mod senders;
 mod timing;
 

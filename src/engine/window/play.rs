@@ -2,12 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::bins::{Bins, Rival, Scratch};
+use super::bins::{Bins, Rival};
 use super::coin_laws::{self, GOING, LONG, SHORT};
 use super::contests::{Contests, hear_singles, may_end, serve};
 use super::frontier::Frontier;
 use super::places::Places;
 use super::real::{Occasion, Real};
+use super::scan::Scratch;
 use super::senders::Role;
 use crate::bits::planes::{Numbers, assign, equal};
 use crate::bits::{BLOCK, Coins, Word, bits_below};

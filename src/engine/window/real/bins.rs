@@ -5,10 +5,11 @@ use crate::bits::planes::{Numbers, assign, lower, raise};
 use crate::bits::{Count, Word};
 use crate::channel::Rule;
 use crate::engine::choices::Transmission;
-use crate::engine::window::bins::{Bins, Rival, Scratch, differ};
+use crate::engine::window::bins::{Bins, Rival, differ};
 use crate::engine::window::contests::may_end;
 use crate::engine::window::frontier::Frontier;
 use crate::engine::window::places::Places;
+use crate::engine::window::scan::Scratch;
 
 const AUDIBLE: usize = 0;
 const INTACT: usize = 1;

@@ -1,0 +1,153 @@
+//! Decides a contest under heavy load by counting the rivals in every round, unless a [crowd](super::crowd) makes that too dear.
+
+use super::bins::{Bins, Rival, differ};
+use super::crowd::{self, Crowd};
+use super::places::{Places, SCAN_BITS};
+use crate::bits::planes::{assign, raise};
+use crate::bits::{Count, Word};
+
+/// The rivals that a scan counts at a time.
+const TILE: usize = 16;
+/// The most rounds that a scan counts in one pass over the rivals.
+const WIDEST_PASS: usize = 64;
+
+/// Room for a scan.
+pub struct Scratch<W> {
+    /// For each round of a pass.
+    counts: [[Count<W>; 8]; WIDEST_PASS / 8],
+    /// For each rival of a tile, the trials in which its place is within each eight rounds of the pass.
+    within: [[W; WIDEST_PASS / 8]; TILE],
+    crowd: Crowd<W>,
+}
+
+impl<W: Word> Scratch<W> {
+    pub fn new() -> Box<Self> {
+        Box::new(Self { counts: [[Count::ZERO; 8]; _], within: [[W::NONE; _]; _], crowd: Crowd::new() })
+    }
+}
+
+impl<W: Word> Bins<'_, W> {
+    /// Goes through the rounds in order until every trial has had a single.
+    #[inline(always)]
+    pub fn scan(&mut self, rivals: &[Rival<W>], trials: W) -> W {
+        let Places { k, one_of, round_bits, .. } = *self.places;
+        // The planes of a large crowd do not stay in the cache, so each pass over them counts more rounds.
+        let span = if rivals.len() > 8 * TILE && k as usize >= 2 * WIDEST_PASS { WIDEST_PASS } else { 8 };
+        let timed = trials & self.timed;
+        let mut open = trials;
+        let is_crowd = span == WIDEST_PASS && crowd::bytes(self.places, rivals.len()) > 0;
+        let mut rounds_left = u64::from(k) * u64::from(one_of);
+        for passed in 0..u64::from(one_of) {
+            for round in (0..k as usize).step_by(span) {
+                let first_place = passed << round_bits | round as u64;
+                let rounds = span.min(k as usize - round);
+                let counted = if span == WIDEST_PASS {
+                    self.count_rounds::<8>(rivals, open, first_place, rounds)
+                } else {
+                    self.count_rounds::<1>(rivals, open, first_place, rounds)
+                };
+                for (eighth, counts) in (0..).zip(&self.scratch.counts[..rounds.div_ceil(8)]) {
+                    let before = open;
+                    let mut low_bits = [W::NONE; SCAN_BITS];
+                    for (offset, count) in (0..).zip(counts) {
+                        assign(&mut low_bits, open & count.single(), offset);
+                        open &= !count.single();
+                    }
+                    if timed.any() {
+                        assign(self.tried, W::ALL, first_place + 8 * eighth);
+                        self.tried[..SCAN_BITS].copy_from_slice(&low_bits);
+                        raise(self.latest, self.tried, timed & before & !open);
+                    }
+                }
+                if !open.any() {
+                    return trials;
+                }
+                rounds_left -= rounds as u64;
+                if is_crowd && counted as u64 * rounds_left > rivals.len() as u64 * crowd::cost(open.count()) {
+                    let crowd = &mut self.scratch.crowd;
+                    let heard = kernel!(CountCrowd, W, crowd.decide(self.places, self.drawn, rivals, open, self.tried));
+                    raise(self.latest, self.tried, timed & heard);
+                    return trials & !open | heard;
+                }
+            }
+        }
+        trials & !open
+    }
+
+    /// Counts the rivals in each of `rounds` places, at most `8 * EIGHTS`, from `first_place`, a multiple of that.
+    /// Returns how many rivals that took.
+    #[inline(always)]
+    fn count_rounds<const EIGHTS: usize>(
+        &mut self,
+        rivals: &[Rival<W>],
+        open: W,
+        first_place: u64,
+        rounds: usize,
+    ) -> usize {
+        let bits = self.places.bits;
+        let low_bits = SCAN_BITS + EIGHTS.ilog2() as usize;
+        let high_bits = &mut self.tried[low_bits..];
+        assign(high_bits, W::ALL, first_place >> low_bits);
+        for (number, tile) in rivals.chunks(TILE).enumerate() {
+            for (rival, within) in tile.iter().zip(&mut self.scratch.within) {
+                let (low, high) = self.drawn[rival.at..][..bits].split_at(low_bits);
+                let here = rival.trials & !differ(high, high_bits);
+                if EIGHTS == 1 {
+                    within[0] = here;
+                } else {
+                    *within = by_value(here, &low[SCAN_BITS..]);
+                }
+            }
+            let mut hopeful = W::NONE;
+            for (eighth, stored) in self.scratch.counts[..rounds.div_ceil(8)].iter_mut().enumerate() {
+                if number == 0 {
+                    *stored = [Count::ZERO; 8];
+                }
+                let tile = (tile, &self.scratch.within[..], eighth);
+                if W::IN_REGISTERS > 16 {
+                    count_tile::<W, 0, 8>(stored, tile, self.drawn);
+                } else {
+                    count_tile::<W, 0, 2>(stored, tile, self.drawn);
+                    count_tile::<W, 2, 2>(stored, tile, self.drawn);
+                    count_tile::<W, 4, 2>(stored, tile, self.drawn);
+                    count_tile::<W, 6, 2>(stored, tile, self.drawn);
+                }
+                for count in stored.iter().take(rounds - 8 * eighth) {
+                    hopeful |= !count.many;
+                }
+            }
+            // More rivals cannot undo a collision.
+            if !(hopeful & open).any() {
+                return (number + 1) * TILE;
+            }
+        }
+        rivals.len()
+    }
+}
+
+/// Adds a tile's rivals to the counts of `ROUNDS` of eight rounds, from the `FIRST`. So many must fit in the registers.
+#[inline(always)]
+fn count_tile<W: Word, const FIRST: usize, const ROUNDS: usize>(
+    stored: &mut [Count<W>; 8],
+    (tile, within, eighth): (&[Rival<W>], &[[W; 8]], usize),
+    drawn: &[W],
+) {
+    let mut counts = [Count::ZERO; ROUNDS];
+    counts.copy_from_slice(&stored[FIRST..][..ROUNDS]);
+    for (rival, within) in tile.iter().zip(within) {
+        let senders = by_value(within[eighth], &drawn[rival.at..][..SCAN_BITS]);
+        for (count, &trials) in counts.iter_mut().zip(&senders[FIRST..]) {
+            count.add(trials);
+        }
+    }
+    stored[FIRST..][..ROUNDS].copy_from_slice(&counts);
+}
+
+/// Sorts `trials` by the value of three planes.
+#[inline(always)]
+fn by_value<W: Word>(trials: W, planes: &[W]) -> [W; 8] {
+    let [one, two, four] = [planes[0], planes[1], planes[2]];
+    let [low, high] = [trials & !four, trials & four];
+    let [a, b, c, d] = [low & !two, low & two, high & !two, high & two];
+    [a & !one, a & one, b & !one, b & one, c & !one, c & one, d & !one, d & one]
+}
