@@ -32,10 +32,29 @@ pub struct Tally {
     pub stations: Vec<StationSums>,
 }
 
+/// The counts of a [`Tally`] that are not yet in its counters.
 struct Recent {
     time: RecentCounts,
     termination: RecentCounts,
+    missed: RecentCounts,
     energy: RecentCounts,
+    listening: RecentCounts,
+}
+
+impl Recent {
+    /// A few blocks repeat too few values to pay for many slots.
+    fn new(trials: u64) -> Self {
+        let slots = || RecentCounts::new(trials / 8);
+        Self { time: slots(), termination: slots(), missed: slots(), energy: slots(), listening: slots() }
+    }
+
+    fn flush(self, tally: &mut Tally) {
+        self.time.flush(&mut tally.time);
+        self.termination.flush(&mut tally.termination);
+        self.missed.flush(&mut tally.missed);
+        self.energy.flush(&mut tally.energy);
+        self.listening.flush(&mut tally.listening);
+    }
 }
 
 impl Tally {
@@ -46,7 +65,7 @@ impl Tally {
         self.trials += trials.len() as u64;
         recent.termination.add_each(&outcomes.termination[trials.clone()], &mut self.termination);
         if meters.listening {
-            outcomes.listening[trials.clone()].iter().for_each(|&rounds| self.listening.add(rounds, 1));
+            recent.listening.add_each(&outcomes.listening[trials.clone()], &mut self.listening);
             self.listened += outcomes.listened;
         }
         if meters.energy {
@@ -66,7 +85,7 @@ impl Tally {
             }
             if end < trials.end {
                 self.failures += 1;
-                self.missed.add(outcomes.missed[end], 1);
+                recent.missed.add_each(&[outcomes.missed[end]], &mut self.missed);
                 if self.first_failures.len() < NAMED_FAILURES {
                     self.first_failures.push(index(end));
                 }
@@ -134,9 +153,7 @@ impl<'a> Runner<'a> {
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
         let size = BLOCK as u64;
         let mut tally = Tally::default();
-        // A few blocks repeat too few values to pay for many slots.
-        let slots = || RecentCounts::new((trials.end - trials.start) / 8);
-        let mut recent = Recent { time: slots(), termination: slots(), energy: slots() };
+        let mut recent = Recent::new(trials.end - trials.start);
         self.outcomes.stations = vec![StationSums::default(); self.stations];
         for number in trials.start / size..trials.end.div_ceil(size) {
             let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;
@@ -146,9 +163,7 @@ impl<'a> Runner<'a> {
             }
             tally.add(number, &block, &self.outcomes, self.meters, &mut recent);
         }
-        recent.time.flush(&mut tally.time);
-        recent.termination.flush(&mut tally.termination);
-        recent.energy.flush(&mut tally.energy);
+        recent.flush(&mut tally);
         Some(Tally { stations: std::mem::take(&mut self.outcomes.stations), ..tally })
     }
 }

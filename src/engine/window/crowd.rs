@@ -7,7 +7,7 @@ use super::places::Places;
 use crate::bits::planes::transpose;
 use crate::bits::{BLOCK, Ones, Word};
 
-/// The bits of a place as an integer. The last marks a rival that takes no part.
+/// The bits of a place as an integer. The one above the place marks a rival that takes no part.
 const FIELD: usize = 16;
 /// The rivals that a trial counts while its table is in the cache. A power of two would make rows of them evict each other.
 const TILE: usize = 63;
@@ -17,6 +17,7 @@ pub fn bytes(places: &Places, rivals: usize) -> usize {
     if places.bits < FIELD && 8 * rivals >= 1 << places.bits { BLOCK * table_size(places) } else { 0 }
 }
 
+/// The places, one more for those that take no part, and padding that keeps the tables from evicting each other.
 fn table_size(places: &Places) -> usize {
     (1 << places.bits) + 64
 }
@@ -29,7 +30,7 @@ pub fn cost(trials: u64) -> u64 {
 pub struct Crowd<W> {
     /// For each trial and place, a 1 is shifted in for each rival. So a single is 1.
     tables: Vec<u8>,
-    /// For each rank of 16 trials in a lane, the places of a tile's rivals.
+    /// For each position of a trial within its 16, the places of a tile's rivals.
     fields: Vec<[W; TILE]>,
 }
 

@@ -146,8 +146,10 @@ fn count_tile<W: Word, const FIRST: usize, const ROUNDS: usize>(
 /// Sorts `trials` by the value of three planes.
 #[inline(always)]
 fn by_value<W: Word>(trials: W, planes: &[W]) -> [W; 8] {
-    let [one, two, four] = [planes[0], planes[1], planes[2]];
-    let [low, high] = [trials & !four, trials & four];
+    let one = planes[0];
+    let two = planes[1];
+    let low = trials & !planes[2];
+    let high = trials & planes[2];
     let [a, b, c, d] = [low & !two, low & two, high & !two, high & two];
     [a & !one, a & one, b & !one, b & one, c & !one, c & one, d & !one, d & one]
 }

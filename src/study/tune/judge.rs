@@ -19,7 +19,7 @@ use crate::text::words::roughly;
 const MOST_FAILURES: f64 = 7000.0;
 /// Unless the trials are given, a large network gets only so many station-trials, but always these failures: a margin of 12%.
 const MOST_WORK: f64 = 1.5e9;
-const USUAL_FAILURES: f64 = 1500.0;
+const COARSE_FAILURES: f64 = 1500.0;
 const MOST_TRIALS: u64 = 10_000_000;
 /// With fewer, not even a run without a failure would confirm anything.
 const FEWEST_FAILURES: f64 = 10.0;
@@ -79,9 +79,9 @@ impl<'a> Judge<'a> {
             let trials = roughly(FEWEST_FAILURES / target);
             refuse!("rare has no bounds for a coverage, so this target needs --trials of at least {trials}");
         }
-        let affordable = (MOST_WORK / network.stations() as f64 * target).clamp(USUAL_FAILURES, MOST_FAILURES);
-        let failures =
-            (allowed_trials as f64 * target).min(if tune.trials.is_some() { MOST_FAILURES } else { affordable });
+        let affordable = (MOST_WORK / network.stations() as f64 * target).clamp(COARSE_FAILURES, MOST_FAILURES);
+        let wanted = if tune.trials.is_some() { MOST_FAILURES } else { affordable };
+        let failures = (allowed_trials as f64 * target).min(wanted);
         let share = ((MARGIN * MARGIN + 4.0 * failures).sqrt() - MARGIN).powi(2) / (4.0 * failures);
         let most_trials = (failures / target).round() as u64;
         let aim = if needs_bounds { target } else { share * target };
