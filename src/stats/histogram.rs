@@ -134,14 +134,26 @@ impl RecentCounts {
     }
 
     pub fn add_each(&mut self, values: &[u64], counter: &mut Counter) {
-        let last = self.0.len() - 1;
-        for &value in values {
-            let (kept, count) = &mut self.0[value as usize & last];
-            if *kept != value {
-                counter.add(std::mem::replace(kept, value), std::mem::take(count));
+        let (groups, rest) = values.as_chunks::<8>();
+        for group in groups {
+            // One step for a run of equal values, each of which would wait for the count of the one before.
+            if group.iter().fold(0, |differs, value| differs | value ^ group[0]) == 0 {
+                self.add(group[0], 8, counter);
+            } else {
+                group.iter().for_each(|&value| self.add(value, 1, counter));
             }
-            *count += 1;
         }
+        rest.iter().for_each(|&value| self.add(value, 1, counter));
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: u64, times: u64, counter: &mut Counter) {
+        let last = self.0.len() - 1;
+        let (kept, count) = &mut self.0[value as usize & last];
+        if *kept != value {
+            counter.add(std::mem::replace(kept, value), std::mem::take(count));
+        }
+        *count += times;
     }
 
     pub fn flush(self, counter: &mut Counter) {
@@ -172,6 +184,13 @@ mod tests {
     fn the_trials_above_a_value_are_counted_across_strides() {
         let histogram = of((1..=96).flat_map(|value| [value; 2]));
         (0..100).for_each(|value| assert_eq!(histogram.above(value), 2 * 96u64.saturating_sub(value)));
+    }
+
+    #[test]
+    fn runs_of_equal_values_count_in_full() {
+        let histogram =
+            of([(3, 19), (19, 8), (3, 5), (4, 1), (3, 12)].into_iter().flat_map(|(value, run)| vec![value; run]));
+        assert_eq!([0, 3, 4, 19].map(|value| histogram.above(value)), [45, 9, 8, 0]);
     }
 
     #[test]
