@@ -5,6 +5,7 @@
 
 use super::places::{Places, SCAN_BITS};
 use super::scan::Scratch;
+use crate::bits::coins::above;
 use crate::bits::planes::raise;
 use crate::bits::{Count, Word};
 
@@ -42,11 +43,16 @@ pub struct Bins<'a, W> {
 }
 
 impl<W: Word> Bins<'_, W> {
-    /// Two rivals, both in all of `trials`: either both are alone or neither is.
+    /// Two rivals, both in all of `trials`: either both are alone, and the earlier is heard first, or neither is.
     #[inline(always)]
-    pub fn decide_pair(&self, first: usize, second: usize, trials: W) -> W {
+    pub fn decide_pair(&mut self, first: usize, second: usize, trials: W) -> W {
         let bits = self.places.bits;
-        trials & differ(&self.drawn[first..][..bits], &self.drawn[second..][..bits])
+        let (first, second) = (&self.drawn[first..][..bits], &self.drawn[second..][..bits]);
+        let heard = trials & differ(first, second);
+        if (heard & self.timed).any() {
+            raise_to_lower(self.latest, first, second, heard & self.timed);
+        }
+        heard
     }
 
     /// Those of `trials` in which the listener hears a single.
@@ -158,6 +164,21 @@ impl<W: Word> Bins<'_, W> {
             count.add(rival.holds);
         }
         count
+    }
+}
+
+/// Raises `latest` to the lower of two places, in `trials`.
+#[inline(always)]
+fn raise_to_lower<W: Word>(latest: &mut [W], first: &[W], second: &[W], trials: W) {
+    let [mut first_is_later, mut first_raises, mut second_raises] = [W::NONE; 3];
+    for ((&old, &a), &b) in latest.iter().zip(first).zip(second) {
+        first_is_later = above(first_is_later, a, b);
+        first_raises = above(first_raises, a, old);
+        second_raises = above(second_raises, b, old);
+    }
+    let raised = trials & first_raises & second_raises;
+    for ((old, &a), &b) in latest.iter_mut().zip(first).zip(second) {
+        *old = raised.select(first_is_later.select(b, a), *old);
     }
 }
 

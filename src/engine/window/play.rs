@@ -9,7 +9,7 @@ use super::frontier::Frontier;
 use super::places::Places;
 use super::real::{Occasion, Real};
 use super::scan::Scratch;
-use super::senders::Role;
+use super::senders::{Role, Sender, Slot};
 use crate::bits::planes::{Numbers, assign, equal};
 use crate::bits::{BLOCK, Coins, Word, bits_below};
 use crate::engine::Inputs;
@@ -190,7 +190,10 @@ impl<'a, W: Word> Player<'a, W> {
         kernel!(DecideBins, W, {
             for contest in self.contests.list() {
                 let heard = match self.contests.rivals[contest.rivals.clone()] {
-                    [first, second] if !(contest.trials & bins.timed).any() => {
+                    [first, second]
+                        if !(contest.trials & bins.timed).any()
+                            || both_take_part(slots, [first, second], role, contest.trials) =>
+                    {
                         bins.decide_pair(first as usize * stride, second as usize * stride, contest.trials)
                     }
                     ref rivals => {
@@ -327,4 +330,10 @@ impl<'a, W: Word> Player<'a, W> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn both_take_part<W: Word>(slots: &[Sender<W>], [first, second]: [Slot; 2], role: Role, trials: W) -> bool {
+    let both = slots[first as usize].trials(role) & slots[second as usize].trials(role);
+    !(trials & !both).any()
 }
