@@ -1,7 +1,7 @@
 //! A place is where in a window or a ladder a station transmits, as a number that rises with time: the window
 //! in its high bits, and the round within that window in its low bits.
 
-use crate::bits::planes::assign;
+use crate::bits::planes::{Numbers, assign, copy};
 use crate::bits::{Coins, Key, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Window};
@@ -31,9 +31,14 @@ impl Places {
         8 * u64::from(self.k) < 7 << bits_below(self.k.into())
     }
 
-    /// The round of a place, counted from the start of the window.
-    pub fn round(&self, place: u64) -> u64 {
-        (place >> self.round_bits) * u64::from(self.k) + place % (1 << self.round_bits)
+    /// Writes the round of a place, counted from the start of the window, in `trials`. There `rounds` must be 0.
+    #[inline(always)]
+    pub fn write_rounds<W: Word>(&self, place: &[W], trials: W, rounds: &mut Numbers<W>) {
+        let (round, ladder) = place[..self.bits].split_at(self.round_bits);
+        copy(rounds.planes(self.round_bits), round, trials);
+        for (bit, &plane) in ladder.iter().enumerate() {
+            rounds.add_constant(trials & plane, u64::from(self.k) << bit);
+        }
     }
 
     /// Draws a station's place under the `bins` law in `trials`.

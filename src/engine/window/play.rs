@@ -33,6 +33,8 @@ pub struct Player<'a, W> {
     scratch: Box<Scratch<W>>,
     /// For a trial that has ended, the moment of its last reception: a window, above `stride` bits for a place.
     last_moments: Numbers<W>,
+    /// Room to turn those into rounds.
+    last_rounds: Numbers<W>,
 }
 
 /// The words that one sender's draws for a window can take.
@@ -56,6 +58,7 @@ impl<'a, W: Word> Player<'a, W> {
             tried: vec![W::NONE; 2 * 64],
             scratch: Scratch::new(),
             last_moments: Numbers::ZERO,
+            last_rounds: Numbers::ZERO,
         }
     }
 
@@ -67,12 +70,17 @@ impl<'a, W: Word> Player<'a, W> {
     /// Writes out the round of each trial's last moment, counted from the start of its phase.
     #[inline(always)]
     pub fn drain_last_rounds(&mut self, rounds: &mut [u64; BLOCK]) {
-        self.last_moments.drain(rounds);
-        let stride = self.stride;
-        for moment in rounds.iter_mut().take(if W::HOLDS_ONE_TRIAL { 1 } else { BLOCK }) {
-            let window = (*moment >> stride) as usize;
-            *moment = self.starts[window] + self.places[window].round(*moment % (1 << stride));
+        let moments = self.last_moments.planes(self.stride + bits_below(self.places.len() as u64));
+        let (place, window) = moments.split_at(self.stride);
+        for (number, (places, &start)) in (0..).zip(self.places.iter().zip(&self.starts)) {
+            let trials = equal(window, number);
+            if trials.any() {
+                places.write_rounds(place, trials, &mut self.last_rounds);
+                self.last_rounds.add_constant(trials, start);
+            }
         }
+        self.last_moments.clear();
+        self.last_rounds.drain(rounds);
     }
 
     #[inline(always)]
