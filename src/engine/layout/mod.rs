@@ -1,13 +1,15 @@
 //! The network as the block loop reads it: stations in breadth-first order, and their rows as packed bitsets.
 
 mod arcs;
+mod members;
 mod set;
 
 use std::ops::Range;
 
 use crate::network::{Graph, Quality};
 pub use arcs::Arcs;
-pub use set::RankSet;
+pub use members::Members;
+pub use set::{Around, RankSet};
 
 /// A station's position in breadth-first order from the sources. A wave then works on neighbouring memory.
 pub type Rank = u32;

@@ -4,6 +4,7 @@ use bitvec::order::Lsb0;
 use bitvec::view::BitView;
 
 use super::{Layout, Rank, RowWord};
+use crate::bits::Ones;
 
 /// A set of ranks, packed like a row, so that a row meets it a word at a time.
 #[derive(Clone)]
@@ -89,5 +90,31 @@ impl RankSet {
     #[inline(always)]
     pub fn meets(&self, row: &[RowWord]) -> bool {
         row.iter().any(|&word| self.among(word).bits != 0)
+    }
+}
+
+/// A set's members around each station. A loop that writes elsewhere can keep these slices in registers.
+#[derive(Clone, Copy)]
+pub struct Around<'a> {
+    row_starts: &'a [u32],
+    words: &'a [RowWord],
+    members: &'a [u64],
+}
+
+impl<'a> Around<'a> {
+    #[inline(always)]
+    pub fn new(layout: &'a Layout, set: &'a RankSet) -> Self {
+        Self { row_starts: &layout.row_starts, words: &layout.words, members: &set.0 }
+    }
+
+    #[inline(always)]
+    pub fn for_each(self, rank: Rank, mut visit: impl FnMut(usize)) {
+        let (end, start) = (self.row_starts[rank as usize + 1], self.row_starts[rank as usize]);
+        for word in &self.words[start as usize..end as usize] {
+            let index = word.index as usize;
+            for bit in Ones(word.bits & self.members[index]) {
+                visit(64 * index + bit);
+            }
+        }
     }
 }

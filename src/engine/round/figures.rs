@@ -1,9 +1,9 @@
 //! Time, termination, energy and listening, in planes until the block is over.
 
 use super::Rounds;
-use super::agenda::Members;
 use crate::bits::Word;
 use crate::bits::planes::{Numbers, assign, raise, subtract, total};
+use crate::engine::layout::Members;
 use crate::engine::{Outcomes, StationSums};
 use crate::protocol::Cursor;
 

@@ -19,11 +19,11 @@ mod stations;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::layout::{Layout, RankSet};
+use super::layout::{Layout, Members, RankSet};
 use super::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
 use crate::bits::{Coins, Key, OnWord, Simd, Word};
 use crate::protocol::Timetable;
-use agenda::{Agenda, Members};
+use agenda::Agenda;
 use air::Air;
 use coin::Chances;
 use figures::Figures;

@@ -1,10 +1,11 @@
 //! Leads the cohorts through their windows, and plans their transmissions.
 
 use super::Rounds;
-use super::agenda::{Cohort, Members};
+use super::agenda::Cohort;
 use crate::bits::planes::{add_constant, assign, copy, equal};
 use crate::bits::{Coins, Key, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
+use crate::engine::layout::Members;
 use crate::protocol::{Cursor, Law, Step, Turnout};
 
 impl<W: Word> Rounds<'_, W> {

@@ -4,8 +4,9 @@
 use std::collections::VecDeque;
 
 use super::Rounds;
-use super::agenda::{Cohort, Members};
+use super::agenda::Cohort;
 use crate::bits::Word;
+use crate::engine::layout::Members;
 use crate::protocol::Cursor;
 
 /// The stations of one role. Every list is in the order of the ranks.

@@ -1,11 +1,11 @@
 //! Sorts those who have just been informed into cohorts, and starts their schedules.
 
 use super::Rounds;
-use super::agenda::{Cohort, Members};
+use super::agenda::Cohort;
 use crate::bits::planes::{assign, exceeds};
 use crate::bits::{Coins, Word};
 use crate::engine::StationSums;
-use crate::engine::layout::{Layout, Rank};
+use crate::engine::layout::{Layout, Members, Rank};
 use crate::protocol::{Cursor, Timetable};
 
 pub struct Starters<W> {

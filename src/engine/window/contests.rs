@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::frontier::Frontier;
 use super::senders::{Role, Sender, Senders, Slot};
 use crate::bits::{Count, Word};
+use crate::engine::layout::Around;
 
 /// A listener whose `trials` the senders' draws must decide.
 #[derive(Clone)]
@@ -57,7 +58,9 @@ impl<W: Word> Contests<W> {
         if self.queue.len() <= slots.len() {
             self.queue.resize(slots.len() + 1, 0);
         }
+        let around = Around::new(layout, live);
         let list = &mut self.list[..];
+        let mut rivals = &mut self.rivals[..];
         let mut len = 0;
         let mut start = 0;
         let mut heard = W::NONE;
@@ -66,27 +69,29 @@ impl<W: Word> Contests<W> {
             if !waiting.any() {
                 continue;
             }
-            if self.rivals.len() < start + slots.len() {
-                self.rivals.resize(start + slots.len(), 0);
+            if rivals.len() < start + slots.len() {
+                rivals = grown(&mut self.rivals, start + slots.len());
             }
-            let rivals = &mut self.rivals[..];
             let mut count = Count::ZERO;
             let mut end = start;
-            for &word in layout.row(rank) {
-                for neighbour in live.among(word) {
-                    let slot = slot_of[neighbour as usize];
+            around.for_each(
+                rank,
+                #[inline(always)]
+                |neighbour| {
+                    let slot = slot_of[neighbour];
                     count.add(slots[slot as usize].trials(role));
                     rivals[end] = slot;
                     end += 1;
-                }
-            }
+                },
+            );
             let (lone, trials) = lone_and_contested(waiting, count, contested);
             heard |= lone;
             *open &= !lone;
-            list[len] = Contest { trials, listener, rivals: start..end };
-            let is_contest = trials.any();
-            len += usize::from(is_contest);
-            start = if is_contest { end } else { start };
+            if trials.any() {
+                list[len] = Contest { trials, listener, rivals: start..end };
+                len += 1;
+                start = end;
+            }
         }
         self.gathered = start;
         self.len = len;
@@ -158,6 +163,13 @@ impl<W: Word> Contests<W> {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn grown(rivals: &mut Vec<Slot>, len: usize) -> &mut [Slot] {
+    rivals.resize(len + len / 4, 0);
+    rivals
+}
+
 #[inline(always)]
 fn lone_and_contested<W: Word>(waiting: W, count: Count<W>, contested: W) -> (W, W) {
     let trials = waiting & (count.many | (count.some & contested));
@@ -168,15 +180,17 @@ fn lone_and_contested<W: Word>(waiting: W, count: Count<W>, contested: W) -> (W,
 #[inline(always)]
 pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: Role) -> W {
     let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
+    let (slots, slot_of, awake) = (&slots[..], &slot_of[..], *awake);
+    let around = Around::new(layout, live);
     let mut heard = W::NONE;
     for (&rank, open) in listeners.ranks.iter().zip(&mut listeners.open) {
         let mut count = Count::ZERO;
-        for &word in layout.row(rank) {
-            for neighbour in live.among(word) {
-                count.add(slots[slot_of[neighbour as usize] as usize].trials(role));
-            }
-        }
-        let single = *open & *awake & count.single();
+        around.for_each(
+            rank,
+            #[inline(always)]
+            |neighbour| count.add(slots[slot_of[neighbour] as usize].trials(role)),
+        );
+        let single = *open & awake & count.single();
         heard |= single;
         *open &= !single;
     }

@@ -4,7 +4,7 @@ use super::listeners::Listeners;
 use super::senders::Senders;
 use super::timing::Timing;
 use crate::bits::{Key, Word};
-use crate::engine::layout::{Layout, Rank};
+use crate::engine::layout::{Layout, Members};
 use crate::protocol::Schedule;
 
 pub struct Frontier<'a, W> {
@@ -14,7 +14,7 @@ pub struct Frontier<'a, W> {
     /// The trials that play.
     pub awake: W,
     /// Who was informed in the phase that has just ended, and in which trials.
-    pub informed: Vec<(Rank, W)>,
+    pub informed: Members<W>,
     pub block: Key,
     /// On a real channel: the trials by the phases that they have slept.
     pub delays: Vec<(W, u64)>,
@@ -29,7 +29,7 @@ impl<'a, W: Word> Frontier<'a, W> {
             listeners: Listeners::new(layout),
             senders: Senders::new(layout, schedule),
             awake: W::ALL,
-            informed: Vec::new(),
+            informed: Members::default(),
             block: Key(0),
             delays: Vec::new(),
             timing: listening.then(|| Timing::new(layout.ranks().len())),
@@ -42,7 +42,9 @@ impl<'a, W: Word> Frontier<'a, W> {
         self.listeners.reset(self.layout, block, trials, dead);
         self.senders.clear();
         self.informed.clear();
-        self.informed.extend(self.layout.sources().map(|source| (source, trials)));
+        for source in self.layout.sources() {
+            self.informed.push(source, trials);
+        }
         self.awake = W::ALL;
         self.block = block;
         self.timing.iter_mut().for_each(|timing| timing.first_rounds.fill(0));
@@ -52,26 +54,25 @@ impl<'a, W: Word> Frontier<'a, W> {
     #[inline(always)]
     pub fn start_schedules(&mut self, block: Key, phase: u64) -> W {
         let Self { layout, listeners, senders, informed, .. } = self;
-        let mut anyone = W::NONE;
         let phase_of_period = phase % senders.period;
-        for &(rank, trials) in informed.iter() {
-            anyone |= trials;
+        for (&rank, _) in informed.each() {
             if !senders.live.contains(rank) {
                 let Some(witness) = listeners.pending.last_of(layout.row(rank)) else { continue };
                 senders.admit(rank, block.child(layout.station(rank).into()), phase, witness);
                 listeners.wake_around(rank, layout);
             }
-            senders.start(rank, trials, phase_of_period);
         }
-        anyone
+        senders.start(informed, phase_of_period)
     }
 
     /// Collects who was informed, and ends the schedules that are over before `next`.
     #[inline(always)]
     pub fn end_phase(&mut self, next: u64) {
         let Self { layout, listeners, senders, awake, informed, .. } = self;
-        informed.clear();
-        kernel!(ClosePhase, W, listeners.close_phase(layout, &senders.live, informed));
-        kernel!(EndSchedules, W, senders.advance(next, *awake, layout, &listeners.pending));
+        kernel!(ClosePhase, W, listeners.close_phase(informed));
+        let has_left_listeners = kernel!(EndSchedules, W, senders.advance(next, *awake, layout, &listeners.pending));
+        if has_left_listeners {
+            kernel!(DropListeners, W, listeners.drop_the_lonely(layout, &senders.live));
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The listeners: stations that wait for the message in some trial and have a live neighbour.
 
 use crate::bits::{Coins, Key, Word};
-use crate::engine::layout::{Layout, Rank, RankSet};
+use crate::engine::layout::{Layout, Members, Rank, RankSet};
 
 pub struct Listeners<W> {
     pub ranks: Vec<Rank>,
@@ -126,28 +126,48 @@ impl<W: Word> Listeners<W> {
         }
     }
 
-    /// Ends a phase: reports who heard it in which trials, and drops those who have nothing to listen for.
+    /// Ends a phase: reports who heard it in which trials, and drops those who wait no more.
     #[inline(always)]
-    pub fn close_phase(&mut self, layout: &Layout, live: &RankSet, informed: &mut Vec<(Rank, W)>) {
+    pub fn close_phase(&mut self, informed: &mut Members<W>) {
+        let ranks = &mut self.ranks[..];
+        let opens = &mut self.open[..ranks.len()];
+        let waiting = &mut self.waiting[..];
+        let (informed_ranks, informed_trials) = informed.room(ranks.len());
+        let mut kept = 0;
+        let mut len = 0;
+        for index in 0..ranks.len() {
+            let rank = ranks[index];
+            let open = opens[index];
+            let heard = std::mem::replace(&mut waiting[rank as usize], open) & !open;
+            informed_ranks[len] = rank;
+            informed_trials[len] = heard;
+            len += usize::from(heard.any());
+            ranks[kept] = rank;
+            opens[kept] = open;
+            if open.any() {
+                kept += 1;
+            } else {
+                self.pending.remove(rank);
+            }
+        }
+        informed.len = len;
+        self.ranks.truncate(kept);
+        self.open.truncate(kept);
+    }
+
+    /// Drops those who have no live neighbour left.
+    #[inline(always)]
+    pub fn drop_the_lonely(&mut self, layout: &Layout, live: &RankSet) {
         let mut kept = 0;
         for index in 0..self.ranks.len() {
             let rank = self.ranks[index];
-            let open = self.open[index];
-            let heard = self.waiting[rank as usize] & !open;
-            if heard.any() {
-                informed.push((rank, heard));
-                self.waiting[rank as usize] = open;
-                if !open.any() {
-                    self.pending.remove(rank);
-                    continue;
-                }
-            } else if !live.meets(layout.row(rank)) {
+            if live.meets(layout.row(rank)) {
+                self.ranks[kept] = rank;
+                self.open[kept] = self.open[index];
+                kept += 1;
+            } else {
                 self.idle.insert(rank);
-                continue;
             }
-            self.ranks[kept] = rank;
-            self.open[kept] = open;
-            kept += 1;
         }
         self.ranks.truncate(kept);
         self.open.truncate(kept);

@@ -144,7 +144,7 @@ impl<'a, W: Word> BitParallel<'a, W> {
         let anyone = self.frontier.start_schedules(key, phase);
         let Frontier { layout, senders, awake, informed, timing, delays, .. } = &mut self.frontier;
         if !sums.is_empty() || timing.is_some() {
-            for &(rank, trials) in informed.iter() {
+            for (&rank, &trials) in informed.each() {
                 let informed = trials.count();
                 let slept = self.pacer.slept.lane_totals(trials).lane_sum();
                 let first_phases = (informed * phase - slept).into();
@@ -164,8 +164,8 @@ impl<'a, W: Word> BitParallel<'a, W> {
             self.pacer.sort_by_delay(phase, delays);
         }
         if let Some(meter) = self.meter.as_mut().filter(|meter| meter.depends_on_start()) {
-            let unpack = |&(rank, trials): &(Rank, W)| (layout.station(rank), trials);
-            kernel!(CountEnergyByStart, W, meter.charge(key, phase, informed.iter(), unpack, sums, stop));
+            let unpack = |(&rank, &trials): (&Rank, &W)| (layout.station(rank), trials);
+            kernel!(CountEnergyByStart, W, meter.charge(key, phase, informed.each(), unpack, sums, stop));
         }
     }
 

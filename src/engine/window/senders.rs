@@ -5,7 +5,7 @@
 use crate::bits::planes::equal;
 use crate::bits::{Key, Ones, Word, bits_below};
 use crate::engine::choices::period;
-use crate::engine::layout::{Layout, Rank, RankSet};
+use crate::engine::layout::{Layout, Members, Rank, RankSet};
 use crate::protocol::{Schedule, Turnout};
 
 pub type Slot = u32;
@@ -119,31 +119,47 @@ impl<W: Word> Senders<W> {
         self.live.insert(rank);
     }
 
-    /// A live station starts its schedule in `trials`, in this phase of the period.
+    /// Those of the `informed` that are live start their schedules, in this phase of the period. Returns the trials of all.
     #[inline(always)]
-    pub fn start(&mut self, rank: Rank, trials: W, first_phase: u64) {
-        let slot = self.slot_of[rank as usize] as usize;
-        let roles = &mut self.slots[slot].roles;
-        roles[Role::Active as usize] |= trials;
-        if self.has_other_roles {
-            roles[Role::Fresh as usize] |= trials;
+    pub fn start(&mut self, informed: &Members<W>, first_phase: u64) -> W {
+        let Self { phase_bits, has_other_roles, .. } = *self;
+        let (slots, first_phases, slot_of) = (&mut self.slots[..], &mut self.first_phases[..], &self.slot_of[..]);
+        let mut anyone = W::NONE;
+        for (&rank, &trials) in informed.each() {
+            anyone |= trials;
+            if !self.live.contains(rank) {
+                continue;
+            }
+            let slot = slot_of[rank as usize] as usize;
+            let roles = &mut slots[slot].roles;
+            roles[Role::Active as usize] |= trials;
+            if has_other_roles {
+                roles[Role::Fresh as usize] |= trials;
+            }
+            // No trial starts twice, so its planes are still empty.
+            let planes = &mut first_phases[slot * phase_bits..][..phase_bits];
+            for bit in Ones(first_phase) {
+                planes[bit] |= trials;
+            }
         }
-        // No trial starts twice, so its planes are still empty.
-        for bit in Ones(first_phase) {
-            self.first_phases[slot * self.phase_bits + bit] |= trials;
-        }
+        anyone
     }
 
     /// Ends the schedules that are over before `phase`, and frees the senders that no longer matter.
+    /// Returns whether one of them leaves a neighbour waiting.
     #[inline(always)]
-    pub fn advance(&mut self, phase: u64, awake: W, layout: &Layout, pending: &RankSet) {
+    pub fn advance(&mut self, phase: u64, awake: W, layout: &Layout, pending: &RankSet) -> bool {
         let ended = phase.saturating_sub(self.repeats) % self.period;
+        let Self { phase_bits, repeats, has_other_roles, .. } = *self;
+        let (slots, first_phases) = (&mut self.slots[..], &self.first_phases[..]);
+        let in_use = &mut self.in_use[..];
         let mut kept = 0;
-        for index in 0..self.in_use.len() {
-            let slot = self.in_use[index];
-            let sender = &mut self.slots[slot as usize];
+        let mut has_left_listeners = false;
+        for index in 0..in_use.len() {
+            let slot = in_use[index];
+            let sender = &mut slots[slot as usize];
             let [active, fresh, chosen] = &mut sender.roles;
-            if self.has_other_roles {
+            if has_other_roles {
                 *fresh &= !awake;
                 *chosen = W::NONE;
             }
@@ -152,13 +168,14 @@ impl<W: Word> Senders<W> {
                 sender.witness = witness;
                 matters = true;
             }
-            if matters && phase - sender.since >= self.repeats {
-                let first_phases = &self.first_phases[slot as usize * self.phase_bits..][..self.phase_bits];
+            if matters && phase - sender.since >= repeats {
+                let first_phases = &first_phases[slot as usize * phase_bits..][..phase_bits];
                 *active &= !(awake & equal(first_phases, ended));
                 matters = active.any();
+                has_left_listeners |= !matters;
             }
             if matters {
-                self.in_use[kept] = slot;
+                in_use[kept] = slot;
                 kept += 1;
             } else {
                 self.live.remove(sender.rank);
@@ -166,5 +183,6 @@ impl<W: Word> Senders<W> {
             }
         }
         self.in_use.truncate(kept);
+        has_left_listeners
     }
 }
