@@ -1,5 +1,8 @@
 //! Random choices for 512 trials at once. Every law is exact; the reference engine reads the same bits one by one.
 
+use std::ops::Range;
+
+use super::bits_below;
 use super::key::{GAMMA, Key, LAST_SHIFT, MIX};
 use super::word::{Lanes, Word};
 
@@ -22,12 +25,6 @@ const LANE_STEPS: Lanes = {
 };
 const WORD_STEP: u64 = LANE_STEPS[7];
 
-/// The counter of one lane of a stream, after `skipped` coins.
-#[inline(always)]
-pub fn counter(key: Key, lane: usize, skipped: u32) -> u64 {
-    key.0.wrapping_add(GAMMA.wrapping_mul(8 * u64::from(skipped) + lane as u64 + 1))
-}
-
 impl<W: Word> Coins<W> {
     #[inline(always)]
     pub fn new(key: Key) -> Self {
@@ -41,10 +38,15 @@ impl<W: Word> Coins<W> {
         Self::at(W::splat(start).lane_add(W::from_lanes(LANE_STEPS)))
     }
 
-    /// Each lane goes on from its own [`counter`].
+    /// Each lane goes on from its own [counter](Self::counters).
     #[inline(always)]
     pub fn at(counters: W) -> Self {
         Self { counters }
+    }
+
+    #[inline(always)]
+    pub fn counters(self) -> W {
+        self.counters
     }
 
     #[inline(always)]
@@ -72,6 +74,27 @@ impl<W: Word> Coins<W> {
         }
     }
 
+    /// Those of `trials` in which the number that [`below`](Self::below) gives is among `wanted`, which must not be empty.
+    #[inline(always)]
+    pub fn lands_in(mut self, count: u32, wanted: Range<u64>, trials: W) -> W {
+        let mut inside = W::NONE;
+        let mut rejected = trials;
+        loop {
+            let [mut reaches, mut passes, mut too_high] = [W::ALL, W::NONE, W::NONE];
+            for bit in 0..bits_below(count.into()) {
+                let coin = self.toss();
+                reaches = above_digit(reaches, coin, wanted.start >> bit);
+                passes = above_digit(passes, coin, (wanted.end - 1) >> bit);
+                too_high = above_digit(too_high, coin, u64::from(count - 1) >> bit);
+            }
+            inside |= rejected & reaches & !passes;
+            rejected &= too_high;
+            if count.is_power_of_two() || !rejected.any() {
+                return inside;
+            }
+        }
+    }
+
     /// Gives each plane a coin, in all trials or `only` in some. Returns the trials in which the coins spell `count` or more.
     #[inline(always)]
     fn attempt(&mut self, count: u32, only: Option<W>, planes: &mut [W]) -> W {
@@ -80,51 +103,75 @@ impl<W: Word> Coins<W> {
         for plane in planes {
             let coin = self.toss();
             *plane = if let Some(trials) = only { trials.select(coin, *plane) } else { coin };
-            // From the lowest digit up, a 1 against a 0 makes the number too high, and a 0 against a 1 mends that.
-            if digits & 1 == 0 {
-                too_high |= coin;
-            } else {
-                too_high &= coin;
-            }
+            too_high = above_digit(too_high, coin, digits.into());
             digits >>= 1;
         }
         too_high
     }
 
     /// Those of `trials` in which an event of this probability happens.
-    ///
-    /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
     #[inline(always)]
     pub fn chance(self, probability: f64, trials: W) -> W {
-        // So many digits mostly decide all 512 trials, and cost less than a branch after each.
-        self.chance_from(if W::HOLDS_ONE_TRIAL { 3 } else { 12 }, probability, trials)
+        self.happens(Chance::new::<W>(probability), trials)
     }
 
     /// The same, looking only after the `first` digits whether all trials are decided.
     #[inline(always)]
-    pub fn chance_from(mut self, first: u32, probability: f64, trials: W) -> W {
-        const LATER: u32 = 3;
-        if probability >= 1.0 {
+    pub fn chance_from(self, first: u32, probability: f64, trials: W) -> W {
+        self.happens(Chance::starting_with(first, probability), trials)
+    }
+
+    /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
+    #[inline(always)]
+    pub fn happens(mut self, mut chance: Chance, trials: W) -> W {
+        if chance.is_sure {
             return trials;
         }
-        let mut rest = probability;
-        let mut group = first;
         let mut equal = trials;
         let mut less = W::NONE;
-        while rest > 0.0 && equal.any() {
-            rest *= f64::from(1u32 << group);
-            let digits = rest as u32;
-            rest -= f64::from(digits);
-            for place in (if rest > 0.0 { 0 } else { digits.trailing_zeros() }..group).rev() {
-                let coin = self.toss();
-                let digit = W::bit_of(digits.into(), place as usize);
-                let decided = equal & (coin ^ digit);
+        while equal.any() {
+            for place in (chance.lowest..chance.count).rev() {
+                let digit = W::bit_of(chance.digits.into(), place as usize);
+                let decided = equal & (self.toss() ^ digit);
                 less |= decided & digit;
                 equal ^= decided;
             }
-            group = LATER;
+            if chance.rest <= 0.0 {
+                break;
+            }
+            chance = Chance::starting_with(Chance::LATER_DIGITS, chance.rest);
         }
         less
+    }
+}
+
+/// A probability with its first binary digits worked out, for a loop that tosses for it many times.
+#[derive(Clone, Copy)]
+pub struct Chance {
+    is_sure: bool,
+    digits: u32,
+    count: u32,
+    /// The place of the lowest that matters: zeros at the very end decide nothing.
+    lowest: u32,
+    rest: f64,
+}
+
+impl Chance {
+    const LATER_DIGITS: u32 = 3;
+
+    #[inline(always)]
+    pub fn new<W: Word>(probability: f64) -> Self {
+        // So many digits mostly decide all 512 trials, and cost less than a branch after each.
+        Self::starting_with(if W::HOLDS_ONE_TRIAL { 3 } else { 12 }, probability)
+    }
+
+    #[inline(always)]
+    fn starting_with(count: u32, probability: f64) -> Self {
+        let shifted = probability * f64::from(1u32 << count);
+        let digits = shifted as u32;
+        let rest = shifted - f64::from(digits);
+        let lowest = if rest > 0.0 { 0 } else { digits.trailing_zeros() };
+        Self { is_sure: probability >= 1.0, digits, count, lowest, rest }
     }
 }
 
@@ -134,10 +181,16 @@ pub fn above<W: Word>(so_far: W, bit: W, other_bit: W) -> W {
     (bit ^ other_bit).select(bit, so_far)
 }
 
+/// The same against the lowest of `digits`: a 1 against a 0 is above, and a 0 against a 1 is not.
+#[inline(always)]
+fn above_digit<W: Word>(so_far: W, bit: W, digits: u64) -> W {
+    if digits & 1 == 0 { so_far | bit } else { so_far & bit }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bits::{OnWord, Simd};
+    use crate::bits::{FirstLane, OnWord, Simd};
     use rand::{Rng, SeedableRng};
     use rand_xoshiro::SplitMix64;
 
@@ -149,6 +202,21 @@ mod tests {
         fn run<W: Word>(self) -> Vec<u64> {
             let mut coins = Coins::<W>::after(self.0, self.1);
             (0..50).flat_map(|_| coins.toss().to_lanes()).collect()
+        }
+    }
+
+    #[test]
+    fn a_number_lands_in_the_ranges_that_hold_it() {
+        for count in 1..=9 {
+            let coins = Coins::<FirstLane>::new(Key(count.into()));
+            let planes = &mut [FirstLane::NONE; 4][..bits_below(count.into())];
+            coins.below(count, FirstLane::ALL, planes);
+            let number = |trial: u64| planes.iter().rev().fold(0, |high, plane| 2 * high + (plane.0 >> trial & 1));
+            for wanted in (1..=count.into()).flat_map(|end| (0..end).map(move |start| start..end)) {
+                let expected: u64 =
+                    (0..60).filter(|&trial| wanted.contains(&number(trial))).map(|trial| 1 << trial).sum();
+                assert_eq!(coins.lands_in(count, wanted, FirstLane(u64::MAX >> 4)).0, expected);
+            }
         }
     }
 

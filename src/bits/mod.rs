@@ -5,12 +5,14 @@
 mod kernel;
 
 pub mod coins;
+mod flat;
 mod key;
 mod lane;
 pub mod planes;
 mod word;
 
-pub use coins::Coins;
+pub use coins::{Chance, Coins};
+pub use flat::FlatWords;
 pub use kernel::Kernel;
 pub use key::Key;
 pub use lane::LaneCoins;

@@ -130,17 +130,17 @@ impl Transmission {
 pub struct Turn(u64);
 
 impl Turn {
-    /// The number must be below [`turns`].
+    /// For one of a schedule's so many `windows`. The number must be below [`turns`].
     #[inline(always)]
-    pub fn new(schedule: &Schedule, window: usize, number: u64) -> Self {
-        Self(number * schedule.windows.len() as u64 + window as u64)
+    pub fn new(windows: usize, window: usize, number: u64) -> Self {
+        Self(number * windows as u64 + window as u64)
     }
 
     #[inline(always)]
     pub fn in_phase(schedule: &Schedule, window: usize, phase: u64) -> Self {
         let turnout = schedule.windows[window].turnout;
         let number = if turnout.is_per_phase() { phase } else { phase / u64::from(schedule.epoch) };
-        Self::new(schedule, window, number % turns(schedule, turnout))
+        Self::new(schedule.windows.len(), window, number % turns(schedule, turnout))
     }
 }
 

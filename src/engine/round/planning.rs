@@ -2,7 +2,7 @@
 
 use super::Rounds;
 use super::agenda::Cohort;
-use crate::bits::planes::{add_constant, assign, copy, equal};
+use crate::bits::planes::{add_constant, assign, copy};
 use crate::bits::{Coins, Key, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
 use crate::engine::layout::Members;
@@ -75,15 +75,12 @@ impl<W: Word> Rounds<'_, W> {
         }
         let turn = self.turn(cursor);
         let epoch = self.inputs.schedule.epoch;
-        let mine = &mut [W::NONE; 10][..bits_below(epoch.into())];
+        let index = self.timetable.index(cursor);
         for (&rank, &trials) in members.each() {
             let stream = || self.stations.keys[rank as usize].stream(turn, Choice::Index);
             let own = match self.timetable.step(cursor).window.turnout {
                 Turnout::Chance(chance) => Coins::new(stream()).chance_from(6, chance, trials),
-                Turnout::OnceAnEpoch => {
-                    Coins::new(stream()).below(epoch, trials, mine);
-                    trials & equal(mine, self.timetable.index(cursor))
-                }
+                Turnout::OnceAnEpoch => Coins::new(stream()).lands_in(epoch, index..index + 1, trials),
                 _ => trials,
             };
             taking_part.push(rank, own);

@@ -10,7 +10,7 @@ use super::scan::Scratch;
 use crate::bits::{BLOCK, Coins, Count, Counting, Key, OnWord, Simd, Word};
 use crate::engine::choices::Turn;
 use crate::engine::{Block, Inputs, Layout, Outcomes, Sampler};
-use crate::protocol::{Ladder, Law, Schedule, Turnout, Window};
+use crate::protocol::{Ladder, Law, Turnout, Window};
 
 /// One call's work, always for all 512 trials.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,7 @@ impl OnWord for Job {
 
 fn one_window(k: u32) -> (Places, Turn) {
     let window = Window::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Always);
-    (Places::new(&window), Turn::new(&Schedule::new(vec![window], 1, 1, true), 0, 0))
+    (Places::new(&window), Turn::new(1, 0, 0))
 }
 
 fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {

@@ -1,10 +1,11 @@
 //! Counts what `aloha` windows cost, and `decay` and `green` ones after their round 0. For `decay` this is most of a run's coins.
 
+use std::marker::PhantomData;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::bits::coins::counter;
 use crate::bits::planes::{Numbers, add};
-use crate::bits::{Coins, FirstLane, Key, Ones, Word};
+use crate::bits::{Chance, Coins, FirstLane, FlatWords, Key, Ones, Word};
 use crate::protocol::{Law, Window};
 
 /// The windows that are counted together.
@@ -16,12 +17,35 @@ const BATCH: usize = 24;
 /// coins unseen. About one lane in five then has a trial that still goes on, and those lanes are packed into fresh words.
 pub struct Batch<W> {
     keys: [Key; BATCH],
-    costs: [[W; 4]; BATCH],
-    going: [W; BATCH],
-    /// For each packed lane: 8 times its window plus its lane there, its counter, and its trials.
-    origins: [u8; 8 * BATCH],
-    packed_counters: [W; BATCH],
-    packed_going: [W; BATCH],
+    /// A word for each window.
+    first: Runs,
+    packed: Runs,
+    /// For each packed lane, its index in `first`.
+    origins: [u8; 256],
+    word: PhantomData<W>,
+}
+
+/// Lane by lane: the planes of what some coins have cost, where the stream goes on, and in which trials.
+struct Runs {
+    costs: [FlatWords; 4],
+    counters: FlatWords,
+    going: FlatWords,
+}
+
+impl Runs {
+    const EMPTY: Self = Self { costs: [FlatWords::EMPTY; _], counters: FlatWords::EMPTY, going: FlatWords::EMPTY };
+
+    /// Tosses `count` coins for the word at `start`. Returns the lanes that go on.
+    #[inline(always)]
+    fn toss<W: Word, const GREEN: bool>(&mut self, start: usize, mut coins: Coins<W>, count: u32, mut going: W) -> u8 {
+        let cost = cost::<W, GREEN>(&mut coins, count, &mut going);
+        for (planes, &plane) in self.costs.iter_mut().zip(&cost).take(if GREEN { 1 } else { 4 }) {
+            planes.set_word(start, plane);
+        }
+        self.counters.set_word(start, coins.counters());
+        self.going.set_word(start, going);
+        going.busy_lanes()
+    }
 }
 
 impl<W: Word> Batch<W> {
@@ -32,28 +56,31 @@ impl<W: Word> Batch<W> {
     pub fn new() -> Box<Self> {
         Box::new(Self {
             keys: [Key(0); _],
-            costs: [[W::NONE; 4]; _],
-            going: [W::NONE; _],
+            first: Runs::EMPTY,
+            packed: Runs::EMPTY,
             origins: [0; _],
-            packed_counters: [W::NONE; _],
-            packed_going: [W::NONE; _],
+            word: PhantomData,
         })
     }
 
-    /// Adds, in `trials`, the later transmissions of one window for each stream, unless `stop` is raised.
+    /// Adds, in `trials`, the later transmissions of one window in each turn, unless `stop` is raised.
     #[inline(always)]
     pub fn add_later_transmissions(
         &mut self,
         sum: &mut Numbers<W>,
         window: &Window,
-        mut streams: impl Iterator<Item = Key>,
+        (turns, stream): (Range<u64>, impl Fn(u64) -> Key),
         trials: W,
         stop: &AtomicBool,
     ) {
-        loop {
-            let filled = self.keys.iter_mut().zip(&mut streams).map(|(key, stream)| *key = stream).count();
-            self.add_windows(sum, window, filled, trials);
-            if filled < BATCH || stop.load(Ordering::Relaxed) {
+        for first in turns.clone().step_by(BATCH) {
+            let count = (turns.end - first).min(BATCH as u64) as usize;
+            // Side by side, the keys are mixed in vector registers.
+            for (index, key) in self.keys[..count].iter_mut().enumerate() {
+                *key = stream(first + index as u64);
+            }
+            self.add_windows(sum, window, count, trials);
+            if stop.load(Ordering::Relaxed) {
                 return;
             }
         }
@@ -74,18 +101,22 @@ impl<W: Word> Batch<W> {
         let first = coins.min(Self::FIRST_COINS);
         let mut busy_lanes = [0; BATCH];
         for (window, busy) in busy_lanes[..windows].iter_mut().enumerate() {
-            let mut going = trials;
-            self.costs[window] = cost::<W, GREEN>(&mut Coins::new(self.keys[window]), first, &mut going);
-            self.going[window] = going;
-            *busy = going.busy_lanes();
+            *busy = self.first.toss::<W, GREEN>(8 * window, Coins::new(self.keys[window]), first, trials);
         }
         if coins > first {
             let lanes = self.pack(busy_lanes);
-            self.finish_packed::<GREEN>(sum, lanes, coins);
+            let more = (coins - first).min(Self::PACKED_COINS);
+            let outlasting = self.toss_packed::<GREEN>(lanes, more);
+            self.follow_alone::<GREEN>(sum, outlasting, coins - first - more);
         }
         let mut total = [W::NONE; 9];
-        for cost in &self.costs[..windows] {
-            if GREEN { add(&mut total[..5], &[cost[0]]) } else { add(&mut total, cost) }
+        let [ones, twos, fours, eights] = &self.first.costs;
+        for start in (0..8 * windows).step_by(8) {
+            if GREEN {
+                add(&mut total[..5], &[ones.word(start)]);
+            } else {
+                add(&mut total, &[ones.word(start), twos.word(start), fours.word(start), eights.word(start)]);
+            }
         }
         let most = if GREEN { 1 } else { coins.min(Self::FIRST_COINS + Self::PACKED_COINS) };
         sum.add(total, windows as u64 * u64::from(most));
@@ -93,43 +124,52 @@ impl<W: Word> Batch<W> {
 
     /// Returns the number of packed lanes.
     #[inline(always)]
-    fn pack(&mut self, busy_lanes: [u8; BATCH]) -> usize {
+    fn pack(&mut self, busy_lanes: [u8; BATCH]) -> u8 {
         let mut len = 0;
         for (group, &busy) in busy_lanes.as_chunks().0.iter().enumerate() {
             for bit in Ones(u64::from_le_bytes(busy)) {
-                let origin = 64 * group + bit;
-                let (window, lane) = (origin / 8, origin % 8);
-                self.origins[len] = origin as u8;
-                *self.packed_counters[len / W::LANES].lane_mut(len) =
-                    counter(self.keys[window], lane, Self::FIRST_COINS);
-                *self.packed_going[len / W::LANES].lane_mut(len) = *self.going[window].lane_mut(lane);
+                let origin = (64 * group + bit) as u8;
+                self.origins[usize::from(len)] = origin;
+                self.packed.counters[len] = self.first.counters[origin];
+                self.packed.going[len] = self.first.going[origin];
                 len += 1;
             }
         }
+        self.packed.going.set_word(len.into(), W::NONE);
         len
     }
 
-    /// What the next coins cost goes back to the windows. The odd trial that outlasts them is followed alone, into `sum`.
+    /// What so many more `coins` cost goes back to the windows. Returns the lanes of each word that go on.
     #[inline(always)]
-    fn finish_packed<const GREEN: bool>(&mut self, sum: &mut Numbers<W>, lanes: usize, coins: u32) {
-        let tossed = coins.min(Self::FIRST_COINS + Self::PACKED_COINS);
-        for (word, origins) in self.origins[..lanes].chunks(W::LANES).enumerate() {
-            let mut going = self.packed_going[word];
-            let mut packed = Coins::at(self.packed_counters[word]);
-            let mut more = cost::<W, GREEN>(&mut packed, tossed - Self::FIRST_COINS, &mut going);
-            for (lane, &origin) in origins.iter().enumerate() {
-                let cost = &mut self.costs[usize::from(origin) / 8];
-                for (plane, more) in cost.iter_mut().zip(&mut more).take(if GREEN { 1 } else { 3 }) {
-                    *plane.lane_mut(origin.into()) |= *more.lane_mut(lane);
-                }
+    fn toss_packed<const GREEN: bool>(&mut self, lanes: u8, coins: u32) -> [u8; BATCH] {
+        let Self { first, packed, origins, .. } = self;
+        let mut busy_lanes = [0; BATCH];
+        for (start, busy) in (0..lanes.into()).step_by(W::LANES).zip(&mut busy_lanes) {
+            let stream = Coins::at(packed.counters.word(start));
+            *busy = packed.toss::<W, GREEN>(start, stream, coins, packed.going.word(start));
+        }
+        for lane in 0..lanes {
+            let origin = origins[usize::from(lane)];
+            for (planes, more) in first.costs.iter_mut().zip(&packed.costs).take(if GREEN { 1 } else { 3 }) {
+                planes[origin] |= more[lane];
             }
-            for lane in Ones(u64::from(going.busy_lanes()) & ((1 << origins.len()) - 1)) {
-                let origin = usize::from(origins[lane]);
-                let mut alone = Coins::at(FirstLane(counter(self.keys[origin / 8], origin % 8, tossed)));
-                let mut going = FirstLane(*going.lane_mut(lane));
-                let mut left = coins - tossed;
+        }
+        busy_lanes
+    }
+
+    /// The odd trial that outlasts the packed coins is followed alone, for at most so many more, into `sum`.
+    #[inline(always)]
+    fn follow_alone<const GREEN: bool>(&self, sum: &mut Numbers<W>, busy_lanes: [u8; BATCH], coins: u32) {
+        for (group, &busy) in busy_lanes.as_chunks().0.iter().enumerate() {
+            for bit in Ones(u64::from_le_bytes(busy)) {
+                let word = 8 * group + bit / 8;
+                let lane = (word * W::LANES + bit % 8) as u8;
+                let own_lane = usize::from(self.origins[usize::from(lane)] % 8);
+                let mut alone = Coins::at(FirstLane(self.packed.counters[lane]));
+                let mut going = FirstLane(self.packed.going[lane]);
+                let mut left = coins;
                 while going.any() && left > 0 {
-                    sum.increment_lane(origin % 8, cost::<FirstLane, GREEN>(&mut alone, 1, &mut going)[0].0);
+                    sum.increment_lane(own_lane, cost::<FirstLane, GREEN>(&mut alone, 1, &mut going)[0].0);
                     left -= 1;
                 }
             }
@@ -143,9 +183,14 @@ fn add_chances<W: Word>(sum: &mut Numbers<W>, chances: &[f64], streams: &[Key], 
     const SMALL: u64 = 7;
     let mut small = [W::NONE; 3];
     let mut added = 0;
+    let mut keys = [Key(0); BATCH];
     for (round, &chance) in (0..).zip(chances) {
-        for stream in streams {
-            add(&mut small, &[Coins::new(stream.child(round)).chance(chance, trials)]);
+        let chance = Chance::new::<W>(chance);
+        for (key, stream) in keys.iter_mut().zip(streams) {
+            *key = stream.child(round);
+        }
+        for &key in &keys[..streams.len()] {
+            add(&mut small, &[Coins::new(key).happens(chance, trials)]);
             added += 1;
             if added == SMALL {
                 sum.add(std::mem::replace(&mut small, [W::NONE; 3]), std::mem::take(&mut added));

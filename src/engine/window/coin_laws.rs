@@ -1,7 +1,8 @@
 //! Decides contests under `decay`, `green` and `aloha`, a stretch of rounds at a time.
 
-use super::senders::Slot;
-use crate::bits::{Coins, Count, Key, Word};
+use super::senders::{Role, Senders, Slot};
+use crate::bits::{Chance, Coins, Count, Key, Word};
+use crate::engine::choices::{Choice, Turn};
 use crate::protocol::Law;
 
 /// The rounds in a stretch, whose counts fit in registers. A short one decides most contests of two rivals in a few
@@ -50,6 +51,27 @@ pub fn draw_aloha<W: Word, const ROUNDS: usize>(stream: Key, chances: &[f64], fi
         *transmits = Coins::new(stream.child(round as u64)).chance(chance, going);
     }
     words[GOING] = if first as usize + ROUNDS < chances.len() { going } else { W::NONE };
+}
+
+/// Chooses the trials in which each sender transmits, in an `aloha` window of one round.
+#[inline(always)]
+pub fn draw_one_round<W: Word>(senders: &mut Senders<W>, turn: Turn, role: Role, chance: Chance) {
+    const BATCH: usize = 16;
+    let (slots, in_use) = senders.split();
+    for batch in in_use.chunks(BATCH) {
+        // Side by side, the keys are mixed in vector registers.
+        let mut keys = [Key(0); BATCH];
+        for (key, &slot) in keys.iter_mut().zip(batch) {
+            *key = slots[slot as usize].key;
+        }
+        for key in &mut keys {
+            *key = key.stream(turn, Choice::Rounds).child(0);
+        }
+        for (&key, &slot) in keys.iter().zip(batch) {
+            let sender = &mut slots[slot as usize];
+            sender.choose(Coins::new(key).happens(chance, sender.trials(role)));
+        }
+    }
 }
 
 /// Strikes out of `trials` those in which the listener hears a single in this stretch. Returns the trials in which

@@ -2,12 +2,13 @@
 //!
 //! What a schedule fixes is arithmetic. Only the rest is drawn, and summed in bit planes.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::coin_costs::Batch;
 use super::costs::{Cost, DrawnCost, least_cost};
-use crate::bits::planes::{Numbers, exceeds};
-use crate::bits::{BLOCK, Coins, Count, Key, Word, bits_below};
+use crate::bits::planes::Numbers;
+use crate::bits::{BLOCK, Coins, Count, Key, Word};
 use crate::engine::StationSums;
 use crate::engine::choices::{Choice, Turn, turns};
 use crate::protocol::{Schedule, Turnout};
@@ -32,35 +33,43 @@ struct Turns<'a> {
 }
 
 impl Turns<'_> {
+    /// A window's turn for each number.
     #[inline(always)]
-    fn of(self, window: usize, mut number: u64) -> Turn {
-        if !self.schedule.windows[window].turnout.is_per_phase() {
-            number += self.first_epoch;
-            number -= if number < self.epochs { 0 } else { self.epochs };
+    fn of(self, window: usize) -> impl Fn(u64) -> Turn + Copy {
+        let is_per_phase = self.schedule.windows[window].turnout.is_per_phase();
+        let (first, count) = if is_per_phase { (0, u64::MAX) } else { (self.first_epoch, self.epochs) };
+        let windows = self.schedule.windows.len();
+        move |later| {
+            let number = first + later;
+            Turn::new(windows, window, if number < count { number } else { number - count })
         }
-        Turn::new(self.schedule, window, number)
     }
 
-    /// Those of `trials` in which a station has drawn a phase in which it is active. `mine` is room for that index.
     #[inline(always)]
-    fn using<W: Word>(self, station: Key, drawn: &DrawnCost, mut trials: W, mine: &mut [W]) -> W {
-        let Some(indices) = &drawn.indices else { return trials };
-        let epoch = self.schedule.epoch;
-        Coins::new(station.stream(self.of(drawn.window, drawn.turns.start), Choice::Index)).below(epoch, trials, mine);
-        if indices.end < epoch.into() {
-            trials &= !exceeds(mine, indices.end - 1);
-        }
-        if indices.start > 0 {
-            trials &= exceeds(mine, indices.start - 1);
-        }
-        trials
+    fn end(self, drawn: &DrawnCost) -> Option<End> {
+        let turn = self.of(drawn.window)(drawn.turns.start);
+        Some(End { turn, epoch: self.schedule.epoch, indices: drawn.indices.clone()? })
+    }
+}
+
+/// An epoch in which a station is active at only some indices.
+struct End {
+    turn: Turn,
+    epoch: u32,
+    indices: Range<u64>,
+}
+
+impl End {
+    /// Those of `trials` in which a station has drawn one of them.
+    #[inline(always)]
+    fn is_used<W: Word>(&self, station: Key, trials: W) -> W {
+        Coins::new(station.stream(self.turn, Choice::Index)).lands_in(self.epoch, self.indices.clone(), trials)
     }
 }
 
 /// Room to draw one station's costs.
 struct Drawing<W> {
     extra: Numbers<W>,
-    mine: Vec<W>,
     batch: Box<Batch<W>>,
 }
 
@@ -68,30 +77,30 @@ impl<W: Word> Drawing<W> {
     /// Leaves their sum in `extra`.
     #[inline(always)]
     fn draw(&mut self, station: Key, costs: &[DrawnCost], turns: Turns, trials: W, stop: &AtomicBool) {
-        let Self { extra, mine, batch } = self;
+        let Self { extra, batch } = self;
         extra.clear();
         for drawn in costs {
             let window = &turns.schedule.windows[drawn.window];
             let (least, may_cost_more) = least_cost(window);
-            let own_turns = drawn.turns.clone().map(|number| turns.of(drawn.window, number));
+            let turn = turns.of(drawn.window);
+            let stream = |number| station.stream(turn(number), Choice::Rounds);
             if let Turnout::Chance(chance) = window.turnout {
-                for turn in own_turns {
-                    let using = Coins::new(station.stream(turn, Choice::Index)).chance(chance, trials);
+                for number in drawn.turns.clone() {
+                    let using = Coins::new(station.stream(turn(number), Choice::Index)).chance(chance, trials);
                     extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
                     if may_cost_more {
-                        let stream = std::iter::once(station.stream(turn, Choice::Rounds));
-                        batch.add_later_transmissions(extra, window, stream, using, stop);
+                        batch.add_later_transmissions(extra, window, (number..number + 1, stream), using, stop);
                     }
                 }
                 continue;
             }
-            let using = turns.using(station, drawn, trials, mine);
-            if drawn.indices.is_some() {
+            let mut using = trials;
+            if let Some(end) = turns.end(drawn) {
+                using = end.is_used(station, trials);
                 extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
             }
             if may_cost_more {
-                let streams = own_turns.map(|turn| station.stream(turn, Choice::Rounds));
-                batch.add_later_transmissions(extra, window, streams, using, stop);
+                batch.add_later_transmissions(extra, window, (drawn.turns.clone(), stream), using, stop);
             }
         }
     }
@@ -115,11 +124,7 @@ impl<'a, W: Word> Meter<'a, W> {
         Self {
             schedule,
             by_index: (0..schedule.epoch.into()).map(spent).collect(),
-            drawing: Drawing {
-                extra: Numbers::ZERO,
-                mine: vec![W::NONE; bits_below(schedule.epoch.into())],
-                batch: Batch::new(),
-            },
+            drawing: Drawing { extra: Numbers::ZERO, batch: Batch::new() },
             totals: W::NONE,
         }
     }
@@ -148,20 +153,23 @@ impl<'a, W: Word> Meter<'a, W> {
         let mut schedules = W::NONE;
         let mut extras = W::NONE;
         let unit = ends.map_or(1, |(each, _)| each);
+        let own_ends = [0, 1].map(|index| turns.end(cost.uncertain.get(index)?));
+        let mut most_ends = ends.map_or(Count::ZERO, |(_, most)| most);
+        let mut anyone = *charged;
         for item in stations {
             // A word in an iterator's `Option` would be copied in odd pieces, and stall the next load.
             let (number, trials) = number_and_trials(item);
-            *charged |= trials;
+            anyone |= trials;
             schedules = schedules.lane_add(trials.lane_ones());
             let station = block.child(number.into());
             let mut extra = W::NONE;
-            if let Some((_, most)) = ends {
+            if ends.is_some() {
                 let mut used = Count::ZERO;
-                for drawn in &cost.uncertain {
-                    used.add(turns.using(station, drawn, trials, &mut drawing.mine));
+                for end in own_ends.iter().flatten() {
+                    used.add(end.is_used(station, trials));
                 }
-                most.some |= used.some;
-                most.many |= used.many;
+                most_ends.some |= used.some;
+                most_ends.many |= used.many;
                 extra = used.some.lane_ones().lane_add(used.many.lane_ones());
             } else if !cost.uncertain.is_empty() {
                 if stop.load(Ordering::Relaxed) {
@@ -175,6 +183,10 @@ impl<'a, W: Word> Meter<'a, W> {
             if let Some(sums) = sums.get_mut(number as usize) {
                 sums.transmissions += u128::from(cost.certain * trials.count() + unit * extra.lane_sum());
             }
+        }
+        *charged = anyone;
+        if let Some((_, most)) = ends {
+            *most = most_ends;
         }
         *totals = totals.lane_add(schedules.lane_mul(cost.certain)).lane_add(extras.lane_mul(unit));
     }

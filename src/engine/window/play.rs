@@ -11,7 +11,7 @@ use super::real::{Occasion, Real};
 use super::scan::Scratch;
 use super::senders::{Role, Sender, Slot};
 use crate::bits::planes::{Numbers, assign, equal};
-use crate::bits::{BLOCK, Coins, Word, bits_below};
+use crate::bits::{BLOCK, Chance, Coins, Word, bits_below};
 use crate::engine::Inputs;
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Schedule, Turnout, Window};
@@ -93,7 +93,7 @@ impl<'a, W: Word> Player<'a, W> {
             (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return,
             (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => Role::Fresh,
             (Turnout::OnceAnEpoch | Turnout::Chance(_), _) => {
-                kernel!(DrawTurnout, W, self.draw_turnout(frontier, window, turn, phase));
+                kernel!(DrawTurnout, W, self.draw_turnout(frontier, window, turn, index));
                 Role::Chosen
             }
         };
@@ -143,20 +143,19 @@ impl<'a, W: Word> Player<'a, W> {
 
     /// Finds which senders drew this phase, in the trials in which somebody listens to them.
     #[inline(always)]
-    fn draw_turnout(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, phase: u64) {
+    fn draw_turnout(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, index: u64) {
         self.gather(frontier, Role::Active, W::ALL);
         self.want(frontier, Role::Active);
-        let epoch = u64::from(self.schedule.epoch);
+        let turnout = self.schedule.windows[window].turnout;
+        let epoch = self.schedule.epoch;
         for &slot in self.contests.queue() {
             let sender = &mut frontier.senders.slots[slot as usize];
             let trials = serve(sender);
-            if let Turnout::Chance(chance) = self.schedule.windows[window].turnout {
-                sender.choose(Coins::new(sender.key.stream(turn, Choice::Index)).chance(chance, trials));
-                continue;
-            }
-            let mine = &mut self.tried[..bits_below(epoch)];
-            Coins::new(sender.key.stream(turn, Choice::Index)).below(self.schedule.epoch, trials, mine);
-            sender.choose(trials & equal(mine, phase % epoch));
+            let coins = Coins::new(sender.key.stream(turn, Choice::Index));
+            sender.choose(match turnout {
+                Turnout::Chance(chance) => coins.chance(chance, trials),
+                _ => coins.lands_in(epoch, index..index + 1, trials),
+            });
         }
     }
 
@@ -232,15 +231,8 @@ impl<'a, W: Word> Player<'a, W> {
     /// Slotted ALOHA. With one round there is nothing to draw later, so all senders toss, and one pass counts them.
     #[inline(always)]
     fn play_one_round(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
-        let chance = self.schedule.windows[window].chances[0];
-        let (slots, in_use) = frontier.senders.split();
-        kernel!(DrawOneRound, W, {
-            for &slot in in_use {
-                let sender = &mut slots[slot as usize];
-                let coins = Coins::new(sender.key.stream(turn, Choice::Rounds).child(0));
-                sender.choose(coins.chance(chance, sender.trials(role)));
-            }
-        });
+        let chance = Chance::new::<W>(self.schedule.windows[window].chances[0]);
+        kernel!(DrawOneRound, W, coin_laws::draw_one_round(&mut frontier.senders, turn, role, chance));
         let heard = kernel!(HearSingles, W, hear_singles(frontier, Role::Chosen));
         self.note_heard(frontier, window, 0, [heard]);
     }
