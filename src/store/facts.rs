@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -13,10 +14,10 @@ use crate::protocol::{Compiled, Protocol};
 /// What a report says about a task.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Description {
-    pub network: NetworkFacts,
+    pub network: Arc<NetworkFacts>,
     #[serde(default)]
     pub channel: Channel,
-    pub protocol: ProtocolFacts,
+    pub protocol: Arc<ProtocolFacts>,
     pub warnings: Vec<String>,
 }
 

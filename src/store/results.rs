@@ -86,7 +86,7 @@ impl Results {
     }
 
     pub(crate) fn networks(&self) -> impl Iterator<Item = &NetworkFacts> {
-        self.rows.values().map(|rows| &rows[0].network)
+        self.rows.values().map(|rows| &*rows[0].network)
     }
 
     pub(crate) fn estimates(&self, task: &str) -> impl Iterator<Item = &RareRow> {

@@ -62,10 +62,10 @@ pub struct Row {
     pub sample: Option<Sample>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shards: Option<Shards>,
-    pub network: NetworkFacts,
+    pub network: Arc<NetworkFacts>,
     #[serde(default, skip_serializing_if = "Channel::is_default")]
     pub channel: Channel,
-    pub protocol: ProtocolFacts,
+    pub protocol: Arc<ProtocolFacts>,
     pub warnings: Vec<String>,
     pub counts: Counts,
     /// Only in the rows of a network's first case.

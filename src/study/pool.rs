@@ -1,6 +1,7 @@
 //! Pools the rows of result files into a measurement for each task.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::Measurement;
 use crate::engine::{Meters, Tally};
@@ -128,7 +129,7 @@ impl Results {
         let shared =
             measured.description.warnings.iter().filter(|note| members().all(|member| member.warnings.contains(note)));
         measured.description.warnings = shared.cloned().collect();
-        let network = &mut measured.description.network;
+        let network = Arc::make_mut(&mut measured.description.network);
         (network.stations, network.links, network.eccentricity) = sizes;
         network.mean_delivery = network.mean_delivery.map(|_| delivery);
         network.name = Spec::parse(&sample.family)

@@ -11,7 +11,7 @@ use crate::channel::Channel;
 use crate::engine::{Inputs, Layout, Meters, STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::network::{Network, SAMPLES};
-use crate::protocol::{Compiled, Protocol, Schedule, Surroundings};
+use crate::protocol::{Protocol, Schedule, Surroundings};
 use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, NetworkFacts, ProtocolFacts};
 use crate::text::spec::sorted;
@@ -30,6 +30,8 @@ pub(crate) struct PreparedNetwork {
     network: Arc<Network>,
     layers: Vec<u64>,
     layout: OnceLock<Layout>,
+    /// With its fingerprint. All its tasks and their rows share them.
+    facts: OnceLock<(Key, Arc<NetworkFacts>)>,
 }
 
 /// A task but for its network. It is small, and another machine needs no file to run it.
@@ -43,11 +45,18 @@ pub(crate) struct Details {
 impl PreparedNetwork {
     pub fn new(network: Arc<Network>) -> Result<Arc<Self>> {
         network.check_settled()?;
-        Ok(Arc::new(Self { layers: network.layers()?, network, layout: OnceLock::new() }))
+        Ok(Arc::new(Self { layers: network.layers()?, network, layout: OnceLock::new(), facts: OnceLock::new() }))
     }
 
     pub fn stations(&self) -> u64 {
         self.network.stations()
+    }
+
+    fn facts(&self) -> &(Key, Arc<NetworkFacts>) {
+        self.facts.get_or_init(|| {
+            let fingerprint = network_content(&self.network).fold(Key(0), Key::child);
+            (fingerprint, Arc::new(network_facts(&self.network, fingerprint, self.layers.len() as u64 - 1)))
+        })
     }
 
     pub fn surroundings(&self) -> Surroundings<'_> {
@@ -77,8 +86,13 @@ impl Task {
             let advice = "rounds, more than 63 bits can count; lower k or repeats";
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
-        let of_network = network_content(network).fold(Key(0), Key::child);
-        let description = describe(network, of_network, prepared.layers.len() as u64 - 1, channel, protocol, &compiled);
+        let (of_network, facts) = prepared.facts().clone();
+        let description = Description {
+            network: facts,
+            channel: channel.clone(),
+            protocol: Arc::new(ProtocolFacts::new(protocol, &compiled)),
+            warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),
+        };
         let rest = further_content(network, channel, schedule).chain(family_content(network, &description.protocol));
         let fingerprint = rest.fold(of_network, Key::child).0;
         let redraw = Redraw::new(network, || Ok(protocol.clone()))?;
@@ -87,7 +101,7 @@ impl Task {
 
     /// The network must be that of the task which the details come from.
     pub(crate) fn at(prepared: Arc<PreparedNetwork>, details: Details) -> Result<Self> {
-        let ProtocolFacts { spec, text, .. } = &details.description.protocol;
+        let ProtocolFacts { spec, text, .. } = &*details.description.protocol;
         let restored = || {
             let protocol = Protocol::restore(spec, text.as_deref())?;
             if protocol.compile(prepared.surroundings())?.schedule != details.schedule {
@@ -110,9 +124,10 @@ impl Task {
         let (network, schedule) = redraw.of_trial(self, block, (trial % BLOCK as u64) as usize)?;
         let prepared = PreparedNetwork::new(Arc::new(network))?;
         let mut details = Details { schedule: schedule.into_owned(), ..self.details.clone() };
-        details.description.network = network_facts(&prepared.network, Key(0), prepared.layers.len() as u64 - 1);
+        details.description.network = network_facts(&prepared.network, Key(0), prepared.layers.len() as u64 - 1).into();
         if let Some(protocol) = redraw.protocol() {
-            details.description.protocol = ProtocolFacts::new(protocol, &protocol.compile(prepared.surroundings())?);
+            details.description.protocol =
+                ProtocolFacts::new(protocol, &protocol.compile(prepared.surroundings())?).into();
         }
         Ok(Some(Self { prepared, details, redraw: None }))
     }
@@ -278,22 +293,6 @@ fn further_content(network: &Network, channel: &Channel, schedule: &Schedule) ->
     let strengths = channel.needs_strengths().then(|| network.graph().strength_content()).into_iter().flatten();
     let of_channel = (!channel.is_default()).then_some(CHANNEL).into_iter().chain(channel.content());
     schedule.content().into_iter().chain(of_channel).chain(strengths)
-}
-
-fn describe(
-    network: &Network,
-    fingerprint: Key,
-    eccentricity: u64,
-    channel: &Channel,
-    protocol: &Protocol,
-    compiled: &Compiled,
-) -> Description {
-    Description {
-        network: network_facts(network, fingerprint, eccentricity),
-        channel: channel.clone(),
-        protocol: ProtocolFacts::new(protocol, compiled),
-        warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),
-    }
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {
