@@ -155,11 +155,19 @@ impl<'a> Report<'a> {
         out.flush()
     }
 
+    fn judged_rate(&self) -> (Interval, Verdict) {
+        let interval = self.measurement.failure_rate(self.confidence);
+        (interval, interval.against(self.threshold_rate()))
+    }
+
+    fn threshold_rate(&self) -> f64 {
+        self.against().for_stations(self.measurement.description.network.stations)
+    }
+
     fn failure_rate(&self) -> FailureRate {
         let measured = self.measurement;
-        let interval = measured.failure_rate(self.confidence);
-        let threshold = self.against().for_stations(measured.description.network.stations);
-        let verdict = interval.against(threshold);
+        let (interval, verdict) = self.judged_rate();
+        let threshold = self.threshold_rate();
         let can_tell = verdict == Verdict::Undecided && measured.rule.is_none() && measured.members.is_empty();
         let needed = can_tell
             .then(|| Rate::of(measured.failures(), measured.trials()).trials_to_decide(threshold, self.confidence));

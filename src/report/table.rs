@@ -131,13 +131,13 @@ impl Summary<'_> {
         let cut_off = |report: &Report| Some(report.measurement.description.network.cut_off).filter(|&cut| cut > 0);
         // An interval takes a search, so each is worked out once for both columns.
         let judged = |report: Report| {
-            let rate = report.failure_rate();
-            let verdict = match rate.verdict {
+            let (interval, verdict) = report.judged_rate();
+            let verdict = match verdict {
                 Verdict::Below => format!("below {}", report.against()),
                 Verdict::Above => format!("above {}", report.against()),
                 Verdict::Undecided => "undecided".to_owned(),
             };
-            (rate.interval.to_string(), verdict)
+            (interval.to_string(), verdict)
         };
         let (rates, verdicts) = self.reports().map(judged).unzip();
         let columns = [

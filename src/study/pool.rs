@@ -1,5 +1,6 @@
 //! Pools the rows of result files into a measurement for each task.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -27,6 +28,11 @@ fn share_grounds(measurements: &mut [Measurement]) {
     }
 }
 
+fn by_title(a: &NetworkFacts, b: &NetworkFacts) -> Ordering {
+    // Most pairs of a large sweep are on one network, and need no titles written out.
+    if a.name == b.name && a.options == b.options { Ordering::Equal } else { natord::compare(&a.title(), &b.title()) }
+}
+
 impl Results {
     /// A measurement for each task, by network and then protocol. Seeds are pooled, and so are a family's samples.
     pub fn measurements(&self) -> Vec<Measurement> {
@@ -50,7 +56,7 @@ impl Results {
         let mut measurements: Vec<Measurement> = tasks.into_iter().map(measure).collect();
         share_grounds(&mut measurements);
         measurements.sort_by(|a, b| {
-            natord::compare(&a.description.network.title(), &b.description.network.title())
+            by_title(&a.description.network, &b.description.network)
                 .then_with(|| natord::compare(a.protocol(), b.protocol()))
                 .then_with(|| a.channel().content().cmp(&b.channel().content()))
         });
