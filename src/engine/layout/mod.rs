@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::network::{Graph, Quality};
 pub use arcs::Arcs;
 pub use members::Members;
-pub use set::{Around, RankSet};
+pub use set::{Neighbours, RankSet};
 
 /// A station's position in breadth-first order from the sources. A wave then works on neighbouring memory.
 pub type Rank = u32;

@@ -95,13 +95,13 @@ impl RankSet {
 
 /// A set's members around each station. A loop that writes elsewhere can keep these slices in registers.
 #[derive(Clone, Copy)]
-pub struct Around<'a> {
+pub struct Neighbours<'a> {
     row_starts: &'a [u32],
     words: &'a [RowWord],
     members: &'a [u64],
 }
 
-impl<'a> Around<'a> {
+impl<'a> Neighbours<'a> {
     #[inline(always)]
     pub fn new(layout: &'a Layout, set: &'a RankSet) -> Self {
         Self { row_starts: &layout.row_starts, words: &layout.words, members: &set.0 }

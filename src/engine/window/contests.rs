@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::frontier::Frontier;
 use super::senders::{Role, Sender, Senders, Slot};
 use crate::bits::{Count, Word};
-use crate::engine::layout::Around;
+use crate::engine::layout::Neighbours;
 
 /// A listener whose `trials` the senders' draws must decide.
 #[derive(Clone)]
@@ -58,7 +58,7 @@ impl<W: Word> Contests<W> {
         if self.queue.len() <= slots.len() {
             self.queue.resize(slots.len() + 1, 0);
         }
-        let around = Around::new(layout, live);
+        let live_neighbours = Neighbours::new(layout, live);
         let list = &mut self.list[..];
         let mut rivals = &mut self.rivals[..];
         let mut len = 0;
@@ -74,7 +74,7 @@ impl<W: Word> Contests<W> {
             }
             let mut count = Count::ZERO;
             let mut end = start;
-            around.for_each(
+            live_neighbours.for_each(
                 rank,
                 #[inline(always)]
                 |neighbour| {
@@ -181,11 +181,11 @@ fn lone_and_contested<W: Word>(waiting: W, count: Count<W>, contested: W) -> (W,
 pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: Role) -> W {
     let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
     let (slots, slot_of, awake) = (&slots[..], &slot_of[..], *awake);
-    let around = Around::new(layout, live);
+    let live_neighbours = Neighbours::new(layout, live);
     let mut heard = W::NONE;
     for (&rank, open) in listeners.ranks.iter().zip(&mut listeners.open) {
         let mut count = Count::ZERO;
-        around.for_each(
+        live_neighbours.for_each(
             rank,
             #[inline(always)]
             |neighbour| count.add(slots[slot_of[neighbour] as usize].trials(role)),
