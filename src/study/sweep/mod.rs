@@ -105,6 +105,14 @@ impl Sweep {
         outcome.and(file.sync()).map(|()| trials)
     }
 
+    /// Keeps the first error, and stops all threads.
+    fn fail(&self, kept: &mut Result<()>, outcome: Result<()>) {
+        if outcome.is_err() && kept.is_ok() {
+            *kept = outcome;
+            self.execution.control.stop();
+        }
+    }
+
     /// For a task whose trials are done. The shards take turns.
     fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<Wanted> {
         let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);
@@ -178,14 +186,14 @@ impl<'a> Threads<'a> {
         while let Some((job, ledger)) = self.next().filter(|_| !execution.control.is_stopped()) {
             let task = match job.task() {
                 Ok(task) => task,
-                Err(error) => return self.fail(&mut lock(&self.shared), Err(error)),
+                Err(error) => return self.sweep.fail(&mut lock(&self.shared).outcome, Err(error)),
             };
             let mut runner = execution.runner(&task, job.series().meters);
             let mut size = PieceSize::new();
             loop {
                 let Some(piece) = lock(ledger).claim(size.blocks(), self.threads) else { break };
                 let Some(tally) = size.time(|| runner.tally(job.key, piece.clone())) else {
-                    return self.fail(&mut lock(&self.shared), runner.check());
+                    return self.sweep.fail(&mut lock(&self.shared).outcome, runner.check());
                 };
                 // The ledger stays locked, so that a task's rows reach the file in order.
                 let mut ledger = lock(ledger);
@@ -218,16 +226,8 @@ impl<'a> Threads<'a> {
             if shared.outcome.is_ok() {
                 shared.trials += row.range.1 - row.range.0;
                 let written = shared.file.append(row);
-                self.fail(&mut shared, written);
+                self.sweep.fail(&mut shared.outcome, written);
             }
-        }
-    }
-
-    /// Keeps the first error, and stops all threads.
-    fn fail(&self, shared: &mut Shared, outcome: Result<()>) {
-        if outcome.is_err() && shared.outcome.is_ok() {
-            shared.outcome = outcome;
-            self.sweep.execution.control.stop();
         }
     }
 }

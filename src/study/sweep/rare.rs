@@ -1,7 +1,7 @@
 //! The failure rate from [`Rare`] that a sweep adds where its trials saw too few failures.
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
@@ -84,12 +84,10 @@ impl Sweep {
                 let row = job.task().and_then(|task| wanted.estimate(&task, &execution));
                 let (file, outcome) = &mut *lock(&entered);
                 let written = row.and_then(|row| row.map_or(Ok(()), |row| file.append_rare(row)));
-                if written.is_err() && outcome.is_ok() {
-                    *outcome = written;
-                    control.stop();
-                }
+                self.fail(outcome, written);
             }
         })?;
-        std::mem::replace(&mut lock(&entered).1, Ok(()))
+        let (_, outcome) = entered.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcome
     }
 }
