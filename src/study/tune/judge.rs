@@ -20,7 +20,6 @@ const MOST_FAILURES: f64 = 7000.0;
 /// Unless the trials are given, a large network gets only so many station-trials, but always these failures: a margin of 12%.
 const MOST_WORK: f64 = 1.5e9;
 const COARSE_FAILURES: f64 = 1500.0;
-const MOST_TRIALS: u64 = 10_000_000;
 /// With fewer, not even a run without a failure would confirm anything.
 const FEWEST_FAILURES: f64 = 10.0;
 /// The standard errors by which a setting should be below the target when it is confirmed.
@@ -48,7 +47,6 @@ pub struct Judge<'a> {
     /// The search asks for this lower rate, so that what it finds can be confirmed.
     aim: f64,
     most_trials: u64,
-    allowed_trials: u64,
     /// Whether the trials are too few to confirm the target.
     needs_bounds: bool,
     /// The trials that have forty beyond the quantile.
@@ -59,7 +57,7 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(tune: &'a Tune, network: Arc<PreparedNetwork>, channel: &'a Channel, cases: usize) -> Result<Self> {
-        let allowed_trials = tune.trials.unwrap_or(MOST_TRIALS);
+        let allowed_trials = tune.allowed_trials();
         limits::trials(allowed_trials)?;
         check_effort(tune.effort)?;
         // 1/n asks nothing of a lone station, but the arithmetic needs a rate below 1.
@@ -87,18 +85,7 @@ impl<'a> Judge<'a> {
         let aim = if needs_bounds { target } else { share * target };
         let enough_for_cost = enough_for_cost as u64;
         let caution = 1.0 + libm::log(cases as f64) / 4.0;
-        Ok(Self {
-            tune,
-            network,
-            channel,
-            target,
-            aim,
-            most_trials,
-            allowed_trials,
-            needs_bounds,
-            enough_for_cost,
-            caution,
-        })
+        Ok(Self { tune, network, channel, target, aim, most_trials, needs_bounds, enough_for_cost, caution })
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -198,7 +185,7 @@ impl<'a> Judge<'a> {
         let likely = searched.trials.interval(Confidence::new(0.8)?).high.min(self.aim);
         let trials = (MARGIN * MARGIN * self.target / (self.target - likely).powi(2)) as u64;
         let trials = (self.caution * trials.min(self.most_trials) as f64) as u64;
-        let trials = trials.min(self.allowed_trials).max(self.fewest_shown());
+        let trials = trials.min(self.tune.allowed_trials()).max(self.fewest_shown());
         let measured = self.run(&self.task(protocol)?, trials).execute()?;
         let high = self.misses(&measured).interval(Confidence::new(CONFIRMING)?).high;
         let holds = !measured.is_partial() && high <= self.target;
@@ -217,6 +204,6 @@ impl<'a> Judge<'a> {
 
     fn fewest_shown(&self) -> u64 {
         let for_the_rate = if self.needs_bounds { 0 } else { (40.0 / self.target) as u64 };
-        for_the_rate.max(5 * self.enough_for_cost).min(self.allowed_trials)
+        for_the_rate.max(5 * self.enough_for_cost).min(self.tune.allowed_trials())
     }
 }

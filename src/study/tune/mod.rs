@@ -205,10 +205,15 @@ impl Tune {
         self
     }
 
-    /// The most trials for one setting, unless set 10,000,000, or fewer on a large network. With fewer, the entries keep a wider margin.
+    /// The most trials for one setting: by default 10,000,000, or fewer on a large network.
+    /// With fewer, the entries keep a wider margin.
     pub fn trials(mut self, trials: u64) -> Self {
         self.trials = Some(trials);
         self
+    }
+
+    fn allowed_trials(&self) -> u64 {
+        self.trials.unwrap_or(10_000_000)
     }
 
     /// A target that so many trials cannot confirm is confirmed by the upper bound of [`Rare`](crate::Rare). This is its
