@@ -52,15 +52,19 @@ impl PreparedNetwork {
         self.network.stations()
     }
 
+    fn eccentricity(&self) -> u64 {
+        self.layers.len() as u64 - 1
+    }
+
     fn facts(&self) -> &(Key, Arc<NetworkFacts>) {
         self.facts.get_or_init(|| {
             let fingerprint = network_content(&self.network).fold(Key(0), Key::child);
-            (fingerprint, Arc::new(network_facts(&self.network, fingerprint, self.layers.len() as u64 - 1)))
+            (fingerprint, Arc::new(network_facts(&self.network, fingerprint, self.eccentricity())))
         })
     }
 
     pub fn surroundings(&self) -> Surroundings<'_> {
-        Surroundings::of(&self.network, self.layers.len() as u64 - 1)
+        Surroundings::of(&self.network, self.eccentricity())
     }
 }
 
@@ -124,7 +128,7 @@ impl Task {
         let (network, schedule) = redraw.of_trial(self, block, (trial % BLOCK as u64) as usize)?;
         let prepared = PreparedNetwork::new(Arc::new(network))?;
         let mut details = Details { schedule: schedule.into_owned(), ..self.details.clone() };
-        details.description.network = network_facts(&prepared.network, Key(0), prepared.layers.len() as u64 - 1).into();
+        details.description.network = network_facts(&prepared.network, Key(0), prepared.eccentricity()).into();
         if let Some(protocol) = redraw.protocol() {
             details.description.protocol =
                 ProtocolFacts::new(protocol, &protocol.compile(prepared.surroundings())?).into();
