@@ -3,6 +3,7 @@
 //! A *draw* is a few words. Under `bins` it is the round within the window. Under the other laws it has a bit for each
 //! round.
 
+use crate::bits::Ones;
 use crate::dice::Dice;
 use crate::protocol::{Ladder, Law, Turnout, Window};
 use crate::rare::silence::{COIN_ROUNDS, Silence, last_sender};
@@ -46,11 +47,8 @@ impl Draws {
         if self.nothing == u64::MAX {
             return self.round(sender).into_iter().for_each(each);
         }
-        for (first, &(mut word)) in (0..).step_by(64).zip(self.of(sender)) {
-            while word != 0 {
-                each(first + u64::from(word.trailing_zeros()));
-                word &= word - 1;
-            }
+        for (first, &word) in (0..).step_by(64).zip(self.of(sender)) {
+            Ones(word).for_each(|bit| each(first + bit as u64));
         }
     }
 
