@@ -88,6 +88,14 @@ def test_the_pickles_of_version_1_open_whole():
         assert_holds(content(thing), expected)
 
 
+def test_the_pickles_of_version_2_open_whole():
+    """The fixture holds each example beside its content at that release. It is never made again."""
+    pairs = pickle.loads(RELEASED.with_name("objects-v2.pickle").read_bytes())
+    assert len(pairs) == 22
+    for thing, expected in pairs:
+        assert_holds(content(thing), expected)
+
+
 def test_an_estimate_in_a_pickle_of_version_1_has_no_guaranteed_bound():
     things = [thing for thing, _ in pickle.loads(RELEASED.read_bytes())]
     swept, estimate = things[7], things[9]
