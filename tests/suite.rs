@@ -6,6 +6,7 @@ mod cases;
 mod channels;
 mod common;
 mod distributions;
+mod edits;
 mod exact_values;
 mod exports;
 mod families;

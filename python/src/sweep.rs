@@ -70,8 +70,9 @@ impl Sweep {
     fn execute(&self, py: Python, out: Option<PathBuf>, control: &Control) -> Outcome<(Tasks, Vec<String>)> {
         py.detach(|| {
             let sweep = self.take()?.execution(self.settings.execution(&control.0)?)?;
-            let (mut file, notes) = open(out)?;
+            let (mut file, mut notes) = open(out)?;
             sweep.execute(&mut file)?;
+            notes.extend(sweep.other_names(file.results()));
             Ok((Tasks::new(file.results().measurements(), self.view.clone()), notes))
         })
     }

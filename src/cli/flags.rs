@@ -72,7 +72,7 @@ pub struct ResultFlags<S: Selection> {
     /// Result files of `sweep`; a trial that is in several counts once
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Keep only the tasks with protocol=bb, network=grid, k=20 or the like; one key twice means either value
+    /// Keep only the tasks with protocol=bb, network=grid, k=20, version=newest or the like; one key twice means either value
     #[arg(long = "where", value_name = "KEY=VALUE")]
     conditions: Vec<String>,
     #[command(flatten)]

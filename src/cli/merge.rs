@@ -25,7 +25,9 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let mut file = ResultFile::open(&arguments.out)?;
     output::notes(&file.results().notes());
     let added = file.merge(&inputs)?;
-    output::notes(&Summary::new(&file.results().measurements()).missing());
+    let measurements = file.results().measurements();
+    let summary = Summary::new(&measurements);
+    output::notes(&[summary.missing(), summary.edited_files()].concat());
     output::tell("note", &format!("added {} to {}", output::trials(added), arguments.out.display()));
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{ResultFlags, StyleFlags};
-use super::output::Outcome;
+use super::output::{self, Outcome};
 use super::settings::{Flags, Selection};
 use crate::{Plot, PlotKind};
 
@@ -47,5 +47,6 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let measurements = arguments.results.load()?;
     let summary = arguments.results.summary(&measurements)?;
     let plot = arguments.plot.apply(summary.plot(arguments.kind))?;
+    output::notes(&summary.edited_files());
     file.write(&plot.draw()?)
 }

@@ -61,6 +61,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
         return output::print(summary);
     }
     output::notes(&summary.missing());
+    output::notes(&summary.edited_files());
     match arguments {
         Arguments { json: true, .. } => output::print(summary.to_json() + "\n"),
         Arguments { latex: true, .. } => output::print(summary.to_latex()),

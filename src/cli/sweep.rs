@@ -96,6 +96,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let mut file = ResultFile::open(out)?;
     output::notes(&file.results().notes());
     let ran = progress::watch(&control, "{elapsed} so far, {eta} left", || sweep.execute(&mut file))?;
+    output::notes(&sweep.other_names(file.results()));
     // With many tasks, these and the table each take much memory.
     drop(sweep);
     let measurements = file.results().measurements();

@@ -4,6 +4,7 @@
 mod arcs;
 mod builder;
 mod cases;
+mod content;
 mod diameter;
 mod draft;
 mod family;
@@ -32,6 +33,7 @@ use crate::text::words::{counted, nearest, quoted};
 pub(crate) use arcs::{Arc, Quality};
 pub use builder::NetworkBuilder;
 pub(crate) use cases::{Case, Variation, flag_of, titled};
+pub(crate) use content::name_as_read;
 use draft::Draft;
 pub(crate) use format::Records;
 pub use format::{Degrees, Format};
@@ -55,6 +57,8 @@ pub struct Network {
     pub(crate) in_memory: bool,
     /// The options that it was loaded with.
     pub(crate) options: BTreeMap<String, String>,
+    /// The digest of what its file or its program gave, before any option was applied. A family has none.
+    pub(crate) digest: Option<String>,
     pub(crate) graph: Graph,
     pub(crate) labels: Labels,
     /// Empty where the stations have no coordinates.
@@ -91,6 +95,7 @@ impl Network {
             family: None,
             in_memory: false,
             options: BTreeMap::new(),
+            digest: None,
             graph,
             labels,
             positions,

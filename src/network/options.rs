@@ -349,6 +349,9 @@ impl NetworkOptions {
 
     pub(super) fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {
         let mut network = network.map_err(|error| error.at(name))?;
+        if network.family.is_none() && network.digest.is_none() {
+            network.digest = Some(network.digest_as_read(self.hints.range.is_some()));
+        }
         let given = self.given();
         network.variation.is_open = given.iter().any(|(option, value)| cases::is_open(option, value, &network));
         network.name = name.to_owned();

@@ -5,6 +5,7 @@ mod builder;
 mod coin;
 mod compile;
 mod constants;
+mod content;
 mod decay;
 mod design;
 mod file;
@@ -36,6 +37,7 @@ pub use builder::{ProtocolBuilder, WindowBuilder};
 pub(crate) use coin::SharedCoin;
 use constants::Common;
 pub(crate) use constants::Surroundings;
+pub(crate) use content::{digest_of_file, digest_of_table, joined_digest};
 pub(crate) use planned::{FRAME, SLOTS};
 pub(crate) use roles::{Role, Roles};
 pub(crate) use schedule::{Ladder, Law, Schedule, Turnout, Window};
@@ -56,6 +58,8 @@ pub struct Protocol {
     spec: Spec,
     built_in: Option<&'static Definition>,
     rules: Rules,
+    /// The digest of its file, if it has one.
+    file_digest: Option<Arc<str>>,
     settings: Option<Arc<StationSettings>>,
 }
 
@@ -146,6 +150,10 @@ static PROTOCOLS: [Definition; 12] = [
     },
 ];
 
+pub(crate) fn is_built_in(name: &str) -> bool {
+    PROTOCOLS.iter().any(|definition| definition.name == name)
+}
+
 /// A protocol resolved for one network.
 #[derive(Clone, Debug)]
 pub(crate) struct Compiled {
@@ -168,7 +176,8 @@ impl Protocol {
 
     /// Reads the text of a protocol file.
     pub fn from_toml(name: &str, text: &str) -> Result<Self> {
-        file::read(name, text).map_err(|error| error.at(format_args!("protocol {name}")))?.build()
+        let design = file::read(name, text).map_err(|error| error.at(format_args!("protocol {name}")))?;
+        Ok(Self { file_digest: Some(digest_of_file(text).into()), ..design.build()? })
     }
 
     /// The protocol of a task, from its spec and the text of its file if it has one.
@@ -205,6 +214,13 @@ impl Protocol {
     /// What its file says, if it has one.
     pub(crate) fn text(&self) -> Option<&str> {
         if let Rules::Designed(design) = &self.rules { design.text.as_deref() } else { None }
+    }
+
+    /// The digest of what its file and its table of settings say. A protocol that a program built has none.
+    pub(crate) fn digest(&self) -> Option<String> {
+        let is_known = self.is_built_in() || self.file_digest.is_some();
+        let table = self.settings.as_ref().map(|table| table.digest.as_str());
+        joined_digest(self.file_digest.as_deref(), table).filter(|_| is_known)
     }
 
     pub(crate) fn has_settings(&self) -> bool {
@@ -247,7 +263,8 @@ impl FromStr for Protocol {
             }
             return Err(Error::input(unknown("protocol", &spec.name, &PROTOCOLS.each_ref().map(|known| known.name))));
         };
-        Self { spec: spec.clone(), built_in: Some(definition), rules: (definition.rules)(), settings: None }.under(spec)
+        let rules = (definition.rules)();
+        Self { spec: spec.clone(), built_in: Some(definition), rules, file_digest: None, settings: None }.under(spec)
     }
 }
 

@@ -20,6 +20,7 @@ const KEPT: usize = 16_000;
 pub struct StationSettings {
     pub path: String,
     pub text: Option<String>,
+    pub digest: String,
     pub notes: Notes,
     /// The different rows, as the parameters that they set.
     choices: Vec<Vec<(String, String)>>,
@@ -65,8 +66,9 @@ impl StationSettings {
             limits::at_most(limits::SETTINGS, choices.len() as f64, "different rows")?;
         }
         let notes = notes.into_iter().map(|note| format!("{path}: {note}")).collect();
+        let digest = super::digest_of_table(&text);
         let text = (text.len() <= KEPT).then_some(text);
-        Ok(Self { path: path.to_owned(), text, notes, choices: choices.into_iter().collect(), rows })
+        Ok(Self { path: path.to_owned(), text, digest, notes, choices: choices.into_iter().collect(), rows })
     }
 
     /// For each station that has a row, its line and its choice.

@@ -53,7 +53,7 @@ fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String
 
 /// Replays the first failed trial, or else the slowest.
 pub fn replay(task: &Measurement) -> Option<String> {
-    if task.description.network.is_in_memory() {
+    if task.description.network.is_in_memory() || !task.is_newest() {
         return None;
     }
     let trial = task.failed_trials().first().copied().or(task.slowest_trial())?;
@@ -67,8 +67,11 @@ impl Summary<'_> {
     pub(super) fn commands(&self, out: &str) -> Vec<String> {
         // The flags that end a command, its networks, and its protocols.
         let mut sweeps: Vec<(String, Vec<String>, Vec<String>)> = Vec::new();
-        let (built, named): (Vec<&Measurement>, Vec<_>) =
-            self.tasks.iter().partition(|task| task.description.network.is_in_memory());
+        let (newest, older): (Vec<&Measurement>, Vec<_>) = self.tasks.iter().partition(|task| task.is_newest());
+        let (built, named): (Vec<_>, Vec<_>) =
+            newest.into_iter().partition(|task| task.description.network.is_in_memory());
+        let of_older =
+            "# The earlier versions of an edited file can be measured again only with the file as it was then";
         let mut of_cases = BTreeMap::new();
         for &task in &named {
             let facts = &task.description.network;
@@ -108,6 +111,7 @@ impl Summary<'_> {
             .chain(BTreeSet::from_iter(built.into_iter().map(|task| {
                 format!("# {} was built by a program, and only that can measure it again", quoted(task.network()))
             })))
+            .chain(older.first().map(|_| of_older.to_owned()))
             .collect()
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::{Report, Summary, parameters, units};
+use crate::store::Input;
 use crate::study::{Figure, Measurement};
 use crate::text::words::escaped;
 
@@ -49,6 +50,19 @@ pub fn number(value: impl Into<Value>) -> String {
 /// A whole number has no decimal point.
 fn plain(value: f64) -> Value {
     if value.fract() == 0.0 && value.abs() < 9e18 { (value as i64).into() } else { value.into() }
+}
+
+/// The columns that tell the versions of an edited file apart, and their places in the `run` object.
+const VERSION_COLUMNS: [(&str, &str); 3] = [
+    ("network_version", "/versions/network/number"),
+    ("protocol_version", "/versions/protocol/number"),
+    ("newest", "/newest"),
+];
+
+fn versions(task: &Measurement) -> [String; 3] {
+    let [network, protocol] =
+        Input::ALL.map(|input| number(task.versions.get(input).and_then(|version| version.number)));
+    [network, protocol, task.is_newest().to_string()]
 }
 
 fn names(task: &Measurement) -> Vec<String> {
@@ -142,6 +156,11 @@ impl Summary<'_> {
         if labelled.contains(&"without") || self.tasks.iter().any(|task| task.description.network.cut_off > 0) {
             add("cut_off", "/network/cut_off");
         }
+        if self.has_versions() {
+            for (column, pointer) in VERSION_COLUMNS {
+                add(column, pointer);
+            }
+        }
 
         let row = |report: Report| {
             let task = report.measurement;
@@ -167,28 +186,21 @@ impl Summary<'_> {
     /// All are shares of all trials, with a failed one counted as an endless time.
     pub fn write_histograms(&self, out: impl Write) -> io::Result<()> {
         let mut writer = Writer::new(out);
-        writer.write_record([
-            "task",
-            "network",
-            "protocol",
-            "figure",
-            "value",
-            "count",
-            "cdf",
-            "tail",
-            "tail_low",
-            "tail_high",
-            "channel",
-        ])?;
+        let header = "task network protocol figure value count cdf tail tail_low tail_high channel".split(' ');
+        let has_versions = self.has_versions();
+        writer.write_record(
+            header.chain(VERSION_COLUMNS.map(|(column, _)| column).into_iter().filter(|_| has_versions)),
+        )?;
         for task in &self.tasks {
             let names = names(task);
-            let channel = task.channel().to_string();
+            let mut last_cells = vec![task.channel().to_string()];
+            last_cells.extend(versions(task).into_iter().filter(|_| has_versions));
             for (figure, histogram) in task.exported_figures() {
                 for (value, count, so_far) in histogram.cumulative() {
                     let tail = task.interval_as_drawn(|measured| measured.beyond(figure, value), self.confidence);
                     let shares = [so_far as f64 / task.trials() as f64, tail.estimate, tail.low, tail.high].map(number);
                     let counts = [figure.name().to_owned(), value.to_string(), count.to_string()];
-                    writer.write_record(names.iter().chain(&counts).chain(&shares).chain([&channel]))?;
+                    writer.write_record(names.iter().chain(&counts).chain(&shares).chain(&last_cells))?;
                 }
             }
         }

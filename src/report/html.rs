@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use super::Summary;
 use super::html_plots::Section;
 use super::plot::escape;
+use super::versions::with_version;
+use crate::store::Input;
 use crate::text::words::{counted, grouped};
 
 const STYLE: &str = "\
@@ -75,7 +77,7 @@ impl Summary<'_> {
         let table = self.table();
         let shared = table.shared.iter().map(|(subject, value)| format!("{subject}: {value}")).collect();
         let units = "Time is in rounds. Energy is the mean over the trials of the most transmissions by one station.";
-        let mut notes: Vec<String> = [units].into_iter().chain(self.footnotes(&table)).map(String::from).collect();
+        let mut notes: Vec<String> = [units.to_owned()].into_iter().chain(self.footnotes(&table)).collect();
         notes.extend(self.spreads().iter().map(|lines| lines.join("; ")));
         let warnings = self
             .tasks
@@ -92,13 +94,15 @@ impl Summary<'_> {
     }
 
     fn protocol_files(&self) -> String {
-        let protocols = self.tasks.iter().map(|task| &task.description.protocol);
-        let texts =
-            protocols.flat_map(|protocol| [(&protocol.name, &protocol.text), (&protocol.spec, &protocol.settings)]);
+        let texts = self.tasks.iter().flat_map(|task| {
+            let protocol = &task.description.protocol;
+            let texts = [(&protocol.name, &protocol.text), (&protocol.spec, &protocol.settings)];
+            texts.map(|(name, text)| (with_version(name, task, Input::Protocol), text))
+        });
         let files: BTreeSet<_> = texts.filter_map(|(name, text)| Some((name, text.as_ref()?))).collect();
-        let shown = |(name, text): (&String, &String)| {
+        let shown = |(name, text): (String, &String)| {
             let lines: Vec<String> = text.lines().map(|line| escape(&line.replace('\t', " "))).collect();
-            format!("<h3>{}</h3>\n<pre>{}</pre>\n", escape(name), lines.join("\n"))
+            format!("<h3>{}</h3>\n<pre>{}</pre>\n", escape(&name), lines.join("\n"))
         };
         files.into_iter().map(shown).collect()
     }

@@ -47,6 +47,8 @@ impl Report<'_> {
             "network": measured.description.network,
             "channel": measured.description.channel,
             "protocol": measured.description.protocol,
+            "versions": {"network": measured.versions.network, "protocol": measured.versions.protocol},
+            "newest": measured.is_newest(),
             "seed": measured.seed(),
             "seeds": measured.planned.iter().map(|&(seed, _)| seed).collect::<Vec<_>>(),
             "samples": if measured.description.network.is_redrawn() {

@@ -64,7 +64,7 @@ impl Summary<'_> {
         let shared = table.shared.iter().map(|(subject, value)| format!("{subject}: {value}"));
         let shared = shared.collect::<Vec<_>>().join("; ");
         let missing = self.missing().into_iter().map(|line| format!("PARTIAL: {line}"));
-        let notes = self.footnotes(table).into_iter().map(String::from).chain(missing);
+        let notes = self.footnotes(table).into_iter().chain(missing);
         (!shared.is_empty()).then_some(shared).into_iter().chain(notes).collect()
     }
 

@@ -23,6 +23,7 @@ mod text;
 mod trace;
 mod tune;
 mod units;
+mod versions;
 mod window;
 
 use std::io::{self, Write};

@@ -37,7 +37,7 @@ impl Summary<'_> {
         let whole = self.table_of(false);
         let mut table = whole.rows();
         let mut missing = self.missing();
-        let mut notes: Vec<String> = self.footnotes(&whole).into_iter().map(String::from).collect();
+        let mut notes = self.footnotes(&whole);
         if self.tasks.len() > LISTED {
             notes.insert(0, format!("And {}.", counted((self.tasks.len() - LISTED) as u64, "more task")));
         }

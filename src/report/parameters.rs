@@ -1,6 +1,8 @@
 //! A task's parameters by name, for the columns of a table and the axes and legends of a plot.
 
+use super::versions::with_version;
 use crate::network::flag_of;
+use crate::store::Input;
 use crate::study::Measurement;
 use crate::text::spec::{Spec, plain_number};
 
@@ -84,8 +86,8 @@ pub fn label(measured: &Measurement, key: &str) -> Option<String> {
     let facts = &measured.description.network;
     let joined = |values: Vec<&str>| (!values.is_empty()).then(|| values.join(" and "));
     match key {
-        "network" => Some(facts.title()),
-        "protocol" => Some(measured.protocol().to_owned()),
+        "network" => Some(with_version(facts.title(), measured, Input::Network)),
+        "protocol" => Some(with_version(measured.protocol(), measured, Input::Protocol)),
         "channel" => Some(measured.channel().to_string()),
         _ => {
             let varied = facts.case().filter(|&(option, _)| option == key).map(|(_, value)| value);
@@ -99,6 +101,7 @@ pub fn label(measured: &Measurement, key: &str) -> Option<String> {
 /// Whether a task meets `key=wanted`.
 pub fn has(task: &Measurement, key: &str, wanted: &str) -> bool {
     match key {
+        "network" | "protocol" if label(task, key).is_some_and(|label| label == wanted) => true,
         "network" => [task.network(), &network(task).name].contains(&wanted),
         "channel" => task.channel().name() == wanted || wanted.parse().as_ref() == Ok(task.channel()),
         "protocol" => [task.protocol(), &protocol(task).name].contains(&wanted),
@@ -116,7 +119,15 @@ impl Measurement {
 }
 
 /// The network, the protocol and the channel as they were given, less what goes with the parameter `x`.
-pub fn without(measured: &Measurement, x: Option<&str>) -> [Spec; 3] {
+pub fn without(measured: &Measurement, x: Option<&str>) -> [String; 3] {
+    let [network, protocol, channel] = specs_without(measured, x);
+    let named = |spec: Spec, input: Input| {
+        if x == Some(input.word()) { spec.to_string() } else { with_version(spec, measured, input) }
+    };
+    [named(network, Input::Network), named(protocol, Input::Protocol), channel.to_string()]
+}
+
+fn specs_without(measured: &Measurement, x: Option<&str>) -> [Spec; 3] {
     let mut network = network(measured);
     let mut protocol = protocol(measured);
     let mut channel = measured.channel().spec();
@@ -162,8 +173,7 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
             if is_label(name) { label(task, name) } else { number(task, name).map(|value| value.to_string()) }
         };
         let with_it = || tasks.iter().filter(|task| value(task).is_some());
-        let curves: std::collections::BTreeSet<_> =
-            with_it().map(|task| without(task, Some(name)).map(|spec| spec.to_string())).collect();
+        let curves: std::collections::BTreeSet<_> = with_it().map(|task| without(task, Some(name))).collect();
         let values: std::collections::BTreeSet<_> = with_it().filter_map(|task| value(task)).collect();
         if values.len() > 1 { with_it().count() - curves.len() } else { 0 }
     };
@@ -189,5 +199,5 @@ pub fn axes(tasks: &[&Measurement]) -> Vec<String> {
 /// The names of a task: its network, its protocol, and its channel unless that is the paper's.
 pub fn title(measured: &Measurement) -> Vec<String> {
     let channel = Some(measured.channel()).filter(|channel| !channel.is_default()).map(ToString::to_string);
-    [measured.description.network.title(), measured.protocol().to_owned()].into_iter().chain(channel).collect()
+    Input::ALL.into_iter().filter_map(|input| label(measured, input.word())).chain(channel).collect()
 }

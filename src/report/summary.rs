@@ -7,7 +7,7 @@ use super::digits::aligned;
 use super::order::{self, Order};
 use super::table::Table;
 use super::text::entry;
-use super::{COVERAGE_HELP, Report, parameters, table};
+use super::{COVERAGE_HELP, Report, parameters, table, versions};
 use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
 use crate::stats::{Confidence, Threshold};
@@ -118,8 +118,8 @@ impl<'a> Summary<'a> {
         self
     }
 
-    /// Keeps the tasks that meet a condition: `protocol=bb`, `network=grid`, `channel=capture`, `source=a`, or a
-    /// parameter such as `k=20`.
+    /// Keeps the tasks that meet a condition: `protocol=bb`, `network=grid`, `channel=capture`, `source=a`,
+    /// `version=newest`, or a parameter such as `k=20`.
     pub fn only(self, condition: &str) -> Result<Self> {
         self.matching([condition])
     }
@@ -134,14 +134,22 @@ impl<'a> Summary<'a> {
             wanted.entry(key.trim().to_owned()).or_default().push(value.trim().to_owned());
         }
         for (key, values) in &wanted {
-            if !parameters::is_label(key) {
+            let is_version = key == versions::VERSION && self.check_parameter(key).is_err();
+            if !parameters::is_label(key) && !is_version {
                 self.check_parameter(key)?;
             }
-            let is_unmet = |value: &&String| !self.tasks.iter().any(|task| parameters::has(task, key, value));
+            let meets = |task: &Measurement, value: &str| {
+                if is_version { versions::has_version(task, value) } else { parameters::has(task, key, value) }
+            };
+            // A file that was never edited has only version 1.
+            let exists = |task: &Measurement, value: &str| {
+                !is_version || !task.versions.is_empty() || ["1", versions::NEWEST].contains(&value)
+            };
+            let is_unmet = |value: &&String| !self.tasks.iter().any(|task| meets(task, value) && exists(task, value));
             if let Some(value) = values.iter().find(is_unmet) {
                 refuse!("no task that is left has {key}={value}");
             }
-            self.tasks.retain(|task| values.iter().any(|value| parameters::has(task, key, value)));
+            self.tasks.retain(|task| values.iter().any(|value| meets(task, value)));
         }
         Ok(self)
     }
@@ -214,7 +222,7 @@ impl<'a> Summary<'a> {
     }
 
     /// How to read the table.
-    pub(super) fn footnotes(&self, table: &Table) -> Vec<&'static str> {
+    pub(super) fn footnotes(&self, table: &Table) -> Vec<String> {
         let any = |method: &str| self.tasks.iter().any(|task| task.method() == method);
         let rates = || self.tasks.iter().filter_map(|task| Some(task.rare?.failure_rate));
         let notes = [
@@ -244,7 +252,8 @@ impl<'a> Summary<'a> {
             ),
             (self.tasks.iter().any(|task| task.failures() > 0), "Time is that of the successful trials."),
         ];
-        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
+        let notes = notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned());
+        notes.chain(self.edited_files()).collect()
     }
 }
 

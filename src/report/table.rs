@@ -1,11 +1,13 @@
 //! A summary's table, whatever it is then written as.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::digits;
+use super::versions::with_version;
 use super::{Report, Summary, parameters};
 use crate::error::Result;
 use crate::stats::Verdict;
+use crate::store::Input;
 use crate::study::{Figure, Measurement};
 use crate::text::words::{grouped, named, printable};
 
@@ -98,18 +100,19 @@ impl Summary<'_> {
     }
 
     fn names(&self) -> Vec<Column> {
-        let mut titles = BTreeMap::<_, u32>::new();
-        self.tasks.iter().for_each(|task| *titles.entry((parameters::title(task), task.meters())).or_default() += 1);
-        let network = |task: &Measurement| {
-            let name = task.description.network.title_of_all_cases();
-            // A file that was edited between sweeps is two networks with one name.
-            let is_taken = titles[&(parameters::title(task), task.meters())] > 1;
-            if !is_taken {
-                return name;
-            }
-            // A run that was not stored has no id, and goes by its place.
+        let mut namesakes = BTreeMap::<_, BTreeSet<_>>::new();
+        // A run that was not stored has no id, and goes by its place.
+        let id = |task: &Measurement| {
             let place = || self.tasks.iter().position(|&other| std::ptr::eq(other, task)).unwrap_or(0).to_string();
-            format!("{name} #{}", task.id.as_ref().map_or_else(place, |id| id.chars().take(6).collect()))
+            task.id.as_ref().map_or_else(place, |id| id.chars().take(6).collect())
+        };
+        for task in &self.tasks {
+            namesakes.entry((parameters::title(task), task.meters())).or_default().insert(id(task));
+        }
+        let network = |task: &Measurement| {
+            let name = with_version(task.description.network.title_of_all_cases(), task, Input::Network);
+            let is_taken = namesakes[&(parameters::title(task), task.meters())].len() > 1;
+            if is_taken { format!("{name} #{}", id(task)) } else { name }
         };
         let named = |key: &'static str, name: &dyn Fn(&Measurement) -> Option<String>| {
             let cell = |report: &Report| Some(printable(&name(report.measurement)?).into_owned());
@@ -118,7 +121,7 @@ impl Summary<'_> {
         let mut columns = vec![named("network", &|task| Some(network(task)))];
         let cases = self.varied_options().into_iter();
         columns.extend(cases.map(|option| named(option, &|task| parameters::label(task, option))));
-        columns.push(named("protocol", &|task| Some(task.protocol().to_owned())));
+        columns.push(named("protocol", &|task| parameters::label(task, "protocol")));
         let has_channels = self.tasks.iter().any(|task| !task.channel().is_default());
         columns.extend(has_channels.then(|| named("channel", &|task| Some(task.channel().to_string()))));
         columns

@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::digits::{self, aligned, probability};
 use super::{Report, units};
 use crate::stats::{Histogram, Interval, Verdict};
-use crate::store::{Description, ProtocolFacts};
+use crate::store::{Description, Input, ProtocolFacts};
 use crate::study::Figure;
 use crate::text::words::{bytes, counted, grouped, printable};
 
@@ -66,6 +66,12 @@ pub fn describe_protocol(f: &mut Formatter, protocol: &ProtocolFacts) -> fmt::Re
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         describe(f, &self.measurement.description)?;
+        for input in Input::ALL {
+            let version = self.measurement.versions.get(input);
+            version.map_or(Ok(()), |version| {
+                entry(f, "edited", format_args!("the {}: this is {version}", input.word()))
+            })?;
+        }
         self.trials(f)?;
         if self.measurement.trials() == 0 {
             return Ok(());

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::Digests;
 use crate::channel::Channel;
 use crate::network::{SAMPLES, flag_of, titled};
 use crate::protocol::{Compiled, Protocol};
@@ -19,6 +20,8 @@ pub struct Description {
     pub channel: Channel,
     pub protocol: Arc<ProtocolFacts>,
     pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Digests::is_empty")]
+    pub digests: Digests,
 }
 
 impl Description {

@@ -146,8 +146,12 @@ impl ResultFile {
     /// Adds the trials of `other` that the file lacks, in as few rows as can hold them. Returns how many that is.
     pub fn merge(&mut self, other: &Results) -> Result<u64> {
         let mut added = 0;
+        let rows_before = self.results.row_count;
         let seen = other.shards();
-        for (series, rows) in other.series() {
+        let mut all_series: Vec<_> = other.series().collect();
+        // Versions are numbered in the order in which they were stored.
+        all_series.sort_by_key(|(_, rows)| rows[0].position);
+        for (series, rows) in all_series {
             let mut both = Results::default();
             let own = self.results.all_rows(series);
             both.extend(own.iter().chain(rows).cloned().collect())?;
@@ -176,6 +180,11 @@ impl ResultFile {
             added += count(&both) - count(&self.results);
             joined.into_iter().try_for_each(|row| self.append(row))?;
         }
+        let descriptions = other.in_order();
+        self.list(&descriptions)?;
+        if self.results.row_count > rows_before {
+            self.make_newest(&descriptions)?;
+        }
         for row in &other.rare {
             if !self.results.rare.contains(row) {
                 self.append_rare(row.clone())?;
@@ -183,6 +192,28 @@ impl ResultFile {
         }
         self.sync()?;
         Ok(added)
+    }
+
+    /// Lists each description whose trials the file has, and makes the versions of their inputs the newest.
+    pub(crate) fn record(&mut self, descriptions: &[&Row]) -> Result<()> {
+        let has_trials = |row: &&Row| !self.results.all_rows(&row.series()).is_empty();
+        let descriptions: Vec<&Row> = descriptions.iter().copied().filter(has_trials).collect();
+        self.list(&descriptions)?;
+        self.make_newest(&descriptions)
+    }
+
+    fn list(&mut self, descriptions: &[&Row]) -> Result<()> {
+        self.results.unlisted(descriptions).into_iter().try_for_each(|row| self.describe_again(row))
+    }
+
+    fn make_newest(&mut self, descriptions: &[&Row]) -> Result<()> {
+        self.results.not_newest(descriptions).into_iter().try_for_each(|row| self.describe_again(row))
+    }
+
+    /// Repeats a stored row under another description. A reader counts its trials once.
+    pub(crate) fn describe_again(&mut self, description: &Row) -> Result<()> {
+        let repeated = self.results.all_rows(&description.series()).last().map(|row| row.described_as(description));
+        repeated.map_or(Ok(()), |row| self.append(row))
     }
 
     /// Unless the file has those trials.

@@ -3,7 +3,10 @@
 
 mod facts;
 mod file;
+mod history;
+mod inputs;
 mod lines;
+mod listings;
 pub mod names;
 mod packed_measurement;
 mod packed_network;
@@ -15,5 +18,7 @@ pub mod versioned;
 
 pub use facts::{Description, ExecutionFacts, Gap, NetworkFacts, ProtocolFacts};
 pub use file::ResultFile;
+pub use inputs::{ByInput, Digests, Input, Version};
+pub use listings::Listing;
 pub use packed_measurement::PackedMeasurement;
 pub use results::Results;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::row::{Counts, RareRate};
-use super::{Description, ExecutionFacts, Gap, versioned};
+use super::{ByInput, Description, ExecutionFacts, Gap, Version, versioned};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::stats::StoppingRule;
@@ -13,6 +13,8 @@ use crate::stats::StoppingRule;
 pub struct PackedMeasurement {
     pub description: Description,
     pub id: Option<String>,
+    #[serde(default, skip_serializing_if = "ByInput::is_empty")]
+    pub versions: ByInput<Version>,
     pub planned: Vec<(u64, StoppingRule)>,
     pub requested: u64,
     pub missing: Vec<Gap>,

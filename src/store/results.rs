@@ -15,6 +15,7 @@ use crate::text::words::counted;
 pub struct Results {
     /// In the order in which they were read or written, overlaps included.
     rows: BTreeMap<Series, Vec<Row>>,
+    pub(super) row_count: usize,
     pub(super) rare: Vec<RareRow>,
     pub(super) notes: Vec<String>,
 }
@@ -100,9 +101,18 @@ impl Results {
         self.estimates(task).max_by_key(rank).map(|row| row.rare)
     }
 
-    pub(super) fn push(&mut self, row: Row) {
+    pub(super) fn push(&mut self, mut row: Row) {
+        row.position = self.row_count;
+        self.row_count += 1;
         // Most tasks of a large sweep have one row, and a vector would make room for four.
         self.rows.entry(row.series()).or_insert_with(|| Vec::with_capacity(1)).push(row);
+    }
+
+    /// Every row, in the order in which they were read or written.
+    pub(super) fn in_order(&self) -> Vec<&Row> {
+        let mut rows: Vec<&Row> = self.rows.values().flatten().collect();
+        rows.sort_unstable_by_key(|row| row.position);
+        rows
     }
 
     pub(crate) fn series(&self) -> impl Iterator<Item = (&Series, &[Row])> {

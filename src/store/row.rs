@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::pairs::Pairs;
-use super::{Description, NetworkFacts, ProtocolFacts};
+use super::{Description, Digests, NetworkFacts, ProtocolFacts};
 use crate::channel::Channel;
 use crate::engine::{Meters, Tally};
 use crate::error::{Result, refuse};
@@ -67,10 +67,15 @@ pub struct Row {
     pub channel: Channel,
     pub protocol: Arc<ProtocolFacts>,
     pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Digests::is_empty")]
+    pub digests: Digests,
     pub counts: Counts,
     /// Only in the rows of a network's first case.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ground: Option<Arc<Ground>>,
+    /// How many rows were read or written before this one.
+    #[serde(skip)]
+    pub position: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -209,6 +214,20 @@ impl Row {
             channel: self.channel.clone(),
             protocol: self.protocol.clone(),
             warnings: self.warnings.clone(),
+            digests: self.digests.clone(),
+        }
+    }
+
+    /// The same trials under the description of another row of their series.
+    pub fn described_as(&self, other: &Self) -> Self {
+        Self {
+            radiocast: VERSION,
+            range: self.range,
+            planned: self.planned,
+            rule: self.rule.clone(),
+            shards: other.shards.clone().or(self.shards.clone()),
+            counts: self.counts.clone(),
+            ..other.clone()
         }
     }
 

@@ -8,7 +8,7 @@ use crate::network::Ground;
 use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Histogram, Interval, Rate, StoppingRule, clustered};
 use crate::store::row::RareRate;
-use crate::store::{Description, ExecutionFacts, Gap};
+use crate::store::{ByInput, Description, ExecutionFacts, Gap, Version};
 
 /// The exact counts from the trials of one task. [`Report`](crate::Report) prints them.
 #[derive(Clone, Debug)]
@@ -16,6 +16,8 @@ pub struct Measurement {
     pub(crate) description: Description,
     /// The task's name in a result file.
     pub(crate) id: Option<String>,
+    /// For each input of which the result files have several versions, the version that it was run with.
+    pub(crate) versions: ByInput<Version>,
     /// Each seed, and what was asked of it on one network.
     pub(crate) planned: Vec<(u64, StoppingRule)>,
     /// All the trials that were meant to be run.
@@ -101,6 +103,7 @@ impl Measurement {
         Self {
             description,
             id: None,
+            versions: ByInput::default(),
             planned,
             requested: tally.trials,
             missing: Vec::new(),
@@ -297,6 +300,11 @@ impl Measurement {
     /// For a family with `samples`, the measurement on each of its networks.
     pub fn samples(&self) -> &[Self] {
         &self.members
+    }
+
+    /// False if the result files also hold a later version of its network's file or of its protocol's, or may do so.
+    pub fn is_newest(&self) -> bool {
+        self.versions.values().all(|version| version.newest)
     }
 
     /// The seed, unless several are pooled.

@@ -20,6 +20,7 @@ impl Measurement {
         PackedMeasurement {
             description: self.description.clone(),
             id: self.id.clone(),
+            versions: self.versions.clone(),
             planned: self.planned.clone(),
             requested: self.requested,
             missing: self.missing.clone(),
@@ -38,6 +39,7 @@ impl Measurement {
         let mut measured = Self::new(packed.description, packed.planned, &tally, packed.counts.meters());
         measured.members = packed.members.into_iter().map(Self::from_packed).collect();
         measured.id = packed.id;
+        measured.versions = packed.versions;
         measured.ground = packed.ground;
         measured.requested = packed.requested;
         measured.missing = packed.missing;

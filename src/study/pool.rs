@@ -5,20 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Measurement;
-use crate::engine::{Meters, Tally};
+use crate::engine::Tally;
 use crate::stats::StoppingRule;
 use crate::store::row::{Row, Series};
-use crate::store::{Gap, NetworkFacts, Results, ranges};
+use crate::store::{Description, Gap, Listing, NetworkFacts, Results, ranges};
 use crate::text::spec::Spec;
-
-/// The series of one task, by the index of their sample if they have one.
-type Members<'a> = BTreeMap<Option<u64>, Vec<&'a Series>>;
 
 /// Only the first case of a network is stored with its ground.
 fn share_grounds(measurements: &mut [Measurement]) {
     let family = |task: &Measurement| {
         let facts = &task.description.network;
-        (facts.title_of_all_cases(), facts.each.clone())
+        (facts.title_of_all_cases(), facts.each.clone(), task.description.digests.network.clone())
     };
     let owned = |task: &Measurement| task.ground.clone().map(|ground| (family(task), ground));
     let grounds: BTreeMap<_, _> = measurements.iter().filter_map(owned).collect();
@@ -35,48 +32,52 @@ fn by_title(a: &NetworkFacts, b: &NetworkFacts) -> Ordering {
 
 impl Results {
     /// A measurement for each task, by network and then protocol. Seeds are pooled, and so are a family's samples.
+    /// The versions of a file that was edited between sweeps are kept apart.
     pub fn measurements(&self) -> Vec<Measurement> {
-        let mut tasks: BTreeMap<(&str, Meters), Members> = BTreeMap::new();
-        for (series, _) in self.series() {
-            let (id, index) =
-                series.sample.as_ref().map_or((&series.task, None), |(group, index)| (group, Some(*index)));
-            tasks.entry((id, series.meters)).or_default().entry(index).or_default().push(series);
-        }
-        let measure = |((id, _), members): ((&str, Meters), Members)| {
-            let all: Vec<&Series> = members.values().flatten().copied().collect();
-            let mut measured = self.pool(&all, all.len() == 1 && all[0].sample.is_none());
-            if !members.contains_key(&None) {
-                measured.members = self.samples(&members);
-                self.describe_family(&mut measured, &all);
-            }
-            measured.rare = self.best_estimate(id);
-            measured.id = Some(id.to_owned());
-            measured
-        };
-        let mut measurements: Vec<Measurement> = tasks.into_iter().map(measure).collect();
+        let mut measurements: Vec<Measurement> = self.listings().iter().map(|listing| self.measure(listing)).collect();
         share_grounds(&mut measurements);
         measurements.sort_by(|a, b| {
             by_title(&a.description.network, &b.description.network)
                 .then_with(|| natord::compare(a.protocol(), b.protocol()))
                 .then_with(|| a.channel().content().cmp(&b.channel().content()))
+                .then_with(|| a.versions.cmp(&b.versions))
         });
         measurements
     }
 
+    fn measure(&self, listing: &Listing) -> Measurement {
+        let mut all: Vec<&Series> = listing.series.keys().collect();
+        // A pool is described by its first sample.
+        all.sort_by_key(|&series| &series.sample);
+        let mut measured = self.pool(listing, &all, all.len() == 1 && all[0].sample.is_none());
+        if listing.is_pool {
+            measured.members = self.samples(listing);
+            self.describe_family(&mut measured, &all);
+        }
+        measured.ground = listing.ground.clone();
+        measured.rare = self.best_estimate(&listing.id);
+        measured.id = Some(listing.id.clone());
+        measured
+    }
+
     /// A sample has the trials of a `run` on its network, unless an earlier one is the same network, or may be.
-    fn samples(&self, members: &Members) -> Vec<Measurement> {
+    fn samples(&self, listing: &Listing) -> Vec<Measurement> {
+        let mut members = BTreeMap::<_, Vec<&Series>>::new();
+        for series in listing.series.keys() {
+            members.entry(series.sample.as_ref().map(|(_, index)| *index)).or_default().push(series);
+        }
         let mut seen = BTreeSet::new();
-        let measure = |(position, (index, series)): (u64, (&Option<u64>, &Vec<&Series>))| {
-            let is_first = seen.insert(series[0].task.clone()) && *index == Some(position);
-            let mut member = self.pool(series, is_first && series.len() == 1);
+        let measure = |(position, (index, series)): (u64, (Option<u64>, Vec<&Series>))| {
+            let is_first = seen.insert(series[0].task.clone()) && index == Some(position);
+            let mut member = self.pool(listing, &series, is_first && series.len() == 1);
             member.id = Some(series[0].task.clone());
             member
         };
         (0..).zip(members).map(measure).collect()
     }
 
-    /// Unless it `names_trials`, an index alone would not say which trial it is.
-    fn pool(&self, all: &[&Series], names_trials: bool) -> Measurement {
+    /// Adds up some of a listing's series. Unless it `names_trials`, an index alone would not say which trial it is.
+    fn pool(&self, listing: &Listing, all: &[&Series], names_trials: bool) -> Measurement {
         let mut tally = Tally::default();
         let mut missing = Vec::new();
         let mut seeds = BTreeMap::new();
@@ -100,11 +101,12 @@ impl Results {
             tally.first_failures = Vec::new();
             tally.slowest = None;
         }
-        let mut measured =
-            Measurement::new(self.all_rows(all[0])[0].description(), Vec::from_iter(seeds), &tally, all[0].meters);
+        let row = if listing.is_pool { listing.series[all[0]] } else { listing.row };
+        let description = Description { digests: listing.digests.clone(), ..row.description() };
+        let mut measured = Measurement::new(description, Vec::from_iter(seeds), &tally, all[0].meters);
+        measured.versions = listing.versions.clone();
         measured.requested += missing.iter().map(|gap| gap.trials.end - gap.trials.start).sum::<u64>();
         measured.missing = missing;
-        measured.ground = all.iter().flat_map(|series| self.all_rows(series)).find_map(|row| row.ground.clone());
         measured.rule =
             all.iter().flat_map(|series| self.all_rows(series)).filter_map(|row| row.rule.clone()).next_back();
         measured

@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use super::redraw::Redraw;
 use crate::bits::{BLOCK, Key};
@@ -13,7 +12,8 @@ use crate::error::{Error, Result, refuse};
 use crate::network::{Network, SAMPLES};
 use crate::protocol::{Protocol, Schedule, Surroundings};
 use crate::store::row::{self, Counts, Row};
-use crate::store::{Description, NetworkFacts, ProtocolFacts};
+use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts};
+use crate::text::digest::digest;
 use crate::text::spec::sorted;
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
@@ -96,6 +96,7 @@ impl Task {
             channel: channel.clone(),
             protocol: Arc::new(ProtocolFacts::new(protocol, &compiled)),
             warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),
+            digests: Digests { network: network.digest.clone(), protocol: protocol.digest() },
         };
         let rest = further_content(network, channel, schedule).chain(family_content(network, &description.protocol));
         let fingerprint = rest.fold(of_network, Key::child).0;
@@ -197,7 +198,7 @@ impl Task {
 
     /// Its row of a result file, with no trials yet.
     pub(crate) fn row(&self, seed: u64, meters: Meters) -> Row {
-        let Description { network, channel, protocol, warnings } = self.description().clone();
+        let Description { network, channel, protocol, warnings, digests } = self.description().clone();
         Row {
             radiocast: row::VERSION,
             task: self.id(),
@@ -212,8 +213,10 @@ impl Task {
             channel,
             protocol,
             warnings,
+            digests,
             counts: Counts::new(&Tally::default(), meters),
             ground: None,
+            position: 0,
         }
     }
 
@@ -233,12 +236,6 @@ impl Task {
         };
         layers[depth..].iter().zip(layers).fold((first, first), slide).1
     }
-}
-
-/// The first 128 bits of the SHA-256 of little-endian numbers, in hexadecimal.
-pub(crate) fn digest(numbers: impl Iterator<Item = u64>) -> String {
-    let hash = numbers.fold(Sha256::new(), |hash, number| hash.chain_update(number.to_le_bytes())).finalize();
-    hash[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The network, with strengths if one of the channels needs them.

@@ -6,6 +6,19 @@ use crate::error::{Result, refuse};
 use crate::report::parameters;
 use crate::study::{Figure, Measurement};
 
+/// Of several versions of an edited file, a map shows the newest.
+fn of_one_version(mut tasks: Vec<&Measurement>) -> Result<Vec<&Measurement>> {
+    if tasks.iter().any(|task| task.versions != tasks[0].versions) {
+        tasks.retain(|task| task.is_newest());
+    }
+    if tasks.is_empty() {
+        refuse!(
+            "a map shows one version of an edited file, and none of these is the newest; run the sweep again, or choose one with --where version=N"
+        );
+    }
+    Ok(tasks)
+}
+
 impl Plot<'_> {
     pub(super) fn map(&self) -> Result<Picture> {
         let is_case = |task: &&Measurement| task.description.network.case().next().is_some();
@@ -13,11 +26,15 @@ impl Plot<'_> {
         let option = self.mapped_option(&tasks)?;
         let tasks: Vec<_> =
             tasks.into_iter().filter(|task| task.description.network.case().any(|(flag, _)| flag == option)).collect();
-        let names = |task: &Measurement| parameters::without(task, Some(option)).map(|spec| spec.to_string());
+        let tasks = of_one_version(tasks)?;
+        let names = |task: &Measurement| parameters::without(task, Some(option));
         if let Some(other) = tasks.iter().find(|task| names(task) != names(tasks[0])) {
             let side = (0..3).find(|&side| names(other)[side] != names(tasks[0])[side]).unwrap_or(0);
             let key = ["network", "protocol", "channel"][side];
             refuse!("a map shows one {key}, and these tasks have several; choose one with --where");
+        }
+        if tasks.iter().any(|task| task.description.digests != tasks[0].description.digests) {
+            refuse!("a map shows one version of an edited file, and these tasks have several");
         }
         if tasks.iter().any(|task| !task.samples().is_empty()) {
             refuse!("a map shows one network, and these tasks pool samples; try --kind failure");

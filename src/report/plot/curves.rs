@@ -6,6 +6,7 @@ use super::chart::{Chart, Curve, Mark, Point};
 use super::{Plot, PlotKind, distributions};
 use crate::report::parameters;
 use crate::stats::Verdict;
+use crate::store::Input;
 use crate::study::{Figure, Measurement};
 
 /// With more points than this in a trade-off, only the ends of each curve are labelled.
@@ -29,11 +30,15 @@ impl Plot<'_> {
         let is_shown =
             |task: &&Measurement| self.kind == PlotKind::Tradeoff || x.is_none_or(|x| value_of(task, x).is_some());
         let mut groups: IndexMap<([String; 3], usize), Vec<&Measurement>> = IndexMap::new();
-        for task in self.summary.tasks.iter().copied().filter(is_shown) {
-            let names = parameters::without(task, x).map(|spec| spec.to_string());
-            // Without an x each task is a curve, also if an edited file has given two the same names.
-            let copies =
-                if x.is_some() { 0 } else { groups.keys().take(100).filter(|(other, _)| *other == names).count() };
+        let mut namesakes: IndexMap<[String; 3], IndexSet<_>> = IndexMap::new();
+        for (position, task) in self.summary.tasks.iter().copied().filter(is_shown).enumerate() {
+            let names = parameters::without(task, x);
+            // Results that were never in one file have no versions, and only their digests show that a file was edited.
+            let digests =
+                Input::ALL.map(|input| task.description.digests.get(input).filter(|_| x != Some(input.word())));
+            // Without an x, each task is a curve.
+            let curve = (digests, x.is_none().then_some(position));
+            let (copies, _) = namesakes.entry(names.clone()).or_default().insert_full(curve);
             groups.entry((names, copies)).or_default().push(task);
         }
         let Some(((first, _), _)) = groups.first() else { return Default::default() };

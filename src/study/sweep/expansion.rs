@@ -14,15 +14,22 @@ use crate::protocol::Protocol;
 use crate::store::row::{Row, Sample, Series};
 use crate::study::Task;
 use crate::study::engines::Needs;
-use crate::study::task::{PreparedNetwork, digest, fitted};
+use crate::study::task::{PreparedNetwork, fitted};
+use crate::text::digest::digest_of_text;
 use crate::text::spec::{Spec, sorted};
 use crate::text::words::counted;
 
 /// Networks stay in memory from the check to the run up to this many stations and links in all.
 const KEPT: u64 = 10_000_000;
 
-/// The jobs, and notes on them.
-pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
+pub struct Expanded {
+    pub jobs: Vec<Job>,
+    /// The rows, but for their counts, of the tasks that have the trials of an earlier job.
+    pub repeats: Vec<Row>,
+    pub notes: Vec<String>,
+}
+
+pub fn expand(plan: &Plan) -> Result<Expanded> {
     plan.rule.check()?;
     plan.rare.map_or(Ok(()), crate::rare::check_effort)?;
     if plan.networks.is_empty() || plan.networks.iter().any(|entry| entry.protocols.len() + plan.protocols.len() == 0) {
@@ -50,6 +57,7 @@ pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
     let mut expansion = Expansion {
         plan,
         jobs: Vec::new(),
+        repeats: Vec::new(),
         notes: BTreeSet::new(),
         seen: BTreeSet::new(),
         drawn: BTreeSet::new(),
@@ -68,16 +76,16 @@ pub fn expand(plan: &Plan) -> Result<(Vec<Job>, Vec<String>)> {
             expansion.add(member.into(), entry, Some(sample))?;
         }
     }
-    let jobs = expansion.jobs;
-    let mut notes = Vec::from_iter(expansion.notes);
-    let repeated = expansion.tasks - jobs.len() as u64;
+    let Expansion { jobs, repeats, notes, .. } = expansion;
+    let mut notes = Vec::from_iter(notes);
+    let repeated = repeats.iter().filter(|row| row.network.case().next().is_none()).count() as u64;
     notes.extend((repeated > 0).then(|| {
         format!(
             "left out {} with the same network, source, channel and schedule as an earlier one",
             counted(repeated, "task")
         )
     }));
-    Ok((jobs, notes))
+    Ok(Expanded { jobs, repeats, notes })
 }
 
 /// The family without its `samples`, and their number, if a name has a number of them.
@@ -100,6 +108,7 @@ fn samples(name: &Path) -> Result<Option<(Spec, u64)>> {
 struct Expansion<'a> {
     plan: &'a Plan,
     jobs: Vec<Job>,
+    repeats: Vec<Row>,
     notes: BTreeSet<String>,
     seen: BTreeSet<Series>,
     /// The group and the task of each sample so far.
@@ -206,6 +215,8 @@ impl Expansion<'_> {
                     needs: Needs::of(&task, plan.meters),
                     template: Arc::new(template),
                 });
+            } else {
+                self.repeats.push(template);
             }
         }
         Ok(())
@@ -218,5 +229,5 @@ fn group(family: &str, options: &NetworkOptions, channel: &Channel, protocol: &P
     let options = options.chain((!channel.is_default()).then(|| channel.to_string()));
     let text =
         [sorted(family), sorted(&protocol.to_string())].into_iter().chain(options).collect::<Vec<_>>().join("\n");
-    digest(text.bytes().map(u64::from))
+    digest_of_text(&text)
 }

@@ -8,6 +8,7 @@ mod plan;
 mod plan_file;
 mod rare;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,6 +21,7 @@ use crate::stats::StoppingRule;
 use crate::store::names;
 use crate::store::row::{Row, Shards};
 use crate::store::{ResultFile, Results};
+use crate::text::words::counted;
 use crate::threads::{lock, on_threads};
 use jobs::Job;
 use ledger::Ledger;
@@ -47,6 +49,8 @@ use rare::Wanted;
 #[must_use]
 pub struct Sweep {
     jobs: Vec<Job>,
+    /// The descriptions of the tasks that have the trials of one of the jobs.
+    repeats: Vec<Row>,
     rule: StoppingRule,
     rare: Option<f64>,
     notes: Vec<String>,
@@ -58,9 +62,17 @@ pub struct Sweep {
 impl Sweep {
     /// Checks the whole plan. No trial is run.
     pub fn new(plan: &Plan) -> Result<Self> {
-        let (jobs, notes) = expansion::expand(plan)?;
+        let expansion::Expanded { jobs, repeats, notes } = expansion::expand(plan)?;
         names::check(jobs.iter().map(Job::row), &Results::default())?;
-        Ok(Self { jobs, rule: plan.rule.clone(), rare: plan.rare, notes, shard: (0, 1), execution: Execution::new() })
+        Ok(Self {
+            jobs,
+            repeats,
+            rule: plan.rule.clone(),
+            rare: plan.rare,
+            notes,
+            shard: (0, 1),
+            execution: Execution::new(),
+        })
     }
 
     /// Does only part `index` of `count`, from 1: a range of each task's trials, or under a rule that looks at the
@@ -101,8 +113,33 @@ impl Sweep {
         on_threads(threads, || running.work())?;
         running.work.iter().for_each(|(_, ledger)| running.write(lock(ledger).flush(), 0.0, 0.0));
         let Shared { file, trials, outcome, .. } = running.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let outcome = outcome.and_then(|()| self.estimate_rare(file));
+        let outcome = outcome.and(self.record(file)).and_then(|()| self.estimate_rare(file));
         outcome.and(file.sync()).map(|()| trials)
+    }
+
+    /// Makes the file list every task as this sweep asked for it, also where the trials were there before.
+    fn record(&self, file: &mut ResultFile) -> Result<()> {
+        file.record(&self.jobs.iter().map(Job::row).chain(&self.repeats).collect::<Vec<_>>())
+    }
+
+    /// A note for a sweep whose trials were stored under other specs or paths, since a summary shows those.
+    pub fn other_names(&self, stored: &Results) -> Option<String> {
+        let names = |row: &Row| format!("{} with {}", row.network.title(), row.protocol.spec);
+        let first_row = |job: &Job| stored.all_rows(&job.series()).first();
+        let differs = |job: &&Job| first_row(job).is_some_and(|row| names(row) != names(job.row()));
+        let suspects: Vec<&Job> = self.jobs.iter().filter(differs).collect();
+        suspects.first()?;
+        let listings = stored.listings();
+        let listed: BTreeSet<String> =
+            listings.iter().flat_map(|listing| listing.series.values().copied()).map(names).collect();
+        let renamed: Vec<&Job> = suspects.into_iter().filter(|job| !listed.contains(&names(job.row()))).collect();
+        let example = renamed.first()?;
+        Some(format!(
+            "the file has the trials of {} under other names: {} is listed as {}",
+            counted(renamed.len() as u64, "task"),
+            names(example.row()),
+            names(first_row(example)?),
+        ))
     }
 
     /// Keeps the first error, and stops all threads.

@@ -137,6 +137,7 @@ impl Dispatch {
     pub fn finish(mut self) -> Result<ResultFile> {
         let mut rows = self.begun.values_mut().flat_map(|task| task.ledger.flush_after(Duration::ZERO));
         rows.try_for_each(|row| self.file.append(row))?;
+        self.sweep.record(&mut self.file)?;
         self.file.sync().map(|()| self.file)
     }
 
