@@ -200,6 +200,53 @@ fn samples_pool_their_networks_with_a_wider_interval() {
 }
 
 #[test]
+fn every_network_of_a_pool_weighs_the_same_whatever_its_trials() {
+    let folder = folder(&[]);
+    let task = "--protocol decay:k=4,repeats=3 --listening";
+    stdout(folder.path(), &format!("sweep --network gnp:n=20,degree=4,samples=4 {task} --trials 1000 --out r"));
+    stdout(folder.path(), &format!("sweep --network gnp:n=20,degree=4,samples=1 {task} --trials 1e5 --out r"));
+    let pool = &json(folder.path(), "summary r --tail 30 --histogram h.csv --hgrm h.hgrm")[0];
+    let run = |(seed, trials)| {
+        json(folder.path(), &format!("run --network gnp:n=20,degree=4,seed={seed} {task} --trials {trials} --tail 30"))
+    };
+    let runs = [(0, 100_000), (1, 1000), (2, 1000), (3, 1000)].map(run);
+    let number = |task: &Value, pointer: &str| task.pointer(pointer).unwrap().as_f64().unwrap();
+    let mean = |of: &dyn Fn(&Value) -> f64| runs.iter().map(of).sum::<f64>() / 4.0;
+    let close = |found: f64, expected: f64| assert!((found / expected - 1.0).abs() < 1e-9, "{found}, {expected}");
+    for pointer in [
+        "/failure_rate/estimate",
+        "/tails/0/estimate",
+        "/termination/mean",
+        "/energy/mean",
+        "/energy/mean_per_station",
+        "/listening/mean_per_station",
+        "/missed/mean",
+        "/missed/share_reached",
+    ] {
+        close(number(pool, pointer), mean(&|run| number(run, pointer)));
+    }
+    close(number(pool, "/drawn/estimate"), number(pool, "/failure_rate/estimate"));
+    let success = |run: &Value| 1.0 - number(run, "/failure_rate/estimate");
+    close(number(pool, "/time/mean"), mean(&|run| success(run) * number(run, "/time/mean")) / mean(&success));
+    let share_up_to = |time: f64| {
+        mean(&|run| {
+            let pairs = run["time"]["histogram"].as_array().unwrap().iter();
+            pairs.filter(|pair| number(pair, "/0") <= time).map(|pair| number(pair, "/1")).sum::<f64>()
+                / number(run, "/trials")
+        })
+    };
+    let median = number(pool, "/time/median");
+    assert!(share_up_to(median - 1.0) < mean(&success) / 2.0 && mean(&success) / 2.0 <= share_up_to(median));
+    assert_ne!(pool["time"]["median"], runs[0]["time"]["median"]);
+    let exported = fs::read_to_string(folder.path().join("h.csv")).unwrap();
+    let cells = exported.lines().find_map(|line| line.split_once(&format!(",time,{median},"))).unwrap().1;
+    close(cells.split(',').nth(1).unwrap().parse().unwrap(), share_up_to(median));
+    let percentiles = fs::read_to_string(folder.path().join("h.hgrm")).unwrap();
+    assert!(percentiles.contains(&format!("{median:.3} 0.500000000000")));
+    assert_eq!(pool["trials"], 103_000);
+}
+
+#[test]
 fn a_plan_takes_lists_and_is_checked_before_the_first_trial() {
     let plan = "version = 1\ntrials = 1e3\nseed = 2\nprotocols = [\"gd\", { name = \"bb\", phi = 1, k = [3, 5] }]\n\n\
                 [[network]]\nfamily = \"disk\"\nn = [8, 12]\nrange = 0.7\n\n[[network]]\nfile = \"sites.csv\"\nrange = [1, 2.5]\nsource = \"b\"\n";

@@ -160,6 +160,11 @@ class Result(Measured):
         return interval(self._object["drawn"]) if self._object["drawn"] else None
 
     @property
+    def newest(self) -> bool:
+        """False if the result files also hold a later version of its network's file or of its protocol's."""
+        return bool(self._object["newest"])
+
+    @property
     def cut_off(self) -> int:
         """The stations that no source can reach, as after `without`."""
         return int(self._object["network"].get("cut_off", 0))
@@ -285,6 +290,11 @@ class Histogram(Stored):
     def counts(self) -> arrays.NDArray[numpy.int64]:
         """The number of trials with each of those values."""
         return self._column(1)
+
+    @property
+    def weights(self) -> arrays.NDArray[numpy.float64]:
+        """The counts with every network of a pool at the same weight. They differ only where its trials are uneven."""
+        return numpy.array(self._object.get("weights", self.counts), dtype=numpy.float64)
 
     @property
     def mean(self) -> float | None:

@@ -198,7 +198,8 @@ impl Summary<'_> {
             for (figure, histogram) in task.exported_figures() {
                 for (value, count, so_far) in histogram.cumulative() {
                     let tail = task.interval_as_drawn(|measured| measured.beyond(figure, value), self.confidence);
-                    let shares = [so_far as f64 / task.trials() as f64, tail.estimate, tail.low, tail.high].map(number);
+                    let shares =
+                        [(so_far / task.trials() as f64).min(1.0), tail.estimate, tail.low, tail.high].map(number);
                     let counts = [figure.name().to_owned(), value.to_string(), count.to_string()];
                     writer.write_record(names.iter().chain(&counts).chain(&shares).chain(&last_cells))?;
                 }

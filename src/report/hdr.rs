@@ -14,7 +14,15 @@ use crate::text::words::printable;
 fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
     let mut histogram =
         hdrhistogram::Histogram::new_with_max(exact.max().unwrap_or(0).max(2), 5).map_err(io::Error::other)?;
-    exact.counts().iter().try_for_each(|&(value, count)| histogram.record_n(value, count)).map_err(io::Error::other)?;
+    // The format has only whole counts. Rounding the running sum of the weights keeps every quantile in its place.
+    let mut recorded = 0;
+    for (value, _, so_far) in exact.cumulative() {
+        let count = so_far.round() as u64 - recorded;
+        recorded += count;
+        if count > 0 {
+            histogram.record_n(value, count).map_err(io::Error::other)?;
+        }
+    }
     Ok(histogram)
 }
 

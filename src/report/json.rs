@@ -95,6 +95,9 @@ impl Report<'_> {
             "max": histogram.max(),
             "histogram": histogram.counts(),
         });
+        if !measured.is_even() {
+            object["weights"] = histogram.weighted().map(|(_, weight)| weight).collect();
+        }
         for unit in units::of(figure, self.units) {
             object[unit.name] = units::object(measured, figure, histogram, unit);
         }

@@ -8,6 +8,8 @@ use crate::stats::{Confidence, Interval};
 use crate::study::Measurement;
 use crate::text::words::{counted, grouped, printable};
 
+pub const UNEVEN: &str = "The networks of a pool have unequal numbers of trials. Each network still weighs the same in every rate, mean and quantile, so those differ from what the counts alone would give.";
+
 pub struct Drawn<'a> {
     pub interval: Interval,
     /// The share of failed trials on each network, in rising order.

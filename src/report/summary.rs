@@ -234,6 +234,11 @@ impl<'a> Summary<'a> {
                 any("betting"),
                 "With samples, the failure rate is the family's mean. Its bounds allow for networks that were not drawn, so only more samples narrow them; samples=each gives an exact interval.",
             ),
+            (self.tasks.iter().any(|task| !task.is_even()), super::samples::UNEVEN),
+            (
+                self.tasks.iter().filter_map(|task| task.rare).any(|rare| !rare.holds_at(self.confidence)),
+                "Some bounds by rare were stored at a lower confidence, which stands beside them. Run their sweep again with --rare and this --confidence to replace them.",
+            ),
             (
                 !self.varied_options().is_empty(),
                 "Each interval is for its own row. The highest and the lowest of many rows are partly so by chance.",
@@ -244,7 +249,7 @@ impl<'a> Summary<'a> {
             ),
             (
                 rates().any(|rate| !rate.is_guaranteed()),
-                "An estimate with no guaranteed bound is an earlier release's, and may be far too low. Run its sweep again to replace it.",
+                "An estimate with no guaranteed bound is an earlier release's, and may be far off. Run its sweep again to replace it.",
             ),
             (
                 self.shown.iter().any(|&key| table.columns.iter().all(|column| column.key != key)),

@@ -141,6 +141,9 @@ impl Report<'_> {
         entry(f, "", verdict)?;
         if let Some(drawn) = self.drawn() {
             entry(f, "drawn", format_args!("{} on these networks; the rate above is their family's", drawn.interval))?;
+            if !self.measurement.is_even() {
+                entry(f, "", super::samples::UNEVEN)?;
+            }
             drawn.lines().iter().try_for_each(|line| entry(f, "", line))?;
         }
         self.reach(f)?;
@@ -242,10 +245,11 @@ fn bars(histogram: &Histogram) -> String {
     let min = histogram.min().unwrap_or(0);
     let max = histogram.max().unwrap_or(0);
     let width = digits::round_numbers().find(|width| max / width - min / width < MOST_BINS).unwrap_or(u64::MAX);
-    let mut bins = vec![0; (max / width - min / width + 1) as usize];
-    for &(value, count) in histogram.counts() {
-        bins[(value / width - min / width) as usize] += count;
+    let mut weights = vec![0.0; (max / width - min / width + 1) as usize];
+    for (value, weight) in histogram.weighted() {
+        weights[(value / width - min / width) as usize] += weight;
     }
+    let bins: Vec<u64> = weights.iter().map(|weight| weight.round() as u64).collect();
     let fullest = bins.iter().copied().max().unwrap_or(1) as f64;
     let mut rows = vec![vec!["time from".to_owned(), "trials".to_owned()]];
     rows.extend((min / width..).zip(&bins).map(|(bin, &count)| vec![grouped(bin * width), grouped(count)]));

@@ -23,8 +23,7 @@ pub fn of_population(clusters: &[Rate], confidence: Confidence) -> Interval {
     let shares = || counts.iter().map(|(&(events, trials), &count)| (events as f64 / trials as f64, count));
     let sum: f64 = shares().map(|(share, count)| share * count as f64).sum();
     let together = pooled(clusters);
-    let is_even = clusters.windows(2).all(|pair| pair[0].trials() == pair[1].trials());
-    let estimate = if is_even {
+    let estimate = if is_even(clusters) {
         together.events() as f64 / together.trials() as f64
     } else {
         sum / counts.values().sum::<u64>() as f64
@@ -36,11 +35,20 @@ pub fn of_population(clusters: &[Rate], confidence: Confidence) -> Interval {
     }
 }
 
-/// For the mean rate of these very clusters, weighted by their trials.
+fn is_even(clusters: &[Rate]) -> bool {
+    clusters.windows(2).all(|pair| pair[0].trials() == pair[1].trials())
+}
+
+/// For the mean of the rates of these very clusters, in which each cluster weighs the same.
 ///
 /// Trials with unequal chances vary less than those with one chance (Hoeffding), so Clopper and Pearson's bounds hold.
 /// The exceptions are a single event, where Markov's inequality takes over, and levels below a half.
 pub fn of_these(clusters: &[Rate], confidence: Confidence) -> Interval {
+    if !is_even(clusters) {
+        let mean = clusters.iter().map(|rate| rate.share()).sum::<f64>() / clusters.len() as f64;
+        let fewest = clusters.iter().map(|rate| rate.trials()).min().unwrap_or(0);
+        return of_uneven_mean(mean, fewest as f64 * clusters.len() as f64, confidence);
+    }
     let confidence = Confidence::new(confidence.level().max(0.5)).unwrap_or(confidence);
     let rate = pooled(clusters);
     let mut interval = rate.interval(confidence);
@@ -52,6 +60,30 @@ pub fn of_these(clusters: &[Rate], confidence: Confidence) -> Interval {
         interval.high = 1.0 - markov;
     }
     interval
+}
+
+/// Chernoff's bounds for the `mean` of the clusters' means, where each trial gives a number from 0 to 1.
+/// `trials` is the number of clusters times the trials of the smallest.
+///
+/// The mean of more trials varies less than that of fewer, and unequal chances vary less than equal ones: each has the
+/// smaller moment generating function. So the mean is beyond x with a chance of at most exp(-trials KL(x, p)), as a
+/// binomial share of so many trials is.
+pub fn of_uneven_mean(mean: f64, trials: f64, confidence: Confidence) -> Interval {
+    let divergence = |p: f64| {
+        let of_events = if mean > 0.0 { mean * libm::log(mean / p) } else { 0.0 };
+        let of_others = if mean < 1.0 { (1.0 - mean) * (libm::log1p(-mean) - libm::log1p(-p)) } else { 0.0 };
+        of_events + of_others
+    };
+    let allowed = -libm::log(confidence.tail()) / trials;
+    let border = |mut outside: f64| {
+        let mut inside = mean;
+        for _ in 0..128 {
+            let middle = inside.midpoint(outside);
+            if divergence(middle) > allowed { outside = middle } else { inside = middle }
+        }
+        outside
+    };
+    Interval { estimate: mean, low: border(0.0), high: border(1.0) }
 }
 
 fn pooled(clusters: &[Rate]) -> Rate {
@@ -109,6 +141,41 @@ mod tests {
             misses(&[chance, 0.0, 0.0, 0.0], |events| of_these(&[Rate::of(events, 4)], Confidence::default()))[0]
         };
         assert_eq!([with_one(0.0249), with_one(0.0251)], [0.0249, 0.0]);
+    }
+
+    /// Nothing is sampled: every combination of the clusters' counts is visited with its chance.
+    #[test]
+    fn the_interval_of_the_drawn_holds_whatever_their_trials() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
+        let mut nearest: f64 = 0.0;
+        for case in 0..300 {
+            let confidence = Confidence::new([0.5, 0.8, 0.95][case % 3]).unwrap();
+            let fewest = random.random_range(1..7);
+            let trials = [fewest, fewest + random.random_range(1..12), fewest + random.random_range(0..3)];
+            let shared: f64 = random.random();
+            let rates = trials.map(|_| if case % 2 == 0 { shared } else { random.random::<f64>().powi(3) });
+            let truth = rates.iter().sum::<f64>() / 3.0;
+            let mut outcomes = vec![(Vec::new(), 1.0)];
+            for (&trials, rate) in trials.iter().zip(rates) {
+                let own = distribution(&vec![rate; trials as usize]);
+                let extend = |(before, chance): &(Vec<Rate>, f64)| {
+                    let with = |(events, own): (u64, &f64)| {
+                        ([&before[..], &[Rate::of(events, trials)]].concat(), chance * own)
+                    };
+                    (0..).zip(&own).map(with).collect::<Vec<_>>()
+                };
+                outcomes = outcomes.iter().flat_map(extend).collect();
+            }
+            let mut missed = [0.0; 2];
+            for (clusters, chance) in outcomes {
+                let found = of_these(&clusters, confidence);
+                missed[0] += chance * f64::from(found.low > truth);
+                missed[1] += chance * f64::from(found.high < truth);
+            }
+            assert!(missed.iter().all(|&missed| missed <= confidence.tail()), "{trials:?}, {rates:?}");
+            nearest = nearest.max(missed[0].max(missed[1]) / confidence.tail());
+        }
+        assert!(nearest > 0.25, "the hunt came only to {nearest} of what is allowed");
     }
 
     /// One network in many has all the failures, which is where an interval from the observed variance misses.

@@ -5,15 +5,33 @@ use foldhash::HashMap;
 use crate::error::{Result, refuse};
 
 /// How many trials had each value. There are no buckets: times cluster, and buckets would blur their tails.
+///
+/// A pool of samples may have more trials on some networks than on others. The counts are then still those of the trials,
+/// while the mean and the quantiles give every network the same weight.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Histogram {
     /// Values in rising order, none with a count of zero.
     counts: Vec<(u64, u64)>,
     /// For each `STRIDE` values, the count of all up to their last.
     so_far: Vec<u64>,
+    weights: Option<Box<Weights>>,
 }
 
+/// For trials that do not all count alike.
+#[derive(Clone, Debug, PartialEq)]
+struct Weights {
+    /// For each value, the sum of the weights of its trials.
+    of_values: Vec<f64>,
+    /// The largest weight of one trial.
+    heaviest: f64,
+}
+
+// A weight is never NaN.
+impl Eq for Weights {}
+
 const STRIDE: usize = 32;
+/// The trials that a quantile needs on each side of it.
+const SUPPORT: u64 = 10;
 
 impl Histogram {
     /// The `(value, count)` pairs, in rising order.
@@ -53,13 +71,18 @@ impl Histogram {
     pub fn standard_error(&self) -> Option<f64> {
         let min = self.min()?;
         let mean = self.mean_above_min()?;
-        let total = self.total() as f64;
-        let squares = self.counts.iter().map(|&(value, count)| count as f64 * ((value - min) as f64 - mean).powi(2));
+        let heaviest = self.weights.as_ref().map_or(1.0, |weights| weights.heaviest);
+        let total = self.total_weight() / heaviest;
+        let squares = self.weighted().map(|(value, weight)| weight / heaviest * ((value - min) as f64 - mean).powi(2));
         (total > 1.0).then(|| (squares.sum::<f64>() / (total - 1.0) / total).sqrt())
     }
 
     fn mean_above_min(&self) -> Option<f64> {
         let min = self.min()?;
+        if self.weights.is_some() {
+            let sum: f64 = self.weighted().map(|(value, weight)| (value - min) as f64 * weight).sum();
+            return Some(sum / self.total_weight());
+        }
         let sum: u128 = self.counts.iter().map(|&(value, count)| u128::from(value - min) * u128::from(count)).sum();
         Some(sum as f64 / self.total() as f64)
     }
@@ -69,21 +92,62 @@ impl Histogram {
     /// `None` unless at least ten trials fall on each side of that rank: a median takes 20 trials, p99 takes
     /// 1,000 and p99.9 takes 10,000. With fewer, the figure would be little more than the maximum.
     pub fn quantile(&self, q: f64) -> Option<u64> {
-        const SUPPORT: u64 = 10;
         const PARTS: u128 = 1_000_000_000_000;
+        if let Some(weights) = &self.weights {
+            return self.weighted_quantile(q, weights.heaviest);
+        }
         // In integers, as 0.999 * 10000 is a little above 9990 in floating point.
         let rank =
             ((q.clamp(0.0, 1.0) * PARTS as f64).round() as u128 * u128::from(self.total())).div_ceil(PARTS) as u64;
         if rank.min(self.total() - rank) < SUPPORT {
             return None;
         }
-        self.cumulative().find(|&(_, _, so_far)| so_far >= rank).map(|(value, _, _)| value)
+        let mut so_far = 0;
+        self.counts.iter().find_map(|&(value, count)| {
+            so_far += count;
+            (so_far >= rank).then_some(value)
+        })
     }
 
-    /// Each value, its count, and the count of all values up to it.
-    pub(crate) fn cumulative(&self) -> impl Iterator<Item = (u64, u64, u64)> {
-        self.counts.iter().scan(0, |so_far, &(value, count)| {
-            *so_far += count;
+    /// Each side of the rank must weigh as much as ten of the heaviest trials.
+    fn weighted_quantile(&self, q: f64, heaviest: f64) -> Option<u64> {
+        const ROUNDING: f64 = 1e-12;
+        let total = self.total_weight();
+        if q.min(1.0 - q) * total < SUPPORT as f64 * heaviest * (1.0 - ROUNDING) {
+            return None;
+        }
+        self.cumulative().find(|&(_, _, so_far)| so_far >= q * total * (1.0 - ROUNDING)).map(|(value, _, _)| value)
+    }
+
+    /// Gives each trial the weight of its part. The parts must add up to this histogram.
+    pub(crate) fn weigh<'a>(&mut self, parts: impl Iterator<Item = (&'a Self, f64)>) {
+        let mut weights = Weights { of_values: vec![0.0; self.counts.len()], heaviest: 0.0 };
+        for (part, weight) in parts {
+            weights.heaviest = weights.heaviest.max(weight);
+            for &(value, count) in &part.counts {
+                if let Ok(position) = self.counts.binary_search_by_key(&value, |&(value, _)| value) {
+                    weights.of_values[position] += weight * count as f64;
+                }
+            }
+        }
+        self.weights = Some(Box::new(weights));
+    }
+
+    /// Each value with the weight of its trials, which is their count unless they were [weighed](Self::weigh).
+    pub(crate) fn weighted(&self) -> impl Iterator<Item = (u64, f64)> {
+        let weight =
+            |position: usize, count: u64| self.weights.as_ref().map_or(count as f64, |all| all.of_values[position]);
+        self.counts.iter().enumerate().map(move |(position, &(value, count))| (value, weight(position, count)))
+    }
+
+    pub(crate) fn total_weight(&self) -> f64 {
+        self.weights.as_ref().map_or(self.total() as f64, |weights| weights.of_values.iter().sum())
+    }
+
+    /// Each value, its count, and the weight of all values up to it.
+    pub(crate) fn cumulative(&self) -> impl Iterator<Item = (u64, u64, f64)> {
+        self.counts.iter().zip(self.weighted()).scan(0.0, |so_far, (&(value, count), (_, weight))| {
+            *so_far += weight;
             Some((value, count, *so_far))
         })
     }
@@ -108,6 +172,11 @@ impl Counter {
         }
     }
 
+    /// The number of different values.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn merge(&mut self, other: &Self) {
         other.0.iter().for_each(|(&value, &count)| self.add(value, count));
     }
@@ -119,7 +188,7 @@ impl Counter {
             *so_far += stride.iter().map(|&(_, count)| count).sum::<u64>();
             Some(*so_far)
         });
-        Histogram { so_far: running.collect(), counts }
+        Histogram { so_far: running.collect(), counts, weights: None }
     }
 }
 

@@ -194,7 +194,7 @@ impl Measurement {
     }
 
     pub(crate) fn failure_share(&self) -> f64 {
-        Rate::of(self.failures, self.trials).share()
+        self.weighted_sum(|part| part.failures as f64) / self.trials.max(1) as f64
     }
 
     /// That from [`Rare`](crate::Rare) if there is one, and else that of the trials.
@@ -240,7 +240,7 @@ impl Measurement {
 
     /// Transmissions a station, averaged over all stations and trials. `None` if not counted.
     pub fn mean_energy(&self) -> Option<f64> {
-        (self.energy.is_some() && self.trials > 0).then(|| self.transmissions as f64 / self.station_trials())
+        (self.energy.is_some() && self.trials > 0).then(|| self.per_station(|part| part.transmissions))
     }
 
     /// Of all trials: the most rounds for which one station listened. `None` if not counted.
@@ -250,7 +250,7 @@ impl Measurement {
 
     /// The rounds for which a station listened, averaged over all stations and trials. `None` if not counted.
     pub fn mean_listening(&self) -> Option<f64> {
-        (self.listening.is_some() && self.trials > 0).then(|| self.listened as f64 / self.station_trials())
+        (self.listening.is_some() && self.trials > 0).then(|| self.per_station(|part| part.listened))
     }
 
     pub(crate) fn meters(&self) -> Meters {
@@ -258,8 +258,11 @@ impl Measurement {
     }
 
     fn station_trials(&self) -> f64 {
-        let parts = if self.members.is_empty() { std::slice::from_ref(self) } else { &self.members };
-        parts.iter().map(|part| part.description.network.stations as f64 * part.trials as f64).sum()
+        self.weighted_sum(|part| part.description.network.stations as f64 * part.trials as f64)
+    }
+
+    fn per_station(&self, count: impl Fn(&Self) -> u128) -> f64 {
+        self.weighted_sum(|part| count(part) as f64) / self.station_trials()
     }
 
     /// Of all trials: the live stations that were never informed. `None` if failed trials were stored without it.
@@ -316,6 +319,16 @@ impl Measurement {
         [Some(&self.time), Some(&self.termination), self.energy(), self.missed(), self.listening()][figure as usize]
     }
 
+    pub(super) fn histogram_mut(&mut self, figure: Figure) -> Option<&mut Histogram> {
+        match figure {
+            Figure::Time => Some(&mut self.time),
+            Figure::Termination => Some(&mut self.termination),
+            Figure::Energy => self.energy.as_mut(),
+            Figure::Missed => self.missed.as_mut(),
+            Figure::Listening => self.listening.as_mut(),
+        }
+    }
+
     /// The figures that were counted.
     pub(crate) fn figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
         Figure::ALL.into_iter().chain([Figure::Listening]).filter_map(|figure| Some((figure, self.histogram(figure)?)))
@@ -353,15 +366,19 @@ impl Measurement {
     /// first lies above it. `None` if the trials are too few to bound it on both sides.
     pub(crate) fn quantile_bounds(&self, figure: Figure, q: f64, confidence: Confidence) -> Option<(u64, u64)> {
         let histogram = self.histogram(figure)?;
-        let interval = |events: u64| {
+        // `None` stands for a value below all.
+        let up_to = |value: Option<u64>| {
+            if !self.is_even() {
+                return self.uneven_share_up_to(figure, value, q, confidence);
+            }
+            let events = value.map_or(0, |value| histogram.total() - histogram.above(value));
             let rate = Rate::of(events, histogram.total());
             if self.rule.is_some() { rate.anytime_interval(confidence) } else { rate.interval(confidence) }
         };
-        let up_to = |value: u64| interval(histogram.total() - histogram.above(value));
         let values = histogram.counts();
-        let low = values.get(values.partition_point(|&(value, _)| up_to(value).high < q))?;
-        let high = values.get(values.partition_point(|&(value, _)| up_to(value).low < q))?;
-        (interval(0).high < q).then_some((low.0, high.0))
+        let low = values.get(values.partition_point(|&(value, _)| up_to(Some(value)).high < q))?;
+        let high = values.get(values.partition_point(|&(value, _)| up_to(Some(value)).low < q))?;
+        (up_to(None).high < q).then_some((low.0, high.0))
     }
 
     pub(crate) fn method(&self) -> &'static str {
@@ -377,10 +394,11 @@ impl Measurement {
         if self.members.is_empty() {
             return self.histogram(figure)?.standard_error();
         }
-        let sum =
-            |histogram: &Histogram| Some((histogram.mean()? * histogram.total() as f64, histogram.total() as f64));
-        clustered::standard_error(
-            &self.members.iter().filter_map(|member| sum(member.histogram(figure)?)).collect::<Vec<_>>(),
-        )
+        let sum_and_size = |(member, weight): (&Self, f64)| {
+            let histogram = member.histogram(figure)?;
+            let size = weight * histogram.total() as f64;
+            Some((histogram.mean()? * size, size))
+        };
+        clustered::standard_error(&self.weighted_parts().filter_map(sum_and_size).collect::<Vec<_>>())
     }
 }

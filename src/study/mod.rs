@@ -14,6 +14,7 @@ mod sweep;
 mod task;
 mod trace;
 mod tune;
+mod weights;
 mod window;
 
 pub use engines::Engine;

@@ -37,7 +37,7 @@ impl Measurement {
     fn from_packed(packed: PackedMeasurement) -> Self {
         let tally = packed.counts.tally(packed.trials);
         let mut measured = Self::new(packed.description, packed.planned, &tally, packed.counts.meters());
-        measured.members = packed.members.into_iter().map(Self::from_packed).collect();
+        measured.set_members(packed.members.into_iter().map(Self::from_packed).collect());
         measured.id = packed.id;
         measured.versions = packed.versions;
         measured.ground = packed.ground;

@@ -51,7 +51,7 @@ impl Results {
         all.sort_by_key(|&series| &series.sample);
         let mut measured = self.pool(listing, &all, all.len() == 1 && all[0].sample.is_none());
         if listing.is_pool {
-            measured.members = self.samples(listing);
+            measured.set_members(self.samples(listing));
             self.describe_family(&mut measured, &all);
         }
         measured.ground = listing.ground.clone();

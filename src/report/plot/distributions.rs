@@ -9,10 +9,9 @@ use crate::study::{Figure, Measurement};
 pub fn histogram(task: &Measurement, histogram: &Histogram, width: u64) -> Curve {
     let (Some(min), Some(max)) = (histogram.min(), histogram.max()) else { return Curve::default() };
     let mut shares = vec![0.0; ((max - min) / width + 1) as usize];
-    histogram
-        .counts()
-        .iter()
-        .for_each(|&(value, count)| shares[((value - min) / width) as usize] += count as f64 / task.trials() as f64);
+    for (value, weight) in histogram.weighted() {
+        shares[((value - min) / width) as usize] += weight / task.trials() as f64;
+    }
     let start = min as f64 - lattice(histogram).min(width) as f64 / 2.0;
     let edges = |(bin, &share): (usize, &f64)| [0, 1].map(|side| (start + ((bin + side) as u64 * width) as f64, share));
     let top: Vec<(f64, f64)> = shares.iter().enumerate().flat_map(edges).collect();
@@ -68,7 +67,7 @@ pub fn tail(task: &Measurement, figure: Figure, histogram: &Histogram, confidenc
     let mut values = Vec::new();
     let mut drawn = task.trials() as f64;
     for (value, _, so_far) in histogram.cumulative() {
-        let left = (task.trials() - so_far) as f64;
+        let left = task.trials() as f64 - so_far;
         if left < 0.99 * drawn || value == max {
             values.push(value);
             drawn = left;
