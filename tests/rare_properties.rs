@@ -50,7 +50,7 @@ fn lossy_task(most_stations: u32, files: impl Strategy<Value = String>) -> impl 
     let delivery = prop_oneof![Just(1.0), 0.1..1.0, 0.99..1.0];
     let qualities = prop::collection::vec((delivery, 0.0..12.0, prop::bool::weighted(0.7)), 29);
     let rule = prop::sample::select(vec!["collision:", "collision:", "capture:margin=3,", "clear:"]);
-    let loss = prop_oneof![Just(0.0), 1e-4..1e-2, 0.01..0.4];
+    let loss = prop_oneof![Just(0.0), Just(1e-18), 1e-4..1e-2, 0.01..0.4];
     let channel = (rule, loss, prop::sample::select(vec!["noise", "silence"]));
     (links(most_stations), qualities, any::<bool>(), channel, files).prop_map(
         |(links, qualities, is_even, channel, file)| {

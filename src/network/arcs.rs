@@ -32,7 +32,13 @@ pub struct Qualities {
     deliveries: Vec<f64>,
     /// Empty if there are none.
     strengths: Vec<f64>,
+    /// The chance of losing a transmission. It is kept only if some delivery was worked out and lies so near to 1 that
+    /// the difference has lost its digits. No trial could show such a loss, and only `rare` reads it.
+    losses: Vec<f64>,
 }
+
+/// Below this loss, 1 less the delivery has fewer than ten correct digits.
+const FINE_LOSS: f64 = 1e-6;
 
 impl Qualities {
     pub(super) fn emptied(&self) -> Self {
@@ -42,6 +48,7 @@ impl Qualities {
     pub(super) fn push_from(&mut self, other: &Self, position: usize) {
         self.deliveries.extend(other.deliveries.get(position));
         self.strengths.extend(other.strengths.get(position));
+        self.losses.extend(other.losses.get(position));
     }
 
     /// Perfect links are the same task however they were given.
@@ -74,8 +81,40 @@ impl Graph {
                 strengths.get_mut(position).into_iter().for_each(|strength| *strength = quality.strength);
             }
         }
-        graph.qualities = Qualities { directed, deliveries, strengths }.tidied();
+        graph.qualities = Qualities { directed, deliveries, strengths, losses: Vec::new() }.tidied();
         graph
+    }
+
+    /// Keeps the `loss` of each arc, from one station to another, if any is too small to follow from its delivery.
+    pub fn with_losses(mut self, loss: impl Fn(u32, u32) -> f64) -> Self {
+        let incoming = |to: u32| self.neighbours(to).iter().map(move |&from| (from, to));
+        let losses: Vec<f64> =
+            (0..self.stations() as u32).flat_map(incoming).map(|(from, to)| loss(from, to)).collect();
+        if losses.iter().any(|&loss| loss > 0.0 && loss < FINE_LOSS) {
+            self.qualities.losses = losses;
+        }
+        self
+    }
+
+    /// The losses that were [kept](Self::with_losses), for each station and neighbour in turn.
+    pub fn fine_losses(&self) -> &[f64] {
+        &self.qualities.losses
+    }
+
+    /// Restores the [`fine_losses`](Self::fine_losses) of an equal graph. `None` if they do not fit it.
+    pub fn with_fine_losses(mut self, losses: Vec<f64>) -> Option<Self> {
+        let fits =
+            [0, 2 * self.links()].contains(&losses.len()) && losses.iter().all(|loss| (0.0..=1.0).contains(loss));
+        self.qualities.losses = losses;
+        fits.then_some(self)
+    }
+
+    /// The chance that the arc between two neighbours loses a transmission, in full precision.
+    pub fn loss(&self, from: u32, to: u32, arc: Quality) -> f64 {
+        if self.qualities.losses.is_empty() {
+            return 1.0 - arc.delivery;
+        }
+        self.position(from, to).map_or(1.0, |position| self.qualities.losses[position])
     }
 
     fn position(&self, from: u32, to: u32) -> Option<usize> {
@@ -147,6 +186,13 @@ impl Graph {
     /// As numbers, for a fingerprint. Perfect links have none.
     pub fn delivery_content(&self) -> impl Iterator<Item = u64> {
         self.qualities.deliveries.iter().map(|delivery| delivery.to_bits())
+    }
+
+    /// The fine losses as numbers, but only if no link loses more. The deliveries then cannot tell two networks apart.
+    pub fn loss_content(&self) -> impl Iterator<Item = u64> {
+        let losses = &self.qualities.losses;
+        let are_all_fine = losses.iter().all(|&loss| loss < FINE_LOSS || loss == 1.0);
+        losses.iter().filter(move |_| are_all_fine).map(|loss| loss.to_bits())
     }
 
     pub fn strength_content(&self) -> impl Iterator<Item = u64> {

@@ -89,15 +89,16 @@ impl Propagation {
             within_range.each_link().collect()
         };
         limits::memory(80.0 * pairs.len() as f64, "this network")?;
+        let length_of = |from: u32, to: u32| space.distance(positions[from as usize], positions[to as usize]);
+        let strength_at = |length: f64| 10.0 * exponent * libm::log10(range / length.max(range / 1000.0));
+        let lost_in_cooja = |length: f64, at_the_end: f64| (length / range).min(1.0).powi(2) * (1.0 - at_the_end);
         let arc = |(from, to): (u32, u32)| {
-            let length = space.distance(positions[from as usize], positions[to as usize]);
-            let strength = 10.0 * exponent * libm::log10(range / length.max(range / 1000.0));
+            let length = length_of(from, to);
+            let strength = strength_at(length);
             let is_within = within_range.neighbours(from).binary_search(&to).is_ok();
             let delivery = match (self.fading, medium) {
                 (Some(deviation), _) => Some(normal(strength / deviation)).filter(|&delivery| delivery >= FAINTEST),
-                (None, Some((at_the_end, _))) => {
-                    is_within.then(|| 1.0 - (length / range).min(1.0).powi(2) * (1.0 - at_the_end))
-                }
+                (None, Some((at_the_end, _))) => is_within.then(|| 1.0 - lost_in_cooja(length, at_the_end)),
                 (None, None) => is_within.then_some(1.0),
             };
             let delivery = delivery.filter(|&delivery| delivery >= self.min_delivery.unwrap_or(0.0));
@@ -106,7 +107,20 @@ impl Propagation {
             let delivery = delivery.or((interferes && interference > 0.0).then_some(0.0))?;
             Some(Arc { from, to, quality: Quality { delivery, strength } })
         };
-        Ok(Graph::of_arcs(positions.len(), &pairs.into_iter().filter_map(arc).collect::<Vec<_>>(), false))
+        let graph = Graph::of_arcs(positions.len(), &pairs.into_iter().filter_map(arc).collect::<Vec<_>>(), false);
+        if self.fading.is_none() && medium.is_none() {
+            return Ok(graph);
+        }
+        let loss = |from: u32, to: u32| {
+            let delivery = arc((from, to)).map_or(0.0, |arc| arc.quality.delivery);
+            match (self.fading, medium) {
+                _ if delivery < 0.5 => 1.0 - delivery,
+                // Shadowing has no limit, so a faded link is never sure.
+                (Some(deviation), _) => normal(-strength_at(length_of(from, to)) / deviation).max(f64::MIN_POSITIVE),
+                (None, medium) => medium.map_or(0.0, |(at_the_end, _)| lost_in_cooja(length_of(from, to), at_the_end)),
+            }
+        };
+        Ok(graph.with_losses(loss))
     }
 }
 

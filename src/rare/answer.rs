@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::sampling::Replication;
-use super::{Probability, Stops};
+use super::{Obstacle, Probability, Stops};
 use crate::stats::replicated::Mean;
 
 #[derive(Clone, Debug)]
@@ -11,6 +11,8 @@ pub struct Answer {
     pub failure: Probability,
     /// The time, and the probability of exceeding it.
     pub tail: Option<(u64, Probability)>,
+    /// What stopped the solver on the failure rate, and on the tail.
+    pub obstacles: [Obstacle; 2],
     pub stops: Stops,
     pub levels: Levels,
     pub effort: f64,

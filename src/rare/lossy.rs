@@ -8,60 +8,67 @@ use std::collections::BinaryHeap;
 
 use super::silence::Silence;
 use crate::channel::Channel;
-use crate::network::{Graph, Quality};
+use crate::network::Graph;
+
+/// One direction of a link on this channel. Neither chance is worked out as 1 less the other, which would round a loss
+/// of 1e-17 to 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reception {
+    /// The chance that a transmission arrives intact.
+    pub intact: f64,
+    pub lost: f64,
+    /// In decibels, and 0 where the channel does not heed it.
+    pub strength: f64,
+}
 
 #[derive(Clone)]
 pub struct Lossy<'a> {
     graph: &'a Graph,
     channel: &'a Channel,
     pub parents: Vec<u32>,
-    /// For each station, the delivery from its parent.
-    from_parent: Vec<f64>,
-    /// Whether all arcs to a station have one delivery.
-    pub is_even: bool,
+    /// For each station, the chance of losing a transmission from its parent.
+    lost_from_parent: Vec<f64>,
 }
 
 impl<'a> Lossy<'a> {
     /// Also gives the stations with each parent before its children. The tree grows by its best arc, and of equal
     /// ones by that nearest to the source.
     pub fn new(graph: &'a Graph, channel: &'a Channel, source: u32) -> (Self, Vec<u32>) {
-        let mut parents = vec![None; graph.stations()];
-        let mut from_parent = vec![1.0; graph.stations()];
+        let stations = graph.stations();
+        let mut lossy = Self { graph, channel, parents: vec![source; stations], lost_from_parent: vec![0.0; stations] };
+        let mut has_parent = vec![false; stations];
         let mut order = Vec::new();
-        let mut arcs = BinaryHeap::from([(1f64.to_bits(), Reverse(0u32), source, source)]);
-        while let Some((delivery, Reverse(depth), station, parent)) = arcs.pop() {
-            if parents[station as usize].is_some() {
+        // The bits of a chance rise with it. Of two arcs that both lose nearly all, `intact` tells the better one.
+        let rank = |arc: Reception| (Reverse(arc.lost.to_bits()), arc.intact.to_bits());
+        let mut arcs = BinaryHeap::from([((Reverse(0), 0), Reverse(0u32), source, source)]);
+        while let Some(((Reverse(lost), _), Reverse(depth), station, parent)) = arcs.pop() {
+            if std::mem::replace(&mut has_parent[station as usize], true) {
                 continue;
             }
-            parents[station as usize] = Some(parent);
-            from_parent[station as usize] = f64::from_bits(delivery);
+            lossy.parents[station as usize] = parent;
+            lossy.lost_from_parent[station as usize] = f64::from_bits(lost);
             order.push(station);
-            for &next in graph.neighbours(station).iter().filter(|&&next| parents[next as usize].is_none()) {
-                let arc = graph.quality(station, next);
-                arcs.extend(arc.map(|quality| (quality.delivery.to_bits(), Reverse(depth + 1), next, station)));
+            for &next in graph.neighbours(station).iter().filter(|&&next| !has_parent[next as usize]) {
+                arcs.extend(lossy.arc(station, next).map(|arc| (rank(arc), Reverse(depth + 1), next, station)));
             }
         }
-        let has_one_delivery = |&station: &u32| {
-            graph.incoming(station).filter_map(|(_, arc)| arc).all(|arc| arc.delivery == from_parent[station as usize])
-        };
-        let is_even = order[1..].iter().all(has_one_delivery);
-        let parents = parents.into_iter().map(|parent| parent.unwrap_or(source)).collect();
-        (Self { graph, channel, parents, from_parent, is_even }, order)
+        (lossy, order)
     }
 
     /// Between two neighbours.
-    pub fn arc(&self, from: u32, to: u32) -> Option<Quality> {
-        let strength = |arc: Quality| if self.channel.needs_strengths() { arc.strength } else { 0.0 };
-        self.graph.quality(from, to).map(|arc| Quality { strength: strength(arc), ..arc })
-    }
-
-    pub fn loss(&self, arc: Quality) -> f64 {
-        1.0 - self.channel.intact(arc.delivery)
+    pub fn arc(&self, from: u32, to: u32) -> Option<Reception> {
+        let quality = self.graph.quality(from, to)?;
+        let lost_by_link = self.graph.loss(from, to, quality);
+        Some(Reception {
+            intact: self.channel.intact(quality.delivery),
+            lost: (lost_by_link + quality.delivery * self.channel.loss).min(1.0),
+            strength: if self.channel.needs_strengths() { quality.strength } else { 0.0 },
+        })
     }
 
     /// Whether a neighbour's arc is as good as the parent's, so that the station's ceiling holds for it too.
     pub fn is_strong(&self, from: u32, to: u32) -> bool {
-        self.arc(from, to).is_some_and(|arc| arc.delivery >= self.from_parent[to as usize])
+        self.arc(from, to).is_some_and(|arc| arc.lost <= self.lost_from_parent[to as usize])
     }
 
     /// For each window, a bound on the chance that a station hears nothing, if a strong neighbour and any others of
@@ -70,7 +77,7 @@ impl<'a> Lossy<'a> {
     /// Under every rule it hears the first single if that is intact, and each sender is as likely to make it.
     pub fn worst_silences(&self, station: u32, senders: impl Iterator<Item = u32>, silences: &[Silence]) -> Vec<f64> {
         let parent = self.parents[station as usize];
-        let loss = |sender: u32| self.arc(sender, station).map(|arc| self.loss(arc));
+        let loss = |sender: u32| self.arc(sender, station).map(|arc| arc.lost);
         let mut losses: Vec<f64> = senders.filter(|&sender| sender != parent).filter_map(loss).collect();
         losses.sort_unstable_by(|a, b| b.total_cmp(a));
         losses.insert(0, loss(parent).unwrap_or(1.0));
@@ -87,29 +94,28 @@ impl<'a> Lossy<'a> {
 
     /// The chances that a listener hears something, and that it does not, in a round with transmissions on these arcs.
     /// Each is a sum of positive terms.
-    pub fn chances(&self, arcs: &mut [Quality]) -> [f64; 2] {
+    pub fn chances(&self, arcs: &mut [Reception]) -> [f64; 2] {
         arcs.sort_unstable_by(|a, b| b.strength.total_cmp(&a.strength));
-        let intact = |arc: &Quality| self.channel.intact(arc.delivery);
         let blockers = |index: usize| {
             let own = arcs[index].strength;
             arcs[index + 1..].iter().take_while(move |other| self.channel.blocks(own, other.strength))
         };
         if !self.channel.drops_the_lost() {
             let picked = arcs.first().filter(|_| blockers(0).next().is_none());
-            return picked.map_or([0.0, 1.0], |arc| [intact(arc), 1.0 - intact(arc)]);
+            return picked.map_or([0.0, 1.0], |arc| [arc.intact, arc.lost]);
         }
         let mut heard = 0.0;
         let mut blocked = 0.0;
         let mut all_lost = 1.0;
         for (index, arc) in arcs.iter().enumerate() {
             // It is the strongest that is intact.
-            let mut unblocked = all_lost * intact(arc);
+            let mut unblocked = all_lost * arc.intact;
             for other in blockers(index) {
-                blocked += unblocked * intact(other);
-                unblocked *= 1.0 - intact(other);
+                blocked += unblocked * other.intact;
+                unblocked *= other.lost;
             }
             heard += unblocked;
-            all_lost *= 1.0 - intact(arc);
+            all_lost *= arc.lost;
         }
         [heard, blocked + all_lost]
     }

@@ -19,6 +19,7 @@ mod stops;
 
 pub use answer::{Answer, LevelFacts};
 pub use budget::{Budget, WORK_IN_AN_EFFORT};
+pub use exact::Obstacle;
 pub use model::Model;
 pub use probability::{Bracket, Guarantee, Probability, Sampled, Source};
 pub use question::{Question, RareMethod, SOLVER_BYTES, check_effort};

@@ -38,12 +38,13 @@ impl<'a> Model<'a> {
     pub fn new(inputs: Inputs<'a>) -> Self {
         let Inputs { graph, sources, channel, schedule } = inputs;
         let source = sources[0];
-        let sections = Sections::new(graph, source, inputs.is_perfect());
+        let is_perfect = inputs.is_perfect() && graph.fine_losses().is_empty();
+        let sections = Sections::new(graph, source, is_perfect);
         let most_senders: Vec<u32> =
             (0..graph.stations() as u32).map(|station| sections.most_senders(graph, station)).collect();
         let most = most_senders.iter().copied().max().unwrap_or(0).max(1);
         let silences = Silence::of_windows(schedule, most);
-        let (lossy, order) = (!inputs.is_perfect()).then(|| Lossy::new(graph, channel, source)).unzip();
+        let (lossy, order) = (!is_perfect).then(|| Lossy::new(graph, channel, source)).unzip();
         let of_perfect_links =
             |senders: u32| -> Vec<f64> { silences.iter().map(|silence| silence.worst(senders)).collect() };
         let by_senders: Vec<Vec<f64>> = (0..=most).map(of_perfect_links).collect();

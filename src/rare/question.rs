@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::sampling::{Findings, Sampling};
 use super::spending::{Amount, Spending};
-use super::{Answer, Bracket, Model, Probability, Sampled, Source, Stops, exact};
+use super::{Answer, Bracket, Model, Obstacle, Probability, Sampled, Source, Stops, exact};
 use crate::bits::Key;
 use crate::engine::{Inputs, Runner};
 use crate::error::{Error, Result, refuse};
@@ -72,13 +72,14 @@ impl Question<'_> {
         let mut failure = Bracket { low: 0.0, high: at_risk.failure_ceiling().min(1.0) + 0.0 };
         let mut tail = self.tail.map(|time| Bracket { low: 0.0, high: whole.tail_ceiling(time).min(1.0) + 0.0 });
         let mut stops = Stops::default();
+        let mut obstacles = [Obstacle::default(); 2];
         if self.method != RareMethod::Splitting {
             let share = if self.method == RareMethod::Exact { 1.0 } else { FOR_THE_SOLVER };
             let for_failure = if tail.is_some() { share / 2.0 } else { share };
-            stops = self.solve(&at_risk, None, &mut failure, &mut spending, for_failure);
+            (stops, obstacles[0]) = self.solve(&at_risk, None, &mut failure, &mut spending, for_failure);
             if let Some(tail) = &mut tail {
                 tail.narrow(failure.low, 1.0);
-                self.solve(&whole, self.tail, tail, &mut spending, share);
+                (_, obstacles[1]) = self.solve(&whole, self.tail, tail, &mut spending, share);
             }
         }
         let samples = |bracket: Bracket| self.method != RareMethod::Exact && !bracket.is_closed();
@@ -103,13 +104,15 @@ impl Question<'_> {
         Ok(Answer {
             failure: probability(failure, sampled.failure),
             tail: self.tail.zip(tail.map(|tail| probability(tail, sampled.tail))),
+            obstacles,
             stops: if is_nearly_solved { stops } else { sampled.stops },
             levels: sampled.levels,
             effort: spending.effort_spent(),
         })
     }
 
-    /// Narrows a bracket with at most a share of what is left of the budget, and returns where the message stops.
+    /// Narrows a bracket with at most a share of what is left of the budget, and returns where the message stops and what
+    /// kept the bracket open.
     fn solve(
         &self,
         model: &Model,
@@ -117,9 +120,9 @@ impl Question<'_> {
         bracket: &mut Bracket,
         spending: &mut Spending,
         share: f64,
-    ) -> Stops {
+    ) -> (Stops, Obstacle) {
         if bracket.is_closed() {
-            return Stops::default();
+            return Default::default();
         }
         let memory = (self.free_bytes - Model::bytes(&model.graph)).min(SOLVER_BYTES);
         let solution = spending.spend(share, 1, |budget| {
@@ -128,7 +131,7 @@ impl Question<'_> {
             (solution, work)
         });
         bracket.narrow(solution.low, solution.high);
-        solution.stops
+        (solution.stops, solution.obstacle)
     }
 }
 

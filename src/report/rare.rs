@@ -7,7 +7,7 @@ use serde_json::json;
 use super::digits::{self, aligned, probability};
 use super::text::{describe, entry};
 use crate::engine::STREAMS_VERSION;
-use crate::rare::{Guarantee, LevelFacts, Probability, Source};
+use crate::rare::{Guarantee, LevelFacts, Obstacle, Probability, Source};
 use crate::store::row::RareRate;
 use crate::study::RareEstimate;
 use crate::text::words::{counted, grouped, printable};
@@ -24,11 +24,12 @@ impl RareEstimate {
         let object = json!({
             "network": self.description.network,
             "channel": self.description.channel,
-        "protocol": self.description.protocol,
+            "protocol": self.description.protocol,
             "seed": self.seed,
             "streams": STREAMS_VERSION,
             "confidence": self.confidence.level(),
             "failure_rate": self.answer.failure,
+            "obstacle": self.obstacle(),
             "tail": tail,
             "levels": self.answer.levels.waits,
             "stations": self.stations.iter().map(|(station, share)| json!({"station": station, "share": share})).collect::<Vec<_>>(),
@@ -41,8 +42,22 @@ impl RareEstimate {
         object.to_string()
     }
 
+    /// Why the solver alone did not give the failure rate exactly.
+    fn obstacle(&self) -> Option<Obstacle> {
+        let rate = self.answer.failure;
+        let is_open = rate.method == Source::Exact && rate.guarantee != Guarantee::Exact && !rate.is_nil();
+        is_open.then_some(self.answer.obstacles[0])
+    }
+
     /// What is proved, and then in a line of its own what is only estimated.
-    fn state(&self, f: &mut Formatter, name: &str, prefix: &str, found: Probability) -> fmt::Result {
+    fn state(
+        &self,
+        f: &mut Formatter,
+        name: &str,
+        prefix: &str,
+        found: Probability,
+        obstacle: Obstacle,
+    ) -> fmt::Result {
         let [estimate, low, high] = digits::interval(found.interval());
         let how = if found.guarantee == Guarantee::Confidence {
             format!("proved at {} confidence", self.confidence)
@@ -65,7 +80,7 @@ impl RareEstimate {
                     share(error / found.estimate)
                 )
             }
-            (_, Source::Exact) => "the solver was cut short; a larger budget may narrow this".to_owned(),
+            (_, Source::Exact) => advice(obstacle).to_owned(),
             _ if found.resolved => return Ok(()),
             _ => "no estimate: too little was found; raise the budget".to_owned(),
         };
@@ -87,6 +102,18 @@ impl RareEstimate {
         };
         let partial = if self.partial { " (PARTIAL)" } else { "" };
         format!("{done}{partial}, in {:.1} s, an effort of {:.1}", self.seconds, self.answer.effort)
+    }
+}
+
+fn advice(obstacle: Obstacle) -> &'static str {
+    match obstacle {
+        Obstacle::Budget => "the solver was cut short; a larger budget may narrow this",
+        Obstacle::Memory => {
+            "the solver ran out of memory, of which it takes at most 2 GB; the method auto also samples, and needs less"
+        }
+        Obstacle::Width => {
+            "too many stations act in one phase for the solver, whatever its budget; the method auto also samples, and can narrow this"
+        }
     }
 }
 
@@ -141,9 +168,9 @@ impl fmt::Display for RareEstimate {
         const LISTED: usize = 8;
         describe(f, &self.description)?;
         entry(f, "method", format_args!("{}\n", self.work_done()))?;
-        self.state(f, "failure rate", "", self.answer.failure)?;
+        self.state(f, "failure rate", "", self.answer.failure, self.answer.obstacles[0])?;
         if let Some((time, beyond)) = self.answer.tail {
-            self.state(f, "tail", &format!("P(time > {}): ", grouped(time)), beyond)?;
+            self.state(f, "tail", &format!("P(time > {}): ", grouped(time)), beyond, self.answer.obstacles[1])?;
         }
         if self.answer.failure.resolved && !self.stations.is_empty() {
             let named = self

@@ -26,6 +26,8 @@ struct Head {
     reach: Option<Reach>,
     /// If this is set, each link is followed by its delivery and its strength.
     directed: Option<bool>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    fine_losses: Vec<f64>,
     notes: Vec<String>,
     #[serde(default)]
     variation: Variation,
@@ -96,6 +98,7 @@ impl Network {
             further_sources: self.sources[1..].to_vec(),
             reach: self.reach.filter(|_| has_positions),
             directed: (!self.graph.is_plain()).then_some(self.is_directed()),
+            fine_losses: self.graph.fine_losses().to_vec(),
             notes: self.notes.clone(),
             variation: self.variation.clone(),
         };
@@ -125,10 +128,13 @@ impl Network {
             further_sources,
             reach,
             directed,
+            fine_losses,
             notes,
             variation,
         } = versioned::read("network", head)?;
-        let graph = graph_in(links, stations, directed)?;
+        let Some(graph) = graph_in(links, stations, directed)?.with_fine_losses(fine_losses) else {
+            refuse!("this stored network is damaged: its losses are not those of its links")
+        };
         let sources = [vec![source], further_sources].concat();
         let (labels, labels_fit) = match labels {
             Names::From(first) => (Labels::From(first), first.checked_add(stations).is_some()),

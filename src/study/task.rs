@@ -192,7 +192,7 @@ impl Task {
         // Two removals, or two places for a relay, can give the same links. Each keeps a row of its own.
         let case = facts.network.case().filter(|&(option, _)| option != "source");
         let case = case.flat_map(|(option, value)| text_content(format!("{option}={value}")));
-        let rest = further_content(network, self.channel(), self.schedule());
+        let rest = further_content(network, self.channel(), self.schedule()).chain(network.graph().loss_content());
         digest(network_content(network).chain(rest).chain(family_content(network, &facts.protocol)).chain(case))
     }
 

@@ -3,9 +3,8 @@
 //! Senders with the same listeners are one *kind*, and a *group* says how many there are of each kind. A table holds
 //! a probability for each group of senders that have yet to act and each set of listeners that have heard.
 
-use crate::network::Quality;
 use crate::protocol::{Ladder, Law, Turnout, Window};
-use crate::rare::lossy::Lossy;
+use crate::rare::lossy::{Lossy, Reception};
 use crate::rare::silence::COIN_ROUNDS;
 
 /// The most entries in a table, and the most ways to split the groups.
@@ -23,6 +22,14 @@ pub struct Kind {
 /// Sets of listeners, each with the chance that exactly those hear.
 pub type Heard = Vec<(u64, f64)>;
 
+/// The rounds for which a window's coins are followed.
+///
+/// Under `green`, a sender whose coins outlast them would lack its second transmission. On a lossy channel that can be
+/// likelier than losing the transmission, so there the coins are followed until their chance leaves the range of a double.
+fn coin_rounds(window: &Window, is_lossy: bool) -> u32 {
+    if is_lossy && window.law == Law::Green { 1080 } else { COIN_ROUNDS }
+}
+
 /// About the work of [`law`]. Infinite if its tables would be too large.
 pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -> f64 {
     let counts = || kinds.iter().map(|kind| f64::from(kind.count));
@@ -35,7 +42,7 @@ pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -
     }
     let steps = match window.law {
         Law::Bins(ladder) => f64::from(ladder.one_of) * senders.min(window.k.into()),
-        Law::Decay | Law::Green => window.k.min(COIN_ROUNDS).into(),
+        Law::Decay | Law::Green => window.k.min(coin_rounds(window, is_lossy)).into(),
         Law::Aloha | Law::Slots => window.k.into(),
     };
     let a_split = if is_lossy { 10.0 + sets * (1.0 + listeners as f64 / 2.0) } else { sets.sqrt() };
@@ -43,7 +50,7 @@ pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -
 }
 
 /// A lossy channel, and for each kind its arcs to the listeners.
-pub type Losses<'a> = (&'a Lossy<'a>, &'a [&'a [Option<Quality>]]);
+pub type Losses<'a> = (&'a Lossy<'a>, &'a [&'a [Option<Reception>]]);
 
 /// The law of the first `rounds` of a window in which all these senders are due.
 pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize, losses: Option<Losses>) -> Heard {
@@ -71,7 +78,7 @@ pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize, losse
         Law::Decay | Law::Green => {
             table = cluster.step(&table, 1.0, 0.0, |group, _| group);
             let is_decay = window.law == Law::Decay;
-            for _ in 1..rounds.min(COIN_ROUNDS.into()) {
+            for _ in 1..rounds.min(coin_rounds(window, losses.is_some()).into()) {
                 table = cluster.step(&table, 0.5, 0.5, |group, part| if is_decay { part } else { group - part });
             }
         }

@@ -20,8 +20,21 @@ const PRECISION: f64 = 1e-7;
 const GROWTH: f64 = 3.0;
 const TOO_MUCH_GROWTH: f64 = 20.0;
 
+/// What kept the solver from closing its bracket.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Obstacle {
+    #[default]
+    Budget,
+    Memory,
+    /// Some phase has too many senders and listeners to be worked out, whatever the budget.
+    Width,
+}
+
 /// A true bracket, but for rounding.
 pub struct Solution {
+    /// It means nothing if the bracket is closed.
+    pub obstacle: Obstacle,
     pub low: f64,
     pub high: f64,
     /// Each station's part of `low`. It means nothing for a tail.
@@ -32,7 +45,7 @@ pub struct Solution {
 /// Brackets the failure rate, or with a `time` P(time > `time`), in about so many bytes.
 pub fn solve(model: &Model, time: Option<u64>, budget: &Budget, memory: f64) -> Solution {
     let mut solver = Solver::new(model, time, budget, memory);
-    let mut best = Solution { low: 0.0, high: 1.0, stops: Stops::default(), work: 0 };
+    let mut best = Solution { obstacle: Obstacle::Budget, low: 0.0, high: 1.0, stops: Stops::default(), work: 0 };
     // Of the last pass that was completed. Costs are shares of the budget.
     let mut last_threshold = 0.01 * solver.ceiling_of_all.min(1.0);
     let mut last_cost = 0.0;
@@ -45,6 +58,12 @@ pub fn solve(model: &Model, time: Option<u64>, budget: &Budget, memory: f64) -> 
         let pass = solver.whole_pass(last_threshold * step, before + (TOO_MUCH_GROWTH * last_cost).max(0.3));
         let high = pass.found + pass.left_out + pass.too_wide;
         best.high = best.high.min(high);
+        // A later pass that is cut short does not get as far as the wide phases.
+        if pass.too_wide > pass.left_out {
+            best.obstacle = Obstacle::Width;
+        } else if solver.is_short_of_memory && best.obstacle == Obstacle::Budget {
+            best.obstacle = Obstacle::Memory;
+        }
         if pass.found > best.low {
             best.low = pass.found;
             best.stops = pass.stops;

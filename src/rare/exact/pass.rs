@@ -41,6 +41,7 @@ pub struct Solver<'a> {
     /// The share of the budget at which the pass in hand is cut short.
     limit: f64,
     pub is_cut_short: bool,
+    pub is_short_of_memory: bool,
 }
 
 impl<'a> Solver<'a> {
@@ -58,6 +59,7 @@ impl<'a> Solver<'a> {
             free_bytes: memory,
             limit: 1.0,
             is_cut_short: false,
+            is_short_of_memory: false,
         }
     }
 
@@ -114,7 +116,9 @@ impl<'a> Solver<'a> {
         self.border.load(state);
         let at_stake = mass * self.ceiling_after(state, 0, |_| true);
         let spent = self.budget.spent(self.work());
-        self.is_cut_short |= spent >= self.limit || self.phases.bytes as f64 > self.free_bytes;
+        let is_full = self.phases.bytes as f64 > self.free_bytes;
+        self.is_short_of_memory |= is_full;
+        self.is_cut_short |= spent >= self.limit || is_full;
         if at_stake <= threshold || self.is_cut_short {
             pass.left_out += at_stake;
             return;

@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use super::Table;
 use super::cluster::{self, Heard, Kind};
-use crate::network::Quality;
 use crate::protocol::{Schedule, Turnout};
 use crate::rare::Model;
-use crate::rare::lossy::Lossy;
+use crate::rare::lossy::{Lossy, Reception};
 use crate::rare::state::{Border, State};
 
 /// The most outcomes of one phase.
@@ -29,7 +28,7 @@ pub struct ListenerBits {
     /// For each sender, the bits of its listeners; 0 if it is not active.
     reach: Vec<u64>,
     /// On a lossy channel, for each sender its arcs, each with the bit of its listener. No two listeners share a bit.
-    arcs: Vec<Vec<(u64, Quality)>>,
+    arcs: Vec<Vec<(u64, Reception)>>,
 }
 
 impl ListenerBits {
@@ -64,7 +63,7 @@ impl ListenerBits {
     }
 
     /// Adds a listener with these senders and their arcs.
-    fn add_alone(&mut self, arcs: Vec<(usize, Quality)>) -> Result<(), Refusal> {
+    fn add_alone(&mut self, arcs: Vec<(usize, Reception)>) -> Result<(), Refusal> {
         let taken = self.bits.iter().filter(|&&bit| bit != 0).count() as u32;
         let bit = if arcs.is_empty() { 0 } else { 1u64.checked_shl(taken).ok_or(Refusal::TooWide)? };
         self.bits.push(bit);
@@ -301,20 +300,21 @@ impl<'a> Phases<'a> {
         &mut self,
         window: usize,
         rounds: u64,
-        senders: impl Iterator<Item = &'s [(u64, Quality)]>,
+        senders: impl Iterator<Item = &'s [(u64, Reception)]>,
         listeners: u64,
     ) -> Result<Heard, Refusal> {
         let classes: Vec<u64> = (0..64).map(|bit| 1 << bit).filter(|bit| listeners & bit != 0).collect();
-        let in_order = |arcs: &[(u64, Quality)]| -> Vec<Option<Quality>> {
+        let in_order = |arcs: &[(u64, Reception)]| -> Vec<Option<Reception>> {
             classes.iter().map(|class| arcs.iter().find(|(bit, _)| bit == class).map(|&(_, arc)| arc)).collect()
         };
-        let mut all: Vec<Vec<Option<Quality>>> =
+        let mut all: Vec<Vec<Option<Reception>>> =
             senders.map(in_order).filter(|arcs| arcs.iter().any(Option::is_some)).collect();
         all.sort_by_cached_key(|arcs| arcs.iter().map(|arc| arc.map(numbers)).collect::<Vec<_>>());
         let runs = || all.chunk_by(Vec::eq);
-        let reach = |arcs: &[Option<Quality>]| (0..).zip(arcs).map(|(bit, arc)| u64::from(arc.is_some()) << bit).sum();
+        let reach =
+            |arcs: &[Option<Reception>]| (0..).zip(arcs).map(|(bit, arc)| u64::from(arc.is_some()) << bit).sum();
         let kinds = runs().map(|run| Kind { listeners: reach(&run[0]), count: run.len() as u32 }).collect();
-        let arcs: Vec<&[Option<Quality>]> = runs().map(|run| &run[0][..]).collect();
+        let arcs: Vec<&[Option<Reception>]> = runs().map(|run| &run[0][..]).collect();
         self.known_law(window, rounds, kinds, &arcs, &classes)
     }
 
@@ -324,7 +324,7 @@ impl<'a> Phases<'a> {
         window: usize,
         rounds: u64,
         kinds: Vec<Kind>,
-        arcs: &[&[Option<Quality>]],
+        arcs: &[&[Option<Reception>]],
         classes: &[u64],
     ) -> Result<Heard, Refusal> {
         let key = (
@@ -350,6 +350,6 @@ impl<'a> Phases<'a> {
     }
 }
 
-fn numbers(arc: Quality) -> [u64; 2] {
-    [arc.delivery.to_bits(), arc.strength.to_bits()]
+fn numbers(arc: Reception) -> [u64; 3] {
+    [arc.intact, arc.lost, arc.strength].map(f64::to_bits)
 }

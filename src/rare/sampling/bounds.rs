@@ -77,16 +77,14 @@ impl Sampling<'_, '_> {
         if wants_failure {
             let share = if wants_tail { 0.3 } else { 1.0 };
             let held = HeldTrials::new(self.at_risk);
-            // Where the arcs to a station differ, a weight can be above its ceiling.
-            let is_bounded = self.at_risk.lossy.as_ref().is_none_or(|lossy| lossy.is_even);
-            let play = || spending.spend(0.3 * share, self.question.threads, |budget| self.held_trials(&held, budget));
-            let shares = is_bounded.then(play).transpose()?;
+            let shares =
+                spending.spend(0.3 * share, self.question.threads, |budget| self.held_trials(&held, budget))?;
             let splitting = Failure::new(self.at_risk);
             let replications = spending.spend(share, self.question.threads, |budget| {
                 self.replicate(&splitting, self.at_risk, Purpose::Failure, budget)
             })?;
             failures = replications.iter().map(|one| one.value).collect();
-            let high = shares.map_or(1.0, |shares| held.scale() * betting::high(shares.counts(), alpha));
+            let high = held.scale() * betting::high(shares.counts(), alpha);
             let own = Sampled { mean: Mean::of(&failures), low: low(&failures, alpha), high };
             findings.failure = Some(with_plain_trials(own, counts.failures, counts.trials, alpha));
             replications.iter().for_each(|one| findings.stops.add(&one.stops, 1.0));

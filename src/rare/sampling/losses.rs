@@ -1,26 +1,27 @@
 //! Holds a listener silent, and lets the others listen, on a lossy channel.
 //!
-//! A listener hears nothing either because its senders make no single, or because every single is lost. Holding draws
-//! one of the two cases in proportion to a bound on its chance, and does not draw the listener's own losses: their
-//! chance goes into the weight. So the weight is at most the sum of the two bounds, which the ceiling covers.
+//! A listener hears nothing only if its senders make no single, or if their first single is lost. Each sender is as likely
+//! to make that single, so the two cases have known chances. Holding draws one of them in proportion, and does not draw the
+//! listener's other losses: their chance goes into the weight. So the weight is at most the sum of the two chances, which
+//! the ceiling covers.
 
 use super::player::{Player, Progress};
-use crate::network::Quality;
-use crate::rare::lossy::Lossy;
+use crate::rare::lossy::{Lossy, Reception};
 use crate::rare::silence::TINY;
 use crate::rare::state::State;
 
-/// Bounds on the two ways to hear nothing.
+/// The two ways to hear nothing.
 #[derive(Clone, Copy)]
 struct Cases {
     no_single: f64,
-    /// Of any of the listener's arcs.
+    /// Over the arcs of the senders that are due.
+    mean_loss: f64,
     worst_loss: f64,
 }
 
 impl Cases {
     fn sum(self) -> f64 {
-        self.no_single + (1.0 - self.no_single) * self.worst_loss
+        self.no_single + (1.0 - self.no_single) * self.mean_loss
     }
 }
 
@@ -36,8 +37,22 @@ impl Player<'_> {
         });
         self.border.work += 30 + 25 * self.group.len() as u64;
         let no_single = self.model.silences[window].of(self.group.len())?;
-        let worst_loss = self.arcs.iter().map(|&arc| lossy.loss(arc)).fold(0.0, f64::max);
-        Some(Cases { no_single: if no_single > TINY { no_single } else { 0.0 }, worst_loss })
+        let losses = || self.arcs.iter().map(|arc| arc.lost);
+        Some(Cases {
+            no_single: if no_single > TINY { no_single } else { 0.0 },
+            mean_loss: losses().sum::<f64>() / self.arcs.len().max(1) as f64,
+            worst_loss: losses().fold(0.0, f64::max),
+        })
+    }
+
+    /// Whether the `group` has drawn a single. The first one is kept with a chance in proportion to the loss of its arc.
+    fn keeps_first_single(&mut self, worst_loss: f64) -> bool {
+        let Some(single) = self.draws.first_single(&self.group) else { return false };
+        let mut lost = 0.0;
+        for (&sender, arc) in self.group.iter().zip(&self.arcs) {
+            self.draws.for_each_round(sender, |round| lost = if round == single { arc.lost } else { lost });
+        }
+        self.dice.chance(lost / worst_loss)
     }
 
     /// Draws for a listener's senders. Returns false if it is sure to hear.
@@ -51,7 +66,7 @@ impl Player<'_> {
             self.draws.draw_no_single(listed, &self.model.silences[window], &mut self.group, &mut self.dice);
         } else {
             // The rarer a single is, the more tries this takes, and the more seldom it is asked for.
-            while self.draws.first_single(&self.group).is_none() {
+            while !self.keeps_first_single(cases.worst_loss) {
                 for &sender in &self.group {
                     self.draws.undo(sender);
                     self.draws.draw(listed, sender, &mut self.dice);
@@ -74,7 +89,7 @@ impl Player<'_> {
         window: usize,
     ) -> Option<u64> {
         let mut last = None;
-        let mut sent: Vec<(u64, Quality)> = Vec::new();
+        let mut sent: Vec<(u64, Reception)> = Vec::new();
         for listener in 0..self.heard.len() {
             if self.heard[listener] {
                 continue;
@@ -87,7 +102,7 @@ impl Player<'_> {
             sent.sort_by_key(|&(round, _)| round);
             self.border.work += 25 * sent.len() as u64;
             let mut all_missed = 1.0;
-            let mut has_single = false;
+            let mut first_single_lost = None;
             for together in sent.chunk_by(|a, b| a.0 == b.0) {
                 self.arcs.clear();
                 self.arcs.extend(together.iter().map(|&(_, arc)| arc));
@@ -98,10 +113,13 @@ impl Player<'_> {
                     break;
                 }
                 all_missed *= misses;
-                has_single |= together.len() == 1;
+                if let [(_, arc)] = together {
+                    first_single_lost.get_or_insert(arc.lost);
+                }
             }
-            let bound = |cases: Cases| if has_single { cases.worst_loss.max(TINY) } else { 1.0 };
-            self.weights[listener] *= all_missed * cases.map_or(1.0, |cases| cases.sum() / bound(cases));
+            // Holding has drawn the loss of the first single, so that is no part of the weight.
+            let drawn = first_single_lost.map_or(1.0, |lost: f64| lost.max(TINY));
+            self.weights[listener] *= cases.map_or(all_missed, |cases| all_missed / drawn * cases.sum());
         }
         last
     }

@@ -4,9 +4,9 @@
 use super::draws::Draws;
 use super::steering::{Delays, Steering};
 use crate::dice::Dice;
-use crate::network::Quality;
 use crate::protocol::Turnout;
 use crate::rare::Model;
+use crate::rare::lossy::Reception;
 use crate::rare::silence::{Silence, TINY};
 use crate::rare::state::{Border, State};
 
@@ -32,7 +32,7 @@ pub struct Player<'a> {
     pub(super) group: Vec<u32>,
     pub(super) steering: Steering,
     /// On a lossy channel: the arcs of the `group`, and for each listener the weight of its silence in this phase.
-    pub(super) arcs: Vec<Quality>,
+    pub(super) arcs: Vec<Reception>,
     pub(super) weights: Vec<f64>,
 }
 

@@ -37,7 +37,7 @@ impl Situation {
         situation.must_hear = is_sure_alone && situation.has_all_senders(model, station);
         // `None` for a neighbour without an arc.
         let loss = |sender: &Sender| match &model.lossy {
-            Some(lossy) => lossy.arc(sender.station, station).map(|arc| lossy.loss(arc)),
+            Some(lossy) => lossy.arc(sender.station, station).map(|arc| arc.lost),
             None => Some(0.0),
         };
         let senders = senders.filter(|sender| loss(sender).is_some());
