@@ -268,3 +268,113 @@ fn an_estimate_of_the_first_release_is_marked_until_a_sweep_replaces_it() {
     let table = stdout(folder.path(), sweep);
     assert!(table.contains("8.0000e-6 (exact)") && !table.contains("no guaranteed bound"), "{table}");
 }
+
+fn rate_of(folder: &Path, words: &str) -> Value {
+    json(folder, &format!("rare {words}"))["failure_rate"].take()
+}
+
+#[track_caller]
+fn assert_exactly(rate: &Value, truth: f64) {
+    let [low, high] = ["low", "high"].map(|end| rate[end].as_f64().unwrap());
+    assert!(rate["guarantee"] == "exact" && low <= truth && truth <= high, "{rate} lacks {truth:e}");
+}
+
+#[test]
+fn a_loss_too_small_to_take_from_1_is_kept() {
+    let folder = folder(&[("two.csv", "station,x,y\na,0,0\nb,1,0\n")]);
+    let once = "--protocol bb:phi=1,k=1,repeats=1";
+    for loss in [1e-9, 1e-17, 1e-120] {
+        for rule in ["collision:", "collision:lost=silence,", "clear:"] {
+            assert_exactly(
+                &rate_of(folder.path(), &format!("--network path:n=2 {once} --channel {rule}loss={loss:e}")),
+                loss,
+            );
+        }
+        // Each of three links in a row must lose both its packets.
+        let words = format!("--network path:n=4 --protocol bb:phi=1,k=1,repeats=2 --channel collision:loss={loss:e}");
+        assert_exactly(&rate_of(folder.path(), &words), 3.0 * loss * loss);
+        let sampled = rate_of(folder.path(), &format!("{words} --method splitting --effort 0.05"));
+        assert!((sampled["estimate"].as_f64().unwrap() / (3.0 * loss * loss) - 1.0).abs() < 0.01, "{sampled}");
+    }
+    // The link is 30 dB above the edge of the range. These are the normal tails beyond 6, 10 and 15 deviations.
+    for (fading, tail) in [(5, 9.865876450376946e-10), (3, 7.619853024160526e-24), (2, 3.670966199312751e-51)] {
+        let faded = format!("--network two.csv --range 10 --fading {fading} {once}");
+        assert_exactly(&rate_of(folder.path(), &faded), tail);
+        let swept = json(folder.path(), &format!("sweep {faded} --trials 10 --rare 0.01 --out r"));
+        assert_exactly(&swept[0]["rare"]["failure_rate"], tail);
+        let options = radiocast::NetworkOptions::new().range(10.0).fading(fading.into());
+        let packed = options.load(folder.path().join("two.csv")).unwrap().pack();
+        let task = Task::new(Network::unpack(&packed).unwrap(), &"bb:phi=1,k=1,repeats=1".parse().unwrap()).unwrap();
+        assert_exact(Rare::new(&task).execute().unwrap().failure_rate(), tail);
+    }
+    assert!(
+        rate_of(folder.path(), &format!("--network two.csv --range 10 --fading 0.01 {once}"))["high"].as_f64()
+            > Some(0.0)
+    );
+    let tuned = json(
+        folder.path(),
+        "tune --network path:n=2 --protocol bb:phi=1,k=1 --channel collision:loss=1e-17 --failure-rate 1e-20",
+    );
+    assert_eq!(tuned["front"][0]["protocol"]["repeats"], 2);
+}
+
+/// A sender transmits twice, unless all 199 of its coins show 0.
+#[test]
+fn the_coins_of_green_are_followed_as_far_as_a_loss_needs() {
+    let rate =
+        rate_of(Path::new("."), "--network path:n=2 --protocol green:k=200,repeats=1 --channel collision:loss=1e-25");
+    assert_exactly(&rate, 1e-25 * (1e-25 + 0.5f64.powi(199)));
+}
+
+#[test]
+fn a_stored_zero_that_came_from_rounding_loses_its_guarantee() {
+    let stored = std::fs::read_to_string("tests/fixtures/second-release/cancelled.jsonl").unwrap();
+    let folder = folder(&[("r", &stored)]);
+    assert_eq!(json(folder.path(), "summary r")[0]["rare"]["failure_rate"]["guarantee"], "none");
+    let words = "sweep --network path:n=2 --protocol bb:phi=1,k=1,repeats=1 --channel collision:loss=1e-17 --trials 100 --out r";
+    assert_exactly(&json(folder.path(), words)[0]["rare"]["failure_rate"], 1e-17);
+}
+
+#[test]
+fn on_uneven_links_the_upper_bound_falls_with_the_repeats() {
+    // A grid whose arcs deliver from 5% to 95%.
+    let arcs = (0..36u32).flat_map(|a| [(a, a + 1), (a, a + 6)]).filter(|&(a, b)| b < 36 && (b - a == 6 || b % 6 != 0));
+    let row = |(a, b): (u32, u32)| format!("{a},{b},{}\n", f64::from(1 + (7 * a + 11 * b) % 19) / 20.0);
+    let rows: String = arcs.flat_map(|(a, b)| [(a, b), (b, a)]).map(row).collect();
+    let folder = folder(&[("links.csv", &format!("from,to,pdr\n{rows}"))]);
+    let high = |repeats: u32| {
+        let words = format!("--network links.csv --delivery pdr --protocol bb:phi=1,k=16,repeats={repeats}");
+        rate_of(folder.path(), &format!("{words} --method splitting --effort 1"))["high"].as_f64().unwrap()
+    };
+    let highs = [16, 32, 48].map(high);
+    assert!(highs[1] < 1e-7 && highs[1] < highs[0] / 100.0 && highs[2] < highs[1] / 100.0, "{highs:?}");
+}
+
+#[test]
+fn a_sweep_replaces_a_bound_whose_confidence_is_too_low() {
+    let folder = folder(&[]);
+    let sweep = |flags: &str| {
+        let words = format!("sweep --network grid:n=100 --protocol decay --trials 100 {flags} --out r");
+        json(folder.path(), &words)[0]["rare"].take()
+    };
+    let first = sweep("--rare 0.2");
+    assert_eq!((&first["confidence"], &first["failure_rate"]["guarantee"]), (&json!(0.95), &json!("confidence")));
+    assert!(stdout(folder.path(), "summary r --confidence 0.999").contains("stored at a lower confidence"));
+    let surer = sweep("--rare 0.1 --confidence 0.999");
+    assert_eq!((&surer["confidence"], &surer["effort"]), (&json!(0.999), &json!(0.1)));
+    assert_eq!(sweep("--rare 0.1 --confidence 0.9"), surer);
+    assert_eq!(sweep("--rare 0.3")["effort"], 0.3);
+}
+
+#[test]
+fn the_solver_says_what_stopped_it() {
+    for (flags, obstacle, advice) in [
+        ("binomial:n=32", "width", "whatever its budget"),
+        ("grid:n=36 --effort 0.001", "budget", "a larger budget"),
+        ("grid:n=49 --threads 1 --memory 300KB", "memory", "ran out of memory"),
+    ] {
+        let words = format!("rare --protocol decay --method exact --network {flags}");
+        assert_eq!(json(Path::new("."), &words)["obstacle"], obstacle);
+        assert!(stdout(Path::new("."), &words).contains(advice));
+    }
+}

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::row::{RareRate, RareRow, Row, Series, Shards};
-use super::{NetworkFacts, ranges};
+use super::{Description, NetworkFacts, ranges};
 use crate::error::{Result, refuse};
+use crate::rare::Guarantee;
 use crate::text::file::read_text_bytes;
 use crate::text::words::counted;
 
@@ -90,15 +91,25 @@ impl Results {
         self.rows.values().map(|rows| &*rows[0].network)
     }
 
-    pub(crate) fn estimates(&self, task: &str) -> impl Iterator<Item = &RareRow> {
-        self.rare.iter().filter(move |row| row.task == task)
+    /// The stored rates from `rare` for a task, each with its seed.
+    pub(crate) fn estimates(&self, task: &str, description: &Description) -> impl Iterator<Item = (u64, RareRate)> {
+        self.rare.iter().filter(move |row| row.task == task).map(|row| (row.seed, row.rare.checked(description)))
     }
 
-    /// One with guaranteed bounds before any without; then that with the most effort, and then the lowest seed.
-    pub(crate) fn best_estimate(&self, task: &str) -> Option<RareRate> {
-        let rank =
-            |row: &&RareRow| (row.rare.failure_rate.is_guaranteed(), row.rare.effort.to_bits(), Reverse(row.seed));
-        self.estimates(task).max_by_key(rank).map(|row| row.rare)
+    /// One with guaranteed bounds before any without. Then an exact one, that with the highest confidence, that with
+    /// the most effort, and that with the lowest seed.
+    pub(crate) fn best_estimate(&self, task: &str, description: &Description) -> Option<RareRate> {
+        let rank = |(seed, rare): &(u64, RareRate)| {
+            let is_exact = rare.failure_rate.guarantee == Guarantee::Exact;
+            (
+                rare.failure_rate.is_guaranteed(),
+                is_exact,
+                rare.confidence.to_bits(),
+                rare.effort.to_bits(),
+                Reverse(*seed),
+            )
+        };
+        self.estimates(task, description).max_by_key(rank).map(|(_, rare)| rare)
     }
 
     pub(super) fn push(&mut self, mut row: Row) {

@@ -12,8 +12,8 @@ use crate::engine::{Meters, Tally};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::Ground;
-use crate::rare::Probability;
-use crate::stats::{Counter, StoppingRule};
+use crate::rare::{Guarantee, Probability};
+use crate::stats::{Confidence, Counter, StoppingRule};
 
 /// The version of the format. A row of version 1 has the paper's channel, and no `missed`.
 pub const VERSION: u64 = 2;
@@ -110,6 +110,36 @@ pub struct RareRate {
     pub effort: f64,
     pub confidence: f64,
     pub failure_rate: Probability,
+    /// Rises whenever a fault in the bounds is corrected, so that a reader knows which stored bounds to distrust.
+    #[serde(default)]
+    pub revision: u32,
+}
+
+impl RareRate {
+    pub const REVISION: u32 = 1;
+
+    /// Whether its bounds are as sure as this confidence asks. One without a guarantee claims no confidence.
+    pub fn holds_at(&self, confidence: Confidence) -> bool {
+        self.failure_rate.guarantee != Guarantee::Confidence || self.confidence >= confidence.level()
+    }
+
+    /// Takes the guarantee away from bounds that a corrected fault may have spoilt.
+    ///
+    /// Revision 0 took a link's loss to be 1 less its delivery, which rounds a loss below 1e-16 to 0. It also followed the
+    /// coins of `green` for only 64 rounds, which overstates a rate that is far below 2^-63 under loss.
+    pub fn checked(mut self, task: &Description) -> Self {
+        let rate = self.failure_rate;
+        let loss = task.channel.loss;
+        let has_fine_losses =
+            (loss > 0.0 && loss < 1e-6) || (task.network.options.contains_key("fading") && rate.low < 1e-7);
+        let is_lossy = loss > 0.0 || task.network.mean_delivery.is_some();
+        let may_have_long_coins =
+            task.protocol.k > 64 && !["bb", "decay", "ladder"].contains(&task.protocol.name.as_str());
+        if self.revision == 0 && (has_fine_losses || (is_lossy && may_have_long_coins && rate.low < 1e-9)) {
+            self.failure_rate.guarantee = Guarantee::None;
+        }
+        self
+    }
 }
 
 impl RareRow {

@@ -44,7 +44,7 @@ impl Measurement {
         measured.requested = packed.requested;
         measured.missing = packed.missing;
         measured.rule = packed.rule;
-        measured.rare = packed.rare;
+        measured.rare = packed.rare.map(|rare| rare.checked(&measured.description));
         measured.execution = packed.execution;
         measured
     }

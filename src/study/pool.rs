@@ -55,7 +55,7 @@ impl Results {
             self.describe_family(&mut measured, &all);
         }
         measured.ground = listing.ground.clone();
-        measured.rare = self.best_estimate(&listing.id);
+        measured.rare = self.best_estimate(&listing.id, &measured.description);
         measured.id = Some(listing.id.clone());
         measured
     }

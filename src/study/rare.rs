@@ -152,7 +152,8 @@ impl<'a> Rare<'a> {
     pub(crate) fn rate_to_store(&self) -> Result<Option<RareRate>> {
         let (Amount::Effort(effort) | Amount::Seconds(effort)) = self.amount;
         let found = self.execute()?;
-        let rate = RareRate { effort, confidence: self.confidence.level(), failure_rate: found.answer.failure };
+        let confidence = self.confidence.level();
+        let rate = RareRate { effort, confidence, failure_rate: found.answer.failure, revision: RareRate::REVISION };
         Ok((!found.partial).then_some(rate))
     }
 }

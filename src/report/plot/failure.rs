@@ -23,7 +23,8 @@ impl Point {
             Some(rate) => Point { x, y: rate.estimate, bar: None, mark: Mark::Cross },
             None if task.failures() > 0 => with_bar(by_trials, Mark::Solid),
             None => {
-                let high = rare.filter(|rate| rate.is_guaranteed()).map_or(1.0, |rate| rate.high);
+                let is_as_sure = task.rare.is_some_and(|rare| rare.holds_at(confidence));
+                let high = rare.filter(|rate| rate.is_guaranteed() && is_as_sure).map_or(1.0, |rate| rate.high);
                 Point { x, y: high.min(by_trials.high), bar: None, mark: Mark::UpperBound }
             }
         }

@@ -10,7 +10,7 @@ use crate::engine::STREAMS_VERSION;
 use crate::error::Result;
 use crate::rare::{RareMethod, SOLVER_BYTES};
 use crate::stats::Confidence;
-use crate::store::row::{RareRow, Row, VERSION};
+use crate::store::row::{RareRate, RareRow, Row, VERSION};
 use crate::store::{ResultFile, Results};
 use crate::study::{Execution, Rare, Task};
 use crate::threads::{lock, on_threads};
@@ -31,15 +31,19 @@ impl Wanted {
     pub fn new(template: &Row, effort: Option<f64>, confidence: Confidence, stored: &Results) -> Option<Self> {
         let Row { task, seed, sample, .. } = template;
         let failures: u64 = stored.chosen(&template.series()).iter().map(|row| row.counts.failures).sum();
-        let outdated = stored.best_estimate(task).filter(|rare| !rare.failure_rate.is_guaranteed());
-        let asked = effort.filter(|_| {
-            template.description().beyond_rare().is_none() && sample.is_none() && failures < ENOUGH_FAILURES
-        });
+        let description = template.description();
+        let best = stored.best_estimate(task, &description);
+        let outdated = best.filter(|rare| !rare.failure_rate.is_guaranteed());
+        let can_be_bounded = description.beyond_rare().is_none() && sample.is_none();
+        let asked = effort.filter(|_| can_be_bounded && failures < ENOUGH_FAILURES);
         let effort = asked.or(outdated.map(|rare| rare.effort))?;
-        let is_enough =
-            |row: &RareRow| row.seed == *seed && row.rare.effort >= effort && row.rare.failure_rate.is_guaranteed();
-        let wanted = Self { task: task.clone(), seed: *seed, effort, confidence: confidence.level() };
-        (!stored.estimates(task).any(is_enough)).then_some(wanted)
+        let is_enough = |(own_seed, rare): (u64, RareRate)| {
+            own_seed == *seed && rare.effort >= effort && rare.failure_rate.is_guaranteed() && rare.holds_at(confidence)
+        };
+        // A reader prefers the highest confidence, and would pass over a new estimate at a lower one.
+        let highest = best.filter(|rare| rare.failure_rate.is_guaranteed()).map_or(0.0, |rare| rare.confidence);
+        let wanted = Self { task: task.clone(), seed: *seed, effort, confidence: confidence.level().max(highest) };
+        (!stored.estimates(task, &description).any(is_enough)).then_some(wanted)
     }
 
     /// `None` if it was stopped.
