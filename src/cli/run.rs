@@ -26,7 +26,7 @@ pub struct Arguments {
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
-    /// Add the trials to a result file, which plot, summary and sweep read
+    /// Add the trials to a result file as they are run. Trials that it has are not run again
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Write the exact counts of time, termination and energy
@@ -55,6 +55,6 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let printed =
         if arguments.out.as_deref().is_some_and(output::is_standard_output) { Ok(()) } else { output::print(text) };
     histogram.map_or(Ok(()), |file| file.write(|out| report.write_counts(out))).and(printed)?;
-    stored?;
+    stored.and(measurement.check_memory())?;
     if measurement.is_partial() { Err(Failure::Interrupted) } else { Ok(()) }
 }

@@ -52,5 +52,6 @@ pub fn main(arguments: &Arguments) -> Outcome {
     table.map_or(Ok(()), |file| file.write(|out| stations.write_csv(Confidence::default(), out)))?;
     map.map_or(Ok(()), |file| file.write(&stations.map(arguments.colour)?))?;
     output::print(&stations)?;
+    stations.measurement().check_memory()?;
     if stations.measurement().is_partial() { Err(Failure::Interrupted) } else { Ok(()) }
 }

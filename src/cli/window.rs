@@ -5,7 +5,7 @@ use clap::Args;
 use super::flags::ExecutionFlags;
 use super::output::{self, Failure, Outcome};
 use super::progress;
-use crate::text::values::positive;
+use crate::text::values::{positive, trial_count};
 use crate::{Control, Run, Window, WindowLaw, parse_count};
 
 /// The exact probability that some stations make no single in one window
@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(long, value_parser = positive, allow_negative_numbers = true)]
     k: u64,
     /// Also estimate it with this many trials of the engine
-    #[arg(long, value_name = "N", value_parser = positive, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = trial_count, allow_negative_numbers = true)]
     trials: Option<u64>,
     /// The seed of the trials
     #[arg(long, default_value = "0", value_parser = parse_count, allow_negative_numbers = true)]
@@ -52,5 +52,6 @@ pub fn main(arguments: &Arguments) -> Outcome {
     } else {
         window.to_text(measured.as_ref())
     })?;
+    measured.as_ref().map_or(Ok(()), crate::Measurement::check_memory)?;
     if control.is_stopped() { Err(Failure::Interrupted) } else { Ok(()) }
 }

@@ -110,6 +110,19 @@ impl Tally {
         self.note_slowest(other.slowest);
     }
 
+    /// Adds another tally without copying the larger of the two.
+    pub fn absorb(&mut self, mut other: Self) {
+        if other.values() > self.values() {
+            std::mem::swap(self, &mut other);
+        }
+        self.merge(&other);
+    }
+
+    /// The number of different values in all its histograms, which decides the memory that it takes.
+    pub fn values(&self) -> usize {
+        [&self.time, &self.termination, &self.missed, &self.energy, &self.listening].map(Counter::len).iter().sum()
+    }
+
     /// Of all trials. `None` unless every failed one was counted.
     pub fn missed_histogram(&self) -> Option<Histogram> {
         let mut missed = self.missed.clone();

@@ -164,7 +164,7 @@ impl Summary<'_> {
 
         let row = |report: Report| {
             let task = report.measurement;
-            let mut object = report.object();
+            let mut object = report.outline();
             object["network"]["cut_off"] = task.description.network.cut_off.into();
             let numbers = parameters::numbers(task);
             let parameter = |name: &str| {

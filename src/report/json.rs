@@ -1,20 +1,59 @@
 //! The `run` object. Its keys are a promise: add to them, and never change one.
 
-use serde_json::{Value, json};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Map, Value, json};
 
 use super::{Report, units};
 use crate::engine::STREAMS_VERSION;
-use crate::stats::Interval;
+use crate::stats::{Histogram, Interval};
 use crate::store::Gap;
 use crate::study::Figure;
+
+/// Writes a report's outline with its histograms. As a tree of values, those would take fifteen times their memory.
+pub(super) struct RunObject<'a>(pub &'a Report<'a>);
+
+impl Serialize for RunObject<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let outline = self.0.outline();
+        let mut object = serializer.serialize_map(None)?;
+        for (key, value) in outline.as_object().into_iter().flatten() {
+            let figure = Figure::NAMES.contains(&key.as_str()).then(|| key.parse().ok()).flatten();
+            let histogram = figure.and_then(|figure| self.0.measurement.histogram(figure));
+            match value.as_object().zip(histogram) {
+                Some((outline, histogram)) => object.serialize_entry(key, &FigureObject { outline, histogram })?,
+                None => object.serialize_entry(key, value)?,
+            }
+        }
+        object.end()
+    }
+}
+
+struct FigureObject<'a> {
+    outline: &'a Map<String, Value>,
+    histogram: &'a Histogram,
+}
+
+impl Serialize for FigureObject<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_map(None)?;
+        for (key, value) in self.outline {
+            match key.as_str() {
+                "histogram" => object.serialize_entry(key, self.histogram.counts())?,
+                _ => object.serialize_entry(key, value)?,
+            }
+        }
+        object.end()
+    }
+}
 
 impl Report<'_> {
     /// Everything in the report, as one JSON object.
     pub fn to_json(&self) -> String {
-        self.object().to_string()
+        serde_json::to_string(&RunObject(self)).expect("plain data is JSON")
     }
 
-    pub(crate) fn object(&self) -> Value {
+    /// The `run` object with `null` for each figure's histogram, which can have millions of pairs.
+    pub(super) fn outline(&self) -> Value {
         let measured = self.measurement;
         let tail = |&time: &u64| {
             let count = measured.beyond(Figure::Time, time);
@@ -93,7 +132,7 @@ impl Report<'_> {
             "p99": histogram.quantile(0.99),
             "p999": histogram.quantile(0.999),
             "max": histogram.max(),
-            "histogram": histogram.counts(),
+            "histogram": null,
         });
         if !measured.is_even() {
             object["weights"] = histogram.weighted().map(|(_, weight)| weight).collect();

@@ -108,8 +108,12 @@ impl Report<'_> {
             let size = bytes(facts.estimated_bytes as f64);
             entry(f, "", format_args!("there was no memory for {left_out} (the estimate without is {size})"))?;
         }
+        if let Some(facts) = measured.execution.as_ref().filter(|facts| facts.stored_trials > 0) {
+            entry(f, "", format_args!("{} of them were read from the result file", grouped(facts.stored_trials)))?;
+        }
         if measured.is_partial() {
-            entry(f, "PARTIAL", format_args!("stopped early: {} were asked for", grouped(measured.requested)))?;
+            let cause = if measured.check_memory().is_err() { " for want of memory" } else { "" };
+            entry(f, "PARTIAL", format_args!("stopped early{cause}: {} were asked for", grouped(measured.requested)))?;
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use super::digits::{self, aligned, percentile, probability};
+use super::json::RunObject;
 use super::text::{describe_network, entry};
 use crate::stats::Interval;
 use crate::study::{Cost, Front, Shown};
@@ -16,7 +17,7 @@ impl Front {
     pub fn to_json(&self) -> String {
         let object = |shown: &Shown| {
             let report = Report { coverage: self.coverage, units: self.units, ..Report::new(&shown.worst) };
-            report.confidence(self.confidence()).object()
+            json!(RunObject(&report.confidence(self.confidence())))
         };
         let judged = |shown: &Shown| {
             let (cost, time) = shown.price.map(|price| (price.cost, price.time as u64)).unzip();

@@ -10,7 +10,7 @@ use crate::bits::BLOCK;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::{number, positive};
+use crate::text::values::{number, positive, trial_count};
 use crate::text::words::{counted, grouped, quoted};
 
 /// A failure rate to decide against: a number such as `1e-4` or `0.1%`, or a multiple of 1/n such as `1/n` or `2/n`.
@@ -96,7 +96,7 @@ pub struct StoppingRule {
 impl Settings for StoppingRule {
     fn settings() -> Vec<Setting<Self>> {
         vec![
-            setting!("trials" "N", positive => Self::trials,
+            setting!("trials" "N", trial_count => Self::trials,
                 "After this many trials [default: 1e5, or 1e8 beside another rule]"),
             setting!("failures" "N", positive => Self::failures, "After this many failures"),
             setting!("width" "SHARE", number => Self::width,

@@ -177,7 +177,7 @@ impl ProtocolFacts {
 }
 
 /// How a measurement was made.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ExecutionFacts {
     pub engine: String,
     pub simd: Option<String>,
@@ -186,6 +186,12 @@ pub struct ExecutionFacts {
     pub threads_left_out: usize,
     pub estimated_bytes: u64,
     pub seconds: f64,
+    /// The trials that were read from the result file, and not run.
+    #[serde(default)]
+    pub stored_trials: u64,
+    /// If the histograms outgrew the memory, the bytes that they were allowed.
+    #[serde(default)]
+    pub outgrown_bytes: Option<u64>,
 }
 
 /// Trials that a result file lacks.

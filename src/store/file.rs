@@ -216,13 +216,6 @@ impl ResultFile {
         repeated.map_or(Ok(()), |row| self.append(row))
     }
 
-    /// Unless the file has those trials.
-    pub(crate) fn add(&mut self, row: Row) -> Result<()> {
-        let mut other = Results::default();
-        other.push(row);
-        self.merge(&other).map(drop)
-    }
-
     pub(crate) fn append(&mut self, row: Row) -> Result<()> {
         self.write(&row).map(|()| self.results.push(row))
     }

@@ -134,6 +134,13 @@ impl Results {
         self.rows.get(series).map_or(&[], Vec::as_slice)
     }
 
+    /// The number of different values in the histograms of a series.
+    pub(crate) fn values(&self, series: &Series) -> usize {
+        let mut sum = crate::engine::Tally::default();
+        self.chosen(series).into_iter().for_each(|row| sum.absorb(row.tally()));
+        sum.values()
+    }
+
     /// The rows that count, in the order of their trials.
     pub(crate) fn chosen(&self, series: &Series) -> Vec<&Row> {
         let rows = self.all_rows(series);

@@ -177,6 +177,11 @@ impl Counts {
         Self { missed: None, ..self.clone() } == Self { missed: None, ..other.clone() }
     }
 
+    /// False for failed trials of the first release, which did not count the stations that they missed.
+    pub fn is_complete(&self) -> bool {
+        self.missed.is_some() || self.failures == 0
+    }
+
     pub fn meters(&self) -> Meters {
         Meters { energy: self.energy.is_some(), listening: self.listening.is_some() }
     }

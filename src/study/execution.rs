@@ -5,10 +5,11 @@ use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use super::Task;
+use super::counts_room::CountsRoom;
 use super::engines::{Choice, Engine, Needs};
 use super::redraw::Redrawing;
 use crate::bits::{BLOCK, Simd};
-use crate::engine::{Meters, Runner};
+use crate::engine::{Meters, Runner, Tally};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::store::ExecutionFacts;
@@ -44,7 +45,9 @@ impl Settings for Execution {
 }
 
 fn threads(text: &str) -> Result<usize> {
-    positive(text).map(|threads| usize::try_from(threads).unwrap_or(usize::MAX))
+    let threads = positive(text)?;
+    limits::at_most(limits::THREADS, threads as f64, "threads")?;
+    Ok(threads as usize)
 }
 
 impl Execution {
@@ -105,7 +108,8 @@ impl Execution {
         let estimated_bytes = (shared + threads as f64 * each) as u64;
         let engine = choice.name().to_owned();
         let simd = choice.has_words().then(|| self.simd.name().to_owned());
-        Ok(ExecutionFacts { engine, simd, threads, threads_left_out: useful - threads, estimated_bytes, seconds: 0.0 })
+        let threads_left_out = useful - threads;
+        Ok(ExecutionFacts { engine, simd, threads, threads_left_out, estimated_bytes, ..ExecutionFacts::default() })
     }
 
     fn choose(&self, needs: Needs) -> Result<Choice> {
@@ -121,6 +125,11 @@ impl Execution {
     pub(crate) fn room(&self, wanted: f64) -> f64 {
         let free = limits::room_for(wanted).unwrap_or(f64::INFINITY);
         free.min(self.memory.map_or(f64::INFINITY, |bytes| bytes as f64))
+    }
+
+    /// The memory that the engines of a [plan](Self::plan) leave for the histograms.
+    pub(crate) fn counts_room(&self, engine_bytes: u64) -> CountsRoom {
+        CountsRoom::new(self.memory.map_or(f64::INFINITY, |allowed| allowed.saturating_sub(engine_bytes) as f64))
     }
 
     /// The task must have been [planned](Self::plan).
@@ -146,18 +155,18 @@ impl PieceSize {
         self.0
     }
 
-    pub fn time<T>(&mut self, piece: impl FnOnce() -> T) -> T {
+    /// Runs a piece, and adapts the size of the next. Few values in a piece let the memory be watched closely.
+    pub fn time(&mut self, piece: impl FnOnce() -> Option<Tally>) -> Option<Tally> {
         const LONG_ENOUGH: Duration = Duration::from_millis(20);
+        const ENOUGH_VALUES: usize = 16_384;
         let begun = Instant::now();
-        let result = piece();
-        self.0 = if begun.elapsed() < LONG_ENOUGH {
-            2 * self.0
-        } else if begun.elapsed() > 8 * LONG_ENOUGH {
-            self.0 / 2
-        } else {
-            self.0
+        let tally = piece()?;
+        if begun.elapsed() > 8 * LONG_ENOUGH {
+            self.0 /= 2;
+        } else if begun.elapsed() < LONG_ENOUGH && tally.values() < ENOUGH_VALUES {
+            self.0 *= 2;
         }
-        .clamp(1, 1 << 20);
-        result
+        self.0 = self.0.clamp(1, 1 << 20);
+        Some(tally)
     }
 }

@@ -171,6 +171,12 @@ impl Measurement {
         self.trials < self.requested
     }
 
+    /// An error if the trials ended early because their histograms outgrew the memory. Those that were run are all here.
+    pub fn check_memory(&self) -> crate::Result<()> {
+        let outgrown = self.execution.as_ref().and_then(|facts| facts.outgrown_bytes);
+        outgrown.map_or(Ok(()), |bytes| Err(super::counts_room::outgrown(bytes as f64)))
+    }
+
     /// The trials in which every schedule ended and some live station was uninformed.
     pub fn failures(&self) -> u64 {
         self.failures

@@ -1,8 +1,10 @@
 //! Puts the engines to work: tasks, runs, traces, sweeps, tuning and clusters, within the threads and the memory.
 //! It may use every folder but `report` and `cli`.
 
+mod counts_room;
 mod engines;
 mod execution;
+mod ledger;
 mod measurement;
 mod packing;
 mod pool;

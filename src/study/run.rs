@@ -1,22 +1,21 @@
 //! A fixed number of trials of one task, across threads.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use super::counts_room::BYTES_WHILE_COUNTING;
 use super::engines::Needs;
 use super::execution::PieceSize;
+use super::ledger::{Due, Ledger};
 use super::{Execution, Measurement, Stations, Task};
-use crate::bits::BLOCK;
 use crate::engine::{Meters, StationSums, Tally};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::limits;
 use crate::stats::StoppingRule;
-use crate::store::row::{Counts, Row};
-use crate::store::{ResultFile, names};
+use crate::store::row::Row;
+use crate::store::{ExecutionFacts, ResultFile, names, ranges};
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::{count, positive, yes_or_no};
+use crate::text::values::{count, trial_count, yes_or_no};
 use crate::threads::{lock, on_threads};
 
 pub(super) const LISTENING_HELP: &str = "Also count the rounds in which stations listen, which changes no other figure";
@@ -44,7 +43,7 @@ pub struct Run<'a> {
 impl Settings for Run<'_> {
     fn settings() -> Vec<Setting<Self>> {
         vec![
-            setting!("trials" "N", positive => Self::trials,
+            setting!("trials" "N", trial_count => Self::trials,
                 "The number of trials: 1000000, 1_000_000 or 1e6 [default: 100000]"),
             setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
             setting!("energy" "", yes_or_no => Self::energy,
@@ -91,107 +90,156 @@ impl<'a> Run<'a> {
         self
     }
 
-    /// Runs the trials. If it is stopped, the measurement holds exactly the trials of a shorter run.
+    /// Runs the trials. If it is stopped, or [runs short of memory](Measurement::check_memory), the measurement holds
+    /// exactly the trials of a shorter run.
     pub fn execute(&self) -> Result<Measurement> {
-        Ok(self.measure(0, Tally::default())?.0)
+        self.execute_from(Tally::default())
     }
 
-    /// The same, without running again the trials of a shorter run with this seed, which counted at least as much.
+    /// Runs the trials, but not again those of a shorter run with this seed, which counted at least as much.
     pub(crate) fn execute_after(&self, shorter: &Measurement) -> Result<Measurement> {
-        Ok(self.measure(0, shorter.tally())?.0)
+        self.execute_from(shorter.tally())
     }
 
-    /// The same, and adds the trials to a result file, as a [`Sweep`](crate::Sweep) of this task would.
-    /// If the run cannot be stored, that is the inner error, and the measurement is not lost.
+    fn execute_from(&self, mut tally: Tally) -> Result<Measurement> {
+        let mut ledger = self.ledger(tally.trials, &[])?;
+        let facts = self.work(&mut ledger, Extras { values_elsewhere: tally.values(), ..Extras::default() })?;
+        tally.absorb(ledger.take_sum());
+        Ok(self.measurement(&tally, facts))
+    }
+
+    /// Runs the trials that a result file lacks, and adds them to it as it goes, as a [`Sweep`](crate::Sweep) of this task
+    /// would. If they cannot be stored, that is the inner error, and the measurement is not lost.
     pub fn execute_into(&self, file: &mut ResultFile) -> Result<(Measurement, Result<()>)> {
-        let row = self.task.row(self.seed, self.meters);
-        names::check([&row], file.results())?;
-        let measured = self.execute()?;
-        let counts = Counts::new(&measured.tally(), self.meters);
-        let row = Row { range: (0, measured.trials()), planned: self.trials, counts, ..row };
-        let stored = if measured.trials() > 0 { file.add(row) } else { Ok(()) };
-        Ok((measured, stored))
+        let template = self.task.row(self.seed, self.meters);
+        names::check([&template], file.results())?;
+        let stored: Vec<Row> = file.results().chosen(&template.series()).into_iter().cloned().collect();
+        // A row cannot be split, and one of the first release lacks `missed`. Their trials are run again, and not stored again.
+        let usable: Vec<&Row> =
+            stored.iter().filter(|row| row.range.1 <= self.trials && row.counts.is_complete()).collect();
+        let mut ledger = self.ledger(0, &usable)?;
+        let values_elsewhere = file.results().values(&template.series());
+        let mut written = Ok(());
+        let mut store = |due: Due| {
+            let is_new = !ranges::gaps(stored.iter().map(Row::trials), due.trials.clone()).is_empty();
+            if is_new && written.is_ok() {
+                written = file.append(due.row(&template));
+            }
+        };
+        let mut facts = self.work(&mut ledger, Extras { values_elsewhere, store: Some(&mut store), stations: 0 })?;
+        let mut tally = ledger.take_sum();
+        for row in usable.iter().filter(|row| row.range.1 <= ledger.unbroken()) {
+            facts.stored_trials += row.range.1 - row.range.0;
+            tally.absorb(row.tally());
+        }
+        let written = written.and_then(|()| file.record(&[&template])).and_then(|()| file.sync());
+        Ok((self.measurement(&tally, facts), written))
     }
 
-    /// The same, with the figures of each station.
+    /// Runs the trials, and keeps the figures of each station too.
     pub fn by_station(&self) -> Result<Stations<'a>> {
         self.task.network().check_single()?;
-        let (measurement, sums) = self.measure(self.task.network().stations() as usize, Tally::default())?;
-        Ok(Stations { task: self.task, measurement, sums, units: Default::default() })
+        let mut ledger = self.ledger(0, &[])?;
+        let stations = self.task.network().stations() as usize;
+        let facts = self.work(&mut ledger, Extras { stations, ..Extras::default() })?;
+        let tally = ledger.take_sum();
+        let measurement = self.measurement(&tally, facts);
+        Ok(Stations { task: self.task, measurement, sums: tally.stations, units: Default::default() })
     }
 
-    fn measure(&self, stations: usize, so_far: Tally) -> Result<(Measurement, Vec<StationSums>)> {
+    fn rule(&self) -> StoppingRule {
+        StoppingRule::new().trials(self.trials)
+    }
+
+    fn ledger(&self, first_trial: u64, stored: &[&Row]) -> Result<Ledger> {
         limits::trials(self.trials)?;
+        Ok(Ledger::new(self.task.network().stations(), self.rule(), first_trial..self.trials, stored))
+    }
+
+    fn measurement(&self, tally: &Tally, facts: ExecutionFacts) -> Measurement {
+        let planned = vec![(self.seed, self.rule())];
+        let mut measurement = Measurement::new(self.task.description().clone(), planned, tally, self.meters);
+        measurement.requested = self.trials;
+        measurement.execution = Some(facts);
+        measurement
+    }
+
+    /// Runs the trials that the ledger lacks, until they are done, the run is stopped or the memory is full.
+    fn work(&self, ledger: &mut Ledger, extras: Extras) -> Result<ExecutionFacts> {
+        let Extras { stations, values_elsewhere, store } = extras;
         let started = Instant::now();
         let key = self.task.key(self.seed);
         let needs = Needs::of(self.task, self.meters).and((3 * stations * size_of::<StationSums>()) as f64);
         let mut facts = self.execution.plan(needs, self.trials)?;
         let threads = facts.threads as u64;
-        let claimed = so_far.trials;
-        let ledger = Mutex::new(Ledger { planned: self.trials, threads, claimed, total: so_far, ..Ledger::default() });
-        self.execution.control.set_progress(0, self.trials);
+        let room = self.execution.counts_room(facts.estimated_bytes);
+        let control = &self.execution.control;
+        control.set_progress(self.trials - ledger.remaining(), self.trials);
+        let shared = Mutex::new(Shared { ledger, store, fault: Ok(()), is_full: false });
         on_threads(facts.threads, || {
             let mut runner = self.execution.runner(self.task, self.meters);
             let mut size = PieceSize::new();
             runner.stations = stations;
             loop {
-                let Some(piece) = lock(&ledger).claim(size.blocks()) else { return };
-                let Some(tally) = size.time(|| runner.tally(key, piece.clone())) else {
-                    return lock(&ledger).note_fault(runner.check());
+                let Some(piece) = lock(&shared).claim(size.blocks(), threads) else { return };
+                let tally = size.time(|| runner.tally(key, piece.clone()));
+                let mut shared = lock(&shared);
+                let Some(tally) = tally else {
+                    shared.fault = shared.fault.clone().and(runner.check());
+                    return;
                 };
-                let mut ledger = lock(&ledger);
-                ledger.enter(piece.start, tally);
-                self.execution.control.set_progress(ledger.total.trials, self.trials);
+                shared.enter(piece.start, tally);
+                shared.is_full |=
+                    !room.holds((shared.ledger.values() + values_elsewhere) as f64 * BYTES_WHILE_COUNTING);
+                control.set_progress(self.trials - shared.ledger.remaining(), self.trials);
             }
         })?;
-        lock(&ledger).fault.take().map_or(Ok(()), Err)?;
+        let mut shared = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+        shared.flush();
+        facts.outgrown_bytes = (shared.is_full && shared.ledger.remaining() > 0).then(|| room.size() as u64);
         facts.seconds = started.elapsed().as_secs_f64();
-        let total = std::mem::take(&mut lock(&ledger).total);
-        let mut measurement = Measurement::new(
-            self.task.description().clone(),
-            vec![(self.seed, StoppingRule::new().trials(self.trials))],
-            &total,
-            self.meters,
-        );
-        measurement.requested = self.trials;
-        measurement.execution = Some(facts);
-        Ok((measurement, total.stations))
+        shared.fault.map(|()| facts)
     }
 }
 
-/// Hands out trials, and adds their tallies in order: trials that finish early must not count more than slow ones.
+type Store<'a> = &'a mut (dyn FnMut(Due) + Send);
+
+/// What some runs do beside counting the trials.
 #[derive(Default)]
-struct Ledger {
-    planned: u64,
-    threads: u64,
-    claimed: u64,
-    total: Tally,
-    early: BTreeMap<u64, Tally>,
-    fault: Option<Error>,
+struct Extras<'a> {
+    /// The stations to keep sums for: all or none.
+    stations: usize,
+    /// The values of the histograms that the new trials will be added to.
+    values_elsewhere: usize,
+    store: Option<Store<'a>>,
 }
 
-impl Ledger {
-    fn claim(&mut self, blocks: u64) -> Option<Range<u64>> {
-        // Pieces shrink towards the end, so that the threads finish together.
-        let share = (self.planned - self.claimed) / BLOCK as u64 / (2 * self.threads);
-        let end = (self.claimed / BLOCK as u64 + blocks.min(share).max(1)) * BLOCK as u64;
-        let piece = self.claimed..end.min(self.planned);
-        self.claimed = piece.end;
-        (!piece.is_empty()).then_some(piece)
-    }
+/// What the threads of a run share.
+struct Shared<'l, 's> {
+    ledger: &'l mut Ledger,
+    store: Option<Store<'s>>,
+    fault: Result<()>,
+    is_full: bool,
+}
 
-    /// After a fault nothing more is handed out.
-    fn note_fault(&mut self, outcome: Result<()>) {
-        if let Err(error) = outcome {
-            self.fault = Some(error);
-            self.claimed = self.planned;
-        }
+impl Shared<'_, '_> {
+    fn claim(&mut self, blocks: u64, threads: u64) -> Option<std::ops::Range<u64>> {
+        (self.fault.is_ok() && !self.is_full).then(|| self.ledger.claim(blocks, threads))?
     }
 
     fn enter(&mut self, start: u64, tally: Tally) {
-        self.early.insert(start, tally);
-        while let Some(next) = self.early.remove(&self.total.trials) {
-            self.total.merge(&next);
+        let due = self.ledger.enter(start, tally);
+        match &mut self.store {
+            Some(store) => due.into_iter().for_each(store),
+            // Without rows to write, nothing is gained by holding pieces back.
+            None => self.flush(),
+        }
+    }
+
+    fn flush(&mut self) {
+        let due = self.ledger.flush();
+        if let Some(store) = &mut self.store {
+            due.into_iter().for_each(store);
         }
     }
 }

@@ -11,6 +11,12 @@ pub fn positive(text: &str) -> Result<u64> {
     }
 }
 
+/// A number of trials. It is held to its limit here, so that no network is built first.
+pub fn trial_count(text: &str) -> Result<u64> {
+    let trials = positive(text)?;
+    crate::limits::trials(trials).map(|()| trials)
+}
+
 pub fn number(text: &str) -> Result<f64> {
     text.replace('_', "").parse().map_err(|_| Error::input(format!("it must be a number, not {}", quoted(text))))
 }

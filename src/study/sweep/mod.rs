@@ -3,7 +3,6 @@
 pub mod cluster;
 mod expansion;
 mod jobs;
-mod ledger;
 mod plan;
 mod plan_file;
 mod rare;
@@ -14,9 +13,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Execution;
+use super::counts_room::{self, BYTES_IN_A_ROW, BYTES_WHEN_COUNTED, BYTES_WHILE_COUNTING, CountsRoom};
 use super::execution::PieceSize;
+use super::ledger::{Due, Ledger};
 use crate::bits::BLOCK;
-use crate::error::{Result, refuse};
+use crate::engine::Tally;
+use crate::error::{ErrorKind, Result, refuse};
 use crate::stats::StoppingRule;
 use crate::store::names;
 use crate::store::row::{Row, Shards};
@@ -24,7 +26,6 @@ use crate::store::{ResultFile, Results};
 use crate::text::words::counted;
 use crate::threads::{lock, on_threads};
 use jobs::Job;
-use ledger::Ledger;
 pub use plan::Plan;
 use rare::Wanted;
 
@@ -105,13 +106,19 @@ impl Sweep {
         names::check(self.jobs.iter().map(Job::row), file.results())?;
         let work: Vec<(&Job, Ledger)> =
             self.ledgers(file.results()).filter(|(_, ledger)| ledger.remaining() > 0).collect();
-        let threads = self.threads(&work.iter().map(|(job, _)| *job).collect::<Vec<_>>())?;
+        let (threads, engine_bytes) = self.threads(&work.iter().map(|(job, _)| *job).collect::<Vec<_>>())?;
+        let stored_values: usize = work.iter().map(|(job, _)| file.results().values(&job.series())).sum();
         let all = work.iter().map(|(job, ledger)| job.weight() * ledger.remaining() as f64).sum();
         let work = work.into_iter().map(|(job, ledger)| (job, Mutex::new(ledger))).collect();
-        let shared = Mutex::new(Shared { file, trials: 0, done: 0.0, all, outcome: Ok(()) });
-        let running = Threads { sweep: self, work, started: AtomicUsize::new(0), threads: threads as u64, shared };
+        let counts_bytes = stored_values as f64 * BYTES_WHILE_COUNTING;
+        let shared = Mutex::new(Shared { file, trials: 0, done: 0.0, all, counts_bytes, outcome: Ok(()) });
+        let room = self.execution.counts_room(engine_bytes);
+        let running =
+            Threads { sweep: self, work, started: AtomicUsize::new(0), threads: threads as u64, room, shared };
         on_threads(threads, || running.work())?;
-        running.work.iter().for_each(|(_, ledger)| running.write(lock(ledger).flush(), 0.0, 0.0));
+        for (job, ledger) in &running.work {
+            running.write(job, lock(ledger).flush());
+        }
         let Shared { file, trials, outcome, .. } = running.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
         let outcome = outcome.and(self.record(file)).and_then(|()| self.estimate_rare(file));
         outcome.and(file.sync()).map(|()| trials)
@@ -167,10 +174,8 @@ impl Sweep {
 
     fn ledgers<'a>(&'a self, stored: &Results) -> impl Iterator<Item = (&'a Job, Ledger)> {
         let ledger = |(number, job): (u64, &'a Job)| {
-            (
-                job,
-                Ledger::new(job.template.clone(), self.rule.clone(), self.share(number), &stored.chosen(&job.series())),
-            )
+            let stations = job.template.network.stations;
+            (job, Ledger::new(stations, self.rule.clone(), self.share(number), &stored.chosen(&job.series())))
         };
         (0..).zip(&self.jobs).map(ledger)
     }
@@ -188,14 +193,15 @@ impl Sweep {
         border(part)..border(part + 1)
     }
 
-    /// As many as fit if each works on the largest task.
-    fn threads(&self, jobs: &[&Job]) -> Result<usize> {
+    /// As many threads as fit if each works on the largest task, and the bytes that they take.
+    fn threads(&self, jobs: &[&Job]) -> Result<(usize, u64)> {
         let needs = |job: &&Job| if jobs.len() == 1 { job.needs } else { job.needs.unshared() };
         let size = |job| self.execution.size(needs(job)).map_err(|error| error.at(&job.template.protocol.spec));
         let sizes = jobs.iter().map(size).collect::<Result<Vec<f64>>>()?;
-        let Some((largest, _)) = jobs.iter().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(1) };
+        let Some((largest, _)) = jobs.iter().zip(sizes).max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok((1, 0)) };
         let facts = self.execution.plan(needs(largest), u64::MAX);
-        Ok(facts.map_err(|error| error.at(&largest.template.network.name))?.threads)
+        let facts = facts.map_err(|error| error.at(&largest.template.network.name))?;
+        Ok((facts.threads, facts.estimated_bytes))
     }
 }
 
@@ -205,6 +211,7 @@ struct Threads<'a> {
     work: Vec<(&'a Job, Mutex<Ledger>)>,
     started: AtomicUsize,
     threads: u64,
+    room: CountsRoom,
     shared: Mutex<Shared<'a>>,
 }
 
@@ -214,6 +221,8 @@ struct Shared<'a> {
     /// The weight of the work that is done, and of all that may have to be.
     done: f64,
     all: f64,
+    /// An estimate of the memory that the histograms of all tasks will take.
+    counts_bytes: f64,
     outcome: Result<()>,
 }
 
@@ -233,16 +242,33 @@ impl<'a> Threads<'a> {
                     return self.sweep.fail(&mut lock(&self.shared).outcome, runner.check());
                 };
                 // The ledger stays locked, so that a task's rows reach the file in order.
-                let mut ledger = lock(ledger);
-                let before = ledger.remaining();
-                let rows = ledger.enter(piece.start, tally);
-                let spared = if ledger.remaining() == 0 { before.saturating_sub(piece.end - piece.start) } else { 0 };
-                self.write(
-                    rows,
-                    job.weight() * (before - ledger.remaining() - spared) as f64,
-                    job.weight() * spared as f64,
-                );
+                self.enter(job, &mut lock(ledger), piece, tally);
             }
+        }
+    }
+
+    fn enter(&self, job: &Job, ledger: &mut Ledger, piece: Range<u64>, tally: Tally) {
+        let remaining_before = ledger.remaining();
+        let values_before = ledger.values();
+        let due = ledger.enter(piece.start, tally);
+        let is_done = ledger.remaining() == 0;
+        let mut grown = due.iter().map(|due| due.tally.values()).sum::<usize>() as f64 * BYTES_IN_A_ROW;
+        if is_done {
+            grown += ledger.take_sum().values() as f64 * BYTES_WHEN_COUNTED;
+        }
+        grown += (ledger.values() as f64 - values_before as f64) * BYTES_WHILE_COUNTING;
+        self.write(job, due);
+
+        const STEPS: u64 = 1_000_000_000;
+        // A stopping rule spares the trials that were still to come.
+        let spared = if is_done { remaining_before.saturating_sub(piece.end - piece.start) } else { 0 };
+        let mut shared = lock(&self.shared);
+        shared.done += job.weight() * (remaining_before - ledger.remaining() - spared) as f64;
+        shared.all -= job.weight() * spared as f64;
+        self.sweep.execution.control.set_progress((shared.done / shared.all * STEPS as f64) as u64, STEPS);
+        shared.counts_bytes += grown;
+        if !is_done && !self.room.holds(shared.counts_bytes) {
+            self.sweep.fail(&mut shared.outcome, Err(counts_room::outgrown(self.room.size())));
         }
     }
 
@@ -253,15 +279,13 @@ impl<'a> Threads<'a> {
         })
     }
 
-    fn write(&self, rows: Vec<Row>, done: f64, spared: f64) {
-        const STEPS: u64 = 1_000_000_000;
-        let mut shared = lock(&self.shared);
-        shared.done += done;
-        shared.all -= spared;
-        self.sweep.execution.control.set_progress((shared.done / shared.all * STEPS as f64) as u64, STEPS);
-        for row in rows {
-            if shared.outcome.is_ok() {
-                shared.trials += row.range.1 - row.range.0;
+    fn write(&self, job: &Job, due: Vec<Due>) {
+        for due in due {
+            let row = due.row(&job.template);
+            let mut shared = lock(&self.shared);
+            // After a write has failed, the file takes no more. After any other error, it keeps the trials so far.
+            if !shared.outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::System) {
+                shared.trials += due.tally.trials;
                 let written = shared.file.append(row);
                 self.sweep.fail(&mut shared.outcome, written);
             }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::super::Sweep;
-use super::super::ledger::Ledger;
 use super::open_task::{OpenTask, timed_size};
 use super::pace::Pace;
 use super::{Reply, decode};
@@ -16,6 +15,7 @@ use crate::store::ResultFile;
 use crate::store::names;
 use crate::store::ranges::size;
 use crate::study::Task;
+use crate::study::ledger::Ledger;
 
 /// The most orders of short tasks that travel together.
 const PARCEL: usize = 64;
@@ -114,8 +114,8 @@ impl Dispatch {
             Reply::Estimate(row) => self.file.append_rare(row)?,
             Reply::Trials { counts, seconds } => {
                 let unclaimed = task.ledger.unclaimed();
-                let rows = task.enter(&pieces, &counts, self.pace.patience())?;
-                rows.into_iter().try_for_each(|row| self.file.append(row))?;
+                let due = task.enter(&pieces, &counts, self.pace.patience())?;
+                due.into_iter().try_for_each(|due| self.file.append(due.row(job.row())))?;
                 task.cost = Some(self.pace.note(job, timed_size(&pieces), seconds));
                 // A stopping rule may have been met.
                 self.weight -= job.weight() * (unclaimed - task.ledger.unclaimed()) as f64;
@@ -135,8 +135,13 @@ impl Dispatch {
 
     /// Writes all that has come, whether the sweep is done or not.
     pub fn finish(mut self) -> Result<ResultFile> {
-        let mut rows = self.begun.values_mut().flat_map(|task| task.ledger.flush_after(Duration::ZERO));
-        rows.try_for_each(|row| self.file.append(row))?;
+        for (&number, task) in &mut self.begun {
+            let template = self.sweep.jobs[number].row();
+            task.ledger
+                .flush_after(Duration::ZERO)
+                .into_iter()
+                .try_for_each(|due| self.file.append(due.row(template)))?;
+        }
         self.sweep.record(&mut self.file)?;
         self.file.sync().map(|()| self.file)
     }

@@ -4,13 +4,13 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::super::jobs::Job;
-use super::super::ledger::Ledger;
 use super::super::rare::Wanted;
 use super::{Order, Work, encode};
 use crate::bits::BLOCK;
 use crate::error::{Error, Result};
 use crate::store::ranges::size;
-use crate::store::row::{Counts, Row};
+use crate::store::row::Counts;
+use crate::study::ledger::{Due, Ledger};
 use crate::study::task::Details;
 
 pub struct OpenTask {
@@ -60,18 +60,18 @@ impl OpenTask {
         encode(&Order { details: self.details.clone(), work: Work::Estimate(wanted) })
     }
 
-    /// Takes a reply, and returns the rows that are due.
-    pub fn enter(&mut self, pieces: &[Range<u64>], counts: &[Counts], patience: Duration) -> Result<Vec<Row>> {
+    /// Takes a reply, and returns what is due to be stored.
+    pub fn enter(&mut self, pieces: &[Range<u64>], counts: &[Counts], patience: Duration) -> Result<Vec<Due>> {
         let fits = |(piece, counts): (&Range<u64>, &Counts)| counts.check(piece.end - piece.start).is_ok();
         if pieces.len() != counts.len() || !pieces.iter().zip(counts).all(fits) {
             return Err(Error::system("a worker's counts are not those of the trials that it was given"));
         }
         self.out -= size(pieces);
-        let mut rows = Vec::new();
+        let mut due = Vec::new();
         for (piece, counts) in pieces.iter().zip(counts) {
-            rows.extend(self.ledger.enter(piece.start, counts.tally(piece.end - piece.start)));
+            due.extend(self.ledger.enter(piece.start, counts.tally(piece.end - piece.start)));
         }
-        rows.extend(self.ledger.flush_after(patience));
-        Ok(rows)
+        due.extend(self.ledger.flush_after(patience));
+        Ok(due)
     }
 }

@@ -1,8 +1,7 @@
-//! The trials of one task of a sweep: which are still to be handed out, and when they become rows.
+//! The trials of one task, in a run or a sweep: which are still to be handed out, and when they are due to be stored.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::bits::BLOCK;
@@ -14,10 +13,27 @@ use crate::store::row::{Counts, Row};
 /// Rows are a power of two long, so a kill loses between one and two times this.
 const ROW_EVERY: Duration = Duration::from_millis(1500);
 
-/// Takes tallies in any order and enters them in the order of the trials, so that a stopping rule sees the same
-/// counts whatever the threads do.
+/// Trials that are due to be stored as one row.
+pub struct Due {
+    pub trials: Range<u64>,
+    pub tally: Tally,
+    /// The trials that the task is known to need.
+    planned: u64,
+}
+
+impl Due {
+    /// `template` is the task's row but for its range and its counts.
+    pub fn row(&self, template: &Row) -> Row {
+        let counts = Counts::new(&self.tally, template.counts.meters());
+        Row { range: (self.trials.start, self.trials.end), planned: self.planned, counts, ..template.clone() }
+    }
+}
+
+/// Takes tallies in any order and enters them in the order of the trials. So a stopping rule sees the same counts
+/// whatever the threads do, and trials that finish early count no more than slow ones.
 pub struct Ledger {
-    template: Arc<Row>,
+    /// The size of the network, which a threshold such as 1/n needs.
+    stations: u64,
     rule: StoppingRule,
     unclaimed: VecDeque<Range<u64>>,
     unentered: VecDeque<Range<u64>>,
@@ -25,6 +41,8 @@ pub struct Ledger {
     /// Entered and not yet written; two halves of one range are joined.
     unwritten: Vec<(Range<u64>, Tally)>,
     written: Option<Instant>,
+    /// The sum of all that has been due. It is boxed because a sweep may have 100,000 ledgers that have none.
+    sum: Option<Box<Tally>>,
     /// The end and the failures of the rows that the file already has, by their start.
     stored: BTreeMap<u64, (u64, u64)>,
     /// The trials from 0 without a gap, and their failures.
@@ -41,20 +59,21 @@ fn advance(ranges: &mut VecDeque<Range<u64>>, piece: &Range<u64>) {
 }
 
 impl Ledger {
-    pub fn new(template: Arc<Row>, rule: StoppingRule, wanted: Range<u64>, stored: &[&Row]) -> Self {
+    pub fn new(stations: u64, rule: StoppingRule, wanted: Range<u64>, stored: &[&Row]) -> Self {
         let missing = VecDeque::from(gaps(stored.iter().map(|row| row.trials()), wanted));
         let stored = stored.iter().map(|row| (row.range.0, (row.range.1, row.counts.failures))).collect();
         let unclaimed = missing.clone();
         let early = BTreeMap::new();
         let unwritten = Vec::new();
         let mut ledger = Self {
-            template,
+            stations,
             rule,
             unclaimed,
             unentered: missing,
             early,
             unwritten,
             written: None,
+            sum: None,
             stored,
             prefix: (0, 0),
             is_met: false,
@@ -70,6 +89,22 @@ impl Ledger {
 
     pub fn unclaimed(&self) -> u64 {
         size(&self.unclaimed)
+    }
+
+    /// The number of trials from 0 on that have been entered or were stored, without a gap.
+    pub fn unbroken(&self) -> u64 {
+        self.prefix.0
+    }
+
+    /// The number of values in all the histograms that it holds.
+    pub fn values(&self) -> usize {
+        let unwritten = self.unwritten.iter().map(|(_, tally)| tally);
+        self.early.values().chain(unwritten).chain(self.sum.as_deref()).map(Tally::values).sum()
+    }
+
+    /// Takes away the sum of all that has been due.
+    pub fn take_sum(&mut self) -> Tally {
+        self.sum.take().map(|sum| *sum).unwrap_or_default()
     }
 
     pub fn first_unclaimed(&self) -> u64 {
@@ -90,10 +125,10 @@ impl Ledger {
         Some(piece)
     }
 
-    /// Takes the tally of a piece, and returns the rows that are due.
-    pub fn enter(&mut self, start: u64, tally: Tally) -> Vec<Row> {
+    /// Takes the tally of a piece, and returns what is due.
+    pub fn enter(&mut self, start: u64, tally: Tally) -> Vec<Due> {
         self.early.insert(start, tally);
-        let mut rows = Vec::new();
+        let mut due = Vec::new();
         while let Some((start, tally)) = self.unentered.front().and_then(|gap| self.early.remove_entry(&gap.start)) {
             let range = start..start + tally.trials;
             let ends_gap = range.end == self.unentered[0].end;
@@ -107,10 +142,10 @@ impl Ledger {
             let is_due = ends_gap || self.is_met || (self.unwritten.is_empty() && is_due);
             self.unwritten.push((range, tally));
             if is_due {
-                rows.extend(self.flush());
+                due.extend(self.flush());
             }
         }
-        rows
+        due
     }
 
     /// A piece together with the unwritten ones that make a longer range with it.
@@ -125,7 +160,7 @@ impl Ledger {
 
     /// If no row has been written for this long, writes all that has come, without waiting for the pieces before it.
     /// A rule that looks at the results must wait for them.
-    pub fn flush_after(&mut self, patience: Duration) -> Vec<Row> {
+    pub fn flush_after(&mut self, patience: Duration) -> Vec<Due> {
         if self.written.is_none_or(|time| time.elapsed() < patience) {
             return Vec::new();
         }
@@ -142,27 +177,24 @@ impl Ledger {
     }
 
     /// Everything that has been entered and not written.
-    pub fn flush(&mut self) -> Vec<Row> {
+    pub fn flush(&mut self) -> Vec<Due> {
         // An emptied map keeps its room, and a sweep may have 100,000.
         if self.early.is_empty() {
             self.early = BTreeMap::new();
         }
         self.written = Some(Instant::now());
         let planned = if self.is_met { self.prefix.0 } else { self.rule.next_look(self.prefix.0 + 1) };
-        let meters = self.template.series().meters;
-        let row = |(range, tally): (Range<u64>, Tally)| Row {
-            range: (range.start, range.end),
-            planned,
-            counts: Counts::new(&tally, meters),
-            ..Row::clone(&self.template)
-        };
-        std::mem::take(&mut self.unwritten).into_iter().map(row).collect()
+        let unwritten = std::mem::take(&mut self.unwritten);
+        for (_, tally) in &unwritten {
+            self.sum.get_or_insert_default().merge(tally);
+        }
+        unwritten.into_iter().map(|(trials, tally)| Due { trials, tally, planned }).collect()
     }
 
     /// Applies the rule to the prefix, and again after each stored row that extends it.
     fn look(&mut self) {
         loop {
-            self.is_met = self.rule.is_met(Rate::of(self.prefix.1, self.prefix.0), self.template.network.stations);
+            self.is_met = self.rule.is_met(Rate::of(self.prefix.1, self.prefix.0), self.stations);
             if self.is_met {
                 self.unclaimed.clear();
                 self.unentered.clear();
