@@ -118,3 +118,50 @@ fn what_cannot_be_searched_is_refused() {
         assert_refused(Path::new("."), &format!("tune --network chain:d=2 --protocol {flags}"), expected);
     }
 }
+
+/// Two senders under `decay` jam each other in a window of k rounds with this chance.
+fn jam(k: u64) -> f64 {
+    1.0 / 3.0 + 2.0 / 3.0 * 0.25f64.powi(k as i32 - 1)
+}
+
+#[test]
+fn the_search_goes_as_far_as_the_target_needs() {
+    let found = tune("--network chain:d=3 --protocol decay --failure-rate 1e-9");
+    let settings = |entry: &Value| (whole(entry, "/protocol/k"), whole(entry, "/protocol/repeats"));
+    let front: Vec<_> = found["front"].as_array().unwrap().iter().map(settings).collect();
+    assert!(front.iter().all(|&(k, repeats)| 3.0 * jam(k).powi(repeats as i32) <= 1e-9), "{front:?}");
+    // Even the longest window needs 20 repeats, and the shortest that can work needs 32.
+    assert_eq!((front[0].1, front.last().unwrap().0), (20, 2), "{front:?}");
+
+    // With 16 or 32 repeats nearly every trial fails. At a target of 1%, 0.9^r must be below 1e-4.
+    let lossy = tune(
+        "--network path:n=101 --protocol flood:k=1,limit=none --channel collision:loss=0.9 --failure-rate 1% --trials 2e4",
+    );
+    assert!((88..=110).contains(&whole(&lossy, "/front/0/protocol/repeats")), "{}", lossy["costs"]);
+}
+
+#[test]
+fn a_search_that_finds_nothing_says_which_limit_it_met() {
+    let limits = |flags: &str| {
+        let found = tune(&format!("--protocol bb:phi=1,k=1 --failure-rate 1% --network {flags}"));
+        assert_eq!(found["front"], serde_json::json!([]));
+        found["search_limits"].to_string()
+    };
+    assert!(
+        limits("path:n=3 --channel collision:dead=0.2")
+            .contains("32 repeats, because more repeats had stopped helping")
+    );
+    assert!(limits("chain:d=1").contains("ended at its limit of"));
+    assert_eq!(limits("chain:d=1 --max-energy 3"), "[]");
+}
+
+#[test]
+fn the_plot_names_the_k_of_the_table() {
+    let folder = folder(&[("t.toml", include_str!("../docs/examples/trickle.toml"))]);
+    let found =
+        json(folder.path(), "tune --network grid:n=16 --protocol t.toml:doublings=3,repeats=4,p=1 --plot f.svg");
+    let spec = found["front"][0]["protocol"]["spec"].as_str().unwrap();
+    let k: u64 = spec.split(',').find_map(|part| part.strip_prefix("k=")).unwrap().parse().unwrap();
+    assert!(whole(&found, "/front/0/protocol/k") > k);
+    assert!(std::fs::read_to_string(folder.path().join("f.svg")).unwrap().contains(&format!(">k={k}, r=4<")));
+}

@@ -22,6 +22,6 @@ pub use budget::{Budget, WORK_IN_AN_EFFORT};
 pub use exact::Obstacle;
 pub use model::Model;
 pub use probability::{Bracket, Guarantee, Probability, Sampled, Source};
-pub use question::{Question, RareMethod, SOLVER_BYTES, check_effort};
+pub use question::{Question, RareMethod, SOLVER_BYTES, check_effort, effort};
 pub use spending::Amount;
 pub use stops::Stops;

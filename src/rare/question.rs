@@ -135,6 +135,12 @@ impl Question<'_> {
     }
 }
 
+/// Reads an effort or a number of seconds.
+pub fn effort(text: &str) -> Result<f64> {
+    let amount = crate::text::values::number(text)?;
+    check_effort(amount).map(|()| amount)
+}
+
 pub fn check_effort(amount: f64) -> Result<()> {
     if !(amount > 0.0 && amount <= 1e6) {
         refuse!("a budget of effort or seconds must be above 0 and at most 1,000,000, not {amount}");

@@ -30,6 +30,10 @@ pub fn interval(interval: Interval) -> [String; 3] {
 
 /// An interval for a table: `1.2e-3 (9.1e-4 to 1.6e-3)`, or a bound alone where nothing else was seen.
 pub fn range(of: Interval) -> String {
+    // Without a trial there is no estimate.
+    if of.estimate.is_nan() {
+        return "-".to_owned();
+    }
     let [estimate, low, high] = interval(of);
     match of.estimate {
         0.0 => format!("< {high}"),

@@ -9,8 +9,26 @@ use super::digits::{self, aligned, percentile, probability};
 use super::json::RunObject;
 use super::text::{describe_network, entry};
 use crate::stats::Interval;
-use crate::study::{Cost, Front, Shown};
+use crate::study::{Cost, Front, Shortfall, Shown};
 use crate::text::words::{counted, grouped, printable};
+
+fn describe_shortfall(shortfall: &Shortfall) -> String {
+    let advice = "To try more, give repeats= in its spec.";
+    match shortfall {
+        Shortfall::NoneWithin { protocol, repeats } => {
+            format!("The search of {protocol} ended at its limit of {} repeats. {advice}", grouped(*repeats))
+        }
+        Shortfall::NoProgress { protocol, repeats } => {
+            format!("The search of {protocol} ended at {} repeats, because more repeats had stopped helping.", grouped(*repeats))
+        }
+        Shortfall::EntryAtTheEnd { protocol, repeats } => {
+            format!("An entry of {protocol} has the most repeats that were tried, {}. {advice}", grouped(*repeats))
+        }
+        Shortfall::BoundTooLoose => {
+            "Some settings seem to meet the target, but the guaranteed bound of rare is above it. More effort may confirm them.".to_owned()
+        }
+    }
+}
 
 impl Front {
     /// Everything in the text, as one JSON object. Each setting is the object of a [`Report`].
@@ -38,6 +56,7 @@ impl Front {
             "defaults": object(&self.defaults),
             "nearest": self.nearest.as_ref().map(object),
             "candidates": self.candidates,
+            "search_limits": self.shortfalls.iter().map(describe_shortfall).collect::<Vec<_>>(),
             "partial": self.partial,
             "execution": {"seconds": self.seconds},
         });
@@ -56,7 +75,7 @@ impl Front {
         let channel = (self.channels.len() > 1).then(|| shown.worst.channel().to_string());
         let parts: Vec<String> =
             name.into_iter().chain(options.filter(|option| !is_shared(option))).chain(channel).collect();
-        (self.cases > 1).then(|| parts.join(" "))
+        (self.cases > 1).then(|| if shown.worst.trials() > 0 { parts.join(" ") } else { "-".to_owned() })
     }
 
     /// Of failing, or of falling short of the coverage.
@@ -140,6 +159,9 @@ impl fmt::Display for Front {
         if self.entries.is_empty() && !self.partial {
             entry(f, "result", "no setting was found that meets the target")?;
         }
+        self.shortfalls
+            .iter()
+            .try_for_each(|shortfall| entry(f, "limit", printable(&describe_shortfall(shortfall))))?;
         let mut rows = vec![self.header()];
         rows.extend(self.entries.iter().map(|shown| self.row("front", shown)));
         rows.extend(self.nearest.iter().map(|shown| self.row("nearest", shown)));

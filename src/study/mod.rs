@@ -29,6 +29,6 @@ pub use sweep::{Plan, Sweep, cluster};
 pub use task::Task;
 pub(crate) use trace::BusyRound;
 pub use trace::{Replay, Trace};
-pub(crate) use tune::Shown;
 pub use tune::{Cost, Front, Tune};
+pub(crate) use tune::{Shortfall, Shown};
 pub use window::{Window, WindowLaw};

@@ -12,7 +12,7 @@ use crate::stats::{Confidence, Interval};
 use crate::store::Description;
 use crate::store::row::RareRate;
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::{count, number};
+use crate::text::values::count;
 
 /// A task's failure rate, however small, with guaranteed bounds, within a budget.
 ///
@@ -43,10 +43,10 @@ impl Settings for Rare<'_> {
             setting!("method" "NAME", RareMethod::from_str => Self::method,
                 "exact for the solver, splitting for sampling, or auto for the solver and then both [default: auto]")
             .words(&["auto", "exact", "splitting"]),
-            setting!("seconds" "S", number => Self::seconds,
+            setting!("seconds" "S", crate::rare::effort => Self::seconds,
                 "Work for at most about this long; the result then depends on the machine")
             .not_with("effort"),
-            setting!("effort" "E", number => Self::effort,
+            setting!("effort" "E", crate::rare::effort => Self::effort,
                 "The most work, about this many seconds of one core, which the seed repeats exactly [default: 10]"),
             setting!("tail" "T", count => Self::tail, "Also work out P(time > T), counting a failed trial as endless"),
             setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),

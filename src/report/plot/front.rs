@@ -51,7 +51,9 @@ impl Front {
             curve.protocol = Some(parameters::protocol(&shown.worst).name);
             let facts = &shown.worst.description.protocol;
             if is_noted && (curve.points.len() - 1).is_multiple_of(self.entries.len().div_ceil(MOST_LABELLED).max(1)) {
-                curve = curve.note(price.cost, price.time, format!("k={}, r={}", facts.k, facts.repeats));
+                // The facts have the longest window, which for a protocol file may be a multiple of its parameter k.
+                let k = parameters::protocol(&shown.worst).text("k").map_or_else(|| facts.k.to_string(), String::from);
+                curve = curve.note(price.cost, price.time, format!("k={k}, r={}", facts.repeats));
             }
         }
         if curve.points.len() > 1 { curve.joined() } else { curve }

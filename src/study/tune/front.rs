@@ -2,6 +2,7 @@
 
 use super::cost::{Cost, Limits, Price};
 use super::panel::Shown;
+use super::reach::Shortfall;
 use crate::stats::{Confidence, Threshold};
 use crate::study::Measurement;
 use crate::text::units::Units;
@@ -28,6 +29,7 @@ pub struct Front {
     pub(crate) limits: Limits,
     pub(crate) seed: u64,
     pub(crate) candidates: u64,
+    pub(crate) shortfalls: Vec<Shortfall>,
     pub(crate) partial: bool,
     pub(crate) seconds: f64,
 }

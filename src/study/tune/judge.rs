@@ -30,6 +30,17 @@ const SEARCHING: f64 = 0.999;
 /// The shares of the effort that the search tries in turn. With all of it, a confirmation has a tighter bound.
 const SEARCH_EFFORTS: [f64; 3] = [1.0 / 128.0, 1.0 / 24.0, 1.0 / 4.0];
 
+/// Whether so many trials are too few to confirm a target.
+pub fn needs_bounds(target: f64, trials: u64) -> bool {
+    (FEWEST_FAILURES / target).round() > trials as f64
+}
+
+/// A search cannot go on with trials that ended for want of memory.
+pub fn within_memory(measured: Result<Measurement>) -> Result<Measurement> {
+    let measured = measured?;
+    measured.check_memory().map(|()| measured)
+}
+
 /// What the search saw of one setting's failure rate.
 #[derive(Clone, Copy)]
 pub struct Evidence {
@@ -48,7 +59,7 @@ pub struct Judge<'a> {
     aim: f64,
     most_trials: u64,
     /// Whether the trials are too few to confirm the target.
-    needs_bounds: bool,
+    pub needs_bounds: bool,
     /// The trials that have forty beyond the quantile.
     pub enough_for_cost: u64,
     /// How many times the usual trials a confirmation gets. With many cases, each must be the surer to pass.
@@ -72,7 +83,7 @@ impl<'a> Judge<'a> {
         if enough_for_cost > allowed_trials as f64 {
             refuse!("to measure this quantile, raise --trials to at least {}", roughly(enough_for_cost));
         }
-        let needs_bounds = (FEWEST_FAILURES / target).round() > allowed_trials as f64;
+        let needs_bounds = needs_bounds(target, allowed_trials);
         if needs_bounds && tune.coverage.is_some() {
             let trials = roughly(FEWEST_FAILURES / target);
             refuse!("rare has no bounds for a coverage, so this target needs --trials of at least {trials}");
@@ -149,7 +160,7 @@ impl<'a> Judge<'a> {
         while measured.trials() < most && self.against_aim(&measured)? == Verdict::Undecided && !self.is_stopped() {
             let trials = 4 * measured.trials();
             let probe = self.probe(task, if 2 * trials > most { most } else { trials });
-            measured = probe.energy(false).listening(false).execute_after(&measured)?;
+            measured = within_memory(probe.energy(false).listening(false).execute_after(&measured))?;
         }
         let trials = self.misses(&measured);
         let meets_aim = trials.events() as f64 <= self.aim * trials.trials() as f64;
@@ -164,7 +175,7 @@ impl<'a> Judge<'a> {
             let rate = found.failure_rate();
             evidence.meets_aim = rate.high <= self.target;
             evidence.estimate = if found.is_resolved() { rate.estimate } else { rate.high };
-            if evidence.meets_aim || rate.estimate > self.target {
+            if evidence.meets_aim || rate.estimate > self.target || self.is_stopped() {
                 break;
             }
         }
@@ -186,7 +197,7 @@ impl<'a> Judge<'a> {
         let trials = (MARGIN * MARGIN * self.target / (self.target - likely).powi(2)) as u64;
         let trials = (self.caution * trials.min(self.most_trials) as f64) as u64;
         let trials = trials.min(self.tune.allowed_trials()).max(self.fewest_shown());
-        let measured = self.run(&self.task(protocol)?, trials).execute()?;
+        let measured = within_memory(self.run(&self.task(protocol)?, trials).execute())?;
         let high = self.misses(&measured).interval(Confidence::new(CONFIRMING)?).high;
         let holds = !measured.is_partial() && high <= self.target;
         Ok(holds.then_some(measured))
@@ -195,7 +206,7 @@ impl<'a> Judge<'a> {
     /// Fresh trials of a setting, and fresh bounds if the target needs them.
     pub fn show(&self, protocol: &Protocol) -> Result<Measurement> {
         let task = self.task(protocol)?;
-        let mut measured = self.run(&task, self.fewest_shown()).execute()?;
+        let mut measured = within_memory(self.run(&task, self.fewest_shown()).execute())?;
         if self.needs_bounds {
             measured.rare = self.rare(&task).confidence(Confidence::new(CONFIRMING)?).rate_to_store()?;
         }

@@ -4,10 +4,10 @@ mod cost;
 mod front;
 mod judge;
 mod panel;
+mod reach;
 mod search;
 mod space;
 
-use std::collections::BTreeSet;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Instant;
@@ -20,12 +20,13 @@ use crate::protocol::Protocol;
 use crate::stats::Threshold;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
-use crate::text::values::{count, number, positive, share};
+use crate::text::values::{count, number, positive, share, trial_count};
 pub use cost::Cost;
 use cost::Limits;
 pub use front::Front;
 use panel::Panel;
 pub(crate) use panel::Shown;
+pub(crate) use reach::Shortfall;
 use search::Search;
 use space::{Space, Varied};
 
@@ -87,8 +88,8 @@ impl Settings for Tune {
             setting!("vary" "NAME=LIST", named_values => |tune: Self, (name, values)| tune.vary(name, values),
                 "The values to try for a parameter, as in phi=1,2,3; may be repeated")
             .repeatable(),
-            setting!("trials" "N", positive => Self::trials, "The most trials for one setting [default: 1e7, and fewer on a large network]"),
-            setting!("effort" "E", number => Self::effort,
+            setting!("trials" "N", trial_count => Self::trials, "The most trials for one setting [default: 1e7, and fewer on a large network]"),
+            setting!("effort" "E", crate::rare::effort => Self::effort,
                 "For a rate too low for those trials, the most effort of `rare` for one setting [default: 4]"),
             setting!("seed" "N", count => Self::seed, "The seed of the trials [default: 0]"),
         ];
@@ -247,6 +248,14 @@ impl Tune {
         notes.into_iter().cloned().chain(slip).collect()
     }
 
+    /// Why a setting, given by its name, has no effect on this search. `None` if it may have one.
+    pub fn ignores(&self, setting: &str) -> Option<&'static str> {
+        let target =
+            self.networks.iter().map(|network| self.target.for_stations(network.stations() + 1)).fold(1.0, f64::min);
+        let is_idle = setting == "effort" && !judge::needs_bounds(target, self.allowed_trials());
+        is_idle.then_some("trials alone can confirm this target, so rare is not used")
+    }
+
     fn check(&self) -> Result<()> {
         if self.cost == Cost::Joules && self.units.joules().is_none() {
             refuse!("a cost in joules needs --round and --power");
@@ -264,14 +273,13 @@ impl Tune {
         let panel = Panel::new(self)?;
         let first = panel.judges[0].network.clone();
         let space = |protocol| {
-            panel.judges.iter().try_for_each(|judge| judge.task(protocol).map(drop))?;
+            panel.check(protocol)?;
             Space::new(self, protocol, first.surroundings())
         };
         let spaces = self.protocols.iter().map(space).collect::<Result<Vec<_>>>()?;
         let defaults = panel.show(&self.protocols[0])?;
-        let mut search = Search::new(self, panel);
-        let repeats: BTreeSet<u64> = spaces.iter().flat_map(|space| space.repeats.clone()).collect();
-        repeats.into_iter().try_for_each(|repeats| search.try_repeats(&spaces, repeats))?;
+        let mut search = Search::new(self, panel, &spaces);
+        search.run()?;
         let entries = search.front();
         let partial = self.execution.control.is_stopped();
         let nearest = search.nearest().filter(|_| entries.is_empty() && !partial);
@@ -282,7 +290,7 @@ impl Tune {
             nearest: nearest.map(|nearest| search.panel.show(nearest)).transpose()?,
             networks: self.networks.iter().map(|network| network.title()).collect(),
             channels: self.channels.iter().map(Channel::to_string).collect(),
-            cases: search.panel.judges.len(),
+            cases: search.panel.cases,
             threshold: self.target,
             target: search.panel.judges.iter().map(|judge| judge.target).fold(1.0, f64::min),
             coverage: self.coverage,
@@ -292,6 +300,7 @@ impl Tune {
             limits: self.limits,
             seed: self.seed,
             candidates: search.tried,
+            shortfalls: if partial { Vec::new() } else { search.shortfalls() },
             partial,
             seconds: started.elapsed().as_secs_f64(),
         })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Tune;
 use super::cost::Price;
-use super::judge::{Evidence, Judge};
+use super::judge::{Evidence, Judge, within_memory};
 use crate::error::Result;
 use crate::limits;
 use crate::protocol::Protocol;
@@ -46,32 +46,52 @@ pub struct Assessment {
 
 pub struct Panel<'a> {
     pub judges: Vec<Judge<'a>>,
+    /// The number of cases that were asked for.
+    pub cases: usize,
     /// The case that dropped a setting last goes first, as it will most likely drop the next.
     order: Vec<usize>,
 }
 
 impl<'a> Panel<'a> {
+    /// If the search is stopped meanwhile, the panel has only the first cases.
     pub fn new(tune: &'a Tune) -> Result<Self> {
-        let mut networks = Vec::new();
-        for network in &tune.networks {
-            let cases = network.cases()?.map(|cases| cases.all);
-            let count = networks.len() + cases.as_ref().map_or(1, Vec::len);
-            limits::at_most(MOST_CASES, (count * tune.channels.len()) as f64, "cases to tune for")?;
-            let built =
-                |cases: Vec<crate::network::Case>| cases.iter().map(|case| case.build().map(Arc::new)).collect();
-            let built: Result<Vec<_>> = cases.map_or_else(|| Ok(vec![network.clone()]), built);
-            for network in built? {
-                networks.push(PreparedNetwork::new(fitted(network, &tune.channels)?)?);
+        let all_cases = tune.networks.iter().map(|network| Ok(network.cases()?.map(|cases| cases.all)));
+        let all_cases = all_cases.collect::<Result<Vec<_>>>()?;
+        let networks: usize = all_cases.iter().map(|cases| cases.as_ref().map_or(1, Vec::len)).sum();
+        let count = networks * tune.channels.len();
+        limits::at_most(MOST_CASES, count as f64, "cases to tune for")?;
+        let mut judges = Vec::new();
+        for (network, cases) in tune.networks.iter().zip(&all_cases) {
+            let built = cases.iter().flatten().map(|case| case.build().map(Arc::new));
+            for network in built.chain(cases.is_none().then(|| Ok(network.clone()))) {
+                let network = PreparedNetwork::new(fitted(network?, &tune.channels)?)?;
+                for channel in &tune.channels {
+                    judges.push(Judge::new(tune, network.clone(), channel, count)?);
+                }
+                if tune.execution.control.is_stopped() {
+                    break;
+                }
             }
         }
-        let count = networks.len() * tune.channels.len();
-        let cases = networks.iter().flat_map(|network| tune.channels.iter().map(move |channel| (network, channel)));
-        let judges = cases.map(|(network, channel)| Judge::new(tune, network.clone(), channel, count));
-        Ok(Self { judges: judges.collect::<Result<_>>()?, order: (0..count).collect() })
+        Ok(Self { order: (0..judges.len()).collect(), judges, cases: count })
+    }
+
+    /// The judges, for as long as the search is not stopped.
+    fn judges_until_stopped(&self) -> impl Iterator<Item = &Judge<'a>> {
+        self.judges.iter().take_while(|judge| !judge.is_stopped())
+    }
+
+    /// Refuses a protocol that does not fit some case.
+    pub fn check(&self, protocol: &Protocol) -> Result<()> {
+        self.judges_until_stopped().try_for_each(|judge| judge.task(protocol).map(drop))
     }
 
     pub fn accepts(&self, protocol: &Protocol) -> bool {
-        self.judges.iter().all(|judge| judge.task(protocol).is_ok())
+        self.check(protocol).is_ok()
+    }
+
+    pub fn needs_bounds(&self) -> bool {
+        self.judges.iter().any(|judge| judge.needs_bounds)
     }
 
     fn promote(&mut self, case: usize) {
@@ -89,11 +109,11 @@ impl<'a> Panel<'a> {
             let Some(task) = judge.task(protocol).ok().filter(|_| !judge.is_stopped()) else {
                 return Ok(Assessment { finding: Finding::Invalid, ..found });
             };
-            let mut measured = judge.probe(&task, GLANCE).execute()?;
+            let mut measured = within_memory(judge.probe(&task, GLANCE).execute())?;
             if judge.against_aim(&measured)? != Verdict::Above {
                 // Failed trials have no time, so a high target takes more trials for its quantile.
                 let trials = judge.enough_for_cost as f64 / (1.0 - judge.target.min(0.9));
-                measured = judge.probe(&task, trials as u64).execute_after(&measured)?;
+                measured = within_memory(judge.probe(&task, trials as u64).execute_after(&measured))?;
             }
             let seen = judge.misses(&measured).share();
             let is_failing = judge.against_aim(&measured)? == Verdict::Above;
@@ -114,7 +134,7 @@ impl<'a> Panel<'a> {
         for (case, task, measured) in probed {
             let evidence = self.judges[case].settle(&task, measured)?;
             found.excess = found.excess.max(evidence.estimate / self.judges[case].target);
-            if !evidence.meets_aim {
+            if !evidence.meets_aim || self.judges[case].is_stopped() {
                 self.promote(case);
                 return Ok(Assessment { finding: Finding::Fails(evidence.estimate), ..found });
             }
@@ -136,7 +156,14 @@ impl<'a> Panel<'a> {
     }
 
     pub fn show(&self, protocol: &Protocol) -> Result<Shown> {
-        let all = self.judges.iter().map(|judge| Ok((judge, judge.show(protocol)?))).collect::<Result<_>>()?;
+        let mut all = Vec::new();
+        for judge in self.judges_until_stopped() {
+            all.push((judge, judge.show(protocol)?));
+        }
+        // The worst of only some cases would mislead. A search that is stopped runs no further trial.
+        if all.len() < self.cases {
+            all = vec![(&self.judges[0], self.judges[0].show(protocol)?)];
+        }
         Ok(worst_of(all).unwrap_or_else(|| unreachable!("a tuning has a case")))
     }
 }

@@ -4,6 +4,7 @@ use super::Tune;
 use super::cost::{Cost, Price};
 use super::judge::Evidence;
 use super::panel::{Assessment, Finding, Panel, Shown};
+use super::reach::{Outlook, Reach, Shortfall};
 use super::space::{Space, setting};
 use crate::error::Result;
 use crate::protocol::Protocol;
@@ -14,6 +15,8 @@ const RESOLUTION: f64 = 1.015;
 /// A protocol with all but k chosen.
 #[derive(Clone, Copy)]
 struct Line<'a> {
+    /// The position of its space among those of the search.
+    number: usize,
     space: &'a Space<'a>,
     variant: &'a Protocol,
     repeats: u64,
@@ -29,6 +32,11 @@ struct Candidate<'a> {
 pub struct Search<'a> {
     tune: &'a Tune,
     pub panel: Panel<'a>,
+    spaces: &'a [Space<'a>],
+    /// One for each space.
+    reaches: Vec<Reach>,
+    shortfalls: Vec<Shortfall>,
+    has_loose_bound: bool,
     confirmed: Vec<(Price, Shown)>,
     /// Those with the current repeats that wait to be confirmed.
     hopeful: Vec<Candidate<'a>>,
@@ -44,8 +52,102 @@ impl Line<'_> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(tune: &'a Tune, panel: Panel<'a>) -> Self {
-        Self { tune, panel, confirmed: Vec::new(), hopeful: Vec::new(), nearest: None, tried: 0 }
+    pub fn new(tune: &'a Tune, panel: Panel<'a>, spaces: &'a [Space<'a>]) -> Self {
+        Self {
+            tune,
+            panel,
+            spaces,
+            reaches: spaces.iter().map(Reach::new).collect(),
+            shortfalls: Vec::new(),
+            has_loose_bound: false,
+            confirmed: Vec::new(),
+            hopeful: Vec::new(),
+            nearest: None,
+            tried: 0,
+        }
+    }
+
+    /// Tries the usual repeats, and more if none of those meets the target.
+    pub fn run(&mut self) -> Result<()> {
+        self.try_within_reach()?;
+        if self.confirmed.is_empty() {
+            (0..self.spaces.len()).try_for_each(|number| self.extend_reach(number))?;
+            self.try_within_reach()?;
+        }
+        Ok(())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.tune.execution.control.is_stopped()
+    }
+
+    fn try_within_reach(&mut self) -> Result<()> {
+        while !self.is_stopped() {
+            let next: Vec<Option<u64>> =
+                self.reaches.iter().zip(self.spaces).map(|(reach, space)| reach.next(space)).collect();
+            let Some(repeats) = next.iter().flatten().copied().min() else { break };
+            let due: Vec<usize> = (0..next.len()).filter(|&number| next[number] == Some(repeats)).collect();
+            self.try_repeats(&due, repeats)?;
+            due.into_iter().for_each(|number| self.reaches[number].note_tried(repeats));
+        }
+        Ok(())
+    }
+
+    /// Doubles a protocol's repeats until some setting meets the target or costs too much, and makes that its reach.
+    fn extend_reach(&mut self, number: usize) -> Result<()> {
+        let space = &self.spaces[number];
+        let protocol = space.variants[0].to_string();
+        let [_, .., end] = space.repeats[..] else { return Ok(()) };
+        let mut repeats = self.reaches[number].tried;
+        while self.reaches[number].outlook.can_afford_more && !self.is_stopped() {
+            if repeats >= end {
+                self.shortfalls.push(Shortfall::NoneWithin { protocol, repeats });
+                return Ok(());
+            }
+            repeats = end.min(2 * repeats);
+            let earlier = self.reaches[number].outlook;
+            self.lines(&[number], repeats).into_iter().try_for_each(|line| self.scan(line))?;
+            // These are found again in their turn, after the settings with fewer repeats.
+            self.hopeful.clear();
+            let outlook = self.reaches[number].outlook;
+            if outlook.has_good {
+                break;
+            }
+            if outlook.is_stuck_since(earlier) {
+                self.shortfalls.push(Shortfall::NoProgress { protocol, repeats });
+                return Ok(());
+            }
+        }
+        self.reaches[number].most = repeats;
+        Ok(())
+    }
+
+    /// The limits of the search that may have kept it from a setting.
+    pub fn shortfalls(&self) -> Vec<Shortfall> {
+        let mut shortfalls = self.shortfalls.clone();
+        shortfalls.extend((self.has_loose_bound && self.confirmed.is_empty()).then_some(Shortfall::BoundTooLoose));
+        for (space, reach) in self.spaces.iter().zip(&self.reaches).filter(|(space, _)| space.repeats.len() > 1) {
+            let protocol = &space.variants[0];
+            let is_at_the_end = |(_, entry): &(Price, Shown)| {
+                let facts = &entry.worst.description.protocol;
+                facts.name == protocol.name() && facts.repeats == reach.tried
+            };
+            if self.confirmed.iter().any(is_at_the_end) {
+                shortfalls.push(Shortfall::EntryAtTheEnd { protocol: protocol.to_string(), repeats: reach.tried });
+            }
+        }
+        shortfalls
+    }
+
+    /// Every variant of some spaces with so many repeats. The outlook of those spaces begins anew.
+    fn lines(&mut self, numbers: &[usize], repeats: u64) -> Vec<Line<'a>> {
+        let mut lines = Vec::new();
+        for &number in numbers {
+            let space = &self.spaces[number];
+            self.reaches[number].outlook = Outlook::default();
+            lines.extend(space.variants.iter().map(|variant| Line { number, space, variant, repeats }));
+        }
+        lines
     }
 
     /// By rising cost.
@@ -58,19 +160,18 @@ impl<'a> Search<'a> {
         self.nearest.as_ref().map(|(_, protocol)| protocol)
     }
 
-    pub fn try_repeats(&mut self, spaces: &'a [Space<'a>], repeats: u64) -> Result<()> {
-        let spaces = || spaces.iter().filter(|space| space.repeats.contains(&repeats));
-        let lines =
-            spaces().flat_map(|space| space.variants.iter().map(move |variant| Line { space, variant, repeats }));
+    fn try_repeats(&mut self, numbers: &[usize], repeats: u64) -> Result<()> {
+        let lines = self.lines(numbers, repeats).into_iter();
         // The best variant so far goes first, and so spares the others their long tests.
         let is_on_front = |line: &Line| {
             self.confirmed.iter().any(|(_, entry)| entry.worst.protocol().starts_with(&format!("{},", line.variant)))
         };
         let (proven, others): (Vec<Line>, Vec<Line>) = lines.partition(is_on_front);
         proven.into_iter().chain(others).try_for_each(|line| self.scan(line))?;
-        for space in spaces().filter(|space| space.usual == repeats) {
-            if let Some(variant) = space.as_given {
-                self.assess(Line { space, variant, repeats }, None)?;
+        for &number in numbers {
+            let space = &self.spaces[number];
+            if let Some(variant) = space.as_given.filter(|_| space.usual == repeats) {
+                self.assess(Line { number, space, variant, repeats }, None)?;
             }
         }
         // Whatever may outdo another goes before it.
@@ -114,7 +215,7 @@ impl<'a> Search<'a> {
                 }
                 _ => false,
             };
-            if is_over || self.tune.execution.control.is_stopped() {
+            if is_over || self.is_stopped() {
                 break;
             }
             before = k;
@@ -143,8 +244,15 @@ impl<'a> Search<'a> {
         let Assessment { finding, excess, price, evidence } = self.panel.assess(&protocol, is_dropped)?;
         match finding {
             Finding::Invalid => return Ok(finding),
-            Finding::Good => self.hopeful.push(Candidate { line, k, price, evidence }),
-            _ => {}
+            Finding::Good => {
+                self.reaches[line.number].outlook.has_good = true;
+                self.hopeful.push(Candidate { line, k, price, evidence });
+            }
+            Finding::Fails(rate) => {
+                self.reaches[line.number].outlook.note_failing(rate, price, self.tune.limits);
+                self.has_loose_bound |= excess <= 1.0 && self.panel.needs_bounds();
+            }
+            Finding::Outdone(_) => {}
         }
         self.tried += 1;
         // Of settings that miss alike, the faster one is the nearer.

@@ -12,6 +12,9 @@ const MOST_VARIANTS: u64 = 1000;
 /// A formula such as k / 3 allows only some k. They are found if they are at most this far apart.
 const SPARSEST: u64 = 32;
 
+/// A search that finds nothing goes on to at least so many repeats.
+const LEAST_REACH: u64 = 1024;
+
 /// A parameter, and the values to try for it.
 pub type Varied = (String, Vec<f64>);
 
@@ -21,8 +24,10 @@ pub struct Space<'a> {
     pub variants: Vec<Protocol>,
     /// `None` if some parameter must be varied.
     pub as_given: Option<&'a Protocol>,
-    /// In rising order.
+    /// All that a search may come to, in rising order.
     pub repeats: Vec<u64>,
+    /// The most repeats that are tried whatever the target is.
+    pub usual_reach: u64,
     /// Those of the protocol as it was given.
     pub usual: u64,
     /// The k to try first, in rising order. It is empty if k is fixed or the protocol has none.
@@ -41,11 +46,12 @@ impl<'a> Space<'a> {
             refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name());
         }
         let usual = u64::from(default.repeats);
+        let usual_reach = (2 * usual).clamp(16, limits::REPEATS);
         let repeats = if protocol.is_given("repeats") {
             vec![usual]
         } else {
             let next = |&repeats: &u64| Some(if repeats < 24 { repeats + 1 } else { repeats + repeats / 6 });
-            let most = (2 * usual).clamp(16, limits::REPEATS);
+            let most = (8 * usual_reach).clamp(LEAST_REACH, limits::REPEATS);
             let ladder = std::iter::successors(Some(1), next).take_while(|&repeats| repeats <= most);
             ladder.chain([usual]).collect::<BTreeSet<u64>>().into_iter().collect()
         };
@@ -53,7 +59,7 @@ impl<'a> Space<'a> {
         let mut lengths: Vec<u64> =
             (0..64).map(|half| libm::exp2(f64::from(half) / 2.0).round() as u64).filter(|_| has_k).collect();
         lengths.dedup();
-        let mut space = Self { surroundings, variants: Vec::new(), as_given, repeats, usual, lengths };
+        let mut space = Self { surroundings, variants: Vec::new(), as_given, repeats, usual_reach, usual, lengths };
 
         // Many parameters only feed the formulas for k and the repeats, and make no variant of their own.
         let sample: Vec<Option<u64>> = if has_k { (1..=SPARSEST).map(Some).collect() } else { vec![None] };
