@@ -1,8 +1,9 @@
-//! Ctrl-C, a scheduler's SIGTERM and a terminal's hang-up stop the work, so that what was measured is kept.
+//! Ctrl-C, a scheduler's signals and a terminal's hang-up stop the work, so that what was measured is kept.
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -11,20 +12,45 @@ use crate::Control;
 
 pub const INTERRUPTED: u8 = 130;
 
-/// The first signal stops the work, and a second ends the process. Returns a flag that SIGTERM raises.
-pub fn stop_on_signals(control: &Control) -> io::Result<Arc<AtomicBool>> {
-    for signal in [SIGINT, SIGTERM] {
-        flag::register_conditional_shutdown(signal, INTERRUPTED.into(), control.stop_flag().clone())?;
-        flag::register(signal, control.stop_flag().clone())?;
-    }
-    // A hang-up often comes twice, from the terminal and from the shell.
+/// `timeout` sends its signal twice within an instant. A Ctrl-C this long after the first comes from a person.
+const SECOND_PRESS: Duration = Duration::from_millis(300);
+/// Work that hangs in a write is ended this long after SIGTERM, since nobody is there to insist.
+const GRACE: Duration = Duration::from_secs(10);
+
+/// The first signal stops the work. A second Ctrl-C ends the process, and so does the time that SIGTERM allows.
+pub fn stop_on_signals(control: &Control) -> io::Result<()> {
+    let ends_at_next_press = Arc::new(AtomicBool::new(false));
+    flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), ends_at_next_press.clone())?;
+    flag::register(SIGINT, control.stop_flag().clone())?;
+    // Schedulers warn of a time limit with SIGUSR1, SIGUSR2 or SIGXCPU.
     #[cfg(unix)]
-    if !is_ignored(libc::SIGHUP) {
-        flag::register(libc::SIGHUP, control.stop_flag().clone())?;
+    for signal in [libc::SIGHUP, libc::SIGUSR1, libc::SIGUSR2, libc::SIGXCPU] {
+        if !is_ignored(signal) {
+            flag::register(signal, control.stop_flag().clone())?;
+        }
     }
-    let terminated = Arc::default();
-    flag::register(SIGTERM, Arc::clone(&terminated))?;
-    Ok(terminated)
+    let terminated = Arc::new(AtomicBool::new(false));
+    flag::register(SIGTERM, control.stop_flag().clone())?;
+    flag::register(SIGTERM, terminated.clone())?;
+    let control = control.clone();
+    // The work can do without this thread, if the system has none to spare.
+    _ = std::thread::Builder::new().spawn(move || insist(&control, &ends_at_next_press, &terminated));
+    Ok(())
+}
+
+/// Runs until the process ends, because printing the results can hang too.
+fn insist(control: &Control, ends_at_next_press: &AtomicBool, terminated: &AtomicBool) {
+    let mut stopped_at = None;
+    let mut terminated_at = None;
+    loop {
+        std::thread::sleep(Duration::from_millis(100));
+        if control.is_stopped() && stopped_at.get_or_insert_with(Instant::now).elapsed() >= SECOND_PRESS {
+            ends_at_next_press.store(true, Ordering::Relaxed);
+        }
+        if terminated.load(Ordering::Relaxed) && terminated_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
+            signal_hook::low_level::exit(INTERRUPTED.into());
+        }
+    }
 }
 
 /// `nohup` leaves its signal ignored, and a handler would undo that.
