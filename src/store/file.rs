@@ -59,6 +59,16 @@ fn shorten(mut file: &File, length: u64) -> io::Result<()> {
     file.seek(SeekFrom::Start(length)).map(drop)
 }
 
+/// Some network drives cannot sync. Their rows are written all the same, and only a power cut can lose them.
+fn is_unsupported(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    let codes = [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY];
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(not(unix))]
+    let codes = [1, 50];
+    error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
 /// A result file, open for appending and locked against other writers.
 #[derive(Debug)]
 pub struct ResultFile {
@@ -240,11 +250,10 @@ impl ResultFile {
 
     pub(crate) fn sync(&mut self) -> Result<()> {
         self.synced = Instant::now();
-        self.file
-            .as_ref()
-            .filter(|_| self.length.is_some())
-            .map_or(Ok(()), File::sync_data)
-            .map_err(|error| self.cannot_write(&error))
+        match self.file.as_ref().filter(|_| self.length.is_some()).map(File::sync_data) {
+            Some(Err(error)) if !is_unsupported(&error) => Err(self.cannot_write(&error)),
+            _ => Ok(()),
+        }
     }
 
     fn cannot_write(&self, cause: &io::Error) -> Error {
@@ -258,6 +267,16 @@ impl ResultFile {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// The kernel cannot sync a device, and answers as such a drive does.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_file_that_cannot_be_synced_is_no_error() {
+        let device = OpenOptions::new().write(true).open("/dev/null").unwrap();
+        assert!(device.sync_data().is_err());
+        assert_eq!(ResultFile { file: Some(device), length: Some(0), ..ResultFile::in_memory() }.sync(), Ok(()));
+        assert!(!is_unsupported(&io::Error::from_raw_os_error(libc::ENOSPC)));
+    }
 
     #[test]
     fn a_torn_row_is_replaced_whether_or_not_the_file_is_open_for_appending() {
