@@ -266,6 +266,12 @@ impl NetworkOptions {
             .try_fold(Self::new(), |all, (option, value)| Settings::set(all, cases::flag_of(option), value))
     }
 
+    /// False if no network can have [cases](Network::cases) under these options.
+    pub(crate) fn may_give_cases(&self) -> bool {
+        let Selection { sources, without, .. } = &self.selection;
+        !self.added.is_empty() || sources.iter().chain(without).any(|label| label.starts_with("each"))
+    }
+
     /// Whether text that names no file is a family's spec. A misspelt family is an error.
     pub(crate) fn names_family(text: &str) -> Result<bool> {
         family::is_spec(text, false)

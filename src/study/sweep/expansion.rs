@@ -54,6 +54,9 @@ pub fn expand(plan: &Plan) -> Result<Expanded> {
             "samples need a fixed number of trials: stopping each network by its own results would bias their pool"
         );
     }
+    let members = plan.networks.iter().zip(&families).map(|(entry, family)| members(entry, family.as_ref()));
+    let members: Vec<Member> = members.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    check_cases(plan, &members)?;
     let mut expansion = Expansion {
         plan,
         jobs: Vec::new(),
@@ -64,17 +67,8 @@ pub fn expand(plan: &Plan) -> Result<Expanded> {
         kept: 0,
         tasks: 0,
     };
-    for (entry, family) in plan.networks.iter().zip(families) {
-        let Some((spec, count)) = family else {
-            expansion.add(entry.name.clone(), entry, None)?;
-            continue;
-        };
-        let first_seed = spec.count("seed", 0)?.unwrap_or(0);
-        for index in 0..count {
-            let member = spec.clone().with("seed", first_seed.wrapping_add(index)).to_string();
-            let sample = Sample { group: String::new(), family: spec.to_string(), index, of: count };
-            expansion.add(member.into(), entry, Some(sample))?;
-        }
+    for Member { name, entry, sample } in members {
+        expansion.add(name, entry, sample)?;
     }
     let Expansion { jobs, repeats, notes, .. } = expansion;
     let mut notes = Vec::from_iter(notes);
@@ -86,6 +80,40 @@ pub fn expand(plan: &Plan) -> Result<Expanded> {
         )
     }));
     Ok(Expanded { jobs, repeats, notes })
+}
+
+/// A network of a plan, or one of its samples.
+struct Member<'a> {
+    name: PathBuf,
+    entry: &'a Entry,
+    sample: Option<Sample>,
+}
+
+fn members<'a>(entry: &'a Entry, family: Option<&(Spec, u64)>) -> Result<Vec<Member<'a>>> {
+    let Some((spec, count)) = family else { return Ok(vec![Member { name: entry.name.clone(), entry, sample: None }]) };
+    let first_seed = spec.count("seed", 0)?.unwrap_or(0);
+    let member = |index: u64| Member {
+        name: spec.clone().with("seed", first_seed.wrapping_add(index)).to_string().into(),
+        entry,
+        sample: Some(Sample { group: String::new(), family: spec.to_string(), index, of: *count }),
+    };
+    Ok((0..*count).map(member).collect())
+}
+
+/// Refuses too many tasks before any is built, by counting the cases of each network that can be read twice.
+fn check_cases(plan: &Plan, members: &[Member]) -> Result<()> {
+    let mut tasks = 0;
+    for Member { name, entry, .. } in members {
+        let can_be_read_twice = name.is_file() || !(name.exists() || name.as_os_str() == "-");
+        let network = match &entry.built {
+            None if can_be_read_twice && entry.options.may_give_cases() => Some(Arc::new(entry.options.load(name)?)),
+            built => built.clone(),
+        };
+        let cases = network.map(|network| network.cases()).transpose()?.flatten().map_or(1, |cases| cases.all.len());
+        tasks += cases * (plan.protocols.len() + entry.protocols.len()) * plan.all_channels().len();
+        limits::at_most(limits::TASKS, tasks as f64, "tasks")?;
+    }
+    Ok(())
 }
 
 /// The family without its `samples`, and their number, if a name has a number of them.
