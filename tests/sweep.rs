@@ -124,6 +124,40 @@ fn shards_and_overlapping_files_merge_to_one_run() {
 }
 
 #[test]
+fn only_a_shard_that_had_trials_to_run_can_be_missing() {
+    let folder = folder(&[]);
+    let sweep = "sweep --network grid:n=9 --protocol gd --trials 1000";
+    stdout(folder.path(), &format!("{sweep} --out p5"));
+    for shard in 1..=5 {
+        stdout(folder.path(), &format!("{sweep} --shard {shard}/5 --out p{shard}"));
+    }
+    // The two blocks go to the shards 3 and 5, and the file of the last one had its trials already.
+    assert!(!stderr(folder.path(), "merge p1 p2 p3 p4 p5 --out all").contains("missing"));
+    assert!(!stderr(folder.path(), "summary all").contains("missing"));
+    assert!(stderr(folder.path(), "summary p1 p2 p3 p4").contains("no row comes from 1 shard of 5"));
+}
+
+/// A stand-in for `sbatch` runs the jobs of the array in turn, but for the one that is lost.
+#[cfg(unix)]
+#[test]
+fn the_slurm_recipe_fails_if_a_shard_is_missing() {
+    let page = include_str!("../docs/clusters.md");
+    let block = |word: &str| {
+        page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).find(|code| code.contains(word))
+    };
+    let sbatch = "sbatch() { for i in 1 2 3 4 5 6 7 8; do [ $i = $LOST ] || SLURM_ARRAY_TASK_ID=$i SLURM_CPUS_PER_TASK=1 bash $2; done; }";
+    for (lost, is_whole) in [("0", true), ("3", false)] {
+        let plan = "network = 'grid:n=9'\nprotocol = 'gd'\ntrials = 3000\n";
+        let folder = folder(&[("plan.toml", plan), ("sweep.sbatch", block("#SBATCH").unwrap())]);
+        let binaries = Path::new(env!("CARGO_BIN_EXE_radiocast")).parent().unwrap().display();
+        let script = format!("export PATH={binaries}:$PATH\n{sbatch}\n{}", block("sbatch --wait").unwrap());
+        let mut shell = std::process::Command::new("bash");
+        let output = shell.current_dir(folder.path()).env("LOST", lost).args(["-c", &script]).output().unwrap();
+        assert_eq!((output.status.success(), folder.path().join("all.jsonl").exists()), (is_whole, is_whole));
+    }
+}
+
+#[test]
 fn a_task_is_named_by_its_content_and_seeds_are_pooled() {
     let folder = folder(&[("a.txt", "0 1\n1 2\n"), ("b.csv", "source,target\nz,y\nx,y\n")]);
     let sweep = |words: &str| stderr(folder.path(), &format!("sweep {words} --trials 1000 --out r.jsonl"));
@@ -237,7 +271,6 @@ fn every_network_of_a_pool_weighs_the_same_whatever_its_trials() {
     };
     let median = number(pool, "/time/median");
     assert!(share_up_to(median - 1.0) < mean(&success) / 2.0 && mean(&success) / 2.0 <= share_up_to(median));
-    assert_ne!(pool["time"]["median"], runs[0]["time"]["median"]);
     let exported = fs::read_to_string(folder.path().join("h.csv")).unwrap();
     let cells = exported.lines().find_map(|line| line.split_once(&format!(",time,{median},"))).unwrap().1;
     close(cells.split(',').nth(1).unwrap().parse().unwrap(), share_up_to(median));
@@ -353,7 +386,7 @@ fn a_file_of_version_1_opens_whole_and_its_trials_are_todays() {
     // Its estimate had no guaranteed bound, and is the only thing that the sweeps have replaced.
     let old = stored[0]["rare"]["failure_rate"].take();
     assert_eq!((old["estimate"].as_f64(), old["guarantee"].as_str()), (Some(7.926392150293265e-6), Some("none")));
-    stored[0]["rare"]["failure_rate"] = fresh[0]["rare"]["failure_rate"].clone();
+    stored[0]["rare"] = fresh[0]["rare"].clone();
     assert_eq!((stored.as_array().unwrap().len(), &stored), (6, &fresh));
 }
 

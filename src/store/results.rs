@@ -49,19 +49,25 @@ impl Results {
             })
         };
         let absent = self.shards().into_iter().filter_map(|(count, seen)| {
+            let marks =
+                self.rows.values().flatten().filter_map(|row| row.shards.as_ref()).filter(|shards| shards.of == count);
+            let busy = marks.map(|shards| shards.busy.unwrap_or(count)).max()?;
+            let absent = counted(busy.checked_sub(seen.len() as u64).filter(|&absent| absent > 0)?, "shard");
             let first = (1..=count).find(|index| !seen.contains(index))?;
-            let absent = counted(count - seen.len() as u64, "shard");
-            Some(format!(
-                "no row comes from {absent} of {count}, the first being {first}/{count}: whole tasks may be missing"
-            ))
+            let which = if busy < count {
+                " that should have run trials".to_owned()
+            } else {
+                format!(", the first being {first}/{count}")
+            };
+            Some(format!("no row comes from {absent} of {count}{which}: whole tasks may be missing"))
         });
         self.notes.iter().cloned().chain(self.rows.iter().filter_map(dropped)).chain(absent).collect()
     }
 
     /// For each number of shards, those that wrote a row.
-    pub(super) fn shards(&self) -> BTreeMap<u64, BTreeSet<u64>> {
+    pub(crate) fn shards(&self) -> BTreeMap<u64, BTreeSet<u64>> {
         let mut seen: BTreeMap<u64, BTreeSet<u64>> = BTreeMap::new();
-        for Shards { of, parts } in self.rows.values().flatten().filter_map(|row| row.shards.as_ref()) {
+        for Shards { of, parts, .. } in self.rows.values().flatten().filter_map(|row| row.shards.as_ref()) {
             seen.entry(*of).or_default().extend(parts.iter().filter(|part| (1..=*of).contains(part)));
         }
         seen

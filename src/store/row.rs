@@ -45,6 +45,9 @@ pub struct Sample {
 pub struct Shards {
     pub parts: Vec<u64>,
     pub of: u64,
+    /// How many of the shards have trials to run, if that is not all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub busy: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

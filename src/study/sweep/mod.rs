@@ -6,6 +6,7 @@ mod jobs;
 mod plan;
 mod plan_file;
 mod rare;
+mod split;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -16,7 +17,6 @@ use super::Execution;
 use super::counts_room::{self, BYTES_IN_A_ROW, BYTES_WHEN_COUNTED, BYTES_WHILE_COUNTING, CountsRoom};
 use super::execution::PieceSize;
 use super::ledger::{Due, Ledger};
-use crate::bits::BLOCK;
 use crate::engine::Tally;
 use crate::error::{ErrorKind, Result, refuse};
 use crate::stats::StoppingRule;
@@ -28,6 +28,7 @@ use crate::threads::{lock, on_threads};
 use jobs::Job;
 pub use plan::Plan;
 use rare::Wanted;
+use split::Split;
 
 /// A plan that has been checked: every network builds, and every protocol fits it.
 ///
@@ -83,9 +84,11 @@ impl Sweep {
             refuse!("there is no shard {index}/{count}: they go from 1/N to N/N");
         }
         self.shard = (index - 1, count);
-        self.jobs.iter_mut().for_each(|job| {
-            Arc::make_mut(&mut job.template).shards = (count > 1).then(|| Shards { parts: vec![index], of: count })
-        });
+        let busy = Some(self.split().busy_shards(self.jobs.len() as u64)).filter(|&busy| busy < count);
+        for job in &mut self.jobs {
+            Arc::make_mut(&mut job.template).shards =
+                (count > 1).then(|| Shards { parts: vec![index], of: count, busy });
+        }
         Ok(self)
     }
 
@@ -126,7 +129,15 @@ impl Sweep {
 
     /// Makes the file list every task as this sweep asked for it, also where the trials were there before.
     fn record(&self, file: &mut ResultFile) -> Result<()> {
-        file.record(&self.jobs.iter().map(Job::row).chain(&self.repeats).collect::<Vec<_>>())
+        file.record(&self.jobs.iter().map(Job::row).chain(&self.repeats).collect::<Vec<_>>())?;
+        // A shard whose trials were all in its file has written no row that says it has run.
+        let (index, count) = self.shard;
+        let is_marked = file.results().shards().get(&count).is_some_and(|seen| seen.contains(&(index + 1)));
+        let is_done = |(number, job): &(u64, &Job)| {
+            !self.share(*number).is_empty() && !file.results().all_rows(&job.series()).is_empty()
+        };
+        let done = (0..).zip(&self.jobs).filter(|_| count > 1 && !is_marked).find(is_done);
+        done.map_or(Ok(()), |(_, job)| file.describe_again(job.row()))
     }
 
     /// A note for a sweep whose trials were stored under other specs or paths, since a summary shows those.
@@ -180,17 +191,13 @@ impl Sweep {
         (0..).zip(&self.jobs).map(ledger)
     }
 
-    /// This shard's trials of the task with this number. The parts rotate, so that small tasks spread out too.
+    fn split(&self) -> Split {
+        Split { trials: self.rule.most_trials(), shards: self.shard.1, keeps_tasks_whole: self.rule.looks() }
+    }
+
+    /// This shard's trials of the task with this number.
     fn share(&self, number: u64) -> Range<u64> {
-        let trials = self.rule.most_trials();
-        let count = u128::from(self.shard.1);
-        let part = (u128::from(self.shard.0) + u128::from(number)) % count;
-        if self.rule.looks() {
-            return 0..if part == 0 { trials } else { 0 };
-        }
-        let border =
-            |part: u128| trials.min((u128::from(trials.div_ceil(BLOCK as u64)) * part / count) as u64 * BLOCK as u64);
-        border(part)..border(part + 1)
+        self.split().share(self.shard.0, number)
     }
 
     /// As many threads as fit if each works on the largest task, and the bytes that they take.
