@@ -349,6 +349,17 @@ fn published_files_have_the_counts_of_their_manifest() {
     }
 }
 
+/// The links of this trace deliver from almost nothing to everything.
+#[test]
+fn the_upper_bound_on_a_published_trace_falls_below_what_trials_can_show() {
+    let Some(folder) = std::env::var_os("RADIOCAST_NETWORKS").map(|folder| Path::new(&folder).join("measured")) else {
+        writeln!(std::io::stderr(), "skipped: RADIOCAST_NETWORKS names no folder of published networks").unwrap();
+        return;
+    };
+    let words = "rare --network grenoble.k7.gz --delivery pdr --protocol bb:phi=1,k=16,repeats=32 --effort 2";
+    assert!(json(&folder, words)["failure_rate"]["high"].as_f64().unwrap() < 1e-7);
+}
+
 /// The same for its folder `measured`, whose links have qualities.
 #[test]
 fn published_measurements_have_the_figures_of_their_manifest() {

@@ -11,6 +11,7 @@ mod exact_values;
 mod exports;
 mod families;
 mod figures;
+mod flags;
 mod formats;
 mod layers;
 mod mesh;

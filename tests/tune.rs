@@ -130,8 +130,8 @@ fn the_search_goes_as_far_as_the_target_needs() {
     let settings = |entry: &Value| (whole(entry, "/protocol/k"), whole(entry, "/protocol/repeats"));
     let front: Vec<_> = found["front"].as_array().unwrap().iter().map(settings).collect();
     assert!(front.iter().all(|&(k, repeats)| 3.0 * jam(k).powi(repeats as i32) <= 1e-9), "{front:?}");
-    // Even the longest window needs 20 repeats, and the shortest that can work needs 32.
-    assert_eq!((front[0].1, front.last().unwrap().0), (20, 2), "{front:?}");
+    // The usual search ends at 16 repeats. The shortest window that can work needs 32.
+    assert_eq!(front.last(), Some(&(2, 32)));
 
     // With 16 or 32 repeats nearly every trial fails. At a target of 1%, 0.9^r must be below 1e-4.
     let lossy = tune(

@@ -215,3 +215,100 @@ fn a_plan_finds_a_file_however_its_accent_is_stored() {
     let folder = folder(&[("plan.toml", "seed = 1\ntrials\u{a0}= 10\n")]);
     assert_refused(folder.path(), "sweep plan.toml --dry-run", "line 2: this is not TOML: it has a no-break space");
 }
+
+#[test]
+fn a_signal_that_comes_twice_or_warns_of_a_time_limit_stops_a_run_that_then_prints() {
+    let folder = folder(&[]);
+    for (round, name) in ["TERM", "INT", "USR1", "USR2", "XCPU"].into_iter().cycle().take(15).enumerate() {
+        let words = format!("run --network grid:n=4e4 --protocol decay --trials 1e13 --json --out r{round}");
+        let mut running = Running::start(&mut command(folder.path(), &words));
+        let twice = format!("kill -{name} {0}; sleep 0.00{1}; kill -{name} {0} || true", running.0.id(), round / 5);
+        assert!(Command::new("sh").args(["-c", &twice]).status().unwrap().success());
+        let mut printed = String::new();
+        running.0.stdout.take().unwrap().read_to_string(&mut printed).unwrap();
+        assert_eq!(running.status(), Some(130), "{name}");
+        assert!(printed.contains("\"partial\":true"), "{name}: {printed}");
+    }
+}
+
+#[test]
+fn a_run_saves_as_it_goes_and_goes_on_after_a_kill() {
+    let folder = folder(&[]);
+    let path = folder.path();
+    let task = "run --network chain:d=30 --protocol decay";
+    let running = Running::start(&mut command(path, &format!("{task} --trials 1e13 --threads 1 --out r")));
+    wait_until(|| std::fs::read(path.join("r")).unwrap().contains(&b'\n'), "it wrote a row");
+    drop(running);
+    let stored = json(path, "summary r")[0]["trials"].as_u64().unwrap();
+    for (trials, read) in [(stored + 700, stored), (stored + 700, stored + 700), (300, 0)] {
+        let continued = json(path, &format!("{task} --trials {trials} --out r"));
+        assert_eq!(continued["execution"]["stored_trials"], read);
+        assert!(results(continued) == results(json(path, &format!("{task} --trials {trials}"))));
+    }
+    assert_eq!(json(path, "summary r")[0]["trials"], stored + 700);
+}
+
+#[test]
+fn histograms_that_outgrow_the_memory_stop_the_trials_and_lose_none() {
+    let folder = folder(&[]);
+    let task = "--network path:n=4 --protocol flood:k=1e9";
+    for (number, (limit, flag)) in [("ulimit -v 400000;", ""), ("", "--memory 30MB")].into_iter().enumerate() {
+        let limited = |words: &str| {
+            let output = shell(folder.path(), &format!("{limit} exec \"$0\" {words} {task} --trials 1e7 {flag}"))
+                .output()
+                .unwrap();
+            let stderr = String::from_utf8_lossy(&output.stderr);
+            assert!(output.status.code() == Some(2) && stderr.contains("histograms fill"), "{words}: {stderr}");
+            output.stdout
+        };
+        let run: serde_json::Value = serde_json::from_slice(&limited("run --json")).unwrap();
+        assert!(run["partial"] == true && run["trials"].as_u64() > Some(10_000));
+        assert!(run["time"] == json(folder.path(), &format!("run {task} --trials {}", run["trials"]))["time"]);
+        for command in ["run", "sweep"] {
+            limited(&format!("{command} --out {command}{number}"));
+            assert!(stdout(folder.path(), &format!("summary {command}{number}")).contains("trials missing"));
+        }
+    }
+}
+
+#[test]
+fn a_tuning_of_many_cases_obeys_ctrl_c_and_prints_no_false_figure() {
+    let mut running =
+        Running::start(&mut command(Path::new("."), "tune --network grid:n=9000 --source each --protocol bb"));
+    signal(&running.0, "INT");
+    assert_eq!(running.status(), Some(130));
+    let mut printed = String::new();
+    running.0.stdout.take().unwrap().read_to_string(&mut printed).unwrap();
+    assert!(printed.contains("PARTIAL") && !printed.contains("NaN"), "{printed}");
+}
+
+#[test]
+fn an_export_that_fails_leaves_the_file_as_it_was() {
+    let folder = folder(&[("counts.csv", "good")]);
+    let path = folder.path();
+    stdout(path, "sweep --network grid:n=400 --protocol decay --out r");
+    std::os::unix::fs::symlink("counts.csv", path.join("link.csv")).unwrap();
+    let output = shell(path, "ulimit -f 1; exec \"$0\" summary r --histogram link.csv").output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(std::fs::read_to_string(path.join("counts.csv")).unwrap(), "good");
+    stdout(path, "summary r --histogram link.csv");
+    assert!(std::fs::read_to_string(path.join("counts.csv")).unwrap().starts_with("task,"));
+    assert_eq!(std::fs::read_dir(path).unwrap().count(), 3);
+}
+
+#[test]
+fn no_output_replaces_another_of_the_same_command() {
+    let folder = folder(&[]);
+    let path = folder.path();
+    let task = "--network disk:n=20,degree=8 --protocol gd --trials 10";
+    stdout(path, &format!("run {task} --out r"));
+    for words in [
+        format!("run {task} --out new.jsonl --histogram ./new.jsonl"),
+        format!("stations {task} --out both.svg --map both.svg"),
+        "summary r --histogram both --hlog both".to_owned(),
+        "summary r --hlog t-1-time.hgrm --hgrm t.hgrm --figure time --figure energy".to_owned(),
+    ] {
+        assert_refused(path, &words, "another output");
+    }
+    assert_eq!(std::fs::read_dir(path).unwrap().count(), 1);
+}

@@ -5,7 +5,8 @@ use std::slice::from_ref;
 
 use clap::Args;
 
-use super::output::{self, Outcome, OutputFile, PictureFile};
+use super::files::{OutputFile, PictureFile};
+use super::output::{self, Outcome};
 use super::settings::{Flags, Selection};
 use crate::protocol::SETTINGS;
 use crate::text::spec::{Spec, names_toml};
@@ -91,6 +92,10 @@ impl<S: Selection> ResultFlags<S> {
         Ok(all.matching(&self.conditions)?)
     }
 
+    pub fn given(&self) -> impl Iterator<Item = &'static str> {
+        self.shown.names()
+    }
+
     pub fn output(&self, path: &Path) -> Outcome<OutputFile> {
         OutputFile::new(path, &self.files)
     }
@@ -100,11 +105,14 @@ impl<S: Selection> ResultFlags<S> {
 #[command(next_help_heading = "Speed (these never change a result)")]
 pub struct ExecutionFlags {
     #[command(flatten)]
-    given: Flags<Execution>,
+    pub given: Flags<Execution>,
 }
 
 impl ExecutionFlags {
     pub fn execution(&self, control: &Control) -> Outcome<Execution> {
+        if matches!(self.given.value("engine"), Some("reference" | "event")) {
+            output::unused(self.given.names().filter(|&flag| flag == "simd"), "this engine runs one trial at a time");
+        }
         self.given.apply(Execution::new().control(control))
     }
 }
@@ -113,7 +121,7 @@ impl ExecutionFlags {
 #[command(next_help_heading = "The picture")]
 pub struct StyleFlags {
     #[command(flatten)]
-    given: Flags<Style>,
+    pub given: Flags<Style>,
 }
 
 impl StyleFlags {

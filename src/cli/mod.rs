@@ -2,6 +2,7 @@
 //! It is in the library so that the Python package can offer it too, and is no part of the public interface.
 
 mod completions;
+mod files;
 mod flags;
 mod merge;
 mod network;

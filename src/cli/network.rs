@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::files::OutputFile;
 use super::flags::{NETWORK_HELP, NetworkFlags};
-use super::output::{self, Failure, Outcome, OutputFile};
+use super::output::{self, Failure, Outcome};
 use crate::{Format, NetworkReport};
 
 /// Describe a network, and convert it

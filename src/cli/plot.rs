@@ -47,6 +47,10 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let measurements = arguments.results.load()?;
     let summary = arguments.results.summary(&measurements)?;
     let plot = arguments.plot.apply(summary.plot(arguments.kind))?;
+    let picture = plot.draw()?;
+    for flag in arguments.results.given().chain(arguments.plot.names()) {
+        plot.ignores(flag).into_iter().for_each(|reason| output::unused([flag], reason));
+    }
     output::notes(&summary.edited_files());
-    file.write(&plot.draw()?)
+    file.write(&picture)
 }

@@ -35,6 +35,9 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let protocol = arguments.protocol.parse()?;
+    if arguments.network.is_none() {
+        output::unused(arguments.reading.given.names(), "--n gives only a size, and no network is read");
+    }
     let report = match &arguments.network {
         Some(network) => ProtocolReport::on(&protocol, &arguments.reading.options()?.load(network)?),
         None => ProtocolReport::new(&protocol, arguments.n.unwrap_or(0)),

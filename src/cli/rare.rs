@@ -27,6 +27,11 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let task = arguments.task.task(&arguments.reading)?;
+    if arguments.rare.value("method") == Some("exact") {
+        let given = arguments.rare.names().chain(arguments.execution.given.names());
+        let of_sampling = given.filter(|flag| ["seed", "confidence", "engine", "simd"].contains(flag));
+        output::unused(of_sampling, "the exact solver runs no trials");
+    }
     let control = Control::new();
     let rare = arguments.rare.apply(Rare::new(&task))?.execution(arguments.execution.execution(&control)?);
     let estimate = progress::watch(&control, "of the budget", || rare.execute())?;

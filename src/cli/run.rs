@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, TaskFlags};
 use super::output::{self, Failure, Outcome};
-use super::progress;
 use super::settings::Flags;
+use super::{files, progress};
 use crate::{Control, Report, ResultFile, Run};
 
 /// Measure failures, time and energy of one protocol on one network
@@ -39,6 +39,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
+    files::check_apart(arguments.out.iter().chain(&arguments.histogram))?;
     let histogram = arguments.histogram.as_deref().map(|path| arguments.task.output(path)).transpose()?;
     let task = arguments.task.task(&arguments.reading)?;
     let control = Control::new();
@@ -53,7 +54,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let text = if arguments.json { report.to_json() + "\n" } else { report.to_string() };
     // The text would overwrite the rows.
     let printed =
-        if arguments.out.as_deref().is_some_and(output::is_standard_output) { Ok(()) } else { output::print(text) };
+        if arguments.out.as_deref().is_some_and(files::is_standard_output) { Ok(()) } else { output::print(text) };
     histogram.map_or(Ok(()), |file| file.write(|out| report.write_counts(out))).and(printed)?;
     stored.and(measurement.check_memory())?;
     if measurement.is_partial() { Err(Failure::Interrupted) } else { Ok(()) }

@@ -36,6 +36,16 @@ impl<B: Settings, S: Selection> Flags<B, S> {
         self.given.is_empty()
     }
 
+    /// The name of each setting that was given.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.given.iter().map(|&(name, _)| name).collect::<indexmap::IndexSet<_>>().into_iter()
+    }
+
+    /// The last value that was given for a setting.
+    pub fn value(&self, name: &str) -> Option<&str> {
+        self.given.iter().rfind(|(given, _)| *given == name).map(|(_, value)| value.as_str())
+    }
+
     fn offered() -> impl Iterator<Item = Setting<B>> {
         B::settings().into_iter().filter(|setting| !S::LEFT_OUT.contains(&setting.name))
     }

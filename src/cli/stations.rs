@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::flags::{ExecutionFlags, NetworkFlags, StyleFlags, TaskFlags};
 use super::output::{self, Failure, Outcome};
-use super::progress;
 use super::settings::Flags;
+use super::{files, progress};
 use crate::{Colouring, Confidence, Control, Run, Stations};
 
 /// Find where a network is weak: who is never reached, who is informed late, who transmits most
@@ -39,9 +39,13 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
+    files::check_apart(arguments.out.iter().chain(&arguments.map))?;
     let file = |path: &Option<PathBuf>| path.as_ref().map(|path| arguments.task.output(path)).transpose();
     let table = file(&arguments.out)?;
     let map = file(&arguments.map)?.map(|file| arguments.style.file(file)).transpose()?;
+    if map.is_none() {
+        output::unused(arguments.style.given.names(), "no picture is drawn without --map");
+    }
     let task = arguments.task.task(&arguments.reading)?;
     let control = Control::new();
     if map.is_some() {

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::files;
 use super::flags::ResultFlags;
 use super::output::{self, Outcome};
 use super::settings::All;
-use crate::{Figure, Report, Summary};
+use crate::{Figure, Measurement, Report, Summary};
 
 /// Print the tasks of result files, and export their histograms
 #[derive(Args)]
@@ -40,23 +41,18 @@ pub struct Arguments {
     /// Write an HdrHistogram interval log, with the tags 1.time and so on
     #[arg(long, value_name = "FILE.hlog")]
     hlog: Option<PathBuf>,
-    /// The figure for --hgrm and --hlog: time, termination, energy, missed or listening; may be repeated
-    #[arg(long, value_name = "NAME", default_value = "time")]
+    /// The figure for --hgrm and --hlog: time, termination, energy, missed or listening; may be repeated [default: time]
+    #[arg(long, value_name = "NAME")]
     figure: Vec<Figure>,
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let measurements = arguments.results.load()?;
     let summary = arguments.results.summary(&measurements)?;
-    if let Some(path) = &arguments.histogram {
-        arguments.results.output(path)?.write(|out| summary.write_histograms(out))?;
+    if arguments.json || arguments.csv {
+        output::unused(arguments.results.given().filter(|&flag| flag == "show"), "JSON and CSV have every figure");
     }
-    if let Some(path) = &arguments.hlog {
-        arguments.results.output(path)?.write(|out| summary.write_interval_log(&arguments.figure, out))?;
-    }
-    if let Some(path) = &arguments.hgrm {
-        write_hgrm(arguments, &summary, path)?;
-    }
+    export(arguments, &summary)?;
     if !(arguments.json || arguments.csv || arguments.latex || arguments.markdown) {
         return output::print(summary);
     }
@@ -70,15 +66,44 @@ pub fn main(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn write_hgrm(arguments: &Arguments, summary: &Summary, path: &Path) -> Outcome {
-    let several = summary.tasks().len() * arguments.figure.len() > 1;
-    for (number, task) in (1..).zip(summary.tasks()) {
-        for &figure in &arguments.figure {
-            let mut name = path.file_stem().unwrap_or_default().to_owned();
-            name.push(format!("-{number}-{figure}.hgrm"));
-            let path = if several { path.with_file_name(name) } else { path.to_owned() };
-            arguments.results.output(&path)?.write(|out| Report::new(task).write_hgrm(figure, out))?;
-        }
+fn export(arguments: &Arguments, summary: &Summary) -> Outcome {
+    let figures = if arguments.figure.is_empty() { &[Figure::Time] } else { &arguments.figure[..] };
+    if arguments.hgrm.is_some() || arguments.hlog.is_some() {
+        output::notes(&summary.check_counted(figures)?);
+    } else if !arguments.figure.is_empty() {
+        output::unused(["figure"], "it chooses what --hgrm and --hlog write");
+    }
+    let tables = arguments.hgrm.as_deref().map(|path| percentile_tables(summary, figures, path)).unwrap_or_default();
+    let paths = || arguments.histogram.iter().chain(&arguments.hlog).chain(tables.iter().map(|(path, ..)| path));
+    files::check_apart(paths())?;
+    paths().try_for_each(|path| arguments.results.output(path).map(drop))?;
+    if let Some(path) = &arguments.histogram {
+        arguments.results.output(path)?.write(|out| summary.write_histograms(out))?;
+    }
+    if let Some(path) = &arguments.hlog {
+        arguments.results.output(path)?.write(|out| summary.write_interval_log(figures, out))?;
+    }
+    for (path, task, figure) in &tables {
+        arguments.results.output(path)?.write(|out| Report::new(task).write_hgrm(*figure, out))?;
     }
     Ok(())
+}
+
+/// The file for each task and each figure that it has.
+fn percentile_tables<'a>(
+    summary: &Summary<'a>,
+    figures: &[Figure],
+    path: &Path,
+) -> Vec<(PathBuf, &'a Measurement, Figure)> {
+    let several = summary.tasks().len() * figures.len() > 1;
+    let mut tables = Vec::new();
+    for (number, &task) in (1..).zip(summary.tasks()) {
+        for &figure in figures.iter().filter(|&&figure| task.histogram(figure).is_some()) {
+            let mut name = path.file_stem().unwrap_or_default().to_owned();
+            name.push(format!("-{number}-{figure}.hgrm"));
+            tables.push((if several { path.with_file_name(name) } else { path.to_owned() }, task, figure));
+        }
+    }
+    tables.dedup_by(|one, other| one.0 == other.0);
+    tables
 }

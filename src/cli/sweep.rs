@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::flags::{ExecutionFlags, NETWORK_HELP, NetworkFlags, PROTOCOL_HELP};
 use super::output::{self, Failure, Outcome};
-use super::progress;
 use super::settings::{Flags, Selection};
+use super::{files, progress};
 use crate::{Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep};
 
 /// Run every protocol on every network, into a file from which the sweep can go on
@@ -91,8 +91,12 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let sweep = Sweep::new(&plan)?.shard(index, count)?.execution(arguments.execution.execution(&control)?)?;
     output::notes(sweep.notes());
     let Some(out) = arguments.out.as_ref().filter(|_| !arguments.dry_run) else {
+        output::unused(arguments.shown.names(), "a dry run prints no results");
         return output::print(sweep.list(&Results::load(arguments.out.iter().filter(|out| out.is_file()))?));
     };
+    if arguments.json {
+        output::unused(arguments.shown.names().filter(|&flag| flag == "show"), "JSON has every figure");
+    }
     let mut file = ResultFile::open(out)?;
     output::notes(&file.results().notes());
     let ran = progress::watch(&control, "{elapsed} so far, {eta} left", || sweep.execute(&mut file))?;
@@ -105,7 +109,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let summary = arguments.shown.apply(Summary::new(&measurements))?.confidence(rule.level());
     let summary = rule.given_threshold().into_iter().fold(summary, Summary::threshold);
     // The table would overwrite the rows.
-    if !output::is_standard_output(out) {
+    if !files::is_standard_output(out) {
         if arguments.json { output::print(summary.to_json() + "\n") } else { output::print(summary) }?;
     }
     let stopped = if control.is_stopped() { "; stopped early, and the same command goes on from there" } else { "" };

@@ -81,6 +81,12 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let control = Control::new();
     let tune = arguments.tune()?.execution(arguments.execution.execution(&control)?);
     output::notes(&tune.warnings());
+    if picture.is_none() {
+        output::unused(arguments.style.given.names(), "no picture is drawn without --plot");
+    }
+    for flag in arguments.tune.names() {
+        tune.ignores(flag).into_iter().for_each(|reason| output::unused([flag], reason));
+    }
     let front = progress::watch(&control, "of one setting's trials, {elapsed} in all", || tune.execute())?;
     if arguments.json { output::print(front.to_json() + "\n") } else { output::print(&front) }?;
     picture.map_or(Ok(()), |file| file.write(&front.plot()))?;

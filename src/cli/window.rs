@@ -24,9 +24,9 @@ pub struct Arguments {
     /// Also estimate it with this many trials of the engine
     #[arg(long, value_name = "N", value_parser = trial_count, allow_negative_numbers = true)]
     trials: Option<u64>,
-    /// The seed of the trials
-    #[arg(long, default_value = "0", value_parser = parse_count, allow_negative_numbers = true)]
-    seed: u64,
+    /// The seed of the trials [default: 0]
+    #[arg(long, value_parser = parse_count, allow_negative_numbers = true)]
+    seed: Option<u64>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
@@ -36,12 +36,16 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let window = Window::new(arguments.law, arguments.stations, arguments.k)?;
+    if arguments.trials.is_none() {
+        let given = arguments.seed.map(|_| "seed").into_iter().chain(arguments.execution.given.names());
+        output::unused(given, "no trial is run without --trials");
+    }
     let control = Control::new();
     let measure = |trials: u64| {
         let task = window.task()?;
         let run = Run::new(&task)
             .trials(trials)
-            .seed(arguments.seed)
+            .seed(arguments.seed.unwrap_or(0))
             .energy(false)
             .execution(arguments.execution.execution(&control)?);
         progress::watch(&control, progress::TRIALS, || run.execute())

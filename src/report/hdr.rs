@@ -7,9 +7,10 @@ use hdrhistogram::serialization::V2DeflateSerializer;
 use hdrhistogram::serialization::interval_log::{IntervalLogWriterBuilder, Tag};
 
 use super::{Report, Summary, parameters};
+use crate::error::refuse;
 use crate::stats::Histogram;
 use crate::study::Figure;
-use crate::text::words::printable;
+use crate::text::words::{counted, printable};
 
 fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
     let mut histogram =
@@ -26,10 +27,21 @@ fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
     Ok(histogram)
 }
 
+/// Why a task has no histogram of a figure.
+fn lacks(figure: Figure) -> &'static str {
+    match figure {
+        Figure::Listening => "was run without --listening",
+        Figure::Missed => "was stored by a release that did not count the missed stations",
+        _ => "was run with --no-energy",
+    }
+}
+
 impl Report<'_> {
     /// Writes one figure's percentile distribution, as the `.hgrm` plotters read it. Without trials it has no rows.
+    /// A figure that was not counted is an error.
     pub fn write_hgrm(&self, figure: Figure, mut out: impl Write) -> io::Result<()> {
-        let histogram = convert(self.measurement.histogram(figure).unwrap_or(&Histogram::default()))?;
+        let uncounted = || io::Error::new(io::ErrorKind::InvalidInput, format!("this task {}", lacks(figure)));
+        let histogram = convert(self.measurement.histogram(figure).ok_or_else(uncounted)?)?;
         writeln!(out, "{:>12} {:>14} {:>10} {:>14}\n", "Value", "Percentile", "TotalCount", "1/(1-Percentile)")?;
         let mut so_far = 0;
         for step in histogram.iter_quantiles(5).take_while(|_| !histogram.is_empty()) {
@@ -47,6 +59,22 @@ impl Report<'_> {
 }
 
 impl Summary<'_> {
+    /// Refuses a figure that no task has, and gives a note for each figure that only some have.
+    pub fn check_counted(&self, figures: &[Figure]) -> crate::Result<Vec<String>> {
+        let mut notes = Vec::new();
+        for &figure in figures {
+            let lacking = self.tasks.iter().filter(|task| task.histogram(figure).is_none()).count();
+            if lacking > 0 && lacking == self.tasks.len() {
+                refuse!("there is no {figure} to write, because each task {}", lacks(figure));
+            }
+            let tasks = counted(lacking as u64, "task");
+            notes.extend(
+                (lacking > 0).then(|| format!("left out the {figure} of {tasks}, because each {}", lacks(figure))),
+            );
+        }
+        Ok(notes)
+    }
+
     /// Writes an interval log with one interval for each task and each of `figures`, tagged `TASK.FIGURE`, where
     /// the tasks count from 1. Comments say which task is which.
     pub fn write_interval_log(&self, figures: &[Figure], mut out: impl Write) -> io::Result<()> {

@@ -91,11 +91,14 @@ impl Task {
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
         let (of_network, facts) = prepared.facts().clone();
+        let is_trivial = network.stations() > 1 && network.source_stations().len() as u64 == network.stations();
+        let trivial =
+            is_trivial.then(|| "every station is a source, so every trial succeeds before its first round".to_owned());
         let description = Description {
             network: facts,
             channel: channel.clone(),
             protocol: Arc::new(ProtocolFacts::new(protocol, &compiled)),
-            warnings: network.notes().iter().chain(&compiled.warnings).cloned().collect(),
+            warnings: network.notes().iter().chain(&compiled.warnings).chain(&trivial).cloned().collect(),
             digests: Digests { network: network.digest.clone(), protocol: protocol.digest() },
         };
         let rest = further_content(network, channel, schedule).chain(family_content(network, &description.protocol));

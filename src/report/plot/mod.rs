@@ -7,6 +7,7 @@ pub mod chart;
 mod curves;
 mod distributions;
 mod drawing;
+mod effects;
 mod failure;
 mod frame;
 mod front;
@@ -188,6 +189,16 @@ impl Plot<'_> {
 
     fn shown(&self) -> Figure {
         self.figure.unwrap_or_default()
+    }
+
+    /// The figure along each axis that has one.
+    fn figures_on_axes(&self) -> [Option<Figure>; 2] {
+        match self.kind {
+            PlotKind::Histogram | PlotKind::Tail => [Some(self.shown()), None],
+            PlotKind::Failure | PlotKind::Map => [None, None],
+            PlotKind::Time => [None, Some(self.shown())],
+            PlotKind::Tradeoff => [Some(Figure::Energy), Some(self.shown())],
+        }
     }
 
     fn check(&self) -> Result<()> {

@@ -79,12 +79,7 @@ impl Plot<'_> {
                 [format!("mean {}", with_unit(Figure::Energy)), self.statistic_name(figure)],
             ),
         };
-        let figures = match self.kind {
-            PlotKind::Histogram | PlotKind::Tail => [Some(figure), None],
-            PlotKind::Failure | PlotKind::Map => [None, None],
-            PlotKind::Time => [None, Some(figure)],
-            PlotKind::Tradeoff => [Some(Figure::Energy), Some(figure)],
-        };
+        let figures = self.figures_on_axes();
         let in_units = |figure: Figure| units::of(figure, self.summary.units).find(|unit| unit.factor > 0.0);
         let probabilities = [PlotKind::Tail, PlotKind::Failure].contains(&self.kind);
         let threshold = self.threshold_name();
