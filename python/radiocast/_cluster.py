@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import asyncio
+import concurrent.futures
+import contextlib
+import queue
 import time
 import uuid
-from concurrent.futures import CancelledError
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _native, _worker
 from ._arguments import Settings, tell
@@ -16,6 +19,13 @@ if TYPE_CHECKING:
 
 # For each thread of the cluster: one to work on, and the others so that it never waits for the client.
 PARCELS_A_THREAD = 3
+# The seconds that the workers get for saying their release, and the scheduler for counting its threads.
+ANSWER_SECONDS = 20.0
+# The seconds without a reply after which the sweep says what it is waiting for.
+PATIENCE_SECONDS = 60.0
+FETCH_ATTEMPTS = 8
+# Before Python 3.11, asyncio's TimeoutError is no OSError.
+_NO_ANSWER = (OSError, asyncio.TimeoutError)
 
 
 def check(client: Client, speed: Settings) -> None:
@@ -29,7 +39,12 @@ def check(client: Client, speed: Settings) -> None:
     if "threads" in dict(speed):
         raise ValueError("threads cannot be used with client: every thread of every worker is used")
     # A worker that is lost meanwhile gives no answer, and each order is checked anyway.
-    answers = client.run(_worker.functions().complaint, _native.release(), on_error="ignore")
+    complaint = _worker.functions().complaint
+    try:
+        answers = client.run(complaint, _native.release(), on_error="ignore", callback_timeout=ANSWER_SECONDS)
+    except _NO_ANSWER:
+        tell([f"some worker did not say its release within {ANSWER_SECONDS:g} s; the sweep goes on without that"])
+        return
     refused = sorted((address, complaint) for address, complaint in answers.items() if complaint)
     if refused:
         address, complaint = refused[0]
@@ -65,30 +80,47 @@ def _explain(error: BaseException, client: Client) -> BaseException:
     if isinstance(error, KilledWorker):
         setting = "distributed.scheduler.allowed-failures"
         return RuntimeError(f"Dask gave up a parcel whose workers kept dying (see its setting {setting}); {rest}")
-    if isinstance(error, (CancelledError, CommClosedError)) or client.status != "running":
+    if isinstance(error, (concurrent.futures.CancelledError, CommClosedError)) or client.status != "running":
         return RuntimeError(f"the cluster was closed, restarted or lost; {rest}")
     return error
+
+
+async def _fetch(client: Client, future: Future[Any]) -> list[bytes]:
+    """Waits for a parcel's replies. A dropped connection loses nothing, since the worker still holds them."""
+    attempt = 0
+    while True:
+        attempt += 1
+        try:
+            replies: list[bytes] = await client.gather(future, asynchronous=True)
+        except _NO_ANSWER:
+            if future.status == "error" or client.status != "running" or attempt == FETCH_ATTEMPTS:
+                raise
+            await asyncio.sleep(0.05 * 2**attempt)
+        else:
+            return replies
 
 
 class _Futures:
     """The futures of one sweep."""
 
     def __init__(self, client: Client, dispatch: _native.Dispatch, speed: Settings) -> None:
-        from distributed import as_completed
-
         self.client, self.dispatch, self.speed, self.name = client, dispatch, speed, uuid.uuid4().hex
         self.functions = _worker.functions()
-        self.replies = as_completed(loop=client.loop, with_results=True, raise_errors=False)
-        self.tickets: dict[Future[Any], list[int]] = {}
+        self.loop: asyncio.AbstractEventLoop = cast(Any, client.loop).asyncio_loop
+        # For each parcel that is out: the wait for its replies, Dask's future, and the tickets of its orders.
+        self.parcels: dict[concurrent.futures.Future[list[bytes]], tuple[Future[Any], list[int]]] = {}
+        self.fetched: queue.SimpleQueue[concurrent.futures.Future[list[bytes]]] = queue.SimpleQueue()
         self.networks: dict[int, Future[Any]] = {}
         self.threads, self.counted = 0, float("-inf")
+        self.quiet_since = time.monotonic()
 
     def hand_out(self) -> bool:
         """Keeps the workers supplied. False if the sweep is done."""
         if time.monotonic() > self.counted + 1:
-            self.threads, self.counted = max(1, sum(self.client.nthreads().values())), time.monotonic()
-        while len(self.tickets) < PARCELS_A_THREAD * self.threads:
-            parcel = self.dispatch.next(self.threads)
+            self.count_threads()
+        threads = max(1, self.threads)
+        while len(self.parcels) < PARCELS_A_THREAD * threads:
+            parcel = self.dispatch.next(threads)
             if not parcel:
                 return self.dispatch.is_waiting()
             in_use = set(self.dispatch.networks_in_use())
@@ -98,17 +130,38 @@ class _Futures:
                 self.networks.pop(number).release()
         return True
 
+    def count_threads(self) -> None:
+        """Keeps the last count if the scheduler does not answer."""
+        if self.client.status != "running":
+            raise ConnectionError(f"the client is {self.client.status}")
+        before = self.threads
+        with contextlib.suppress(*_NO_ANSWER):
+            self.threads = sum(self.client.nthreads(callback_timeout=ANSWER_SECONDS).values())
+        self.counted = time.monotonic()
+        if before > 0 and self.threads == 0:
+            tell(["the cluster has no worker left, and the sweep waits for one; Ctrl-C keeps the trials so far"])
+
     def collect(self) -> None:
-        """Enters the replies that have come. A wait for one could not be ended by Ctrl-C."""
-        batch = self.replies.next_batch(block=False)
-        if not batch:
-            time.sleep(0.005)
-        for future, replies in batch:
-            if not isinstance(replies, list):
-                raise replies if isinstance(replies, BaseException) else replies[1]
-            for ticket, reply in zip(self.tickets.pop(future), replies, strict=True):
-                self.dispatch.enter(ticket, reply)
-            future.release()
+        """Enters the replies of one parcel. It waits for them only briefly, so that Ctrl-C is seen."""
+        try:
+            fetch = self.fetched.get(timeout=0.05)
+        except queue.Empty:
+            self.say_if_waiting_long()
+            return
+        replies = fetch.result()
+        future, tickets = self.parcels.pop(fetch)
+        future.release()
+        for ticket, reply in zip(tickets, replies, strict=True):
+            self.dispatch.enter(ticket, reply)
+        self.quiet_since = time.monotonic()
+
+    def say_if_waiting_long(self) -> None:
+        if time.monotonic() < self.quiet_since + PATIENCE_SECONDS:
+            return
+        self.quiet_since = time.monotonic()
+        done = sum(future.status == "finished" for future, _ in self.parcels.values())
+        waits = f"{len(self.parcels) - done} parcels to be run on {self.threads} threads, and {done} to be fetched"
+        tell([f"no result has come for {PATIENCE_SECONDS:g} s: the sweep waits for {waits}"])
 
     def submit(self, parcel: list[tuple[int, int, bytes | None, bytes]], in_use: set[int]) -> None:
         import dask.config
@@ -131,11 +184,14 @@ class _Futures:
             arguments = _native.release(), List(*networks.values()), orders, self.speed
             task = Task(key, self.functions.carry_out, *arguments, _data_producer=True)
             future = self.client.get({key: task}, key, sync=False)
-        self.tickets[future] = tickets
-        self.replies.add(future)
+        fetch = asyncio.run_coroutine_threadsafe(_fetch(self.client, future), self.loop)
+        self.parcels[fetch] = (future, tickets)
+        fetch.add_done_callback(self.fetched.put)
 
     def release(self) -> None:
         """Dask drops the tasks that nobody wants. A traceback would keep their futures for as long as it lives."""
-        self.replies.clear()
-        for future in [*self.tickets, *self.networks.values()]:
+        for fetch, (future, _) in self.parcels.items():
+            fetch.cancel()
             future.release()
+        for network in self.networks.values():
+            network.release()

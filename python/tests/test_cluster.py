@@ -11,6 +11,7 @@ import networkx
 import pytest
 from conftest import has_rows, interrupted
 from distributed import Client, LocalCluster, WorkerPlugin
+from distributed.comm.core import CommClosedError
 
 import radiocast
 
@@ -153,3 +154,55 @@ def test_a_closed_client_ends_the_sweep_and_loses_nothing(client):
         assert error.value.partial.to_list() == radiocast.load("out.jsonl").to_list()
     with pytest.raises(ValueError, match="the client is closed"):
         radiocast.sweep("grid:n=100", "gd", client=other)
+
+
+def test_a_result_is_fetched_again_after_a_dropped_connection(client, monkeypatch):
+    gather, drops = client._gather_remote, [CommClosedError("dropped")] * 2
+
+    async def flaky(*arguments):
+        response = await gather(*arguments)
+        if drops:
+            raise drops.pop()
+        return response
+
+    monkeypatch.setattr(client, "_gather_remote", flaky)
+    sweep = ["grid:n=100", "chain:d=9"], "gd"
+    assert radiocast.sweep(*sweep, client=client).to_list() == radiocast.sweep(*sweep).to_list()
+    assert not drops
+
+    drops.extend([CommClosedError("dropped")] * 1000)
+    monkeypatch.setattr(radiocast._cluster, "FETCH_ATTEMPTS", 2)
+    with pytest.raises(RuntimeError, match="the cluster was closed, restarted or lost"):
+        radiocast.sweep(*sweep, client=client)
+
+
+def test_a_worker_that_does_not_answer_does_not_hold_up_the_sweep(client, monkeypatch):
+    monkeypatch.setattr(radiocast._cluster, "ANSWER_SECONDS", 0.5)
+    frozen = min(client.run(os.getpid).values())
+    os.kill(frozen, signal.SIGSTOP)
+    try:
+        with pytest.warns(radiocast.Note, match="did not say its release"):
+            radiocast.sweep("grid:n=100", "gd", dry_run=True, client=client)
+    finally:
+        os.kill(frozen, signal.SIGCONT)
+
+
+def test_a_sweep_says_that_it_waits_for_a_worker(client, monkeypatch):
+    said = []
+    monkeypatch.setattr(radiocast._cluster, "tell", said.extend)
+    monkeypatch.setattr(radiocast._cluster, "PATIENCE_SECONDS", 1)
+    with concurrent.futures.ThreadPoolExecutor() as pool, Client(client.cluster, set_as_default=False) as other:
+        running = pool.submit(radiocast.sweep, "grid:n=100", "gd", trials=1e13, out="out.jsonl", client=other)
+        try:
+            wait_until(has_rows("out.jsonl"))
+            client.cluster.scale(0)
+            wait_until(lambda: any("no worker left" in note for note in said))
+            wait_until(lambda: any("to be run on 0 threads" in note for note in said))
+            size = os.path.getsize("out.jsonl")
+            client.cluster.scale(2)
+            wait_until(lambda: os.path.getsize("out.jsonl") > size)
+        finally:
+            other.close()
+        with pytest.raises(RuntimeError, match="the cluster was closed"):
+            running.result()
+    client.wait_for_workers(2)
