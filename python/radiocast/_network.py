@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import io
 import os
-import pathlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from . import _native
+from . import _files, _native
 from ._arguments import Path, Reading, check_keywords, each, each_station, path_text, pick, settings
 from ._interrupts import abandonable
 from ._labels import label_of
@@ -134,7 +133,7 @@ class Network(Stored):
 
     def save(self, path: Path) -> None:
         """Writes GraphML if the name ends in `.graphml`, and otherwise an edge list."""
-        pathlib.Path(path).write_bytes(self._built.written(path_text("path", path)))
+        _files.write(path, self._built.written(path_text("path", path)))
 
     def to_networkx(self) -> Any:
         """A `Graph` or a `DiGraph`. Nodes have any `pos`, and edges any `delivery` and `strength`."""

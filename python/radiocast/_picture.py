@@ -6,7 +6,7 @@ import json
 import pathlib
 from typing import Any
 
-from . import _axes, _native
+from . import _axes, _files, _native
 from ._arguments import Path, Style, check_keywords, pick, settings
 from ._stored import Stored
 from ._types import Axes, Unpack
@@ -37,7 +37,7 @@ class Picture(Stored):
         content = {".pdf": self.to_pdf, ".svg": self._svg.encode, ".png": self.to_png}.get(file.suffix.lower())
         if content is None:
             raise ValueError(f"cannot write {file}: a picture must end in .pdf, .svg or .png")
-        file.write_bytes(content())
+        _files.write(file, content())
 
     def styled(self, **style: Unpack[Style]) -> Picture:
         """The same with another `size`, `font_size`, `title`, `x_label`, `y_label` or `names`."""

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import html
 import json
-import pathlib
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
-from . import _native
+from . import _files, _native
 from ._arguments import Path
 from ._result import Guarantee, Interval, interval
 from ._stored import Stored
@@ -182,7 +181,7 @@ class ProtocolInfo(Printed):
         has_plan, text = self._slots
         if not has_plan:
             raise ValueError(_native.in_keywords(text))
-        pathlib.Path(path).write_bytes(text.encode())
+        _files.write(path, text.encode())
 
     def _state(self) -> tuple[Any, ...]:
         return self._data, self._text, self._slots

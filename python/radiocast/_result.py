@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-import pathlib
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
-from . import _native
-from ._arguments import Count, Path, Style, check_keywords, each, pick, settings
+from . import _files, _native
+from ._arguments import Count, Path, Style, check_keywords, each, pick, settings, tell
 from ._picture import Picture
 from ._stored import Stored
 from ._types import Axes, Unpack, arrays, numpy, pandas
@@ -78,8 +77,10 @@ class Measured(Stored):
         given = settings(
             x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile")}
         )
-        tasks = self._tasks.viewed(settings(threshold=choices.get("threshold"), sort=choices.get("sort")))
-        return Picture(*tasks.plot(kind, given))._onto(ax, pick(choices, Style))
+        view = settings(threshold=choices.get("threshold"), sort=choices.get("sort"))
+        drawn, notes = self._tasks.viewed(view).plot(kind, given + view)
+        tell(notes)
+        return Picture(*drawn)._onto(ax, pick(choices, Style))
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each task, with the columns of `radiocast summary --csv`."""
@@ -88,11 +89,11 @@ class Measured(Stored):
 
     def save_histograms(self, path: Path) -> None:
         """Writes the exact counts as CSV, with the CDF and the tail, as `radiocast summary --histogram` does."""
-        pathlib.Path(path).write_bytes(self._tasks.export("histogram", []))
+        _files.write(path, self._tasks.export("histogram", []))
 
     def save_hlog(self, path: Path, figures: Iterable[Figure] = ("time",)) -> None:
         """Writes an HdrHistogram interval log."""
-        pathlib.Path(path).write_bytes(self._tasks.export("hlog", [str(figure) for figure in each(figures)]))
+        _files.write(path, self._tasks.export("hlog", [str(figure) for figure in each(figures)]))
 
     def _state(self) -> tuple[Any, ...]:
         return self._tasks.save()
@@ -258,7 +259,7 @@ class Result(Measured):
 
     def save_hgrm(self, path: Path, figure: Figure = "time") -> None:
         """Writes HdrHistogram's table of percentiles."""
-        pathlib.Path(path).write_bytes(self._tasks.export("hgrm", [figure]))
+        _files.write(path, self._tasks.export("hgrm", [figure]))
 
     def __str__(self) -> str:
         return self._tasks.report_text().rstrip("\n")

@@ -5,11 +5,10 @@ from __future__ import annotations
 import csv
 import html
 import io
-import pathlib
 from collections.abc import Hashable, Iterator
 from typing import Any, overload
 
-from . import _native
+from . import _files, _native
 from ._arguments import Path, Style
 from ._picture import Picture
 from ._result import Result
@@ -41,7 +40,7 @@ class Stations(Stored):
 
     def save(self, path: Path) -> None:
         """Writes that table as CSV."""
-        pathlib.Path(path).write_bytes(self._table.encode())
+        _files.write(path, self._table.encode())
 
     @overload
     def plot(self, *, ax: None = None, **style: Unpack[Style]) -> Picture: ...

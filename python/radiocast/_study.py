@@ -70,7 +70,7 @@ def run(
         trials: A longer run begins with the trials of a shorter one.
         energy: Leaving energy out is faster, and changes no other figure.
         listening: Also counts the rounds in which stations listen.
-        out: A result file to add the trials to.
+        out: A result file, to which the trials are added as they are run. Trials that it has are not run again.
         confidence: The level of the intervals.
         threshold: What the failure rate is held against, in place of 1/n.
         tails: Times T for which the text and `to_dict` also give P(time > T).
@@ -84,8 +84,11 @@ def run(
     given += settings(listening=listening, coverage=coverage, round=round, power=power, **pick(options, Speed))
     given += settings(threshold=threshold)
     file = None if out is None else path_text("out", out)
+    _native.check_limits(given)
     _, task = _task(network, channel, protocol, options)
-    return stoppable(lambda control: Result(task.run(given, file, control)), options.get("progress"))
+    result = stoppable(lambda control: Result(task.run(given, file, control)), options.get("progress"))
+    tell(result._tasks.shortfalls())
+    return result
 
 
 def stations(
@@ -114,14 +117,19 @@ def stations(
     check_keywords("stations", options, Options)
     given = settings(trials=trials, seed=fixed(seed), energy=energy, listening=listening, colour=colour)
     given += settings(round=round, power=power, **pick(options, Speed))
+    _native.check_limits(given)
     nodes, task = _task(network, channel, protocol, options)
+    notes: list[str] = []
 
     def measure(control: _native.Control) -> Stations:
         (table, text), tasks, drawn, obstacle = task.stations(given, control)
+        notes.extend(tasks.shortfalls())
         own = nodes._named(labels_in(table))
         return Stations(table, text, Result(tasks), Picture(*drawn) if drawn else obstacle, own)
 
-    return stoppable(measure, options.get("progress"))
+    found = stoppable(measure, options.get("progress"))
+    tell(notes)
+    return found
 
 
 def trace(

@@ -7,7 +7,7 @@ import pathlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from . import _cluster, _native
+from . import _cluster, _files, _native
 from ._arguments import (
     Count,
     Options,
@@ -149,7 +149,7 @@ def report(*files: Path | Iterable[Path] | Measured, out: Path, title: str = TIT
     if page.is_file() and any(page.samefile(path) for path in paths):
         raise ValueError(f"cannot write {page}: it is an input")
     summary = Summary([*measured, *([load(paths)] if paths else [])], **view)
-    page.write_bytes(summary.to_html(title).encode())
+    _files.write(page, summary.to_html(title).encode())
 
 
 def _paths(function: str, files: Iterable[object]) -> list[str]:

@@ -56,6 +56,7 @@ def tune(
     given = settings(failure_rate=failure_rate, quantile=quantile, max_energy=max_energy, max_time=max_time)
     given += settings(coverage=coverage, cost=cost, max_cost=max_cost, round=round, power=power)
     given += settings(vary=vary, trials=trials, effort=effort, seed=fixed(seed), **pick(options, Speed))
+    _native.check_limits(given)
     protocols = all_named(protocol)
     readings = [{**options, "range": reach} for reach in each(options.get("range"))]
     by_range = [told_apart([built(data, reading)._built for data in each_network(network)]) for reading in readings]

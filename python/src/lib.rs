@@ -61,7 +61,7 @@ mod _native {
         network::{Network, check_size},
         picture::{image, pdf, png, styled},
         protocol::describe_protocol,
-        settings::Control,
+        settings::{Control, check_limits},
         study::{Search, Task, window},
         sweep::Sweep,
         tasks::{Tasks, merge},

@@ -41,6 +41,13 @@ pub fn count(keyword: &str, text: &str) -> Outcome<u64> {
     parse_count(text).map_err(|cause| invalid(keyword, text, &cause))
 }
 
+/// Refuses a number of trials or of threads that is past its limit, before any network is built.
+#[pyfunction]
+pub fn check_limits(settings: Settings) -> Outcome<()> {
+    drop(settings.apply(radiocast::StoppingRule::new())?);
+    settings.apply(Execution::new()).map(drop)
+}
+
 /// A keyword has `_` for `-`, and may be plural if it takes a list.
 fn names<B>(keyword: &str, setting: &Setting<B>) -> bool {
     let name = keyword.replace('_', "-");

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use pyo3::prelude::*;
-use radiocast::{NetworkOptions, Plan, ResultFile, Results};
+use radiocast::{ErrorKind, NetworkOptions, Plan, ResultFile, Results};
 
 use crate::network::Network;
 use crate::protocol::Named;
@@ -71,7 +71,13 @@ impl Sweep {
         py.detach(|| {
             let sweep = self.take()?.execution(self.settings.execution(&control.0)?)?;
             let (mut file, mut notes) = open(out)?;
-            sweep.execute(&mut file)?;
+            match sweep.execute(&mut file) {
+                // The histograms outgrew the memory, and without a file an exception would lose the trials so far.
+                Err(error) if error.kind() == ErrorKind::Limit && control.0.is_stopped() => {
+                    notes.push(error.to_string())
+                }
+                outcome => drop(outcome?),
+            }
             notes.extend(sweep.other_names(file.results()));
             Ok((Tasks::new(file.results().measurements(), self.view.clone()), notes))
         })

@@ -164,6 +164,7 @@ impl Tasks {
     /// `kind` is the flag of `radiocast summary` that writes it.
     fn export(&self, kind: &str, figures: Vec<String>) -> Outcome<Vec<u8>> {
         let figures = figures.iter().map(|name| name.parse()).collect::<Result<Vec<Figure>, _>>()?;
+        self.summary().check_counted(&figures)?;
         let mut bytes = Vec::new();
         match kind {
             "hgrm" => self.report()?.write_hgrm(figures.first().copied().unwrap_or_default(), &mut bytes),
@@ -183,6 +184,11 @@ impl Tasks {
 
     fn missing(&self) -> Vec<String> {
         self.summary().missing()
+    }
+
+    /// Why a run ended early, if its histograms outgrew the memory.
+    fn shortfalls(&self) -> Vec<String> {
+        self.measurements.iter().filter_map(|task| task.check_memory().err()).map(|error| error.to_string()).collect()
     }
 
     fn table_text(&self, py: Python) -> String {
@@ -221,10 +227,13 @@ impl Tasks {
         Ok(interval.map(|interval| (interval.estimate, interval.low, interval.high)))
     }
 
-    fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<Drawn> {
+    /// Also gives the notes on the settings that it does not use.
+    fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<(Drawn, Vec<String>)> {
         let summary = self.summary();
         let plot = settings.apply(summary.plot(kind.parse()?))?;
-        Ok(drawn(&py.detach(|| plot.draw())?))
+        let given = settings.0.iter().map(|(keyword, _)| keyword.replace('_', "-"));
+        let unused = given.filter_map(|name| Some(format!("--{name} has no effect: {}", plot.ignores(&name)?)));
+        Ok((drawn(&py.detach(|| plot.draw())?), unused.collect()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 import io
 import pathlib
+import resource
 
 import numpy
 import pandas
@@ -175,3 +176,31 @@ def test_no_seed_is_not_taken_for_a_fresh_one():
 def test_a_full_disk_is_an_os_error():
     with pytest.raises(OSError, match="cannot write /dev/full"):
         radiocast.sweep("grid:n=4", "gd", trials=10, out="/dev/full")
+
+
+def test_histograms_that_outgrow_the_memory_give_the_trials_so_far():
+    task = {"trials": 1e7, "memory": "10MB"}
+    with pytest.warns(radiocast.Note, match="histograms fill"):
+        run = radiocast.run("path:n=4", "flood:k=1e9", **task)
+    with pytest.warns(radiocast.Note, match="histograms fill"):
+        swept = radiocast.sweep("path:n=4", "flood:k=1e9", **task)[0]
+    assert all(result.partial and result.trials > 1000 for result in (run, swept))
+
+
+def test_a_failed_export_keeps_the_file_and_an_unused_keyword_gets_a_note():
+    result = radiocast.run("grid:n=400", "decay", trials=1e4)
+    pathlib.Path("counts.csv").write_text("good")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            result.save_histograms("counts.csv")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [(path.name, path.read_text()) for path in pathlib.Path().iterdir()] == [("counts.csv", "good")]
+    with pytest.raises(ValueError, match="listening=True"):
+        result.save_hgrm("listening.hgrm", "listening")
+    with pytest.warns(radiocast.Note, match="quantile= has no effect"):
+        radiocast.Summary([result]).plot("failure", quantile=0.9)
+    with pytest.raises(ValueError, match="trials is past the limit"):
+        radiocast.run("nowhere.csv", "gd", trials=2e15)
