@@ -128,7 +128,7 @@ pub fn gd(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
              are {} and {}. Over this range log log n hardly changes, so the trials cannot tell log n / log log n from log n.\n\n\
              The schedule can. A station is active for 2⌈log n⌉ + 2 phases, in epochs of ⌈log log n⌉. It transmits at most three times in each\n\
              epoch that it touches, and once when it is new. For every log n from 4 to 2^20, the most that it can make is {constants} times\n\
-             log n / log log n, and the factor tends to 6. Claim 12b has the figure.",
+             log n / log log n, and the factor tends to 6.",
             against("decay", Facts::mean_time, 0),
             against("decay", Facts::peak_energy, 2),
             against("green", Facts::mean_time, 0),

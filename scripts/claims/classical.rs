@@ -30,20 +30,30 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
         let title = format!("The lower bound on {family}");
         study.figure(family, &chart(&title, subtitle, ["stations, n", y], PROTOCOLS.map(curve).to_vec()))?;
     }
-    // A protocol that beat a bound by a factor log n would lose 40% or more of its ratio over these sizes.
-    let keeps_up = |family, protocols: &[&'static str]| {
-        let fastest =
-            |size: usize| extremes(protocols.iter().filter_map(|name| of(family, name).nth(size)).map(ratio)).0;
-        fastest(of(family, PLANNED).count() - 1) > 0.7 * fastest(0)
+    // From the smallest network of a family to the largest, in percent.
+    let change = |family, protocol| {
+        let ratios: Vec<f64> = of(family, protocol).map(ratio).collect();
+        ratios.first().zip(ratios.last()).map_or(f64::NAN, |(first, last)| 100.0 * (last / first - 1.0))
     };
     let unknowing = &PROTOCOLS[..3];
-    let holds = keeps_up("classes", &PROTOCOLS) && keeps_up("steps", unknowing);
+    let changes = |family, protocols: &[&'static str]| {
+        let listed = protocols.iter().map(|protocol| format!("`{protocol}` {:+.0}%", change(family, protocol)));
+        listed.collect::<Vec<_>>().join(", ")
+    };
+    let range = |family, protocols: &[&'static str]| {
+        let (least, most) = extremes(protocols.iter().map(|protocol| change(family, protocol)));
+        format!("{least:+.0}% to {most:+.0}%")
+    };
     let spans = |family| span(unknowing.iter().flat_map(|protocol| of(family, protocol)).map(ratio), 2);
     Ok(Finding {
         name: "11a. The two classical lower bounds",
         claim: "Some networks of radius 2 need Ω(log² n) rounds, even if they are known (Alon, Bar-Noy, Linial and Peleg). Stations that do not know the \
                 network need Ω(D log(n/D)) on average (Kushilevitz and Mansour).",
-        verdict: verdict(holds, "illustrated: no protocol gains on either"),
+        verdict: format!(
+            "as n grows, time over the bound changes by {} on `classes`, and on `steps` by: {}",
+            range("classes", &PROTOCOLS),
+            changes("steps", unknowing)
+        ),
         evidence: format!(
             "on `classes`, `decay`, `shared` and `stages` take {} times log² n, and `planned` {}; on `steps` the three take {} times D log(n/D)",
             spans("classes"),
@@ -53,8 +63,13 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["classes", "steps"],
         method: format!(
-            "The ratio of the fastest protocol does not fall by 30% from the smallest network to the largest. That of `decay` does on `steps`, but only\n\
-             towards the others', as it takes D log n. `planned` knows the network, so the second bound does not bind it: it takes at most {} rounds for each layer.",
+            "From the smallest network to the largest, the ratios change on `classes` by: {}.\n\
+             On `steps` they change by: {}. A lower bound says only that a ratio cannot fall to 0, which no measurement\n\
+             can confirm, so we give the figures and no pass mark. The ratio of `decay` must fall on `steps`, since `decay` takes D log n rounds and log n\n\
+             grows more slowly than log(n/D) there. `shared` and `stages` are [our reconstructions](../docs/rivals.md).\n\
+             `planned` knows the network, so the second bound does not bind it: it takes at most {} rounds for each layer.",
+            changes("classes", &PROTOCOLS),
+            changes("steps", unknowing),
             fixed(extremes(of("steps", PLANNED).map(|task| task.mean_time() / task.get("eccentricity"))).1, 2)
         ),
     })

@@ -121,7 +121,7 @@ impl Fronts {
         let (all_meet, trials) = confirmed(&self.perfect);
         Ok(Finding {
             name: "13a. Every protocol, tuned alike",
-            claim: "Few transmissions need the paper's protocols, or one like them.",
+            claim: "Does a broadcast with few transmissions need the paper's protocols, or does plain flooding do as well once it is tuned?",
             verdict: verdict(all_meet, &format!("here only a slot plan beats {}", unbeaten(&self.perfect))),
             evidence: format!(
                 "at their fastest, `flood` takes {}, `bb` {}, `decay` {}, and `planned` {}",
@@ -157,7 +157,7 @@ impl Fronts {
         let (least, _) = extremes(entries.iter().map(|entry| place(entry).0 / entry.mean_time()));
         Ok(Finding {
             name: "13b. With listening counted",
-            claim: "Listening costs next to nothing, so time can be traded for energy. Chang et al. count it as they count a transmission.",
+            claim: "The paper counts only transmissions as energy. Can time still be traded for energy if listening counts too, as it does for Chang et al.?",
             verdict: verdict(frugal > quick, "the trade-off ends: the slow settings cost the most"),
             evidence: format!(
                 "`bb` keeps a station's radio on for {} rounds with its fewest transmissions, and for {} at its fastest",
@@ -203,7 +203,7 @@ impl Fronts {
         let least = extremes(entries(&self.lossy).iter().map(|entry| entry.cost().0)).0;
         Ok(Finding {
             name: "13c. With 10% loss",
-            claim: "The trade-off is that of a channel that loses nothing. The paper says nothing of others.",
+            claim: "The paper's channel loses nothing. Does the trade-off remain on one that loses packets?",
             verdict: verdict(all_meet, &format!("the trade-off stays, but needs an energy of {least} or more")),
             evidence: format!(
                 "the fastest settings take {} times as long as without loss; `planned` takes {}, and among the others nothing beats {}",

@@ -1,10 +1,12 @@
 //! The paper's two comparisons with Kantor and Peleg, whose protocol `ladder` reconstructs.
 
-use radiocast::{Measurement, Network, Protocol, ProtocolReport, Run, Task};
+use std::sync::Arc;
+
+use radiocast::{Measurement, Network, Protocol, ProtocolReport, Rare, RareMethod, Run, Task};
 
 use crate::Finding;
-use crate::digits::grouped;
-use crate::study::{Facts, Outcome, Study, chart, line, marked, span, trials, verdict};
+use crate::digits::{grouped, probability};
+use crate::study::{Facts, Outcome, Study, chart, marked, span, trials, verdict};
 
 /// The least k with which `d` diamonds fail at most `rate`, if a station uses one of `windows` in each of its phases.
 fn least_k(d: f64, rate: f64, shots: u32, windows: f64, go_on: f64) -> u64 {
@@ -17,7 +19,7 @@ fn least_k(d: f64, rate: f64, shots: u32, windows: f64, go_on: f64) -> u64 {
 
 /// `ladder` and `bb` on one chain with so many transmissions, each with its least k; and `bb` with the paper's k.
 fn contest(study: &Study, d: u32, shots: u32) -> Outcome<[Measurement; 3]> {
-    let network = std::sync::Arc::new(Network::load(format!("chain:d={d}"))?);
+    let network = Arc::new(Network::load(format!("chain:d={d}"))?);
     let n = f64::from(3 * d + 1);
     let phi = f64::from(shots - 1);
     let run = |spec: String| -> Outcome<Measurement> {
@@ -60,7 +62,10 @@ pub fn time(study: &Study) -> Outcome<Finding> {
     Ok(Finding {
         name: "12a. Time against Kantor and Peleg",
         claim: "With k transmissions and the same chance of success, 1 - n^(-1/(k-1)), BB-Broadcast is faster than Kantor and Peleg by a factor log n / k.",
-        verdict: verdict(grows && tasks.iter().all(meets), "holds in order, once both are tuned"),
+        verdict: verdict(
+            grows && tasks.iter().all(meets),
+            "holds in order against our reconstruction, once both are tuned",
+        ),
         evidence: format!(
             "`bb` is {} times as fast as `ladder`, which is {} times log n / k",
             span(contests.iter().map(gain), 1),
@@ -69,7 +74,8 @@ pub fn time(study: &Study) -> Outcome<Finding> {
         trials: trials(&tasks.iter().collect::<Vec<_>>()),
         figures: vec!["kantor-peleg-time"],
         method: format!(
-            "Both make exactly k transmissions, `bb` with phi = k - 1. Each gets the shortest windows that meet that chance on the chain, by the closed form.\n\
+            "`ladder` is [our reconstruction](../docs/rivals.md#ladder) of their protocol, and their own may have other constants.\n\
+             Both make exactly k transmissions, `bb` with phi = k - 1. Each gets the shortest windows that meet that chance on the chain, by the closed form.\n\
              The gain is in the number of windows in a phase, which is log n under `ladder`. With the paper's own constant of 24, `bb` is slower: it\n\
              takes {} times as long as that `ladder`.",
             span(contests.iter().map(|[ladder, _, stated]| stated.mean_time() / ladder.mean_time()), 0)
@@ -89,38 +95,127 @@ pub fn gd_most_energy(log_n: u64) -> u64 {
     (0..epoch).map(from).max().unwrap_or(0)
 }
 
-pub fn energy(study: &Study) -> Outcome<Finding> {
-    let most = |spec: &str, log_n: u64| -> Outcome<u64> {
-        let report = ProtocolReport::new(&spec.parse::<Protocol>()?, 1 << log_n)?;
-        Ok(serde_json::from_str::<serde_json::Value>(&report.to_json())?["most_energy"].as_u64().unwrap_or(0))
-    };
-    let mut agree = true;
-    for log_n in 2..=62 {
-        agree &= most("gd", log_n)? == gd_most_energy(log_n) && most("ladder:shots=log(n)+1", log_n)? == log_n + 1;
+/// A protocol on one chain, with its exact failure rate.
+struct Setting {
+    rate: f64,
+    most_energy: u64,
+    phase_rounds: u64,
+}
+
+impl Setting {
+    fn new(chain: &Arc<Network>, spec: &str) -> Outcome<Self> {
+        let protocol: Protocol = spec.parse()?;
+        let facts: serde_json::Value = serde_json::from_str(&ProtocolReport::on(&protocol, chain)?.to_json())?;
+        let count = |path: &str| {
+            let value = facts.pointer(path).and_then(serde_json::Value::as_u64);
+            value.ok_or(format!("the report on {spec} lacks {path}"))
+        };
+        let most_energy = count("/most_energy")?;
+        let phase_rounds = count("/protocol/phase_rounds")?;
+        let rate = Rare::new(&Task::new(chain.clone(), &protocol)?).method(RareMethod::Exact).execute()?.failure_rate();
+        if rate.high > 1.001 * rate.low {
+            return Err(format!("the solver gives no exact rate for {spec}").into());
+        }
+        Ok(Self { rate: rate.estimate, most_energy, phase_rounds })
     }
-    let sizes = || (8..=80).map(|step| (f64::from(step) / 4.0).exp2().round() as u64);
-    let share = |log_n: u64| (log_n + 1) as f64 / gd_most_energy(log_n) as f64;
+
+    /// With the fewest repeats that fail at most at this rate. The spec must end in `:` or `,`.
+    fn meeting(chain: &Arc<Network>, spec: &str, rate: f64) -> Outcome<Self> {
+        for repeats in 1..=200 {
+            let setting = Self::new(chain, &format!("{spec}repeats={repeats}"))?;
+            if setting.rate <= rate {
+                return Ok(setting);
+            }
+        }
+        Err(format!("no repeats of {spec} reach {rate}").into())
+    }
+}
+
+/// The most transmissions of a station under three protocols that meet one failure rate.
+struct Energies {
+    stations: f64,
+    rate: f64,
+    gd: u64,
+    /// `ladder` with windows of two rounds, and with phases no longer than those of `gd`.
+    short_ladder: u64,
+    long_ladder: u64,
+}
+
+impl Energies {
+    fn at(chain: &Arc<Network>, gd: &Setting, rate: f64) -> Outcome<Self> {
+        let stations = chain.stations() as f64;
+        let k = gd.phase_rounds / stations.log2().ceil() as u64;
+        let short_ladder = Setting::meeting(chain, "ladder:k=2,", rate)?.most_energy;
+        let long_ladder = Setting::meeting(chain, &format!("ladder:k={k},"), rate)?.most_energy;
+        Ok(Self { stations, rate, gd: gd.most_energy, short_ladder, long_ladder })
+    }
+
+    fn row(&self) -> String {
+        let Self { stations, rate, gd, short_ladder, long_ladder } = self;
+        format!("| {} | {} | {gd} | {short_ladder} | {long_ladder} |", grouped(*stations as u64), probability(*rate))
+    }
+
+    fn short_ratio(&self) -> f64 {
+        self.short_ladder as f64 / self.gd as f64
+    }
+
+    fn long_ratio(&self) -> f64 {
+        self.long_ladder as f64 / self.gd as f64
+    }
+}
+
+pub fn energy(study: &Study) -> Outcome<Finding> {
+    let mut at_own_rate = Vec::new();
+    let mut at_one_over_n = Vec::new();
+    for log_n in [6, 8, 10, 12, 14].into_iter().take(study.trials(5) as usize) {
+        let chain = Arc::new(Network::load(format!("chain:n={}", 1 << log_n))?);
+        let stated = Setting::new(&chain, "gd")?;
+        if stated.most_energy != gd_most_energy(log_n) {
+            return Err(format!(
+                "gd makes up to {} transmissions at n = 2^{log_n}, against the formula",
+                stated.most_energy
+            )
+            .into());
+        }
+        at_own_rate.push(Energies::at(&chain, &stated, stated.rate)?);
+        let rate = 1.0 / chain.stations() as f64;
+        at_one_over_n.push(Energies::at(&chain, &Setting::meeting(&chain, "gd:", rate)?, rate)?);
+    }
+    let curve = |label: &str, all: &[Energies], ratio: fn(&Energies) -> f64| {
+        marked(label, all.iter().map(|energies| (energies.stations, ratio(energies))))
+    };
     let curves = vec![
-        line("ladder over gd", sizes().map(|log_n| (log_n as f64, share(log_n)))),
-        line("(log log n) / 6", sizes().map(|log_n| (log_n as f64, (log_n as f64).log2() / 6.0))),
+        curve("short phases, at gd's own rate", &at_own_rate, Energies::short_ratio),
+        curve("short phases, at 1/n", &at_one_over_n, Energies::short_ratio),
+        curve("phases as long as gd's, at gd's own rate", &at_own_rate, Energies::long_ratio),
+        curve("phases as long as gd's, at 1/n", &at_one_over_n, Energies::long_ratio),
     ];
-    let subtitle = "the most transmissions that a station can make; exact; above 1, gd makes fewer";
-    let drawn = chart("GD-Broadcast against ladder", subtitle, ["log n", "energy of ladder / energy of gd"], curves);
+    let subtitle =
+        "the most transmissions of a station at one failure rate on the chain; exact; above 1, gd makes fewer";
+    let drawn =
+        chart("GD-Broadcast against ladder", subtitle, ["stations, n", "energy of ladder / energy of gd"], curves);
     study.figure("kantor-peleg-energy", &drawn.log(true, false))?;
-    let last_loss = (2..=1 << 20).rfind(|&log_n| share(log_n) <= 1.0).unwrap_or(0);
+    let all = || at_own_rate.iter().chain(&at_one_over_n);
+    let [short, long] = [Energies::short_ratio, Energies::long_ratio].map(|ratio| span(all().map(ratio), 2));
     Ok(Finding {
         name: "12b. Energy against Kantor and Peleg",
         claim: "In time O(D log n + log² n), GD-Broadcast uses log log n times less energy than Kantor and Peleg's Θ(log n) transmissions.",
-        verdict: verdict(agree, &format!("holds in order, and wins only above n = 2^{}", grouped(last_loss))),
+        verdict: format!(
+            "at one failure rate, our reconstruction takes {short} times the energy of `gd`, and {long} times in equal time"
+        ),
         evidence: format!(
-            "at n = 1,024 a station makes up to {} transmissions under `gd`, and 11 under `ladder`; at n = 2^20, {} and 21",
-            gd_most_energy(10),
-            gd_most_energy(20)
+            "with windows of two rounds, `ladder` makes {short} times the transmissions of `gd`; with phases as long as those of `gd`, {long} times"
         ),
         trials: "exactly".into(),
         figures: vec!["kantor-peleg-energy"],
-        method: "`ladder:shots=log(n)+1` has windows of two rounds, and so takes that time. Both energies are arithmetic, and equal those of the compiled\n\
-                 schedules for n from 4 to 2^62. Their ratio tends to (log log n)/6. The constant is that of our reconstruction, and theirs may be larger."
-            .into(),
+        method: format!(
+            "`ladder` is [our reconstruction](../docs/rivals.md#ladder) of their protocol, and their own may have other constants. Both protocols run on the chain,\n\
+             and their failure rates come from the exact solver. The first rows take `gd` with the paper's constants, and give `ladder` the fewest repeats\n\
+             that fail no more often. In the other rows, each protocol has the fewest repeats that fail at most 1/n of the time.\n\
+             With windows of two rounds, a phase of `ladder` takes 2 log n rounds, against about 72 log n under `gd`. The last column gives `ladder` longer windows,\n\
+             so that its phases are as long as those of `gd`. Over these sizes log log n grows only from 2.6 to 3.8, so they cannot show the claimed order.\n\n\
+             | stations | failure rate | `gd` | `ladder`, short phases | `ladder`, phases as long |\n|--:|--:|--:|--:|--:|\n{}",
+            all().map(Energies::row).collect::<Vec<_>>().join("\n")
+        ),
     })
 }

@@ -17,7 +17,7 @@ use std::fmt::Write;
 
 use study::{Outcome, Study};
 
-/// One claim's row of the table, and its section.
+/// The row of the table, and the section, for a claim of the paper or for a question of our own.
 struct Finding {
     name: &'static str,
     claim: &'static str,
@@ -41,7 +41,7 @@ fn main() -> Outcome {
     let growth = study.sweep("growth")?;
     let (tradeoff, surprise) = tradeoff::on_one_network(&study)?;
     let fronts = fronts::Fronts::tune(&study)?;
-    let findings = [
+    let claims = [
         lemmas::balls_into_bins(&study)?,
         lemmas::choice_of_window(&study)?,
         lemmas::green_decay(&study, &growth)?,
@@ -59,16 +59,14 @@ fn main() -> Outcome {
         classical::known_networks(&study)?,
         kantor_peleg::time(&study)?,
         kantor_peleg::energy(&study)?,
-        fronts.of_every_protocol(&study)?,
-        fronts.with_listening(&study)?,
-        fronts.with_loss(&study)?,
     ];
-    study.write("README.md", &page(&findings, &surprise)?)?;
+    let questions = [fronts.of_every_protocol(&study)?, fronts.with_listening(&study)?, fronts.with_loss(&study)?];
+    study.write("README.md", &page(&claims, &questions, &surprise)?)?;
     println!("wrote {}", study.out.join("README.md").display());
     Ok(())
 }
 
-fn page(findings: &[Finding], surprise: &str) -> Outcome<String> {
+fn page(claims: &[Finding], questions: &[Finding], surprise: &str) -> Outcome<String> {
     let mut page = format!(
         "# The paper, claim by claim\n\n\
          Klonowski and Pajak, \"Broadcast in Radio Networks: Time vs. Energy Tradeoffs\" (arXiv 1711.04149), as\n\
@@ -78,13 +76,27 @@ fn page(findings: &[Finding], surprise: &str) -> Outcome<String> {
          ## What is surprising\n\n{surprise}\n\n![Time against energy for every protocol](figures/front.svg)\n\n\
          ## Verdicts\n\n| claim | verdict |\n|---|---|\n"
     );
+    write_rows(&mut page, claims)?;
+    page +=
+        "\nThe paper makes no claim about the next questions. They are our own.\n\n| question | answer |\n|---|---|\n";
+    write_rows(&mut page, questions)?;
+    write_sections(&mut page, claims, "The claim")?;
+    write_sections(&mut page, questions, "Our question")?;
+    Ok(page)
+}
+
+fn write_rows(page: &mut String, findings: &[Finding]) -> Outcome {
     for Finding { name, verdict, .. } in findings {
         let kept = name.to_lowercase().replace(|c: char| !c.is_alphanumeric() && !" -".contains(c), "");
         writeln!(page, "| [{name}](#{}) | {verdict} |", kept.replace(' ', "-"))?;
     }
+    Ok(())
+}
+
+fn write_sections(page: &mut String, findings: &[Finding], subject: &str) -> Outcome {
     for Finding { name, claim, evidence, trials, figures, method, .. } in findings {
-        write!(page, "\n## {name}\n\n**The claim.** {claim}\n\n**Measured** ({trials}): {evidence}.\n\n{method}\n")?;
+        write!(page, "\n## {name}\n\n**{subject}.** {claim}\n\n**Measured** ({trials}): {evidence}.\n\n{method}\n")?;
         figures.iter().try_for_each(|figure| writeln!(page, "\n![{name}](figures/{figure}.svg)"))?;
     }
-    Ok(page)
+    Ok(())
 }

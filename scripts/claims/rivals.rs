@@ -1,13 +1,10 @@
-//! Whether the reconstructions of the paper's rivals follow their bounds.
+//! How our reconstructions of the paper's rivals stand against their bounds.
 
 use radiocast::Measurement;
 
 use crate::Finding;
 use crate::digits::{fixed, grouped};
 use crate::study::{Facts, Outcome, Study, chart, extremes, marked, span, trials, verdict};
-
-/// A ratio to a bound that grows by more than this while n grows 16 times is not taken for a constant.
-const GROWTH: f64 = 1.25;
 
 /// L.
 pub fn usual_exponent(task: &Measurement) -> f64 {
@@ -45,7 +42,7 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
     let mut by_size = Vec::new();
     let mut by_depth = Vec::new();
     let mut rows = Vec::new();
-    let mut follow = true;
+    let mut growths = Vec::new();
     for protocol in protocols {
         let own = || measured.iter().filter(move |task| task.protocol() == protocol);
         let worst = |n: f64| (n, extremes(own().filter(|task| asked_size(task) == n).map(ratio)).1);
@@ -55,7 +52,7 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
         by_size.push(marked(protocol, worst));
         by_depth.push(marked(protocol, on_layers.map(|task| (task.get("eccentricity"), ratio(task)))));
         let nearest = extremes(own().map(|task| task.failure().high / stated_failure(task))).1;
-        follow &= (growth <= GROWTH || worst[2].1 <= 1.0) && nearest < 1.0;
+        growths.push(growth);
         let failures = grouped(own().map(Measurement::failures).sum());
         rows.push(format!(
             "| `{protocol}` | {} | {growth:.2} | {failures} | {nearest:.2} |",
@@ -77,7 +74,10 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
         claim: "With s transmissions Kantor and Peleg take time O((D + min(Ds, log n)) n^(1/(s-1)) log n), and fail with probability at most n^(-1/(s-1)). \
                 Czumaj and Rytter, Kowalski and Pelc, and Berenbrink, Cooper and Hu take O(D log(n/D) + log² n), the last with O(log² n / log(n/D)) \
                 transmissions a station. On a known network O(D + log² n) is enough.",
-        verdict: verdict(follow, "their reconstructions follow the bounds"),
+        verdict: format!(
+            "for our reconstructions, time over its bound changes by a factor of {} while n grows 16 times",
+            span(growths, 2)
+        ),
         evidence: format!(
             "time is at most {} times its bound, and under the frugal weights a station transmits {} times log² n / L",
             fixed(extremes(measured.iter().map(ratio)).1, 2),
@@ -86,9 +86,10 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
         trials: trials(&all),
         figures: vec!["rivals-n", "rivals-d"],
         method: format!(
-            "These are [our reconstructions](../docs/rivals.md), and not the authors' own algorithms. L = max(2, ⌈log(n/D)⌉) stands for log(n/D). A protocol is taken\n\
-             to follow its bound if its worst ratio to it grows by no more than {GROWTH} times from n = 256 to 4,096; a factor log n would make that 1.5.\n\
-             A ratio that stays below 1 passes too: `planned` takes exactly D rounds on the chain, so its ratio only climbs towards 1. The last column\n\
+            "These are [our reconstructions](../docs/rivals.md), and not the authors' own algorithms. L = max(2, ⌈log(n/D)⌉) stands for log(n/D).\n\
+             The growth is a protocol's worst ratio to its bound at n = 4,096, over that at n = 256. A constant ratio would give 1, and a further factor\n\
+             of log n would give 1.5. Three sizes cannot tell slow growth from a ratio that is settling, so we give the figures and no pass mark.\n\
+             `planned` takes exactly D rounds on the chain, so its ratio there climbs towards 1. The last column\n\
              is the largest upper end of a failure rate, over the stated rate, which is 1/n but for `ladder`.\n\
              As D grows at one n, a ratio rises until the term in D outweighs log² n, which these layers hardly need.\n\n\
              | protocol | time / bound | growth | failures | rate / stated rate |\n|---|--:|--:|--:|--:|\n{}",
@@ -116,7 +117,7 @@ pub fn once(study: &Study) -> Outcome<Finding> {
     Ok(Finding {
         name: "10b. One transmission on a random network",
         claim: "On G(n, p), Berenbrink, Cooper and Hu take time O(log n) with one transmission a station, and succeed with high probability.",
-        verdict: verdict(nearest < 1.0, "holds from a mean degree of 6 ln n"),
+        verdict: verdict(nearest < 1.0, "holds for our reconstruction, from a mean degree of 6 ln n"),
         evidence: format!(
             "time is {} times log n, and each failure rate is below {nearest:.2}/n",
             span(dense.iter().map(|task| ratio(task)), 1)
@@ -124,7 +125,8 @@ pub fn once(study: &Study) -> Outcome<Finding> {
         trials: trials(&dense),
         figures: vec!["once"],
         method: format!(
-            "Each neighbour of a station has one try, so no constant of the protocol can make up for too few of them. At a mean degree of 2 ln n\n\
+            "`once` is [our reconstruction](../docs/rivals.md#once), and not the authors' own algorithm.\n\
+             Each neighbour of a station has one try, so no constant of the protocol can make up for too few of them. At a mean degree of 2 ln n\n\
              the network is connected, and the failure rate is {}.",
             span(of(TOO_SPARSE).map(|task| task.failure().estimate), 3)
         ),
