@@ -2,8 +2,6 @@
 
 use std::cmp::Ordering;
 
-use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
-
 use super::arithmetic::{ceil, log, snap};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
@@ -12,42 +10,67 @@ use crate::text::words::{quoted, unknown};
 const FUNCTIONS: [&str; 10] = ["log", "ln", "exp", "sqrt", "ceil", "floor", "min", "max", "mod", "twos"];
 /// No parameter has one of these names. Stored files may have taken those of the other functions.
 pub const RESERVED: &[&str] = FUNCTIONS.split_at(8).0;
-/// A longer one comes before its beginning.
-const COMPARISONS: [&str; 5] = ["<=", ">=", "==", "<", ">"];
+/// The signs of comparison. `<=` comes before `<`, because the first sign that fits is taken.
+const COMPARISONS: [(&str, Binary); 5] = [
+    ("<=", |a, b| compare(a, b, Ordering::is_le)),
+    (">=", |a, b| compare(a, b, Ordering::is_ge)),
+    ("==", |a, b| compare(a, b, Ordering::is_eq)),
+    ("<", |a, b| compare(a, b, Ordering::is_lt)),
+    (">", |a, b| compare(a, b, Ordering::is_gt)),
+];
 
+type Unary = fn(f64) -> f64;
+type Binary = fn(f64, f64) -> f64;
+
+/// A formula as a tree. It is worked out in the order in which it is written, so its rounding is that of the same
+/// expression in Rust.
 #[derive(Clone, Debug)]
-struct Arithmetic;
+enum Node {
+    Number(f64),
+    /// A name, by its place in the list of names.
+    Name(usize),
+    Unary(Unary, Box<Node>),
+    Binary(Binary, Box<Node>, Box<Node>),
+}
 
-impl MakeOperators<f64> for Arithmetic {
-    fn make<'a>() -> Vec<Operator<'a, f64>> {
-        // An operator that is called commutative may be reordered, which would change the rounding.
-        let binary = |apply: fn(f64, f64) -> f64, prio: i64| BinOp { apply, prio, is_commutative: false };
-        vec![
-            Operator::make_bin("^", binary(|base, power| snap(libm::pow(base, power)), 3)),
-            Operator::make_bin("*", binary(|a, b| a * b, 2)),
-            Operator::make_bin("/", binary(|a, b| a / b, 2)),
-            Operator::make_bin("+", binary(|a, b| a + b, 1)),
-            Operator::make_bin_unary("-", binary(|a, b| a - b, 1), |a| -a),
-            Operator::make_bin("min", binary(|a, b| if a.is_nan() || a < b { a } else { b }, 0)),
-            Operator::make_bin("max", binary(|a, b| if a.is_nan() || a > b { a } else { b }, 0)),
-            Operator::make_bin("mod", binary(|a, b| snap(a) - b * snap(a / b).floor(), 0)),
-            Operator::make_bin("<=", binary(|a, b| compare(a, b, Ordering::is_le), 0)),
-            Operator::make_bin(">=", binary(|a, b| compare(a, b, Ordering::is_ge), 0)),
-            Operator::make_bin("==", binary(|a, b| compare(a, b, Ordering::is_eq), 0)),
-            Operator::make_bin("<", binary(|a, b| compare(a, b, Ordering::is_lt), 0)),
-            Operator::make_bin(">", binary(|a, b| compare(a, b, Ordering::is_gt), 0)),
-            Operator::make_unary("twos", twos),
-            Operator::make_unary("log", log),
-            Operator::make_unary("ln", libm::log),
-            Operator::make_unary("exp", libm::exp),
-            Operator::make_unary("sqrt", f64::sqrt),
-            Operator::make_unary("ceil", ceil),
-            Operator::make_unary("floor", |a| snap(a).floor()),
-        ]
+impl Node {
+    fn binary(operation: Binary, left: Self, right: Self) -> Self {
+        Self::Binary(operation, Box::new(left), Box::new(right))
+    }
+
+    fn value(&self, values: &[f64]) -> f64 {
+        match self {
+            Self::Number(number) => *number,
+            Self::Name(place) => values[*place],
+            Self::Unary(operation, argument) => operation(argument.value(values)),
+            Self::Binary(operation, left, right) => operation(left.value(values), right.value(values)),
+        }
     }
 }
 
-/// 1 if it holds, and 0 if not.
+fn unary_function(name: &str) -> Option<Unary> {
+    Some(match name {
+        "twos" => twos,
+        "log" => log,
+        "ln" => libm::log,
+        "exp" => libm::exp,
+        "sqrt" => f64::sqrt,
+        "ceil" => ceil,
+        "floor" => |a| snap(a).floor(),
+        _ => return None,
+    })
+}
+
+fn binary_function(name: &str) -> Option<Binary> {
+    Some(match name {
+        "min" => |a, b| if a.is_nan() || a < b { a } else { b },
+        "max" => |a, b| if a.is_nan() || a > b { a } else { b },
+        "mod" => |a, b| snap(a) - b * snap(a / b).floor(),
+        _ => return None,
+    })
+}
+
+/// The value of a comparison: 1 if it holds, and 0 if not.
 fn compare(a: f64, b: f64, holds: fn(Ordering) -> bool) -> f64 {
     snap(a).partial_cmp(&snap(b)).map_or(f64::NAN, |order| u8::from(holds(order)).into())
 }
@@ -70,10 +93,8 @@ pub struct Formula {
 
 /// A formula that is ready for the values of its names.
 pub struct Parsed {
-    /// `None` for a lone number or name, which most are. Unboxed it takes tens of kilobytes, which overflows a stack.
-    expression: Option<Box<FlatEx<f64, Arithmetic>>>,
-    number: f64,
-    /// For each variable of the expression, its place among the names.
+    root: Node,
+    /// The places, in the list of names, of the names that the formula uses.
     pub places: Vec<usize>,
 }
 
@@ -86,6 +107,20 @@ impl Formula {
         self.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
     }
 
+    /// The different names in the text, in their order. Functions and numbers are no names.
+    pub fn names(&self) -> Vec<&str> {
+        let mut names = Vec::new();
+        let mut rest = self.text.as_str();
+        while let Some(start) = rest.find(is_in_word) {
+            let (word, after) = split_word(&rest[start..]);
+            if !starts_a_number(word) && !after.trim_start().starts_with('(') && !names.contains(&word) {
+                names.push(word);
+            }
+            rest = after;
+        }
+        names
+    }
+
     pub fn blame(&self, error: Error) -> Error {
         let is_own_name = self.text == self.subject;
         let place = if is_own_name { self.text.clone() } else { format!("{} = {}", self.subject, quoted(&self.text)) };
@@ -96,46 +131,52 @@ impl Formula {
     pub fn parse(&self, names: &[&str]) -> Result<Parsed> {
         let parse = || {
             limits::at_most(limits::FORMULA, self.text.len() as f64, "characters")?;
-            let place = |variable: &str| names.iter().rposition(|&name| name == variable);
-            let spelt_out = Checker { rest: &self.text, names }.whole()?;
-            if let Ok(number) = spelt_out.parse() {
-                return Ok(Parsed { expression: None, number, places: Vec::new() });
-            }
-            if let Some(place) = place(self.text.trim()) {
-                return Ok(Parsed { expression: None, number: 0.0, places: vec![place] });
-            }
-            let expression = FlatEx::<f64, Arithmetic>::parse(&spelt_out).map_err(|error| Error::input(error.msg()))?;
-            let places = expression.var_names().iter().filter_map(|variable| place(variable)).collect();
-            Ok(Parsed { expression: Some(Box::new(expression)), number: 0.0, places })
+            Parser { rest: &self.text, names, places: Vec::new() }.whole()
         };
         parse().map_err(|error| self.blame(error))
     }
 }
 
 impl Parsed {
-    /// With a value for each name. It need not be finite.
+    /// Works the formula out, given a value for each name. The result need not be finite.
     pub fn value(&self, values: &[f64]) -> f64 {
-        let mut used = self.places.iter().map(|&place| values[place]);
-        let value = match &self.expression {
-            Some(expression) => expression.eval(&used.collect::<Vec<f64>>()).unwrap_or(f64::NAN),
-            None => used.next().unwrap_or(self.number),
-        };
-        // Makes -0 into 0.
-        value + 0.0
+        // Adding 0 makes -0 into 0.
+        self.root.value(values) + 0.0
     }
 }
 
-/// Spells a formula out for `exmex`, and refuses what that would read in an unusual way: it takes `-2^2` for 4,
-/// `2^3^2` for 64, and `* 2 3` for 6.
-struct Checker<'a> {
-    rest: &'a str,
-    names: &'a [&'a str],
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || "_.".contains(c)
 }
 
-impl Checker<'_> {
-    fn whole(mut self) -> Result<String> {
-        let text = self.comparison()?;
-        if self.rest.trim().is_empty() { Ok(text) } else { self.expected("an operator") }
+fn starts_a_number(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+}
+
+/// The name or number with which a text begins, and the rest of the text.
+fn split_word(text: &str) -> (&str, &str) {
+    let ends = |&(at, c): &(usize, char)| {
+        let is_sign_of_exponent = starts_a_number(text) && "+-".contains(c) && text[..at].ends_with(['e', 'E']);
+        !(is_in_word(c) || is_sign_of_exponent)
+    };
+    text.split_at(text.char_indices().find(ends).map_or(text.len(), |(at, _)| at))
+}
+
+/// Reads a formula by recursive descent. It refuses what people read in two ways: `-2^2`, `2^3^2` and `1 < 2 < 3`.
+struct Parser<'a> {
+    rest: &'a str,
+    names: &'a [&'a str],
+    places: Vec<usize>,
+}
+
+impl Parser<'_> {
+    fn whole(mut self) -> Result<Parsed> {
+        let root = self.comparison()?;
+        if self.rest.trim().is_empty() {
+            Ok(Parsed { root, places: self.places })
+        } else {
+            self.expected("an operator")
+        }
     }
 
     fn take(&mut self, one_of: &str) -> Option<char> {
@@ -145,6 +186,12 @@ impl Checker<'_> {
         Some(found)
     }
 
+    fn take_comparison(&mut self) -> Option<Binary> {
+        let (sign, operation) = COMPARISONS.into_iter().find(|(sign, _)| self.rest.starts_with(sign))?;
+        self.rest = &self.rest[sign.len()..];
+        Some(operation)
+    }
+
     fn expected<T>(&self, what: &str) -> Result<T> {
         match self.rest.trim() {
             "" => refuse!("{what} is missing at the end"),
@@ -152,70 +199,103 @@ impl Checker<'_> {
         }
     }
 
-    fn comparison(&mut self) -> Result<String> {
-        let left = self.operands()?;
-        let Some(sign) = COMPARISONS.into_iter().find(|sign| self.rest.starts_with(sign)) else { return Ok(left) };
-        self.rest = &self.rest[sign.len()..];
-        let right = self.operands()?;
-        if COMPARISONS.iter().any(|sign| self.rest.starts_with(sign)) {
+    fn comparison(&mut self) -> Result<Node> {
+        let left = self.sum()?;
+        let Some(operation) = self.take_comparison() else { return Ok(left) };
+        let right = self.sum()?;
+        if self.take_comparison().is_some() {
             refuse!("a < b < c is not read: write (a < b) * (b < c)");
         }
-        Ok(format!("(({left}) {sign} ({right}))"))
+        Ok(Node::binary(operation, left, right))
     }
 
-    fn operands(&mut self) -> Result<String> {
-        let mut text = String::new();
-        let mut after_power = false;
-        loop {
-            let minus = self.take("-");
-            text.extend(minus);
-            text += &self.operand()?;
-            let Some(operator) = self.take("+-*/^") else { return Ok(text) };
-            if operator == '^' && (minus.is_some() || after_power) {
-                refuse!("-a^b and a^b^c can be read in two ways: add brackets");
-            }
-            text.push(operator);
-            after_power = operator == '^';
+    fn sum(&mut self) -> Result<Node> {
+        let mut sum = self.product()?;
+        while let Some(sign) = self.take("+-") {
+            let operation: Binary = if sign == '+' { |a, b| a + b } else { |a, b| a - b };
+            sum = Node::binary(operation, sum, self.product()?);
+        }
+        Ok(sum)
+    }
+
+    fn product(&mut self) -> Result<Node> {
+        let mut product = self.power()?;
+        while let Some(sign) = self.take("*/") {
+            let operation: Binary = if sign == '*' { |a, b| a * b } else { |a, b| a / b };
+            product = Node::binary(operation, product, self.power()?);
+        }
+        Ok(product)
+    }
+
+    fn power(&mut self) -> Result<Node> {
+        const AMBIGUOUS: &str = "-a^b and a^b^c can be read in two ways: add brackets";
+        let is_negated = self.rest.trim_start().starts_with('-');
+        let base = self.signed()?;
+        if self.take("^").is_none() {
+            return Ok(base);
+        }
+        if is_negated {
+            refuse!("{AMBIGUOUS}");
+        }
+        let exponent = self.signed()?;
+        if self.take("^").is_some() {
+            refuse!("{AMBIGUOUS}");
+        }
+        Ok(Node::binary(|base, exponent| snap(libm::pow(base, exponent)), base, exponent))
+    }
+
+    fn signed(&mut self) -> Result<Node> {
+        match self.take("-") {
+            Some(_) => Ok(Node::Unary(|a| -a, Box::new(self.operand()?))),
+            None => self.operand(),
         }
     }
 
-    fn closed_by(&mut self, end: &str) -> Result<String> {
+    fn closed_by(&mut self, end: &str) -> Result<Node> {
         let inner = self.comparison()?;
         self.take(end).map_or_else(|| self.expected(&quoted(end)), |_| Ok(inner))
     }
 
-    fn operand(&mut self) -> Result<String> {
+    fn operand(&mut self) -> Result<Node> {
         if self.take("(").is_some() {
-            return Ok(format!("({})", self.closed_by(")")?));
+            return self.closed_by(")");
         }
-        let is_number = self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.');
-        let ends = |&(at, c): &(usize, char)| {
-            let is_sign_of_exponent = is_number && "+-".contains(c) && self.rest[..at].ends_with(['e', 'E']);
-            !(c.is_alphanumeric() || "_.".contains(c) || is_sign_of_exponent)
-        };
-        let (word, rest) =
-            self.rest.split_at(self.rest.char_indices().find(ends).map_or(self.rest.len(), |(at, _)| at));
+        let (word, rest) = split_word(self.rest);
         self.rest = rest;
         if word.is_empty() {
             self.expected("a number or a name")
-        } else if is_number {
+        } else if starts_a_number(word) {
             let number = word.replace('_', "").parse::<f64>().ok().filter(|number| number.is_finite());
-            number.map_or_else(|| refuse!("{} is not a number", quoted(word)), |number| Ok(number.to_string()))
+            number.map_or_else(|| refuse!("{} is not a number", quoted(word)), |number| Ok(Node::Number(number)))
         } else if self.take("(").is_none() {
-            if self.names.contains(&word) {
-                Ok(format!("{{{word}}}"))
-            } else if self.names.is_empty() {
-                refuse!("a formula can use no name here, and {} is one", quoted(word))
-            } else {
-                refuse!("{}", unknown("name", word, self.names))
-            }
-        } else if ["min", "max", "mod"].contains(&word) {
-            Ok(format!("(({}) {word} ({}))", self.closed_by(",")?, self.closed_by(")")?))
-        } else if FUNCTIONS.contains(&word) {
-            Ok(format!("({word}({}))", self.closed_by(")")?))
+            self.name(word)
         } else {
-            refuse!("{}", unknown("function", word, &FUNCTIONS))
+            self.call(word)
         }
+    }
+
+    fn name(&mut self, word: &str) -> Result<Node> {
+        if self.names.is_empty() {
+            refuse!("a formula can use no name here, and {} is one", quoted(word));
+        }
+        let Some(place) = self.names.iter().rposition(|&name| name == word) else {
+            refuse!("{}", unknown("name", word, self.names))
+        };
+        if !self.places.contains(&place) {
+            self.places.push(place);
+        }
+        Ok(Node::Name(place))
+    }
+
+    /// Reads the arguments of a function, whose opening bracket has been taken.
+    fn call(&mut self, function: &str) -> Result<Node> {
+        if let Some(operation) = binary_function(function) {
+            return Ok(Node::binary(operation, self.closed_by(",")?, self.closed_by(")")?));
+        }
+        let Some(operation) = unary_function(function) else {
+            refuse!("{}", unknown("function", function, &FUNCTIONS))
+        };
+        Ok(Node::Unary(operation, Box::new(self.closed_by(")")?)))
     }
 }
 

@@ -80,6 +80,34 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
     scored.min().filter(|&(score, _, name)| score <= 2.min(name.len().div_ceil(2))).map(|(_, _, name)| name)
 }
 
+/// The words of a column's name in lower case: `FromNode_1` has `from`, `node` and `1`.
+pub fn words_of_name(name: &str) -> Vec<String> {
+    const LONGEST: usize = 200;
+    let mut spaced = String::new();
+    let mut previous = ' ';
+    for c in name.chars().take(LONGEST) {
+        if (previous.is_lowercase() && c.is_uppercase()) || previous.is_numeric() != c.is_numeric() {
+            spaced.push(' ');
+        }
+        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
+        previous = c;
+    }
+    spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
+}
+
+/// A column's name without the unit in brackets that may follow it: `x` for `x (m)`.
+pub fn without_unit(name: &str) -> &str {
+    name.split(['(', '[']).next().unwrap_or(name).trim()
+}
+
+/// The first few names, in quotes and with commas between them.
+pub fn some_quoted<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST: usize = 12;
+    let mut shown: Vec<String> = names.into_iter().take(MOST + 1).map(quoted).collect();
+    shown.iter_mut().skip(MOST).for_each(|last| *last = "...".to_owned());
+    shown.join(", ")
+}
+
 /// `unknown law "bns": did you mean "bins"? (known: bins, decay, green)`
 pub fn unknown(what: &str, typed: &str, known: &[&str]) -> String {
     let hint = nearest(typed, known.iter().copied()).map(|name| format!(": did you mean \"{name}\"?"));
