@@ -182,6 +182,7 @@ impl ProtocolBuilder {
             format!("no formula uses the parameter {}{advice}", formula.subject)
         };
         let mut warnings: Vec<String> = unused.map(warning).collect();
+        warnings.extend(super::trickle::note_on_k(spec));
         if self.coin.is_some() && schedule.coin().is_none() {
             warnings.push("no probability uses the coin".to_owned());
         }

@@ -2,6 +2,7 @@
 
 use super::builder::{ProtocolBuilder, WindowBuilder};
 use super::flood::relaying;
+use crate::text::spec::Spec;
 
 pub const PARAMETERS: &[&str] = &["k", "doublings", "repeats", "p", "sure", "hops", "limit", "d", "delta"];
 
@@ -15,4 +16,16 @@ pub fn design() -> ProtocolBuilder {
         .window(WindowBuilder::bins(format!("ceil({interval} / 2)")));
     design.counts.push(("doublings", 0));
     design
+}
+
+/// RFC 6206 calls its redundancy constant k, and that is mostly 1, 2 or 3. Here k is the length of the interval.
+pub fn note_on_k(spec: &Spec) -> Option<String> {
+    let given = |name: &str| spec.parameters.iter().find(|(key, _)| key == name).map(|(_, value)| value);
+    let k: u32 = given("k")?.parse().ok().filter(|&k| k == 1 || (k <= 3 && given("limit").is_none()))?;
+    (spec.name == "trickle").then(|| {
+        format!(
+            "k is the length of Trickle's interval in rounds, and k={k} leaves stations next to no choice of round; \
+             the redundancy constant that RFC 6206 calls k is limit here"
+        )
+    })
 }
