@@ -109,7 +109,10 @@ fn bad_values_are_named_with_their_place() {
         ("high --header yes --delivery p", "line 3: the delivery 1.5 from \"2\" to \"3\" is outside 0 to 1"),
         ("text --header yes --delivery p", "line 3: the delivery \"good\" is not a number"),
         ("t --delivery prr", "prr"),
-        ("t --delivery rssi", "line 2: the delivery -70"),
+        (
+            "t --delivery rssi",
+            "line 2: the delivery -70 from \"1\" to \"2\" is outside 0 to 1; the column holds decibels",
+        ),
         ("t --delivery pdr --channel capture", "--strength"),
         ("t --directed --source 3", "no source can reach 2 stations along the links, the first being \"1\""),
         ("t --fading 3", "for coordinates"),

@@ -177,7 +177,13 @@ impl Graph {
         if self.is_directed() { 2 * self.links() - absent() } else { self.links() }
     }
 
-    /// `None` if no link loses anything.
+    /// The [counted](Self::counted_links) links that deliver nothing, and only interfere.
+    pub fn interfering_links(&self) -> usize {
+        let arcs = self.qualities.deliveries.iter().filter(|&&delivery| delivery == 0.0).count();
+        if self.is_directed() { arcs } else { arcs / 2 }
+    }
+
+    /// The mean delivery of all links, or `None` if no link loses anything.
     pub fn mean_delivery(&self) -> Option<f64> {
         let present = || self.qualities.deliveries.iter().filter(|&&delivery| delivery != ABSENT);
         present().any(|&delivery| delivery < 1.0).then(|| present().sum::<f64>() / present().count() as f64)

@@ -91,7 +91,7 @@ impl NetworkBuilder {
 
     /// The network, with its stations ordered by label as those of a file are.
     pub fn build(self, options: &NetworkOptions) -> Result<Network> {
-        let mut wanted = options.wanted().clone();
+        let mut wanted = options.wanted();
         for (side, usual) in ["delivery", "strength"].into_iter().enumerate().filter(|&(side, _)| self.has_values[side])
         {
             wanted.names[side].get_or_insert_with(|| usual.to_owned());

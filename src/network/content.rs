@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::options::LISTED;
 use super::{Network, flag_of, titled};
 use crate::text::digest::digest;
 
@@ -20,6 +21,7 @@ impl Network {
         let positions = self.positions.iter().flatten().map(|coordinate| coordinate.to_bits());
         let pairs = self.graph.each_link().map(|(a, b)| u64::from(a) << 32 | u64::from(b));
         let ranges = self.reach.iter().flat_map(|reach| reach.medium).flat_map(|(end, range)| [end, range]);
+        let ranges = ranges.chain(self.reach.iter().flat_map(|reach| reach.falloff.content()));
         let qualities = self.graph.delivery_content().chain(self.graph.strength_content());
         let links = pairs.chain(qualities).chain(ranges.map(f64::to_bits)).take_while(|_| !has_range);
         digest([self.stations(), self.positions.len() as u64].into_iter().chain(labels).chain(positions).chain(links))
@@ -29,7 +31,9 @@ impl Network {
 /// Names a file and the way that it was read. Two digests under one such name show that the file was edited.
 pub fn name_as_read(name: &str, options: &BTreeMap<String, String>) -> String {
     let reading = options.iter().filter(|(option, _)| *option != "range");
-    let reading = reading.filter(|(option, _)| !APPLIED_AFTER_READING.contains(&flag_of(option)));
+    let keeps_zeros = |option: &str, value: &str| option == "interference" && value == LISTED;
+    let reading = reading
+        .filter(|(option, value)| keeps_zeros(option, value) || !APPLIED_AFTER_READING.contains(&flag_of(option)));
     let kind = if options.contains_key("range") { " as coordinates" } else { "" };
     titled(name, reading) + kind
 }

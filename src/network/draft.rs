@@ -9,6 +9,7 @@ use super::geometry::Point;
 use super::graph::Graph;
 use super::labels::{self, Labels, Strings};
 use super::measures::{Measures, Wanted};
+use super::reading::Reading;
 use super::{Arc, Network, Notes, Quality, Reach, numbers};
 use crate::error::{Result, refuse};
 use crate::limits;
@@ -30,6 +31,8 @@ pub struct Draft {
     pub directed: bool,
     /// Whether it says that its links are two-way, which no flag changes.
     pub two_way: bool,
+    /// Whether the file does not say if its links are one-way, so that `directed` is a guess.
+    pub direction_is_guessed: bool,
     /// A matrix lists each link both ways as a matter of course.
     pub matrix: bool,
     /// Labels that a program gave are never respelt: `1.0` and `1` may be two stations.
@@ -39,6 +42,8 @@ pub struct Draft {
     /// The links again with their values, if those are wanted.
     pub measures: Measures,
     pub notes: Notes,
+    /// Its format is empty unless the draft comes from a file.
+    pub reading: Reading,
 }
 
 impl Draft {
@@ -127,6 +132,21 @@ impl Draft {
         self.link(a, b)
     }
 
+    /// Takes over the links of a draft and all that it says of them. Its stations become these `stations` here.
+    pub fn take_links(&mut self, other: Self, stations: &[u32]) -> Result<()> {
+        other.links.iter().try_for_each(|&(a, b)| self.link(stations[a as usize], stations[b as usize]))?;
+        self.self_loops += other.self_loops;
+        self.measures = other.measures;
+        self.measures.renumber(stations);
+        self.notes.extend(other.notes);
+        self.reading = other.reading;
+        self.directed = other.directed;
+        self.two_way = other.two_way;
+        self.direction_is_guessed = other.direction_is_guessed;
+        self.matrix = other.matrix;
+        Ok(())
+    }
+
     /// The entries so far that join a station to itself.
     pub fn self_loops(&self) -> u64 {
         self.self_loops
@@ -143,6 +163,11 @@ impl Draft {
         arcs.sort_unstable();
         arcs.dedup();
         arcs.len()
+    }
+
+    /// Whether some entry so far is also listed the other way round.
+    pub fn lists_a_link_both_ways(&self) -> bool {
+        self.arcs() > self.graph().links()
     }
 
     /// Whether every entry so far is also listed the other way round.
@@ -176,8 +201,13 @@ impl Draft {
         if wanted.directed == Some(true) && self.two_way {
             self.notes.push("the links are two-way by their nature, so --directed changed nothing".to_owned());
         }
+        self.reading.one_way = directed;
         let graph = if wanted.has_values() {
-            let arcs = std::mem::take(&mut self.measures).into_arcs(wanted, directed, &labels, &mut self.notes)?;
+            let measures = std::mem::take(&mut self.measures);
+            let arcs = measures.into_arcs(wanted, directed, &labels, &mut self.notes, &mut self.reading)?;
+            if self.direction_is_guessed && wanted.directed.is_none() {
+                self.notes.extend(self.note_on_direction(directed));
+            }
             Graph::of_arcs(stations, &arcs, directed)
         } else if directed {
             self.one_way_graph(stations)
@@ -186,7 +216,26 @@ impl Draft {
             self.note_what_was_merged(graph.links());
             graph
         };
-        Ok(Network { reach: self.reach, ..Network::new(graph, labels, self.positions, self.notes) })
+        let reading = (!self.reading.format.is_empty()).then_some(self.reading);
+        Ok(Network { reach: self.reach, reading, ..Network::new(graph, labels, self.positions, self.notes) })
+    }
+
+    /// Says what the guess about the direction did. Where every link is listed both ways, nothing was in doubt.
+    fn note_on_direction(&self, directed: bool) -> Option<String> {
+        let links = self.graph().links();
+        let listed_once = 2 * links - self.arcs();
+        let note = match (directed, listed_once) {
+            (_, 0) => return None,
+            (false, _) => "each link is listed once, and was taken as two-way (--directed makes it one-way)".to_owned(),
+            (true, _) if listed_once == links => {
+                "no link is listed both ways, and all were taken as one-way (--directed=no makes them two-way)".into()
+            }
+            (true, _) => format!(
+                "each row was taken as one direction, which leaves {} without a way back (--directed=no makes all two-way)",
+                counted(listed_once as u64, "link")
+            ),
+        };
+        Some(note)
     }
 
     fn one_way_graph(&mut self, stations: usize) -> Graph {
@@ -209,21 +258,16 @@ impl Draft {
         }
         let number = numbers::whole(example).unwrap_or(0);
         self.notes.push(format!("all labels are whole numbers: wrote those like {} as {number}", quoted(example)));
-        let Self { self_loops, directed, two_way, matrix, reach, .. } = *self;
-        let mut plain = Self { self_loops, directed, two_way, matrix, reach, ..Self::default() };
+        let mut plain = Self { reach: self.reach, ..Self::default() };
         let mut stations = Vec::new();
         for label in self.labels.iter() {
             let respelt = numbers::whole(label).filter(|_| is_respelt(label)).map(|number| number.to_string());
             let label = respelt.as_deref().unwrap_or(label);
             stations.push(if self.positions.is_empty() { plain.station(label) } else { plain.new_station(label)? });
         }
-        self.links.iter().try_for_each(|&(a, b)| plain.link(stations[a as usize], stations[b as usize]))?;
-        plain.measures = std::mem::take(&mut self.measures);
-        plain.measures.renumber(&stations);
         plain.positions = std::mem::take(&mut self.positions);
-        plain.notes = std::mem::take(&mut self.notes);
-        *self = plain;
-        Ok(())
+        let as_written = std::mem::replace(self, plain);
+        self.take_links(as_written, &stations)
     }
 
     fn sort_stations(&mut self) -> Labels {

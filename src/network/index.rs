@@ -23,11 +23,14 @@ impl Network {
 }
 
 impl Index<'_> {
-    /// `None` if `--without` or `--component` left it out. A spreadsheet may have made `12` into `12.0`.
+    /// The station with this label, or `None` if `--without` or `--component` left it out.
+    ///
+    /// A spreadsheet may have made `12` into `12.0`, and a label such as `+a` is exported as `'+a` to keep it text.
     pub fn find(&self, label: &str) -> Result<Option<u32>> {
         let lookup = |label: &str| self.stations.get(label).copied();
         let found = lookup(label)
             .or_else(|| lookup(&label.nfc().collect::<String>()))
+            .or_else(|| lookup(label.strip_prefix('\'')?))
             .or_else(|| lookup(&numbers::whole(label)?.to_string()));
         found.map_or_else(|| self.network.find("station", label).map(Some), Ok)
     }

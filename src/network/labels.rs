@@ -110,6 +110,14 @@ pub fn likely_slip(labels: &Strings) -> Option<String> {
     }
 }
 
+/// Whether a packet log would use this label for "everyone", and not for a station.
+pub fn is_broadcast_address(label: &str) -> bool {
+    const ADDRESSES: [&str; 9] =
+        ["^all", "broadcast", "*", "!ffffffff", "0xffffffff", "4294967295", "0xffff", "255.255.255.255", "ff02::1"];
+    let is_hardware_address = label.len() >= 17 && label.bytes().all(|byte| b"fF:-".contains(&byte));
+    is_hardware_address || ADDRESSES.iter().any(|address| label.eq_ignore_ascii_case(address))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

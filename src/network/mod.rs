@@ -2,6 +2,7 @@
 //! It may use `text`.
 
 mod arcs;
+mod attributes;
 mod builder;
 mod cases;
 mod content;
@@ -9,18 +10,23 @@ mod diameter;
 mod draft;
 mod family;
 mod format;
+mod gauge;
 mod geometry;
 mod graph;
 mod ground;
 mod index;
 mod labels;
+mod meaning;
 mod measures;
+mod medium;
 mod members;
 mod numbers;
 mod options;
 mod propagation;
+mod reading;
 mod relays;
 mod selection;
+mod site_log;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -44,6 +50,7 @@ pub(crate) use labels::Labels;
 pub(crate) use members::{Members, SAMPLES};
 pub use options::NetworkOptions;
 pub(crate) use propagation::Reach;
+pub(crate) use reading::Reading;
 pub use selection::Component;
 
 /// Labelled stations, the links between them, and the sources of the message.
@@ -64,6 +71,8 @@ pub struct Network {
     /// Empty where the stations have no coordinates.
     pub(crate) positions: Vec<Point>,
     pub(crate) reach: Option<Reach>,
+    /// How its file was read, if it came from one.
+    pub(crate) reading: Option<Reading>,
     /// In rising order.
     pub(crate) sources: Vec<u32>,
     /// The labels of the stations that `--without` or `--component` took away.
@@ -100,6 +109,7 @@ impl Network {
             labels,
             positions,
             reach: None,
+            reading: None,
             sources: vec![0],
             left_out: labels::Strings::default(),
             notes,
@@ -151,6 +161,11 @@ impl Network {
     /// What was dropped, merged or assumed on the way from the input to this network, a line for each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// One line on how its file was read: the format, the columns, the direction and the scales. `None` without a file.
+    pub fn reading(&self) -> Option<String> {
+        self.reading.as_ref().map(Reading::to_string)
     }
 
     /// Its name and its options.

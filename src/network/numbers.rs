@@ -57,6 +57,23 @@ pub fn either(cell: &str) -> Option<f64> {
     read(cell, false).or_else(|| read(cell, true))
 }
 
+/// The angle in a cell such as `48.1°`, `8.5 W` or `47°30'15"N`. `hemispheres` has the letters for plus and for minus.
+pub fn degrees(cell: &str, hemispheres: [char; 2]) -> Option<f64> {
+    let cell = cell.to_uppercase().replace(',', ".").replace('\u{2212}', "-");
+    let without = |letter: char| cell.strip_prefix(letter).or(cell.strip_suffix(letter));
+    let (sign, unsigned) = match (without(hemispheres[0]), without(hemispheres[1])) {
+        (Some(rest), _) => (1.0, rest),
+        (_, Some(rest)) => (-1.0, rest),
+        _ => cell.strip_prefix('-').map_or((1.0, cell.as_str()), |rest| (-1.0, rest)),
+    };
+    let parts = unsigned.split(['°', 'º', '˚', '\'', '′', '’', '"', '″', '”', ' ']).filter(|part| !part.is_empty());
+    let parts: Vec<f64> = parts.map(|part| labels::value(part).filter(|&value| value >= 0.0)).collect::<Option<_>>()?;
+    let (last, whole) = parts.split_last()?;
+    let is_sexagesimal = whole.len() <= 2 && whole.iter().all(|part| part.fract() == 0.0);
+    let angle = whole.iter().rev().fold(*last, |smaller, part| part + smaller / 60.0);
+    (is_sexagesimal && parts[1..].iter().all(|&part| part < 60.0)).then_some(sign * angle)
+}
+
 /// The whole number that a label spells as `12`, `12.0`, `1.2e+01` or `1,200`.
 pub fn whole(label: &str) -> Option<i64> {
     let is_whole = |value: &f64| value.fract() == 0.0 && value.abs() < 1e15;

@@ -14,6 +14,7 @@ use crate::error::{Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::spec::Spec;
 use crate::text::values::{is_second, number, verbatim, yes_or_no};
+use crate::text::words::quoted;
 
 /// How to load a [`Network`].
 ///
@@ -48,14 +49,18 @@ impl Settings for NetworkOptions {
             setting!("directed" "yes|no", yes_or_no => Self::directed,
                 "Links are one-way, as they are listed [default: only with --delivery or --strength]").switch("directed", "yes"),
             setting!("delivery" "COLUMN", verbatim => Self::delivery,
-                "The column or attribute with the share of the packets that a link delivers"),
-            setting!("strength" "COLUMN", verbatim => Self::strength, "The same for its strength in dB, which capture needs"),
+                "The share of the packets that a link delivers: a column or attribute, or a formula such as 1/etx or received/sent"),
+            setting!("strength" "COLUMN", verbatim => Self::strength, "A link's strength in dB, which capture needs: a column or attribute, or a formula"),
             setting!("min-delivery" "P", number => Self::min_delivery, "Leave out the links with a lower delivery"),
+            setting!("min-strength" "DB", number => Self::min_strength, "Leave out the links with a lower strength"),
             setting!("fading" "S", number => Self::fading,
                 "From coordinates: a link's delivery falls with its length, under shadowing of S dB"),
             setting!("exponent" "E", number => Self::exponent, "From coordinates: the exponent of the path loss [default: 3]"),
-            setting!("interference" "R", number => Self::interference,
-                "From coordinates: stations within R that have no link still disturb each other"),
+            setting!("interference" "R|listed", range_or_listed => |options: Self, range: Option<f64>| match range {
+                    Some(range) => options.interference(range),
+                    None => options.listed_interference(),
+                },
+                "Links that only disturb: between stations within R, or the listed links with a delivery of 0").words(&[LISTED]),
             setting!("format" "NAME", Format::from_str => Self::format,
                 "edgelist, csv, adjacency, matrix, coordinates, graphml, json or another [default: recognised]")
             .words(&Format::WORDS),
@@ -68,7 +73,7 @@ impl Settings for NetworkOptions {
             setting!("degrees" "ORDER", Degrees::from_str => Self::degrees,
                 "The coordinates are degrees, lat,lon or lon,lat, and the range is in metres; or no [default: recognised]")
             .words(&["lat,lon", "lon,lat", "no"]),
-            setting!("sheet" "NAME", verbatim => Self::sheet, "The sheet of a workbook [default: the one with a network]"),
+            setting!("sheet" "NAME", verbatim => Self::sheet, "The sheet of a workbook, or the list in JSON [default: the one with a network]"),
             setting!("encoding" "NAME", verbatim => Self::encoding,
                 "The encoding of a file that is not Unicode, such as windows-1251 or shift_jis"),
         ]
@@ -76,6 +81,16 @@ impl Settings for NetworkOptions {
 }
 
 const DECIMAL_MARKS: [&str; 2] = ["point", "comma"];
+
+pub(super) const LISTED: &str = "listed";
+
+/// `None` stands for `listed`.
+fn range_or_listed(text: &str) -> Result<Option<f64>> {
+    if text.trim().eq_ignore_ascii_case(LISTED) {
+        return Ok(None);
+    }
+    number(text).map(Some).or_else(|_| refuse!("{} is neither a range nor the word {LISTED}", quoted(text)))
+}
 
 fn place(text: &str) -> Result<&str> {
     Places::parse(text).map(|_| text)
@@ -123,13 +138,14 @@ impl NetworkOptions {
         self
     }
 
-    /// The column or attribute with the chance that a transmission arrives. With `%` after it, it is in percent.
+    /// The column or attribute with the chance that a transmission arrives, or a formula over columns such as `1/etx`.
+    /// A name with `%` after it is in percent.
     pub fn delivery(mut self, name: impl Into<String>) -> Self {
         self.hints.links.names[DELIVERY] = Some(name.into());
         self
     }
 
-    /// The column or attribute with a link's strength, in decibels.
+    /// The column or attribute with a link's strength in decibels, or a formula over columns.
     pub fn strength(mut self, name: impl Into<String>) -> Self {
         self.hints.links.names[STRENGTH] = Some(name.into());
         self
@@ -138,6 +154,12 @@ impl NetworkOptions {
     /// Leaves out the links with a lower delivery.
     pub fn min_delivery(mut self, delivery: f64) -> Self {
         self.propagation.min_delivery = Some(delivery);
+        self
+    }
+
+    /// Leaves out the links with a lower strength, in decibels.
+    pub fn min_strength(mut self, decibels: f64) -> Self {
+        self.propagation.min_strength = Some(decibels);
         self
     }
 
@@ -156,6 +178,14 @@ impl NetworkOptions {
     /// For coordinates: stations this close that have no link get one of delivery 0.
     pub fn interference(mut self, range: f64) -> Self {
         self.propagation.interference = Some(range);
+        self.propagation.listed_interference = false;
+        self
+    }
+
+    /// Keeps the listed links whose delivery is 0. They carry no message, and still disturb.
+    pub fn listed_interference(mut self) -> Self {
+        self.propagation.interference = None;
+        self.propagation.listed_interference = true;
         self
     }
 
@@ -202,7 +232,7 @@ impl NetworkOptions {
         self
     }
 
-    /// The sheet of a workbook.
+    /// The sheet of a workbook, or the path of a list of records in JSON.
     pub fn sheet(mut self, name: impl Into<String>) -> Self {
         self.hints.sheet = Some(name.into());
         self
@@ -222,13 +252,14 @@ impl NetworkOptions {
 
     /// The options that are set, by the names of their flags. A repeated one is numbered from its second value on.
     pub(crate) fn given(&self) -> Vec<(String, String)> {
-        let Propagation { fading, exponent, interference, min_delivery } = self.propagation;
+        let Propagation { fading, exponent, interference, listed_interference, min_delivery, min_strength } =
+            self.propagation;
         let written = |number: Option<f64>| number.map(|number| number.to_string());
         let numbered = |name: &str, labels: &[String]| -> Vec<(String, String)> {
             let key = |number: u32| if number == 1 { name.to_owned() } else { format!("{name}{number}") };
             (1..).map(key).zip(labels.iter().cloned()).collect()
         };
-        let Hints { format, range, columns, header, decimal_comma, degrees, sheet, encoding, links } = &self.hints;
+        let Hints { format, range, columns, header, decimal_comma, degrees, sheet, encoding, links, .. } = &self.hints;
         let either =
             |choice: &Option<bool>, yes: &str, no: &str| choice.map(|choice| if choice { yes } else { no }.to_owned());
         let options = [
@@ -248,9 +279,10 @@ impl NetworkOptions {
             ("delivery", links.names[DELIVERY].clone()),
             ("strength", links.names[STRENGTH].clone()),
             ("min-delivery", written(min_delivery)),
+            ("min-strength", written(min_strength)),
             ("fading", written(fading)),
             ("exponent", written(exponent)),
-            ("interference", written(interference)),
+            ("interference", written(interference).or(listed_interference.then(|| LISTED.to_owned()))),
         ];
         let single = options.into_iter().filter_map(|(option, value)| Some((option.to_owned(), value?))).collect();
         let Selection { sources, without, .. } = &self.selection;
@@ -289,7 +321,7 @@ impl NetworkOptions {
         let network = if !is_file && family::is_spec(&name, path.is_dir())? {
             self.draw(&name)
         } else {
-            format::read_file(path, &self.hints)
+            format::read_file(path, &self.hints_for_readers())
         };
         let name = if name == "-" { "standard input" } else { &name };
         self.finish(network, name)
@@ -297,7 +329,7 @@ impl NetworkOptions {
 
     /// Reads a file's content. The name is for messages, and its extension helps to recognise the format.
     pub fn read(&self, name: &str, content: &[u8]) -> Result<Network> {
-        self.finish(format::read_bytes(Path::new(name), content.to_vec(), &self.hints), name)
+        self.finish(format::read_bytes(Path::new(name), content.to_vec(), &self.hints_for_readers()), name)
     }
 
     /// The network with these stations, and these links, whose ends need not be listed among the stations.
@@ -349,8 +381,12 @@ impl NetworkOptions {
         Ok(network)
     }
 
-    pub(super) fn wanted(&self) -> &Wanted {
-        &self.hints.links
+    pub(super) fn wanted(&self) -> Wanted {
+        Wanted { keeps_zeros: self.propagation.listed_interference, ..self.hints.links.clone() }
+    }
+
+    fn hints_for_readers(&self) -> Hints {
+        Hints { links: self.wanted(), has_min_strength: self.propagation.min_strength.is_some(), ..self.hints.clone() }
     }
 
     pub(super) fn finish(&self, network: Result<Network>, name: &str) -> Result<Network> {

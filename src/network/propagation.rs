@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Point, Space};
+use super::medium::Falloff;
 use super::{Arc, Graph, Network, Quality};
 use crate::error::{Result, refuse};
 use crate::limits;
+use crate::text::words::counted;
 
 const USUAL_EXPONENT: f64 = 3.0;
 /// A faded link with a lower delivery is no link.
@@ -21,15 +23,39 @@ pub struct Reach {
     /// Of Cooja's medium: the delivery at the end of the range, and the range of interference.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub medium: Option<(f64, f64)>,
+    #[serde(default)]
+    pub falloff: Falloff,
+    /// Cooja looks only at pairs that are nearer than this, so a pair at exactly this distance has no link.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nearer_than: Option<f64>,
 }
 
-/// What the flags say of links that come from positions.
+impl Reach {
+    pub fn new(range: f64, space: Space) -> Self {
+        Self { range, space, medium: None, falloff: Falloff::default(), nearer_than: None }
+    }
+
+    /// The pairs of stations that are within range of each other.
+    pub fn pairs(&self, positions: &[Point]) -> Result<Vec<(u32, u32)>> {
+        let mut pairs = self.space.pairs_within(positions, self.range)?;
+        if let Some(limit) = self.nearer_than {
+            let length = |&(a, b): &(u32, u32)| self.space.distance(positions[a as usize], positions[b as usize]);
+            pairs.retain(|pair| length(pair) < limit && length(pair) <= self.range);
+        }
+        Ok(pairs)
+    }
+}
+
+/// What the flags say of the links, once a network has been read.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Propagation {
     pub fading: Option<f64>,
     pub exponent: Option<f64>,
     pub interference: Option<f64>,
+    /// Whether a listed link that delivers nothing, or less than `min_delivery`, stays to disturb.
+    pub listed_interference: bool,
     pub min_delivery: Option<f64>,
+    pub min_strength: Option<f64>,
 }
 
 impl Propagation {
@@ -43,6 +69,9 @@ impl Propagation {
         if let Some(least) = self.min_delivery.filter(|least| !(0.0..=1.0).contains(least)) {
             refuse!("--min-delivery must be from 0 to 1, not {least}");
         }
+        if let Some(least) = self.min_strength.filter(|least| !least.is_finite()) {
+            refuse!("--min-strength must be a number of decibels, not {least}");
+        }
         Ok(())
     }
 
@@ -51,36 +80,73 @@ impl Propagation {
         self.check()?;
         let is_asked_for = self.fading.or(self.exponent).or(self.interference).is_some();
         match network.reach {
-            Some(reach) if is_asked_for || reach.medium.is_some() => {
+            Some(reach) if is_asked_for || reach.medium.is_some() || self.min_strength.is_some() => {
                 network.graph = self.graph(&network.graph, &network.positions, reach)?;
-                return Ok(());
             }
             None if is_asked_for => {
                 refuse!(
                     "--fading, --exponent and --interference are for coordinates with a range, and for the disk family"
                 )
             }
-            _ => {}
+            _ => {
+                self.leave_out_weak_links(network)?;
+                self.leave_out_lossy_links(network);
+            }
         }
-        let Some(least) = self.min_delivery else { return Ok(()) };
+        network.notes.extend(self.note_on_interference(network));
+        Ok(())
+    }
+
+    fn leave_out_weak_links(&self, network: &mut Network) -> Result<()> {
+        let Some(least) = self.min_strength else { return Ok(()) };
         let graph = &network.graph;
-        let kept: Vec<Arc> = graph.each_arc().filter(|arc| arc.quality.delivery >= least).collect();
-        let dropped = (graph.counted_links() - kept.len()) as u64;
-        let note = format!("left out {} with a delivery below {least}", crate::text::words::counted(dropped, "link"));
-        let has_deliveries = graph.mean_delivery().is_some();
-        network.notes.push(if has_deliveries {
-            note
-        } else {
-            "no link loses anything, so --min-delivery left all in".into()
-        });
+        if !graph.has_strengths() {
+            refuse!("--min-strength needs links with a strength: pass --strength COLUMN");
+        }
+        let kept: Vec<Arc> = graph.each_arc().filter(|arc| arc.quality.strength >= least).collect();
+        let dropped = counted((graph.counted_links() - kept.len()) as u64, "link");
+        network.notes.push(format!("left out {dropped} with a strength below {least} dB"));
         network.graph = Graph::of_arcs(graph.stations(), &kept, graph.is_directed());
         Ok(())
     }
 
-    /// `within_range` has the pairs that are.
-    fn graph(&self, within_range: &Graph, positions: &[Point], Reach { range, space, medium }: Reach) -> Result<Graph> {
-        let exponent = self.exponent.unwrap_or(USUAL_EXPONENT);
+    fn leave_out_lossy_links(&self, network: &mut Network) {
+        let Some(least) = self.min_delivery else { return };
+        let graph = &network.graph;
+        let (mut kept, lossy): (Vec<Arc>, Vec<Arc>) = graph.each_arc().partition(|arc| arc.quality.delivery >= least);
+        let links = counted(lossy.len() as u64, "link");
+        let note = if graph.mean_delivery().is_none() {
+            "no link loses anything, so --min-delivery left all in".to_owned()
+        } else if self.listed_interference {
+            kept.extend(lossy.iter().map(|&arc| Arc { quality: Quality { delivery: 0.0, ..arc.quality }, ..arc }));
+            format!("kept {links} with a delivery below {least} only to disturb")
+        } else {
+            format!("left out {links} with a delivery below {least}")
+        };
+        network.notes.push(note);
+        network.graph = Graph::of_arcs(graph.stations(), &kept, graph.is_directed());
+    }
+
+    fn note_on_interference(&self, network: &Network) -> Option<String> {
+        let interfering = network.graph.interfering_links() as u64;
+        if self.listed_interference && (interfering == 0 || network.reach.is_some()) {
+            return Some("no link is listed with a delivery of 0, so --interference listed changed nothing".to_owned());
+        }
+        let comes_from_a_medium =
+            network.reach.is_some_and(|reach| reach.medium.is_some()) && self.interference.is_none();
+        (comes_from_a_medium && interfering > 0).then(|| {
+            let links = counted(interfering, "link");
+            format!("the medium's range of interference adds {links} of delivery 0; JSON's links and mean_delivery count them too")
+        })
+    }
+
+    /// The links with their qualities. `within_range` has the pairs of stations that are within range.
+    fn graph(&self, within_range: &Graph, positions: &[Point], reach: Reach) -> Result<Graph> {
+        let Reach { range, space, medium, falloff, nearer_than } = reach;
+        let own_exponent = if let Falloff::Logistic { exponent, .. } = falloff { exponent } else { USUAL_EXPONENT };
+        let exponent = self.exponent.unwrap_or(own_exponent);
         let interference = self.interference.or(medium.map(|(_, interference)| interference)).unwrap_or(0.0);
+        let too_far_to_interfere = nearer_than.filter(|_| self.interference.is_none()).unwrap_or(f64::INFINITY);
         let faded_range = range * libm::exp10(DEVIATIONS * self.fading.unwrap_or(0.0) / (10.0 * exponent));
         let farthest = faded_range.max(interference).min(1e200);
         let pairs = if farthest > range {
@@ -91,19 +157,20 @@ impl Propagation {
         limits::memory(80.0 * pairs.len() as f64, "this network")?;
         let length_of = |from: u32, to: u32| space.distance(positions[from as usize], positions[to as usize]);
         let strength_at = |length: f64| 10.0 * exponent * libm::log10(range / length.max(range / 1000.0));
-        let lost_in_cooja = |length: f64, at_the_end: f64| (length / range).min(1.0).powi(2) * (1.0 - at_the_end);
+        let in_medium = |length: f64, at_the_end: f64| falloff.delivery_and_loss(length / range, at_the_end);
         let arc = |(from, to): (u32, u32)| {
             let length = length_of(from, to);
-            let strength = strength_at(length);
+            let strength = Some(strength_at(length))
+                .filter(|&strength| self.min_strength.is_none_or(|least| strength >= least))?;
             let is_within = within_range.neighbours(from).binary_search(&to).is_ok();
             let delivery = match (self.fading, medium) {
                 (Some(deviation), _) => Some(normal(strength / deviation)).filter(|&delivery| delivery >= FAINTEST),
-                (None, Some((at_the_end, _))) => is_within.then(|| 1.0 - lost_in_cooja(length, at_the_end)),
+                (None, Some((at_the_end, _))) => is_within.then(|| in_medium(length, at_the_end).0),
                 (None, None) => is_within.then_some(1.0),
             };
             let delivery = delivery.filter(|&delivery| delivery >= self.min_delivery.unwrap_or(0.0));
             // As for the range, a length that is written equal to the limit is within it.
-            let interferes = length <= interference * (1.0 + 1e-12);
+            let interferes = length <= interference * (1.0 + 1e-12) && length < too_far_to_interfere;
             let delivery = delivery.or((interferes && interference > 0.0).then_some(0.0))?;
             Some(Arc { from, to, quality: Quality { delivery, strength } })
         };
@@ -112,15 +179,15 @@ impl Propagation {
             return Ok(graph);
         }
         let loss = |from: u32, to: u32| {
-            let delivery = arc((from, to)).map_or(0.0, |arc| arc.quality.delivery);
+            let delivery = graph.quality(from, to).map_or(0.0, |quality| quality.delivery);
             match (self.fading, medium) {
                 _ if delivery < 0.5 => 1.0 - delivery,
                 // Shadowing has no limit, so a faded link is never sure.
                 (Some(deviation), _) => normal(-strength_at(length_of(from, to)) / deviation).max(f64::MIN_POSITIVE),
-                (None, medium) => medium.map_or(0.0, |(at_the_end, _)| lost_in_cooja(length_of(from, to), at_the_end)),
+                (None, medium) => medium.map_or(0.0, |(at_the_end, _)| in_medium(length_of(from, to), at_the_end).1),
             }
         };
-        Ok(graph.with_losses(loss))
+        Ok(graph.clone().with_losses(loss))
     }
 }
 

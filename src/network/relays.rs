@@ -110,13 +110,13 @@ impl Network {
         if places.is_empty() {
             return Ok(());
         }
-        let Reach { range, space, .. } = reach_of(self)?;
+        let reach = reach_of(self)?;
         let known: Vec<String> = (0..self.stations() as u32).map(|station| self.label(station).into_owned()).collect();
         let names = (1..).map(|number| if number == 1 { "relay".to_owned() } else { format!("relay{number}") });
         let new: Vec<String> = names.filter(|name| !known.contains(name)).take(places.len()).collect();
         self.labels = Labels::Listed(known.iter().chain(&new).collect());
         self.positions.extend(places);
-        self.graph = Graph::new(self.positions.len(), &space.pairs_within(&self.positions, range)?);
+        self.graph = Graph::new(self.positions.len(), &reach.pairs(&self.positions)?);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use crate::network::{Network, Records};
 use crate::text::Notes;
 use crate::text::file::{bytes_of, decode};
 use crate::text::spec::Spec;
-use crate::text::words::{quoted, unknown};
+use crate::text::words::{nearest, quoted, some_quoted, unknown};
 
 /// The parameter of a spec that names the table.
 pub const SETTINGS: &str = "settings";
@@ -48,18 +48,32 @@ impl StationSettings {
         if parameters.contains(&names[label_column].as_str()) || names.len() < 2 {
             return Err(in_header("the table needs a column named station, and one for each parameter".into()));
         }
-        for (column, name) in names.iter().enumerate().filter(|&(column, _)| column != label_column) {
-            if !parameters.contains(&name.as_str()) {
-                return Err(in_header(unknown("column", name, parameters)));
-            }
-            if names[..column].contains(name) {
-                return Err(in_header(format!("the column {name} is there twice")));
-            }
+        let others = (0..names.len()).filter(|&column| column != label_column);
+        let (set_columns, remarks): (Vec<usize>, Vec<usize>) =
+            others.partition(|&column| parameters.contains(&names[column].as_str()));
+        if let Some(&column) = set_columns.iter().find(|&&column| names[..column].contains(&names[column])) {
+            return Err(in_header(format!("the column {} is there twice", names[column])));
+        }
+        // Leaving out a misspelt parameter would change the result, so only what is plainly something else is left out.
+        let is_misspelt = |&&column: &&usize| {
+            let is_place = ["x", "y", "z"].contains(&names[column].as_str());
+            records.holds_numbers(column) && !is_place && nearest(&names[column], parameters.iter().copied()).is_some()
+        };
+        if let Some(&column) = remarks.iter().find(is_misspelt).or(remarks.first().filter(|_| set_columns.is_empty())) {
+            return Err(in_header(unknown("column", &names[column], parameters)));
+        }
+        if !remarks.is_empty() {
+            let left_out = some_quoted(remarks.iter().map(|&column| names[column].as_str()));
+            notes.push(format!("left out the columns that name no parameter: {left_out}"));
+        }
+        if records.rows.is_empty() {
+            notes.push("the table has no row below its header, so it changes nothing".to_owned());
         }
         let mut choices = indexmap::IndexSet::<_, foldhash::fast::FixedState>::default();
         let mut rows = Vec::new();
         for (line, cells) in &records.rows {
-            let set = cells.iter().enumerate().filter(|&(column, cell)| column != label_column && !cell.is_empty());
+            let set =
+                cells.iter().enumerate().filter(|&(column, cell)| set_columns.contains(&column) && !cell.is_empty());
             let choice = set.map(|(column, cell)| (names[column].clone(), records.value(cell))).collect();
             let label = cells.get(label_column).cloned().unwrap_or_default();
             rows.push((*line, label, choices.insert_full(choice).0 as u32));

@@ -7,6 +7,7 @@ mod hdr;
 mod html;
 mod html_plots;
 mod json;
+mod links;
 mod markup;
 mod network;
 mod notebook;

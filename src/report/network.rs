@@ -5,6 +5,7 @@ use std::fmt::{self, Formatter};
 use serde_json::json;
 
 use super::digits::fixed;
+use super::links::LinkCounts;
 use super::text::entry;
 use crate::network::Network;
 use crate::stats::{Counter, Histogram};
@@ -53,14 +54,24 @@ impl<'a> NetworkReport<'a> {
         self.reached == self.network.stations()
     }
 
+    fn link_counts(&self) -> LinkCounts {
+        let network = self.network;
+        LinkCounts::new(network.links(), network.graph().interfering_links() as u64, network.mean_delivery())
+    }
+
     /// Everything in the report, as one JSON object.
     pub fn to_json(&self) -> String {
+        let links = self.link_counts();
         let object = json!({
             "name": self.network.name(),
             "stations": self.network.stations(),
             "links": self.network.links(),
             "directed": self.network.is_directed(),
             "mean_delivery": self.network.mean_delivery(),
+            "delivering_links": links.delivering,
+            "interfering_links": links.interfering,
+            "mean_delivery_of_delivering_links": links.mean_delivery,
+            "reading": self.network.reading,
             "components": self.components.len(),
             "component_sizes": self.components,
             "min_degree": self.degrees.min(),
@@ -82,12 +93,14 @@ impl fmt::Display for NetworkReport<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         const LISTED: usize = 5;
         entry(f, "network", printable(self.network.name()))?;
+        self.network.reading().map_or(Ok(()), |reading| entry(f, "read as", printable(&reading)))?;
         entry(f, "stations", grouped(self.network.stations()))?;
         let direction = if self.network.is_directed() { " one-way" } else { "" };
-        let delivery = self.network.mean_delivery().map(|mean| format!(", of mean delivery {}", fixed(mean, 3)));
+        let counts = self.link_counts();
+        let delivery = counts.delivery_phrase().map(|phrase| format!(", {phrase}")).unwrap_or_default();
         let strengths = if self.network.graph().has_strengths() { ", with strengths" } else { "" };
-        let links = grouped(self.network.links());
-        entry(f, "links", format_args!("{links}{direction}{}{strengths}", delivery.unwrap_or_default()))?;
+        let links = grouped(counts.delivering);
+        entry(f, "links", format_args!("{links}{direction}{delivery}{strengths}{}", counts.interference_phrase()))?;
         let sizes: Vec<String> = self.components.iter().take(LISTED).map(u64::to_string).collect();
         let count = grouped(self.components.len() as u64);
         let more = if self.components.len() > LISTED { ", ..." } else { "" };

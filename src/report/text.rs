@@ -3,6 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::digits::{self, aligned, probability};
+use super::links::LinkCounts;
 use super::{Report, units};
 use crate::stats::{Histogram, Interval, Verdict};
 use crate::store::{Description, Input, ProtocolFacts};
@@ -21,14 +22,18 @@ pub fn describe(f: &mut Formatter, description: &Description) -> fmt::Result {
 
 pub fn describe_network(f: &mut Formatter, Description { network, channel, .. }: &Description) -> fmt::Result {
     let stations = counted(network.stations, "station");
-    let links = counted(network.links, if network.directed { "one-way link" } else { "link" });
-    let delivery = network.mean_delivery.map(|mean| format!(" of mean delivery {}", digits::fixed(mean, 3)));
-    let links = links + &delivery.unwrap_or_default();
+    let counts = LinkCounts::new(network.links, network.interfering_links, network.mean_delivery);
+    let links = counted(counts.delivering, if network.directed { "one-way link" } else { "link" });
+    let delivery = counts.delivery_phrase().map(|phrase| format!(" {phrase}")).unwrap_or_default();
+    let links = links + &delivery + &counts.interference_phrase();
     let source = sources(&network.source, &network.sources);
     let eccentricity = grouped(network.eccentricity);
     entry(f, "network", printable(&network.name))?;
     let which = if network.is_redrawn() { "a new one in every trial, such as: " } else { "" };
     entry(f, "", format_args!("{which}{stations}, {links}; {source}, eccentricity {eccentricity}"))?;
+    if let Some(reading) = &network.reading {
+        entry(f, "read as", printable(&reading.to_string()))?;
+    }
     if channel.is_default() { Ok(()) } else { entry(f, "channel", channel) }
 }
 

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::Digests;
 use crate::channel::Channel;
-use crate::network::{SAMPLES, flag_of, titled};
+use crate::network::{Reading, SAMPLES, flag_of, titled};
 use crate::protocol::{Compiled, Protocol};
 
 /// What a report says about a task.
@@ -73,7 +73,13 @@ pub struct NetworkFacts {
     pub directed: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mean_delivery: Option<f64>,
+    /// The links that only interfere. `links` and `mean_delivery` count them too.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub interfering_links: u64,
     pub eccentricity: u64,
+    /// How its file was read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Reading>,
     pub family: Option<String>,
     /// The flags with which it was read.
     pub options: BTreeMap<String, String>,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::versioned;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{Arc, Graph, Labels, Network, Point, Quality, Reach, Variation};
+use crate::network::{Arc, Graph, Labels, Network, Point, Quality, Reach, Reading, Variation};
 
 /// A change needs a new version, and a reader for the old.
 #[derive(Serialize, Deserialize)]
@@ -24,6 +24,8 @@ struct Head {
     #[serde(default)]
     further_sources: Vec<u32>,
     reach: Option<Reach>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reading: Option<Reading>,
     /// If this is set, each link is followed by its delivery and its strength.
     directed: Option<bool>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -97,6 +99,7 @@ impl Network {
             source: self.sources[0],
             further_sources: self.sources[1..].to_vec(),
             reach: self.reach.filter(|_| has_positions),
+            reading: self.reading.clone(),
             directed: (!self.graph.is_plain()).then_some(self.is_directed()),
             fine_losses: self.graph.fine_losses().to_vec(),
             notes: self.notes.clone(),
@@ -127,6 +130,7 @@ impl Network {
             source,
             further_sources,
             reach,
+            reading,
             directed,
             fine_losses,
             notes,
@@ -156,6 +160,7 @@ impl Network {
             labels,
             positions,
             reach,
+            reading,
             sources,
             left_out: Default::default(),
             notes,

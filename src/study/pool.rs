@@ -132,6 +132,7 @@ impl Results {
                 as u64
         };
         let sizes = (mean(|facts| facts.stations), mean(|facts| facts.links), mean(|facts| facts.eccentricity));
+        let interfering_links = mean(|facts| facts.interfering_links);
         let deliveries = members().map(|member| member.network.mean_delivery.unwrap_or(1.0));
         let delivery = deliveries.sum::<f64>() / measured.members.len() as f64;
         let shared =
@@ -139,6 +140,7 @@ impl Results {
         measured.description.warnings = shared.cloned().collect();
         let network = Arc::make_mut(&mut measured.description.network);
         (network.stations, network.links, network.eccentricity) = sizes;
+        network.interfering_links = interfering_links;
         network.mean_delivery = network.mean_delivery.map(|_| delivery);
         network.name = Spec::parse(&sample.family)
             .map_or_else(|_| sample.family.clone(), |spec| spec.with("samples", sample.of).to_string());

@@ -313,6 +313,8 @@ fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> Netw
         },
         directed: network.is_directed(),
         mean_delivery: network.mean_delivery(),
+        interfering_links: network.graph().interfering_links() as u64,
+        reading: network.reading.clone(),
         eccentricity,
         family: network.family().map(String::from),
         options: network.options().clone(),

@@ -166,7 +166,7 @@ pub fn draw(spec: &Spec, connected: bool) -> Result<Network> {
             _ => {
                 let notes = notes(&spec, &member, draws)?;
                 let network = Network::new(graph, Labels::From(0), member.positions, notes);
-                let reach = member.range.map(|range| Reach { range, space: Space::Flat, medium: None });
+                let reach = member.range.map(|range| Reach::new(range, Space::Flat));
                 return Ok(Network { family: Some(family.name.to_owned()), reach, ..network });
             }
         }

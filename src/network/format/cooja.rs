@@ -1,13 +1,19 @@
 //! A simulation of Cooja: motes with ids and positions, and a radio medium that lists its arcs or has a range.
 
+use std::collections::BTreeSet;
+
 use super::declarations::{Attributes, Declarations};
 use super::xml::{self, Step, attribute};
 use super::{Hints, sites};
 use crate::error::{Error, Result, refuse};
-use crate::network::measures::{DELIVERY, NO_VALUES};
+use crate::network::measures::{DELIVERY, Wanted};
+use crate::network::medium::Medium;
 use crate::network::{Draft, labels};
 use crate::text::file::line_at;
 use crate::text::words::quoted;
+
+/// What Cooja gives an edge that does not say.
+const EDGE_DEFAULTS: [(&str, &str); 3] = [("ratio", "1"), ("signal", "-10"), ("lqi", "105")];
 
 #[derive(Default)]
 struct Mote {
@@ -23,16 +29,20 @@ struct Edge {
     offset: usize,
 }
 
+impl Edge {
+    /// The radio channel, unless the edge is on all of them.
+    fn channel(&self) -> Option<u64> {
+        self.qualities.iter().rfind(|(name, _)| name == "channel")?.1.parse().ok()
+    }
+}
+
 #[derive(Default)]
 struct Parser {
     /// The names of the open elements, and the text of each so far.
     open: Vec<(String, String)>,
     motes: Vec<Mote>,
     edges: Vec<Edge>,
-    /// The name of its class, without the package.
-    medium: String,
-    /// What the medium says of itself, such as `transmitting_range`.
-    settings: Vec<(String, f64)>,
+    medium: Medium,
 }
 
 pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
@@ -41,15 +51,31 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     if parser.motes.is_empty() {
         refuse!("there is no <mote> in a <simulation>, so this is not a simulation of Cooja");
     }
-    let mut declared = Declarations::new(&hints.links);
+    let is_listed = parser.medium.name == "DirectedGraphMedium" && hints.range.is_none();
+    let (wanted, channel) = if is_listed { without_channel(&hints.links) } else { Default::default() };
+    let mut declared = Declarations::new(&wanted);
     for (number, mote) in (1u64..).zip(&parser.motes) {
         declared.station(&mote.id.clone().unwrap_or_else(|| number.to_string()), Attributes::default())?;
     }
-    if parser.medium == "DirectedGraphMedium" && hints.range.is_none() {
-        parser.listed(declared, text)
+    if is_listed {
+        parser.listed(declared, channel, text)
     } else {
         parser.by_range(declared.finish(text, false)?, hints)
     }
+}
+
+/// Takes the number of a radio channel off a name such as `ratio.26`.
+fn without_channel(wanted: &Wanted) -> (Wanted, Option<u64>) {
+    let mut wanted = wanted.clone();
+    let mut channel = None;
+    for name in wanted.names.iter_mut().flatten() {
+        let parts = name.split_once('.').filter(|(attribute, _)| ["ratio", "signal"].contains(attribute));
+        if let Some((attribute, Ok(number))) = parts.map(|(attribute, number)| (attribute.to_owned(), number.parse())) {
+            channel = Some(number);
+            *name = attribute;
+        }
+    }
+    (wanted, channel)
 }
 
 fn number(name: &str, text: &str) -> Result<f64> {
@@ -90,9 +116,12 @@ impl Parser {
         if self.is_in(&["mote", "interface_config"]) {
             self.describe_mote(&name, text)?;
         } else if self.is_in(&["simulation"]) && name == "radiomedium" {
-            self.medium = text.rsplit('.').next().unwrap_or("").to_owned();
+            self.medium.name = text.rsplit('.').next().unwrap_or("").to_owned();
         } else if self.is_in(&["radiomedium"]) {
-            self.settings.extend(labels::value(text).map(|value| (name, value)));
+            let name = if name == "success_ratio" { "success_ratio_tx".to_owned() } else { name };
+            self.medium
+                .settings
+                .extend(labels::value(text).or((text == "true").then_some(1.0)).map(|value| (name, value)));
         } else if (self.is_in(&["radiomedium", "edge"]) || self.is_in(&["radiomedium", "edge", "dest"]))
             && let Some(edge) = self.edges.last_mut()
         {
@@ -115,26 +144,35 @@ impl Parser {
         Ok(())
     }
 
-    fn listed(&self, mut declared: Declarations, text: &str) -> Result<Draft> {
-        declared.draft.directed = true;
-        for edge in &self.edges {
-            let [Some(from), Some(to)] = &edge.ends else {
-                let line = line_at(text, edge.offset);
-                return Err(Error::input("an <edge> needs a <source>, and a <radio> in its <dest>").on_line(line));
-            };
-            let mut enter = || {
-                let ends = declared.link([from, to], edge.offset)?;
-                let mut values = NO_VALUES;
-                edge.qualities.iter().try_for_each(|(name, value)| declared.describe_link(name, value, &mut values))?;
-                declared.measure(ends, values)
-            };
-            enter().map_err(|error| error.on_line(line_at(text, edge.offset)))?;
+    /// A radio hears only the edges on its own channel, so one channel is read: by default the highest, as in Contiki.
+    fn choose_channel(&self, asked: Option<u64>, draft: &mut Draft) -> Result<Option<u64>> {
+        let channels: BTreeSet<u64> = self.edges.iter().filter_map(Edge::channel).collect();
+        let listed = channels.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+        match (asked, channels.first(), channels.last()) {
+            (Some(asked), Some(_), _) if !channels.contains(&asked) => {
+                refuse!("no edge is on channel {asked}; the channels are {listed}")
+            }
+            (None, Some(lowest), Some(highest)) if lowest != highest => draft.notes.push(format!(
+                "the edges are on the channels {listed}: read channel {highest} (--delivery ratio.{lowest} reads channel {lowest})"
+            )),
+            _ => {}
         }
-        declared.finish(text, false)
+        Ok(asked.or(channels.last().copied()))
     }
 
-    fn setting(&self, name: &str) -> Option<f64> {
-        self.settings.iter().find(|(known, _)| known == name).map(|&(_, value)| value)
+    fn listed(&self, mut declared: Declarations, channel: Option<u64>, text: &str) -> Result<Draft> {
+        declared.draft.directed = true;
+        let channel = self.choose_channel(channel, &mut declared.draft)?;
+        for edge in self.edges.iter().filter(|edge| edge.channel().is_none() || edge.channel() == channel) {
+            let on_its_line = |error: Error| error.on_line(line_at(text, edge.offset));
+            let [Some(from), Some(to)] = &edge.ends else {
+                return Err(on_its_line(Error::input("an <edge> needs a <source>, and a <radio> in its <dest>")));
+            };
+            let ends = declared.link([from, to], edge.offset).map_err(on_its_line)?;
+            let given = edge.qualities.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+            declared.links.add(ends, edge.offset, &EDGE_DEFAULTS.into_iter().chain(given).collect::<Vec<_>>())?;
+        }
+        declared.finish(text, false)
     }
 
     fn by_range(&self, mut draft: Draft, hints: &Hints) -> Result<Draft> {
@@ -144,32 +182,7 @@ impl Parser {
             };
             draft.positions.push([x, y, z.unwrap_or(0.0)]);
         }
-        let own_range = self.setting("transmitting_range").filter(|&range| range > 0.0 && range < 1e100);
-        let Some(range) = hints.range.or(own_range) else {
-            refuse!("the radio medium {} has no range: pass --range R to link the motes within R", quoted(&self.medium))
-        };
-        let medium = hints.links.name(DELIVERY).map(|name| self.losses(name, &mut draft)).transpose()?;
-        if hints.range.is_none() && medium.is_none() {
-            let rest = "--delivery ratio takes the medium's losses and interference too";
-            draft.notes.push(format!("linked the motes within the transmitting range of {range} ({rest})"));
-        }
-        let mut draft = sites::link(draft, &Hints { range: Some(range), ..hints.clone() }, false)?;
-        draft.reach.iter_mut().for_each(|reach| reach.medium = medium);
-        Ok(draft)
-    }
-
-    /// The delivery at the end of the range, and the range of interference.
-    fn losses(&self, name: &str, draft: &mut Draft) -> Result<(f64, f64)> {
-        if self.medium != "UDGM" || !["ratio", "success_ratio_rx"].contains(&name) {
-            refuse!("only the media UDGM and DirectedGraphMedium have deliveries, under the name ratio");
-        }
-        let ratio = |name: &str| match self.setting(name).unwrap_or(1.0) {
-            ratio @ 0.0..=1.0 => Ok(ratio),
-            ratio => refuse!("{name} is {ratio}, which is outside 0 to 1"),
-        };
-        let sent = ratio("success_ratio_tx")?;
-        let advice = format!("success_ratio_tx is {sent}: for that, give --channel a sender_loss of {:.6}", 1.0 - sent);
-        draft.notes.extend((sent < 1.0).then_some(advice));
-        Ok((ratio("success_ratio_rx")?, self.setting("interference_range").unwrap_or(0.0)))
+        let reach = self.medium.reach(hints.range, hints.links.name(DELIVERY), &mut draft)?;
+        sites::link_by(draft, reach, hints, false)
     }
 }

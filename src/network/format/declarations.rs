@@ -3,12 +3,11 @@
 use foldhash::HashSet;
 use unicode_normalization::UnicodeNormalization;
 
-use super::IGNORED_WEIGHTS;
-use super::qualities::{Zeros, names_a_delivery};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
+use crate::network::attributes::LinkAttributes;
 use crate::network::labels::{self, Strings};
-use crate::network::measures::{DELIVERY, Values, Wanted};
+use crate::network::measures::Wanted;
 use crate::network::{Draft, Point};
 use crate::text::file::line_at;
 use crate::text::words::quoted;
@@ -51,9 +50,8 @@ pub fn clean(label: &str) -> String {
 pub struct Declarations {
     /// Its labels are the ids.
     pub draft: Draft,
-    pub weighted: bool,
-    zeros: Zeros,
-    pub wanted: Wanted,
+    /// The place of a link is its offset in the text.
+    pub links: LinkAttributes,
     /// For each id, its attributes, or where a link first named it.
     entries: Vec<std::result::Result<Attributes, usize>>,
     count: u64,
@@ -61,7 +59,7 @@ pub struct Declarations {
 
 impl Declarations {
     pub fn new(wanted: &Wanted) -> Self {
-        Self { wanted: wanted.clone(), ..Self::default() }
+        Self { links: LinkAttributes::new(wanted), ..Self::default() }
     }
 
     /// Declares a station, and returns its number.
@@ -87,21 +85,6 @@ impl Declarations {
         let from = self.mention(ends[0], offset)?;
         let to = self.mention(ends[1], offset)?;
         self.draft.link(from, to).map(|()| [from, to])
-    }
-
-    /// Gives a link the values that its attributes had, if any are wanted.
-    pub fn measure(&mut self, ends: [u32; 2], values: Values) -> Result<()> {
-        if self.wanted.has_values() { self.draft.measures.add(ends, values, 0) } else { Ok(()) }
-    }
-
-    /// Reads an attribute of a link into its `values`. `key` is in lower case.
-    pub fn describe_link(&mut self, key: &str, value: &str, values: &mut Values) -> Result<()> {
-        let is_delivery = names_a_delivery(key) && self.wanted.names[DELIVERY].is_none();
-        self.weighted |= is_delivery || ["weight", "value", "cost"].contains(&key);
-        if is_delivery && labels::value(value.trim()) == Some(0.0) {
-            self.zeros.add(key);
-        }
-        self.wanted.read_into(values, key, value)
     }
 
     fn mention(&mut self, id: &str, offset: usize) -> Result<u32> {
@@ -131,8 +114,7 @@ impl Declarations {
         let position =
             |station: &Attributes| -> Option<Point> { Some([station.position[0]?, station.position[1]?, 0.0]) };
         self.draft.positions = stations.iter().map(position).collect::<Option<_>>().unwrap_or_default();
-        self.draft.notes.extend((self.weighted && !self.wanted.has_values()).then(|| IGNORED_WEIGHTS.to_owned()));
-        self.draft.notes.extend(self.zeros.note());
+        self.links.finish(&mut self.draft, |offset| line_at(text, offset))?;
         // GML's own key is `label`, and a `name` beside it is just an attribute.
         let names: Vec<&str> = stations
             .iter()

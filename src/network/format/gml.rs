@@ -7,7 +7,7 @@ use super::further_graphs;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::network::measures::{NO_VALUES, Wanted};
+use crate::network::measures::Wanted;
 use crate::text::file::line_at;
 use crate::text::words::quoted;
 
@@ -158,11 +158,8 @@ impl<'a> Parser<'a> {
                     refuse!("an edge needs a source and a target")
                 };
                 let ends = self.declared.link([&source, &target], self.offset)?;
-                let mut values = NO_VALUES;
-                for (key, value) in self.pairs.drain(..) {
-                    self.declared.describe_link(&key.to_lowercase(), &value, &mut values)?;
-                }
-                self.declared.measure(ends, values)
+                let attributes: Vec<_> = self.pairs.drain(..).map(|(key, value)| (Cow::from(key), value)).collect();
+                self.declared.links.add(ends, self.offset, &attributes)
             }
             Some(_) => Ok(()),
         }

@@ -8,12 +8,15 @@ use super::xml::{self, Step, attribute, required};
 use super::{further_graphs, miscount};
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
-use crate::network::measures::{NO_VALUES, Values, Wanted};
+use crate::network::measures::Wanted;
 use crate::text::words::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Element {
     Root,
+    Key,
+    /// The value of a key wherever an element gives none.
+    Default,
     Graph,
     Node(u32),
     Edge,
@@ -22,10 +25,10 @@ enum Element {
     Other,
 }
 
-#[derive(Clone, Copy)]
 struct Edge {
     ends: [u32; 2],
-    values: Values,
+    offset: usize,
+    attributes: Vec<(String, String)>,
     is_two_way: bool,
 }
 
@@ -35,6 +38,9 @@ struct Parser {
     open: Vec<Element>,
     /// The attribute that each key stands for, in lower case.
     keys: HashMap<String, String>,
+    /// Whether the open key applies to edges.
+    is_key_of_edges: bool,
+    edge_defaults: Vec<(String, String)>,
     /// The attribute that is being read, and its text so far.
     data: (String, String),
     /// The edges that are open.
@@ -62,7 +68,9 @@ impl Parser {
                 let element = self.start(tag, offset)?;
                 self.open.push(element);
             }
-            Step::Text(text) if matches!(self.open.last(), Some(Element::Data(_))) => self.data.1.push_str(text),
+            Step::Text(text) if matches!(self.open.last(), Some(Element::Data(_) | Element::Default)) => {
+                self.data.1.push_str(text)
+            }
             Step::Text(_) => {}
             Step::Close => match self.open.pop() {
                 Some(Element::Data(Some(station))) => {
@@ -70,15 +78,17 @@ impl Parser {
                         attributes.set(&self.data.0, &self.data.1);
                     }
                 }
+                Some(Element::Default) => self.edge_defaults.push(std::mem::take(&mut self.data)),
                 Some(Element::Data(None)) => {
                     if let Some(edge) = self.edges.last_mut() {
-                        self.declared.describe_link(&self.data.0, &self.data.1, &mut edge.values)?;
+                        edge.attributes.retain(|(name, _)| *name != self.data.0);
+                        edge.attributes.push(std::mem::take(&mut self.data));
                     }
                 }
                 Some(Element::Edge) => {
                     let Some(edge) = self.edges.pop() else { return Ok(()) };
-                    self.declared.measure(edge.ends, edge.values)?;
-                    let wanted = &self.declared.wanted;
+                    self.declared.links.add(edge.ends, edge.offset, &edge.attributes)?;
+                    let wanted = &self.declared.links.wanted;
                     let may_be_directed = wanted.directed.unwrap_or(wanted.has_values());
                     self.two_way.extend((edge.is_two_way && may_be_directed).then_some(edge));
                 }
@@ -100,9 +110,12 @@ impl Parser {
             (Some(Element::Root), "key") => {
                 let id = required(tag, "id")?;
                 let name = attribute(tag, "attr.name")?.unwrap_or(id.clone());
-                self.keys.insert(id.into_owned(), name.to_lowercase());
-                Element::Other
+                self.data = (name.to_lowercase(), String::new());
+                self.is_key_of_edges = attribute(tag, "for")?.is_none_or(|kind| ["edge", "all"].contains(&&*kind));
+                self.keys.insert(id.into_owned(), self.data.0.clone());
+                Element::Key
             }
+            (Some(Element::Key), "default") if self.is_key_of_edges => Element::Default,
             (Some(Element::Root), "graph") if self.graphs > 0 => {
                 self.graphs += 1;
                 Element::Other
@@ -122,12 +135,14 @@ impl Parser {
                 Element::Node(self.declared.station(&required(tag, "id")?, Attributes::default())?)
             }
             (Some(Element::Graph), "edge") => {
-                self.declared.draft.directed |= says("directed", "true")?;
-                self.declared.weighted |= attribute(tag, "weight")?.is_some();
+                let is_one_way = says("directed", "true")? || says("directed", "1")?;
+                self.declared.draft.directed |= is_one_way;
+                self.declared.links.has_weights |= attribute(tag, "weight")?.is_some();
                 let ends = self.declared.link([&required(tag, "source")?, &required(tag, "target")?], offset)?;
-                let is_two_way =
-                    says("directed", "false")? || (self.is_directed == Some(false) && !says("directed", "true")?);
-                self.edges.push(Edge { ends, values: NO_VALUES, is_two_way });
+                let is_two_way = says("directed", "false")?
+                    || says("directed", "0")?
+                    || (self.is_directed == Some(false) && !is_one_way);
+                self.edges.push(Edge { ends, offset, attributes: self.edge_defaults.clone(), is_two_way });
                 Element::Edge
             }
             (Some(Element::Graph), "hyperedge") => refuse!("a hyperedge is no radio link: replace it with edges"),
@@ -151,10 +166,11 @@ impl Parser {
             }
         }
         self.declared.draft.two_way = self.is_directed == Some(false) && !self.declared.draft.directed;
-        for Edge { ends: [from, to], values, .. } in std::mem::take(&mut self.two_way) {
+        self.declared.draft.direction_is_guessed = self.is_directed.is_none() && !self.declared.draft.directed;
+        for Edge { ends: [from, to], offset, attributes, .. } in std::mem::take(&mut self.two_way) {
             if !self.declared.draft.two_way {
                 self.declared.draft.link(to, from)?;
-                self.declared.measure([to, from], values)?;
+                self.declared.links.add([to, from], offset, &attributes)?;
             }
         }
         let is_generated = |id: &str| id.strip_prefix('n').is_some_and(|number| number.parse::<u64>().is_ok());

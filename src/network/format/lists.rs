@@ -51,8 +51,9 @@ impl Lists {
 
     pub fn finish(mut self) -> Draft {
         // networkx lists a link at one end only, and others at both.
-        self.draft.directed = self.draft.arcs() > self.draft.graph().links();
+        self.draft.directed = self.draft.lists_a_link_both_ways();
         self.draft.matrix = true;
+        self.draft.reading.default_format(super::Format::AdjacencyList);
         self.draft
     }
 }

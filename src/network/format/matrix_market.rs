@@ -2,10 +2,11 @@
 
 use std::str::SplitWhitespace;
 
-use super::{IGNORED_WEIGHTS, miscount, numbered_lines, qualities, station_from_one};
+use super::{IGNORED_WEIGHTS, miscount, numbered_lines, station_from_one};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
+use crate::network::gauge::Gauges;
 use crate::network::measures::Wanted;
 use crate::text::words::{counted, quoted};
 
@@ -20,6 +21,8 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
     let Some((number, line)) = lines.next() else { refuse!("the line with the sizes is missing") };
     let (n, declared) = sizes(line, dense, symmetric, skew).map_err(|error| error.on_line(number))?;
     let mut draft = Draft::numbered(1, n)?;
+    let gauges = Gauges::of_entries(wanted)?;
+    draft.measures.read_by(&gauges);
     draft.matrix = true;
     draft.directed = !symmetric;
     draft.two_way = symmetric;
@@ -42,9 +45,9 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
             match (cell, magnitude(&mut words)?) {
                 (Some(_), 0.0) => zeros += 1,
                 (Some((row, column)), value) => {
-                    match qualities::of_entry(wanted, written)? {
-                        Some(values) => draft.measures.add([row, column], values, number)?,
-                        None => weighted |= value != 1.0,
+                    weighted |= value != 1.0 && !wanted.has_values();
+                    if wanted.has_values() {
+                        draft.measures.add([row, column], gauges.read(|_| written)?, number)?;
                     }
                     draft.link(row, column)?;
                 }

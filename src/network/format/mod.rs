@@ -13,7 +13,6 @@ mod lists;
 mod matrix_market;
 mod metis;
 mod ns2;
-mod qualities;
 mod recognise;
 mod sites;
 mod table;
@@ -46,6 +45,7 @@ pub struct Hints {
     pub sheet: Option<String>,
     pub encoding: Option<String>,
     pub links: Wanted,
+    pub has_min_strength: bool,
 }
 
 impl Hints {
@@ -66,18 +66,23 @@ pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network>
     if workbook::is_one(&bytes) {
         return finish(workbook::read(&bytes, hints)?, hints);
     }
-    if hints.sheet.is_some() {
-        refuse!("--sheet is for an .xlsx workbook, and this is none");
-    }
     let mut notes = Notes::new();
     let text = file::composed(file::decode(bytes, hints.encoding.as_deref(), &mut notes)?);
     let hints = &mut Hints { links: write::as_it_was_written(&text, &hints.links), ..hints.clone() };
     let format = if hints.format.is_some() { hints.format } else { recognise::format(path, &text, hints)? };
-    if format == Some(Format::Tossim) && hints.links.directed == Some(true) {
+    if hints.sheet.is_some() && format != Some(Format::NodeLink) {
+        refuse!("--sheet is for an .xlsx workbook or for JSON, and this is neither");
+    }
+    if format == Some(Format::Tossim) && (hints.links.directed == Some(true) || hints.has_min_strength) {
         hints.links.names[STRENGTH].get_or_insert_with(|| "gain".to_owned());
     }
     let mut draft = read_text(&text, format, hints, recognise::extension(path) == "adjlist")?;
     drop(text);
+    match format {
+        // The readers of tables say what kind of table they found.
+        None | Some(Format::EdgeList | Format::Csv) => draft.reading.default_format(Format::EdgeList),
+        Some(format) => draft.reading.format = format.to_string(),
+    }
     draft.notes.splice(..0, notes);
     finish(draft, hints)
 }
@@ -104,6 +109,7 @@ fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: b
     match format {
         None | Some(EdgeList | Csv | Matrix | Coordinates | AdjacencyList) => table::read(text, hints, named_adjlist),
         Some(K7) => table::read_k7(text, hints),
+        Some(NodeLink) => json::links::read(text, hints),
         Some(Xlsx) => refuse!("this is text, and no .xlsx workbook"),
         Some(format) if hints.describe_a_table() => {
             refuse!("this is {format}, and --columns and --header are for tables")
@@ -118,10 +124,9 @@ fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: b
         Some(Dimacs) => dimacs::read(text),
         Some(GraphMl) => graphml::read(text, &hints.links),
         Some(Gml) => gml::read(text, &hints.links),
-        Some(NodeLink) => json::node_link::read(text, &hints.links),
         Some(Graph6 | Sparse6) => graph6::read(text),
         Some(Metis) => metis::read(text),
-        Some(Tossim) => tossim::read(text, &hints.links),
+        Some(Tossim) => tossim::read(text, hints),
         Some(Cooja) => cooja::read(text, hints),
         Some(Ns2) => ns2::read(text, hints),
         Some(GeoJson) => json::geojson::read(text, hints),

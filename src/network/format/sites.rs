@@ -39,18 +39,23 @@ impl fmt::Display for Degrees {
 }
 
 /// Links the stations of a draft that has their positions. `in_degrees` is what the file says, with longitude first.
-pub fn link(mut draft: Draft, hints: &Hints, in_degrees: bool) -> Result<Draft> {
+pub fn link(draft: Draft, hints: &Hints, in_degrees: bool) -> Result<Draft> {
     let Some(range) = hints.range else {
         refuse!("the file holds positions, not links: pass --range R to link the stations within R")
     };
+    link_by(draft, Reach::new(range, Space::Flat), hints, in_degrees)
+}
+
+/// Links the stations as [`link`] does, by a `reach` that the file gives.
+pub fn link_by(mut draft: Draft, mut reach: Reach, hints: &Hints, in_degrees: bool) -> Result<Draft> {
     if hints.degrees == Some(Degrees::LatLon) {
         draft.positions.iter_mut().for_each(|point| point.swap(0, 1));
     }
     let in_degrees = hints.degrees.map_or(in_degrees, |degrees| degrees != Degrees::No);
     check_positions(&draft, in_degrees)?;
-    let space = if in_degrees { Space::Earth } else { Space::Flat };
-    let links = space.pairs_within(&draft.positions, range)?;
-    draft.reach = Some(Reach { range, space, medium: None });
+    reach.space = if in_degrees { Space::Earth } else { Space::Flat };
+    let links = reach.pairs(&draft.positions)?;
+    draft.reach = Some(reach);
     draft.two_way = true;
     let stations = draft.stations();
     if stations > 2 && links.len() == stations * (stations - 1) / 2 {

@@ -2,12 +2,16 @@
 
 use foldhash::HashMap;
 
-use super::data_lines;
 use super::recognise::Opening;
+use super::{Hints, data_lines};
 use crate::error::{Error, Result, refuse};
-use crate::network::measures::{DELIVERY, Wanted};
+use crate::network::gauge::Gauges;
+use crate::network::measures::DELIVERY;
 use crate::network::{Draft, numbers};
 use crate::text::words::{counted, quoted};
+
+/// In TOSSIM next to no packet arrives at this many decibels above the noise, or fewer.
+const LEAST_MARGIN: f64 = 3.0;
 
 pub fn is_one(opening: &Opening) -> bool {
     let fits = |line: &String| matches!(line.split_whitespace().collect::<Vec<_>>()[..], ["gain" | "noise", _, _, value] if numbers::is_number(value));
@@ -19,11 +23,14 @@ fn is_station(word: &str) -> bool {
     !numbers::is_missing(word) && !word.starts_with('#')
 }
 
-pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
+pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
+    let wanted = &hints.links;
     if wanted.names[DELIVERY].is_some() {
         refuse!("TOSSIM gives gains and no deliveries: pass --strength gain, and any loss with --channel");
     }
     let mut draft = Draft::default();
+    let gauges = Gauges::of_entries(wanted)?;
+    draft.measures.read_by(&gauges);
     let mut gains = Vec::new();
     let mut floors = HashMap::default();
     let decibels =
@@ -33,10 +40,9 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
             [kind, from, to, gain] if kind.eq_ignore_ascii_case("gain") && is_station(from) && is_station(to) => {
                 let from = draft.named(from)?;
                 let to = draft.named(to)?;
-                let gain = decibels(gain)?;
-                gains.push((to, gain));
+                gains.push((to, decibels(gain)?));
                 if wanted.has_values() {
-                    draft.measures.add([from, to], [f64::NAN, gain], number)?;
+                    draft.measures.add([from, to], gauges.read(|_| gain)?, number)?;
                 }
                 draft.link(from, to)
             }
@@ -49,9 +55,24 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
         enter().map_err(|error: Error| error.on_line(number))?;
     }
     draft.directed = true;
-    let drowned = gains.iter().filter(|(to, gain)| floors.get(to).is_some_and(|floor| gain <= floor)).count();
-    let drowned = (drowned > 0)
-        .then(|| format!(", even the {} at or below the receiver's noise", counted(drowned as u64, "gain")));
-    draft.notes.push(format!("every gain of TOSSIM is a link{}", drowned.unwrap_or_default()));
+    if !hints.has_min_strength {
+        draft.notes.push(note_on_weak_gains(&gains, &floors));
+    }
     Ok(draft)
+}
+
+/// `gains` has each arc's receiver and gain, and `floors` each station's noise.
+fn note_on_weak_gains(gains: &[(u32, f64)], floors: &HashMap<u32, f64>) -> String {
+    let is_drowned = |(to, gain): &&(u32, f64)| floors.get(to).is_some_and(|floor| *gain <= floor + LEAST_MARGIN);
+    let drowned = counted(gains.iter().filter(is_drowned).count() as u64, "gain");
+    let mut sorted: Vec<f64> = floors.values().copied().collect();
+    sorted.sort_by(f64::total_cmp);
+    let Some(median) = sorted.get(sorted.len() / 2) else {
+        return "every gain of TOSSIM is a link, however weak; --min-strength DB leaves out the weak ones".to_owned();
+    };
+    format!(
+        "every gain of TOSSIM is a link, with {drowned} at most {LEAST_MARGIN} dB above the receiver's noise, where nothing \
+         arrives; --min-strength {:.1} leaves out those below that for the median noise",
+        median + LEAST_MARGIN
+    )
 }

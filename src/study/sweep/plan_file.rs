@@ -16,8 +16,8 @@ use crate::text::words::{quoted, unknown};
 
 /// Beside the settings of a plan and of its stopping rule.
 const KEYS: [&str; 6] = ["version", "network", "networks", "channels", "protocol", "protocols"];
-const OF_ANY_NETWORK: [&str; 8] =
-    ["source", "without", "add", "component", "fading", "exponent", "interference", "min-delivery"];
+const OF_ANY_NETWORK: [&str; 9] =
+    ["source", "without", "add", "component", "fading", "exponent", "interference", "min-delivery", "min-strength"];
 const PROTOCOLS: [&str; 2] = ["protocol", "protocols"];
 
 /// One choice from each list of a table.

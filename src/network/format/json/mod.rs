@@ -1,7 +1,9 @@
 //! The formats in JSON, and a document whose values are parsed on demand and know their line.
 
 pub mod geojson;
-pub mod node_link;
+pub mod links;
+mod nodes;
+mod records;
 
 use std::collections::BTreeMap;
 

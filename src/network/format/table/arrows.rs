@@ -56,6 +56,12 @@ fn bare(label: &str) -> &str {
     ['"', '\''].iter().find_map(|&quote| label.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(label)
 }
 
+/// A hop of a traceroute is written like `hill (6.0dB)`, or `hill (?dB)`.
+fn without_strength(label: &str) -> &str {
+    let is_strength = |(_, rest): &(&str, &str)| rest.ends_with("dB)") || rest.ends_with("dBm)");
+    label.rsplit_once('(').filter(is_strength).map_or(label, |(label, _)| label.trim_end())
+}
+
 impl<'a> Line<'a> {
     fn new(line: &'a str) -> Option<Self> {
         // A dash or a colon that is glued to both sides belongs to a label, unless the line says nothing else.
@@ -77,7 +83,7 @@ impl<'a> Line<'a> {
                 Mark::Colon => rest.is_empty() || rest.starts_with([' ', '\t', '[', '{']) || glued_colon,
                 _ => true,
             };
-            counts.then_some((bare(head), mark, rest.trim().trim_end_matches(';')))
+            counts.then_some((without_strength(bare(head)), mark, rest.trim().trim_end_matches(';')))
         })?;
         let before_attributes = bare(rest.split(['[', '{']).next().unwrap_or(rest));
         let is_cell_of_table =
@@ -97,7 +103,7 @@ impl<'a> Line<'a> {
         let list = listed.unwrap_or(if self.mark == Mark::Colon { rest } else { without_attributes });
         let is_quoted = list.starts_with(['"', '\'']) && (list.contains(',') || list.matches(['"', '\'']).count() == 2);
         let splits = |c: char| SEPARATORS.contains(&c) || (c == ' ' && !labels_have_blanks && !is_quoted);
-        list.split(splits).map(bare).filter(|word| !word.is_empty()).collect()
+        list.split(splits).map(bare).map(without_strength).filter(|word| !word.is_empty()).collect()
     }
 
     /// The next step of a chain such as `a -> b -> c`.
@@ -158,6 +164,7 @@ struct Reader {
     word: Option<String>,
     weight: Option<String>,
     has_chains: bool,
+    has_strengths: bool,
     has_commas: bool,
     notes: Vec<String>,
 }
@@ -177,6 +184,7 @@ impl Reader {
             }
             return Ok(());
         };
+        self.has_strengths |= without_strength(line.rest) != line.rest;
         let station = line.head;
         let mut neighbours = Vec::new();
         while let Some(next) = line.next() {
@@ -234,6 +242,8 @@ impl Reader {
             _ => {
                 let has_weights = self.lists.draft.entries() > self.links.entries();
                 self.notes.extend(has_weights.then(|| IGNORED_WEIGHTS.to_owned()));
+                self.notes
+                    .extend(self.has_strengths.then(|| "ignored the strengths in dB beside the arrows".to_owned()));
                 self.links
             }
         };

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use super::names::{self, Axes};
 use super::rows::{Row, Separator};
-use super::{Hints, Table};
+use super::{Format, Hints, Table};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::format::sites;
+use crate::network::format::{Degrees, sites};
 use crate::network::numbers::{self, is_number};
+use crate::network::site_log::{Site, leave_out_sites_without_a_fix, place};
 use crate::network::{Draft, Point};
-use crate::text::words::quoted;
+use crate::text::words::{quoted, some_quoted};
 
 pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let mut rows = Vec::new();
@@ -30,16 +31,24 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let semicolons = table.body.separator == Separator::Byte(b';');
     let decimal_comma = hints.decimal_comma.map_or_else(|| numbers::have_decimal_commas(cells, semicolons), Ok)?;
 
-    let mut draft = Draft::default();
+    let degrees = hints.degrees.unwrap_or(if axes.degrees { Degrees::LonLat } else { Degrees::No });
+
+    let mut sites = Vec::new();
     for (number, row) in rows.iter().enumerate() {
         let label = axes.label.map_or_else(|| number.to_string(), |column| row.cell(column).to_owned());
         if label.is_empty() {
             return Err(row.error("this station has no label"));
         }
-        draft.new_station(&label).map_err(|error| error.on_line(row.line))?;
-        draft.positions.push(position(row, &axes, decimal_comma)?);
+        sites.push(Site { label, line: row.line, position: position(row, &axes, decimal_comma, degrees)? });
     }
+    let mut draft = Draft::default();
     draft.notes = std::mem::take(&mut table.notes);
+    if degrees != Degrees::No {
+        leave_out_sites_without_a_fix(&mut sites, &mut draft);
+    }
+    place(&sites, &mut draft)?;
+    draft.reading.default_format(Format::Coordinates);
+    draft.reading.coordinates = Some(axes.columns.iter().map(|&column| table.name_of(column)).collect());
     draft
         .notes
         .extend(axes.label.is_none().then(|| "there are no labels: the stations are numbered by row, from 0".into()));
@@ -47,16 +56,33 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     sites::link(draft, hints, axes.degrees)
 }
 
-fn position(row: &Row, axes: &Axes, decimal_comma: bool) -> Result<Point> {
-    let mut point = [0.0; 3];
-    for (x, &column) in point.iter_mut().zip(&axes.columns) {
-        *x = numbers::read(row.cell(column), decimal_comma).filter(|x| x.abs() < 1e100).ok_or_else(|| {
-            let mark = if decimal_comma { "comma" } else { "point" };
-            let mark = if is_number(row.cell(column)) { format!(" with a decimal {mark}") } else { String::new() };
-            row.error(format!("column {} should be a coordinate{mark}, not {}", column + 1, quoted(row.cell(column))))
-        })?;
+/// `None` if the row has no coordinate at all.
+fn position(row: &Row, axes: &Axes, decimal_comma: bool, degrees: Degrees) -> Result<Option<Point>> {
+    let is_blank = |&column: &usize| row.cell(column).is_empty() || numbers::is_missing(row.cell(column));
+    if axes.columns.iter().all(is_blank) {
+        return Ok(None);
     }
-    Ok(point)
+    let hemispheres: &[[char; 2]] = match degrees {
+        Degrees::LonLat => &[['E', 'W'], ['N', 'S']],
+        Degrees::LatLon => &[['N', 'S'], ['E', 'W']],
+        Degrees::No => &[],
+    };
+    let mut point = [0.0; 3];
+    for (axis, (x, &column)) in point.iter_mut().zip(&axes.columns).enumerate() {
+        let angle = || numbers::degrees(row.cell(column), *hemispheres.get(axis)?);
+        *x = numbers::read(row.cell(column), decimal_comma).or_else(angle).filter(|x| x.abs() < 1e100).ok_or_else(
+            || {
+                let mark = if decimal_comma { "comma" } else { "point" };
+                let mark = if is_number(row.cell(column)) { format!(" with a decimal {mark}") } else { String::new() };
+                row.error(format!(
+                    "column {} should be a coordinate{mark}, not {}",
+                    column + 1,
+                    quoted(row.cell(column))
+                ))
+            },
+        )?;
+    }
+    Ok(Some(point))
 }
 
 fn find_axes(table: &Table, rows: &[Row], hints: &Hints) -> Result<Axes> {
@@ -124,18 +150,11 @@ fn note_on_columns(table: &Table, axes: &Axes, hints: &Hints) -> Option<String> 
     if axes.degrees {
         return None;
     }
-    let used = axes.columns.len() + usize::from(axes.label.is_some());
-    let plain = table.header.as_ref().is_some_and(|header| header.cells.len() == used);
-    let roles = axes
-        .label
-        .map(|column| ("label", column))
-        .into_iter()
-        .chain(["x", "y", "z"].into_iter().zip(axes.columns.clone()));
-    let roles: Vec<String> = roles.map(|(role, column)| format!("{role} from column {}", column + 1)).collect();
     let is_used = |column: &usize| axes.columns.contains(column) || axes.label == Some(*column);
     let names = table.header.iter().flat_map(|header| header.cells.iter().enumerate());
-    let ignored: Vec<String> = names.filter(|(column, _)| !is_used(column)).map(|(_, name)| quoted(name)).collect();
-    let ignored = if ignored.is_empty() { String::new() } else { format!("; ignored {}", ignored.join(", ")) };
-    (!plain && hints.columns.is_empty())
-        .then(|| format!("took {}{ignored} (--columns chooses others)", roles.join(", ")))
+    let ignored = some_quoted(names.filter(|(column, _)| !is_used(column)).map(|(_, name)| name.as_ref()));
+    let is_plain = table.header.is_some() && ignored.is_empty();
+    let ignored = if ignored.is_empty() { ignored } else { format!(", and ignored {ignored}") };
+    let labels = axes.label.map_or("no labels".to_owned(), |column| format!("the labels from column {}", column + 1));
+    (!is_plain && hints.columns.is_empty()).then(|| format!("took {labels}{ignored} (--columns chooses others)"))
 }

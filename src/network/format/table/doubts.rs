@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::ends::Reading;
+use super::ends::Candidate;
 use super::rows::{Row, Separator};
 use super::{Table, alike, names};
 use crate::error::{Result, refuse};
@@ -58,7 +58,9 @@ impl Evidence {
 
 /// Refuses a reading that no flag has asked for, if the rows look like something else.
 pub fn look_at_reading(table: &Table, ends: [usize; 2], evidence: &Evidence, draft: &mut Draft) -> Result<()> {
-    if draft.entries() > 2 && evidence.narrowest > 2 && draft.labels().iter().all(|label| ["0", "1"].contains(&label)) {
+    let are_ends_named = table.header.as_ref().and_then(names::ends).is_some();
+    let is_binary = draft.labels().iter().all(|label| ["0", "1"].contains(&label));
+    if draft.entries() > 2 && evidence.narrowest > 2 && is_binary && !are_ends_named {
         refuse!(
             "the rows look like an adjacency matrix whose labels or sizes do not fit; see why with --format matrix, or pass --format edgelist"
         );
@@ -71,7 +73,7 @@ pub fn look_at_reading(table: &Table, ends: [usize; 2], evidence: &Evidence, dra
             look_for_coordinates(table, draft, evidence.first_column.is_some())?;
         }
     }
-    if table.header.as_ref().and_then(names::ends).is_none() {
+    if !are_ends_named {
         look_for_measurements(table, ends)?;
     }
     Ok(())
@@ -175,7 +177,7 @@ fn look_for_coordinates(table: &Table, draft: &mut Draft, first_ends_are_new: bo
 
 /// One end is a station, and the other a value that was measured there.
 fn look_for_measurements(table: &Table, ends: [usize; 2]) -> Result<()> {
-    let reading = Reading::of(table.sample.iter().cloned(), ends)?;
+    let reading = Candidate::of(table.sample.iter().cloned(), ends)?;
     let is_values = |&side: &usize| reading.measured[side] && !reading.measured[1 - side] && reading.labels[side] > 1;
     if let Some(side) = (0..2).find(is_values).filter(|_| reading.shared == 0) {
         let example = quoted(table.sample[0].cell(ends[side]));

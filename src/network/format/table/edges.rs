@@ -2,14 +2,16 @@
 
 use super::declared::Declared;
 use super::doubts::{self, Evidence};
-use super::rows::SPREADSHEET_ERRORS;
-use super::{Format, Hints, Table, ends, is_known_header, names, values};
+use super::rows::{Row, SPREADSHEET_ERRORS, Separator};
+use super::{Format, Hints, Table, ends, is_known_header, names};
 use crate::error::{Result, refuse};
-use crate::network::Draft;
-use crate::network::format::qualities::{Zeros, names_a_delivery};
-use crate::network::measures::DELIVERY;
+use crate::network::attributes::{LinkAttributes, RowQualities, Zeros};
+use crate::network::gauge::{Columns, Gauges};
+use crate::network::meaning::Meaning;
+use crate::network::measures::{DELIVERY, Wanted};
 use crate::network::numbers::{self, is_number};
-use crate::text::words::quoted;
+use crate::network::{Draft, labels};
+use crate::text::words::{counted, quoted, shell_word, some_quoted};
 
 pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let is_guided = !hints.columns.is_empty() || hints.format == Some(Format::EdgeList);
@@ -18,21 +20,32 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     }
     let ends = end_columns(&table, hints)?;
     let declared = Declared::new(&table.comments)?;
-    let type_column =
-        table.header.as_ref().and_then(|header| header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("type")));
     let is_tree = table.header.as_ref().and_then(names::child_and_parent) == Some(ends);
     let wanted = &hints.links;
-    let values = values::Columns::new(&table, ends, wanted)?;
+    let mut qualities = find_qualities(&table, ends, wanted)?;
     let quality = quality_column(&table, ends).filter(|_| wanted.names[DELIVERY].is_none());
     let sampled = || table.sample.iter().flat_map(|row| ends.map(|column| row.cell(column)));
     let numeric = sampled().any(is_number) && sampled().all(|cell| is_number(cell) || numbers::is_missing(cell));
     let is_missing =
         |cell: &str| cell.is_empty() || SPREADSHEET_ERRORS.contains(&cell) || (numeric && numbers::is_missing(cell));
+    let may_be_a_log = table.header.is_some() && hints.format != Some(Format::EdgeList);
+    let may_be_one_way = wanted.directed.unwrap_or(wanted.has_values());
+
+    // Gephi says of each row whether it is Directed or Undirected.
+    let type_column =
+        table.header.as_ref().and_then(|header| header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("type")));
+    let has_type =
+        |row: &Row, kind: &str| type_column.is_some_and(|column| row.cell(column).eq_ignore_ascii_case(kind));
+    let some_row_is = |kind: &str| type_column.is_some() && table.body.ahead().any(|row| has_type(&row, kind));
+    let has_one_way_rows = some_row_is("directed");
+    let has_two_way_rows = some_row_is("undirected");
 
     let mut draft = Draft::default();
-    draft.directed = declared.directed || wanted.has_values();
+    draft.directed = declared.directed || has_one_way_rows || (wanted.has_values() && !has_two_way_rows);
+    draft.direction_is_guessed = !(declared.directed || has_one_way_rows || has_two_way_rows);
     let mut evidence = Evidence::new();
     let mut zeros = Zeros::default();
+    let mut broadcasts = (0, String::new());
     table.for_each_row(|row| {
         let [a, b] = ends.map(|column| row.cell(column));
         let on_line = |error: crate::Error| error.on_line(row.line);
@@ -44,21 +57,30 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
             return Err(row.error(format!("a link needs two stations, and {text} has none in column {}", column + 1)));
         }
         let from = if declared.bipartite { draft.named(&format!("L{a}")) } else { draft.named(a) }.map_err(on_line)?;
+        if may_be_a_log && labels::is_broadcast_address(b) {
+            broadcasts = (broadcasts.0 + 1, quoted(b));
+            return Ok(());
+        }
         let to = if declared.bipartite { draft.named(&format!("R{b}")) } else { draft.named(b) }.map_err(on_line)?;
         evidence.add(row, from, to, &draft);
-        draft.directed |= type_column.is_some_and(|column| row.cell(column).eq_ignore_ascii_case("directed"));
         if let Some((column, name)) = &quality
             && from != to
             && numbers::either(row.cell(*column).trim_end_matches('%')) == Some(0.0)
         {
             zeros.add(name);
         }
-        if wanted.has_values() {
-            draft.measures.add([from, to], values.of(row).map_err(on_line)?, row.line)?;
+        if may_be_one_way && has_one_way_rows && has_type(row, "undirected") {
+            qualities.add([to, from], row.line, &row.cells, &mut draft)?;
         }
-        draft.link(from, to)
+        qualities.add([from, to], row.line, &row.cells, &mut draft)
     })?;
-    if draft.entries() == 0 {
+    if let (rows @ 1.., address) = broadcasts {
+        let rows = counted(rows, "row");
+        let overruling = "--format edgelist takes it for a station";
+        draft
+            .notes
+            .push(format!("{address} is a broadcast address, so made no link of {rows} sent to it ({overruling})"));
+    } else if draft.entries() == 0 {
         refuse!("there is a header, and no link below it");
     }
     if !is_guided {
@@ -69,10 +91,46 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     }
     doubts::check_titles(&table.titles, &draft)?;
     declared.check(&mut draft)?;
+    qualities.finish(&mut draft)?;
     draft.notes.splice(..0, table.notes.drain(..));
     draft.notes.extend(note_on_columns(&table, ends, &evidence).filter(|_| !wanted.has_values()));
+    draft.notes.extend(note_on_sender(&table, ends).filter(|_| may_be_one_way && hints.columns.is_empty()));
     draft.notes.extend(zeros.note());
+    draft.reading.ends = Some(ends.map(|column| table.name_of(column)));
+    draft.reading.default_format(if table.body.separator == Separator::Blanks {
+        Format::EdgeList
+    } else {
+        Format::Csv
+    });
     Ok(draft)
+}
+
+fn find_qualities(table: &Table, ends: [usize; 2], wanted: &Wanted) -> Result<RowQualities> {
+    if !wanted.has_values() {
+        return Ok(RowQualities::NotWanted);
+    }
+    if table.header.is_none() && table.sample.iter().any(|row| row.cell(2).starts_with('{')) {
+        return Ok(RowQualities::InDictionaries(LinkAttributes::new(wanted)));
+    }
+    let names = table.header.iter().flat_map(|header| &header.cells).map(AsRef::as_ref).collect();
+    let sample = |column: usize| table.sample.iter().map(|row| row.cell(column)).collect();
+    let gauges = Gauges::new(wanted, &Columns { names, are_numbered: true, sample: &sample })?;
+    gauges.check_apart_from(ends).map(|()| RowQualities::InColumns(gauges))
+}
+
+/// Says which end was taken for the sender, where the header leaves that open.
+fn note_on_sender(table: &Table, ends: [usize; 2]) -> Option<String> {
+    let header = table.header.as_ref().filter(|header| names::ends(header).is_none())?;
+    let [from, to] = ends.map(|column| table.name_of(column));
+    let reversed = shell_word(&format!("{to},{from}")).into_owned();
+    let is_paired = names::paired(header) == Some(ends) && names::are_sender_and_receiver(&from, &to);
+    (!is_paired).then(|| {
+        format!(
+            "took {} for the sender and {} for the receiver (--columns {reversed} turns the links round)",
+            quoted(&from),
+            quoted(&to)
+        )
+    })
 }
 
 /// The column that seems to say how many packets arrive, and what `--delivery` would call it.
@@ -87,7 +145,9 @@ fn quality_column(table: &Table, ends: [usize; 2]) -> Option<(usize, String)> {
     let Some(header) = &table.header else { return holds_shares(next).then(|| (next, (next + 1).to_string())) };
     let others = || (0..header.cells.len()).filter(|column| !ends.contains(column));
     let is_weight = |&column: &usize| header.cell(column).eq_ignore_ascii_case("weight") && holds_shares(column);
-    let column = others().find(|&column| names_a_delivery(header.cell(column))).or_else(|| others().find(is_weight))?;
+    let column = others()
+        .find(|&column| Meaning::of(header.cell(column)) == Meaning::Delivery)
+        .or_else(|| others().find(is_weight))?;
     Some((column, header.cell(column).to_owned()))
 }
 
@@ -113,7 +173,10 @@ fn end_columns(table: &Table, hints: &Hints) -> Result<[usize; 2]> {
         return Ok(ends);
     }
     let only_two = (header.cells.len() == 2 && !names::names_one_end(header)).then_some([0, 1]);
-    only_two.or_else(|| names::likely_ends(header)).ok_or_else(|| {
+    let sender_first = |[a, b]: [usize; 2]| {
+        if names::are_sender_and_receiver(header.cell(b), header.cell(a)) { [b, a] } else { [a, b] }
+    };
+    only_two.or_else(|| names::likely_ends(header)).map(sender_first).ok_or_else(|| {
         let names = quoted(&header.cells.join(", "));
         header
             .error(format!("the header {names} does not say which columns are the ends of a link; pass --columns A,B"))
@@ -124,13 +187,10 @@ fn note_on_columns(table: &Table, ends: [usize; 2], &Evidence { narrowest, wides
     if let Some(header) = &table.header {
         let others =
             header.cells.iter().enumerate().filter(|(column, name)| !ends.contains(column) && !name.is_empty());
-        let others: Vec<String> = others.map(|(_, name)| quoted(name)).collect();
+        let others = some_quoted(others.map(|(_, name)| name.as_ref()));
         let [from, to] = ends.map(|column| quoted(header.cell(column)));
         if !others.is_empty() {
-            return Some(format!(
-                "links are {from} to {to}; ignored {} (--delivery and --strength read such columns)",
-                others.join(", ")
-            ));
+            return Some(format!("ignored {others} (--delivery and --strength read such columns)"));
         }
         if !is_known_header(header) && widest == 2 {
             return Some(format!("took line {} ({from}, {to}) for a header; --header no makes it a link", header.line));

@@ -17,7 +17,7 @@ const ROWS: usize = 1_000_000;
 const COLUMNS: usize = 6;
 
 /// What two columns would make as a network.
-pub struct Reading {
+pub struct Candidate {
     pub ends: [usize; 2],
     rows: u64,
     /// The different labels in each column, and those that are in both.
@@ -30,7 +30,7 @@ pub struct Reading {
     pub measured: [bool; 2],
 }
 
-impl Reading {
+impl Candidate {
     pub fn of<'a>(rows: impl Iterator<Item = Row<'a>>, ends: [usize; 2]) -> Result<Self> {
         let mut draft = Draft::default();
         let mut seen: Vec<[bool; 2]> = Vec::new();
@@ -85,15 +85,15 @@ pub fn choose(table: &Table) -> Result<[usize; 2]> {
         return Ok(ends);
     }
     let is_counted = is_indexed(sample);
-    let is_doubtful = |reading: &Reading| {
+    let is_doubtful = |reading: &Candidate| {
         let has_faults = reading.self_loops > 0 || !reading.is_connected;
         reading.narrow_side().is_some() || reading.shared == 0 || (is_counted && has_faults)
     };
     // A sorted list may begin with a hub, so the sample can only clear the first two columns.
-    if !is_doubtful(&Reading::of(sample.iter().cloned(), FIRST_TWO)?) {
+    if !is_doubtful(&Candidate::of(sample.iter().cloned(), FIRST_TWO)?) {
         return Ok(FIRST_TWO);
     }
-    let first = Reading::of(table.body.ahead(), FIRST_TWO)?;
+    let first = Candidate::of(table.body.ahead(), FIRST_TWO)?;
     if !is_doubtful(&first) {
         return Ok(FIRST_TWO);
     }
@@ -101,7 +101,7 @@ pub fn choose(table: &Table) -> Result<[usize; 2]> {
         .narrow_side()
         .filter(|&side| !sample.iter().any(|row| row.cell(side).is_empty() || is_number(row.cell(side))));
     for ends in (2..width).flat_map(|second| (0..second).rev().map(move |first| [first, second])) {
-        let rival = Reading::of(table.body.ahead(), ends)?;
+        let rival = Candidate::of(table.body.ahead(), ends)?;
         let is_possible = word_side.is_some() && rival.is_connected && rival.self_loops == 0 && rival.shared > 0;
         if !(rival.is_plausible() || is_possible) || first.narrow_side().is_some_and(|side| ends.contains(&side)) {
             continue;

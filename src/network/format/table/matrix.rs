@@ -7,7 +7,8 @@ use super::rows::{Row, Rows};
 use super::{SAMPLE, TITLE_ROWS, is_known_header, names};
 use crate::error::{Result, refuse};
 use crate::network::Draft;
-use crate::network::format::{IGNORED_WEIGHTS, miscount, qualities};
+use crate::network::format::{IGNORED_WEIGHTS, miscount};
+use crate::network::gauge::Gauges;
 use crate::network::measures::{STRENGTH, Wanted};
 use crate::network::numbers::{self, is_measured, is_number};
 use crate::text::words::{counted, quoted};
@@ -222,6 +223,9 @@ pub fn read(mut rows: Rows, shape: &Shape, wanted: &Wanted) -> Result<Draft> {
     } else {
         Draft::numbered(0, shape.size as u64)?
     };
+    let gauges = Gauges::of_entries(wanted)?;
+    draft.measures.read_by(&gauges);
+    draft.reading.default_format(super::Format::Matrix);
     for label in shape.header.iter().flatten() {
         draft.new_station(label).map_err(|error| error.at("the header"))?;
     }
@@ -265,9 +269,10 @@ pub fn read(mut rows: Rows, shape: &Shape, wanted: &Wanted) -> Result<Draft> {
             let value =
                 entry(cell).ok_or_else(|| row.error(format!("{} in a matrix is not a number", quoted(cell))))?;
             if value != 0.0 && value != none {
-                match qualities::of_entry(wanted, cell).map_err(|error| error.on_line(row.line))? {
-                    Some(values) => draft.measures.add([station, column], values, row.line)?,
-                    None => weighted |= value != 1.0,
+                weighted |= value != 1.0 && !wanted.has_values();
+                if wanted.has_values() {
+                    let values = gauges.read(|_| cell).map_err(|error| error.on_line(row.line))?;
+                    draft.measures.add([station, column], values, row.line)?;
                 }
                 has_halves[usize::from(station < column)] |= station != column;
                 draft.link(station, column)?;

@@ -15,7 +15,7 @@ mod names;
 mod records;
 mod rows;
 mod separator;
-mod values;
+mod valued_lists;
 
 use super::{Format, Hints};
 use crate::error::{Error, Result, refuse};
@@ -25,7 +25,8 @@ use crate::text::words::{counted, quoted, unknown};
 use header::{align, find_header, header_in_comment, is_known_header, is_totals, is_units};
 pub use k7::read as read_k7;
 pub use records::Records;
-use rows::{Row, Rows, Separator};
+pub use rows::Row;
+use rows::{Rows, Separator};
 
 /// The rows that decide the separator and the header.
 const SAMPLE: usize = 200;
@@ -61,10 +62,42 @@ pub fn read(text: &str, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
     }
 }
 
+/// Whether a header has the columns that `hints` ask for: those of `--columns`, or else coordinates or two ends.
+pub fn has_wanted_columns(header: &Row, hints: &Hints) -> bool {
+    let has = |name: &String| {
+        name == "_" || header.cells.iter().any(|cell| cell.to_lowercase() == name.trim().to_lowercase())
+    };
+    match (&hints.columns[..], hints.range) {
+        ([], Some(_)) => names::axes(header).is_some(),
+        ([], None) => names::ends(header).or(names::child_and_parent(header)).or(names::paired(header)).is_some(),
+        (columns, _) => columns.iter().all(has),
+    }
+}
+
+/// Reads rows whose cells and header are known for certain, as those of JSON are.
+pub fn read_records(header: &Row, rows: &[Row], hints: &Hints) -> Result<Draft> {
+    let body = Rows::ready_made(rows);
+    let header = Some(header.clone());
+    let table = Table {
+        header,
+        sample: body.peek(SAMPLE),
+        body,
+        comments: Vec::new(),
+        titles: Vec::new(),
+        notes: Notes::new(),
+    };
+    if hints.range.is_some() { coordinates::read(table, hints) } else { edges::read(table, hints) }
+}
+
 /// Tries the readings from the one that needs the most evidence to the one that needs the least.
 fn read_links(text: &str, rows: Rows, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
     if !hints.columns.is_empty() && hints.format != Some(Format::AdjacencyList) {
         return edges::read(Table::new(rows, hints)?, hints);
+    }
+    if matches!(hints.format, None | Some(Format::AdjacencyList))
+        && let Some(draft) = valued_lists::read(text, &hints.links)?
+    {
+        return Ok(draft);
     }
     if matches!(hints.format, None | Some(Format::Csv))
         && let Some(shape) = matrix::find(&rows, false)?
@@ -139,6 +172,12 @@ impl<'a> Table<'a> {
             )),
             _ => Error::input(unknown("column", name, &names)),
         })
+    }
+
+    /// What a report calls a column: its name, or its number from 1.
+    fn name_of(&self, column: usize) -> String {
+        let name = self.header.as_ref().map(|header| header.cell(column)).filter(|name| !name.is_empty());
+        name.map_or_else(|| (column + 1).to_string(), str::to_owned)
     }
 
     /// Calls `each` for every row of the body, except for a repeated header and a row of totals.

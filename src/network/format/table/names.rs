@@ -1,6 +1,7 @@
 //! What the names in a header mean.
 
 use super::rows::Row;
+use crate::text::words::{without_unit, words_of_name};
 
 const FROM: &[&str] = &["source", "src", "from", "sender", "tx", "transmitter", "origin", "start"];
 const TO: &[&str] = &["target", "dst", "to", "dest", "destination", "tgt", "receiver", "rx", "recipient", "end"];
@@ -9,45 +10,12 @@ const STATION: &[&str] =
     &["id", "label", "name", "node", "station", "mote", "sensor", "vertex", "device", "mac", "site"];
 const FILLER: &[&str] =
     &["pos", "position", "coord", "coordinate", "loc", "gps", "location", "m", "cm", "mm", "km", "ft", "deg"];
-const LINK_PROPERTY: &[&str] = &[
-    "weight",
-    "w",
-    "value",
-    "cost",
-    "length",
-    "distance",
-    "dist",
-    "capacity",
-    "count",
-    "type",
-    "time",
-    "timestamp",
-    "date",
-    "rssi",
-    "lqi",
-    "pdr",
-    "etx",
-    "snr",
-    "quality",
-    "delay",
-    "score",
-    "index",
-    "key",
-];
+const LINK_PROPERTIES: &str = "weight w value cost length distance dist capacity count type time timestamp date rssi lqi \
+    pdr prr delivery loss sent received etx snr quality delay score index key";
 
 /// The lower-case words of a name, without a unit in brackets: `FromNode_1 (m)` has `from`, `node` and `1`.
 fn words(name: &str) -> Vec<String> {
-    const LONGEST: usize = 200;
-    let mut spaced = String::new();
-    let mut previous = ' ';
-    for c in name.chars().take(LONGEST).take_while(|&c| c != '(' && c != '[') {
-        if (previous.is_lowercase() && c.is_uppercase()) || previous.is_numeric() != c.is_numeric() {
-            spaced.push(' ');
-        }
-        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
-        previous = c;
-    }
-    spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
+    words_of_name(without_unit(name))
 }
 
 /// A name's words joined, without those that only say that it is a station or a position.
@@ -83,6 +51,12 @@ pub fn ends(header: &Row) -> Option<[usize; 2]> {
     Some([find(header, FROM)?, find(header, TO)?])
 }
 
+/// Whether the names of two columns say that the first sends and the second receives: `tx_radio`, or `came from`.
+pub fn are_sender_and_receiver(first: &str, second: &str) -> bool {
+    let has = |name: &str, marks: &[&str]| words(name).iter().any(|word| marks.contains(&word.as_str()));
+    (has(first, FROM) && !has(second, FROM)) || (has(second, TO) && !has(first, TO))
+}
+
 /// The columns of a tree that gives each station's parent. The root has none.
 pub fn child_and_parent(header: &Row) -> Option<[usize; 2]> {
     let parent = find(header, &["parent", "nexthop", "preferredparent"])?;
@@ -100,20 +74,16 @@ pub fn station(header: &Row) -> Option<usize> {
 
 /// Whether a column of this name lists neighbours: `neighbours`, or `neighbor 2`.
 pub fn lists_neighbours(name: &str) -> bool {
-    const PLURAL: [&str; 9] = [
-        "neighbors",
-        "neighbours",
-        "neighborlist",
-        "neighbourlist",
-        "adjacent",
-        "adjacency",
-        "adjacencylist",
-        "peers",
-        "children",
-    ];
+    const PLURAL: &str =
+        "neighbors neighbours neighborlist neighbourlist adjacent adjacency adjacencylist peers children";
     let name = core(name);
     let numbered = name.strip_prefix("neighbor").or(name.strip_prefix("neighbour"));
-    PLURAL.contains(&name.as_str()) || numbered.is_some_and(|rest| rest == "ids" || rest.parse::<u32>().is_ok())
+    PLURAL.split(' ').any(|plural| plural == name)
+        || numbered.is_some_and(|rest| rest == "ids" || rest.parse::<u32>().is_ok())
+}
+
+fn is_link_property(word: &str) -> bool {
+    LINK_PROPERTIES.split(' ').any(|known| known == word)
 }
 
 pub fn is_total(name: &str) -> bool {
@@ -122,13 +92,13 @@ pub fn is_total(name: &str) -> bool {
 
 /// Whether a header such as `target,weight` has lost the other end.
 pub fn names_one_end(header: &Row) -> bool {
-    find(header, FROM).or(find(header, TO)).is_some() && find(header, LINK_PROPERTY).is_some()
+    find(header, FROM).or(find(header, TO)).is_some() && header.cells.iter().any(|cell| is_link_property(&core(cell)))
 }
 
 /// The two columns of a row that is known to be a header, where its names hint at them: `u` and `v`,
 /// `from_town` and `to_town`, `gene1` and `gene2`, or all that is left beside weights and the like.
 pub fn likely_ends(header: &Row) -> Option<[usize; 2]> {
-    let is_property = |name: &str| words(name).last().is_none_or(|word| LINK_PROPERTY.contains(&word.as_str()));
+    let is_property = |name: &str| words(name).last().is_none_or(|word| is_link_property(word));
     let others: Vec<usize> = (0..header.cells.len()).filter(|&column| !is_property(header.cell(column))).collect();
     paired(header).or(others.try_into().ok())
 }

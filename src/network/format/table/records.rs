@@ -1,10 +1,10 @@
 //! A table that is no network: rows of cells under a header with known names.
 
 use super::rows::{Row, Rows, Separator};
-use super::{TITLE_ROWS, separator};
+use super::{TITLE_ROWS, is_totals, is_units, separator};
 use crate::error::{Result, refuse};
 use crate::network::{Notes, numbers};
-use crate::text::words::{counted, quoted};
+use crate::text::words::{counted, quoted, without_unit};
 
 pub struct Records {
     pub header_line: usize,
@@ -16,10 +16,21 @@ pub struct Records {
     decimal_comma: bool,
 }
 
+/// The name in a cell of the header. A unit after it is dropped, unless it is `%`, which would change the values.
+fn name_in(cell: &str) -> String {
+    if cell.contains('%') { cell } else { without_unit(cell) }.to_lowercase()
+}
+
+/// Besides the usual row of units, that is one with neither a label nor a number.
+fn is_row_of_units(row: &Row) -> bool {
+    let has_no_values = !row.cells.iter().any(|cell| numbers::is_number(cell) || cell.contains('%'));
+    has_no_values && (row.cell(0).is_empty() || (is_units(row) && !row.cells[1..].iter().all(|cell| cell.is_empty())))
+}
+
 impl Records {
     /// The separator and the header are those that give the most of the `known` names in one row.
     pub fn read(text: &str, known: &[&str]) -> Result<Self> {
-        let score = |row: &Row| row.cells.iter().filter(|cell| known.contains(&cell.to_lowercase().as_str())).count();
+        let score = |row: &Row| row.cells.iter().filter(|cell| known.contains(&name_in(cell).as_str())).count();
         let mut best = (0, 0, separator::rows_of(text, None)?);
         for separator in separator::BYTES.map(Separator::Byte).into_iter().chain([Separator::Blanks]) {
             let mut rows = Rows::new(text, separator);
@@ -45,6 +56,15 @@ impl Records {
         let mut rows = Vec::new();
         let mut row = Row::default();
         while body.read(&mut row)? {
+            let without_margin = Row { line: row.line, cells: row.cells.iter().skip(margin).cloned().collect() };
+            if rows.is_empty() && is_row_of_units(&without_margin) {
+                notes.push(format!("skipped line {}, a row of units", row.line));
+                continue;
+            }
+            if !rows.is_empty() && is_totals(&without_margin) && body.peek(1).is_empty() {
+                notes.push(format!("skipped line {}, a row of totals", row.line));
+                continue;
+            }
             let is_short = body.separator == Separator::Blanks && row.cells.len() < header.cells.len();
             if row.cells.len() > header.cells.len() || is_short {
                 let cells = counted(row.cells.len() as u64, "cell");
@@ -57,7 +77,7 @@ impl Records {
         if let Some((line, _)) = body.doubtful_comments {
             notes.push(format!("took line {line} for a comment; quote a label that begins with {}", quoted("#")));
         }
-        let names = header.cells[margin..].iter().map(|cell| cell.to_lowercase()).collect();
+        let names = header.cells[margin..].iter().map(|cell| name_in(cell)).collect();
         Ok(Self {
             header_line: header.line,
             names,
@@ -65,6 +85,12 @@ impl Records {
             notes,
             decimal_comma: body.separator == Separator::Byte(b';'),
         })
+    }
+
+    /// Whether a column has numbers, and nothing else.
+    pub fn holds_numbers(&self, column: usize) -> bool {
+        let cells = || self.rows.iter().filter_map(|(_, cells)| cells.get(column)).filter(|cell| !cell.is_empty());
+        cells().next().is_some() && cells().all(|cell| self.value(cell).parse::<f64>().is_ok())
     }
 
     /// A cell as a spec would have it: a number with a decimal point, `none`, or else the text.

@@ -40,6 +40,8 @@ impl Row<'_> {
 #[derive(Clone)]
 pub struct Rows<'a> {
     rest: &'a str,
+    /// Rows that come ready made, as the records of JSON do, in place of a text.
+    ready: &'a [Row<'a>],
     line: usize,
     pub separator: Separator,
     /// Whether `#1,#2` is a row.
@@ -64,7 +66,20 @@ fn closes_tuple(rest: &[u8], separates: impl Fn(u8) -> bool) -> bool {
 impl<'a> Rows<'a> {
     pub fn new(text: &'a str, separator: Separator) -> Self {
         let preamble = Vec::new();
-        Self { rest: text, line: 0, separator, hash_labels: false, preamble, doubtful_comments: None, started: false }
+        Self {
+            rest: text,
+            ready: &[],
+            line: 0,
+            separator,
+            hash_labels: false,
+            preamble,
+            doubtful_comments: None,
+            started: false,
+        }
+    }
+
+    pub fn ready_made(rows: &'a [Row<'a>]) -> Self {
+        Self { ready: rows, ..Self::new("", Separator::Byte(b',')) }
     }
 
     /// Goes past the comments at the top, so that those who look ahead need not.
@@ -110,6 +125,11 @@ impl<'a> Rows<'a> {
     /// Reads the next row that is neither empty nor a comment. Returns false at the end of the text.
     pub fn read(&mut self, row: &mut Row<'a>) -> Result<bool> {
         row.cells.clear();
+        if let Some(next) = self.ready.split_off_first() {
+            row.line = next.line;
+            row.cells.extend(next.cells.iter().map(|cell| Cow::Borrowed(cell.as_ref())));
+            return Ok(true);
+        }
         while row.cells.is_empty() && !self.rest.is_empty() {
             self.line += 1;
             row.line = self.line;
