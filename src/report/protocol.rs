@@ -82,7 +82,10 @@ impl ProtocolReport {
             for (station, label) in (0..).zip(&self.labels) {
                 let window = &roles.phases[roles.all[roles.of(station, 0) as usize].phase(0, 0)][0];
                 let slots = (0..columns).map(|column| window.slots.get(column).map_or(String::new(), u32::to_string));
-                writer.write_record([csv::text(label), window.k.to_string()].into_iter().chain(slots))?;
+                // A row that begins with `#` or `%` would be read back as a comment.
+                let label =
+                    if label.starts_with(['#', '%']) { format!("'{}", csv::text(label)) } else { csv::text(label) };
+                writer.write_record([label, window.k.to_string()].into_iter().chain(slots))?;
             }
             writer.flush()
         };
