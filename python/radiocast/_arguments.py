@@ -39,9 +39,10 @@ class Reading(TypedDict, total=False):
     delivery: str | int | None
     strength: str | int | None
     min_delivery: float | None
+    min_strength: float | None
     fading: float | None
     exponent: float | None
-    interference: float | None
+    interference: float | Literal["listed"] | None
     format: str | None
     columns: Sequence[str | int] | None
     header: bool | None

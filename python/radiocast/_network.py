@@ -59,7 +59,8 @@ class Network(Stored):
             with `range` an array of coordinates.
         name: What results call it, in place of its spec, its path or the graph's own name.
         **options: The flags of `radiocast network`. `source` and `without` take a station, or a list or set of them.
-            `delivery` and `strength` name a column or an attribute of the links. For a matrix, True takes its values.
+            `delivery` and `strength` name a column or an attribute of the links, and for a file they may be formulas
+            such as `1/etx`. For a matrix, True takes its values.
     """
 
     def __init__(self, data: NetworkLike, *, name: str | None = None, **options: Unpack[Reading]) -> None:
@@ -121,6 +122,11 @@ class Network(Stored):
     def directed(self) -> bool:
         """Whether its links were taken as one-way. `links` then counts each direction."""
         return self._built.directed
+
+    @property
+    def reading(self) -> str | None:
+        """One line on how its file was read: the format, the columns, the direction and the scales."""
+        return self._built.reading
 
     @property
     def mean_delivery(self) -> float | None:

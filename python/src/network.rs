@@ -129,6 +129,11 @@ impl Network {
     }
 
     #[getter]
+    fn reading(&self) -> Option<String> {
+        self.0.reading()
+    }
+
+    #[getter]
     fn mean_delivery(&self) -> Option<f64> {
         self.0.mean_delivery()
     }
