@@ -14,6 +14,7 @@ mod figures;
 mod flags;
 mod formats;
 mod layers;
+mod measured;
 mod mesh;
 mod protocols;
 mod qualities;
