@@ -10,7 +10,7 @@ use super::reference::Reference;
 use super::*;
 use crate::Protocol;
 use crate::bits::{BLOCK, Key, Simd};
-use crate::network::{Arc, Graph, Quality};
+use crate::network::{DirectedLink, Graph, Quality};
 use crate::protocol::{Law, Schedule, Surroundings, Window};
 
 /// Each trial's time (or the stations that it missed), termination, energy and listening, and the sums for all stations
@@ -269,7 +269,7 @@ fn measured(graph: &Graph, seed: u64) -> Graph {
             let deliveries = [1.0, random.random_range(0.05..1.0), 0.9, if is_needed { 0.5 } else { 0.0 }];
             let delivery = deliveries[if is_lossy { random.random_range(0..4) } else { 0 }];
             let quality = Quality { delivery, strength: f64::from(random.random_range(-80..-70)) };
-            arcs.extend((is_needed || random.random_bool(0.7)).then_some(Arc { from, to, quality }));
+            arcs.extend((is_needed || random.random_bool(0.7)).then_some(DirectedLink { from, to, quality }));
         }
     }
     Graph::of_arcs(graph.stations(), &arcs, is_directed)

@@ -18,7 +18,7 @@ impl Quality {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Arc {
+pub struct DirectedLink {
     pub from: u32,
     pub to: u32,
     pub quality: Quality,
@@ -69,12 +69,12 @@ impl Qualities {
 
 impl Graph {
     /// The arcs must differ, and all or none have a strength. Unless `directed`, each stands for its reverse too.
-    pub fn of_arcs(stations: usize, arcs: &[Arc], directed: bool) -> Self {
+    pub fn of_arcs(stations: usize, arcs: &[DirectedLink], directed: bool) -> Self {
         let mut graph = Self::new(stations, &arcs.iter().map(|arc| (arc.from, arc.to)).collect::<Vec<_>>());
         let has_strengths = arcs.first().is_some_and(|arc| !arc.quality.strength.is_nan());
         let mut deliveries = vec![ABSENT; 2 * graph.links()];
         let mut strengths = vec![0.0; if has_strengths { deliveries.len() } else { 0 }];
-        for &Arc { from, to, quality } in arcs {
+        for &DirectedLink { from, to, quality } in arcs {
             let reverse = graph.position(to, from).filter(|_| !directed);
             for position in graph.position(from, to).into_iter().chain(reverse) {
                 deliveries[position] = quality.delivery;
@@ -163,10 +163,10 @@ impl Graph {
     }
 
     /// In rising order. Unless it is directed, each link comes once, from its lower end.
-    pub fn each_arc(&self) -> impl Iterator<Item = Arc> {
+    pub fn each_arc(&self) -> impl Iterator<Item = DirectedLink> {
         let leaving = move |from: u32| {
             let ends = self.neighbours(from).iter().filter(move |&&to| self.is_directed() || from < to);
-            ends.filter_map(move |&to| Some(Arc { from, to, quality: self.quality(from, to)? }))
+            ends.filter_map(move |&to| Some(DirectedLink { from, to, quality: self.quality(from, to)? }))
         };
         (0..self.stations() as u32).flat_map(leaving)
     }

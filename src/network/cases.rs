@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::relays::Places;
-use super::{Ground, Network, NetworkOptions};
+use super::{MapBase, Network, NetworkOptions};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::text::Notes;
@@ -51,7 +51,7 @@ pub struct Cases {
     pub all: Vec<Case>,
     pub notes: Notes,
     /// What a map of them shows, if the network has coordinates.
-    pub ground: Option<Arc<Ground>>,
+    pub ground: Option<Arc<MapBase>>,
 }
 
 #[derive(Clone, Debug)]
@@ -136,7 +136,7 @@ impl Network {
             }
         }
         let all = choices.into_iter().map(|values| Case { open: self.clone(), values }).collect();
-        Ok(Some(Cases { all, notes, ground: Ground::to_store(&usual).map(Arc::new) }))
+        Ok(Some(Cases { all, notes, ground: MapBase::to_store(&usual).map(Arc::new) }))
     }
 
     fn values_of(&self, option: &str, value: &str, spares_sources: bool, notes: &mut Notes) -> Result<Vec<String>> {

@@ -3,7 +3,7 @@
 //! A few searches settle most real networks. One whose stations all look alike takes a search from each.
 
 use super::graph::Search;
-use super::{Arc, Graph};
+use super::{DirectedLink, Graph};
 
 /// Bounds on the diameter, equal if it is settled. It stops once it has followed about `budget` links.
 pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
@@ -46,7 +46,8 @@ pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
 /// The same where links may be one-way, by a search from each station. `None` if one cannot reach all.
 pub fn along_arcs(graph: &Graph, budget: u64) -> Option<(u64, u64)> {
     let stations = graph.stations();
-    let reversed: Vec<Arc> = graph.each_arc().map(|arc| Arc { from: arc.to, to: arc.from, ..arc }).collect();
+    let reversed: Vec<DirectedLink> =
+        graph.each_arc().map(|arc| DirectedLink { from: arc.to, to: arc.from, ..arc }).collect();
     let depth_of_all = |search: Search| (search.order.len() == stations).then(|| search.depth());
     // Any station can reach any other by way of station 0.
     let inwards = depth_of_all(Graph::of_arcs(stations, &reversed, true).search_from(0))?;

@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::labels::{self, Labels, Strings};
 use super::measures::{Measures, Wanted};
 use super::reading::Reading;
-use super::{Arc, Network, Notes, Quality, Reach, numbers};
+use super::{DirectedLink, Network, Notes, Quality, Reach, numbers};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::text::words::{counted, quoted};
@@ -244,7 +244,8 @@ impl Draft {
         self.links.dedup();
         let repeated = (entries - self.links.len()) as u64;
         self.notes.extend((repeated > 0).then(|| format!("merged {}", counted(repeated, "repeated link"))));
-        let arcs: Vec<Arc> = self.links.iter().map(|&(from, to)| Arc { from, to, quality: Quality::PERFECT }).collect();
+        let arcs: Vec<DirectedLink> =
+            self.links.iter().map(|&(from, to)| DirectedLink { from, to, quality: Quality::PERFECT }).collect();
         Graph::of_arcs(stations, &arcs, true)
     }
 

@@ -4,7 +4,7 @@ use super::gauge::Gauges;
 use super::labels::Labels;
 use super::meaning::{Meaning, name_in_formulas};
 use super::reading::{QualityColumn, Reading, Scale};
-use super::{Arc, Notes, Quality};
+use super::{DirectedLink, Notes, Quality};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::text::words::{counted, quoted, shell_word};
@@ -85,7 +85,7 @@ impl Measures {
         labels: &Labels,
         notes: &mut Notes,
         reading: &mut Reading,
-    ) -> Result<Vec<Arc>> {
+    ) -> Result<Vec<DirectedLink>> {
         self.rows.retain(|measure| measure.ends[0] != measure.ends[1]);
         for side in [DELIVERY, STRENGTH] {
             if let Some(name) = wanted.name(side).filter(|_| self.rows.iter().all(|row| row.values[side].is_nan())) {
@@ -104,7 +104,7 @@ impl Measures {
         }
         // With the values in order too, a sum is the same in any order of the rows.
         self.rows.sort_unstable_by_key(|measure| (measure.ends, measure.values.map(f64::to_bits)));
-        let mut arcs: Vec<Arc> = self.rows.chunk_by(|a, b| a.ends == b.ends).map(averaged).collect();
+        let mut arcs: Vec<DirectedLink> = self.rows.chunk_by(|a, b| a.ends == b.ends).map(averaged).collect();
         let links = counted(arcs.len() as u64, "link");
         notes.extend(
             (arcs.len() < self.rows.len())
@@ -184,7 +184,7 @@ impl Measures {
     }
 }
 
-fn averaged(rows: &[Measure]) -> Arc {
+fn averaged(rows: &[Measure]) -> DirectedLink {
     let mean = |side: usize| {
         let values = || rows.iter().map(|row| row.values[side]).filter(|value| !value.is_nan());
         let count = values().count() as f64;
@@ -194,5 +194,5 @@ fn averaged(rows: &[Measure]) -> Arc {
     let is_lossless = rows.iter().all(|row| row.values[DELIVERY] == 1.0);
     let delivery = mean(DELIVERY).filter(|_| !is_lossless).map_or(1.0, |delivery| delivery.min(1.0));
     let [from, to] = rows[0].ends;
-    Arc { from, to, quality: Quality { delivery, strength: mean(STRENGTH).unwrap_or(f64::NAN) } }
+    DirectedLink { from, to, quality: Quality { delivery, strength: mean(STRENGTH).unwrap_or(f64::NAN) } }
 }

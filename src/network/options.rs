@@ -9,7 +9,7 @@ use super::measures::{DELIVERY, STRENGTH, Wanted};
 use super::propagation::Propagation;
 use super::relays::Places;
 use super::selection::Selection;
-use super::{Component, Draft, Network, cases, family, members};
+use super::{Component, Draft, Network, cases, family, random_family};
 use crate::error::{Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::spec::Spec;
@@ -372,7 +372,7 @@ impl NetworkOptions {
             );
         }
         let spec = Spec::parse(spec)?;
-        let of_each = members::family_of_each(&spec)?;
+        let of_each = random_family::family_of_each(&spec)?;
         let mut network = family::draw(of_each.as_ref().unwrap_or(&spec), self.selection.component.is_none())?;
         if let Some(family) = of_each {
             network.variation.drawn_from = Some(family.to_string());

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::geometry::{Point, Space};
 use super::medium::Falloff;
-use super::{Arc, Graph, Network, Quality};
+use super::{DirectedLink, Graph, Network, Quality};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::text::words::counted;
@@ -103,7 +103,7 @@ impl Propagation {
         if !graph.has_strengths() {
             refuse!("--min-strength needs links with a strength: pass --strength COLUMN");
         }
-        let kept: Vec<Arc> = graph.each_arc().filter(|arc| arc.quality.strength >= least).collect();
+        let kept: Vec<DirectedLink> = graph.each_arc().filter(|arc| arc.quality.strength >= least).collect();
         let dropped = counted((graph.counted_links() - kept.len()) as u64, "link");
         network.notes.push(format!("left out {dropped} with a strength below {least} dB"));
         network.graph = Graph::of_arcs(graph.stations(), &kept, graph.is_directed());
@@ -113,12 +113,15 @@ impl Propagation {
     fn leave_out_lossy_links(&self, network: &mut Network) {
         let Some(least) = self.min_delivery else { return };
         let graph = &network.graph;
-        let (mut kept, lossy): (Vec<Arc>, Vec<Arc>) = graph.each_arc().partition(|arc| arc.quality.delivery >= least);
+        let (mut kept, lossy): (Vec<DirectedLink>, Vec<DirectedLink>) =
+            graph.each_arc().partition(|arc| arc.quality.delivery >= least);
         let links = counted(lossy.len() as u64, "link");
         let note = if graph.mean_delivery().is_none() {
             "no link loses anything, so --min-delivery left all in".to_owned()
         } else if self.listed_interference {
-            kept.extend(lossy.iter().map(|&arc| Arc { quality: Quality { delivery: 0.0, ..arc.quality }, ..arc }));
+            kept.extend(
+                lossy.iter().map(|&arc| DirectedLink { quality: Quality { delivery: 0.0, ..arc.quality }, ..arc }),
+            );
             format!("kept {links} with a delivery below {least} only to disturb")
         } else {
             format!("left out {links} with a delivery below {least}")
@@ -172,7 +175,7 @@ impl Propagation {
             // As for the range, a length that is written equal to the limit is within it.
             let interferes = length <= interference * (1.0 + 1e-12) && length < too_far_to_interfere;
             let delivery = delivery.or((interferes && interference > 0.0).then_some(0.0))?;
-            Some(Arc { from, to, quality: Quality { delivery, strength } })
+            Some(DirectedLink { from, to, quality: Quality { delivery, strength } })
         };
         let graph = Graph::of_arcs(positions.len(), &pairs.into_iter().filter_map(arc).collect::<Vec<_>>(), false);
         if self.fading.is_none() && medium.is_none() {

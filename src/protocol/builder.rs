@@ -153,7 +153,7 @@ impl ProtocolBuilder {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct WindowBuilder {
-    pub(super) law: Way,
+    pub(super) law: LawTerms,
     pub(super) rounds: Formula,
     pub(super) count: Formula,
     pub(super) when: When,
@@ -162,7 +162,7 @@ pub struct WindowBuilder {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Way {
+pub(super) enum LawTerms {
     Bins,
     Decay,
     Green,
@@ -182,7 +182,7 @@ pub(super) enum When {
 }
 
 impl WindowBuilder {
-    fn new(law: Way, rounds: impl ToString) -> Self {
+    fn new(law: LawTerms, rounds: impl ToString) -> Self {
         Self {
             law,
             rounds: Formula::new("rounds", rounds),
@@ -194,33 +194,33 @@ impl WindowBuilder {
 
     /// A station transmits in one round, uniformly at random.
     pub fn bins(rounds: impl ToString) -> Self {
-        Self::new(Way::Bins, rounds)
+        Self::new(LawTerms::Bins, rounds)
     }
 
     /// In round 0, and then in each next round while a fair coin shows 1.
     pub fn decay(rounds: impl ToString) -> Self {
-        Self::new(Way::Decay, rounds)
+        Self::new(LawTerms::Decay, rounds)
     }
 
     /// In round 0, and in the first later round whose fair coin shows 1.
     pub fn green(rounds: impl ToString) -> Self {
-        Self::new(Way::Green, rounds)
+        Self::new(LawTerms::Green, rounds)
     }
 
     /// In each round independently. The probability may use `round`, which counts from 0.
     pub fn aloha(rounds: impl ToString, probability: impl ToString) -> Self {
-        Self::new(Way::Aloha(Formula::new("probability", probability)), rounds)
+        Self::new(LawTerms::Aloha(Formula::new("probability", probability)), rounds)
     }
 
     /// In each round whose number in the trial, modulo `rounds`, is one of the slots. A slot may be `none`.
     /// The protocol must have its [own clock](ProtocolBuilder::own_clock).
     pub fn slots(rounds: impl ToString, slots: impl IntoIterator<Item = impl ToString>) -> Self {
-        Self::new(Way::Slots(slots.into_iter().map(|slot| Formula::new("slots", slot)).collect()), rounds)
+        Self::new(LawTerms::Slots(slots.into_iter().map(|slot| Formula::new("slots", slot)).collect()), rounds)
     }
 
     /// Nobody transmits. It may have 0 rounds.
     pub fn silent(rounds: impl ToString) -> Self {
-        Self::new(Way::Silent, rounds)
+        Self::new(LawTerms::Silent, rounds)
     }
 
     /// So many such windows in a row. Their other formulas may use `window`, which counts them from 0.

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::constants::{Common, Surroundings};
 use super::design::SAME_REPEATS;
-use super::roles::Cast;
+use super::roles::RolesBuilder;
 use super::scope::{DEGREE, PHASE, Uses};
 use super::{Compiled, Protocol, Rules, planned};
 use crate::error::{Error, Result, refuse};
@@ -63,7 +63,7 @@ impl Protocol {
         let mut usual = usual.map_err(|error| if by_degree { error.at(named(source, true)) } else { error })?;
         let rows = self.settings.as_ref().map(|table| table.of_stations(network)).transpose()?.unwrap_or_default();
 
-        let mut cast = Cast::default();
+        let mut roles_builder = RolesBuilder::default();
         let mut specs: HashMap<Option<u32>, (Spec, bool)> =
             HashMap::from_iter([(None, (self.spec.clone(), by_degree))]);
         let mut classes = HashMap::default();
@@ -87,11 +87,11 @@ impl Protocol {
                 if own.epoch != usual.schedule.epoch {
                     return Err(in_row(Error::input("all stations must have the same epoch")));
                 }
-                class.insert(cast.adopt(&own)?);
+                class.insert(roles_builder.adopt(&own)?);
             }
             class_of.push(classes[&(choice, degree)]);
         }
-        usual.schedule = cast.schedule(class_of, usual.schedule.epoch, usual.schedule.phased)?;
+        usual.schedule = roles_builder.schedule(class_of, usual.schedule.epoch, usual.schedule.phased)?;
         if uses.has(PHASE) && usual.schedule.roles().all.iter().any(|role| role.repeats != usual.schedule.repeats) {
             refuse!("{SAME_REPEATS}");
         }

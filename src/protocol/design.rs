@@ -1,10 +1,10 @@
 //! Checks a protocol that is given by formulas, and compiles it for the stations of one degree.
 
 use super::Compiled;
-use super::builder::{ProtocolBuilder, Way, WindowBuilder};
+use super::builder::{LawTerms, ProtocolBuilder, WindowBuilder};
 use super::coin::SharedCoin;
 use super::constants::{Common, Surroundings};
-use super::roles::{Cast, Role, trimmed};
+use super::roles::{Role, RolesBuilder, trimmed};
 use super::schedule::{Schedule, Window};
 use super::scope::{
     AGE, COIN, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, INDEX, N, NAMES, PHASE, ROUND, Scope, Term, Uses,
@@ -128,7 +128,7 @@ impl ProtocolBuilder {
                 NAMES[name]
             );
         }
-        if self.phased && self.windows.iter().any(|window| matches!(window.law, Way::Slots(_))) {
+        if self.phased && self.windows.iter().any(|window| matches!(window.law, LawTerms::Slots(_))) {
             refuse!("a station uses its slots from the round after it is informed: add start = \"next-round\"");
         }
         Ok(Terms { scope, parameters, epoch, repeats, relay, sure, hops, limit, shots, windows, coin })
@@ -160,11 +160,11 @@ impl ProtocolBuilder {
         terms.scope.settle();
         constants.extend(terms.constants(&self.counts)?);
         let epoch = terms.scope.count(&terms.epoch, 1, limits::EPOCH, "phases in an epoch")?;
-        let mut cast = Cast::new(self.counts_in_phase);
-        cast.shots = terms.scope.count_or_none(&terms.shots, 1, "shots")?;
-        cast.coin = terms.coin()?;
-        terms.cast(&mut cast, surroundings.stations, epoch)?;
-        let schedule = cast.schedule(Vec::new(), epoch, self.phased)?;
+        let mut roles_builder = RolesBuilder::new(self.counts_in_phase);
+        roles_builder.shots = terms.scope.count_or_none(&terms.shots, 1, "shots")?;
+        roles_builder.coin = terms.coin()?;
+        terms.add_roles(&mut roles_builder, surroundings.stations, epoch)?;
+        let schedule = roles_builder.schedule(Vec::new(), epoch, self.phased)?;
         Ok(Compiled { warnings: self.warnings(&schedule, &common.spec), schedule, constants })
     }
 
@@ -241,7 +241,7 @@ impl Terms {
     }
 
     /// Enters a role for each hop at which something changes.
-    fn cast(&mut self, cast: &mut Cast, stations: u64, epoch: u32) -> Result<()> {
+    fn add_roles(&mut self, roles_builder: &mut RolesBuilder, stations: u64, epoch: u32) -> Result<()> {
         let sure = self.scope.count_or_none(&self.sure, 0, "hops")?.unwrap_or(u32::MAX);
         let hops = self.scope.count_or_none(&self.hops, 0, "hops")?.unwrap_or(u32::MAX);
         let farthest = u64::from(hops).min(stations - 1) as u32;
@@ -259,7 +259,7 @@ impl Terms {
             self.scope.set(HOP, hop.into());
             let repeats = self.scope.count(&self.repeats, 1, limits::REPEATS, "repeats")?;
             if hop == 0 || of_phases.has(HOP) {
-                phases = self.phases(cast, of_phases, stations, repeats, epoch)?;
+                phases = self.phases(roles_builder, of_phases, stations, repeats, epoch)?;
             }
             let is_drawn = (sure..hops).contains(&hop);
             // A constant is checked even where no station draws it.
@@ -267,16 +267,16 @@ impl Terms {
                 (is_drawn || !self.relay.uses.has(HOP)).then(|| self.scope.probability(&self.relay)).transpose()?;
             let relay = chance.filter(|_| is_drawn).unwrap_or(if hop < hops { 1.0 } else { 0.0 });
             let limit = self.scope.count_or_none(&self.limit, 1, "copies")?;
-            class.push((hop, cast.role(Role::new(relay, limit, repeats, phases.clone(), is_cyclic))?));
+            class.push((hop, roles_builder.role(Role::new(relay, limit, repeats, phases.clone(), is_cyclic))?));
         }
-        cast.class(class);
+        roles_builder.class(class);
         Ok(())
     }
 
     /// For each age and shared phase, as far as they matter.
     fn phases(
         &mut self,
-        cast: &mut Cast,
+        roles_builder: &mut RolesBuilder,
         uses: Uses,
         stations: u64,
         repeats: u32,
@@ -301,11 +301,11 @@ impl Terms {
                 self.scope.set(INDEX, phase % u64::from(epoch));
                 let mut windows = Vec::new();
                 for terms in &self.windows {
-                    terms.add_to(&mut windows, &mut self.scope, epoch, cast.coin.as_ref())?;
+                    terms.add_to(&mut windows, &mut self.scope, epoch, roles_builder.coin.as_ref())?;
                 }
                 let count = windows.iter().map(|window| f64::from(window.one_of())).sum();
                 limits::at_most(limits::WINDOWS, count, "windows in a phase")?;
-                row.push(cast.phase(windows)?);
+                row.push(roles_builder.phase(windows)?);
             }
             table.push(if uses.has(PHASE) { trimmed(row) } else { row });
         }

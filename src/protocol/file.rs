@@ -2,7 +2,7 @@
 
 use toml::de::DeTable;
 
-use super::builder::{ProtocolBuilder, Way, When, WindowBuilder};
+use super::builder::{LawTerms, ProtocolBuilder, When, WindowBuilder};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::text::file::line_at;
@@ -130,22 +130,24 @@ impl Reader<'_> {
         };
         let name = needed("law")?;
         let law = match name.text.as_str() {
-            "bins" => Way::Bins,
-            "decay" => Way::Decay,
-            "green" => Way::Green,
-            "aloha" => Way::Aloha(needed("probability")?),
+            "bins" => LawTerms::Bins,
+            "decay" => LawTerms::Decay,
+            "green" => LawTerms::Green,
+            "aloha" => LawTerms::Aloha(needed("probability")?),
             "slots" => {
                 let slots = table.get("slots").ok_or_else(|| self.error(value, "this window needs the key slots"))?;
-                Way::Slots(items(slots).iter().map(|slot| self.read_formula("slots", slot)).collect::<Result<_>>()?)
+                LawTerms::Slots(
+                    items(slots).iter().map(|slot| self.read_formula("slots", slot)).collect::<Result<_>>()?,
+                )
             }
-            "silent" => Way::Silent,
+            "silent" => LawTerms::Silent,
             other => return Err(name.blame(Error::input(unknown("law", other, &LAWS)))),
         };
-        if let (Some(probability), false) = (table.get("probability"), matches!(law, Way::Aloha(_))) {
+        if let (Some(probability), false) = (table.get("probability"), matches!(law, LawTerms::Aloha(_))) {
             let cause = "only aloha has a probability; to take part by chance, write when = { chance = 0.5 }";
             return Err(self.error(probability, cause));
         }
-        if let (Some(slots), false) = (table.get("slots"), matches!(law, Way::Slots(_))) {
+        if let (Some(slots), false) = (table.get("slots"), matches!(law, LawTerms::Slots(_))) {
             return Err(self.error(slots, "only the law slots has slots"));
         }
         let is_ladder = table.contains_key("one_of") || table.contains_key("go_on");

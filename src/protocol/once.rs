@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::constants::Common;
-use super::roles::{Cast, Role};
+use super::roles::{Role, RolesBuilder};
 use super::schedule::Window;
 use crate::error::Result;
 use crate::text::arithmetic::{ceil, log, snap};
@@ -22,18 +22,18 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     let thinned = [1.0 / (libm::pow(d, flooded.into()) * p), 1.0 / d];
     let later = if is_sparse { &thinned[..] } else { &[1.0 / (d * p)] };
     let chances = std::iter::repeat_n(&1.0, flooded as usize).chain(later);
-    let mut cast = Cast::default();
-    cast.shots = Some(1);
-    let phases = chances.map(|chance| cast.phase(vec![Window::aloha(1, vec![chance.min(1.0)])]));
+    let mut roles_builder = RolesBuilder::default();
+    roles_builder.shots = Some(1);
+    let phases = chances.map(|chance| roles_builder.phase(vec![Window::aloha(1, vec![chance.min(1.0)])]));
     let phases = vec![phases.collect::<Result<_>>()?];
-    let mut class = vec![(0, cast.role(Role::new(1.0, None, repeats, phases.clone(), false))?)];
+    let mut class = vec![(0, roles_builder.role(Role::new(1.0, None, repeats, phases.clone(), false))?)];
     // 1/(dp) suits a listener's dp neighbours next to the source. If the other d joined them, they would jam it.
     if !is_sparse && u64::from(flooded) + 1 < common.surroundings.stations {
-        class.push((flooded + 1, cast.role(Role::new(0.0, None, repeats, phases, false))?));
+        class.push((flooded + 1, roles_builder.role(Role::new(0.0, None, repeats, phases, false))?));
     }
-    cast.class(class);
+    roles_builder.class(class);
     Ok(Compiled {
-        schedule: cast.schedule(Vec::new(), 1, true)?,
+        schedule: roles_builder.schedule(Vec::new(), 1, true)?,
         constants: vec![("mean_degree".into(), d), ("eps".into(), eps)],
         warnings: vec![],
     })

@@ -184,7 +184,7 @@ impl<K: Hash + Eq, T> Distinct<K, T> {
 
 /// Collects roles, and keeps what is alike once.
 #[derive(Default)]
-pub struct Cast {
+pub struct RolesBuilder {
     phases: Distinct<Vec<u64>, Vec<Window>>,
     roles: Distinct<Vec<u64>, Role>,
     classes: Distinct<Class, Class>,
@@ -195,7 +195,7 @@ pub struct Cast {
     size: u64,
 }
 
-impl Cast {
+impl RolesBuilder {
     pub fn new(counts_in_phase: bool) -> Self {
         Self { counts_in_phase, ..Self::default() }
     }

@@ -4,7 +4,7 @@
 use super::Compiled;
 use super::coin::SharedCoin;
 use super::constants::{Common, Exponents, halved};
-use super::roles::{Cast, Role};
+use super::roles::{Role, RolesBuilder};
 use super::schedule::Window;
 use crate::error::Result;
 use crate::text::arithmetic::ceil;
@@ -31,13 +31,13 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     let repeats = common.repeats_or(ceil(libm::log(common.n as f64 / eps) / least_success))?;
 
     let chances = (0..=highest).map(|j| if is_frugal && j == 0 { 0.0 } else { halved(j) });
-    let mut cast = Cast::default();
-    cast.coin = Some(SharedCoin::new((1..=highest).map(weight).collect())?);
-    let phase = cast.phase(vec![Window::aloha(1, chances.collect())])?;
-    let role = cast.role(Role::new(1.0, None, repeats, vec![vec![phase]], false))?;
-    cast.class(vec![(0, role)]);
+    let mut roles_builder = RolesBuilder::default();
+    roles_builder.coin = Some(SharedCoin::new((1..=highest).map(weight).collect())?);
+    let phase = roles_builder.phase(vec![Window::aloha(1, chances.collect())])?;
+    let role = roles_builder.role(Role::new(1.0, None, repeats, vec![vec![phase]], false))?;
+    roles_builder.class(vec![(0, role)]);
     Ok(Compiled {
-        schedule: cast.schedule(Vec::new(), 1, true)?,
+        schedule: roles_builder.schedule(Vec::new(), 1, true)?,
         constants: vec![("D".into(), eccentricity as f64), ("eps".into(), eps)],
         warnings: vec![],
     })

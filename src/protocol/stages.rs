@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use super::constants::{Common, Exponents, halved};
-use super::roles::{Cast, Role};
+use super::roles::{Role, RolesBuilder};
 use super::schedule::Window;
 use crate::error::Result;
 use crate::text::arithmetic::{ceil, log};
@@ -18,19 +18,19 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     let epoch = 2 * turns;
     let repeats = common.repeats_or(f64::from(epoch) * ceil(log(common.n as f64 / eps)))?;
 
-    let mut cast = Cast::default();
+    let mut roles_builder = RolesBuilder::default();
     let phase = |number: u32| {
         // By the trailing zeros alone, the smallest probability would come once in about D phases.
         let zeros = number.trailing_zeros();
         let step = if zeros == 0 { number / 2 * smaller / turns } else { zeros.min(smaller - 1) };
         let chances = (0..=usual).chain([usual + 1 + step]).map(halved);
-        cast.phase(vec![Window::aloha(usual + 2, chances.collect())])
+        roles_builder.phase(vec![Window::aloha(usual + 2, chances.collect())])
     };
     let phases = (1..=epoch).map(phase).collect::<Result<_>>()?;
-    let role = cast.role(Role::new(1.0, None, repeats, vec![phases], true))?;
-    cast.class(vec![(0, role)]);
+    let role = roles_builder.role(Role::new(1.0, None, repeats, vec![phases], true))?;
+    roles_builder.class(vec![(0, role)]);
     Ok(Compiled {
-        schedule: cast.schedule(Vec::new(), epoch, true)?,
+        schedule: roles_builder.schedule(Vec::new(), epoch, true)?,
         constants: vec![("D".into(), eccentricity as f64), ("eps".into(), eps)],
         warnings: vec![],
     })

@@ -1,6 +1,6 @@
 //! From the formulas of a listed window to the windows of one phase.
 
-use super::builder::{Way, When, WindowBuilder};
+use super::builder::{LawTerms, When, WindowBuilder};
 use super::coin::SharedCoin;
 use super::schedule::{Ladder, Law, Turnout, Window};
 use super::scope::{COIN, ROUND, Scope, Term, Uses, WINDOW, WITHIN_A_TASK, WITHIN_A_WINDOW};
@@ -10,7 +10,7 @@ use crate::text::arithmetic::snap;
 use crate::text::formula::Formula;
 
 pub struct WindowTerms {
-    law: Way,
+    law: LawTerms,
     when: When,
     count: Term,
     rounds: Term,
@@ -23,11 +23,11 @@ pub struct WindowTerms {
 
 impl WindowBuilder {
     fn probability(&self) -> Option<&Formula> {
-        if let Way::Aloha(formula) = &self.law { Some(formula) } else { None }
+        if let LawTerms::Aloha(formula) = &self.law { Some(formula) } else { None }
     }
 
     pub(super) fn listed_slots(&self) -> &[Formula] {
-        if let Way::Slots(slots) = &self.law { slots } else { &[] }
+        if let LawTerms::Slots(slots) = &self.law { slots } else { &[] }
     }
 
     fn turnout(&self) -> Option<&Formula> {
@@ -42,10 +42,10 @@ impl WindowBuilder {
 
 impl WindowTerms {
     pub fn new(window: &WindowBuilder, scope: &mut Scope) -> Result<Self> {
-        if let (Some([windows, _]), false) = (&window.ladder, matches!(window.law, Way::Bins)) {
+        if let (Some([windows, _]), false) = (&window.ladder, matches!(window.law, LawTerms::Bins)) {
             return Err(windows.blame(Error::input("only bins windows can be chosen among")));
         }
-        if matches!(window.law, Way::Silent) && !matches!(window.when, When::Always) {
+        if matches!(window.law, LawTerms::Silent) && !matches!(window.when, When::Always) {
             return Err(window.rounds.blame(Error::input("nobody takes part in a silent window, so it has no when")));
         }
         limits::at_most(limits::SLOTS, window.listed_slots().len() as f64, "slots")?;
@@ -98,11 +98,11 @@ impl WindowTerms {
         let turnout = self.turnout(scope, epoch)?;
         let Some(probability) = &self.probability else {
             return Ok(match self.law {
-                Way::Silent => Window::silent(rounds(0)?),
-                Way::Decay => Window::new(Law::Decay, rounds(1)?, turnout),
-                Way::Green => Window::new(Law::Green, rounds(1)?, turnout),
-                Way::Slots(_) => Window::of_slots(rounds(1)?, self.slots(scope, rounds(1)?)?, turnout),
-                Way::Bins | Way::Aloha(_) => Window::new(Law::Bins(self.ladder(scope)?), rounds(1)?, turnout),
+                LawTerms::Silent => Window::silent(rounds(0)?),
+                LawTerms::Decay => Window::new(Law::Decay, rounds(1)?, turnout),
+                LawTerms::Green => Window::new(Law::Green, rounds(1)?, turnout),
+                LawTerms::Slots(_) => Window::of_slots(rounds(1)?, self.slots(scope, rounds(1)?)?, turnout),
+                LawTerms::Bins | LawTerms::Aloha(_) => Window::new(Law::Bins(self.ladder(scope)?), rounds(1)?, turnout),
             });
         };
         let k = scope.count(&self.rounds, 1, limits::ALOHA_ROUNDS, "rounds in an aloha window")?;

@@ -9,7 +9,7 @@ use super::plot::Picture;
 use super::plot::map::{self, Map, Spot};
 use super::text::{describe, entry};
 use crate::error::{Error, Result};
-use crate::network::Ground;
+use crate::network::MapBase;
 use crate::stats::Confidence;
 use crate::study::Stations;
 use crate::text::words::{counted, grouped, printable};
@@ -155,7 +155,7 @@ impl<'a> Stations<'a> {
         let network = self.task.network();
         let measured = self.measurement();
         map::check(network)?;
-        let ground = Ground::of(network);
+        let ground = MapBase::of(network);
         let spot = |(station, (&at, label)): (u32, (&[f64; 2], &String))| Spot {
             at,
             label: label.clone(),

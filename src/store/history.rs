@@ -15,7 +15,7 @@ use foldhash::HashMap;
 
 use super::inputs::{ByInput, Digests, Input, Version};
 use super::row::Row;
-use crate::network::Ground;
+use crate::network::MapBase;
 use crate::text::digest::digest_of_text;
 
 /// Stands for the digest of a version that only rows without digests were run with.
@@ -90,7 +90,7 @@ impl Entry<'_> {
             (format!("task of {} with {} on {channel}", network.title(), protocol.spec), task.clone(), &Input::ALL[..]),
             (format!("source of {task} on {all_cases}"), network.source.clone(), &[Input::Network]),
         ];
-        let map = |ground: &Ground| digest_of_text(&format!("{ground:?}"));
+        let map = |ground: &MapBase| digest_of_text(&format!("{ground:?}"));
         claims.extend(
             ground.as_deref().map(|ground| (format!("map of {all_cases}"), map(ground), &[Input::Network][..])),
         );

@@ -14,7 +14,7 @@ use super::history::{Entry, entries};
 use super::inputs::{ByInput, Digests, Input, Version};
 use super::row::{Row, Series};
 use crate::engine::Meters;
-use crate::network::Ground;
+use crate::network::MapBase;
 use crate::text::digest::digest_of_text;
 
 pub struct Listing<'a> {
@@ -27,7 +27,7 @@ pub struct Listing<'a> {
     pub is_pool: bool,
     pub digests: Digests,
     pub versions: ByInput<Version>,
-    pub ground: Option<Arc<Ground>>,
+    pub ground: Option<Arc<MapBase>>,
 }
 
 /// Equal for the rows of one listing.

@@ -25,7 +25,7 @@ pub struct PackedMeasurement {
     pub trials: u64,
     pub counts: Counts,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub ground: Option<std::sync::Arc<crate::network::Ground>>,
+    pub ground: Option<std::sync::Arc<crate::network::MapBase>>,
 }
 
 impl PackedMeasurement {

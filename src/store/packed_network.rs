@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::versioned;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{Arc, Graph, Labels, Network, Point, Quality, Reach, Reading, Variation};
+use crate::network::{DirectedLink, Graph, Labels, Network, Point, Quality, Reach, Reading, Variation};
 
 /// A change needs a new version, and a reader for the old.
 #[derive(Serialize, Deserialize)]
@@ -55,10 +55,10 @@ fn graph_in(bytes: &[u8], stations: u64, directed: Option<bool>) -> Result<Graph
             }
             _ => Quality::PERFECT,
         };
-        Arc { from: ends as u32, to: (ends >> 32) as u32, quality }
+        DirectedLink { from: ends as u32, to: (ends >> 32) as u32, quality }
     };
     let arcs = || bytes.chunks_exact(size).map(arc);
-    let fits = |arc: Arc| {
+    let fits = |arc: DirectedLink| {
         arc.from != arc.to && u64::from(arc.from.max(arc.to)) < stations && (0.0..=1.0).contains(&arc.quality.delivery)
     };
     if !bytes.len().is_multiple_of(size) || !arcs().all(fits) {
@@ -106,7 +106,7 @@ impl Network {
             variation: self.variation.clone(),
         };
         let mut bytes = (versioned::write(&head) + "\n").into_bytes();
-        for Arc { from, to, quality } in self.graph.each_arc() {
+        for DirectedLink { from, to, quality } in self.graph.each_arc() {
             bytes.extend((u64::from(to) << 32 | u64::from(from)).to_le_bytes());
             if head.directed.is_some() {
                 bytes.extend([quality.delivery, quality.strength].map(f64::to_le_bytes).as_flattened());

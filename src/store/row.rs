@@ -11,7 +11,7 @@ use crate::channel::Channel;
 use crate::engine::{Meters, Tally};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::Ground;
+use crate::network::MapBase;
 use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Counter, StoppingRule};
 
@@ -75,7 +75,7 @@ pub struct Row {
     pub counts: Counts,
     /// Only in the rows of a network's first case.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub ground: Option<Arc<Ground>>,
+    pub ground: Option<Arc<MapBase>>,
     /// How many rows were read or written before this one.
     #[serde(skip)]
     pub position: usize,

@@ -40,14 +40,14 @@ impl FromStr for Engine {
 
 /// The engine that was chosen.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Choice {
+pub(crate) enum EngineKind {
     Window,
     Round,
     Event,
     Reference,
 }
 
-impl Choice {
+impl EngineKind {
     /// As JSON has it.
     pub fn name(self) -> &'static str {
         ["bit-parallel", "round", "jump", "reference"][self as usize]
@@ -89,15 +89,15 @@ impl Needs {
         let inputs = task.inputs();
         let frontier = task.widest_frontier();
         let mut each = [f64::INFINITY; 4];
-        each[Choice::Reference as usize] = Reference(inputs).bytes(frontier);
+        each[EngineKind::Reference as usize] = Reference(inputs).bytes(frontier);
         let mut round_time = f64::INFINITY;
         if inputs.schedule.is_uniform() {
-            each[Choice::Window as usize] = window::sampler_bytes(inputs, frontier);
+            each[EngineKind::Window as usize] = window::sampler_bytes(inputs, frontier);
         } else {
-            each[Choice::Event as usize] = Events::bytes(inputs);
+            each[EngineKind::Event as usize] = Events::bytes(inputs);
             // A word would hold one trial.
             if round::cost::fits(inputs) && task.redraw().is_none() {
-                each[Choice::Round as usize] = round::cost::bytes(inputs, meters);
+                each[EngineKind::Round as usize] = round::cost::bytes(inputs, meters);
                 round_time = round::cost::relative_time(inputs, task.description().network.eccentricity);
             }
         }
@@ -120,38 +120,38 @@ impl Needs {
     }
 
     /// For all threads, and for each.
-    pub fn bytes(self, choice: Choice) -> [f64; 2] {
-        [if choice == Choice::Reference { 0.0 } else { self.layout }, self.each[choice as usize]]
+    pub fn bytes(self, choice: EngineKind) -> [f64; 2] {
+        [if choice == EngineKind::Reference { 0.0 } else { self.layout }, self.each[choice as usize]]
     }
 
     /// `room` gives the bytes that may be taken, if so many are wanted.
-    pub fn choose(self, engine: Engine, simd: Simd, room: impl Fn(f64) -> f64) -> Result<Choice> {
-        let can_run = |choice: Choice| self.each[choice as usize].is_finite();
-        let round_bytes = self.each[Choice::Round as usize];
+    pub fn choose(self, engine: Engine, simd: Simd, room: impl Fn(f64) -> f64) -> Result<EngineKind> {
+        let can_run = |choice: EngineKind| self.each[choice as usize].is_finite();
+        let round_bytes = self.each[EngineKind::Round as usize];
         let is_faster = self.round_time * round::cost::slowness(simd) < 1.0;
         Ok(match engine {
-            Engine::Reference => Choice::Reference,
-            Engine::Auto if can_run(Choice::Window) => Choice::Window,
-            _ if can_run(Choice::Window) => {
+            Engine::Reference => EngineKind::Reference,
+            Engine::Auto if can_run(EngineKind::Window) => EngineKind::Window,
+            _ if can_run(EngineKind::Window) => {
                 refuse!(
                     "all stations of this task go through the same shared phases, which is the window engine's: leave --engine out"
                 )
             }
-            Engine::Round if !can_run(Choice::Round) => {
+            Engine::Round if !can_run(EngineKind::Round) => {
                 refuse!(
                     "the round engine takes one network, and phases of up to {} rounds: leave --engine out",
                     grouped(round::cost::LONGEST_PHASE)
                 )
             }
-            Engine::Round => Choice::Round,
+            Engine::Round => EngineKind::Round,
             Engine::Auto
                 if is_faster
                     && round_bytes <= ROUND_BYTES
                     && self.layout + round_bytes <= room(self.layout + round_bytes) =>
             {
-                Choice::Round
+                EngineKind::Round
             }
-            Engine::Auto | Engine::Event => Choice::Event,
+            Engine::Auto | Engine::Event => EngineKind::Event,
         })
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Task;
 use super::counts_room::CountsRoom;
-use super::engines::{Choice, Engine, Needs};
+use super::engines::{Engine, EngineKind, Needs};
 use super::redraw::Redrawing;
 use crate::bits::{BLOCK, Simd};
 use crate::engine::{Meters, Runner, Tally};
@@ -112,7 +112,7 @@ impl Execution {
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out, estimated_bytes, ..ExecutionFacts::default() })
     }
 
-    fn choose(&self, needs: Needs) -> Result<Choice> {
+    fn choose(&self, needs: Needs) -> Result<EngineKind> {
         needs.choose(self.engine, self.simd, |wanted| self.room(wanted))
     }
 
@@ -134,7 +134,7 @@ impl Execution {
 
     /// The task must have been [planned](Self::plan).
     pub(crate) fn runner<'a>(&'a self, task: &'a Task, meters: Meters) -> Runner<'a> {
-        let choice = self.choose(Needs::of(task, meters)).unwrap_or(Choice::Reference);
+        let choice = self.choose(Needs::of(task, meters)).unwrap_or(EngineKind::Reference);
         let sampler = match task.redraw() {
             Some(redraw) => Box::new(Redrawing::new(task, redraw, choice, self.simd, meters)),
             None => choice.sampler(|| task.layout(), task.inputs(), self.simd, meters),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::channel::Channel;
 use crate::engine::{Meters, Tally};
-use crate::network::Ground;
+use crate::network::MapBase;
 use crate::rare::{Guarantee, Probability};
 use crate::stats::{Confidence, Histogram, Interval, Rate, StoppingRule, clustered};
 use crate::store::row::RareRate;
@@ -29,7 +29,7 @@ pub struct Measurement {
     pub(crate) members: Vec<Measurement>,
     pub(crate) rare: Option<RareRate>,
     /// For a case of a network, what a map of all shows.
-    pub(crate) ground: Option<Arc<Ground>>,
+    pub(crate) ground: Option<Arc<MapBase>>,
     /// Whether that is stored with another case, and so need not be with this one.
     pub(crate) borrows_ground: bool,
     pub(crate) execution: Option<ExecutionFacts>,

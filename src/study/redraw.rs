@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::sync::atomic::AtomicBool;
 
 use super::Task;
-use super::engines::Choice;
+use super::engines::EngineKind;
 use crate::bits::{Key, Simd};
 use crate::engine::{Block, Inputs, Layout, Meters, Outcomes, Sampler, window};
 use crate::error::{Error, Result, refuse};
-use crate::network::{Members, Network};
+use crate::network::{Network, RandomFamily};
 use crate::protocol::{Protocol, SETTINGS, Schedule, Surroundings};
 
 #[derive(Debug)]
 pub struct Redraw {
-    members: Members,
+    family: RandomFamily,
     /// `None` if it asks nothing of a network but its size, so that the task's schedule serves all.
     protocol: Option<Protocol>,
 }
@@ -21,13 +21,13 @@ pub struct Redraw {
 impl Redraw {
     /// `None` unless the network stands for its family.
     pub fn new(network: &Network, protocol: impl FnOnce() -> Result<Protocol>) -> Result<Option<Self>> {
-        let Some(members) = Members::of(network)? else { return Ok(None) };
+        let Some(family) = RandomFamily::of(network)? else { return Ok(None) };
         let protocol = protocol()?;
         if protocol.has_settings() {
             refuse!("protocol {protocol}: {SETTINGS} are for the stations of one network, and samples=each has many");
         }
         let needs_network = protocol.compile(network.stations()).is_err();
-        Ok(Some(Self { members, protocol: needs_network.then_some(protocol) }))
+        Ok(Some(Self { family, protocol: needs_network.then_some(protocol) }))
     }
 
     /// If it is compiled anew for each network.
@@ -37,7 +37,7 @@ impl Redraw {
 
     /// The network and the schedule of one trial of a block.
     pub fn of_trial<'a>(&self, task: &'a Task, block: Key, trial: usize) -> Result<(Network, Cow<'a, Schedule>)> {
-        let mut network = self.members.draw(block.network_seed(trial))?;
+        let mut network = self.family.draw(block.network_seed(trial))?;
         if task.channel().needs_strengths() {
             network = network.with_strengths()?.unwrap_or(network);
         }
@@ -51,7 +51,7 @@ impl Redraw {
 pub struct Redrawing<'a> {
     task: &'a Task,
     redraw: &'a Redraw,
-    choice: Choice,
+    choice: EngineKind,
     simd: Simd,
     meters: Meters,
     alone: Box<Outcomes>,
@@ -59,7 +59,7 @@ pub struct Redrawing<'a> {
 }
 
 impl<'a> Redrawing<'a> {
-    pub fn new(task: &'a Task, redraw: &'a Redraw, choice: Choice, simd: Simd, meters: Meters) -> Self {
+    pub fn new(task: &'a Task, redraw: &'a Redraw, choice: EngineKind, simd: Simd, meters: Meters) -> Self {
         Self { task, redraw, choice, simd, meters, alone: Box::new(Outcomes::EMPTY), fault: None }
     }
 
@@ -75,10 +75,10 @@ impl<'a> Redrawing<'a> {
         let inputs = Inputs { graph, sources, channel: self.task.channel(), schedule: &schedule };
         let key = key.own_block(trial);
         // A formula can make the schedule uniform on one network, and not on the next.
-        if self.choice != Choice::Reference && schedule.is_uniform() {
+        if self.choice != EngineKind::Reference && schedule.is_uniform() {
             return Ok(window::sample_first(&layout, inputs, self.meters, key, stop, &mut self.alone));
         }
-        let choice = if self.choice == Choice::Reference { self.choice } else { Choice::Event };
+        let choice = if self.choice == EngineKind::Reference { self.choice } else { EngineKind::Event };
         let block = Block { key, trials: 0..1 };
         Ok(choice.sampler(|| &layout, inputs, self.simd, self.meters).sample(&block, stop, &mut self.alone))
     }

@@ -1,15 +1,15 @@
 //! The network as the block loop reads it: stations in breadth-first order, and their rows as packed bitsets.
 
 mod arcs;
-mod members;
 mod set;
+mod station_list;
 
 use std::ops::Range;
 
 use crate::network::{Graph, Quality};
 pub use arcs::Arcs;
-pub use members::Members;
 pub use set::{Neighbours, RankSet};
+pub use station_list::StationList;
 
 /// A station's position in breadth-first order from the sources. A wave then works on neighbouring memory.
 pub type Rank = u32;

@@ -14,7 +14,7 @@ use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Turnout, Window};
 use coins::Coins;
 pub use hearing::Reception;
-use stations::{Informed, Stations};
+use stations::{Informed, TrialState};
 
 #[derive(Clone, Copy)]
 pub struct Reference<'a>(pub Inputs<'a>);
@@ -65,7 +65,7 @@ impl Reference<'_> {
         mut watch: impl FnMut(Round) -> bool,
     ) -> Option<Trial> {
         let roles = self.0.schedule.roles();
-        let mut stations = Stations::new(self, &roles, block, trial);
+        let mut stations = TrialState::new(self, &roles, block, trial);
         while let Some((round, due)) = stations.next_round(stop) {
             if due.is_empty() {
                 continue;

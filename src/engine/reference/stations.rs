@@ -24,7 +24,7 @@ pub struct Informed {
     pub transmissions: u64,
 }
 
-pub struct Stations<'a> {
+pub struct TrialState<'a> {
     engine: Reference<'a>,
     roles: &'a Roles,
     block: Key,
@@ -38,7 +38,7 @@ pub struct Stations<'a> {
     agenda: BTreeMap<u64, Vec<u32>>,
 }
 
-impl<'a> Stations<'a> {
+impl<'a> TrialState<'a> {
     /// Only the sources have the message.
     pub fn new(engine: Reference<'a>, roles: &'a Roles, block: Key, trial: usize) -> Self {
         let inputs = engine.0;

@@ -1,11 +1,11 @@
 //! The cohorts that wait for a later round.
 
 use crate::bits::Word;
-use crate::engine::layout::Members;
+use crate::engine::layout::StationList;
 use crate::protocol::Cursor;
 
 pub struct Cohort<W> {
-    pub members: Members<W>,
+    pub members: StationList<W>,
     pub cursor: Cursor,
     /// The round of the window that it is at, under any law but `bins`. `None` before it turns to the window.
     pub round: Option<u32>,
@@ -15,7 +15,7 @@ pub struct Cohort<W> {
 pub struct Agenda<W> {
     lists: Vec<Vec<Cohort<W>>>,
     /// Those that were used last are still in the cache.
-    spare: Vec<Members<W>>,
+    spare: Vec<StationList<W>>,
     cohorts: usize,
 }
 
@@ -51,11 +51,11 @@ impl<W: Word> Agenda<W> {
         self.lists[index].pop().inspect(|_| self.cohorts -= 1)
     }
 
-    pub fn no_members(&mut self) -> Members<W> {
+    pub fn no_members(&mut self) -> StationList<W> {
         self.spare.pop().unwrap_or_default()
     }
 
-    pub fn give_back(&mut self, mut members: Members<W>) {
+    pub fn give_back(&mut self, mut members: StationList<W>) {
         members.clear();
         self.spare.push(members);
     }

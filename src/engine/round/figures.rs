@@ -3,7 +3,7 @@
 use super::Rounds;
 use crate::bits::Word;
 use crate::bits::planes::{Numbers, assign, raise, subtract, total};
-use crate::engine::layout::Members;
+use crate::engine::layout::StationList;
 use crate::engine::{Outcomes, StationSums};
 use crate::protocol::Cursor;
 
@@ -27,7 +27,7 @@ impl<W: Word> Figures<W> {
 impl<W: Word> Rounds<'_, W> {
     /// `first` is where their schedule begins.
     #[inline(always)]
-    pub(super) fn note_informed(&mut self, members: &Members<W>, first: &Cursor, sums: &mut [StationSums]) {
+    pub(super) fn note_informed(&mut self, members: &StationList<W>, first: &Cursor, sums: &mut [StationSums]) {
         let stations = &mut self.stations;
         let end = first.start + self.timetable.lifetimes[first.role as usize];
         let mut anyone = W::NONE;

@@ -19,7 +19,7 @@ mod stations;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::layout::{Layout, Members, RankSet};
+use super::layout::{Layout, RankSet, StationList};
 use super::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
 use crate::bits::{Coins, Key, OnWord, Simd, Word};
 use crate::protocol::Timetable;
@@ -31,7 +31,7 @@ use losses::Losses;
 use sending::Senders;
 use standing::Standing;
 use starting::Starters;
-use stations::{Shape, Stations};
+use stations::{Shape, StationStates};
 
 /// A sampler on the word of `simd`, which the CPU must have. [`cost::fits`] must hold.
 pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, meters: Meters) -> Box<dyn Sampler + 'a> {
@@ -49,7 +49,7 @@ struct Rounds<'a, W> {
     inputs: Inputs<'a>,
     layout: &'a Layout,
     timetable: Timetable<'a>,
-    stations: Stations<W>,
+    stations: StationStates<W>,
     air: Air<W>,
     /// If packets can be lost.
     losses: Option<Losses<'a, W>>,
@@ -67,7 +67,7 @@ struct Rounds<'a, W> {
     /// The stations that wait for the message in some trial, or may count copies.
     attentive: RankSet,
     /// Who has heard the message for the first time in the last round.
-    informed: Members<W>,
+    informed: StationList<W>,
 }
 
 impl<W: Word> Sampler for Rounds<'_, W> {
@@ -105,7 +105,7 @@ impl<'a, W: Word> Rounds<'a, W> {
                 .then(|| Standing::new(roles.all.len(), layout.ranks().len(), drops_the_unheard)),
             inputs,
             layout,
-            stations: Stations::new(layout.ranks().len(), Shape::new(inputs, &timetable, meters)),
+            stations: StationStates::new(layout.ranks().len(), Shape::new(inputs, &timetable, meters)),
             losses: inputs.is_lossy().then(|| Losses::new(layout, inputs, &air.incoming)),
             air,
             agenda: Agenda::new(timetable.longest_phase()),
@@ -117,7 +117,7 @@ impl<'a, W: Word> Rounds<'a, W> {
             now: 0,
             senders: Senders::new(layout),
             attentive: RankSet::new(layout),
-            informed: Members::default(),
+            informed: StationList::default(),
         }
     }
 

@@ -5,7 +5,7 @@ use super::agenda::Cohort;
 use crate::bits::planes::{add_constant, assign, copy};
 use crate::bits::{Coins, Key, Word, bits_below};
 use crate::engine::choices::{Choice, Turn};
-use crate::engine::layout::Members;
+use crate::engine::layout::StationList;
 use crate::protocol::{Cursor, Law, Step, Turnout};
 
 impl<W: Word> Rounds<'_, W> {
@@ -30,7 +30,7 @@ impl<W: Word> Rounds<'_, W> {
 
     /// A cohort turns to a window, and is put down for its next.
     #[inline(always)]
-    fn open(&mut self, mut members: Members<W>, cursor: Cursor) {
+    fn open(&mut self, mut members: StationList<W>, cursor: Cursor) {
         let step = self.timetable.step(&cursor);
         let is_usual = step.is_bins() && matches!(step.window.turnout, Turnout::Always);
         let is_first = step.position == 0;
@@ -68,7 +68,7 @@ impl<W: Word> Rounds<'_, W> {
 
     /// Those that take part in the cursor's window.
     #[inline(always)]
-    fn turnout(&mut self, members: &Members<W>, cursor: &Cursor) -> Members<W> {
+    fn turnout(&mut self, members: &StationList<W>, cursor: &Cursor) -> StationList<W> {
         let mut taking_part = self.agenda.no_members();
         if !self.timetable.is_due(cursor) {
             return taking_part;
@@ -90,7 +90,7 @@ impl<W: Word> Rounds<'_, W> {
 
     /// A station's round within the window is drawn for all trials when the first cohort needs it.
     #[inline(always)]
-    fn plan_bins(&mut self, members: &Members<W>, cursor: &Cursor) {
+    fn plan_bins(&mut self, members: &StationList<W>, cursor: &Cursor) {
         let turn = self.turn(cursor);
         let step = self.timetable.step(cursor);
         debug_assert_eq!(self.now, cursor.start + step.opening());
@@ -117,7 +117,7 @@ impl<W: Word> Rounds<'_, W> {
 
     /// Transmits if this round of the window is a slot, and waits for the next that is.
     #[inline(always)]
-    fn use_slot(&mut self, members: Members<W>, cursor: Cursor, round: u32) {
+    fn use_slot(&mut self, members: StationList<W>, cursor: Cursor, round: u32) {
         let window = &self.timetable.step(&cursor).window;
         let start = self.now - u64::from(round);
         if window.next_slot(start, round) == Some(round) {
@@ -135,7 +135,7 @@ impl<W: Word> Rounds<'_, W> {
 
     /// One round under `decay`, `green` or `aloha`.
     #[inline(always)]
-    fn toss(&mut self, mut members: Members<W>, cursor: Cursor, round: u32) {
+    fn toss(&mut self, mut members: StationList<W>, cursor: Cursor, round: u32) {
         let turn = self.turn(&cursor);
         let Self { stations, senders, layout, now, chances: by_coin, .. } = self;
         let window = &self.timetable.step(&cursor).window;

@@ -6,19 +6,19 @@ use std::collections::VecDeque;
 use super::Rounds;
 use super::agenda::Cohort;
 use crate::bits::Word;
-use crate::engine::layout::Members;
+use crate::engine::layout::StationList;
 use crate::protocol::Cursor;
 
 /// The stations of one role. Every list is in the order of the ranks.
-struct Company<W> {
-    active: Members<W>,
+struct ActiveInRole<W> {
+    active: StationList<W>,
     /// Those that joined together, with the phase in which they are no longer active.
-    leaving: VecDeque<(u64, Members<W>)>,
+    leaving: VecDeque<(u64, StationList<W>)>,
 }
 
 pub struct Standing<W> {
     /// For each role.
-    companies: Vec<Company<W>>,
+    by_role: Vec<ActiveInRole<W>>,
     /// The roles that have active stations.
     busy: Vec<u32>,
     /// For each rank. Between uses it is empty.
@@ -29,8 +29,9 @@ pub struct Standing<W> {
 
 impl<W: Word> Standing<W> {
     pub fn new(roles: usize, stations: usize, drops_the_unheard: bool) -> Self {
-        let companies = (0..roles).map(|_| Company { active: Members::default(), leaving: VecDeque::new() }).collect();
-        Self { companies, busy: Vec::new(), changes: vec![W::NONE; stations], drops_the_unheard }
+        let by_role =
+            (0..roles).map(|_| ActiveInRole { active: StationList::default(), leaving: VecDeque::new() }).collect();
+        Self { by_role, busy: Vec::new(), changes: vec![W::NONE; stations], drops_the_unheard }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -39,8 +40,8 @@ impl<W: Word> Standing<W> {
 
     pub fn clear(&mut self) {
         for role in self.busy.drain(..) {
-            self.companies[role as usize].active.clear();
-            self.companies[role as usize].leaving.clear();
+            self.by_role[role as usize].active.clear();
+            self.by_role[role as usize].leaving.clear();
         }
     }
 }
@@ -48,13 +49,13 @@ impl<W: Word> Standing<W> {
 impl<W: Word> Rounds<'_, W> {
     /// They begin their schedule at the cursor.
     #[inline(always)]
-    pub(super) fn join_standing(&mut self, members: Members<W>, first: &Cursor) {
+    pub(super) fn join_standing(&mut self, members: StationList<W>, first: &Cursor) {
         let Some(standing) = &mut self.standing else { return };
-        let company = &mut standing.companies[first.role as usize];
-        standing.busy.extend(company.leaving.is_empty().then_some(first.role));
+        let of_role = &mut standing.by_role[first.role as usize];
+        standing.busy.extend(of_role.leaving.is_empty().then_some(first.role));
         let mut all = self.agenda.no_members();
         let mut newcomers = members.each().peekable();
-        for (&rank, &trials) in company.active.each() {
+        for (&rank, &trials) in of_role.active.each() {
             while let Some((&earlier, &trials)) = newcomers.next_if(|&(&other, _)| other < rank) {
                 all.push(earlier, trials);
             }
@@ -64,8 +65,8 @@ impl<W: Word> Rounds<'_, W> {
         for (&rank, &trials) in newcomers {
             all.push(rank, trials);
         }
-        self.agenda.give_back(std::mem::replace(&mut company.active, all));
-        company.leaving.push_back((first.phase + u64::from(self.timetable.role(first.role).repeats), members));
+        self.agenda.give_back(std::mem::replace(&mut of_role.active, all));
+        of_role.leaving.push_back((first.phase + u64::from(self.timetable.role(first.role).repeats), members));
     }
 
     /// Puts each role's active stations down for the phase that begins now.
@@ -74,17 +75,17 @@ impl<W: Word> Rounds<'_, W> {
         let Self { standing: Some(standing), agenda, timetable, attentive, layout, .. } = self else { return };
         let mut busy = std::mem::take(&mut standing.busy);
         for &role in &busy {
-            let company = &mut standing.companies[role as usize];
+            let of_role = &mut standing.by_role[role as usize];
             // As if it were their last phase, so that the cohort ends with it.
             let cursor = Cursor { age: timetable.role(role).repeats - 1, ..timetable.begin(role, self.now) };
-            let is_over = company.leaving.front().is_some_and(|&(phase, _)| phase == cursor.phase);
-            let leavers = if is_over { company.leaving.pop_front().map(|(_, members)| members) } else { None };
+            let is_over = of_role.leaving.front().is_some_and(|&(phase, _)| phase == cursor.phase);
+            let leavers = if is_over { of_role.leaving.pop_front().map(|(_, members)| members) } else { None };
             let changes = &mut standing.changes[..];
-            for (&rank, &trials) in leavers.iter().flat_map(Members::each) {
+            for (&rank, &trials) in leavers.iter().flat_map(StationList::each) {
                 changes[rank as usize] = trials;
             }
             let mut members = agenda.no_members();
-            company.active.narrow(
+            of_role.active.narrow(
                 #[inline(always)]
                 |rank, trials| {
                     let matters = !standing.drops_the_unheard || attentive.meets(layout.row(rank));
@@ -98,11 +99,11 @@ impl<W: Word> Rounds<'_, W> {
                 agenda.give_back(leavers);
             }
             if members.len == 0 {
-                company.leaving.drain(..).for_each(|(_, members)| agenda.give_back(members));
+                of_role.leaving.drain(..).for_each(|(_, members)| agenda.give_back(members));
             }
             agenda.push(self.now, Cohort { members, cursor, round: None });
         }
-        busy.retain(|&role| !standing.companies[role as usize].leaving.is_empty());
+        busy.retain(|&role| !standing.by_role[role as usize].leaving.is_empty());
         standing.busy = busy;
     }
 }

@@ -5,7 +5,7 @@ use super::agenda::Cohort;
 use crate::bits::planes::{assign, exceeds};
 use crate::bits::{Coins, Word};
 use crate::engine::StationSums;
-use crate::engine::layout::{Layout, Members, Rank};
+use crate::engine::layout::{Layout, Rank, StationList};
 use crate::protocol::{Cursor, Timetable};
 
 pub struct Starters<W> {
@@ -14,7 +14,7 @@ pub struct Starters<W> {
     /// That of all stations but the sources, if they have one.
     common_role: Option<u32>,
     /// The members so far of a cohort for each role, and the roles that have any.
-    by_role: Vec<Members<W>>,
+    by_role: Vec<StationList<W>>,
     filled: Vec<u32>,
     /// For each rank, the trials in which it waits for its first shared phase; and the ranks that do.
     waiting: Vec<W>,
@@ -35,7 +35,7 @@ impl<W: Word> Starters<W> {
         let others = &roles[layout.sources().len()..];
         Self {
             common_role: others.first().copied().flatten().filter(|_| others.iter().all(|role| *role == others[0])),
-            by_role: all.all.iter().map(|_| Members::default()).collect(),
+            by_role: all.all.iter().map(|_| StationList::default()).collect(),
             filled: Vec::new(),
             waiting: vec![W::NONE; if timetable.shared_phase.is_some() { roles.len() } else { 0 }],
             waiting_ranks: Vec::new(),
@@ -132,14 +132,14 @@ impl<W: Word> Rounds<'_, W> {
         informed.clear();
     }
 
-    fn next_cohort(&mut self) -> Option<(Members<W>, Cursor)> {
+    fn next_cohort(&mut self) -> Option<(StationList<W>, Cursor)> {
         let role = self.starters.filled.pop()?;
         let members = std::mem::replace(&mut self.starters.by_role[role as usize], self.agenda.no_members());
         Some((members, self.timetable.begin(role, self.now)))
     }
 
     #[inline(always)]
-    fn keep_relays(&mut self, members: &mut Members<W>, chance: f64) {
+    fn keep_relays(&mut self, members: &mut StationList<W>, chance: f64) {
         if chance == 0.0 {
             members.clear();
         } else if chance < 1.0 {
@@ -159,7 +159,7 @@ impl<W: Word> Rounds<'_, W> {
 
     /// From 0 copies, until the end of the cursor's phase or of the schedule that it begins.
     #[inline(always)]
-    pub(super) fn start_counting(&mut self, members: &Members<W>, cursor: &Cursor) {
+    pub(super) fn start_counting(&mut self, members: &StationList<W>, cursor: &Cursor) {
         let stations = &mut self.stations;
         if !stations.shape.has_limits {
             return;

@@ -85,7 +85,7 @@ impl<W: Word> Planes<W> {
 }
 
 /// A lone word is a set of trials.
-pub struct Stations<W> {
+pub struct StationStates<W> {
     pub shape: Shape,
     pub keys: Vec<Key>,
     /// It lives, and does not have the message.
@@ -115,7 +115,7 @@ pub struct Stations<W> {
     pub places: Vec<(Planes<W>, Vec<Tag>)>,
 }
 
-impl<W: Word> Stations<W> {
+impl<W: Word> StationStates<W> {
     pub fn new(size: usize, shape: Shape) -> Self {
         let words = || vec![W::NONE; size];
         Self {

@@ -1,6 +1,6 @@
 //! Decides contests under `decay`, `green` and `aloha`, a stretch of rounds at a time.
 
-use super::senders::{Role, Senders, Slot};
+use super::senders::{SenderRole, Senders, Slot};
 use crate::bits::{Chance, Coins, Count, Key, Word};
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::Law;
@@ -55,7 +55,7 @@ pub fn draw_aloha<W: Word, const ROUNDS: usize>(stream: Key, chances: &[f64], fi
 
 /// Chooses the trials in which each sender transmits, in an `aloha` window of one round.
 #[inline(always)]
-pub fn draw_one_round<W: Word>(senders: &mut Senders<W>, turn: Turn, role: Role, chance: Chance) {
+pub fn draw_one_round<W: Word>(senders: &mut Senders<W>, turn: Turn, role: SenderRole, chance: Chance) {
     const BATCH: usize = 16;
     let (slots, in_use) = senders.split();
     for batch in in_use.chunks(BATCH) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::frontier::Frontier;
-use super::senders::{Role, Sender, Senders, Slot};
+use super::senders::{Sender, SenderRole, Senders, Slot};
 use crate::bits::{Count, Word};
 use crate::engine::layout::Neighbours;
 
@@ -47,7 +47,7 @@ impl<W: Word> Contests<W> {
     /// Lets each listener hear a lone participant, except in the `contested` trials, where even one makes a contest.
     /// Returns the trials in which some listener heard one.
     #[inline(always)]
-    pub fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
+    pub fn gather(&mut self, frontier: &mut Frontier<W>, role: SenderRole, contested: W) -> W {
         let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
         let slots = &slots[..];
         let slot_of = &slot_of[..];
@@ -100,7 +100,7 @@ impl<W: Word> Contests<W> {
 
     /// As [`gather`](Self::gather), where all that take part in `role` are among the rivals of the contests so far.
     #[inline(always)]
-    pub fn narrow(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
+    pub fn narrow(&mut self, frontier: &mut Frontier<W>, role: SenderRole, contested: W) -> W {
         let mut len = 0;
         let mut heard = W::NONE;
         self.gathered = 0;
@@ -178,7 +178,7 @@ fn lone_and_contested<W: Word>(waiting: W, count: Count<W>, contested: W) -> (W,
 
 /// Lets each listener hear a lone participant, where the others collide for certain. Returns the trials in which one did.
 #[inline(always)]
-pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: Role) -> W {
+pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: SenderRole) -> W {
     let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
     let (slots, slot_of, awake) = (&slots[..], &slot_of[..], *awake);
     let live_neighbours = Neighbours::new(layout, live);
@@ -206,7 +206,7 @@ pub fn serve<W: Word>(sender: &mut Sender<W>) -> W {
 
 /// The trials that may end in this window: every listener that still waits has a participant next to it.
 #[inline(always)]
-pub fn may_end<W: Word>(frontier: &Frontier<W>, role: Role) -> W {
+pub fn may_end<W: Word>(frontier: &Frontier<W>, role: SenderRole) -> W {
     let Frontier { layout, listeners, senders, awake, .. } = frontier;
     let mut possible = *awake & listeners.may_finish();
     if !possible.any() {

@@ -4,7 +4,7 @@ use super::listeners::Listeners;
 use super::senders::Senders;
 use super::timing::Timing;
 use crate::bits::{Key, Word};
-use crate::engine::layout::{Layout, Members};
+use crate::engine::layout::{Layout, StationList};
 use crate::protocol::Schedule;
 
 pub struct Frontier<'a, W> {
@@ -14,7 +14,7 @@ pub struct Frontier<'a, W> {
     /// The trials that play.
     pub awake: W,
     /// Who was informed in the phase that has just ended, and in which trials.
-    pub informed: Members<W>,
+    pub informed: StationList<W>,
     pub block: Key,
     /// On a real channel: the trials by the phases that they have slept.
     pub delays: Vec<(W, u64)>,
@@ -29,7 +29,7 @@ impl<'a, W: Word> Frontier<'a, W> {
             listeners: Listeners::new(layout),
             senders: Senders::new(layout, schedule),
             awake: W::ALL,
-            informed: Members::default(),
+            informed: StationList::default(),
             block: Key(0),
             delays: Vec::new(),
             timing: listening.then(|| Timing::new(layout.ranks().len())),

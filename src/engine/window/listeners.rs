@@ -1,7 +1,7 @@
 //! The listeners: stations that wait for the message in some trial and have a live neighbour.
 
 use crate::bits::{Coins, Key, Word};
-use crate::engine::layout::{Layout, Members, Rank, RankSet};
+use crate::engine::layout::{Layout, Rank, RankSet, StationList};
 
 pub struct Listeners<W> {
     pub ranks: Vec<Rank>,
@@ -128,7 +128,7 @@ impl<W: Word> Listeners<W> {
 
     /// Ends a phase: reports who heard it in which trials, and drops those who wait no more.
     #[inline(always)]
-    pub fn close_phase(&mut self, informed: &mut Members<W>) {
+    pub fn close_phase(&mut self, informed: &mut StationList<W>) {
         let ranks = &mut self.ranks[..];
         let opens = &mut self.open[..ranks.len()];
         let waiting = &mut self.waiting[..];

@@ -4,7 +4,7 @@
 //! parallel any more. A station's choices repeat after a period of phases (see [`Turn`](crate::engine::choices::Turn)), so a
 //! trial that sleeps for exactly one period wakes to the same choices, and goes on as if it had never slept.
 
-use super::senders::{Role, Senders};
+use super::senders::{SenderRole, Senders};
 use crate::bits::Word;
 use crate::bits::planes::{Numbers, equal, number_of_first};
 use crate::engine::layout::Layout;
@@ -93,7 +93,7 @@ impl<W: Word> Pacer<W> {
             if self.by_depth.len() <= behind {
                 self.by_depth.resize(behind + 1, W::NONE);
             }
-            self.by_depth[behind] |= sender.trials(Role::Active);
+            self.by_depth[behind] |= sender.trials(SenderRole::Active);
         }
         // Each entry becomes the trials that have come at least that far.
         let mut reached = W::NONE;

@@ -9,7 +9,7 @@ use super::frontier::Frontier;
 use super::places::Places;
 use super::real::{Occasion, Real};
 use super::scan::Scratch;
-use super::senders::{Role, Sender, Slot};
+use super::senders::{Sender, SenderRole, Slot};
 use crate::bits::planes::{Numbers, assign, equal};
 use crate::bits::{BLOCK, Chance, Coins, Word, bits_below};
 use crate::engine::Inputs;
@@ -88,13 +88,13 @@ impl<'a, W: Word> Player<'a, W> {
         let index = phase % u64::from(self.schedule.epoch);
         let turn = Turn::in_phase(self.schedule, window, phase);
         let role = match (self.schedule.windows[window].turnout, index) {
-            (Turnout::Always, _) => Role::Active,
-            (Turnout::AtIndex(wanted), _) if index == u64::from(wanted) => Role::Active,
+            (Turnout::Always, _) => SenderRole::Active,
+            (Turnout::AtIndex(wanted), _) if index == u64::from(wanted) => SenderRole::Active,
             (Turnout::FirstPhaseInsideEpoch, 0) | (Turnout::AtIndex(_), _) => return,
-            (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => Role::Fresh,
+            (Turnout::FirstPhase | Turnout::FirstPhaseInsideEpoch, _) => SenderRole::Fresh,
             (Turnout::OnceAnEpoch | Turnout::Chance(_), _) => {
                 kernel!(DrawTurnout, W, self.draw_turnout(frontier, window, turn, index));
-                Role::Chosen
+                SenderRole::Chosen
             }
         };
         let words = frontier.senders.slots.len() * self.stride;
@@ -129,23 +129,23 @@ impl<'a, W: Word> Player<'a, W> {
         }
     }
 
-    fn gather(&mut self, frontier: &mut Frontier<W>, role: Role, contested: W) -> W {
+    fn gather(&mut self, frontier: &mut Frontier<W>, role: SenderRole, contested: W) -> W {
         // The turnout has just been drawn for the contests of all active senders.
-        if role == Role::Chosen {
+        if role == SenderRole::Chosen {
             return kernel!(NarrowContests, W, self.contests.narrow(frontier, role, contested));
         }
         kernel!(Gather, W, self.contests.gather(frontier, role, contested))
     }
 
-    fn want(&mut self, frontier: &mut Frontier<W>, role: Role) {
+    fn want(&mut self, frontier: &mut Frontier<W>, role: SenderRole) {
         kernel!(QueueSenders, W, self.contests.want(&mut frontier.senders.slots, |_, sender| sender.trials(role)));
     }
 
     /// Finds which senders drew this phase, in the trials in which somebody listens to them.
     #[inline(always)]
     fn draw_turnout(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, index: u64) {
-        self.gather(frontier, Role::Active, W::ALL);
-        self.want(frontier, Role::Active);
+        self.gather(frontier, SenderRole::Active, W::ALL);
+        self.want(frontier, SenderRole::Active);
         let turnout = self.schedule.windows[window].turnout;
         let epoch = self.schedule.epoch;
         for &slot in self.contests.queue() {
@@ -160,7 +160,7 @@ impl<'a, W: Word> Player<'a, W> {
     }
 
     #[inline(always)]
-    fn play_bins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
+    fn play_bins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: SenderRole) {
         let timed = may_end(frontier, role);
         let exact = if frontier.timing.is_some() { W::ALL } else { timed };
         self.gather(frontier, role, exact);
@@ -230,15 +230,22 @@ impl<'a, W: Word> Player<'a, W> {
 
     /// Slotted ALOHA. With one round there is nothing to draw later, so all senders toss, and one pass counts them.
     #[inline(always)]
-    fn play_one_round(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role) {
+    fn play_one_round(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: SenderRole) {
         let chance = Chance::new::<W>(self.schedule.windows[window].chances[0]);
         kernel!(DrawOneRound, W, coin_laws::draw_one_round(&mut frontier.senders, turn, role, chance));
-        let heard = kernel!(HearSingles, W, hear_singles(frontier, Role::Chosen));
+        let heard = kernel!(HearSingles, W, hear_singles(frontier, SenderRole::Chosen));
         self.note_heard(frontier, window, 0, [heard]);
     }
 
     #[inline(always)]
-    fn play_coins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: Role, stop: &AtomicBool) {
+    fn play_coins(
+        &mut self,
+        frontier: &mut Frontier<W>,
+        window: usize,
+        turn: Turn,
+        role: SenderRole,
+        stop: &AtomicBool,
+    ) {
         // Under `aloha` even a lone participant may be silent. Under the others round 0 needs no draw.
         let (contested, first) =
             if self.schedule.windows[window].law == Law::Aloha { (W::ALL, 0) } else { (W::NONE, 1) };
@@ -273,7 +280,7 @@ impl<'a, W: Word> Player<'a, W> {
         window: usize,
         turn: Turn,
         round: u32,
-        everyone: Option<Role>,
+        everyone: Option<SenderRole>,
     ) -> u32 {
         let Window { law, k, ref chances, .. } = self.schedule.windows[window];
         let drawn = self.drawn.as_chunks_mut::<{ coin_laws::WORDS }>().0;
@@ -333,7 +340,7 @@ impl<'a, W: Word> Player<'a, W> {
 }
 
 #[inline(always)]
-fn both_take_part<W: Word>(slots: &[Sender<W>], [first, second]: [Slot; 2], role: Role, trials: W) -> bool {
+fn both_take_part<W: Word>(slots: &[Sender<W>], [first, second]: [Slot; 2], role: SenderRole, trials: W) -> bool {
     let both = slots[first as usize].trials(role) & slots[second as usize].trials(role);
     !(trials & !both).any()
 }

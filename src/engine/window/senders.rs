@@ -5,14 +5,14 @@
 use crate::bits::planes::equal;
 use crate::bits::{Key, Ones, Word, bits_below};
 use crate::engine::choices::period;
-use crate::engine::layout::{Layout, Members, Rank, RankSet};
+use crate::engine::layout::{Layout, Rank, RankSet, StationList};
 use crate::protocol::{Schedule, Turnout};
 
 pub type Slot = u32;
 
 /// Which of a sender's trials take part in a window.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum SenderRole {
     /// Those in which this is one of its phases.
     Active,
     /// Those in which this is its first phase.
@@ -37,13 +37,13 @@ pub struct Sender<W> {
 
 impl<W: Word> Sender<W> {
     #[inline(always)]
-    pub fn trials(&self, role: Role) -> W {
+    pub fn trials(&self, role: SenderRole) -> W {
         self.roles[role as usize]
     }
 
     #[inline(always)]
     pub fn choose(&mut self, trials: W) {
-        self.roles[Role::Chosen as usize] = trials;
+        self.roles[SenderRole::Chosen as usize] = trials;
     }
 }
 
@@ -121,7 +121,7 @@ impl<W: Word> Senders<W> {
 
     /// Those of the `informed` that are live start their schedules, in this phase of the period. Returns the trials of all.
     #[inline(always)]
-    pub fn start(&mut self, informed: &Members<W>, first_phase: u64) -> W {
+    pub fn start(&mut self, informed: &StationList<W>, first_phase: u64) -> W {
         let Self { phase_bits, has_other_roles, .. } = *self;
         let (slots, first_phases, slot_of) = (&mut self.slots[..], &mut self.first_phases[..], &self.slot_of[..]);
         let mut anyone = W::NONE;
@@ -132,9 +132,9 @@ impl<W: Word> Senders<W> {
             }
             let slot = slot_of[rank as usize] as usize;
             let roles = &mut slots[slot].roles;
-            roles[Role::Active as usize] |= trials;
+            roles[SenderRole::Active as usize] |= trials;
             if has_other_roles {
-                roles[Role::Fresh as usize] |= trials;
+                roles[SenderRole::Fresh as usize] |= trials;
             }
             // No trial starts twice, so its planes are still empty.
             let planes = &mut first_phases[slot * phase_bits..][..phase_bits];

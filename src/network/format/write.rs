@@ -8,7 +8,7 @@ use foldhash::HashSet;
 
 use super::{Format, recognise};
 use crate::network::measures::Wanted;
-use crate::network::{Arc, Network, Quality};
+use crate::network::{DirectedLink, Network, Quality};
 use crate::text::words::escaped;
 
 /// Begins a comment that says what the links of a written file have, so that it reads back with no flag.
@@ -91,8 +91,8 @@ impl Network {
             self.links() + isolated.len() as u64
         )?;
         let quality = Quality { delivery: 1.0, strength: 0.0 };
-        let loops = isolated.into_iter().map(|station| Arc { from: station, to: station, quality });
-        self.graph.each_arc().chain(loops).try_for_each(|Arc { from, to, quality }| {
+        let loops = isolated.into_iter().map(|station| DirectedLink { from: station, to: station, quality });
+        self.graph.each_arc().chain(loops).try_for_each(|DirectedLink { from, to, quality }| {
             write!(out, "{} {}", cell(from), cell(to))?;
             values.iter().try_for_each(|&(_, side)| write!(out, " {}", [quality.delivery, quality.strength][side]))?;
             writeln!(out)
@@ -133,7 +133,7 @@ impl Network {
             }
             writeln!(out, "</node>")?;
         }
-        for Arc { from, to, quality } in self.graph.each_arc() {
+        for DirectedLink { from, to, quality } in self.graph.each_arc() {
             let datum = |&(name, side): &(&str, usize)| {
                 format!("<data key=\"{name}\">{}</data>", [quality.delivery, quality.strength][side])
             };

@@ -5,7 +5,7 @@ mod planner;
 mod tree;
 
 use super::constants::{Common, Surroundings};
-use super::roles::Cast;
+use super::roles::RolesBuilder;
 use super::schedule::{Schedule, Turnout, Window};
 use super::{Compiled, Protocol};
 use crate::error::{Result, refuse};
@@ -68,16 +68,20 @@ pub fn plan(spec: &Spec, surroundings: Surroundings) -> Result<Compiled> {
     let tree = tree::Tree::new(network, delivery.unwrap_or(0.0))?;
     let plans = (1..=shots as u32).map(|shots| planner::plan(&tree, shots));
     let plan = plans.min_by_key(|plan| plan.frame).expect("there is at least one shot");
-    let mut cast = Cast::default();
+    let mut roles_builder = RolesBuilder::default();
     let mut known = foldhash::HashMap::default();
     let mut class_of = Vec::new();
     for slots in plan.slots {
         if !known.contains_key(&slots) {
-            known.insert(slots.clone(), cast.adopt(&of_station(plan.frame, slots.clone(), repeats))?);
+            known.insert(slots.clone(), roles_builder.adopt(&of_station(plan.frame, slots.clone(), repeats))?);
         }
         class_of.push(known[&slots]);
     }
     let constants =
         [("shots".to_owned(), shots as f64)].into_iter().chain(delivery.map(|least| ("delivery".into(), least)));
-    Ok(Compiled { schedule: cast.schedule(class_of, 1, false)?, constants: constants.collect(), warnings: vec![] })
+    Ok(Compiled {
+        schedule: roles_builder.schedule(class_of, 1, false)?,
+        constants: constants.collect(),
+        warnings: vec![],
+    })
 }

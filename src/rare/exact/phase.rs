@@ -84,7 +84,7 @@ pub struct Outcome {
 }
 
 /// Each with its chance.
-pub type Outcomes = Rc<[(Outcome, f64)]>;
+pub type PhaseOutcomes = Rc<[(Outcome, f64)]>;
 
 /// The window, the rounds that count, the kinds of senders, and the numbers of any arcs.
 type LawKey = (usize, u64, Vec<Kind>, Vec<u64>);
@@ -94,7 +94,7 @@ pub struct Phases<'a> {
     schedule: &'a Schedule,
     lossy: Option<&'a Lossy<'a>>,
     /// By all that they depend on, as numbers.
-    known: Table<Vec<u64>, Result<Outcomes, Refusal>>,
+    known: Table<Vec<u64>, Result<PhaseOutcomes, Refusal>>,
     key: Vec<u64>,
     laws: Table<LawKey, Rc<Heard>>,
     pub bytes: usize,
@@ -124,7 +124,7 @@ impl<'a> Phases<'a> {
         listener_bits: &ListenerBits,
         rounds: u64,
         allowed: f64,
-    ) -> Result<Outcomes, Refusal> {
+    ) -> Result<PhaseOutcomes, Refusal> {
         let index = state.index(self.schedule);
         self.key.clear();
         self.key.extend([index.into(), rounds.min(self.schedule.phase_rounds())]);
@@ -138,7 +138,7 @@ impl<'a> Phases<'a> {
             return known.clone();
         }
         self.limit = self.work as f64 + allowed;
-        let outcomes = self.work_out(state, listener_bits, rounds).map(Outcomes::from);
+        let outcomes = self.work_out(state, listener_bits, rounds).map(PhaseOutcomes::from);
         if !matches!(outcomes, Err(Refusal::TooDear)) {
             let each = |(outcome, _): &(Outcome, f64)| 40 + 12 * outcome.used.len();
             let listed: usize = outcomes.iter().flat_map(|outcomes| outcomes.iter()).map(each).sum();

@@ -11,7 +11,7 @@ use super::legend::Legend;
 use super::picture::{Picture, Subject};
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{Ground, Network};
+use crate::network::{MapBase, Network};
 use crate::report::digits::fixed;
 
 const MOST_STATIONS: u64 = 250_000;
@@ -37,7 +37,7 @@ pub struct Map {
     pub quantity: String,
     /// What it means that a spot has no value.
     pub blank: String,
-    pub ground: Arc<Ground>,
+    pub ground: Arc<MapBase>,
     pub spots: Vec<Spot>,
     /// Whether the spots are places for a relay, of which the lowest is named. Of stations it is the highest.
     pub are_places: bool,

@@ -9,7 +9,7 @@ use super::plan::{Entry, Plan};
 use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{Ground, Network, NetworkOptions, SAMPLES};
+use crate::network::{MapBase, Network, NetworkOptions, SAMPLES};
 use crate::protocol::Protocol;
 use crate::store::row::{Row, Sample, Series};
 use crate::study::Task;
@@ -149,7 +149,7 @@ struct Expansion<'a> {
 /// What goes with a network that is one of several.
 struct Extras {
     sample: Option<Sample>,
-    ground: Option<Arc<Ground>>,
+    ground: Option<Arc<MapBase>>,
     /// Whether its warnings are shown, for all of them.
     is_noted: bool,
 }

@@ -27,7 +27,7 @@ use crate::text::words::counted;
 use crate::threads::{lock, on_threads};
 use jobs::Job;
 pub use plan::Plan;
-use rare::Wanted;
+use rare::WantedEstimate;
 use split::Split;
 
 /// A plan that has been checked: every network builds, and every protocol fits it.
@@ -169,9 +169,9 @@ impl Sweep {
     }
 
     /// For a task whose trials are done. The shards take turns.
-    fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<Wanted> {
+    fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<WantedEstimate> {
         let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);
-        Wanted::new(&self.jobs[number].template, self.rare, self.rule.level(), stored).filter(|_| is_own)
+        WantedEstimate::new(&self.jobs[number].template, self.rare, self.rule.level(), stored).filter(|_| is_own)
     }
 
     /// For each task, its first row but for the counts, and the most trials that `stored` leaves to be run.

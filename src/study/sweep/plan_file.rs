@@ -21,7 +21,7 @@ const OF_ANY_NETWORK: [&str; 9] =
 const PROTOCOLS: [&str; 2] = ["protocol", "protocols"];
 
 /// One choice from each list of a table.
-type Choice = Vec<(String, String)>;
+type Combination = Vec<(String, String)>;
 
 pub fn read(path: &Path) -> Result<Plan> {
     let text = read_text(path)?;
@@ -69,20 +69,20 @@ fn set(mut plan: Plan, key: &str, value: &Value, folder: &Path) -> Result<Plan> 
 }
 
 /// The product of a table's lists. Text alone stands for a table with only `key`.
-fn choices(key: &str, value: &Value) -> Result<Vec<Choice>> {
+fn choices(key: &str, value: &Value) -> Result<Vec<Combination>> {
     let Some(table) = value.get_ref().as_table() else { return Ok(vec![vec![(key.to_owned(), scalar(key, value)?)]]) };
     limits::at_most(limits::TASKS, table.values().map(|list| items(list).len() as f64).product(), "tasks")?;
     table.iter().filter(|(key, _)| !PROTOCOLS.contains(&key.get_ref().as_ref())).try_fold(
-        vec![Choice::new()],
+        vec![Combination::new()],
         |so_far, (key, list)| {
             let key = key.get_ref().to_lowercase().replace("min_delivery", "min-delivery");
             // A list within the list is several values at once: source = [["a", "b"], "c"].
             let may_nest = ["source", "without", "add"].contains(&key.as_str());
-            let pairs = |item: &Value| -> Result<Choice> {
+            let pairs = |item: &Value| -> Result<Combination> {
                 let parts = if may_nest { items(item) } else { std::slice::from_ref(item) };
                 parts.iter().map(|part| Ok((key.clone(), scalar(&key, part)?))).collect()
             };
-            let mut values = items(list).iter().map(pairs).collect::<Result<Vec<Choice>>>()?;
+            let mut values = items(list).iter().map(pairs).collect::<Result<Vec<Combination>>>()?;
             if values.is_empty() {
                 refuse!("the list for {key} is empty");
             }
@@ -91,14 +91,14 @@ fn choices(key: &str, value: &Value) -> Result<Vec<Choice>> {
                 let columns: Vec<String> = values.concat().into_iter().map(|(_, column)| column).collect();
                 values = vec![vec![(key.clone(), columns.join(","))]];
             }
-            let extended = |choice: &Choice, more: &Choice| [&choice[..], more].concat();
+            let extended = |choice: &Combination, more: &Combination| [&choice[..], more].concat();
             Ok(so_far.iter().flat_map(|choice| values.iter().map(|value| extended(choice, value))).collect())
         },
     )
 }
 
 fn protocols(value: &Value, folder: &Path) -> Result<Vec<Protocol>> {
-    let protocol = |mut choice: Choice| {
+    let protocol = |mut choice: Combination| {
         let Some(name) = take(&mut choice, &["name", "spec", "file"]) else {
             refuse!("a protocol needs a name or a file, as in name = \"bb\"")
         };
@@ -118,12 +118,12 @@ fn protocols(value: &Value, folder: &Path) -> Result<Vec<Protocol>> {
     choices("spec", value)?.into_iter().map(protocol).collect()
 }
 
-fn take(choice: &mut Choice, keys: &[&str]) -> Option<String> {
+fn take(choice: &mut Combination, keys: &[&str]) -> Option<String> {
     let index = choice.iter().position(|(key, _)| keys.contains(&key.as_str()))?;
     Some(choice.remove(index).1)
 }
 
-fn with_parameters(name: &str, choice: Choice) -> Result<String> {
+fn with_parameters(name: &str, choice: Combination) -> Result<String> {
     let mut spec = Spec::parse(name)?;
     if let Some((key, value)) = choice.iter().find(|(_, value)| value.contains('=') || listed(value).count() > 1) {
         refuse!("{key} = {} is not one value; a list is written in brackets", quoted(value));
@@ -132,7 +132,7 @@ fn with_parameters(name: &str, choice: Choice) -> Result<String> {
     Ok(spec.to_string())
 }
 
-fn network(plan: Plan, mut choice: Choice, folder: &Path) -> Result<Plan> {
+fn network(plan: Plan, mut choice: Combination, folder: &Path) -> Result<Plan> {
     let file = take(&mut choice, &["file"]);
     let name = take(&mut choice, &["family", "name", "spec"]);
     let (name, is_file) = match (file, name) {
@@ -144,7 +144,7 @@ fn network(plan: Plan, mut choice: Choice, folder: &Path) -> Result<Plan> {
     };
     // A family has no use for the options of files, and `disk` has a `range` of its own.
     let is_option = |key: &str| is_file || OF_ANY_NETWORK.contains(&key);
-    let (options, parameters): (Choice, Choice) = choice.into_iter().partition(|(key, _)| is_option(key));
+    let (options, parameters): (Combination, Combination) = choice.into_iter().partition(|(key, _)| is_option(key));
     let options =
         options.iter().try_fold(NetworkOptions::new(), |options, (key, value)| Settings::set(options, key, value))?;
     Ok(if is_file {

@@ -19,14 +19,14 @@ const ENOUGH_FAILURES: u64 = 20;
 
 /// An estimate that a file lacks.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Wanted {
+pub struct WantedEstimate {
     task: String,
     seed: u64,
     effort: f64,
     confidence: f64,
 }
 
-impl Wanted {
+impl WantedEstimate {
     /// With the sweep's `effort`, if it has one. An estimate with no guaranteed bound is wanted again in any case.
     pub fn new(template: &Row, effort: Option<f64>, confidence: Confidence, stored: &Results) -> Option<Self> {
         let Row { task, seed, sample, .. } = template;

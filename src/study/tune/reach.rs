@@ -38,7 +38,7 @@ impl Outlook {
     }
 }
 
-pub struct Reach {
+pub struct SearchLimits {
     /// The most repeats to try, and the most that were tried.
     pub most: u64,
     pub tried: u64,
@@ -47,7 +47,7 @@ pub struct Reach {
     pub outlook: Outlook,
 }
 
-impl Reach {
+impl SearchLimits {
     pub fn new(space: &Space) -> Self {
         Self { most: space.usual_reach, tried: 0, has_met_target: false, outlook: Outlook::default() }
     }

@@ -4,7 +4,7 @@ use super::Tune;
 use super::cost::{Cost, Price};
 use super::judge::Evidence;
 use super::panel::{Assessment, Finding, Panel, Shown};
-use super::reach::{Outlook, Reach, Shortfall};
+use super::reach::{Outlook, SearchLimits, Shortfall};
 use super::space::{Space, setting};
 use crate::error::Result;
 use crate::protocol::Protocol;
@@ -34,7 +34,7 @@ pub struct Search<'a> {
     pub panel: Panel<'a>,
     spaces: &'a [Space<'a>],
     /// One for each space.
-    reaches: Vec<Reach>,
+    reaches: Vec<SearchLimits>,
     shortfalls: Vec<Shortfall>,
     has_loose_bound: bool,
     confirmed: Vec<(Price, Shown)>,
@@ -57,7 +57,7 @@ impl<'a> Search<'a> {
             tune,
             panel,
             spaces,
-            reaches: spaces.iter().map(Reach::new).collect(),
+            reaches: spaces.iter().map(SearchLimits::new).collect(),
             shortfalls: Vec::new(),
             has_loose_bound: false,
             confirmed: Vec::new(),

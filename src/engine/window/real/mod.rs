@@ -9,7 +9,7 @@ mod picking;
 
 use super::bins::Rival;
 use super::contests::Contest;
-use super::senders::{Role, Senders, Slot};
+use super::senders::{SenderRole, Senders, Slot};
 use crate::bits::{Coins, Key, Word};
 use crate::channel::{Channel, Rule};
 use crate::engine::choices::{Transmission, Turn};
@@ -22,7 +22,7 @@ use crate::protocol::Window;
 pub struct Occasion<'a> {
     pub window: &'a Window,
     pub turn: Turn,
-    pub role: Role,
+    pub role: SenderRole,
     pub phase_rounds: u64,
     /// Its first round in a trial that has never slept, and the moment of that.
     pub start: u64,
@@ -85,7 +85,7 @@ impl<'a, W: Word> Real<'a, W> {
         layout: &Layout,
         senders: &Senders<W>,
         (rank, trials): (Rank, W),
-        role: Role,
+        role: SenderRole,
         start: usize,
     ) -> usize {
         if self.links.len() <= start + senders.slots.len() {

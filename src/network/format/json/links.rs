@@ -4,7 +4,7 @@
 
 use serde_json::value::RawValue;
 
-use super::records::{Cells, List, Records};
+use super::records::{Cells, List, RecordTable};
 use super::{Document, Object, scalar, strict};
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
@@ -54,7 +54,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
 }
 
 /// Unless it says otherwise, node-link JSON lists a two-way link once. Other records are one-way, as a table's rows are.
-fn settle_direction(list: &List, records: &Records, hints: &Hints, draft: &mut Draft) {
+fn settle_direction(list: &List, records: &RecordTable, hints: &Hints, draft: &mut Draft) {
     let header = records.header();
     let column = |name: &str| header.cells.iter().position(|known| known == name);
     let declared = list.owner.get("directed").and_then(|directed| directed.get().parse::<bool>().ok());
@@ -96,8 +96,8 @@ impl<'a> Document<'a> {
     }
 
     /// The first records of a list, at `most` so many, as a table.
-    fn table(self, list: &List<'a>, most: usize, hints: &Hints) -> Result<Records> {
-        let mut table = Records::default();
+    fn table(self, list: &List<'a>, most: usize, hints: &Hints) -> Result<RecordTable> {
+        let mut table = RecordTable::default();
         let line_ends: Vec<usize> =
             if most > SAMPLE { self.0.match_indices('\n').map(|(at, _)| at).collect() } else { Vec::new() };
         for (key, record) in list.records.iter().take(most) {

@@ -153,13 +153,13 @@ impl<'a> Document<'a> {
 
 /// The rows of records, under every name that any of them has. Letter case does not tell names apart.
 #[derive(Default)]
-pub struct Records {
+pub struct RecordTable {
     names: IndexMap<String, String, foldhash::fast::FixedState>,
     pub rows: Vec<Row<'static>>,
     cells_held: usize,
 }
 
-impl Records {
+impl RecordTable {
     pub fn add(&mut self, line: usize, cells: Cells) -> Result<()> {
         let mut row = Row { line, cells: Vec::new() };
         for (name, value) in cells {

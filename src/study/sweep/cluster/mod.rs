@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::rare::Wanted;
+use super::rare::WantedEstimate;
 use crate::store::row::{Counts, RareRow};
 use crate::study::task::Details;
 pub use dispatch::{Dispatch, Issued};
@@ -30,7 +30,7 @@ struct Order {
 #[derive(Serialize, Deserialize)]
 enum Work {
     Trials { key: u64, meters: crate::engine::Meters, pieces: Vec<Range<u64>> },
-    Estimate(Wanted),
+    Estimate(WantedEstimate),
 }
 
 #[derive(Serialize, Deserialize)]

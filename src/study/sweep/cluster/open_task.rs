@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::super::jobs::Job;
-use super::super::rare::Wanted;
+use super::super::rare::WantedEstimate;
 use super::{Order, Work, encode};
 use crate::bits::BLOCK;
 use crate::error::{Error, Result};
@@ -55,7 +55,7 @@ impl OpenTask {
         (encode(&Order { details: self.details.clone(), work }), pieces)
     }
 
-    pub fn order_estimate(&mut self, wanted: Wanted) -> Vec<u8> {
+    pub fn order_estimate(&mut self, wanted: WantedEstimate) -> Vec<u8> {
         self.is_estimate_out = true;
         encode(&Order { details: self.details.clone(), work: Work::Estimate(wanted) })
     }

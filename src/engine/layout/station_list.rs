@@ -5,19 +5,19 @@ use crate::bits::Word;
 
 /// A list is filled by always writing and then perhaps advancing, as a branch would be
 /// unpredictable, so only a part of it is in use.
-pub struct Members<W> {
+pub struct StationList<W> {
     pub ranks: Vec<Rank>,
     pub trials: Vec<W>,
     pub len: usize,
 }
 
-impl<W> Default for Members<W> {
+impl<W> Default for StationList<W> {
     fn default() -> Self {
         Self { ranks: Vec::new(), trials: Vec::new(), len: 0 }
     }
 }
 
-impl<W: Word> Members<W> {
+impl<W: Word> StationList<W> {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.len = 0;

@@ -7,7 +7,7 @@ use crate::text::spec::Spec;
 pub const SAMPLES: &str = "samples";
 
 #[derive(Debug)]
-pub struct Members {
+pub struct RandomFamily {
     family: Spec,
     options: NetworkOptions,
 }
@@ -23,7 +23,7 @@ pub(super) fn family_of_each(spec: &Spec) -> Result<Option<Spec>> {
     Ok(Some(family))
 }
 
-impl Members {
+impl RandomFamily {
     /// `None` unless the network was asked for with `samples=each`.
     pub fn of(network: &Network) -> Result<Option<Self>> {
         let Some(family) = &network.variation.drawn_from else { return Ok(None) };

@@ -9,7 +9,7 @@ const MOST_LINKS: u64 = 50_000;
 const MOST_STORED: u64 = 5000;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Ground {
+pub struct MapBase {
     pub labels: Vec<String>,
     pub positions: Vec<[f64; 2]>,
     pub links: Vec<(u32, u32)>,
@@ -18,7 +18,7 @@ pub struct Ground {
     pub is_earth: bool,
 }
 
-impl Ground {
+impl MapBase {
     /// The network must have coordinates.
     pub fn of(network: &Network) -> Self {
         let graph = network.graph();
