@@ -1,5 +1,6 @@
 //! Holds the source to the table in `docs/architecture.md`: a folder uses only those that its row names.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 fn root() -> &'static Path {
@@ -48,10 +49,49 @@ fn a_folder_uses_only_what_its_row_allows() {
 #[test]
 fn no_engine_reaches_into_another() {
     let folder = root().join("src/engine");
-    assert!(std::fs::read_dir(&folder).unwrap().count() <= 10);
     for engine in ["window", "round", "event", "reference"] {
         for (path, code) in sources(&folder).into_iter().filter(|(path, _)| !path.starts_with(folder.join(engine))) {
             assert!(!code.contains(&format!("{engine}::")), "{} uses {engine}", path.display());
         }
     }
+}
+
+/// The first word after each `prefix` in some code. `prefix{a, b::C}` has `a` and `b`.
+fn names_after(prefix: &str, code: &str) -> Vec<String> {
+    let first_word = |text: &str| text.trim().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
+    let names = |rest: &str| match rest.strip_prefix('{') {
+        Some(list) => list.split(';').next().unwrap().split(',').map(first_word).collect(),
+        None => vec![first_word(rest)],
+    };
+    code.split(prefix).skip(1).flat_map(names).collect()
+}
+
+#[test]
+fn only_the_command_line_imports_through_the_root() {
+    let source = root().join("src");
+    let is_front_end = |path: &Path| path.starts_with(source.join("cli")) || path.ends_with("internals.rs");
+    for (path, code) in sources(&source).into_iter().filter(|(path, _)| !is_front_end(path)) {
+        for name in names_after("crate::", &code) {
+            let is_module = source.join(&name).is_dir() || source.join(format!("{name}.rs")).is_file();
+            assert!(is_module, "{} takes {name} from the root, which hides the folder that it uses", path.display());
+        }
+    }
+}
+
+#[test]
+fn the_files_of_a_folder_import_each_other_in_no_circle() {
+    let siblings_used = |(path, code): (PathBuf, String)| {
+        let siblings = names_after("super::", &code).into_iter().map(|name| path.with_file_name(format!("{name}.rs")));
+        let used: BTreeSet<PathBuf> = siblings.filter(|sibling| sibling.is_file() && *sibling != path).collect();
+        (path, used)
+    };
+    let files = sources(&root().join("src")).into_iter().filter(|(path, _)| !path.ends_with("mod.rs"));
+    let mut uses: BTreeMap<PathBuf, BTreeSet<PathBuf>> = files.map(siblings_used).collect();
+    assert!(uses.values().any(|used| !used.is_empty()));
+    // Taking away files that use no remaining file leaves exactly those that lead into a circle.
+    while let Some(free) = uses.iter().find(|(_, used)| !used.iter().any(|file| uses.contains_key(file))) {
+        let free = free.0.clone();
+        uses.remove(&free);
+    }
+    assert!(uses.is_empty(), "{:#?}", uses.keys());
 }

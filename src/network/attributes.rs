@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::network::gauge::{Columns, Gauges};
 use crate::network::meaning::{Meaning, counts_packets_sent, name_in_formulas};
-use crate::network::measures::{DELIVERY, Wanted};
+use crate::network::wanted::{DELIVERY, Wanted};
 use crate::network::{Draft, labels};
 use crate::text::words::{counted, shell_word};
 

@@ -5,8 +5,16 @@
 use super::graph::Search;
 use super::{DirectedLink, Graph};
 
+impl Graph {
+    /// Of a connected graph: equal if it is settled within about `budget` steps. `None` if one-way links leave a
+    /// station out of another's reach.
+    pub fn diameter_bounds(&self, budget: u64) -> Option<(u64, u64)> {
+        if self.is_directed() { along_arcs(self, budget) } else { Some(bounds(self, budget)) }
+    }
+}
+
 /// Bounds on the diameter, equal if it is settled. It stops once it has followed about `budget` links.
-pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
+fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
     let stations = graph.stations();
     if graph.is_perfect() && 2 * graph.links() == stations * (stations - 1) {
         return (u64::from(stations > 1), u64::from(stations > 1));
@@ -44,7 +52,7 @@ pub fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
 }
 
 /// The same where links may be one-way, by a search from each station. `None` if one cannot reach all.
-pub fn along_arcs(graph: &Graph, budget: u64) -> Option<(u64, u64)> {
+fn along_arcs(graph: &Graph, budget: u64) -> Option<(u64, u64)> {
     let stations = graph.stations();
     let reversed: Vec<DirectedLink> =
         graph.each_arc().map(|arc| DirectedLink { from: arc.to, to: arc.from, ..arc }).collect();

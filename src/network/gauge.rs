@@ -1,9 +1,9 @@
 //! Reads the delivery and the strength of a link from the cells of its row, by a column or by a formula over columns.
 
 use super::meaning::{self, Meaning, name_in_formulas};
-use super::measures::{DELIVERY, NO_VALUES, QUALITIES, STRENGTH, Values, Wanted};
 use super::numbers;
 use super::reading::{QualityColumn, Scale};
+use super::wanted::{DELIVERY, NO_VALUES, QUALITIES, STRENGTH, Values, Wanted};
 use crate::error::{Error, Result, refuse};
 use crate::text::formula::{Formula, Parsed};
 use crate::text::words::{quoted, unknown};

@@ -168,16 +168,6 @@ impl Graph {
         components
     }
 
-    /// Of a connected graph: equal if it is settled within about `budget` steps. `None` if one-way links leave a
-    /// station out of another's reach.
-    pub fn diameter_bounds(&self, budget: u64) -> Option<(u64, u64)> {
-        if self.is_directed() {
-            super::diameter::along_arcs(self, budget)
-        } else {
-            Some(super::diameter::bounds(self, budget))
-        }
-    }
-
     /// The graph on `members`, in rising order, numbered by their positions.
     pub fn restricted_to(&self, members: &[u32]) -> Self {
         let mut position = vec![None; self.stations()];

@@ -27,6 +27,7 @@ mod reading;
 mod relays;
 mod selection;
 mod site_log;
+mod wanted;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;

@@ -5,10 +5,10 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::format::{self, Degrees, Format, Hints};
-use super::measures::{DELIVERY, STRENGTH, Wanted};
 use super::propagation::Propagation;
 use super::relays::Places;
 use super::selection::Selection;
+use super::wanted::{DELIVERY, STRENGTH, Wanted};
 use super::{Component, Draft, Network, cases, family, random_family};
 use crate::error::{Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};

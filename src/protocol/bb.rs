@@ -2,7 +2,8 @@
 
 use super::Compiled;
 use super::constants::Common;
-use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
+use super::schedule::Schedule;
+use super::window::{Ladder, Law, Turnout, Window};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::text::arithmetic::{ceil, log, snap};

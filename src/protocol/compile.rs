@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::constants::{Common, Surroundings};
 use super::design::SAME_REPEATS;
-use super::roles::RolesBuilder;
+use super::roles_builder::RolesBuilder;
 use super::scope::{DEGREE, PHASE, Uses};
 use super::{Compiled, Protocol, Rules, planned};
 use crate::error::{Error, Result, refuse};

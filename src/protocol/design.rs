@@ -4,12 +4,14 @@ use super::Compiled;
 use super::builder::{LawTerms, ProtocolBuilder, WindowBuilder};
 use super::coin::SharedCoin;
 use super::constants::{Common, Surroundings};
-use super::roles::{Role, RolesBuilder, trimmed};
-use super::schedule::{Schedule, Window};
+use super::roles::{Role, trimmed};
+use super::roles_builder::RolesBuilder;
+use super::schedule::Schedule;
 use super::scope::{
     AGE, COIN, DEGREE, DELTA, ECCENTRICITY, FROM_SPEC, HOP, INDEX, N, NAMES, PHASE, ROUND, Scope, Term, Uses,
     WITHIN_A_LIFE, WITHIN_A_TASK,
 };
+use super::window::Window;
 use super::window_terms::WindowTerms;
 use crate::error::{Result, refuse};
 use crate::limits;

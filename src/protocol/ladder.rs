@@ -2,7 +2,8 @@
 
 use super::Compiled;
 use super::constants::Common;
-use super::schedule::{Ladder, Law, Schedule, Turnout, Window};
+use super::schedule::Schedule;
+use super::window::{Ladder, Law, Turnout, Window};
 use crate::error::Result;
 use crate::text::arithmetic::{ceil, ceil_log};
 

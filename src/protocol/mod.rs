@@ -15,6 +15,7 @@ mod ladder;
 mod once;
 mod planned;
 mod roles;
+mod roles_builder;
 mod schedule;
 mod scope;
 mod settings;
@@ -23,6 +24,7 @@ mod shots;
 mod stages;
 mod timetable;
 mod trickle;
+mod window;
 mod window_terms;
 
 use std::fmt;
@@ -40,10 +42,11 @@ pub(crate) use constants::Surroundings;
 pub(crate) use content::{digest_of_file, digest_of_table, joined_digest};
 pub(crate) use planned::{FRAME, SLOTS};
 pub(crate) use roles::{Role, Roles};
-pub(crate) use schedule::{Ladder, Law, Schedule, Turnout, Window};
+pub(crate) use schedule::Schedule;
 pub(crate) use settings::SETTINGS;
 use settings::StationSettings;
 pub(crate) use timetable::{Cursor, Step, Timetable};
+pub(crate) use window::{Ladder, Law, Turnout, Window};
 
 /// A protocol and its parameters, such as `gd`, `bb:phi=3,k=20` or `my.toml:k=8`. Its constants are resolved in a
 /// [`Task`](crate::Task), where the size of the network is known.

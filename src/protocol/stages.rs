@@ -2,8 +2,9 @@
 
 use super::Compiled;
 use super::constants::{Common, Exponents, halved};
-use super::roles::{Role, RolesBuilder};
-use super::schedule::Window;
+use super::roles::Role;
+use super::roles_builder::RolesBuilder;
+use super::window::Window;
 use crate::error::Result;
 use crate::text::arithmetic::{ceil, log};
 

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::roles::{Role, Roles};
-use super::schedule::{Law, Schedule, Turnout, Window};
+use super::schedule::Schedule;
+use super::window::{Law, Turnout, Window};
 
 /// A window of one kind of phase.
 #[derive(Clone, Debug)]

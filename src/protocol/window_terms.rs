@@ -2,8 +2,8 @@
 
 use super::builder::{LawTerms, When, WindowBuilder};
 use super::coin::SharedCoin;
-use super::schedule::{Ladder, Law, Turnout, Window};
 use super::scope::{COIN, ROUND, Scope, Term, Uses, WINDOW, WITHIN_A_TASK, WITHIN_A_WINDOW};
+use super::window::{Ladder, Law, Turnout, Window};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::arithmetic::snap;

@@ -60,7 +60,7 @@ impl Report<'_> {
 
 impl Summary<'_> {
     /// Refuses a figure that no task has, and gives a note for each figure that only some have.
-    pub fn check_counted(&self, figures: &[Figure]) -> crate::Result<Vec<String>> {
+    pub fn check_counted(&self, figures: &[Figure]) -> crate::error::Result<Vec<String>> {
         let mut notes = Vec::new();
         for &figure in figures {
             let lacking = self.tasks.iter().filter(|task| task.histogram(figure).is_none()).count();

@@ -16,6 +16,7 @@ mod parameters;
 pub(crate) mod plot;
 mod protocol;
 mod rare;
+mod rare_rate;
 mod samples;
 mod stations;
 mod summary;

@@ -5,10 +5,10 @@ use std::fmt::{self, Formatter};
 use serde_json::json;
 
 use super::digits::{self, aligned, probability};
+use super::rare_rate::exact;
 use super::text::{describe, entry};
 use crate::engine::STREAMS_VERSION;
 use crate::rare::{Guarantee, LevelFacts, Obstacle, Probability, Source};
-use crate::store::row::RareRate;
 use crate::study::RareEstimate;
 use crate::text::words::{counted, grouped, printable};
 
@@ -117,30 +117,8 @@ fn advice(obstacle: Obstacle) -> &'static str {
     }
 }
 
-/// An exact value is known to a millionth, so five digits are right but for the rounding of the last.
-fn exact(found: Probability) -> String {
-    digits::significant(found.estimate, 5)
-}
-
 fn share(part: f64) -> String {
     if part < 0.001 { "under 0.1%".to_owned() } else { format!("{:.1}%", 100.0 * part) }
-}
-
-/// For a table: the figures, and what kind they are.
-pub(super) fn cell(rate: RareRate) -> String {
-    let found = rate.failure_rate;
-    let [estimate, low, high] = digits::interval(found.interval());
-    let is_estimated = found.resolved && found.standard_error.is_some();
-    let how =
-        if found.guarantee == Guarantee::Confidence { digits::percent(rate.confidence) } else { "certain".to_owned() };
-    let bounds = if found.low > 0.0 { format!("{low} to {high}") } else { format!("at most {high}") };
-    match found.guarantee {
-        Guarantee::Exact => format!("{} (exact)", exact(found)),
-        Guarantee::None if found.resolved => format!("~{} (no guaranteed bound)", probability(found.estimate)),
-        Guarantee::None => "no estimate (no guaranteed bound)".to_owned(),
-        _ if is_estimated => format!("~{estimate}; {bounds} ({how})"),
-        _ => format!("{bounds} ({how})"),
-    }
 }
 
 /// The last levels that matter, at most thirty.

@@ -124,7 +124,7 @@ impl<'a> Stations<'a> {
     }
 
     /// Refuses a network that has no map, so that this can be known before the trials.
-    pub fn check_map(network: &crate::Network) -> Result<()> {
+    pub fn check_map(network: &crate::network::Network) -> Result<()> {
         map::check(network)
     }
 

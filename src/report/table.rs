@@ -186,7 +186,9 @@ impl Summary<'_> {
             measure("listening", "listening a station", |report| report.measurement.mean_listening()),
             measure("joules", "joules a station, transmitting", |report| report.joules()?[0]),
             measure("joules", "in all", |report| report.joules()?[2]),
-            self.optional("rare", "failure rate by rare", &|report| report.measurement.rare.map(super::rare::cell)),
+            self.optional("rare", "failure rate by rare", &|report| {
+                report.measurement.rare.map(super::rare_rate::cell)
+            }),
         ];
         columns.extend(further.into_iter().flatten());
         columns

@@ -157,7 +157,7 @@ impl Report<'_> {
         }
         self.reach(f)?;
         if let Some(rate) = self.measurement.rare {
-            entry(f, "by rare", super::rare::cell(rate))?;
+            entry(f, "by rare", super::rare_rate::cell(rate))?;
         }
         self.tails.iter().try_for_each(|&time| {
             let events = self.measurement.beyond(Figure::Time, time);

@@ -124,7 +124,7 @@ impl Front {
         row.push(or_dash(shown.price.map(|price| written(price.cost))));
         row.push(or_dash(time.map(|time| grouped(time as u64))));
         row.extend(self.units.round.map(|round| or_dash(time.map(|time| digits::measure(time * round)))));
-        row.push(measured.rare.map_or_else(|| self.rate(shown).to_string(), super::rare::cell));
+        row.push(measured.rare.map_or_else(|| self.rate(shown).to_string(), super::rare_rate::cell));
         row.push(grouped(measured.trials()));
         row
     }

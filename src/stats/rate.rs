@@ -35,7 +35,7 @@ impl Confidence {
 }
 
 impl std::str::FromStr for Confidence {
-    type Err = crate::Error;
+    type Err = crate::error::Error;
 
     /// Takes `0.99` or `99%`.
     fn from_str(text: &str) -> Result<Self> {

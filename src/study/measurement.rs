@@ -81,9 +81,9 @@ impl std::fmt::Display for Figure {
 }
 
 impl std::str::FromStr for Figure {
-    type Err = crate::Error;
+    type Err = crate::error::Error;
 
-    fn from_str(name: &str) -> crate::Result<Self> {
+    fn from_str(name: &str) -> crate::error::Result<Self> {
         crate::text::words::named(
             "figure",
             name,
@@ -172,7 +172,7 @@ impl Measurement {
     }
 
     /// An error if the trials ended early because their histograms outgrew the memory. Those that were run are all here.
-    pub fn check_memory(&self) -> crate::Result<()> {
+    pub fn check_memory(&self) -> crate::error::Result<()> {
         let outgrown = self.execution.as_ref().and_then(|facts| facts.outgrown_bytes);
         outgrown.map_or(Ok(()), |bytes| Err(super::counts_room::outgrown(bytes as f64)))
     }

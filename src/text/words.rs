@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::error::{Error, Result};
+
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: u64) -> String {
     let digits = number.to_string();
@@ -115,11 +117,9 @@ pub fn unknown(what: &str, typed: &str, known: &[&str]) -> String {
 }
 
 /// The thing with this name, in any letter case.
-pub fn named<T: Copy>(what: &str, typed: &str, known: &[(&str, T)]) -> crate::Result<T> {
+pub fn named<T: Copy>(what: &str, typed: &str, known: &[(&str, T)]) -> Result<T> {
     let found = known.iter().find(|(name, _)| name.eq_ignore_ascii_case(typed)).map(|&(_, thing)| thing);
-    found.ok_or_else(|| {
-        crate::Error::input(unknown(what, typed, &known.iter().map(|&(name, _)| name).collect::<Vec<_>>()))
-    })
+    found.ok_or_else(|| Error::input(unknown(what, typed, &known.iter().map(|&(name, _)| name).collect::<Vec<_>>())))
 }
 
 #[cfg(test)]

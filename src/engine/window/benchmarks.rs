@@ -4,9 +4,10 @@ use std::hint::black_box;
 use std::sync::atomic::AtomicBool;
 
 use super::BitParallel;
-use super::bins::{Bins, Rival};
+use super::bins::Bins;
 use super::places::Places;
-use super::scan::Scratch;
+use super::rival::Rival;
+use super::scan_space::ScanSpace;
 use crate::bits::{BLOCK, Coins, Count, Counting, Key, OnWord, Simd, Word};
 use crate::engine::choices::Turn;
 use crate::engine::{Block, Inputs, Layout, Outcomes, Sampler};
@@ -93,7 +94,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
     let mut tried = vec![W::NONE; places.bits];
     let mut latest = vec![W::NONE; places.bits];
     let mut rivals = vec![Rival::ABSENT; senders];
-    let mut scratch = Scratch::new();
+    let mut scratch = ScanSpace::new();
     let mut contest = 0;
     Box::new(move || {
         contest = (contest + 1) % CONTESTS;

@@ -4,31 +4,11 @@
 //! tried. Where the round matters, the earliest is tried. Under heavy load few are alone, so a [scan](super::scan) counts every round.
 
 use super::places::{Places, SCAN_BITS};
-use super::scan::Scratch;
+use super::rival::{Rival, differ};
+use super::scan_space::ScanSpace;
 use crate::bits::coins::above;
 use crate::bits::planes::raise;
 use crate::bits::{Count, Word};
-
-/// One participant in a contest.
-#[derive(Clone, Copy)]
-pub struct Rival<W> {
-    /// The trials in which it takes part, and has not been found to collide.
-    pub trials: W,
-    /// The trials in which it holds the place that is being tried.
-    holds: W,
-    /// Where the planes of its place begin.
-    pub at: usize,
-}
-
-impl<W: Word> Rival<W> {
-    pub const ABSENT: Self = Self { trials: W::NONE, holds: W::NONE, at: 0 };
-
-    #[inline(always)]
-    pub fn set(&mut self, trials: W, at: usize) {
-        self.trials = trials;
-        self.at = at;
-    }
-}
 
 pub struct Bins<'a, W> {
     pub places: &'a Places,
@@ -36,7 +16,7 @@ pub struct Bins<'a, W> {
     pub drawn: &'a [W],
     /// Room for the place that is being tried.
     pub tried: &'a mut [W],
-    pub scratch: &'a mut Scratch<W>,
+    pub scratch: &'a mut ScanSpace<W>,
     /// In the `timed` trials, the latest place at which a listener first heard a single.
     pub latest: &'a mut [W],
     pub timed: W,
@@ -180,13 +160,4 @@ fn raise_to_lower<W: Word>(latest: &mut [W], first: &[W], second: &[W], trials: 
     for ((old, &a), &b) in latest.iter_mut().zip(first).zip(second) {
         *old = raised.select(first_is_later.select(b, a), *old);
     }
-}
-
-#[inline(always)]
-pub fn differ<W: Word>(first: &[W], second: &[W]) -> W {
-    let mut differs = W::NONE;
-    for (&a, &b) in first.iter().zip(second) {
-        differs |= a ^ b;
-    }
-    differs
 }

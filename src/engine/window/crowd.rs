@@ -2,8 +2,8 @@
 //!
 //! Counting in planes costs each rival a step for each round. Here its places become integers, and it costs a step for each trial.
 
-use super::bins::Rival;
 use super::places::Places;
+use super::rival::Rival;
 use crate::bits::planes::transpose;
 use crate::bits::{BLOCK, Ones, Word};
 

@@ -16,7 +16,9 @@ mod pacer;
 mod places;
 mod play;
 mod real;
+mod rival;
 mod scan;
+mod scan_space;
 mod senders;
 mod timing;
 

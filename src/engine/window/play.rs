@@ -2,13 +2,14 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::bins::{Bins, Rival};
+use super::bins::Bins;
 use super::coin_laws::{self, GOING, LONG, SHORT};
 use super::contests::{Contests, hear_singles, may_end, serve};
 use super::frontier::Frontier;
 use super::places::Places;
 use super::real::{Occasion, Real};
-use super::scan::Scratch;
+use super::rival::Rival;
+use super::scan_space::ScanSpace;
 use super::senders::{Sender, SenderRole, Slot};
 use crate::bits::planes::{Numbers, assign, equal};
 use crate::bits::{BLOCK, Chance, Coins, Word, bits_below};
@@ -30,7 +31,7 @@ pub struct Player<'a, W> {
     stride: usize,
     /// Room for the place that is being tried, and for that at which one listener first heard.
     tried: Vec<W>,
-    scratch: Box<Scratch<W>>,
+    scratch: Box<ScanSpace<W>>,
     /// For a trial that has ended, the moment of its last reception: a window, above `stride` bits for a place.
     last_moments: Numbers<W>,
     /// Room to turn those into rounds.
@@ -56,7 +57,7 @@ impl<'a, W: Word> Player<'a, W> {
             drawn: Vec::new(),
             stride,
             tried: vec![W::NONE; 2 * 64],
-            scratch: Scratch::new(),
+            scratch: ScanSpace::new(),
             last_moments: Numbers::ZERO,
             last_rounds: Numbers::ZERO,
         }

@@ -1,30 +1,12 @@
 //! Decides a contest under heavy load by counting the rivals in every round, unless a [crowd](super::crowd) makes that too dear.
 
-use super::bins::{Bins, Rival, differ};
-use super::crowd::{self, Crowd};
+use super::bins::Bins;
+use super::crowd;
 use super::places::{Places, SCAN_BITS};
+use super::rival::{Rival, differ};
+use super::scan_space::{TILE, WIDEST_PASS};
 use crate::bits::planes::{assign, raise};
 use crate::bits::{Count, Word};
-
-/// The rivals that a scan counts at a time.
-const TILE: usize = 16;
-/// The most rounds that a scan counts in one pass over the rivals.
-const WIDEST_PASS: usize = 64;
-
-/// Room for a scan.
-pub struct Scratch<W> {
-    /// For each round of a pass.
-    counts: [[Count<W>; 8]; WIDEST_PASS / 8],
-    /// For each rival of a tile, the trials in which its place is within each eight rounds of the pass.
-    within: [[W; WIDEST_PASS / 8]; TILE],
-    crowd: Crowd<W>,
-}
-
-impl<W: Word> Scratch<W> {
-    pub fn new() -> Box<Self> {
-        Box::new(Self { counts: [[Count::ZERO; 8]; _], within: [[W::NONE; _]; _], crowd: Crowd::new() })
-    }
-}
 
 impl<W: Word> Bins<'_, W> {
     /// Goes through the rounds in order until every trial has had a single.

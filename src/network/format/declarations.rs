@@ -7,7 +7,7 @@ use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::attributes::LinkAttributes;
 use crate::network::labels::{self, Strings};
-use crate::network::measures::Wanted;
+use crate::network::wanted::Wanted;
 use crate::network::{Draft, Point};
 use crate::text::file::line_at;
 use crate::text::words::quoted;

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::recognise::Opening;
+use super::opening::Opening;
 use super::{data_lines, numbered_lines};
 use crate::error::{Result, refuse};
 

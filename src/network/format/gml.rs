@@ -7,7 +7,7 @@ use super::further_graphs;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
-use crate::network::measures::Wanted;
+use crate::network::wanted::Wanted;
 use crate::text::file::line_at;
 use crate::text::words::quoted;
 

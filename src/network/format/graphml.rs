@@ -8,7 +8,7 @@ use super::xml::{self, Step, attribute, required};
 use super::{further_graphs, miscount};
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
-use crate::network::measures::Wanted;
+use crate::network::wanted::Wanted;
 use crate::text::words::quoted;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Draft;
 use crate::network::gauge::Gauges;
-use crate::network::measures::Wanted;
+use crate::network::wanted::Wanted;
 use crate::text::words::{counted, quoted};
 
 pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {

@@ -1,6 +1,6 @@
 //! METIS: the two counts, and then a line with the neighbours of each station. Stations are numbered from 1.
 
-use super::recognise::Opening;
+use super::opening::Opening;
 use super::{IGNORED_WEIGHTS, check_lines, miscount, station_from_one};
 use crate::error::{Error, Result, refuse};
 use crate::limits;

@@ -13,6 +13,7 @@ mod lists;
 mod matrix_market;
 mod metis;
 mod ns2;
+mod opening;
 mod recognise;
 mod sites;
 mod table;
@@ -23,7 +24,7 @@ mod xml;
 
 use std::path::Path;
 
-use super::measures::{STRENGTH, Wanted};
+use super::wanted::{STRENGTH, Wanted};
 use super::{Draft, Network, Notes};
 use crate::error::{Error, Result, refuse};
 use crate::limits;

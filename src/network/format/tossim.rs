@@ -2,11 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::recognise::Opening;
+use super::opening::Opening;
 use super::{Hints, data_lines};
 use crate::error::{Error, Result, refuse};
 use crate::network::gauge::Gauges;
-use crate::network::measures::DELIVERY;
+use crate::network::wanted::DELIVERY;
 use crate::network::{Draft, numbers};
 use crate::text::words::{counted, quoted};
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use foldhash::HashSet;
 
 use super::{Format, recognise};
-use crate::network::measures::Wanted;
+use crate::network::wanted::Wanted;
 use crate::network::{DirectedLink, Network, Quality};
 use crate::text::words::escaped;
 

@@ -5,8 +5,9 @@ mod planner;
 mod tree;
 
 use super::constants::{Common, Surroundings};
-use super::roles::RolesBuilder;
-use super::schedule::{Schedule, Turnout, Window};
+use super::roles_builder::RolesBuilder;
+use super::schedule::Schedule;
+use super::window::{Turnout, Window};
 use super::{Compiled, Protocol};
 use crate::error::{Result, refuse};
 use crate::limits;

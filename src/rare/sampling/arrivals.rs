@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use super::Player;
-use super::steering::Delays;
+use super::delays::Delays;
 use crate::rare::Model;
 use crate::rare::state::State;
 

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::arrivals::{ArrivalSearch, Pending, PendingParts};
+use super::delays::Delays;
 use super::situation::Situation;
-use super::steering::Delays;
 use super::{Player, Replicate, Replication, Tuning, resample};
 use crate::rare::Model;
 use crate::rare::silence::TINY;

@@ -5,7 +5,8 @@
 //! listener's other losses: their chance goes into the weight. So the weight is at most the sum of the two chances, which
 //! the ceiling covers.
 
-use super::player::{Player, Progress};
+use super::delays::Progress;
+use super::player::Player;
 use crate::rare::lossy::{Lossy, Reception};
 use crate::rare::silence::TINY;
 use crate::rare::state::State;

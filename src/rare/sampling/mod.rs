@@ -3,6 +3,7 @@
 
 mod arrivals;
 mod bounds;
+mod delays;
 mod draws;
 mod failure;
 mod held;

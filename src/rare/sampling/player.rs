@@ -1,8 +1,8 @@
 //! Plays one phase of one trial. It can hold a listener silent, and make delays likelier, and it reports the exact
 //! factor by which each changed the chance of what was played.
 
+use super::delays::{Delays, Progress, Steering};
 use super::draws::Draws;
-use super::steering::{Delays, Steering};
 use crate::dice::Dice;
 use crate::protocol::Turnout;
 use crate::rare::Model;
@@ -34,16 +34,6 @@ pub struct Player<'a> {
     /// On a lossy channel: the arcs of the `group`, and for each listener the weight of its silence in this phase.
     pub(super) arcs: Vec<Reception>,
     pub(super) weights: Vec<f64>,
-}
-
-/// A sender in the window that is being played.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Progress {
-    NotDue,
-    Due,
-    Drawn,
-    /// It has drawn what it might have been steered to.
-    Joined,
 }
 
 impl<'a> Player<'a> {

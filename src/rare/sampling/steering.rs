@@ -4,8 +4,9 @@
 //! *join* a rival in its round, or under `aloha` be silent. Joining finds several delays at once, also at listeners
 //! whose senders are partly drawn already.
 
+use super::delays::{Delays, Hold, Join, Progress};
 use super::draws::chance_of_round;
-use super::player::{Player, Progress};
+use super::player::Player;
 use crate::protocol::Law;
 use crate::rare::silence::TINY;
 
@@ -20,39 +21,6 @@ const MOST_FOR_A_SENDER: f64 = 0.6;
 const FOLLOW_UP: f64 = 0.5;
 /// The chance of holding a listener, for each delay that is expected from joining; but no more than this.
 const HOLDING: f64 = 0.3;
-
-#[derive(Clone, Copy)]
-pub struct Delays<'a> {
-    /// For each listener, whether a delay there is likely to matter.
-    pub is_close: &'a [bool],
-    /// About the number of delays in a window, at the other listeners and at those.
-    pub expected: [f64; 2],
-    /// If not, the phase is played as it is, and only the odds are worked out.
-    pub steers: bool,
-}
-
-/// What may happen in the window that is being played.
-#[derive(Default)]
-pub struct Steering {
-    holds: Vec<Hold>,
-    joins: Vec<Join>,
-    /// The rounds that the sender in hand may join, with their chances.
-    offers: Vec<(u64, f64)>,
-    before: Vec<Progress>,
-}
-
-struct Hold {
-    listener: usize,
-    silence: f64,
-    chance: f64,
-}
-
-/// The chance that a sender tries to delay a listener.
-struct Join {
-    sender: u32,
-    listener: usize,
-    chance: f64,
-}
 
 impl Player<'_> {
     /// Draws for the senders that could delay a listener. Returns how many times likelier joining makes their draws.

@@ -11,23 +11,8 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use super::pens::Mark;
 use super::pens::Pen;
-
-/// The shape of a [`Point`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Mark {
-    /// The usual one.
-    Solid,
-    /// An outline.
-    Hollow,
-    /// Hollow, with a dot inside.
-    Dotted,
-    /// An x.
-    Cross,
-    /// A triangle that points down: the true value is below.
-    UpperBound,
-}
 
 /// A marked value.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

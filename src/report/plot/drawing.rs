@@ -4,7 +4,8 @@ use super::canvas::{Canvas, FONT, GREY, MARGIN, MIDDLE, Page};
 use super::chart::{Chart, Curve, Mark, Point};
 use super::frame::Frame;
 use super::labels::Labels;
-use super::pens::{self, Pen};
+use super::pen_choice;
+use super::pens::Pen;
 use super::picture::{Picture, Subject};
 
 impl Chart {
@@ -34,7 +35,7 @@ impl Chart {
     }
 
     pub(super) fn draw_on(mut self, page: Page) -> Picture {
-        pens::assign(&mut self.curves);
+        pen_choice::assign(&mut self.curves);
         Picture::of(Subject::Chart(self), page)
     }
 

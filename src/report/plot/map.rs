@@ -8,7 +8,6 @@ use super::axis::Axis;
 use super::canvas::{Canvas, FONT, GREY, INK, LINE, MARGIN, Page, shortened, text_width, wrapped};
 use super::labels::Labels;
 use super::legend::Legend;
-use super::picture::{Picture, Subject};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::{MapBase, Network};
@@ -90,12 +89,12 @@ impl View {
 
 impl Map {
     /// A scale spans at least a tenth of its top, or a factor of 2, so that a small difference looks small.
-    pub fn draw(mut self) -> Picture {
+    pub fn with_fitted_scale(mut self) -> Self {
         let values = || self.spots.iter().filter_map(|spot| spot.value);
         let high = values().reduce(f64::max).unwrap_or(1.0);
         let least_span = if self.are_probabilities { high / 2.0 } else { 0.9 * high };
         self.scale = if high > 0.0 { [values().fold(least_span, f64::min), high] } else { [0.0, 1.0] };
-        Picture::of(Subject::Map(self), Page::COLUMN)
+        self
     }
 
     fn view(&self) -> View {

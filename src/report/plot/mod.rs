@@ -15,6 +15,7 @@ mod labels;
 mod legend;
 pub(super) mod map;
 mod pdf;
+mod pen_choice;
 mod pens;
 mod picture;
 mod style;

@@ -43,6 +43,12 @@ impl Drawing {
     }
 }
 
+impl Map {
+    pub fn draw(self) -> Picture {
+        Picture::of(Subject::Map(self.with_fitted_scale()), Page::COLUMN)
+    }
+}
+
 impl Picture {
     pub(super) fn of(subject: Subject, page: Page) -> Self {
         Drawing { subject, page }.finish().0

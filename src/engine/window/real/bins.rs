@@ -5,11 +5,12 @@ use crate::bits::planes::{Numbers, assign, lower, raise};
 use crate::bits::{Count, Word};
 use crate::channel::Rule;
 use crate::engine::choices::Transmission;
-use crate::engine::window::bins::{Bins, Rival, differ};
+use crate::engine::window::bins::Bins;
 use crate::engine::window::contests::may_end;
 use crate::engine::window::frontier::Frontier;
 use crate::engine::window::places::Places;
-use crate::engine::window::scan::Scratch;
+use crate::engine::window::rival::{Rival, differ};
+use crate::engine::window::scan_space::ScanSpace;
 
 const AUDIBLE: usize = 0;
 const INTACT: usize = 1;
@@ -21,7 +22,7 @@ impl<W: Word> Real<'_, W> {
         frontier: &mut Frontier<W>,
         Occasion { turn, role, moment, stride, .. }: Occasion,
         places: &Places,
-        (drawn, tried, scratch): (&mut [W], &mut [W], &mut Scratch<W>),
+        (drawn, tried, scratch): (&mut [W], &mut [W], &mut ScanSpace<W>),
         last_moments: &mut Numbers<W>,
     ) {
         let timed = may_end(frontier, role);

@@ -7,8 +7,8 @@ mod bins;
 mod coins;
 mod picking;
 
-use super::bins::Rival;
 use super::contests::Contest;
+use super::rival::Rival;
 use super::senders::{SenderRole, Senders, Slot};
 use crate::bits::{Coins, Key, Word};
 use crate::channel::{Channel, Rule};

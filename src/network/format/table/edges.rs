@@ -8,8 +8,8 @@ use crate::error::{Result, refuse};
 use crate::network::attributes::{LinkAttributes, RowQualities, Zeros};
 use crate::network::gauge::{Columns, Gauges};
 use crate::network::meaning::Meaning;
-use crate::network::measures::{DELIVERY, Wanted};
 use crate::network::numbers::{self, is_number};
+use crate::network::wanted::{DELIVERY, Wanted};
 use crate::network::{Draft, labels};
 use crate::text::words::{counted, quoted, shell_word, some_quoted};
 
@@ -48,7 +48,7 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let mut broadcasts = (0, String::new());
     table.for_each_row(|row| {
         let [a, b] = ends.map(|column| row.cell(column));
-        let on_line = |error: crate::Error| error.on_line(row.line);
+        let on_line = |error: crate::error::Error| error.on_line(row.line);
         if is_tree && !is_missing(a) && (b.is_empty() || b == "-1" || numbers::is_missing(b)) {
             return draft.named(a).map(drop).map_err(on_line);
         }

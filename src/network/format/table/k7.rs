@@ -6,7 +6,7 @@ use super::rows::{Rows, Separator};
 use super::{Hints, Table, edges};
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
-use crate::network::measures::DELIVERY;
+use crate::network::wanted::DELIVERY;
 use crate::text::words::{counted, grouped};
 
 pub fn read(text: &str, hints: &Hints) -> Result<Draft> {

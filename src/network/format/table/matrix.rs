@@ -9,8 +9,8 @@ use crate::error::{Result, refuse};
 use crate::network::Draft;
 use crate::network::format::{IGNORED_WEIGHTS, miscount};
 use crate::network::gauge::Gauges;
-use crate::network::measures::{STRENGTH, Wanted};
 use crate::network::numbers::{self, is_measured, is_number};
+use crate::network::wanted::{STRENGTH, Wanted};
 use crate::text::words::{counted, quoted};
 
 /// Where a matrix stands in its table.

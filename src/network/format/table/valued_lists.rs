@@ -8,8 +8,8 @@ use crate::network::Draft;
 use crate::network::format::lists::Lists;
 use crate::network::format::{IGNORED_WEIGHTS, data_lines};
 use crate::network::gauge::Gauges;
-use crate::network::measures::Wanted;
 use crate::network::numbers::is_number;
+use crate::network::wanted::Wanted;
 use crate::text::words::quoted;
 
 /// A line's station, and each neighbour with its value. `None` if the line is something else.

@@ -47,9 +47,11 @@ fn encode(message: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(message).expect("plain data is JSON")
 }
 
-fn decode<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> crate::Result<T> {
+fn decode<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> crate::error::Result<T> {
     serde_json::from_slice(bytes).map_err(|error| {
-        crate::Error::system(format!("a worker runs another build of radiocast, or its message is damaged: {error}"))
+        crate::error::Error::system(format!(
+            "a worker runs another build of radiocast, or its message is damaged: {error}"
+        ))
     })
 }
 
