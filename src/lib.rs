@@ -47,12 +47,12 @@ pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
 pub use rare::{Guarantee, RareMethod};
 pub use report::plot::chart;
 pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Style, Summary};
-pub use stats::{Confidence, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
+pub use stats::{Confidence, Figure, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
 pub use store::{ResultFile, Results};
 pub use study::cluster;
 pub use study::{
-    Cost, Engine, Execution, Figure, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task,
-    Trace, Tune, Window, WindowLaw,
+    Cost, Engine, Execution, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task, Trace,
+    Tune, Window, WindowLaw,
 };
 pub use text::setting::{Setting, Settings};
 pub use text::spec::parse_count;

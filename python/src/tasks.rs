@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::{Confidence, Figure, Histogram, Measurement, Report, ResultFile, Results, StoppingRule, Summary};
+use radiocast::{Confidence, Histogram, Measurement, Report, ResultFile, Results, StoppingRule, Summary};
 
 use crate::picture::{Drawn, drawn};
 use crate::settings::{Settings, count};
@@ -85,14 +85,7 @@ impl Tasks {
     }
 
     fn histogram(&self, figure: &str) -> Outcome<Option<&Histogram>> {
-        let first = self.first()?;
-        Ok(match figure.parse()? {
-            Figure::Time => Some(first.time()),
-            Figure::Termination => Some(first.termination()),
-            Figure::Missed => first.missed(),
-            Figure::Listening => first.listening(),
-            _ => first.energy(),
-        })
+        Ok(self.first()?.histogram(figure.parse()?))
     }
 }
 

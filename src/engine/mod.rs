@@ -19,7 +19,7 @@ use crate::network::Graph;
 use crate::protocol::Schedule;
 pub use choices::STREAMS_VERSION;
 pub use layout::Layout;
-pub use outcomes::{Block, Meters, Outcomes, StationSums};
+pub use outcomes::{Block, Outcomes, StationSums};
 pub use tally::{Runner, Tally};
 
 /// A task as plain data.

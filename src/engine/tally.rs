@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use super::{Block, Meters, Outcomes, Sampler, StationSums};
+use super::{Block, Outcomes, Sampler, StationSums};
 use crate::bits::{BLOCK, Key, Ones};
-use crate::stats::{Counter, Histogram, RecentCounts};
+use crate::stats::Meters;
+use crate::stats::{ByFigure, Counter, Figure, Histogram, RecentCounts, Trials};
 
 /// How many failed trials are named.
 const NAMED_FAILURES: usize = 5;
@@ -14,16 +15,10 @@ const NAMED_FAILURES: usize = 5;
 pub struct Tally {
     pub trials: u64,
     pub failures: u64,
-    pub time: Counter,
-    pub termination: Counter,
-    /// Of the failed trials. Those of an earlier release are not in it.
-    pub missed: Counter,
-    /// Empty if energy is not counted.
-    pub energy: Counter,
-    pub transmissions: u128,
-    /// The same for listening.
-    pub listening: Counter,
-    pub listened: u128,
+    /// A figure's counter has the trials that its definition names, and is empty if the figure is not counted.
+    pub counters: ByFigure<Counter>,
+    /// For a figure that is the most by one station, the sum over all stations and trials.
+    pub sums: ByFigure<u128>,
     /// The lowest indices of failed trials.
     pub first_failures: Vec<u64>,
     /// The longest time, and the lowest index of a trial that took it.
@@ -32,78 +27,57 @@ pub struct Tally {
     pub stations: Vec<StationSums>,
 }
 
-/// The counts of a [`Tally`] that are not yet in its counters.
-struct Recent {
-    time: RecentCounts,
-    termination: RecentCounts,
-    missed: RecentCounts,
-    energy: RecentCounts,
-    listening: RecentCounts,
-}
-
-impl Recent {
-    /// A few blocks repeat too few values to pay for many slots.
-    fn new(trials: u64) -> Self {
-        let slots = || RecentCounts::new(trials / 8);
-        Self { time: slots(), termination: slots(), missed: slots(), energy: slots(), listening: slots() }
-    }
-
-    fn flush(self, tally: &mut Tally) {
-        self.time.flush(&mut tally.time);
-        self.termination.flush(&mut tally.termination);
-        self.missed.flush(&mut tally.missed);
-        self.energy.flush(&mut tally.energy);
-        self.listening.flush(&mut tally.listening);
-    }
-}
-
 impl Tally {
-    /// Adds the trials of block `number`, which comes after those so far. Some counts stay in `recent`.
-    fn add(&mut self, number: u64, block: &Block, outcomes: &Outcomes, meters: Meters, recent: &mut Recent) {
+    /// Adds the trials of block `number`, which comes after those so far. Some counts stay behind in `recent`.
+    fn add(
+        &mut self,
+        number: u64,
+        block: &Block,
+        outcomes: &Outcomes,
+        meters: Meters,
+        recent: &mut ByFigure<RecentCounts>,
+    ) {
         let trials = block.trials.clone();
         let index = |position: usize| number * BLOCK as u64 + position as u64;
-        self.trials += trials.len() as u64;
-        recent.termination.add_each(&outcomes.termination[trials.clone()], &mut self.termination);
-        if meters.listening {
-            recent.listening.add_each(&outcomes.listening[trials.clone()], &mut self.listening);
-            self.listened += outcomes.listened;
-        }
-        if meters.energy {
-            recent.energy.add_each(&outcomes.energy[trials.clone()], &mut self.energy);
-            self.transmissions += u128::from(outcomes.transmissions);
-        }
+        let failed = || {
+            let all = (0..).zip(outcomes.failed).flat_map(|(lane, bits)| Ones(bits).map(move |bit| 64 * lane + bit));
+            all.filter(|position| trials.contains(position))
+        };
         // Each run of successes ends with a failure, or with the block.
-        let failed = (0..).zip(outcomes.failed).flat_map(|(lane, bits)| Ones(bits).map(move |bit| 64 * lane + bit));
-        let mut start = trials.start;
-        for end in failed.filter(|position| trials.contains(position)).chain([trials.end]) {
-            let times = &outcomes.time[start..end];
-            recent.time.add_each(times, &mut self.time);
-            for (position, &time) in (start..).zip(times) {
+        let runs_of_successes = || {
+            let starts = [trials.start].into_iter().chain(failed().map(|position| position + 1));
+            starts.zip(failed().chain([trials.end])).map(|(start, end)| start..end)
+        };
+        for figure in Figure::all().filter(|&figure| meters.count(figure)) {
+            let mut count =
+                |run: Range<usize>| recent[figure].add_each(&outcomes.values[figure][run], &mut self.counters[figure]);
+            match figure.definition().trials {
+                Trials::All => count(trials.clone()),
+                Trials::Successful => runs_of_successes().for_each(count),
+                Trials::Failed => failed().for_each(|position| count(position..position + 1)),
+            }
+            self.sums[figure] += outcomes.sums[figure];
+        }
+        for run in runs_of_successes() {
+            for (position, &time) in run.clone().zip(&outcomes.values[Figure::Time][run]) {
                 if self.slowest.is_none_or(|(longest, _)| time > longest) {
                     self.slowest = Some((time, index(position)));
                 }
             }
-            if end < trials.end {
-                self.failures += 1;
-                recent.missed.add_each(&[outcomes.missed[end]], &mut self.missed);
-                if self.first_failures.len() < NAMED_FAILURES {
-                    self.first_failures.push(index(end));
-                }
-            }
-            start = end + 1;
         }
+        self.trials += trials.len() as u64;
+        self.failures += failed().count() as u64;
+        let unnamed = NAMED_FAILURES - self.first_failures.len();
+        self.first_failures.extend(failed().take(unnamed).map(index));
     }
 
     pub fn merge(&mut self, other: &Self) {
         self.trials += other.trials;
         self.failures += other.failures;
-        self.time.merge(&other.time);
-        self.termination.merge(&other.termination);
-        self.missed.merge(&other.missed);
-        self.energy.merge(&other.energy);
-        self.transmissions += other.transmissions;
-        self.listening.merge(&other.listening);
-        self.listened += other.listened;
+        for figure in Figure::all() {
+            self.counters[figure].merge(&other.counters[figure]);
+            self.sums[figure] += other.sums[figure];
+        }
         self.stations.resize(self.stations.len().max(other.stations.len()), StationSums::default());
         self.stations.iter_mut().zip(&other.stations).for_each(|(sums, more)| *sums += *more);
         self.note_failures(other.first_failures.iter().copied());
@@ -120,14 +94,23 @@ impl Tally {
 
     /// The number of different values in all its histograms, which decides the memory that it takes.
     pub fn values(&self) -> usize {
-        [&self.time, &self.termination, &self.missed, &self.energy, &self.listening].map(Counter::len).iter().sum()
+        self.counters.iter().map(|(_, counter)| counter.len()).sum()
     }
 
-    /// Of all trials. `None` unless every failed one was counted.
-    pub fn missed_histogram(&self) -> Option<Histogram> {
-        let mut missed = self.missed.clone();
-        missed.add(0, self.trials - self.failures);
-        Some(missed.histogram()).filter(|histogram| histogram.total() == self.trials)
+    /// A figure's histogram, or `None` if the figure was not counted in all the trials that have it.
+    pub fn histogram(&self, figure: Figure, meters: Meters) -> Option<Histogram> {
+        if figure.definition().trials != Trials::Failed {
+            return meters.count(figure).then(|| self.counters[figure].histogram());
+        }
+        let mut with_successes = self.counters[figure].clone();
+        with_successes.add(0, self.trials - self.failures);
+        Some(with_successes.histogram()).filter(|histogram| histogram.total() == self.trials)
+    }
+
+    /// Sets a figure's counter from the pairs of its [histogram](Self::histogram).
+    pub fn restore(&mut self, figure: Figure, pairs: impl Iterator<Item = (u64, u64)>) {
+        let has_successes = figure.definition().trials != Trials::Failed;
+        self.counters[figure] = pairs.filter(|&(value, _)| has_successes || value > 0).collect();
     }
 
     fn note_failures(&mut self, indices: impl Iterator<Item = u64>) {
@@ -166,7 +149,9 @@ impl<'a> Runner<'a> {
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
         let size = BLOCK as u64;
         let mut tally = Tally::default();
-        let mut recent = Recent::new(trials.end - trials.start);
+        // A few blocks repeat too few values to pay for many slots.
+        let slots = |figure: Figure| if self.meters.count(figure) { (trials.end - trials.start) / 8 } else { 0 };
+        let mut recent = ByFigure::from_fn(|figure| RecentCounts::new(slots(figure)));
         self.outcomes.stations = vec![StationSums::default(); self.stations];
         for number in trials.start / size..trials.end.div_ceil(size) {
             let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;
@@ -176,7 +161,7 @@ impl<'a> Runner<'a> {
             }
             tally.add(number, &block, &self.outcomes, self.meters, &mut recent);
         }
-        recent.flush(&mut tally);
+        Figure::all().for_each(|figure| recent[figure].flush(&mut tally.counters[figure]));
         Some(Tally { stations: std::mem::take(&mut self.outcomes.stations), ..tally })
     }
 }

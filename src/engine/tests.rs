@@ -12,23 +12,25 @@ use crate::Protocol;
 use crate::bits::{BLOCK, Key, Simd};
 use crate::network::{DirectedLink, Graph, Quality};
 use crate::protocol::{Law, Schedule, Surroundings, Window};
+use crate::stats::Figure;
 
 /// Each trial's time (or the stations that it missed), termination, energy and listening, and the sums for all stations
 /// and for each.
-type Figures = (Vec<(Result<u64, u64>, u64, u64, u64)>, (u64, u128, Vec<StationSums>));
+type Figures = (Vec<(Result<u64, u64>, u64, u64, u64)>, (u128, u128, Vec<StationSums>));
 
 fn figures(sampler: &mut dyn Sampler, graph: &Graph, block: &Block, listening: bool) -> Figures {
     let mut out = Outcomes { stations: vec![StationSums::default(); graph.stations()], ..Outcomes::EMPTY };
     assert!(sampler.sample(block, &AtomicBool::new(false), &mut out));
     if !listening {
-        (out.listening, out.listened) = ([0; BLOCK], 0);
+        out.values[Figure::Listening] = [0; BLOCK];
+        out.sums[Figure::Listening] = 0;
         out.stations.iter_mut().for_each(|sums| (sums.first_rounds, sums.listening) = (0, 0));
     }
     let trial = |t: usize| {
-        let time = if out.failed(t) { Err(out.missed[t]) } else { Ok(out.time[t]) };
-        (time, out.termination[t], out.energy[t], out.listening[t])
+        let time = if out.failed(t) { Err(out.values[Figure::Missed][t]) } else { Ok(out.values[Figure::Time][t]) };
+        (time, out.values[Figure::Termination][t], out.values[Figure::Energy][t], out.values[Figure::Listening][t])
     };
-    (block.trials.clone().map(trial).collect(), (out.transmissions, out.listened, out.stations))
+    (block.trials.clone().map(trial).collect(), (out.sums[Figure::Energy], out.sums[Figure::Listening], out.stations))
 }
 
 fn assert_engines_agree(graph: &Graph, source: u32, schedule: &Schedule, block: &Block) {

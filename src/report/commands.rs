@@ -83,7 +83,7 @@ impl Summary<'_> {
                 continue;
             }
             let options = listed.unwrap_or_else(|| options(task));
-            for (seed, rule) in &task.planned {
+            for (seed, rule) in &task.request.seeds {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();
                 let energy = if task.energy().is_some() { "" } else { " --no-energy" };
                 let listening = if task.listening().is_some() { " --listening" } else { "" };

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::{Report, Summary, parameters, units};
+use crate::stats::Figure;
 use crate::store::Input;
-use crate::study::{Figure, Measurement};
+use crate::study::Measurement;
 use crate::text::words::escaped;
 
 /// Users' text for a cell. A spreadsheet would run `=1+1`, and takes a leading apostrophe to mean text.
@@ -105,7 +106,8 @@ impl Summary<'_> {
             .iter()
             .for_each(|key| add(&format!("rare_{key}"), &format!("/rare/failure_rate/{key}")));
         add("rare_confidence", "/rare/confidence");
-        for figure in Figure::ALL.map(Figure::name) {
+        let basic = Figure::all().filter(|figure| figure.definition().is_basic);
+        for figure in basic.clone() {
             for key in ["mean", "standard_error", "min", "median", "p99", "p999", "max"] {
                 add(&format!("{figure}_{key}"), &format!("/{figure}/{key}"));
             }
@@ -127,14 +129,16 @@ impl Summary<'_> {
         for key in ["estimate", "low", "high"].into_iter().filter(|_| self.coverage.is_some()) {
             add(&format!("coverage_{key}"), &format!("/coverage/{key}"));
         }
-        let listens = self.tasks.iter().any(|task| task.listening().is_some());
-        for key in ["mean", "standard_error", "median", "p99", "p999", "max", "mean_per_station"]
-            .into_iter()
-            .filter(|_| listens)
-        {
-            add(&format!("listening_{key}"), &format!("/listening/{key}"));
+        let is_shown = |figure: Figure| self.tasks.iter().any(|task| task.figures().any(|(own, _)| own == figure));
+        let further: Vec<Figure> =
+            Figure::all().filter(|&figure| !figure.definition().is_basic && is_shown(figure)).collect();
+        for figure in &further {
+            let per_station = figure.definition().sum_key.map(|_| "mean_per_station");
+            for key in ["mean", "standard_error", "median", "p99", "p999", "max"].into_iter().chain(per_station) {
+                add(&format!("{figure}_{key}"), &format!("/{figure}/{key}"));
+            }
         }
-        for figure in Figure::ALL.into_iter().chain(listens.then_some(Figure::Listening)) {
+        for figure in basic.chain(further) {
             for unit in units::of(figure, self.units).map(|unit| unit.name) {
                 for key in ["mean", "standard_error", "median", "p99", "p999", "max"] {
                     add(&format!("{figure}_{unit}_{key}"), &format!("/{figure}/{unit}/{key}"));

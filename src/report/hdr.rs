@@ -8,8 +8,8 @@ use hdrhistogram::serialization::interval_log::{IntervalLogWriterBuilder, Tag};
 
 use super::{Report, Summary, parameters};
 use crate::error::refuse;
+use crate::stats::Figure;
 use crate::stats::Histogram;
-use crate::study::Figure;
 use crate::text::words::{counted, printable};
 
 fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
@@ -27,20 +27,12 @@ fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
     Ok(histogram)
 }
 
-/// Why a task has no histogram of a figure.
-fn lacks(figure: Figure) -> &'static str {
-    match figure {
-        Figure::Listening => "was run without --listening",
-        Figure::Missed => "was stored by a release that did not count the missed stations",
-        _ => "was run with --no-energy",
-    }
-}
-
 impl Report<'_> {
     /// Writes one figure's percentile distribution, as the `.hgrm` plotters read it. Without trials it has no rows.
     /// A figure that was not counted is an error.
     pub fn write_hgrm(&self, figure: Figure, mut out: impl Write) -> io::Result<()> {
-        let uncounted = || io::Error::new(io::ErrorKind::InvalidInput, format!("this task {}", lacks(figure)));
+        let uncounted =
+            || io::Error::new(io::ErrorKind::InvalidInput, format!("this task {}", figure.definition().why_absent));
         let histogram = convert(self.measurement.histogram(figure).ok_or_else(uncounted)?)?;
         writeln!(out, "{:>12} {:>14} {:>10} {:>14}\n", "Value", "Percentile", "TotalCount", "1/(1-Percentile)")?;
         let mut so_far = 0;
@@ -65,11 +57,13 @@ impl Summary<'_> {
         for &figure in figures {
             let lacking = self.tasks.iter().filter(|task| task.histogram(figure).is_none()).count();
             if lacking > 0 && lacking == self.tasks.len() {
-                refuse!("there is no {figure} to write, because each task {}", lacks(figure));
+                refuse!("there is no {figure} to write, because each task {}", figure.definition().why_absent);
             }
             let tasks = counted(lacking as u64, "task");
             notes.extend(
-                (lacking > 0).then(|| format!("left out the {figure} of {tasks}, because each {}", lacks(figure))),
+                (lacking > 0).then(|| {
+                    format!("left out the {figure} of {tasks}, because each {}", figure.definition().why_absent)
+                }),
             );
         }
         Ok(notes)

@@ -5,9 +5,9 @@ use serde_json::{Map, Value, json};
 
 use super::{Report, units};
 use crate::engine::STREAMS_VERSION;
+use crate::stats::Figure;
 use crate::stats::{Histogram, Interval};
 use crate::store::Gap;
-use crate::study::Figure;
 
 /// Writes a report's outline with its histograms. As a tree of values, those would take fifteen times their memory.
 pub(super) struct RunObject<'a>(pub &'a Report<'a>);
@@ -64,32 +64,20 @@ impl Report<'_> {
             let Gap { seed, sample, trials } = gap;
             json!({"seed": seed, "sample": sample, "from": trials.start, "to": trials.end})
         };
-        let energy = self.figure(Figure::Energy).map(|mut energy| {
-            energy["mean_per_station"] = measured.mean_energy().into();
-            energy
-        });
-        let listening = self.figure(Figure::Listening).map(|mut listening| {
-            listening["mean_per_station"] = measured.mean_listening().into();
-            listening
-        });
         let joules = self
             .joules()
             .map(|[sending, listening, both]| json!({"transmitting": sending, "listening": listening, "total": both}));
-        let missed = self.figure(Figure::Missed).map(|mut missed| {
-            missed["share_reached"] = measured.share_reached().into();
-            missed
-        });
         let coverage = self.short_of_coverage().map(|(share, Interval { estimate, low, high, .. })| {
             json!({"share": share, "count": measured.trials_short_of(share), "estimate": estimate, "low": low, "high": high})
         });
-        json!({
+        let mut object = json!({
             "network": measured.description.network,
             "channel": measured.description.channel,
             "protocol": measured.description.protocol,
             "versions": {"network": measured.versions.network, "protocol": measured.versions.protocol},
             "newest": measured.is_newest(),
             "seed": measured.seed(),
-            "seeds": measured.planned.iter().map(|&(seed, _)| seed).collect::<Vec<_>>(),
+            "seeds": measured.request.seeds.iter().map(|&(seed, _)| seed).collect::<Vec<_>>(),
             "samples": if measured.description.network.is_redrawn() {
                 measured.trials()
             } else {
@@ -98,7 +86,7 @@ impl Report<'_> {
             "streams": STREAMS_VERSION,
             "trials": measured.trials(),
             "partial": measured.is_partial(),
-            "missing": measured.missing.iter().map(gap).collect::<Vec<_>>(),
+            "missing": measured.request.missing.iter().map(gap).collect::<Vec<_>>(),
             "failures": measured.failures(),
             "confidence": self.confidence.level(),
             "failure_rate": self.failure_rate(),
@@ -107,18 +95,18 @@ impl Report<'_> {
             "tails": self.tails.iter().map(tail).collect::<Vec<_>>(),
             "failed_trials": measured.failed_trials(),
             "slowest_trial": measured.slowest_trial(),
-            "time": self.figure(Figure::Time),
-            "termination": self.figure(Figure::Termination),
-            "energy": energy,
-            "missed": missed,
+        });
+        Figure::all().for_each(|figure| object[figure.name()] = self.figure(figure).into());
+        let rest = json!({
             "coverage": coverage,
-            "listening": listening,
             "round_seconds": self.units.round,
             "power_watts": self.units.power,
             "joules_per_station": joules,
             "warnings": measured.description.warnings,
             "execution": measured.execution,
-        })
+        });
+        rest.as_object().into_iter().flatten().for_each(|(key, value)| object[key] = value.clone());
+        object
     }
 
     fn figure(&self, figure: Figure) -> Option<Value> {
@@ -139,6 +127,12 @@ impl Report<'_> {
         }
         for unit in units::of(figure, self.units) {
             object[unit.name] = units::object(measured, figure, histogram, unit);
+        }
+        if figure.definition().sum_key.is_some() {
+            object["mean_per_station"] = measured.mean_per_station(figure).into();
+        }
+        if figure == Figure::Missed {
+            object["share_reached"] = measured.share_reached().into();
         }
         Some(object)
     }

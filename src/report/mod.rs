@@ -171,13 +171,16 @@ impl<'a> Report<'a> {
         let measured = self.measurement;
         let (interval, verdict) = self.judged_rate();
         let threshold = self.threshold_rate();
-        let can_tell = verdict == Verdict::Undecided && measured.rule.is_none() && measured.members.is_empty();
+        let can_tell =
+            verdict == Verdict::Undecided && measured.request.rule.is_none() && measured.samples().is_empty();
         let needed = can_tell
             .then(|| Rate::of(measured.failures(), measured.trials()).trials_to_decide(threshold, self.confidence));
         FailureRate { interval, method: measured.method(), threshold, verdict, trials_to_decide: needed.flatten() }
     }
 
     fn against(&self) -> Threshold {
-        self.threshold.or(self.measurement.rule.as_ref().and_then(|rule| rule.given_threshold())).unwrap_or_default()
+        self.threshold
+            .or(self.measurement.request.rule.as_ref().and_then(|rule| rule.given_threshold()))
+            .unwrap_or_default()
     }
 }

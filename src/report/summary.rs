@@ -204,13 +204,13 @@ impl<'a> Summary<'a> {
     pub fn missing(&self) -> Vec<String> {
         const LISTED: usize = 4;
         let line = |task: &&Measurement| {
-            let gaps = task.missing.iter().take(LISTED).map(|gap| {
+            let gaps = task.request.missing.iter().take(LISTED).map(|gap| {
                 let sample = gap.sample.map(|index| format!(" of sample {index}")).unwrap_or_default();
                 let seed = if task.seed().is_none() { format!(" with seed {}", gap.seed) } else { String::new() };
                 format!("{} to {}{sample}{seed}", gap.trials.start, gap.trials.end - 1)
             });
-            let count = counted(task.requested - task.trials(), "trial");
-            let more = if task.missing.len() > LISTED { ", ..." } else { "" };
+            let count = counted(task.request.trials - task.trials(), "trial");
+            let more = if task.request.missing.len() > LISTED { ", ..." } else { "" };
             printable(&format!(
                 "{}: {count} missing ({}{more})",
                 parameters::title(task).join(" with "),
@@ -218,7 +218,7 @@ impl<'a> Summary<'a> {
             ))
             .into_owned()
         };
-        self.tasks.iter().filter(|task| !task.missing.is_empty()).map(line).collect()
+        self.tasks.iter().filter(|task| !task.request.missing.is_empty()).map(line).collect()
     }
 
     /// How to read the table.

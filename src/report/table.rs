@@ -6,9 +6,10 @@ use super::digits;
 use super::versions::with_version;
 use super::{Report, Summary, parameters};
 use crate::error::Result;
+use crate::stats::Figure;
 use crate::stats::Verdict;
 use crate::store::Input;
-use crate::study::{Figure, Measurement};
+use crate::study::Measurement;
 use crate::text::words::{grouped, named, printable};
 
 const KEYS: &str = "network source without add protocol channel stations cut trials failures drawn rate verdict time p99 \

@@ -5,9 +5,9 @@ use std::fmt::{self, Formatter};
 use super::digits::{self, aligned, probability};
 use super::links::LinkCounts;
 use super::{Report, units};
+use crate::stats::Figure;
 use crate::stats::{Histogram, Interval, Verdict};
 use crate::store::{Description, Input, ProtocolFacts};
-use crate::study::Figure;
 use crate::text::words::{bytes, counted, grouped, printable};
 
 /// A line with its subject in the margin.
@@ -102,7 +102,7 @@ impl Report<'_> {
                 facts.simd.as_ref().map_or_else(|| facts.engine.clone(), |simd| format!("{}, {simd}", facts.engine));
             format!(" in {:.2} s ({engine}, {})", facts.seconds, counted(facts.threads as u64, "thread"))
         });
-        let seeds: Vec<String> = measured.planned.iter().map(|(seed, _)| seed.to_string()).collect();
+        let seeds: Vec<String> = measured.request.seeds.iter().map(|(seed, _)| seed.to_string()).collect();
         entry(
             f,
             "trials",
@@ -118,7 +118,11 @@ impl Report<'_> {
         }
         if measured.is_partial() {
             let cause = if measured.check_memory().is_err() { " for want of memory" } else { "" };
-            entry(f, "PARTIAL", format_args!("stopped early{cause}: {} were asked for", grouped(measured.requested)))?;
+            entry(
+                f,
+                "PARTIAL",
+                format_args!("stopped early{cause}: {} were asked for", grouped(measured.request.trials)),
+            )?;
         }
         Ok(())
     }

@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use super::Report;
 use super::digits::measure;
+use crate::stats::Figure;
 use crate::stats::Histogram;
-use crate::study::{Figure, Measurement};
+use crate::study::Measurement;
 use crate::text::units::Units;
 
 /// One unit in which a figure can be given.
@@ -18,10 +19,10 @@ pub struct Unit {
 
 /// Joules before seconds.
 pub fn of(figure: Figure, units: Units) -> impl Iterator<Item = Unit> {
-    let side = [Figure::Energy, Figure::Listening].iter().position(|&costly| costly == figure);
-    let joules = units.joules().zip(side).map(|(joules, side)| Unit { name: "joules", factor: joules[side] });
-    let counts_rounds = [Figure::Time, Figure::Termination, Figure::Listening].contains(&figure);
-    let seconds = units.round.filter(|_| counts_rounds).map(|factor| Unit { name: "seconds", factor });
+    let definition = figure.definition();
+    let joules = units.joules().zip(definition.radio);
+    let joules = joules.map(|(joules, state)| Unit { name: "joules", factor: joules[state as usize] });
+    let seconds = units.round.filter(|_| definition.counts_rounds).map(|factor| Unit { name: "seconds", factor });
     joules.into_iter().chain(seconds)
 }
 

@@ -225,8 +225,8 @@ impl RecentCounts {
         *count += times;
     }
 
-    pub fn flush(self, counter: &mut Counter) {
-        self.0.into_iter().for_each(|(value, count)| counter.add(value, count));
+    pub fn flush(&self, counter: &mut Counter) {
+        self.0.iter().for_each(|&(value, count)| counter.add(value, count));
     }
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod betting;
 mod binomial;
 pub(crate) mod clustered;
+mod figure;
 mod histogram;
 pub(crate) mod no_single;
 mod rate;
@@ -10,6 +11,8 @@ pub(crate) mod replicated;
 mod rule;
 mod sequential;
 
+pub use figure::Figure;
+pub(crate) use figure::{ByFigure, Meters, Trials};
 pub(crate) use histogram::{Counter, RecentCounts};
 pub use histogram::{Histogram, check_quantile};
 pub use rate::{Confidence, Interval, Rate, Verdict};

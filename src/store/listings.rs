@@ -13,8 +13,8 @@ use super::Results;
 use super::history::{Entry, entries};
 use super::inputs::{ByInput, Digests, Input, Version};
 use super::row::{Row, Series};
-use crate::engine::Meters;
 use crate::network::MapBase;
+use crate::stats::Meters;
 use crate::text::digest::digest_of_text;
 
 pub struct Listing<'a> {

@@ -1,6 +1,7 @@
 //! The stored formats and their versions: result files, and the packed networks and measurements of pickles.
 //! Each must open in every later release. It may use `text`, `bits`, `network`, `protocol`, `stats`, `engine` and `rare`.
 
+mod counts;
 mod facts;
 mod file;
 mod history;

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::pairs::Pairs;
+pub use super::counts::Counts;
 use super::{Description, Digests, NetworkFacts, ProtocolFacts};
 use crate::channel::Channel;
-use crate::engine::{Meters, Tally};
+use crate::engine::Tally;
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::MapBase;
 use crate::rare::{Guarantee, Probability};
-use crate::stats::{Confidence, Counter, StoppingRule};
+use crate::stats::Meters;
+use crate::stats::{Confidence, StoppingRule};
 
 /// The version of the format. A row of version 1 has the paper's channel, and no `missed`.
 pub const VERSION: u64 = 2;
@@ -81,23 +82,6 @@ pub struct Row {
     pub position: usize,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Counts {
-    pub failures: u64,
-    failed_trials: Vec<u64>,
-    slowest_trial: Option<u64>,
-    transmissions: u128,
-    time: Pairs,
-    termination: Pairs,
-    energy: Option<Pairs>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    missed: Option<Pairs>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    listening: Option<Pairs>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    listened: Option<u128>,
-}
-
 /// The other kind of line: a task's failure rate from [`Rare`](crate::Rare).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RareRow {
@@ -155,87 +139,6 @@ impl RareRow {
     }
 }
 
-impl Counts {
-    pub fn new(tally: &Tally, meters: Meters) -> Self {
-        let pairs = |counter: &Counter| Pairs::new(counter.histogram().counts());
-        Self {
-            failures: tally.failures,
-            failed_trials: tally.first_failures.clone(),
-            slowest_trial: tally.slowest.map(|(_, index)| index),
-            transmissions: tally.transmissions,
-            time: pairs(&tally.time),
-            termination: pairs(&tally.termination),
-            energy: meters.energy.then(|| pairs(&tally.energy)),
-            listening: meters.listening.then(|| pairs(&tally.listening)),
-            listened: meters.listening.then_some(tally.listened),
-            missed: tally.missed_histogram().map(|missed| Pairs::new(missed.counts())),
-        }
-    }
-
-    /// Whether both can be of the same trials. One may lack `missed`.
-    pub fn agrees_with(&self, other: &Self) -> bool {
-        if self.missed.is_some() == other.missed.is_some() {
-            return self == other;
-        }
-        Self { missed: None, ..self.clone() } == Self { missed: None, ..other.clone() }
-    }
-
-    /// False for failed trials of the first release, which did not count the stations that they missed.
-    pub fn is_complete(&self) -> bool {
-        self.missed.is_some() || self.failures == 0
-    }
-
-    pub fn meters(&self) -> Meters {
-        Meters { energy: self.energy.is_some(), listening: self.listening.is_some() }
-    }
-
-    pub fn tally(&self, trials: u64) -> Tally {
-        Tally {
-            trials,
-            failures: self.failures,
-            time: self.time.iter().collect(),
-            termination: self.termination.iter().collect(),
-            energy: self.energy.iter().flat_map(Pairs::iter).collect(),
-            missed: self.missed.iter().flat_map(Pairs::iter).filter(|&(missed, _)| missed > 0).collect(),
-            transmissions: self.transmissions,
-            listening: self.listening.iter().flat_map(Pairs::iter).collect(),
-            listened: self.listened.unwrap_or(0),
-            first_failures: self.failed_trials.clone(),
-            slowest: self.time.iter().last().map(|(time, _)| time).zip(self.slowest_trial),
-            stations: Vec::new(),
-        }
-    }
-
-    /// Refuses counts that cannot be those of so many trials.
-    pub fn check(&self, trials: u64) -> Result<()> {
-        let histograms = [
-            ("time", Some(&self.time), self.failures),
-            ("termination", Some(&self.termination), 0),
-            ("energy", self.energy.as_ref(), 0),
-            ("missed", self.missed.as_ref(), 0),
-            ("listening", self.listening.as_ref(), 0),
-        ];
-        if self.listening.is_some() != self.listened.is_some() {
-            refuse!("listening and listened go together");
-        }
-        let failed =
-            |pairs: &Pairs| pairs.iter().filter(|pair| pair.0 > 0).fold(0u64, |sum, pair| sum.saturating_add(pair.1));
-        if self.missed.as_ref().is_some_and(|missed| failed(missed) != self.failures) {
-            refuse!("the trials that missed a station do not add up to the failures");
-        }
-        for (name, pairs, others) in histograms {
-            let Some(pairs) = pairs else { continue };
-            let total = pairs.iter().fold(others, |total, (_, count)| total.saturating_add(count));
-            let in_order = pairs.iter().is_sorted_by(|a, b| a.0 < b.0)
-                && pairs.iter().all(|(value, count)| count > 0 && value >> 63 == 0);
-            if total != trials || !in_order {
-                refuse!("the counts of {name} are out of order or do not add up to the {trials} trials of the range");
-            }
-        }
-        Ok(())
-    }
-}
-
 impl Row {
     pub fn trials(&self) -> Range<u64> {
         self.range.0..self.range.1
@@ -283,7 +186,7 @@ impl Row {
         let sane = (1..=limits::STATIONS).contains(&self.network.stations)
             && samples.0 < samples.1
             && samples.1 <= limits::SAMPLES;
-        if !sane || (self.counts.transmissions | self.counts.listened.unwrap_or(0)) >> 112 != 0 {
+        if !sane || !self.counts.has_sane_sums() {
             refuse!("a size or a count is past its limit");
         }
         if self.ground.as_ref().is_some_and(|ground| !ground.is_whole()) {

@@ -6,8 +6,9 @@ use super::Task;
 use crate::bits::Simd;
 use crate::engine::event::Events;
 use crate::engine::reference::Reference;
-use crate::engine::{Inputs, Layout, Meters, Sampler, round, window};
+use crate::engine::{Inputs, Layout, Sampler, round, window};
 use crate::error::{Error, Result, refuse};
+use crate::stats::Meters;
 use crate::text::words::grouped;
 
 /// Past this for each thread, the round engine is not chosen.

@@ -4,24 +4,23 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::Measurement;
+use super::measurement::{CaseMap, Measurement};
 use crate::engine::Tally;
 use crate::stats::StoppingRule;
 use crate::store::row::{Row, Series};
 use crate::store::{Description, Gap, Listing, NetworkFacts, Results, ranges};
 use crate::text::spec::Spec;
 
-/// Only the first case of a network is stored with its ground.
-fn share_grounds(measurements: &mut [Measurement]) {
+/// Only the first case of a network is stored with the base of their map. This lends it to the other cases.
+fn share_map_bases(measurements: &mut [Measurement]) {
     let family = |task: &Measurement| {
         let facts = &task.description.network;
         (facts.title_of_all_cases(), facts.each.clone(), task.description.digests.network.clone())
     };
-    let owned = |task: &Measurement| task.ground.clone().map(|ground| (family(task), ground));
-    let grounds: BTreeMap<_, _> = measurements.iter().filter_map(owned).collect();
-    for task in measurements.iter_mut().filter(|task| !grounds.is_empty() && task.ground.is_none()) {
-        task.ground = grounds.get(&family(task)).cloned();
-        task.borrows_ground = true;
+    let owned = |task: &Measurement| task.map.as_ref().map(|map| (family(task), map.base.clone()));
+    let bases: BTreeMap<_, _> = measurements.iter().filter_map(owned).collect();
+    for task in measurements.iter_mut().filter(|task| !bases.is_empty() && task.map.is_none()) {
+        task.map = bases.get(&family(task)).map(|base| CaseMap { base: base.clone(), is_borrowed: true });
     }
 }
 
@@ -35,7 +34,7 @@ impl Results {
     /// The versions of a file that was edited between sweeps are kept apart.
     pub fn measurements(&self) -> Vec<Measurement> {
         let mut measurements: Vec<Measurement> = self.listings().iter().map(|listing| self.measure(listing)).collect();
-        share_grounds(&mut measurements);
+        share_map_bases(&mut measurements);
         measurements.sort_by(|a, b| {
             by_title(&a.description.network, &b.description.network)
                 .then_with(|| natord::compare(a.protocol(), b.protocol()))
@@ -51,10 +50,10 @@ impl Results {
         all.sort_by_key(|&series| &series.sample);
         let mut measured = self.pool(listing, &all, all.len() == 1 && all[0].sample.is_none());
         if listing.is_pool {
-            measured.set_members(self.samples(listing));
+            measured.set_samples(self.samples(listing));
             self.describe_family(&mut measured, &all);
         }
-        measured.ground = listing.ground.clone();
+        measured.map = listing.ground.clone().map(CaseMap::owning);
         measured.rare = self.best_estimate(&listing.id, &measured.description);
         measured.id = Some(listing.id.clone());
         measured
@@ -105,9 +104,9 @@ impl Results {
         let description = Description { digests: listing.digests.clone(), ..row.description() };
         let mut measured = Measurement::new(description, Vec::from_iter(seeds), &tally, all[0].meters);
         measured.versions = listing.versions.clone();
-        measured.requested += missing.iter().map(|gap| gap.trials.end - gap.trials.start).sum::<u64>();
-        measured.missing = missing;
-        measured.rule =
+        measured.request.trials += missing.iter().map(|gap| gap.trials.end - gap.trials.start).sum::<u64>();
+        measured.request.missing = missing;
+        measured.request.rule =
             all.iter().flat_map(|series| self.all_rows(series)).filter_map(|row| row.rule.clone()).next_back();
         measured
     }
@@ -123,18 +122,18 @@ impl Results {
         };
         let present: BTreeSet<u64> = rows().filter_map(|row| Some(row.sample.as_ref()?.index)).collect();
         for index in (0..sample.of).filter(|index| !present.contains(index)) {
-            measured.missing.push(Gap { seed: row.seed, sample: Some(index), trials: 0..row.planned });
-            measured.requested = measured.requested.saturating_add(row.planned);
+            measured.request.missing.push(Gap { seed: row.seed, sample: Some(index), trials: 0..row.planned });
+            measured.request.trials = measured.request.trials.saturating_add(row.planned);
         }
-        let members = || measured.members.iter().map(|member| &member.description);
+        let members = || measured.samples().iter().map(|member| &member.description);
         let mean = |fact: fn(&NetworkFacts) -> u64| {
-            (members().map(|member| fact(&member.network) as f64).sum::<f64>() / measured.members.len() as f64).round()
-                as u64
+            (members().map(|member| fact(&member.network) as f64).sum::<f64>() / measured.samples().len() as f64)
+                .round() as u64
         };
         let sizes = (mean(|facts| facts.stations), mean(|facts| facts.links), mean(|facts| facts.eccentricity));
         let interfering_links = mean(|facts| facts.interfering_links);
         let deliveries = members().map(|member| member.network.mean_delivery.unwrap_or(1.0));
-        let delivery = deliveries.sum::<f64>() / measured.members.len() as f64;
+        let delivery = deliveries.sum::<f64>() / measured.samples().len() as f64;
         let shared =
             measured.description.warnings.iter().filter(|note| members().all(|member| member.warnings.contains(note)));
         measured.description.warnings = shared.cloned().collect();

@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use super::engines::Needs;
 use super::{Execution, Task};
-use crate::engine::Meters;
 use crate::error::{Result, refuse};
 use crate::rare::{Amount, Answer, Guarantee, Model, Question, RareMethod, SOLVER_BYTES, check_effort};
+use crate::stats::Meters;
 use crate::stats::{Confidence, Interval};
 use crate::store::Description;
 use crate::store::row::RareRate;

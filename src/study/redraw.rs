@@ -6,10 +6,11 @@ use std::sync::atomic::AtomicBool;
 use super::Task;
 use super::engines::EngineKind;
 use crate::bits::{Key, Simd};
-use crate::engine::{Block, Inputs, Layout, Meters, Outcomes, Sampler, window};
+use crate::engine::{Block, Inputs, Layout, Outcomes, Sampler, window};
 use crate::error::{Error, Result, refuse};
 use crate::network::{Network, RandomFamily};
 use crate::protocol::{Protocol, SETTINGS, Schedule, Surroundings};
+use crate::stats::Meters;
 
 #[derive(Debug)]
 pub struct Redraw {

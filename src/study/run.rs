@@ -8,9 +8,10 @@ use super::engines::Needs;
 use super::execution::PieceSize;
 use super::ledger::{Due, Ledger};
 use super::{Execution, Measurement, Stations, Task};
-use crate::engine::{Meters, StationSums, Tally};
+use crate::engine::{StationSums, Tally};
 use crate::error::Result;
 use crate::limits;
+use crate::stats::Meters;
 use crate::stats::StoppingRule;
 use crate::store::row::Row;
 use crate::store::{ExecutionFacts, ResultFile, names, ranges};
@@ -159,7 +160,7 @@ impl<'a> Run<'a> {
     fn measurement(&self, tally: &Tally, facts: ExecutionFacts) -> Measurement {
         let planned = vec![(self.seed, self.rule())];
         let mut measurement = Measurement::new(self.task.description().clone(), planned, tally, self.meters);
-        measurement.requested = self.trials;
+        measurement.request.trials = self.trials;
         measurement.execution = Some(facts);
         measurement
     }

@@ -9,9 +9,11 @@ mod draws;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::layout::{Layout, Rank};
-use super::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
+use super::{Block, Inputs, Outcomes, Sampler, StationSums};
 use crate::channel::Rule;
 use crate::protocol::{Cursor, Timetable};
+use crate::stats::Figure;
+use crate::stats::Meters;
 use air::{Air, Allowance};
 use calendar::Calendar;
 use draws::Draws;
@@ -252,7 +254,13 @@ impl Sampler for Events<'_> {
                 return false;
             }
             let Trial { missed, time, termination, energy, transmissions } = self.trial;
-            outcomes.enter(trial, missed, [time, termination, energy], transmissions);
+            let values = [
+                (Figure::Time, time),
+                (Figure::Termination, termination),
+                (Figure::Energy, energy),
+                (Figure::Missed, missed),
+            ];
+            outcomes.enter(trial, &values, transmissions);
             if self.listening || !outcomes.stations.is_empty() {
                 self.layout
                     .ranks()

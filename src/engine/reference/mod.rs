@@ -12,6 +12,7 @@ use super::{Block, Inputs, Outcomes, Sampler, StationSums};
 use crate::bits::Key;
 use crate::engine::choices::{Choice, Turn};
 use crate::protocol::{Law, Turnout, Window};
+use crate::stats::Figure;
 use coins::Coins;
 pub use hearing::Reception;
 use stations::{Informed, TrialState};
@@ -154,8 +155,13 @@ impl Sampler for Reference<'_> {
                 return false;
             };
             let energies = || trial.informed.iter().flatten().map(|own| own.transmissions);
-            let figures = [trial.time.unwrap_or(0), trial.termination, energies().max().unwrap_or(0)];
-            outcomes.enter(index, trial.missed.len() as u64, figures, energies().sum());
+            let values = [
+                (Figure::Time, trial.time.unwrap_or(0)),
+                (Figure::Termination, trial.termination),
+                (Figure::Energy, energies().max().unwrap_or(0)),
+                (Figure::Missed, trial.missed.len() as u64),
+            ];
+            outcomes.enter(index, &values, energies().sum());
             for ((station, informed), &is_dead) in (0..).zip(&trial.informed).zip(&trial.dead) {
                 let sums = match *informed {
                     None if is_dead => StationSums { dead: 1, ..StationSums::default() },

@@ -3,8 +3,9 @@
 use super::losses;
 use super::stations::Shape;
 use crate::bits::{BLOCK, Simd};
-use crate::engine::{Inputs, Meters};
+use crate::engine::Inputs;
 use crate::protocol::{Law, Timetable, Turnout, Window};
+use crate::stats::Meters;
 
 /// Its agenda has a list for each round of a phase.
 pub const LONGEST_PHASE: u64 = 1 << 16;

@@ -6,6 +6,7 @@ use crate::bits::planes::{Numbers, assign, raise, subtract, total};
 use crate::engine::layout::StationList;
 use crate::engine::{Outcomes, StationSums};
 use crate::protocol::Cursor;
+use crate::stats::Figure;
 
 pub struct Figures<W> {
     time: Numbers<W>,
@@ -65,8 +66,8 @@ impl<W: Word> Rounds<'_, W> {
         let most_sent = energy.planes(stations.sent.width);
         let most_listened = listening.planes(stations.listens_until.width);
         let termination = self.figures.termination.planes(stations.listens_until.width);
-        outcomes.transmissions = 0;
-        outcomes.listened = 0;
+        outcomes.sums[Figure::Energy] = 0;
+        outcomes.sums[Figure::Listening] = 0;
         for (rank, &uninformed) in self.layout.ranks().zip(&stations.uninformed) {
             if uninformed.any() {
                 failed |= uninformed;
@@ -81,22 +82,17 @@ impl<W: Word> Rounds<'_, W> {
             }
             raise(most_listened, listened, W::ALL);
             let own = StationSums { transmissions: total(sent), listening: total(listened), ..StationSums::default() };
-            outcomes.transmissions += own.transmissions as u64;
-            outcomes.listened += own.listening;
+            outcomes.sums[Figure::Energy] += own.transmissions;
+            outcomes.sums[Figure::Listening] += own.listening;
             if let Some(sums) = outcomes.stations.get_mut(self.layout.station(rank) as usize) {
                 *sums += own;
             }
         }
         outcomes.failed = failed.to_lanes();
-        let figures = [
-            (&mut missed, &mut outcomes.missed),
-            (&mut energy, &mut outcomes.energy),
-            (&mut listening, &mut outcomes.listening),
-            (&mut self.figures.time, &mut outcomes.time),
-            (&mut self.figures.termination, &mut outcomes.termination),
-        ];
-        for (numbers, values) in figures {
-            numbers.drain(values);
-        }
+        missed.drain(&mut outcomes.values[Figure::Missed]);
+        energy.drain(&mut outcomes.values[Figure::Energy]);
+        listening.drain(&mut outcomes.values[Figure::Listening]);
+        self.figures.time.drain(&mut outcomes.values[Figure::Time]);
+        self.figures.termination.drain(&mut outcomes.values[Figure::Termination]);
     }
 }

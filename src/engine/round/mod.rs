@@ -20,9 +20,10 @@ mod stations;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::layout::{Layout, RankSet, StationList};
-use super::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
+use super::{Block, Inputs, Outcomes, Sampler, StationSums};
 use crate::bits::{Coins, Key, OnWord, Simd, Word};
 use crate::protocol::Timetable;
+use crate::stats::Meters;
 use agenda::Agenda;
 use air::Air;
 use coin::Chances;

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use crate::bits::planes::assign;
 use crate::bits::{Key, Word, bits_below};
+use crate::engine::Inputs;
 use crate::engine::layout::Rank;
-use crate::engine::{Inputs, Meters};
 use crate::protocol::{Step, Timetable};
+use crate::stats::Meters;
 
 /// The most `bins` windows of one station whose draws are kept at a time.
 const MOST_KEPT: u64 = 16;

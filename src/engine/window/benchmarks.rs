@@ -114,7 +114,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
 /// The random words that the engine draws for the block with this key.
 #[inline]
 pub(crate) fn words_drawn(layout: &Layout, inputs: Inputs, key: Key) -> u64 {
-    let mut sampler = BitParallel::<Counting>::new(layout, inputs, crate::engine::Meters::USUAL);
+    let mut sampler = BitParallel::<Counting>::new(layout, inputs, crate::stats::Meters::USUAL);
     Counting::take_count();
     sampler.sample(&Block { key, trials: 0..BLOCK }, &AtomicBool::new(false), &mut { Outcomes::EMPTY });
     Counting::take_count()

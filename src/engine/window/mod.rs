@@ -29,8 +29,10 @@ use crate::bits::planes::Numbers;
 use crate::bits::{BLOCK, FirstLane, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
 use crate::engine::layout::{Layout, Rank, RowWord};
-use crate::engine::{Block, Inputs, Meters, Outcomes, Sampler, StationSums};
+use crate::engine::{Block, Inputs, Outcomes, Sampler, StationSums};
 use crate::protocol::Schedule;
+use crate::stats::Figure;
+use crate::stats::Meters;
 use energy::Meter;
 use frontier::Frontier;
 use pacer::Pacer;
@@ -219,25 +221,26 @@ impl<'a, W: Word> BitParallel<'a, W> {
         let failed = self.frontier.listeners.unfinished();
         outcomes.failed = failed.to_lanes();
         if failed.any() {
-            kernel!(CountMissed, W, self.count_the_missed(&mut outcomes.missed));
+            kernel!(CountMissed, W, self.count_the_missed(&mut outcomes.values[Figure::Missed]));
         }
         let held = if W::HOLDS_ONE_TRIAL { 1 } else { BLOCK };
-        self.last_starts.drain(&mut outcomes.termination);
+        let [times, terminations] = outcomes.values.pair_mut(Figure::Time, Figure::Termination);
+        self.last_starts.drain(terminations);
         self.pacer.end_block();
         if !self.pacer.slept_at_last.is_zero() {
-            self.pacer.slept_at_last.drain(&mut outcomes.time);
-            outcomes.termination.iter_mut().zip(&outcomes.time).take(held).for_each(|(phase, slept)| *phase -= slept);
+            self.pacer.slept_at_last.drain(times);
+            terminations.iter_mut().zip(times.iter()).take(held).for_each(|(phase, slept)| *phase -= slept);
         }
-        self.player.drain_last_rounds(&mut outcomes.time);
+        self.player.drain_last_rounds(times);
         let phase_rounds = self.schedule.phase_rounds();
         let repeats = u64::from(self.schedule.repeats);
-        for (time, termination) in outcomes.time.iter_mut().zip(&mut outcomes.termination).take(held) {
+        for (time, termination) in times.iter_mut().zip(terminations).take(held) {
             let last_start = *termination;
             *time = if last_start == 0 { 0 } else { (last_start - 1) * phase_rounds + *time + 1 };
             *termination = (last_start + repeats) * phase_rounds;
         }
         if let Some(meter) = &mut self.meter {
-            outcomes.transmissions = meter.drain(&mut outcomes.energy);
+            outcomes.sums[Figure::Energy] = meter.drain(&mut outcomes.values[Figure::Energy]).into();
         }
     }
 
@@ -245,17 +248,20 @@ impl<'a, W: Word> BitParallel<'a, W> {
     #[inline(always)]
     fn count_listening(&self, trials: Range<usize>, outcomes: &mut Outcomes) {
         let Frontier { layout, listeners, timing: Some(timing), .. } = &self.frontier else { return };
-        outcomes.listened = timing.first_rounds.iter().sum();
+        outcomes.sums[Figure::Listening] = timing.first_rounds.iter().sum();
         for trial in trials {
-            let missed = if outcomes.failed(trial) { outcomes.missed[trial] } else { 0 };
-            outcomes.listening[trial] = if missed > 0 { outcomes.termination[trial] } else { outcomes.time[trial] };
-            outcomes.listened += u128::from(missed) * u128::from(outcomes.termination[trial]);
+            let missed = if outcomes.failed(trial) { outcomes.values[Figure::Missed][trial] } else { 0 };
+            let end = if missed > 0 { Figure::Termination } else { Figure::Time };
+            outcomes.values[Figure::Listening][trial] = outcomes.values[end][trial];
+            outcomes.sums[Figure::Listening] +=
+                u128::from(missed) * u128::from(outcomes.values[Figure::Termination][trial]);
         }
         for rank in layout.ranks().take(outcomes.stations.len()) {
             let first_rounds = timing.first_rounds[rank as usize];
             let missed =
                 (0..).zip(listeners.uninformed(rank).to_lanes()).flat_map(|(index, bits)| RowWord { index, bits });
-            let in_vain: u128 = missed.map(|trial| u128::from(outcomes.termination[trial as usize])).sum();
+            let in_vain: u128 =
+                missed.map(|trial| u128::from(outcomes.values[Figure::Termination][trial as usize])).sum();
             outcomes.stations[layout.station(rank) as usize] +=
                 StationSums { first_rounds, listening: first_rounds + in_vain, ..StationSums::default() };
         }

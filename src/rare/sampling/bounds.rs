@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::rare::answer::{LevelFacts, Levels};
 use crate::rare::spending::Spending;
 use crate::rare::{Bracket, Budget, Model, Question, Sampled, Stops};
+use crate::stats::Figure;
 use crate::stats::betting::{self, Shares};
 use crate::stats::replicated::Mean;
 use crate::threads::{lock, on_threads};
@@ -130,7 +131,7 @@ impl Sampling<'_, '_> {
         let time = self.question.tail.unwrap_or(u64::MAX);
         let (pieces, work) = self.in_order(budget, 0, self.question.runner, |runner, number| {
             let tally = runner.tally(self.key(Purpose::Plain), number * size..(number + 1) * size)?;
-            let late = tally.failures + tally.time.histogram().above(time);
+            let late = tally.failures + tally.counters[Figure::Time].histogram().above(time);
             Some((Counts { trials: size, failures: tally.failures, late }, blocks * block_work as u64))
         });
         let add = |sum: Counts, piece: Counts| Counts {

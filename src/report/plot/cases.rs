@@ -4,7 +4,8 @@ use super::map::{Map, Spot};
 use super::{Picture, Plot};
 use crate::error::{Result, refuse};
 use crate::report::parameters;
-use crate::study::{Figure, Measurement};
+use crate::stats::Figure;
+use crate::study::Measurement;
 
 /// Of several versions of an edited file, a map shows the newest.
 fn of_one_version(mut tasks: Vec<&Measurement>) -> Result<Vec<&Measurement>> {
@@ -39,7 +40,7 @@ impl Plot<'_> {
         if tasks.iter().any(|task| !task.samples().is_empty()) {
             refuse!("a map shows one network, and these tasks pool samples; try --kind failure");
         }
-        let Some(ground) = tasks.iter().find_map(|task| task.ground.clone()) else {
+        let Some(ground) = tasks.iter().find_map(|task| Some(task.map.as_ref()?.base.clone())) else {
             refuse!(
                 "a map needs coordinates, at most 5,000 stations, and the task of the first case; try --kind failure"
             )

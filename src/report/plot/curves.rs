@@ -5,9 +5,10 @@ use indexmap::{IndexMap, IndexSet};
 use super::chart::{Chart, Curve, Mark, Point};
 use super::{Plot, PlotKind, distributions};
 use crate::report::parameters;
+use crate::stats::Figure;
 use crate::stats::Verdict;
 use crate::store::Input;
-use crate::study::{Figure, Measurement};
+use crate::study::Measurement;
 
 /// With more points than this in a trade-off, only the ends of each curve are labelled.
 const MOST_LABELLED: usize = 24;

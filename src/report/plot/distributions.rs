@@ -1,8 +1,9 @@
 //! The plots of one figure's distribution: histograms and tails.
 
 use super::chart::{Curve, Mark, Point};
+use crate::stats::Figure;
 use crate::stats::{Confidence, Histogram};
-use crate::study::{Figure, Measurement};
+use crate::study::Measurement;
 
 /// An outline of the share of all trials in each bin. The bins are whole numbers of `lattice`, so that none holds
 /// more possible values than its neighbour.

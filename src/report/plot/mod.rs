@@ -25,8 +25,8 @@ use std::str::FromStr;
 
 use super::{Summary, parameters};
 use crate::error::{Error, Result, refuse};
+use crate::stats::Figure;
 use crate::stats::check_quantile;
-use crate::study::Figure;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{is_second, number, verbatim};
 pub(super) use canvas::{Page, escape};
@@ -207,12 +207,10 @@ impl Plot<'_> {
         if tasks.is_empty() {
             refuse!("there is no task to plot");
         }
-        let needs_energy = self.kind == PlotKind::Tradeoff || self.shown() == Figure::Energy;
-        if needs_energy && tasks.iter().all(|task| task.energy().is_none()) {
-            refuse!("this plot needs energy, and the tasks were run with --no-energy");
-        }
-        if self.shown() == Figure::Listening && tasks.iter().all(|task| task.listening().is_none()) {
-            refuse!("this plot needs listening, and the tasks were run without --listening");
+        let needed = [Some(self.shown()), (self.kind == PlotKind::Tradeoff).then_some(Figure::Energy)];
+        let is_switched_off = |figure: &Figure| tasks.iter().all(|task| !task.meters().count(*figure));
+        if let Some(figure) = needed.into_iter().flatten().find(is_switched_off) {
+            refuse!("this plot needs {figure}, and each task {}", figure.definition().why_absent);
         }
         self.quantile.map_or(Ok(()), check_quantile)
     }

@@ -4,27 +4,16 @@ use super::chart::{Chart, Mark};
 use super::{Plot, PlotKind, failure};
 use crate::report::digits::percentile;
 use crate::report::units;
-use crate::study::Figure;
+use crate::stats::Figure;
 use crate::text::words::{counted, grouped};
 
 pub fn capitalised(words: &str) -> String {
     words[..1].to_uppercase() + &words[1..]
 }
 
-/// "Mean energy" is a station's average, so the most by one station is called the peak.
-fn with_unit(figure: Figure) -> &'static str {
-    match figure {
-        Figure::Time => "time (rounds)",
-        Figure::Termination => "termination (rounds)",
-        Figure::Energy => "peak energy (transmissions)",
-        Figure::Missed => "missed (stations)",
-        Figure::Listening => "peak listening (rounds)",
-    }
-}
-
 impl Plot<'_> {
     pub(super) fn statistic_name(&self, figure: Figure) -> String {
-        format!("{} {}", self.quantile.map_or("mean".to_owned(), percentile), with_unit(figure))
+        format!("{} {}", self.quantile.map_or("mean".to_owned(), percentile), figure.definition().axis)
     }
 
     pub(super) fn subtitle(&self, mut parts: Vec<String>, left_out: usize) -> String {
@@ -64,11 +53,12 @@ impl Plot<'_> {
         };
         let against = format!("against {along}");
         let (title, labels) = match self.kind {
-            PlotKind::Histogram => {
-                (format!("Distribution of {name}"), [with_unit(figure), "share of trials in a bin"].map(String::from))
-            }
+            PlotKind::Histogram => (
+                format!("Distribution of {name}"),
+                [figure.definition().axis, "share of trials in a bin"].map(String::from),
+            ),
             PlotKind::Tail => {
-                (format!("Tail of {name}"), [format!("x, {}", with_unit(figure)), format!("P({name} > x)")])
+                (format!("Tail of {name}"), [format!("x, {}", figure.definition().axis), format!("P({name} > x)")])
             }
             PlotKind::Failure => (format!("Failure rate {against}"), [along, "failure rate"].map(String::from)),
             PlotKind::Time | PlotKind::Map => {
@@ -76,7 +66,7 @@ impl Plot<'_> {
             }
             PlotKind::Tradeoff => (
                 format!("{} against energy", capitalised(name)),
-                [format!("mean {}", with_unit(Figure::Energy)), self.statistic_name(figure)],
+                [format!("mean {}", Figure::Energy.definition().axis), self.statistic_name(figure)],
             ),
         };
         let figures = self.figures_on_axes();

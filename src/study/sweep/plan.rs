@@ -5,10 +5,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::channel::Channel;
-use crate::engine::Meters;
 use crate::error::Result;
 use crate::network::{Network, NetworkOptions};
 use crate::protocol::Protocol;
+use crate::stats::Meters;
 use crate::stats::StoppingRule;
 use crate::study::run::LISTENING_HELP;
 use crate::text::setting::{Setting, Settings, setting};

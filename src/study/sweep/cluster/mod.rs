@@ -29,7 +29,7 @@ struct Order {
 
 #[derive(Serialize, Deserialize)]
 enum Work {
-    Trials { key: u64, meters: crate::engine::Meters, pieces: Vec<Range<u64>> },
+    Trials { key: u64, meters: crate::stats::Meters, pieces: Vec<Range<u64>> },
     Estimate(WantedEstimate),
 }
 

@@ -88,6 +88,6 @@ fn an_order_that_never_comes_back_holds_up_no_other() {
     let [_lost, third, fourth] = [(); 3].map(|()| dispatch.next_parcel(2).unwrap().remove(0));
     [fourth, third].iter().for_each(|issued| dispatch.enter(issued.ticket, &slow_reply(issued)).unwrap());
     let measured = dispatch.finish().unwrap().results().measurements();
-    let missing: Vec<_> = measured[0].missing.iter().map(|gap| gap.trials.clone()).collect();
+    let missing: Vec<_> = measured[0].request.missing.iter().map(|gap| gap.trials.clone()).collect();
     assert_eq!(missing, [512..1024, 2048..100_000]);
 }

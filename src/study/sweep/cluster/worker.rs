@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use super::{Order, Reply, Work, decode, encode};
 use crate::bits::Key;
-use crate::engine::Meters;
 use crate::error::{Error, Result};
 use crate::network::Network;
+use crate::stats::Meters;
 use crate::store::row::Counts;
 use crate::study::engines::Needs;
 use crate::study::task::PreparedNetwork;

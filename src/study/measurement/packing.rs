@@ -1,6 +1,6 @@
 //! A measurement into its stored form, and back.
 
-use super::Measurement;
+use super::{CaseMap, Measurement};
 use crate::error::Result;
 use crate::store::PackedMeasurement;
 use crate::store::row::Counts;
@@ -21,14 +21,14 @@ impl Measurement {
             description: self.description.clone(),
             id: self.id.clone(),
             versions: self.versions.clone(),
-            planned: self.planned.clone(),
-            requested: self.requested,
-            missing: self.missing.clone(),
-            rule: self.rule.clone(),
-            members: self.members.iter().map(Self::to_packed).collect(),
+            planned: self.request.seeds.clone(),
+            requested: self.request.trials,
+            missing: self.request.missing.clone(),
+            rule: self.request.rule.clone(),
+            members: self.samples.iter().map(Self::to_packed).collect(),
             rare: self.rare,
             execution: self.execution.clone(),
-            ground: self.ground.clone().filter(|_| !self.borrows_ground),
+            ground: self.map.as_ref().filter(|map| !map.is_borrowed).map(|map| map.base.clone()),
             trials: self.trials(),
             counts: Counts::new(&self.tally(), self.meters()),
         }
@@ -37,13 +37,13 @@ impl Measurement {
     fn from_packed(packed: PackedMeasurement) -> Self {
         let tally = packed.counts.tally(packed.trials);
         let mut measured = Self::new(packed.description, packed.planned, &tally, packed.counts.meters());
-        measured.set_members(packed.members.into_iter().map(Self::from_packed).collect());
+        measured.set_samples(packed.members.into_iter().map(Self::from_packed).collect());
         measured.id = packed.id;
         measured.versions = packed.versions;
-        measured.ground = packed.ground;
-        measured.requested = packed.requested;
-        measured.missing = packed.missing;
-        measured.rule = packed.rule;
+        measured.map = packed.ground.map(CaseMap::owning);
+        measured.request.trials = packed.requested;
+        measured.request.missing = packed.missing;
+        measured.request.rule = packed.rule;
         measured.rare = packed.rare.map(|rare| rare.checked(&measured.description));
         measured.execution = packed.execution;
         measured

@@ -1,36 +1,48 @@
-//! Gives every network of a pool the same weight, also where some have more trials than others.
+//! The networks of a pool. Each has the same weight, also where some have more trials than others.
 
-use super::{Figure, Measurement};
+use super::Measurement;
+use crate::stats::Figure;
 use crate::stats::{Confidence, Interval, clustered};
 
 impl Measurement {
+    /// For a family with `samples`, the measurement on each of its networks.
+    pub fn samples(&self) -> &[Self] {
+        &self.samples
+    }
+
+    /// For a family with `samples`, the network that failed most often. `None` if none failed.
+    pub fn worst_sample(&self) -> Option<&Self> {
+        let failed = self.samples.iter().rev().filter(|sample| sample.counts.failures > 0);
+        failed.max_by(|a, b| a.failure_share().total_cmp(&b.failure_share()))
+    }
+
     /// Makes it the pool of these samples, whose counts must add up to its own.
-    pub(super) fn set_members(&mut self, members: Vec<Self>) {
-        self.members = members;
+    pub(crate) fn set_samples(&mut self, samples: Vec<Self>) {
+        self.samples = samples;
         if self.is_even() {
             return;
         }
         let weights: Vec<f64> = self.weighted_parts().map(|(_, weight)| weight).collect();
-        let members = std::mem::take(&mut self.members);
-        for figure in [Figure::Time, Figure::Termination, Figure::Energy, Figure::Missed, Figure::Listening] {
+        let samples = std::mem::take(&mut self.samples);
+        for figure in Figure::all() {
             let parts =
-                members.iter().zip(&weights).filter_map(|(member, &weight)| Some((member.histogram(figure)?, weight)));
+                samples.iter().zip(&weights).filter_map(|(sample, &weight)| Some((sample.histogram(figure)?, weight)));
             if let Some(histogram) = self.histogram_mut(figure) {
                 histogram.weigh(parts);
             }
         }
-        self.members = members;
+        self.samples = samples;
     }
 
     /// False for a pool whose networks have unequal numbers of trials.
     pub(crate) fn is_even(&self) -> bool {
-        self.members.iter().all(|member| member.trials() == self.members[0].trials())
+        self.samples.iter().all(|sample| sample.trials() == self.samples[0].trials())
     }
 
     /// The samples of a pool, or else the measurement itself, each with the weight of one of its trials.
     /// The weights of all trials add up to their number, so in an even pool each is 1.
     pub(super) fn weighted_parts(&self) -> impl Iterator<Item = (&Self, f64)> {
-        let parts = if self.members.is_empty() { std::slice::from_ref(self) } else { &self.members };
+        let parts = if self.samples.is_empty() { std::slice::from_ref(self) } else { &self.samples };
         let trials_per_part = self.trials() as f64 / parts.len() as f64;
         parts.iter().map(move |part| (part, trials_per_part / part.trials().max(1) as f64))
     }
@@ -54,8 +66,8 @@ impl Measurement {
             let up_to = value.map_or(0, |value| histogram.total() - histogram.above(value));
             up_to as f64 + q * (part.trials() - histogram.total()) as f64
         };
-        let fewest = self.members.iter().map(Self::trials).min().unwrap_or(0);
+        let fewest = self.samples.iter().map(Self::trials).min().unwrap_or(0);
         let mean = (self.weighted_sum(score) / self.trials() as f64).min(1.0);
-        clustered::of_uneven_mean(mean, fewest as f64 * self.members.len() as f64, confidence)
+        clustered::of_uneven_mean(mean, fewest as f64 * self.samples.len() as f64, confidence)
     }
 }

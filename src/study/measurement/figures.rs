@@ -1,0 +1,164 @@
+//! The counts of a measurement's trials, and the figures in them.
+
+use super::Measurement;
+use crate::engine::Tally;
+use crate::stats::{ByFigure, Figure, Histogram, Meters, Trials};
+
+#[derive(Clone, Debug)]
+pub(super) struct TrialCounts {
+    pub trials: u64,
+    pub failures: u64,
+    histograms: ByFigure<Option<Histogram>>,
+    /// For a figure that is the most by one station, the sum over all stations and trials.
+    sums: ByFigure<u128>,
+    first_failures: Vec<u64>,
+    slowest: Option<u64>,
+}
+
+impl TrialCounts {
+    pub fn new(tally: &Tally, meters: Meters) -> Self {
+        Self {
+            trials: tally.trials,
+            failures: tally.failures,
+            histograms: ByFigure::from_fn(|figure| tally.histogram(figure, meters)),
+            sums: tally.sums.clone(),
+            first_failures: tally.first_failures.clone(),
+            slowest: tally.slowest.map(|(_, index)| index),
+        }
+    }
+}
+
+impl Measurement {
+    /// The tally that it was made from.
+    pub(crate) fn tally(&self) -> Tally {
+        let TrialCounts { trials, failures, histograms, sums, first_failures, slowest } = &self.counts;
+        let mut tally = Tally {
+            trials: *trials,
+            failures: *failures,
+            sums: sums.clone(),
+            first_failures: first_failures.clone(),
+            slowest: self.time().max().zip(*slowest),
+            ..Tally::default()
+        };
+        for (figure, histogram) in histograms.iter() {
+            tally.restore(figure, histogram.iter().flat_map(Histogram::counts).copied());
+        }
+        tally
+    }
+
+    /// The number of trials that were run.
+    pub fn trials(&self) -> u64 {
+        self.counts.trials
+    }
+
+    /// The trials in which every schedule ended and some live station was uninformed.
+    pub fn failures(&self) -> u64 {
+        self.counts.failures
+    }
+
+    pub(crate) fn failure_share(&self) -> f64 {
+        self.weighted_sum(|part| part.counts.failures as f64) / self.counts.trials.max(1) as f64
+    }
+
+    /// The histogram of a figure, or `None` if the figure was not counted.
+    pub fn histogram(&self, figure: Figure) -> Option<&Histogram> {
+        self.counts.histograms[figure].as_ref()
+    }
+
+    pub(super) fn histogram_mut(&mut self, figure: Figure) -> Option<&mut Histogram> {
+        self.counts.histograms[figure].as_mut()
+    }
+
+    /// Of the successful trials: the round in which the last station was informed, plus 1.
+    pub fn time(&self) -> &Histogram {
+        self.histogram(Figure::Time).expect("every trial counts its time")
+    }
+
+    /// Of all trials: the rounds until the last informed station's last phase had ended.
+    pub fn termination(&self) -> &Histogram {
+        self.histogram(Figure::Termination).expect("every trial counts its termination")
+    }
+
+    /// Of all trials: the most transmissions by one station over its whole schedule. `None` if not counted.
+    pub fn energy(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Energy)
+    }
+
+    /// Transmissions a station, averaged over all stations and trials. `None` if not counted.
+    pub fn mean_energy(&self) -> Option<f64> {
+        self.mean_per_station(Figure::Energy)
+    }
+
+    /// Of all trials: the most rounds for which one station listened. `None` if not counted.
+    pub fn listening(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Listening)
+    }
+
+    /// The rounds for which a station listened, averaged over all stations and trials. `None` if not counted.
+    pub fn mean_listening(&self) -> Option<f64> {
+        self.mean_per_station(Figure::Listening)
+    }
+
+    pub(crate) fn meters(&self) -> Meters {
+        Meters::of(|figure| self.histogram(figure).is_some())
+    }
+
+    pub(super) fn station_trials(&self) -> f64 {
+        self.weighted_sum(|part| part.description.network.stations as f64 * part.counts.trials as f64)
+    }
+
+    /// For a figure that is the most by one station, the mean over all stations and trials.
+    pub(crate) fn mean_per_station(&self, figure: Figure) -> Option<f64> {
+        let has_sum = figure.definition().sum_key.is_some() && self.histogram(figure).is_some() && self.trials() > 0;
+        has_sum.then(|| self.weighted_sum(|part| part.counts.sums[figure] as f64) / self.station_trials())
+    }
+
+    /// Of all trials: the live stations that were never informed. `None` if failed trials were stored without it.
+    pub fn missed(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Missed)
+    }
+
+    /// The share of all stations that were not missed, averaged over the trials. A dead station is not missed.
+    pub fn share_reached(&self) -> Option<f64> {
+        Some(1.0 - self.missed()?.mean()? * self.counts.trials as f64 / self.station_trials())
+    }
+
+    pub(crate) fn trials_short_of(&self, share: f64) -> u64 {
+        if !self.samples.is_empty() {
+            return self.samples.iter().map(|member| member.trials_short_of(share)).sum();
+        }
+        let stations = self.description.network.stations;
+        // 0.55 times 100 comes out just above 55.
+        let needed = (share * stations as f64 * (1.0 - 1e-14)).ceil() as u64;
+        stations.checked_sub(needed).map_or(self.counts.trials, |spare| self.beyond(Figure::Missed, spare))
+    }
+
+    /// The indices of the first few failed trials, for [`Trace`](crate::Trace). Empty if seeds or samples are pooled.
+    pub fn failed_trials(&self) -> &[u64] {
+        &self.counts.first_failures
+    }
+
+    /// The index of the slowest successful trial; of equally slow ones, the first. `None` if pooled.
+    pub fn slowest_trial(&self) -> Option<u64> {
+        self.counts.slowest
+    }
+
+    /// The counted figures that a table of figures shows. What only failed trials have is reported with the failures.
+    pub(crate) fn figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
+        let shown = Figure::all().filter(|figure| figure.definition().trials != Trials::Failed);
+        shown.filter_map(|figure| Some((figure, self.histogram(figure)?)))
+    }
+
+    /// The [`figures`](Self::figures), and `missed` too where links can lose packets or the channel is not the paper's.
+    /// On the paper's channel, programs that read the exports count on getting only the figures that they asked for.
+    pub(crate) fn exported_figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
+        let is_real = !self.channel().is_default() || self.description.network.mean_delivery.is_some();
+        self.figures().chain(self.missed().filter(|_| is_real).map(|missed| (Figure::Missed, missed)))
+    }
+
+    /// The trials in which a figure was above `value`.
+    pub(crate) fn beyond(&self, figure: Figure, value: u64) -> u64 {
+        let endless = if figure.definition().trials == Trials::Successful { self.counts.failures } else { 0 };
+        endless + self.histogram(figure).map_or(0, |histogram| histogram.above(value))
+    }
+}
