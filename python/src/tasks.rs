@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use radiocast::{Confidence, Histogram, Measurement, Report, ResultFile, Results, StoppingRule, Summary};
+use radiocast::{Confidence, Figure, Histogram, Measurement, Report, ResultFile, Results, StoppingRule, Summary};
 
 use crate::picture::{Drawn, drawn};
 use crate::settings::{Settings, count};

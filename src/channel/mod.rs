@@ -23,7 +23,7 @@ pub struct Channel {
     pub(crate) loss: f64,
     pub(crate) sender_loss: f64,
     /// Whether what is not intact is taken away before the rule is applied. Otherwise it is noise.
-    lost_is_silent: bool,
+    pub(crate) lost_is_silent: bool,
     pub(crate) dead: f64,
 }
 

@@ -12,7 +12,7 @@ use crate::Protocol;
 use crate::bits::{BLOCK, Key, Simd};
 use crate::network::{DirectedLink, Graph, Quality};
 use crate::protocol::{Law, Schedule, Surroundings, Window};
-use crate::stats::Figure;
+use crate::stats::{Figure, Meters};
 
 /// Each trial's time (or the stations that it missed), termination, energy and listening, and the sums for all stations
 /// and for each.

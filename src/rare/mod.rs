@@ -16,6 +16,7 @@ mod silence;
 mod spending;
 mod state;
 mod stops;
+mod support;
 
 pub use answer::{Answer, LevelFacts};
 pub use budget::{Budget, WORK_IN_AN_EFFORT};
@@ -25,3 +26,4 @@ pub use probability::{Bracket, Guarantee, Probability, Sampled, Source};
 pub use question::{Question, RareMethod, SOLVER_BYTES, check_effort, effort};
 pub use spending::Amount;
 pub use stops::Stops;
+pub use support::why_unsupported;

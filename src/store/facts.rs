@@ -24,41 +24,6 @@ pub struct Description {
     pub digests: Digests,
 }
 
-impl Description {
-    /// Why [`Rare`](crate::Rare) cannot keep its guarantee on this task, if it cannot.
-    pub fn beyond_rare(&self) -> Option<&'static str> {
-        let reasons = [
-            (
-                self.network.is_redrawn(),
-                "rare's bounds are for one network, and samples=each has a new one in every trial",
-            ),
-            (self.network.cut_off > 0, "rare needs a source that can reach every station"),
-            (
-                !self.protocol.phased,
-                "rare's bounds go from one shared phase to the next, and this protocol has no phases that stations share; use run",
-            ),
-            (
-                self.protocol.lifetime.is_some(),
-                "rare's bounds take every informed station to relay, and to draw alike and by itself in each phase, whatever it hears; use run",
-            ),
-            (self.protocol.many_windows, "rare takes at most 64 windows in a phase, with a ladder counted as one"),
-            (
-                self.channel.dead > 0.0,
-                "rare's bounds take every station to be alive; use run, or leave stations out with --without",
-            ),
-            (
-                self.channel.sender_loss > 0.0,
-                "rare's bounds take the links of a sender to lose packets independently, and under sender_loss they do not",
-            ),
-            (
-                !self.network.sources.is_empty(),
-                "rare follows the message from one source, and this network has several",
-            ),
-        ];
-        reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct NetworkFacts {
     pub name: String,

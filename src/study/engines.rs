@@ -6,7 +6,7 @@ use super::Task;
 use crate::bits::Simd;
 use crate::engine::event::Events;
 use crate::engine::reference::Reference;
-use crate::engine::{Inputs, Layout, Sampler, round, window};
+use crate::engine::{Inputs, Layout, Sampler, event, reference, round, window};
 use crate::error::{Error, Result, refuse};
 use crate::stats::Meters;
 use crate::text::words::grouped;
@@ -90,17 +90,20 @@ impl Needs {
         let inputs = task.inputs();
         let frontier = task.widest_frontier();
         let mut each = [f64::INFINITY; 4];
-        each[EngineKind::Reference as usize] = Reference(inputs).bytes(frontier);
-        let mut round_time = f64::INFINITY;
-        if inputs.schedule.is_uniform() {
+        if reference::support::supports(inputs) {
+            each[EngineKind::Reference as usize] = Reference(inputs).bytes(frontier);
+        }
+        if window::support::supports(inputs) {
             each[EngineKind::Window as usize] = window::sampler_bytes(inputs, frontier);
-        } else {
+        }
+        if event::support::supports(inputs) {
             each[EngineKind::Event as usize] = Events::bytes(inputs);
-            // A word would hold one trial.
-            if round::cost::fits(inputs) && task.redraw().is_none() {
-                each[EngineKind::Round as usize] = round::cost::bytes(inputs, meters);
-                round_time = round::cost::relative_time(inputs, task.description().network.eccentricity);
-            }
+        }
+        let mut round_time = f64::INFINITY;
+        // Where every trial has its own network, a word would hold one trial.
+        if round::support::supports(inputs) && task.redraw().is_none() {
+            each[EngineKind::Round as usize] = round::cost::bytes(inputs, meters);
+            round_time = round::cost::relative_time(inputs, task.description().network.eccentricity);
         }
         Self { layout: Layout::bytes(inputs.graph), each, round_time }
     }
@@ -151,6 +154,10 @@ impl Needs {
                     && self.layout + round_bytes <= room(self.layout + round_bytes) =>
             {
                 EngineKind::Round
+            }
+            Engine::Auto if !can_run(EngineKind::Event) => EngineKind::Reference,
+            Engine::Event if !can_run(EngineKind::Event) => {
+                refuse!("the event engine cannot run this task: leave --engine out")
             }
             Engine::Auto | Engine::Event => EngineKind::Event,
         })

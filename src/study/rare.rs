@@ -14,6 +14,20 @@ use crate::store::row::RareRate;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::count;
 
+impl Task {
+    /// Why [`Rare`] cannot keep its guarantee on this task, if it cannot.
+    pub(crate) fn why_beyond_rare(&self) -> Option<&'static str> {
+        let network = &self.description().network;
+        if network.is_redrawn() {
+            Some("rare's bounds are for one network, and samples=each has a new one in every trial")
+        } else if network.cut_off > 0 {
+            Some("rare needs a source that can reach every station")
+        } else {
+            crate::rare::why_unsupported(self.inputs())
+        }
+    }
+}
+
 /// A task's failure rate, however small, with guaranteed bounds, within a budget.
 ///
 /// ```
@@ -116,7 +130,7 @@ impl<'a> Rare<'a> {
     pub fn execute(&self) -> Result<RareEstimate> {
         let (Amount::Effort(amount) | Amount::Seconds(amount)) = self.amount;
         check_effort(amount)?;
-        if let Some(reason) = self.task.description().beyond_rare() {
+        if let Some(reason) = self.task.why_beyond_rare() {
             refuse!("{reason}");
         }
         let started = Instant::now();

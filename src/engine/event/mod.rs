@@ -5,6 +5,7 @@
 mod air;
 mod calendar;
 mod draws;
+pub mod support;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

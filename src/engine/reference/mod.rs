@@ -4,6 +4,7 @@
 mod coins;
 mod hearing;
 mod stations;
+pub mod support;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -10,11 +10,6 @@ use crate::stats::Meters;
 /// Its agenda has a list for each round of a phase.
 pub const LONGEST_PHASE: u64 = 1 << 16;
 
-pub fn fits(inputs: Inputs) -> bool {
-    let phases = &inputs.schedule.roles().phases;
-    phases.iter().all(|windows| windows.iter().map(Window::rounds).sum::<u64>() <= LONGEST_PHASE)
-}
-
 /// An estimate for one sampler.
 pub fn bytes(inputs: Inputs, meters: Meters) -> f64 {
     const WORD: usize = BLOCK / 8;

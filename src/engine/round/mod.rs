@@ -16,6 +16,7 @@ mod sending;
 mod standing;
 mod starting;
 mod stations;
+pub mod support;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -20,6 +20,7 @@ mod rival;
 mod scan;
 mod scan_space;
 mod senders;
+pub mod support;
 mod timing;
 
 use std::ops::Range;

@@ -213,7 +213,7 @@ impl Expansion<'_> {
             let task = Task::on_prepared(prepared.clone(), channel, protocol)?;
             if plan.rare.is_some() {
                 let of_samples = sample.as_ref().map(|_| "its bounds are for one network, and samples pool many");
-                let reason = of_samples.or(task.description().beyond_rare());
+                let reason = of_samples.or(task.why_beyond_rare());
                 self.notes.extend(reason.map(|reason| format!("--rare is left out for some tasks: {reason}")));
             }
             let row = task.row(plan.seed, plan.meters);
@@ -241,6 +241,7 @@ impl Expansion<'_> {
                     task: Mutex::default(),
                     key,
                     needs: Needs::of(&task, plan.meters),
+                    suits_rare: task.why_beyond_rare().is_none(),
                     template: Arc::new(template),
                 });
             } else {

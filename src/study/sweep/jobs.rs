@@ -42,6 +42,8 @@ pub struct Job {
     pub task: Mutex<Weak<Task>>,
     pub key: Key,
     pub needs: Needs,
+    /// Whether the bounds of `rare` hold on the task.
+    pub suits_rare: bool,
     /// Its rows, but for their ranges and counts.
     pub template: Arc<Row>,
 }

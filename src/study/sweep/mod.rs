@@ -171,7 +171,7 @@ impl Sweep {
     /// For a task whose trials are done. The shards take turns.
     fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<WantedEstimate> {
         let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);
-        WantedEstimate::new(&self.jobs[number].template, self.rare, self.rule.level(), stored).filter(|_| is_own)
+        WantedEstimate::new(&self.jobs[number], self.rare, self.rule.level(), stored).filter(|_| is_own)
     }
 
     /// For each task, its first row but for the counts, and the most trials that `stored` leaves to be run.

@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::Sweep;
+use super::jobs::Job;
 use crate::engine::STREAMS_VERSION;
 use crate::error::Result;
 use crate::rare::{RareMethod, SOLVER_BYTES};
@@ -28,13 +29,14 @@ pub struct WantedEstimate {
 
 impl WantedEstimate {
     /// With the sweep's `effort`, if it has one. An estimate with no guaranteed bound is wanted again in any case.
-    pub fn new(template: &Row, effort: Option<f64>, confidence: Confidence, stored: &Results) -> Option<Self> {
+    pub fn new(job: &Job, effort: Option<f64>, confidence: Confidence, stored: &Results) -> Option<Self> {
+        let template = &*job.template;
         let Row { task, seed, sample, .. } = template;
         let failures: u64 = stored.chosen(&template.series()).iter().map(|row| row.counts.failures).sum();
         let description = template.description();
         let best = stored.best_estimate(task, &description);
         let outdated = best.filter(|rare| !rare.failure_rate.is_guaranteed());
-        let can_be_bounded = description.beyond_rare().is_none() && sample.is_none();
+        let can_be_bounded = job.suits_rare && sample.is_none();
         let asked = effort.filter(|_| can_be_bounded && failures < ENOUGH_FAILURES);
         let effort = asked.or(outdated.map(|rare| rare.effort))?;
         let is_enough = |(own_seed, rare): (u64, RareRate)| {

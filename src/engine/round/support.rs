@@ -1,0 +1,30 @@
+//! Says which tasks the round engine can run.
+//!
+//! The patterns here list every field on purpose. A new field then fails to compile until it has been decided about.
+
+use super::cost::LONGEST_PHASE;
+use crate::channel::{Channel, Rule};
+use crate::engine::Inputs;
+use crate::protocol::{Law, Role, Roles, Schedule, Turnout, Window};
+
+/// The round engine takes every channel, and schedules whose phases have at most [`LONGEST_PHASE`] rounds.
+///
+/// It draws its coins in another way than the window engine, and so leaves the uniform schedules to that engine.
+pub fn supports(Inputs { graph: _, sources: _, channel, schedule }: Inputs) -> bool {
+    let Channel { rule, loss: _, sender_loss: _, lost_is_silent: _, dead: _ } = channel;
+    let (Rule::Collision | Rule::Capture { margin: _ } | Rule::Clear) = rule;
+    let Schedule { windows: _, repeats: _, epoch: _, phased, varied } = schedule;
+    let Roles { phases, all, classes: _, class_of: _, counts_in_phase: _, coin: _, shots: _ } = &*schedule.roles();
+    for Role { relay: _, limit: _, repeats: _, phases: _, is_cyclic: _ } in all {}
+    for Window { law, k: _, turnout, chances: _, slots: _, is_silent: _ } in phases.iter().flatten() {
+        let (Law::Bins(_) | Law::Decay | Law::Green | Law::Aloha | Law::Slots) = law;
+        let (Turnout::Always
+        | Turnout::Chance(_)
+        | Turnout::FirstPhase
+        | Turnout::FirstPhaseInsideEpoch
+        | Turnout::AtIndex(_)
+        | Turnout::OnceAnEpoch) = turnout;
+    }
+    let is_short = |windows: &Vec<Window>| windows.iter().map(Window::rounds).sum::<u64>() <= LONGEST_PHASE;
+    (!phased || varied.is_some()) && phases.iter().all(is_short)
+}
