@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use crate::text::mention::with_flags;
+use crate::text::words::printable;
+
 /// The result of a call that can be refused.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -21,6 +24,7 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
+    /// Marked text, in which [settings are mentioned](crate::text::mention) by name.
     message: String,
 }
 
@@ -28,6 +32,12 @@ impl Error {
     /// Whose fault it is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The message as marked text, for a front end that spells settings in its own way.
+    #[doc(hidden)]
+    pub fn marked(&self) -> String {
+        printable(&self.message).into_owned()
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -54,7 +64,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::text::words::printable(&self.message))
+        f.write_str(&printable(&with_flags(&self.message)))
     }
 }
 

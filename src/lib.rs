@@ -54,6 +54,8 @@ pub use study::{
     Cost, Engine, Execution, Front, Measurement, Plan, Rare, RareEstimate, Replay, Run, Stations, Sweep, Task, Trace,
     Tune, Window, WindowLaw,
 };
+#[doc(hidden)]
+pub use text::mention;
 pub use text::setting::{Setting, Settings};
 pub use text::spec::parse_count;
 pub use threads::Control;

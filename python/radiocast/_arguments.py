@@ -8,8 +8,6 @@ import warnings
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, SupportsIndex, TypeAlias, TypedDict
 
-from . import _native
-
 Path: TypeAlias = str | os.PathLike[str]
 Count: TypeAlias = float | str | SupportsIndex
 Settings: TypeAlias = list[tuple[str, str]]
@@ -180,4 +178,4 @@ def tell(notes: Iterable[str]) -> None:
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     for note in notes:
-        warnings.warn(_native.in_keywords(note), Note, stacklevel=level)
+        warnings.warn(note, Note, stacklevel=level)

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
-from . import _files, _native
+from . import _files
 from ._arguments import Path
 from ._result import Guarantee, Interval, interval
 from ._stored import Stored
@@ -180,7 +180,7 @@ class ProtocolInfo(Printed):
         """Writes the slot plan of `planned` as CSV, which `"planned:settings=FILE.csv"` reads."""
         has_plan, text = self._slots
         if not has_plan:
-            raise ValueError(_native.in_keywords(text))
+            raise ValueError(text)
         _files.write(path, text.encode())
 
     def _state(self) -> tuple[Any, ...]:

@@ -49,7 +49,7 @@ class Stations(Stored):
     def plot(self, *, ax: Axes | None = None, **style: Unpack[Style]) -> Any:
         """The map of a network with coordinates. The keywords are as for `Summary.plot`."""
         if isinstance(self._drawn, str):
-            raise ValueError(_native.in_keywords(self._drawn))
+            raise ValueError(self._drawn)
         return self._drawn._onto(ax, style)
 
     def __repr__(self) -> str:

@@ -2,7 +2,6 @@
 //! text and bytes. `python/radiocast/_native.pyi` has its types.
 
 mod cluster;
-mod keywords;
 mod network;
 mod picture;
 mod protocol;
@@ -26,7 +25,7 @@ pub enum Failure {
 impl From<radiocast::Error> for Failure {
     fn from(error: radiocast::Error) -> Self {
         match error.kind() {
-            ErrorKind::Input | ErrorKind::Limit => Self::Input(error.to_string()),
+            ErrorKind::Input | ErrorKind::Limit => Self::Input(settings::message_of(&error)),
             _ => Self::System(error.to_string()),
         }
     }
@@ -42,7 +41,7 @@ impl From<std::io::Error> for Failure {
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         match failure {
-            Failure::Input(message) => PyValueError::new_err(keywords::in_keywords(&message)),
+            Failure::Input(message) => PyValueError::new_err(message),
             Failure::System(message) => PyOSError::new_err(message),
         }
     }
@@ -57,7 +56,6 @@ mod _native {
     #[pymodule_export]
     use super::{
         cluster::{Dispatch, Worker},
-        keywords::in_keywords,
         network::{Network, check_size},
         picture::{image, pdf, png, styled},
         protocol::describe_protocol,

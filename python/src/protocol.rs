@@ -34,7 +34,8 @@ pub fn describe_protocol(
             (None, Some(network)) => ProtocolReport::on(&protocol, &network.0)?,
             _ => return Err(Failure::Input("protocol() needs either n= or network=".to_owned())),
         };
-        let slots = report.slots_csv().map_or_else(|error| (false, error.to_string()), |table| (true, table));
+        let slots =
+            report.slots_csv().map_or_else(|error| (false, crate::settings::message_of(&error)), |table| (true, table));
         Ok((report.to_json(), report.to_string(), report.warnings().to_vec(), slots))
     })
 }

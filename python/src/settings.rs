@@ -1,6 +1,7 @@
 //! Keyword arguments. They come as text, and are read as the command line reads its flags.
 
 use pyo3::prelude::*;
+use radiocast::mention::{HasNotes, Mention, spell};
 use radiocast::{Execution, Setting, parse_count};
 
 use crate::{Failure, Outcome};
@@ -89,4 +90,30 @@ impl Settings {
     pub fn execution(&self, control: &radiocast::Control) -> Outcome<Execution> {
         self.apply(Execution::new().control(control))
     }
+}
+
+/// Spells a setting that the library mentions as Python's keyword.
+fn as_keyword(mention: Mention) -> String {
+    let keyword = |setting: &str| setting.replace('-', "_");
+    match mention {
+        Mention::Bare("where") | Mention::WithPlaceholder("where", _) => "where()".to_owned(),
+        Mention::Bare("name") => "names=".to_owned(),
+        Mention::Bare(setting) => format!("{}=", keyword(setting)),
+        Mention::WithPlaceholder(setting, list) if list.contains(',') => format!("{}={list:?}", keyword(setting)),
+        Mention::WithPlaceholder(setting, placeholder) => format!("{}={placeholder}", keyword(setting)),
+        Mention::WithValue(setting, "yes") => format!("{}=True", keyword(setting)),
+        Mention::WithValue(setting, "no") => format!("{}=False", keyword(setting)),
+        Mention::WithValue(setting, number) if number.parse::<f64>().is_ok() => {
+            format!("{}={number}", keyword(setting))
+        }
+        Mention::WithValue(setting, text) => format!("{}={text:?}", keyword(setting)),
+    }
+}
+
+pub fn message_of(error: &radiocast::Error) -> String {
+    spell(&error.marked(), as_keyword)
+}
+
+pub fn notes_of(subject: &impl HasNotes) -> Vec<String> {
+    subject.marked_notes().iter().map(|note| spell(note, as_keyword)).collect()
 }

@@ -29,7 +29,7 @@ impl Task {
 
     #[getter]
     fn notes(&self) -> Vec<String> {
-        self.0.warnings().to_vec()
+        crate::settings::notes_of(&self.0)
     }
 
     fn run(&self, py: Python, settings: Settings, out: Option<PathBuf>, control: &Control) -> Outcome<Tasks> {
@@ -64,7 +64,7 @@ impl Task {
             stations.write_csv(Confidence::default(), &mut table)?;
             let printed = (String::from_utf8_lossy(&table).into_owned(), stations.to_string());
             let map = stations.map(colouring);
-            let obstacle = map.as_ref().err().map(ToString::to_string).unwrap_or_default();
+            let obstacle = map.as_ref().err().map(crate::settings::message_of).unwrap_or_default();
             Ok((printed, Tasks::new([stations.measurement().clone()], view), map.as_ref().ok().map(drawn), obstacle))
         })
     }
@@ -124,7 +124,7 @@ impl Search {
 
     #[getter]
     fn notes(&self) -> Vec<String> {
-        self.tune.warnings()
+        crate::settings::notes_of(&self.tune)
     }
 
     /// Also gives the plot, and the measurements: the defaults, any nearest, and then the front.

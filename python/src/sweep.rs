@@ -55,7 +55,7 @@ impl Sweep {
         let index = settings.count("shard")?;
         let count = settings.count("shards")?;
         let sweep = py.detach(|| radiocast::Sweep::new(&plan)?.shard(index, count))?;
-        Ok(Self { notes: sweep.notes().to_vec(), sweep: Mutex::new(Some(sweep)), settings, view })
+        Ok(Self { notes: crate::settings::notes_of(&sweep), sweep: Mutex::new(Some(sweep)), settings, view })
     }
 
     /// The tasks with the trials that each still needs, and what the file has.

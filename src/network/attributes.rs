@@ -9,7 +9,7 @@ use crate::network::gauge::{Columns, Gauges};
 use crate::network::meaning::{Meaning, counts_packets_sent, name_in_formulas};
 use crate::network::wanted::{DELIVERY, Wanted};
 use crate::network::{Draft, labels};
-use crate::text::words::{counted, shell_word};
+use crate::text::words::counted;
 
 /// Counts the rows that were made links although nothing arrives on them.
 #[derive(Default)]
@@ -27,10 +27,10 @@ impl Zeros {
     }
 
     pub fn note(&self) -> Option<String> {
-        let column = shell_word(&self.column);
+        let column = &self.column;
         let rows = counted(self.count, "row");
         (self.count > 0)
-            .then(|| format!("made links of {rows} with a quality of 0; --delivery {column} leaves such rows out"))
+            .then(|| format!("made links of {rows} with a quality of 0; ‹delivery={column}› leaves such rows out"))
     }
 }
 

@@ -88,7 +88,7 @@ impl Network {
     pub(crate) fn check_settled(&self) -> Result<()> {
         match self.options.iter().find(|(option, value)| self.variation.is_open && is_open(option, value, self)) {
             Some((option, value)) => {
-                refuse!("--{} {value} gives many networks, and is for sweep and tune", flag_of(option))
+                refuse!("‹{}={value}› gives many networks, and is for sweep and tune", flag_of(option))
             }
             None => Ok(()),
         }
@@ -116,7 +116,7 @@ impl Network {
         let options = self.options.clone().into_iter();
         let (open, fixed): (BTreeMap<_, _>, _) = options.partition(|(option, value)| is_open(option, value, self));
         let usual = self.settled(&NetworkOptions::from_given(&fixed)?)?;
-        let mut notes = Vec::from_iter(usual.notes.iter().cloned());
+        let mut notes = usual.notes.marked().to_vec();
         let mut choices: Vec<Vec<(String, String)>> = vec![Vec::new()];
         for (option, value) in &open {
             let is_source_open = open.keys().any(|option| flag_of(option) == "source");
@@ -132,7 +132,7 @@ impl Network {
             choices =
                 choices.iter().flat_map(|choice| values.iter().filter_map(|value| extended(choice, value))).collect();
             if choices.is_empty() {
-                refuse!("{}: --{} {value} leaves nothing to try", self.name, flag_of(option));
+                refuse!("{}: ‹{}={value}› leaves nothing to try", self.name, flag_of(option));
             }
         }
         let all = choices.into_iter().map(|values| Case { open: self.clone(), values }).collect();

@@ -200,7 +200,7 @@ impl Draft {
         self.notes.extend((self.self_loops > 0).then(|| format!("dropped {}", counted(self.self_loops, "self-loop"))));
         let directed = !self.two_way && wanted.directed.unwrap_or(wanted.has_values() && self.directed);
         if wanted.directed == Some(true) && self.two_way {
-            self.notes.push("the links are two-way by their nature, so --directed changed nothing".to_owned());
+            self.notes.push("the links are two-way by their nature, so ‹directed=yes› changed nothing".to_owned());
         }
         self.reading.one_way = directed;
         let graph = if wanted.has_values() {
@@ -227,12 +227,14 @@ impl Draft {
         let listed_once = 2 * links - self.arcs();
         let note = match (directed, listed_once) {
             (_, 0) => return None,
-            (false, _) => "each link is listed once, and was taken as two-way (--directed makes it one-way)".to_owned(),
+            (false, _) => {
+                "each link is listed once, and was taken as two-way (‹directed=yes› makes it one-way)".to_owned()
+            }
             (true, _) if listed_once == links => {
-                "no link is listed both ways, and all were taken as one-way (--directed=no makes them two-way)".into()
+                "no link is listed both ways, and all were taken as one-way (‹directed=no› makes them two-way)".into()
             }
             (true, _) => format!(
-                "each row was taken as one direction, which leaves {} without a way back (--directed=no makes all two-way)",
+                "each row was taken as one direction, which leaves {} without a way back (‹directed=no› makes all two-way)",
                 counted(listed_once as u64, "link")
             ),
         };
@@ -312,7 +314,7 @@ impl Draft {
         }
         if one_way > 0 {
             self.notes.push(format!(
-                "made {} two-way (--directed keeps their direction)",
+                "made {} two-way (‹directed=yes› keeps their direction)",
                 counted(one_way as u64, "one-way arc")
             ));
         }

@@ -96,7 +96,7 @@ impl Gauge {
         let formula = Formula::new(text, text);
         let names = formula.names();
         if names.is_empty() {
-            refuse!("{} names no column; --channel can give all links the same loss", quoted(text));
+            refuse!("{} names no column; ‹channel› can give all links the same loss", quoted(text));
         }
         let is_a_name = !text.contains(['+', '-', '*', '/', '^', '(', '<', '>', '=']);
         if is_a_name {
@@ -164,7 +164,7 @@ pub struct Gauges([Option<Gauge>; 2]);
 impl Gauges {
     pub fn new(wanted: &Wanted, columns: &Columns) -> Result<Self> {
         let gauge = |side: usize| {
-            Gauge::new(side, wanted, columns).map_err(|error| error.at(format_args!("--{}", QUALITIES[side])))
+            Gauge::new(side, wanted, columns).map_err(|error| error.at(format_args!("‹{}›", QUALITIES[side])))
         };
         Ok(Self([gauge(DELIVERY)?, gauge(STRENGTH)?]))
     }
@@ -173,7 +173,7 @@ impl Gauges {
     pub fn of_entries(wanted: &Wanted) -> Result<Self> {
         if wanted.names.iter().all(Option::is_some) {
             refuse!(
-                "the entries of a matrix are either deliveries or strengths: pass only one of --delivery and --strength"
+                "the entries of a matrix are either deliveries or strengths: pass only one of ‹delivery› and ‹strength›"
             );
         }
         let text = wanted.name(DELIVERY).or(wanted.name(STRENGTH)).unwrap_or("");
@@ -197,7 +197,7 @@ impl Gauges {
     pub fn check_apart_from(&self, ends: [usize; 2]) -> Result<()> {
         for (gauge, quality) in self.0.iter().zip(QUALITIES) {
             if let Some(column) = gauge.iter().flat_map(|gauge| &gauge.columns).find(|column| ends.contains(column)) {
-                refuse!("--{quality} names column {}, which holds the ends of the links", column + 1);
+                refuse!("‹{quality}› names column {}, which holds the ends of the links", column + 1);
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! What the name of a column says about the numbers in it.
 
-use crate::text::words::{shell_word, without_unit, words_of_name};
+use crate::text::words::{without_unit, words_of_name};
 
 const DELIVERY: &[&str] =
     &["pdr", "prr", "psr", "delivery", "ratio", "quality", "tq", "success", "prob", "probability"];
@@ -87,7 +87,7 @@ impl Meaning {
     /// What to pass in place of a column of this meaning whose values go beyond 0 to 1. `None` if they may be percentages.
     pub fn advice(self, column: &str) -> Option<String> {
         let name = name_in_formulas(column);
-        let formula = |text: String| format!("--delivery {}", shell_word(&text));
+        let formula = |text: String| format!("‹delivery={text}›");
         Some(match self {
             Self::Delivery | Self::Unknown => return None,
             Self::Loss => format!(
@@ -104,8 +104,8 @@ impl Meaning {
                 formula(format!("{name}/255"))
             ),
             Self::Decibels => format!(
-                "the column holds decibels: pass --strength {}, or a formula such as {}",
-                shell_word(column),
+                "the column holds decibels: pass ‹strength={}›, or a formula such as {}",
+                column,
                 formula(format!("1/(1+exp(-({name}+92)))"))
             ),
         })

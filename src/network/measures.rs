@@ -8,7 +8,7 @@ use super::wanted::{DELIVERY, QUALITIES, STRENGTH, Values, Wanted};
 use super::{DirectedLink, Notes, Quality};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
-use crate::text::words::{counted, quoted, shell_word};
+use crate::text::words::{counted, quoted};
 
 #[derive(Clone, Copy)]
 pub struct Measure {
@@ -88,7 +88,7 @@ impl Measures {
             notes.extend((arcs.len() < before).then(|| format!("left out {count} {why}")));
         };
         let is_silent = |quality: Quality| quality.delivery == 0.0 && !wanted.keeps_zeros;
-        leave_out("with a delivery of 0 (--interference listed keeps such links, which only disturb)", &is_silent);
+        leave_out("with a delivery of 0 (‹interference=listed› keeps such links, which only disturb)", &is_silent);
         leave_out("without a strength", &|quality| quality.strength.is_nan() && wanted.names[STRENGTH].is_some());
         Ok(arcs)
     }
@@ -115,8 +115,7 @@ impl Measures {
         if let Some(row) = self.rows.iter().find(|row| !(0.0..=most).contains(&row.values[DELIVERY])) {
             let [from, to] = row.ends.map(|end| quoted(&labels.get(end)));
             let value = row.values[DELIVERY];
-            let for_percentages =
-                format!("for percentages, pass --delivery {}", shell_word(&format!("{}%", source.column)));
+            let for_percentages = format!("for percentages, pass ‹delivery={}%›", source.column);
             let advice = advice.or((0.0..=100.0).contains(&value).then_some(for_percentages));
             let advice = advice.map(|advice| format!("; {advice}")).unwrap_or_default();
             let error =
@@ -134,7 +133,7 @@ impl Measures {
         }
         self.rows.iter_mut().for_each(|row| row.values[DELIVERY] = row.values[DELIVERY].abs() / most);
         if are_percentages {
-            let overruling = "for another scale, give --delivery a formula";
+            let overruling = "for another scale, give ‹delivery› a formula";
             notes.push(format!("the deliveries are all above 1, so took them for percentages; {overruling}"));
             return Ok(QualityColumn { scale: Scale::Percent, ..source });
         }

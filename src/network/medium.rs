@@ -90,7 +90,7 @@ impl Medium {
         let own_range =
             self.setting("transmitting_range").or(usual_range).filter(|&range| range > 0.0 && range < 1e100);
         let Some(range) = given_range.or(own_range) else {
-            refuse!("the radio medium {} has no range: pass --range R to link the motes within R", quoted(&self.name))
+            refuse!("the radio medium {} has no range: pass ‹range R› to link the motes within R", quoted(&self.name))
         };
         let interference = if is_logistic { 0.0 } else { self.setting("interference_range").unwrap_or(100.0) };
         let nearer_than = given_range.is_none().then_some(range.max(interference));
@@ -109,7 +109,7 @@ impl Medium {
             ),
             (None, _) if given_range.is_none() => {
                 let advice =
-                    falloff.map_or("", |_| " (--delivery ratio takes the medium's losses and interference too)");
+                    falloff.map_or("", |_| " (‹delivery=ratio› takes the medium's losses and interference too)");
                 draft.notes.push(format!("linked the motes within the transmitting range of {range}{advice}"));
             }
             (None, _) => {}
@@ -150,7 +150,7 @@ impl Medium {
     /// Names the losses of the medium that are no property of a link.
     fn note_other_losses(&self, draft: &mut Draft) -> Result<()> {
         let sent = self.checked("success_ratio_tx", 1.0, [0.0, 1.0])?;
-        let advice = format!("success_ratio_tx is {sent}: for that, give --channel a sender_loss of {:.6}", 1.0 - sent);
+        let advice = format!("success_ratio_tx is {sent}: for that, give ‹channel› a sender_loss of {:.6}", 1.0 - sent);
         draft.notes.extend((sent < 1.0).then_some(advice));
         let varies = self.setting("enable_time_variation").is_some();
         draft

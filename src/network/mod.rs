@@ -36,6 +36,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result, refuse};
 use crate::text::Notes;
+use crate::text::mention::{HasNotes, SpeltNotes};
 use crate::text::words::{counted, nearest, quoted};
 pub(crate) use arcs::{DirectedLink, Quality};
 pub use builder::NetworkBuilder;
@@ -78,8 +79,14 @@ pub struct Network {
     pub(crate) sources: Vec<u32>,
     /// The labels of the stations that `--without` or `--component` took away.
     pub(crate) left_out: labels::Strings,
-    pub(crate) notes: Notes,
+    pub(crate) notes: SpeltNotes,
     pub(crate) variation: Variation,
+}
+
+impl HasNotes for Network {
+    fn marked_notes(&self) -> Vec<String> {
+        self.notes.marked().to_vec()
+    }
 }
 
 impl Network {
@@ -113,7 +120,7 @@ impl Network {
             reading: None,
             sources: vec![0],
             left_out: labels::Strings::default(),
-            notes,
+            notes: notes.into_iter().collect(),
             variation: Variation::default(),
         }
     }
@@ -161,7 +168,7 @@ impl Network {
 
     /// What was dropped, merged or assumed on the way from the input to this network, a line for each.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        self.notes.with_flags()
     }
 
     /// One line on how its file was read: the format, the columns, the direction and the scales. `None` without a file.
@@ -248,7 +255,7 @@ impl Network {
                 .map_or(reached.len() as u32, |(gap, _)| gap);
             refuse!(
                 "{}: no source can reach {} along the links, the first being {}, so every trial would fail; \
-                 pass --component source, or another --source",
+                 pass ‹component=source›, or another ‹source›",
                 self.name,
                 counted(self.stations() - reached.len() as u64, "station"),
                 quoted(&self.label(first)),
@@ -257,7 +264,7 @@ impl Network {
         let sizes: Vec<_> = components.iter().take(LISTED).map(|&(size, _)| size.to_string()).collect();
         refuse!(
             "{} is not connected, so every trial would fail: it has {}, of {}{} stations; \
-             pass --component largest or --component source{}",
+             pass ‹component=largest› or ‹component=source›{}",
             self.name,
             counted(components.len() as u64, "component"),
             sizes.join(", "),

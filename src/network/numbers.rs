@@ -94,7 +94,7 @@ pub fn have_decimal_commas<'a>(cells: impl Iterator<Item = &'a str>, semicolons:
     match doubtful {
         Some(cell) if !semicolons => {
             refuse!(
-                "the comma in {} may mark decimals or thousands; pass --decimal comma or --decimal point",
+                "the comma in {} may mark decimals or thousands; pass ‹decimal=comma› or ‹decimal=point›",
                 quoted(cell)
             )
         }

@@ -358,7 +358,7 @@ impl NetworkOptions {
     pub(super) fn check_not_for_a_file(&self, what: &str) -> Result<()> {
         if self.hints != (Hints { links: self.hints.links.clone(), ..Hints::default() }) {
             let flag = Self::first_flag(Hints { links: Wanted::default(), ..self.hints.clone() });
-            refuse!("this is {what}, and --{flag} and the like are for files");
+            refuse!("this is {what}, and ‹{flag}› and the like are for files");
         }
         Ok(())
     }
@@ -368,7 +368,7 @@ impl NetworkOptions {
         if self.hints.links != Wanted::default() {
             let flag = Self::first_flag(self.hints.clone());
             refuse!(
-                "this is a family, whose links are two-way and have no columns, so it takes no --{flag}; --channel can make them lose packets"
+                "this is a family, whose links are two-way and have no columns, so it takes no ‹{flag}›; ‹channel› can make them lose packets"
             );
         }
         let spec = Spec::parse(spec)?;

@@ -63,14 +63,14 @@ impl Propagation {
         for (flag, value) in [("fading", self.fading), ("exponent", self.exponent), ("interference", self.interference)]
         {
             if let Some(value) = value.filter(|&value| !(value > 0.0 && value < 1e100)) {
-                refuse!("--{flag} must be above 0, not {value}");
+                refuse!("‹{flag}› must be above 0, not {value}");
             }
         }
         if let Some(least) = self.min_delivery.filter(|least| !(0.0..=1.0).contains(least)) {
-            refuse!("--min-delivery must be from 0 to 1, not {least}");
+            refuse!("‹min-delivery› must be from 0 to 1, not {least}");
         }
         if let Some(least) = self.min_strength.filter(|least| !least.is_finite()) {
-            refuse!("--min-strength must be a number of decibels, not {least}");
+            refuse!("‹min-strength› must be a number of decibels, not {least}");
         }
         Ok(())
     }
@@ -85,7 +85,7 @@ impl Propagation {
             }
             None if is_asked_for => {
                 refuse!(
-                    "--fading, --exponent and --interference are for coordinates with a range, and for the disk family"
+                    "‹fading›, ‹exponent› and ‹interference› are for coordinates with a range, and for the disk family"
                 )
             }
             _ => {
@@ -101,7 +101,7 @@ impl Propagation {
         let Some(least) = self.min_strength else { return Ok(()) };
         let graph = &network.graph;
         if !graph.has_strengths() {
-            refuse!("--min-strength needs links with a strength: pass --strength COLUMN");
+            refuse!("‹min-strength› needs links with a strength: pass ‹strength COLUMN›");
         }
         let kept: Vec<DirectedLink> = graph.each_arc().filter(|arc| arc.quality.strength >= least).collect();
         let dropped = counted((graph.counted_links() - kept.len()) as u64, "link");
@@ -117,7 +117,7 @@ impl Propagation {
             graph.each_arc().partition(|arc| arc.quality.delivery >= least);
         let links = counted(lossy.len() as u64, "link");
         let note = if graph.mean_delivery().is_none() {
-            "no link loses anything, so --min-delivery left all in".to_owned()
+            "no link loses anything, so ‹min-delivery› left all in".to_owned()
         } else if self.listed_interference {
             kept.extend(
                 lossy.iter().map(|&arc| DirectedLink { quality: Quality { delivery: 0.0, ..arc.quality }, ..arc }),
@@ -133,7 +133,7 @@ impl Propagation {
     fn note_on_interference(&self, network: &Network) -> Option<String> {
         let interfering = network.graph.interfering_links() as u64;
         if self.listed_interference && (interfering == 0 || network.reach.is_some()) {
-            return Some("no link is listed with a delivery of 0, so --interference listed changed nothing".to_owned());
+            return Some("no link is listed with a delivery of 0, so ‹interference=listed› changed nothing".to_owned());
         }
         let comes_from_a_medium =
             network.reach.is_some_and(|reach| reach.medium.is_some()) && self.interference.is_none();

@@ -29,7 +29,7 @@ impl RandomFamily {
         let Some(family) = &network.variation.drawn_from else { return Ok(None) };
         let family = Spec::parse(family)?;
         if family.name == "steps" || network.options.contains_key("component") {
-            refuse!("samples=each needs networks of one size, which steps and --component do not give; use samples=K");
+            refuse!("samples=each needs networks of one size, which steps and ‹component› do not give; use samples=K");
         }
         Ok(Some(Self { family: family::with_numbers(family)?, options: NetworkOptions::from_given(&network.options)? }))
     }

@@ -89,7 +89,9 @@ fn lattice_over(network: &Network) -> Result<Vec<Vec<f64>>> {
 }
 
 fn reach_of(network: &Network) -> Result<Reach> {
-    let Some(reach) = network.reach else { refuse!("--add is for coordinates with a range, and for the disk family") };
+    let Some(reach) = network.reach else {
+        refuse!("‹add› is for coordinates with a range, and for the disk family")
+    };
     Ok(reach)
 }
 

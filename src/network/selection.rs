@@ -36,10 +36,10 @@ impl Selection {
         let sources = network.find_all("source", &self.sources)?;
         let without = network.find_all("station", &self.without)?;
         if let Some(&both) = sources.iter().find(|source| without.contains(source)) {
-            refuse!("{} cannot be a source, and be left out with --without", quoted(&network.label(both)));
+            refuse!("{} cannot be a source, and be left out with ‹without›", quoted(&network.label(both)));
         }
         if without.len() == network.graph.stations() {
-            refuse!("--without leaves no station");
+            refuse!("‹without› leaves no station");
         }
         if !sources.is_empty() {
             network.sources = sources;
@@ -82,7 +82,7 @@ impl Selection {
         match network.sources.iter().find(|source| !largest.contains(source)) {
             Some(&source) if !self.sources.is_empty() => {
                 let label = quoted(&network.label(source));
-                refuse!("the source {label} is not in the largest component; pass --component source")
+                refuse!("the source {label} is not in the largest component; pass ‹component=source›")
             }
             _ => Ok(largest),
         }

@@ -48,7 +48,7 @@ impl Protocol {
         let by_degree = uses.has(DEGREE);
         let network = match (surroundings.network, &self.settings) {
             (None, Some(_)) => {
-                refuse!("its settings are those of a network's stations: pass --network in place of --n")
+                refuse!("its settings are those of a network's stations: pass ‹network› in place of ‹n›")
             }
             (Some(network), settings) if by_degree || settings.is_some() => network,
             _ => return self.for_one_class(self.spec.clone(), surroundings, None),

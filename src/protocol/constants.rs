@@ -85,7 +85,7 @@ impl<'a> Common<'a> {
     pub fn exponents(&self) -> Result<Exponents> {
         let Some(eccentricity) = self.spec.count("d", 1)?.or(self.surroundings.extent.map(|[found, _]| found.max(1)))
         else {
-            refuse!("D is that of a network: give it as D=..., or pass --network in place of --n")
+            refuse!("D is that of a network: give it as D=..., or pass ‹network› in place of ‹n›")
         };
         let usual = ceil(log(self.n as f64 / eccentricity as f64)).max(2.0) as u32;
         Ok(Exponents { eccentricity, usual, highest: ceil_log(self.n).max(usual) })
@@ -98,7 +98,7 @@ impl<'a> Common<'a> {
         });
         let Some(degree) = self.spec.positive("mean_degree")?.or(of_network) else {
             refuse!(
-                "the mean degree is that of a network: give it as mean_degree=..., or pass --network in place of --n"
+                "the mean degree is that of a network: give it as mean_degree=..., or pass ‹network› in place of ‹n›"
             )
         };
         Ok(degree)

@@ -153,7 +153,7 @@ impl ProtocolBuilder {
         let mut constants = Vec::new();
         for (name, value) in facts.into_iter().filter(|&(name, _)| terms.scope.used.has(name)).collect::<Vec<_>>() {
             let Some(value) = value else {
-                refuse!("{} is that of a network: pass --network in place of --n", NAMES[name])
+                refuse!("{} is that of a network: pass ‹network› in place of ‹n›", NAMES[name])
             };
             terms.scope.set(name, value);
             let is_reported = [ECCENTRICITY, DELTA].contains(&name) && !self.declares(NAMES[name]);

@@ -7,6 +7,7 @@ use crate::limits;
 use crate::network::{Network, Records};
 use crate::text::Notes;
 use crate::text::file::{bytes_of, decode};
+use crate::text::mention::with_flags;
 use crate::text::spec::Spec;
 use crate::text::words::{nearest, quoted, some_quoted, unknown};
 
@@ -79,7 +80,7 @@ impl StationSettings {
             rows.push((*line, label, choices.insert_full(choice).0 as u32));
             limits::at_most(limits::SETTINGS, choices.len() as f64, "different rows")?;
         }
-        let notes = notes.into_iter().map(|note| format!("{path}: {note}")).collect();
+        let notes = notes.into_iter().map(|note| format!("{path}: {}", with_flags(&note))).collect();
         let digest = super::digest_of_table(&text);
         let text = (text.len() <= KEPT).then_some(text);
         Ok(Self { path: path.to_owned(), text, digest, notes, choices: choices.into_iter().collect(), rows })

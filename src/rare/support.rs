@@ -46,7 +46,7 @@ fn is_drawn_in_its_phase(Window { law, k: _, turnout, chances: _, slots: _, is_s
 fn in_channel(Channel { rule, loss: _, sender_loss, lost_is_silent: _, dead }: &Channel) -> Option<&'static str> {
     let (Rule::Collision | Rule::Capture { margin: _ } | Rule::Clear) = rule;
     if *dead > 0.0 {
-        Some("rare's bounds take every station to be alive; use run, or leave stations out with --without")
+        Some("rare's bounds take every station to be alive; use run, or leave stations out with ‹without›")
     } else if *sender_loss > 0.0 {
         Some(
             "rare's bounds take the links of a sender to lose packets independently, and under sender_loss they do not",

@@ -10,6 +10,7 @@ use super::{Report, Summary, parameters};
 use crate::error::refuse;
 use crate::stats::Figure;
 use crate::stats::Histogram;
+use crate::text::mention::with_flags;
 use crate::text::words::{counted, printable};
 
 fn convert(exact: &Histogram) -> io::Result<hdrhistogram::Histogram<u64>> {
@@ -31,8 +32,12 @@ impl Report<'_> {
     /// Writes one figure's percentile distribution, as the `.hgrm` plotters read it. Without trials it has no rows.
     /// A figure that was not counted is an error.
     pub fn write_hgrm(&self, figure: Figure, mut out: impl Write) -> io::Result<()> {
-        let uncounted =
-            || io::Error::new(io::ErrorKind::InvalidInput, format!("this task {}", figure.definition().why_absent));
+        let uncounted = || {
+            io::Error::new(
+                io::ErrorKind::InvalidInput,
+                with_flags(&format!("this task {}", figure.definition().why_absent)),
+            )
+        };
         let histogram = convert(self.measurement.histogram(figure).ok_or_else(uncounted)?)?;
         writeln!(out, "{:>12} {:>14} {:>10} {:>14}\n", "Value", "Percentile", "TotalCount", "1/(1-Percentile)")?;
         let mut so_far = 0;
@@ -66,7 +71,7 @@ impl Summary<'_> {
                 }),
             );
         }
-        Ok(notes)
+        Ok(notes.iter().map(|note| with_flags(note)).collect())
     }
 
     /// Writes an interval log with one interval for each task and each of `figures`, tagged `TASK.FIGURE`, where

@@ -139,7 +139,7 @@ impl<'a> Stations<'a> {
             return Err(Error::input("this map needs energy, and that was left out"));
         }
         if colouring == Colouring::Listening && self.measurement().listening().is_none() {
-            return Err(Error::input("this map needs --listening"));
+            return Err(Error::input("this map needs ‹listening=yes›"));
         }
         let has_rounds = self.measurement().listening().is_some() || !self.task.schedule().phased;
         let (caption, value): (&str, fn(&Self, u32) -> _) = match colouring {

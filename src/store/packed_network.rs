@@ -102,7 +102,7 @@ impl Network {
             reading: self.reading.clone(),
             directed: (!self.graph.is_plain()).then_some(self.is_directed()),
             fine_losses: self.graph.fine_losses().to_vec(),
-            notes: self.notes.clone(),
+            notes: self.notes().to_vec(),
             variation: self.variation.clone(),
         };
         let mut bytes = (versioned::write(&head) + "\n").into_bytes();
@@ -163,7 +163,7 @@ impl Network {
             reading,
             sources,
             left_out: Default::default(),
-            notes,
+            notes: notes.into_iter().collect(),
             variation,
         })
     }

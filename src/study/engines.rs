@@ -138,12 +138,12 @@ impl Needs {
             Engine::Auto if can_run(EngineKind::Window) => EngineKind::Window,
             _ if can_run(EngineKind::Window) => {
                 refuse!(
-                    "all stations of this task go through the same shared phases, which is the window engine's: leave --engine out"
+                    "all stations of this task go through the same shared phases, which is the window engine's: leave ‹engine› out"
                 )
             }
             Engine::Round if !can_run(EngineKind::Round) => {
                 refuse!(
-                    "the round engine takes one network, and phases of up to {} rounds: leave --engine out",
+                    "the round engine takes one network, and phases of up to {} rounds: leave ‹engine› out",
                     grouped(round::cost::LONGEST_PHASE)
                 )
             }
@@ -157,7 +157,7 @@ impl Needs {
             }
             Engine::Auto if !can_run(EngineKind::Event) => EngineKind::Reference,
             Engine::Event if !can_run(EngineKind::Event) => {
-                refuse!("the event engine cannot run this task: leave --engine out")
+                refuse!("the event engine cannot run this task: leave ‹engine› out")
             }
             Engine::Auto | Engine::Event => EngineKind::Event,
         })

@@ -90,7 +90,7 @@ impl Execution {
     /// Checks these means against a task, and finds how many threads can work on `trials` of it.
     pub(crate) fn plan(&self, needs: Needs, trials: u64) -> Result<ExecutionFacts> {
         if !self.simd.is_available() {
-            refuse!("this CPU does not have {}; leave --simd out, and the fastest that it has is used", self.simd);
+            refuse!("this CPU does not have {}; leave ‹simd› out, and the fastest that it has is used", self.simd);
         }
         let threads = self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
         if threads == 0 {

@@ -15,6 +15,7 @@ use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts};
 use crate::text::digest::digest;
+use crate::text::mention::HasNotes;
 use crate::text::spec::sorted;
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
@@ -66,6 +67,14 @@ impl PreparedNetwork {
 
     pub fn surroundings(&self) -> Surroundings<'_> {
         Surroundings::of(&self.network, self.eccentricity())
+    }
+}
+
+impl HasNotes for Task {
+    fn marked_notes(&self) -> Vec<String> {
+        let mut notes = self.network().marked_notes();
+        notes.extend(self.warnings().iter().skip(notes.len()).cloned());
+        notes
     }
 }
 
@@ -252,7 +261,7 @@ pub(crate) fn fitted<'a>(
     }
     let Some(with_strengths) = network.with_strengths()? else {
         refuse!(
-            "{}: capture needs the strengths of the links; pass --strength COLUMN, or take coordinates",
+            "{}: capture needs the strengths of the links; pass ‹strength COLUMN›, or take coordinates",
             network.name()
         )
     };

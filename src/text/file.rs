@@ -147,7 +147,7 @@ fn to_unicode(bytes: Vec<u8>, named: Option<&str>, notes: &mut Notes) -> Result<
         _ => {}
     }
     let lookup = |name: &str| {
-        let unknown = || Error::input(format!("unknown --encoding {}: try one like windows-1251", quoted(name)));
+        let unknown = || Error::input(format!("unknown ‹encoding› {}: try one like windows-1251", quoted(name)));
         Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(unknown)
     };
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).filter(|&found| found != encoding_rs::UTF_8);
@@ -162,7 +162,7 @@ fn to_unicode(bytes: Vec<u8>, named: Option<&str>, notes: &mut Notes) -> Result<
         return strictly(error.as_bytes(), encoding);
     }
     let line = line_at(error.as_bytes(), error.utf8_error().valid_up_to());
-    notes.push(format!("line {line} is not UTF-8: read such bytes as windows-1252 (--encoding names another)"));
+    notes.push(format!("line {line} is not UTF-8: read such bytes as windows-1252 (‹encoding› names another)"));
     let mut text = String::new();
     for chunk in error.as_bytes().utf8_chunks() {
         text.push_str(chunk.valid());
@@ -175,7 +175,7 @@ fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
     let (text, used, damaged) = encoding.decode(bytes);
     if damaged {
         let line = line_at(text.as_bytes(), text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
-        return Err(Error::input(format!("this is not valid {}; --encoding names another", used.name())).on_line(line));
+        return Err(Error::input(format!("this is not valid {}; ‹encoding› names another", used.name())).on_line(line));
     }
     Ok(text.into_owned())
 }

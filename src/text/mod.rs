@@ -4,6 +4,7 @@ pub mod arithmetic;
 pub mod digest;
 pub mod file;
 pub mod formula;
+pub mod mention;
 pub mod setting;
 pub mod spec;
 pub mod toml_text;

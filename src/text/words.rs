@@ -64,10 +64,9 @@ pub fn shell_word(text: &str) -> Cow<'_, str> {
 /// A user's text in quotes, cut short if it is long.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("\"{}...\"", &text[..end]),
-        None => format!("\"{text}\""),
-    }
+    let (shown, ellipsis) = text.char_indices().nth(LONGEST).map_or((text, ""), |(end, _)| (&text[..end], "..."));
+    // A user's text must not pass for the mention of a setting.
+    format!("\"{}{ellipsis}\"", escaped(shown, |c| c == '‹'))
 }
 
 /// The known name that `typed` most resembles, if any is close.

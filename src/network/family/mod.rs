@@ -159,7 +159,7 @@ pub fn draw(spec: &Spec, connected: bool) -> Result<Network> {
                     let largest = counted(graph.components()[0].0 as u64, "station");
                     refuse!(
                         "none of {draws} draws was connected (the last one's largest component has {largest}); \
-                         {advice}, or pass --component largest"
+                         {advice}, or pass ‹component=largest›"
                     );
                 }
             }

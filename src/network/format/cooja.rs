@@ -153,7 +153,7 @@ impl Parser {
                 refuse!("no edge is on channel {asked}; the channels are {listed}")
             }
             (None, Some(lowest), Some(highest)) if lowest != highest => draft.notes.push(format!(
-                "the edges are on the channels {listed}: read channel {highest} (--delivery ratio.{lowest} reads channel {lowest})"
+                "the edges are on the channels {listed}: read channel {highest} (‹delivery=ratio.{lowest}› reads channel {lowest})"
             )),
             _ => {}
         }

@@ -41,11 +41,11 @@ pub fn refuse_known(text: &str, opening: &Opening) -> Result<()> {
         }
         ["(tlp", ..] => refusal("a Tulip file", BY_GEPHI),
         [first, ..] if first.starts_with("nodedef>") => refusal("a GDF file", BY_GEPHI),
-        ["topology:", "(", ..] => refusal("a BRITE file", "keep the rows below \"Edges:\", and pass --columns 2,3"),
+        ["topology:", "(", ..] => refusal("a BRITE file", "keep the rows below \"Edges:\", and pass ‹columns=2,3›"),
         ["33d32945", ..] => refusal("a SteinLib file", "keep only the rows that begin with E"),
         _ if is_graphviz(opening) => refusal("a Graphviz DOT file", "Graphviz's gv2gml converts it to GML"),
         _ if is_key("dimension") && ["name", "type", "edge_weight_type"].into_iter().any(is_key) => {
-            refusal("a TSPLIB file", "keep only the rows between NODE_COORD_SECTION and EOF, and pass --range")
+            refusal("a TSPLIB file", "keep only the rows between NODE_COORD_SECTION and EOF, and pass ‹range›")
         }
         _ if is_yaml(opening) => refusal("YAML", "yq -o json converts it to JSON, which needs \"nodes\" and \"links\""),
         _ if is_trivial_graph_format(opening.body) => {

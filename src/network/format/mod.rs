@@ -62,7 +62,7 @@ pub fn read_file(path: &Path, hints: &Hints) -> Result<Network> {
 
 pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network> {
     if let Some(range) = hints.range.filter(|range| !(range.is_finite() && *range > 0.0)) {
-        refuse!("--range must be above 0, not {range}");
+        refuse!("‹range› must be above 0, not {range}");
     }
     if workbook::is_one(&bytes) {
         return finish(workbook::read(&bytes, hints)?, hints);
@@ -72,7 +72,7 @@ pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network>
     let hints = &mut Hints { links: write::as_it_was_written(&text, &hints.links), ..hints.clone() };
     let format = if hints.format.is_some() { hints.format } else { recognise::format(path, &text, hints)? };
     if hints.sheet.is_some() && format != Some(Format::NodeLink) {
-        refuse!("--sheet is for an .xlsx workbook or for JSON, and this is neither");
+        refuse!("‹sheet› is for an .xlsx workbook or for JSON, and this is neither");
     }
     if format == Some(Format::Tossim) && (hints.links.directed == Some(true) || hints.has_min_strength) {
         hints.links.names[STRENGTH].get_or_insert_with(|| "gain".to_owned());
@@ -94,7 +94,7 @@ fn finish(draft: Draft, hints: &Hints) -> Result<Network> {
         Some(reach) if reach.medium.is_some() => draft.finish(&Wanted::default()),
         Some(_) if hints.links.has_values() => {
             refuse!(
-                "coordinates have no links to read values of; a strength follows from the length, and --fading gives deliveries"
+                "coordinates have no links to read values of; a strength follows from the length, and ‹fading› gives deliveries"
             )
         }
         _ => draft.finish(&hints.links),
@@ -113,10 +113,10 @@ fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: b
         Some(NodeLink) => json::links::read(text, hints),
         Some(Xlsx) => refuse!("this is text, and no .xlsx workbook"),
         Some(format) if hints.describe_a_table() => {
-            refuse!("this is {format}, and --columns and --header are for tables")
+            refuse!("this is {format}, and ‹columns› and ‹header› are for tables")
         }
         Some(_) if !has_positions && (hints.range.is_some() || hints.degrees.is_some()) => {
-            refuse!("this file lists its own links, and --range and --degrees are for coordinates")
+            refuse!("this file lists its own links, and ‹range› and ‹degrees› are for coordinates")
         }
         Some(format @ (Dimacs | Graph6 | Sparse6 | Metis)) if hints.links.has_values() => {
             refuse!("deliveries and strengths are not read from {format}; write a table with a link in each row")
@@ -177,7 +177,7 @@ fn miscount(declared: u64, noun: &str, found: u64) -> Error {
     Error::input(format!("the file declares {declared} and holds {found}: it is {cause}, or that count is wrong"))
 }
 
-pub const IGNORED_WEIGHTS: &str = "ignored the weights of the links (--delivery and --strength read such values)";
+pub const IGNORED_WEIGHTS: &str = "ignored the weights of the links (‹delivery› and ‹strength› read such values)";
 
 fn further_graphs(count: u64) -> Option<String> {
     (count > 0).then(|| format!("read the first graph, and ignored {}", counted(count, "further graph")))

@@ -41,7 +41,7 @@ impl fmt::Display for Degrees {
 /// Links the stations of a draft that has their positions. `in_degrees` is what the file says, with longitude first.
 pub fn link(draft: Draft, hints: &Hints, in_degrees: bool) -> Result<Draft> {
     let Some(range) = hints.range else {
-        refuse!("the file holds positions, not links: pass --range R to link the stations within R")
+        refuse!("the file holds positions, not links: pass ‹range R› to link the stations within R")
     };
     link_by(draft, Reach::new(range, Space::Flat), hints, in_degrees)
 }
@@ -59,7 +59,7 @@ pub fn link_by(mut draft: Draft, mut reach: Reach, hints: &Hints, in_degrees: bo
     draft.two_way = true;
     let stations = draft.stations();
     if stations > 2 && links.len() == stations * (stations - 1) / 2 {
-        let doubt = "the range links every pair: is it in the units of the coordinates? For degrees, pass --degrees";
+        let doubt = "the range links every pair: is it in the units of the coordinates? For degrees, pass ‹degrees›";
         draft.notes.push(if in_degrees { "the range links every pair" } else { doubt }.into());
     }
     links.into_iter().try_for_each(|(a, b)| draft.link(a, b))?;
@@ -76,7 +76,7 @@ fn check_positions(draft: &Draft, in_degrees: bool) -> Result<()> {
             refuse!("a coordinate of the station {} is too large", label());
         }
         if in_degrees && (x.abs() > 360.0 || y.abs() > 90.0) {
-            let advice = "--degrees gives their order, or says no";
+            let advice = "‹degrees› gives their order, or says no";
             refuse!("longitude {x} and latitude {y} of the station {} are not degrees; {advice}", label());
         }
     }

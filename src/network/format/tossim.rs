@@ -26,7 +26,7 @@ fn is_station(word: &str) -> bool {
 pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     let wanted = &hints.links;
     if wanted.names[DELIVERY].is_some() {
-        refuse!("TOSSIM gives gains and no deliveries: pass --strength gain, and any loss with --channel");
+        refuse!("TOSSIM gives gains and no deliveries: pass ‹strength=gain›, and any loss with ‹channel›");
     }
     let mut draft = Draft::default();
     let gauges = Gauges::of_entries(wanted)?;
@@ -68,11 +68,11 @@ fn note_on_weak_gains(gains: &[(u32, f64)], floors: &HashMap<u32, f64>) -> Strin
     let mut sorted: Vec<f64> = floors.values().copied().collect();
     sorted.sort_by(f64::total_cmp);
     let Some(median) = sorted.get(sorted.len() / 2) else {
-        return "every gain of TOSSIM is a link, however weak; --min-strength DB leaves out the weak ones".to_owned();
+        return "every gain of TOSSIM is a link, however weak; ‹min-strength DB› leaves out the weak ones".to_owned();
     };
     format!(
         "every gain of TOSSIM is a link, with {drowned} at most {LEAST_MARGIN} dB above the receiver's noise, where nothing \
-         arrives; --min-strength {:.1} leaves out those below that for the median noise",
+         arrives; ‹min-strength={:.1}› leaves out those below that for the median noise",
         median + LEAST_MARGIN
     )
 }

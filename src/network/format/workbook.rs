@@ -68,10 +68,10 @@ fn the_only_network(mut sheets: Vec<(String, Result<Draft>)>) -> Result<Draft> {
         (Some((name, Ok(mut draft))), true) => {
             draft
                 .notes
-                .insert(0, format!("of the sheets {names}, only {name} reads as a network (--sheet names another)"));
+                .insert(0, format!("of the sheets {names}, only {name} reads as a network (‹sheet› names another)"));
             Ok(draft)
         }
-        _ => refuse!("the workbook has the sheets {names}; pass --sheet NAME"),
+        _ => refuse!("the workbook has the sheets {names}; pass ‹sheet NAME›"),
     }
 }
 

@@ -55,7 +55,7 @@ pub fn compile(common: &Common) -> Result<Compiled> {
 
 pub fn plan(spec: &Spec, surroundings: Surroundings) -> Result<Compiled> {
     let Some(network) = surroundings.network else {
-        refuse!("it plans for one network: pass --network in place of --n")
+        refuse!("it plans for one network: pass ‹network› in place of ‹n›")
     };
     if let Some(key) = SLOTS.iter().find(|key| spec.text(key).is_some()) {
         refuse!("{key} needs a frame, the rounds after which slots recur");

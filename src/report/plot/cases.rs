@@ -14,7 +14,7 @@ fn of_one_version(mut tasks: Vec<&Measurement>) -> Result<Vec<&Measurement>> {
     }
     if tasks.is_empty() {
         refuse!(
-            "a map shows one version of an edited file, and none of these is the newest; run the sweep again, or choose one with --where version=N"
+            "a map shows one version of an edited file, and none of these is the newest; run the sweep again, or choose one with ‹where version=N›"
         );
     }
     Ok(tasks)
@@ -32,17 +32,17 @@ impl Plot<'_> {
         if let Some(other) = tasks.iter().find(|task| names(task) != names(tasks[0])) {
             let side = (0..3).find(|&side| names(other)[side] != names(tasks[0])[side]).unwrap_or(0);
             let key = ["network", "protocol", "channel"][side];
-            refuse!("a map shows one {key}, and these tasks have several; choose one with --where");
+            refuse!("a map shows one {key}, and these tasks have several; choose one with ‹where›");
         }
         if tasks.iter().any(|task| task.description.digests != tasks[0].description.digests) {
             refuse!("a map shows one version of an edited file, and these tasks have several");
         }
         if tasks.iter().any(|task| !task.samples().is_empty()) {
-            refuse!("a map shows one network, and these tasks pool samples; try --kind failure");
+            refuse!("a map shows one network, and these tasks pool samples; try ‹kind=failure›");
         }
         let Some(ground) = tasks.iter().find_map(|task| Some(task.map.as_ref()?.base.clone())) else {
             refuse!(
-                "a map needs coordinates, at most 5,000 stations, and the task of the first case; try --kind failure"
+                "a map needs coordinates, at most 5,000 stations, and the task of the first case; try ‹kind=failure›"
             )
         };
         let has_failures = tasks.iter().any(|task| task.failures() > 0 && task.description.network.cut_off == 0);
@@ -98,9 +98,9 @@ impl Plot<'_> {
         match options[..] {
             [option] => Ok(option),
             [] => refuse!(
-                "a map is of a sweep with --source each, --without each or --add each; for one task, see stations"
+                "a map is of a sweep with ‹source=each›, ‹without=each› or ‹add=each›; for one task, see stations"
             ),
-            _ => refuse!("these tasks vary {}; choose one for the map with --x", options.join(" and ")),
+            _ => refuse!("these tasks vary {}; choose one for the map with ‹x›", options.join(" and ")),
         }
     }
 }

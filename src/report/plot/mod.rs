@@ -166,7 +166,7 @@ impl Plot<'_> {
         let (groups, shared) = self.groups(x);
         if groups.len() > MOST_CURVES {
             refuse!(
-                "this plot would have {} curves, and {MOST_CURVES} can be told apart; choose tasks with --where",
+                "this plot would have {} curves, and {MOST_CURVES} can be told apart; choose tasks with ‹where›",
                 groups.len()
             );
         }
@@ -219,7 +219,7 @@ impl Plot<'_> {
         let tasks = &self.summary.tasks;
         match (self.kind, &self.x) {
             (PlotKind::Histogram | PlotKind::Tail, Some(_)) => {
-                refuse!("--x is for the plots failure, time, tradeoff and map")
+                refuse!("‹x› is for the plots failure, time, tradeoff and map")
             }
             (PlotKind::Histogram | PlotKind::Tail, None) => Ok(None),
             (_, Some(x))

@@ -175,7 +175,7 @@ impl Picture {
                 style.rename(chart)?;
             }
             Subject::Map(_) if style.labels[0].is_some() || !style.names.is_empty() => {
-                refuse!("a map has no x axis and no curves, so it takes no --x-label and no --name")
+                refuse!("a map has no x axis and no curves, so it takes no ‹x-label› and no ‹name›")
             }
             Subject::Map(map) => {
                 style.head(&mut map.title, &mut map.subtitle);

@@ -16,6 +16,7 @@ use crate::study::Task;
 use crate::study::engines::Needs;
 use crate::study::task::{PreparedNetwork, fitted};
 use crate::text::digest::digest_of_text;
+use crate::text::mention::HasNotes;
 use crate::text::spec::{Spec, sorted};
 use crate::text::words::counted;
 
@@ -167,7 +168,7 @@ impl Expansion<'_> {
         };
         if sample.is_some() && network.has_lattice() {
             refuse!(
-                "each sample has its stations elsewhere, so a lattice of --add needs one network; give seed= in place of samples="
+                "each sample has its stations elsewhere, so a lattice of ‹add› needs one network; give seed= in place of samples="
             );
         }
         let each = protocols.len() * self.plan.all_channels().len();
@@ -214,11 +215,12 @@ impl Expansion<'_> {
             if plan.rare.is_some() {
                 let of_samples = sample.as_ref().map(|_| "its bounds are for one network, and samples pool many");
                 let reason = of_samples.or(task.why_beyond_rare());
-                self.notes.extend(reason.map(|reason| format!("--rare is left out for some tasks: {reason}")));
+                self.notes.extend(reason.map(|reason| format!("‹rare› is left out for some tasks: {reason}")));
             }
             let row = task.row(plan.seed, plan.meters);
             if is_noted {
-                self.notes.extend(row.warnings[told..].iter().map(|note| format!("{}: {note}", row.network.name)));
+                self.notes
+                    .extend(task.marked_notes()[told..].iter().map(|note| format!("{}: {note}", row.network.name)));
             }
             let mut key = task.key(plan.seed);
             let sample = sample

@@ -23,6 +23,7 @@ use crate::stats::StoppingRule;
 use crate::store::names;
 use crate::store::row::{Row, Shards};
 use crate::store::{ResultFile, Results};
+use crate::text::mention::{HasNotes, SpeltNotes};
 use crate::text::words::counted;
 use crate::threads::{lock, on_threads};
 use jobs::Job;
@@ -55,10 +56,16 @@ pub struct Sweep {
     repeats: Vec<Row>,
     rule: StoppingRule,
     rare: Option<f64>,
-    notes: Vec<String>,
+    notes: SpeltNotes,
     /// Which part, from 0, of how many.
     shard: (u64, u64),
     execution: Execution,
+}
+
+impl HasNotes for Sweep {
+    fn marked_notes(&self) -> Vec<String> {
+        self.notes.marked().to_vec()
+    }
 }
 
 impl Sweep {
@@ -71,7 +78,7 @@ impl Sweep {
             repeats,
             rule: plan.rule.clone(),
             rare: plan.rare,
-            notes,
+            notes: notes.into_iter().collect(),
             shard: (0, 1),
             execution: Execution::new(),
         })
@@ -101,7 +108,7 @@ impl Sweep {
 
     /// The notes on the networks and the protocols.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        self.notes.with_flags()
     }
 
     /// Runs the trials that the file lacks, and appends them as it goes. Returns how many it ran.

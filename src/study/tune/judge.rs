@@ -81,12 +81,12 @@ impl<'a> Judge<'a> {
         }
         let enough_for_cost = (40.0 / (1.0 - tune.quantile)).round().max(4096.0);
         if enough_for_cost > allowed_trials as f64 {
-            refuse!("to measure this quantile, raise --trials to at least {}", roughly(enough_for_cost));
+            refuse!("to measure this quantile, raise ‹trials› to at least {}", roughly(enough_for_cost));
         }
         let needs_bounds = needs_bounds(target, allowed_trials);
         if needs_bounds && tune.coverage.is_some() {
             let trials = roughly(FEWEST_FAILURES / target);
-            refuse!("rare has no bounds for a coverage, so this target needs --trials of at least {trials}");
+            refuse!("rare has no bounds for a coverage, so this target needs ‹trials› of at least {trials}");
         }
         let affordable = (MOST_WORK / network.stations() as f64 * target).clamp(COARSE_FAILURES, MOST_FAILURES);
         let wanted = if tune.trials.is_some() { MOST_FAILURES } else { affordable };

@@ -18,6 +18,7 @@ use crate::error::{Result, refuse};
 use crate::network::Network;
 use crate::protocol::Protocol;
 use crate::stats::Threshold;
+use crate::text::mention::{HasNotes, with_flags};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
 use crate::text::values::{count, number, positive, share, trial_count};
@@ -238,14 +239,7 @@ impl Tune {
 
     /// What looks like a slip, and the notes on the networks.
     pub fn warnings(&self) -> Vec<String> {
-        let rate = self.target.for_stations(1);
-        let slip = (!self.target.depends_on_size() && rate > 0.5).then(|| {
-            let meant = format!("{:.12}", 1.0 - rate);
-            let meant = meant.trim_end_matches('0');
-            format!("a failure rate of {rate} lets most broadcasts fail; if that many should succeed, ask for {meant}")
-        });
-        let notes: indexmap::IndexSet<&String> = self.networks.iter().flat_map(|network| network.notes()).collect();
-        notes.into_iter().cloned().chain(slip).collect()
+        self.marked_notes().iter().map(|note| with_flags(note)).collect()
     }
 
     /// Why a setting, given by its name, has no effect on this search. `None` if it may have one.
@@ -258,7 +252,7 @@ impl Tune {
 
     fn check(&self) -> Result<()> {
         if self.cost == Cost::Joules && self.units.joules().is_none() {
-            refuse!("a cost in joules needs --round and --power");
+            refuse!("a cost in joules needs ‹round› and ‹power›");
         }
         if self.coverage.is_some_and(|share| !(share > 0.0 && share <= 1.0)) {
             refuse!("a coverage is a share above 0 and at most 1");
@@ -304,5 +298,19 @@ impl Tune {
             partial,
             seconds: started.elapsed().as_secs_f64(),
         })
+    }
+}
+
+impl HasNotes for Tune {
+    fn marked_notes(&self) -> Vec<String> {
+        let rate = self.target.for_stations(1);
+        let slip = (!self.target.depends_on_size() && rate > 0.5).then(|| {
+            let meant = format!("{:.12}", 1.0 - rate);
+            let meant = meant.trim_end_matches('0');
+            format!("a failure rate of {rate} lets most broadcasts fail; if that many should succeed, ask for {meant}")
+        });
+        let notes: indexmap::IndexSet<&String> =
+            self.networks.iter().flat_map(|network| network.notes.marked()).collect();
+        notes.into_iter().cloned().chain(slip).collect()
     }
 }

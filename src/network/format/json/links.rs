@@ -18,7 +18,7 @@ const SAMPLE: usize = 20;
 
 pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     if hints.header.is_some() || (hints.degrees.is_some() && hints.range.is_none()) {
-        refuse!("JSON has no header row for --header, and --degrees needs --range");
+        refuse!("JSON has no header row for ‹header›, and ‹degrees› needs ‹range›");
     }
     let strict = strict(text)?;
     let document = Document(&strict);
@@ -43,7 +43,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     draft.notes.extend(further_graphs(further));
     if hints.range.is_some() {
         let has_links = lists.iter().any(|list| list.is_named_links() && !list.records.is_empty());
-        draft.notes.extend(has_links.then(|| "ignored the file's own links, since --range was given".to_owned()));
+        draft.notes.extend(has_links.then(|| "ignored the file's own links, since ‹range› was given".to_owned()));
         return Ok(draft);
     }
     settle_direction(list, &records, hints, &mut draft);
@@ -129,13 +129,13 @@ impl<'a> Document<'a> {
             ([first, ..], _)
                 if first.owner.contains_key("links") && first.owner.contains_key("edges") && graphs.len() > 1 =>
             {
-                refuse!("there are both \"links\" and \"edges\": pass --sheet with the one to read")
+                refuse!("there are both \"links\" and \"edges\": pass ‹sheet› with the one to read")
             }
             ([first, others @ ..], _) => Ok((first, others.len() as u64)),
             ([], [only]) => Ok((only, 0)),
             ([], []) => Err(self.nothing_fits(lists, hints)?),
             _ => refuse!(
-                "the lists {} all fit; pass --sheet with one",
+                "the lists {} all fit; pass ‹sheet› with one",
                 some_quoted(fitting.iter().map(|list| list.path.as_str()))
             ),
         }
@@ -150,8 +150,8 @@ impl<'a> Document<'a> {
         let sample = self.table(likeliest, SAMPLE, hints)?;
         let names = some_quoted(sample.header().cells.iter().map(AsRef::as_ref));
         let advice = match hints.range {
-            Some(_) => "coordinates; pass --columns LABEL,X,Y, or no --range for links",
-            None => "a source and a target; pass --columns FROM,TO, or --range for coordinates",
+            Some(_) => "coordinates; pass ‹columns LABEL,X,Y›, or no ‹range› for links",
+            None => "a source and a target; pass ‹columns FROM,TO›, or ‹range› for coordinates",
         };
         let place =
             if likeliest.path.is_empty() { String::new() } else { format!(" under {}", quoted(&likeliest.path)) };

@@ -69,7 +69,7 @@ pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Dr
 
     let is_asked_for = hints.format == Some(Format::AdjacencyList);
     if is_asked_for && !hints.columns.is_empty() {
-        refuse!("--columns is for links and coordinates; an adjacency list has its station first");
+        refuse!("‹columns› is for links and coordinates; an adjacency list has its station first");
     }
     let is_packed = has_packed_cells(sample);
     if named.is_some() || is_packed || is_asked_for {
@@ -88,7 +88,7 @@ pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Dr
             if row.cell(columns.station).is_empty() || (is_numbered && !is_number(row.cell(columns.station))) {
                 let station = quoted(row.cell(columns.station));
                 return Err(row.error(format!(
-                    "{station} is not like the stations in the lists; if it is one, pass --format adjacency"
+                    "{station} is not like the stations in the lists; if it is one, pass ‹format=adjacency›"
                 )));
             }
             lists.add(row.cell(columns.station), neighbours).map_err(|error| error.on_line(row.line))?;
@@ -158,7 +158,7 @@ fn on_evidence(body: &Rows, sample: &[Row], is_announced: bool) -> Result<Option
         && (is_announced || is_ragged || (lists.is_complete() && lists.longest() > 2))
     {
         refuse!(
-            "the rows may be an adjacency list, or links with further cells; pass --format adjacency or --format edgelist, \
+            "the rows may be an adjacency list, or links with further cells; pass ‹format=adjacency› or ‹format=edgelist›, \
              or put labels with blanks in quotes"
         );
     }

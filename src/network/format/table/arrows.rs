@@ -137,7 +137,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Option<Draft>> {
     if !recurs && !is_listed && heads.len() > 1 && (has_colons || !is_plain) {
         if has_colons && !labels_have_blanks {
             refuse!(
-                "no name before a colon comes again after one; pass --format adjacency, or --columns for the ends of a link"
+                "no name before a colon comes again after one; pass ‹format=adjacency›, or ‹columns› for the ends of a link"
             );
         }
         return Ok(None);
@@ -237,7 +237,7 @@ impl Reader {
             }
             _ if is_lists || (fits_lists && !is_links) => self.lists.finish(),
             (_, Some(word)) if !is_links => {
-                refuse!("{word} may be a further neighbour or a remark; pass --format adjacency or --format edgelist")
+                refuse!("{word} may be a further neighbour or a remark; pass ‹format=adjacency› or ‹format=edgelist›")
             }
             _ => {
                 let has_weights = self.lists.draft.entries() > self.links.entries();

@@ -98,8 +98,8 @@ fn find_axes(table: &Table, rows: &[Row], hints: &Hints) -> Result<Axes> {
     if let Some(header) = table.header.as_ref().filter(|_| named.is_none()) {
         let names = quoted(&header.cells.join(", "));
         return Err(header.error(match names::ends(header) {
-            Some(_) => format!("the header {names} names links, and --range is for coordinates"),
-            None => format!("the header {names} has no x and y; pass --columns LABEL,X,Y or LABEL,X,Y,Z"),
+            Some(_) => format!("the header {names} names links, and ‹range› is for coordinates"),
+            None => format!("the header {names} has no x and y; pass ‹columns LABEL,X,Y› or LABEL,X,Y,Z"),
         }));
     }
     named.map_or_else(|| unnamed_axes(rows), Ok)
@@ -114,7 +114,7 @@ fn given_axes(table: &Table, names: &[String], named: Option<Axes>) -> Result<Ax
         [label, axes @ ..] if label == "_" && (2..=3).contains(&axes.len()) => (None, columns(axes)?),
         [_, _, _] if are_named_axes(&columns(names)?) => (named.as_ref().and_then(|axes| axes.label), columns(names)?),
         [label, axes @ ..] if (2..=3).contains(&axes.len()) => (Some(table.column(label)?), columns(axes)?),
-        _ => refuse!("for coordinates, --columns takes X,Y or LABEL,X,Y or LABEL,X,Y,Z, with _ for no label"),
+        _ => refuse!("for coordinates, ‹columns› takes X,Y or LABEL,X,Y or LABEL,X,Y,Z, with _ for no label"),
     };
     Ok(match named.as_ref().filter(|axes| axes.degrees && are_named_axes(&columns)) {
         Some(axes) => Axes { label, ..axes.clone() },
@@ -139,9 +139,9 @@ fn unnamed_axes(rows: &[Row]) -> Result<Axes> {
         3 if is_text(2) => (Some(2), 0..2),
         3 if has_fractions(0) && !is_text(0) => (None, 0..3),
         3 if is_text(0) || numbers_stations() => (Some(0), 1..3),
-        3 => refuse!("the rows may be \"label x y\" or \"x y z\"; pass --columns 1,2,3 or --columns _,1,2,3"),
+        3 => refuse!("the rows may be \"label x y\" or \"x y z\"; pass ‹columns=1,2,3› or ‹columns=_,1,2,3›"),
         4 if is_text(0) || !has_fractions(0) => (Some(0), 1..if is_text(3) { 3 } else { 4 }),
-        _ => refuse!("there is no header, and the rows have {width} cells; pass --columns LABEL,X,Y or LABEL,X,Y,Z"),
+        _ => refuse!("there is no header, and the rows have {width} cells; pass ‹columns LABEL,X,Y› or LABEL,X,Y,Z"),
     };
     Ok(Axes { label, columns: columns.collect(), degrees: false })
 }
@@ -156,5 +156,5 @@ fn note_on_columns(table: &Table, axes: &Axes, hints: &Hints) -> Option<String> 
     let is_plain = table.header.is_some() && ignored.is_empty();
     let ignored = if ignored.is_empty() { ignored } else { format!(", and ignored {ignored}") };
     let labels = axes.label.map_or("no labels".to_owned(), |column| format!("the labels from column {}", column + 1));
-    (!is_plain && hints.columns.is_empty()).then(|| format!("took {labels}{ignored} (--columns chooses others)"))
+    (!is_plain && hints.columns.is_empty()).then(|| format!("took {labels}{ignored} (‹columns› chooses others)"))
 }

@@ -11,7 +11,7 @@ use crate::network::format::miscount;
 use crate::network::numbers::{self, is_number};
 use crate::text::words::quoted;
 
-const TO_INSIST: &str = "if they are links, pass --format edgelist";
+const TO_INSIST: &str = "if they are links, pass ‹format=edgelist›";
 
 /// What all the rows show of themselves.
 pub struct Evidence {
@@ -62,7 +62,7 @@ pub fn look_at_reading(table: &Table, ends: [usize; 2], evidence: &Evidence, dra
     let is_binary = draft.labels().iter().all(|label| ["0", "1"].contains(&label));
     if draft.entries() > 2 && evidence.narrowest > 2 && is_binary && !are_ends_named {
         refuse!(
-            "the rows look like an adjacency matrix whose labels or sizes do not fit; see why with --format matrix, or pass --format edgelist"
+            "the rows look like an adjacency matrix whose labels or sizes do not fit; see why with ‹format=matrix›, or pass ‹format=edgelist›"
         );
     }
     if table.header.is_none() {
@@ -133,7 +133,7 @@ fn look_at_further_cells(table: &Table, ends: [usize; 2], evidence: &Evidence, d
     let are_numbered = widths.len() > 2 && further().all(|cell: &str| cell.parse::<u64>().is_ok());
     if is_ragged && (are_stations || are_numbered) {
         refuse!(
-            "the rows look like lists of neighbours; if each begins with its station pass --format adjacency, and {TO_INSIST}"
+            "the rows look like lists of neighbours; if each begins with its station pass ‹format=adjacency›, and {TO_INSIST}"
         );
     }
     let mut words = further().filter(|cell: &&str| !is_number(cell) && !cell.starts_with('{')).peekable();
@@ -163,14 +163,14 @@ fn look_for_coordinates(table: &Table, draft: &mut Draft, first_ends_are_new: bo
     let spare_stations = (draft.stations() as u64).saturating_sub(draft.entries() + 1);
     if (fractions && spare_stations > 0) || (labelled && spare_stations > 1) {
         refuse!(
-            "the rows look like coordinates, not links (line {}: {}); pass --range R to link the stations within R, \
-             or --format edgelist",
+            "the rows look like coordinates, not links (line {}: {}); pass ‹range R› to link the stations within R, \
+             or ‹format=edgelist›",
             rows[0].line,
             quoted(&rows[0].cells.join(" "))
         );
     }
     if labelled && rows.len() > 3 || fractions {
-        draft.notes.push("read the rows as links; if they are coordinates, pass --range".into());
+        draft.notes.push("read the rows as links; if they are coordinates, pass ‹range›".into());
     }
     Ok(())
 }
@@ -181,7 +181,7 @@ fn look_for_measurements(table: &Table, ends: [usize; 2]) -> Result<()> {
     let is_values = |&side: &usize| reading.measured[side] && !reading.measured[1 - side] && reading.labels[side] > 1;
     if let Some(side) = (0..2).find(is_values).filter(|_| reading.shared == 0) {
         let example = quoted(table.sample[0].cell(ends[side]));
-        refuse!("column {} holds measurements such as {example}, not stations; pass --columns A,B", ends[side] + 1);
+        refuse!("column {} holds measurements such as {example}, not stations; pass ‹columns A,B›", ends[side] + 1);
     }
     Ok(())
 }
@@ -211,15 +211,15 @@ pub fn look_for_counts(table: &mut Table, is_guided: bool) -> Result<()> {
         first.cells.len() != second.cells.len() || !rest.labels().iter().any(|label| label == first.cell(1));
     let place = format!("line {} ({})", first.line, first.cells.join(" "));
     if named == stations && (is_no_link || repeats_a_link) {
-        table.notes.push(format!("took {place} for the counts of the stations and links; --header no makes it a link"));
+        table.notes.push(format!("took {place} for the counts of the stations and links; ‹header=no› makes it a link"));
         table.sample.remove(0);
         return table.body.skip(1);
     }
     if !is_guided && (named == stations || (named < stations && is_no_link)) {
-        refuse!("{place} may be a link, or count the stations and links; pass --header no or --header yes");
+        refuse!("{place} may be a link, or count the stations and links; pass ‹header=no› or ‹header=yes›");
     }
     if named <= stations {
-        table.notes.push(format!("{place} was read as a link; if it counts the stations and links, pass --header yes"));
+        table.notes.push(format!("{place} was read as a link; if it counts the stations and links, pass ‹header=yes›"));
     }
     Ok(())
 }
@@ -233,7 +233,7 @@ pub fn look_for_header(table: &Table, [from, to]: [usize; 2], evidence: &Evidenc
         let numbers_columns = first.cells.iter().zip(0u32..).all(|(cell, column)| cell.parse() == Ok(column));
         let recurs = rest.iter().any(|row| [[a, b], [b, a]].contains(&[row.cell(from), row.cell(to)]));
         if numbers_columns && table.body.separator != Separator::Blanks && !rest.is_empty() && !recurs {
-            let doubt = "read as a link; if it numbers the columns, as pandas does, pass --header yes";
+            let doubt = "read as a link; if it numbers the columns, as pandas does, pass ‹header=yes›";
             draft.notes.push(format!("line {} ({}) was {doubt}", first.line, first.cells.join(",")));
         }
         return Ok(());
@@ -243,7 +243,7 @@ pub fn look_for_header(table: &Table, [from, to]: [usize; 2], evidence: &Evidenc
         && !first.cells.iter().any(|cell| is_number(cell) || cell.starts_with('{'))
     {
         return Err(first.error(
-            "the only row has just words, like a header with nothing below it; if it is a link, pass --header no",
+            "the only row has just words, like a header with nothing below it; if it is a link, pass ‹header=no›",
         ));
     }
     let like_others = |label: &str| rest.iter().any(|row| alike(label, row.cell(from)) || alike(label, row.cell(to)));
@@ -252,7 +252,7 @@ pub fn look_for_header(table: &Table, [from, to]: [usize; 2], evidence: &Evidenc
     }
     Err(first.error(format!(
         "{} and {} occur nowhere else, so this may be a header or a link that is not connected to the rest; \
-         pass --header yes or --header no",
+         pass ‹header=yes› or ‹header=no›",
         quoted(a),
         quoted(b)
     )))

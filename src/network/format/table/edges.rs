@@ -11,7 +11,7 @@ use crate::network::meaning::Meaning;
 use crate::network::numbers::{self, is_number};
 use crate::network::wanted::{DELIVERY, Wanted};
 use crate::network::{Draft, labels};
-use crate::text::words::{counted, quoted, shell_word, some_quoted};
+use crate::text::words::{counted, quoted, some_quoted};
 
 pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     let is_guided = !hints.columns.is_empty() || hints.format == Some(Format::EdgeList);
@@ -76,7 +76,7 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     })?;
     if let (rows @ 1.., address) = broadcasts {
         let rows = counted(rows, "row");
-        let overruling = "--format edgelist takes it for a station";
+        let overruling = "‹format=edgelist› takes it for a station";
         draft
             .notes
             .push(format!("{address} is a broadcast address, so made no link of {rows} sent to it ({overruling})"));
@@ -122,11 +122,10 @@ fn find_qualities(table: &Table, ends: [usize; 2], wanted: &Wanted) -> Result<Ro
 fn note_on_sender(table: &Table, ends: [usize; 2]) -> Option<String> {
     let header = table.header.as_ref().filter(|header| names::ends(header).is_none())?;
     let [from, to] = ends.map(|column| table.name_of(column));
-    let reversed = shell_word(&format!("{to},{from}")).into_owned();
     let is_paired = names::paired(header) == Some(ends) && names::are_sender_and_receiver(&from, &to);
     (!is_paired).then(|| {
         format!(
-            "took {} for the sender and {} for the receiver (--columns {reversed} turns the links round)",
+            "took {} for the sender and {} for the receiver (‹columns={to},{from}› turns the links round)",
             quoted(&from),
             quoted(&to)
         )
@@ -157,7 +156,7 @@ fn end_columns(table: &Table, hints: &Hints) -> Result<[usize; 2]> {
             return Ok([table.column(from)?, table.column(to)?]);
         }
         ([_, ..], _) => {
-            refuse!("--columns takes the two ends of a link, as in --columns source,target; coordinates need --range")
+            refuse!("‹columns› takes the two ends of a link, as in ‹columns=source,target›; coordinates need ‹range›")
         }
         ([], None) if hints.format == Some(Format::EdgeList) => return Ok([0, 1]),
         ([], None) => return ends::choose(table),
@@ -167,7 +166,7 @@ fn end_columns(table: &Table, hints: &Hints) -> Result<[usize; 2]> {
         return Ok(ends);
     }
     if names::axes(header).is_some() && hints.format != Some(Format::EdgeList) {
-        return Err(header.error("the header names coordinates: pass --range, or --columns for the two ends of a link"));
+        return Err(header.error("the header names coordinates: pass ‹range›, or ‹columns› for the two ends of a link"));
     }
     if let Some(ends) = names::child_and_parent(header) {
         return Ok(ends);
@@ -179,7 +178,7 @@ fn end_columns(table: &Table, hints: &Hints) -> Result<[usize; 2]> {
     only_two.or_else(|| names::likely_ends(header)).map(sender_first).ok_or_else(|| {
         let names = quoted(&header.cells.join(", "));
         header
-            .error(format!("the header {names} does not say which columns are the ends of a link; pass --columns A,B"))
+            .error(format!("the header {names} does not say which columns are the ends of a link; pass ‹columns A,B›"))
     })
 }
 
@@ -190,10 +189,10 @@ fn note_on_columns(table: &Table, ends: [usize; 2], &Evidence { narrowest, wides
         let others = some_quoted(others.map(|(_, name)| name.as_ref()));
         let [from, to] = ends.map(|column| quoted(header.cell(column)));
         if !others.is_empty() {
-            return Some(format!("ignored {others} (--delivery and --strength read such columns)"));
+            return Some(format!("ignored {others} (‹delivery› and ‹strength› read such columns)"));
         }
         if !is_known_header(header) && widest == 2 {
-            return Some(format!("took line {} ({from}, {to}) for a header; --header no makes it a link", header.line));
+            return Some(format!("took line {} ({from}, {to}) for a header; ‹header=no› makes it a link", header.line));
         }
     }
     let [from, to] = ends.map(|column| column + 1);

@@ -116,7 +116,7 @@ pub fn choose(table: &Table) -> Result<[usize; 2]> {
             let [from, to] = rival.ends.map(|column| column + 1);
             refuse!(
                 "the links may be in columns {from} and {to}, whose labels recur, or in columns 1 and 2; \
-                 pass --columns {from},{to} or --columns 1,2, or put labels with blanks in quotes"
+                 pass ‹columns={from},{to}› or ‹columns=1,2›, or put labels with blanks in quotes"
             );
         }
     }
@@ -124,8 +124,8 @@ pub fn choose(table: &Table) -> Result<[usize; 2]> {
     let is_tag = first.labels[0] == 2 || STATION_WORDS.iter().any(|word| tag.eq_ignore_ascii_case(word));
     if word_side == Some(0) && is_tag && sample.iter().all(|row| is_number(row.cell(1))) {
         refuse!(
-            "{} in column 1 seems to name a kind of row, not a station; keep only the links and pass --columns, \
-             or pass --columns 1,2",
+            "{} in column 1 seems to name a kind of row, not a station; keep only the links and pass ‹columns›, \
+             or pass ‹columns=1,2›",
             quoted(tag)
         );
     }

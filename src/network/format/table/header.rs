@@ -11,7 +11,7 @@ pub fn align(header: &mut Row, sample: &[Row], separator: Separator, hints: &Hin
     if separator == Separator::Blanks && header.cells.len() > widest {
         let joined = names::rejoined(header);
         if joined.len() != widest && !hints.columns.iter().any(|column| is_number(column)) && sample.len() > 1 {
-            let advice = "put names of several words in quotes, or pass --columns by number";
+            let advice = "put names of several words in quotes, or pass ‹columns› by number";
             return Err(header
                 .error(format!("the header has {} words over rows of {widest} cells: {advice}", header.cells.len())));
         }

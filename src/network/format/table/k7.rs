@@ -16,7 +16,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
         channels: Option<serde_json::Value>,
     }
     if hints.range.is_some() {
-        refuse!("a k7 trace lists its own links, and --range is for coordinates");
+        refuse!("a k7 trace lists its own links, and ‹range› is for coordinates");
     }
     let start = text.len() - text.trim_start().len();
     let end = text[start..].find('\n').map_or(text.len(), |length| start + length);

@@ -107,7 +107,7 @@ pub fn find(rows: &Rows, certain: bool) -> Result<Option<Shape>> {
     }
     if square && (hollow || (size > 3 && has_odd_ends)) {
         refuse!(
-            "these {size} rows may be an adjacency matrix or a list of links; pass --format matrix or --format edgelist"
+            "these {size} rows may be an adjacency matrix or a list of links; pass ‹format=matrix› or ‹format=edgelist›"
         );
     }
     Ok(None)
@@ -261,7 +261,7 @@ pub fn read(mut rows: Rows, shape: &Shape, wanted: &Wanted) -> Result<Draft> {
             if shape.row_labels { draft.named(row.cell(0)).map_err(|error| error.on_line(row.line))? } else { index };
         if found.get_mut(station as usize).is_none_or(|seen| std::mem::replace(seen, true)) {
             return Err(row.error(format!(
-                "this row belongs to none of the {} columns, or repeats one; for links, pass --format edgelist",
+                "this row belongs to none of the {} columns, or repeats one; for links, pass ‹format=edgelist›",
                 shape.size
             )));
         }

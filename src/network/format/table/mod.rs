@@ -50,10 +50,10 @@ pub fn read(text: &str, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
     match (hints.format, hints.range) {
         (None | Some(Format::Coordinates | Format::Csv), Some(_)) => coordinates::read(Table::new(rows, hints)?, hints),
         (Some(Format::Coordinates), None) => {
-            refuse!("coordinates need --range, the distance within which stations are linked")
+            refuse!("coordinates need ‹range›, the distance within which stations are linked")
         }
-        (Some(_), Some(_)) => refuse!("--range is for coordinates, and --format names something else"),
-        _ if hints.degrees.is_some() => refuse!("--degrees is for coordinates, which need --range in metres"),
+        (Some(_), Some(_)) => refuse!("‹range› is for coordinates, and ‹format› names something else"),
+        _ if hints.degrees.is_some() => refuse!("‹degrees› is for coordinates, which need ‹range› in metres"),
         (Some(Format::Matrix), None) => match matrix::find(&rows, true)? {
             Some(shape) => matrix::read(rows, &shape, &hints.links),
             None => refuse!("there is no row of a matrix"),
