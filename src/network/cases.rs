@@ -1,10 +1,10 @@
 //! One network as many: from each source, without each station, or with a relay at each of some places.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::listed_options::OptionKey;
 use super::relays::Places;
 use super::{MapBase, Network, NetworkOptions};
 use crate::error::{Result, refuse};
@@ -18,7 +18,7 @@ pub struct Variation {
     /// Whether it stands for its [cases](Cases). It is then as it was read, and no option has been applied to it.
     pub is_open: bool,
     /// The options that have another value in each case, if it is one.
-    pub varied: Vec<String>,
+    pub varied: Vec<OptionKey>,
     /// What those options said before they got their values.
     #[serde(default)]
     pub asked: Vec<String>,
@@ -28,22 +28,57 @@ pub struct Variation {
     pub cut_off: u64,
 }
 
-/// An option's name without its number: a second `source` is stored as `source2`.
-pub fn flag_of(option: &str) -> &str {
-    option.trim_end_matches(|c: char| c.is_ascii_digit())
+/// The options that can ask for many cases.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum CaseOption {
+    Add,
+    Source,
+    Without,
 }
 
-/// A network's name, and then these options.
-pub fn titled<'a>(name: &str, options: impl IntoIterator<Item = (&'a String, &'a String)>) -> String {
-    options.into_iter().fold(name.to_owned(), |title, (option, value)| format!("{title} {}={value}", flag_of(option)))
+/// One value of such an option, which may be repeated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Slot {
+    option: CaseOption,
+    index: usize,
 }
 
-/// Whether an option has several values on this network.
-pub(super) fn is_open(option: &str, value: &str, network: &Network) -> bool {
-    match flag_of(option) {
-        "source" | "without" => (value == "each" || value.starts_with("each:")) && network.find("", value).is_err(),
-        "add" => !matches!(Places::parse(value), Ok(Places::One(_)) | Err(_)),
-        _ => false,
+impl Slot {
+    fn key(self) -> OptionKey {
+        OptionKey::new(["add", "source", "without"][self.option as usize], self.index)
+    }
+}
+
+impl NetworkOptions {
+    fn values(&self, option: CaseOption) -> &[String] {
+        match option {
+            CaseOption::Add => &self.added,
+            CaseOption::Source => &self.selection.sources,
+            CaseOption::Without => &self.selection.without,
+        }
+    }
+
+    fn values_mut(&mut self, option: CaseOption) -> &mut Vec<String> {
+        match option {
+            CaseOption::Add => &mut self.added,
+            CaseOption::Source => &mut self.selection.sources,
+            CaseOption::Without => &mut self.selection.without,
+        }
+    }
+
+    fn value(&self, slot: Slot) -> &String {
+        &self.values(slot.option)[slot.index]
+    }
+
+    fn without_slots(&self, slots: &[Slot]) -> Self {
+        let mut rest = self.clone();
+        let mut slots = slots.to_vec();
+        // A removal moves the later values of its option, so the last goes first.
+        slots.sort_by_key(|slot| std::cmp::Reverse(slot.index));
+        for slot in slots {
+            rest.values_mut(slot.option).remove(slot.index);
+        }
+        rest
     }
 }
 
@@ -57,20 +92,22 @@ pub struct Cases {
 #[derive(Clone, Debug)]
 pub struct Case {
     open: Arc<Network>,
-    values: Vec<(String, String)>,
+    values: Vec<(Slot, String)>,
 }
 
 impl Case {
-    pub fn options(&self) -> Result<NetworkOptions> {
-        let mut given = self.open.options.clone();
-        given.extend(self.values.clone());
-        NetworkOptions::from_given(&given)
+    pub fn options(&self) -> NetworkOptions {
+        let mut options = self.open.options.clone();
+        for (slot, value) in &self.values {
+            options.values_mut(slot.option)[slot.index] = value.clone();
+        }
+        options
     }
 
     pub fn build(&self) -> Result<Network> {
-        let mut network = self.open.settled(&self.options()?)?;
-        network.variation.varied = self.values.iter().map(|(option, _)| option.clone()).collect();
-        network.variation.asked = self.values.iter().map(|(option, _)| self.open.options[option].clone()).collect();
+        let mut network = self.open.settled(&self.options())?;
+        network.variation.varied = self.values.iter().map(|(slot, _)| slot.key()).collect();
+        network.variation.asked = self.values.iter().map(|&(slot, _)| self.open.options.value(slot).clone()).collect();
         // Along one-way links, the worst source may be one that cannot reach everybody.
         if network.is_directed() && self.open.graph.components().len() == 1 {
             network.accept_cut();
@@ -84,22 +121,43 @@ impl Network {
         options.finish(Ok(Self { variation: Variation::default(), ..self.clone() }), &self.name)
     }
 
+    /// The slots whose values ask for several cases on this network, in the order of their keys.
+    pub(super) fn open_slots(&self) -> Vec<Slot> {
+        let is_open = |slot: &Slot| {
+            let value = self.options.value(*slot);
+            match slot.option {
+                CaseOption::Add => !matches!(Places::parse(value), Ok(Places::One(_)) | Err(_)),
+                _ => (value == "each" || value.starts_with("each:")) && self.find("", value).is_err(),
+            }
+        };
+        let slots_of =
+            |option: CaseOption| (0..self.options.values(option).len()).map(move |index| Slot { option, index });
+        let all = [CaseOption::Add, CaseOption::Source, CaseOption::Without].into_iter().flat_map(slots_of);
+        let mut open: Vec<Slot> = all.filter(is_open).collect();
+        open.sort_by_key(|slot| slot.key());
+        open
+    }
+
     /// Refuses a network that stands for several cases.
     pub(crate) fn check_settled(&self) -> Result<()> {
-        match self.options.iter().find(|(option, value)| self.variation.is_open && is_open(option, value, self)) {
-            Some((option, value)) => {
-                refuse!("‹{}={value}› gives many networks, and is for sweep and tune", flag_of(option))
+        match self.variation.is_open.then(|| self.open_slots()).as_deref() {
+            Some(&[slot, ..]) => {
+                refuse!(
+                    "‹{}={}› gives many networks, and is for sweep and tune",
+                    slot.key().setting,
+                    self.options.value(slot)
+                )
             }
-            None => Ok(()),
+            _ => Ok(()),
         }
     }
 
     /// Whether its cases are places, which depend on where its stations are.
     pub(crate) fn has_lattice(&self) -> bool {
-        self.options.iter().any(|(option, value)| flag_of(option) == "add" && is_open(option, value, self))
+        self.open_slots().iter().any(|slot| slot.option == CaseOption::Add)
     }
 
-    /// Refuses also one that stands for its family.
+    /// Refuses a network that stands for several cases, or for its whole family.
     #[doc(hidden)]
     pub fn check_single(&self) -> Result<()> {
         if self.variation.drawn_from.is_some() {
@@ -108,39 +166,46 @@ impl Network {
         self.check_settled()
     }
 
-    /// `None` if it stands for itself.
+    /// The cases that the network stands for, or `None` if it stands for itself.
     pub(crate) fn cases(self: &Arc<Self>) -> Result<Option<Cases>> {
         if !self.variation.is_open {
             return Ok(None);
         }
-        let options = self.options.clone().into_iter();
-        let (open, fixed): (BTreeMap<_, _>, _) = options.partition(|(option, value)| is_open(option, value, self));
-        let usual = self.settled(&NetworkOptions::from_given(&fixed)?)?;
+        let open = self.open_slots();
+        let usual = self.settled(&self.options.without_slots(&open))?;
         let mut notes = usual.notes.marked().to_vec();
-        let mut choices: Vec<Vec<(String, String)>> = vec![Vec::new()];
-        for (option, value) in &open {
-            let is_source_open = open.keys().any(|option| flag_of(option) == "source");
-            let has_source = fixed.contains_key("source") || !is_source_open;
-            let spares_sources = if flag_of(option) == "source" { option != "source" } else { has_source };
-            let values =
-                usual.values_of(option, value, spares_sources, &mut notes).map_err(|error| error.at(&self.name))?;
+        let first_source = Slot { option: CaseOption::Source, index: 0 };
+        let mut choices: Vec<Vec<(Slot, String)>> = vec![Vec::new()];
+        for &slot in &open {
+            let value = self.options.value(slot);
+            let spares_sources =
+                if slot.option == CaseOption::Source { slot != first_source } else { !open.contains(&first_source) };
+            let values = usual
+                .values_of(slot.option, value, spares_sources, &mut notes)
+                .map_err(|error| error.at(&self.name))?;
             limits::at_most(limits::TASKS, choices.len() as f64 * values.len() as f64, "tasks")?;
-            let extended = |choice: &Vec<(String, String)>, value: &String| {
+            let extended = |choice: &Vec<(Slot, String)>, value: &String| {
                 let is_new = choice.iter().all(|(_, taken)| taken != value);
-                is_new.then(|| [&choice[..], &[(option.clone(), value.clone())]].concat())
+                is_new.then(|| [&choice[..], &[(slot, value.clone())]].concat())
             };
             choices =
                 choices.iter().flat_map(|choice| values.iter().filter_map(|value| extended(choice, value))).collect();
             if choices.is_empty() {
-                refuse!("{}: ‹{}={value}› leaves nothing to try", self.name, flag_of(option));
+                refuse!("{}: ‹{}={value}› leaves nothing to try", self.name, slot.key().setting);
             }
         }
         let all = choices.into_iter().map(|values| Case { open: self.clone(), values }).collect();
         Ok(Some(Cases { all, notes, ground: MapBase::to_store(&usual).map(Arc::new) }))
     }
 
-    fn values_of(&self, option: &str, value: &str, spares_sources: bool, notes: &mut Notes) -> Result<Vec<String>> {
-        if flag_of(option) == "add" {
+    fn values_of(
+        &self,
+        option: CaseOption,
+        value: &str,
+        spares_sources: bool,
+        notes: &mut Notes,
+    ) -> Result<Vec<String>> {
+        if option == CaseOption::Add {
             let (near, far) = Places::parse(value)?.near(self)?;
             notes.extend((far > 0).then(|| format!("left out {} with no station in range", counted(far, "place"))));
             return Ok(near);

@@ -1,14 +1,12 @@
 //! A digest of a network as it was read. It tells the versions of an edited file apart, and ignores the order of its rows.
 
-use std::collections::BTreeMap;
-
 use super::options::LISTED;
-use super::{Network, flag_of, titled};
+use super::{ListedOptions, Network, OptionKey, titled};
 use crate::text::digest::digest;
 
 /// The options that change a network after it has been read, so that all their values share one digest.
-const APPLIED_AFTER_READING: [&str; 8] =
-    ["source", "without", "add", "component", "min-delivery", "fading", "exponent", "interference"];
+const APPLIED_AFTER_READING: [&str; 7] =
+    ["source", "without", "add", "component", "min-delivery", "fading", "exponent"];
 
 impl Network {
     /// The digest of the labels, the positions and the links. Links that a range gave are left out, as they are not the file's.
@@ -29,11 +27,12 @@ impl Network {
 }
 
 /// Names a file and the way that it was read. Two digests under one such name show that the file was edited.
-pub fn name_as_read(name: &str, options: &BTreeMap<String, String>) -> String {
-    let reading = options.iter().filter(|(option, _)| *option != "range");
-    let keeps_zeros = |option: &str, value: &str| option == "interference" && value == LISTED;
-    let reading = reading
-        .filter(|(option, value)| keeps_zeros(option, value) || !APPLIED_AFTER_READING.contains(&flag_of(option)));
-    let kind = if options.contains_key("range") { " as coordinates" } else { "" };
-    titled(name, reading) + kind
+pub fn name_as_read(name: &str, options: &ListedOptions) -> String {
+    let affects_reading = |(key, value): &(&OptionKey, &String)| match key.setting.as_str() {
+        "range" => false,
+        "interference" => *value == LISTED,
+        setting => !APPLIED_AFTER_READING.contains(&setting),
+    };
+    let kind = if options.contains_key(&OptionKey::of("range")) { " as coordinates" } else { "" };
+    titled(name, options.iter().filter(affects_reading)) + kind
 }

@@ -15,6 +15,7 @@ mod geometry;
 mod graph;
 mod index;
 mod labels;
+mod listed_options;
 mod map_base;
 mod meaning;
 mod measures;
@@ -30,7 +31,6 @@ mod site_log;
 mod wanted;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -40,7 +40,7 @@ use crate::text::mention::{HasNotes, SpeltNotes};
 use crate::text::words::{counted, nearest, quoted};
 pub(crate) use arcs::{DirectedLink, Quality};
 pub use builder::NetworkBuilder;
-pub(crate) use cases::{Case, Variation, flag_of, titled};
+pub(crate) use cases::{Case, Variation};
 pub(crate) use content::name_as_read;
 use draft::Draft;
 pub(crate) use format::Records;
@@ -48,6 +48,7 @@ pub use format::{Degrees, Format};
 pub(crate) use geometry::Point;
 pub(crate) use graph::Graph;
 pub(crate) use labels::Labels;
+pub(crate) use listed_options::{ListedOptions, OptionKey, titled};
 pub(crate) use map_base::MapBase;
 pub use options::NetworkOptions;
 pub(crate) use propagation::Reach;
@@ -65,7 +66,7 @@ pub struct Network {
     /// Whether a program built it, so that no command can name it.
     pub(crate) in_memory: bool,
     /// The options that it was loaded with.
-    pub(crate) options: BTreeMap<String, String>,
+    pub(crate) options: NetworkOptions,
     /// The digest of what its file or its program gave, before any option was applied. A family has none.
     pub(crate) digest: Option<String>,
     pub(crate) graph: Graph,
@@ -111,7 +112,7 @@ impl Network {
             name: "network".to_owned(),
             family: None,
             in_memory: false,
-            options: BTreeMap::new(),
+            options: NetworkOptions::new(),
             digest: None,
             graph,
             labels,
@@ -178,7 +179,7 @@ impl Network {
 
     /// Its name and its options.
     pub(crate) fn title(&self) -> String {
-        titled(&self.name, &self.options)
+        titled(&self.name, &self.options.listed())
     }
 
     pub(crate) fn family(&self) -> Option<&str> {
@@ -187,10 +188,6 @@ impl Network {
 
     pub(crate) fn is_in_memory(&self) -> bool {
         self.in_memory
-    }
-
-    pub(crate) fn options(&self) -> &BTreeMap<String, String> {
-        &self.options
     }
 
     /// Empty where the stations have no coordinates.

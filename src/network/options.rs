@@ -1,6 +1,5 @@
 //! The choices that go with a network, and how a name becomes one.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -9,7 +8,7 @@ use super::propagation::Propagation;
 use super::relays::Places;
 use super::selection::Selection;
 use super::wanted::{DELIVERY, STRENGTH, Wanted};
-use super::{Component, Draft, Network, cases, family, random_family};
+use super::{Component, Draft, Network, family, random_family};
 use crate::error::{Result, refuse};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::spec::Spec;
@@ -26,11 +25,11 @@ use crate::text::words::quoted;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct NetworkOptions {
-    selection: Selection,
-    hints: Hints,
-    propagation: Propagation,
+    pub(super) selection: Selection,
+    pub(super) hints: Hints,
+    pub(super) propagation: Propagation,
     /// The places of relays, as they were written.
-    added: Vec<String>,
+    pub(super) added: Vec<String>,
 }
 
 impl Settings for NetworkOptions {
@@ -113,7 +112,7 @@ impl NetworkOptions {
         self
     }
 
-    /// A further station that does.
+    /// A further station that holds the message at first.
     pub fn also_source(mut self, label: impl Into<String>) -> Self {
         self.selection.sources.push(label.into());
         self
@@ -250,54 +249,6 @@ impl NetworkOptions {
         if option == "source" { Ok(self.source(value)) } else { Settings::set(self, option, value) }
     }
 
-    /// The options that are set, by the names of their flags. A repeated one is numbered from its second value on.
-    pub(crate) fn given(&self) -> Vec<(String, String)> {
-        let Propagation { fading, exponent, interference, listed_interference, min_delivery, min_strength } =
-            self.propagation;
-        let written = |number: Option<f64>| number.map(|number| number.to_string());
-        let numbered = |name: &str, labels: &[String]| -> Vec<(String, String)> {
-            let key = |number: u32| if number == 1 { name.to_owned() } else { format!("{name}{number}") };
-            (1..).map(key).zip(labels.iter().cloned()).collect()
-        };
-        let Hints { format, range, columns, header, decimal_comma, degrees, sheet, encoding, links, .. } = &self.hints;
-        let either =
-            |choice: &Option<bool>, yes: &str, no: &str| choice.map(|choice| if choice { yes } else { no }.to_owned());
-        let options = [
-            (
-                "component",
-                either(&self.selection.component.map(|which| which == Component::Largest), "largest", "source"),
-            ),
-            ("range", written(*range)),
-            ("format", format.map(|format| format.to_string())),
-            ("columns", (!columns.is_empty()).then(|| columns.join(","))),
-            ("header", either(header, "yes", "no")),
-            ("decimal", either(decimal_comma, "comma", "point")),
-            ("degrees", degrees.map(|degrees| degrees.to_string())),
-            ("sheet", sheet.clone()),
-            ("encoding", encoding.clone()),
-            ("directed", either(&links.directed, "yes", "no")),
-            ("delivery", links.names[DELIVERY].clone()),
-            ("strength", links.names[STRENGTH].clone()),
-            ("min-delivery", written(min_delivery)),
-            ("min-strength", written(min_strength)),
-            ("fading", written(fading)),
-            ("exponent", written(exponent)),
-            ("interference", written(interference).or(listed_interference.then(|| LISTED.to_owned()))),
-        ];
-        let single = options.into_iter().filter_map(|(option, value)| Some((option.to_owned(), value?))).collect();
-        let Selection { sources, without, .. } = &self.selection;
-        [numbered("source", sources), single, numbered("without", without), numbered("add", &self.added)].concat()
-    }
-
-    /// The options that were so [given](Self::given).
-    pub(crate) fn from_given(given: &BTreeMap<String, String>) -> Result<Self> {
-        let mut given = Vec::from_iter(given);
-        given.sort_by_key(|(option, _)| option.len());
-        given
-            .into_iter()
-            .try_fold(Self::new(), |all, (option, value)| Settings::set(all, cases::flag_of(option), value))
-    }
-
     /// False if no network can have [cases](Network::cases) under these options.
     pub(crate) fn may_give_cases(&self) -> bool {
         let Selection { sources, without, .. } = &self.selection;
@@ -351,10 +302,10 @@ impl NetworkOptions {
     }
 
     fn first_flag(hints: Hints) -> String {
-        Self { hints, ..Self::default() }.given().into_iter().next().unwrap_or_default().0
+        Self { hints, ..Self::default() }.given().into_iter().next().map(|(key, _)| key.setting).unwrap_or_default()
     }
 
-    /// Refuses the options of files for something else, which is `what`.
+    /// Refuses the options that only files take. `what` says what the network is instead, such as `a family`.
     pub(super) fn check_not_for_a_file(&self, what: &str) -> Result<()> {
         if self.hints != (Hints { links: self.hints.links.clone(), ..Hints::default() }) {
             let flag = Self::first_flag(Hints { links: Wanted::default(), ..self.hints.clone() });
@@ -394,10 +345,9 @@ impl NetworkOptions {
         if network.family.is_none() && network.digest.is_none() {
             network.digest = Some(network.digest_as_read(self.hints.range.is_some()));
         }
-        let given = self.given();
-        network.variation.is_open = given.iter().any(|(option, value)| cases::is_open(option, value, &network));
         network.name = name.to_owned();
-        network.options = given.into_iter().collect();
+        network.options = self.clone();
+        network.variation.is_open = !network.open_slots().is_empty();
         if !network.variation.is_open {
             self.apply(&mut network).map_err(|error| error.at(name))?;
         } else if network.variation.drawn_from.is_some() {

@@ -28,10 +28,10 @@ impl RandomFamily {
     pub fn of(network: &Network) -> Result<Option<Self>> {
         let Some(family) = &network.variation.drawn_from else { return Ok(None) };
         let family = Spec::parse(family)?;
-        if family.name == "steps" || network.options.contains_key("component") {
+        if family.name == "steps" || network.options.selection.component.is_some() {
             refuse!("samples=each needs networks of one size, which steps and ‹component› do not give; use samples=K");
         }
-        Ok(Some(Self { family: family::with_numbers(family)?, options: NetworkOptions::from_given(&network.options)? }))
+        Ok(Some(Self { family: family::with_numbers(family)?, options: network.options.clone() }))
     }
 
     pub fn draw(&self, seed: u64) -> Result<Network> {

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Summary;
+use crate::network::OptionKey;
 use crate::study::Measurement;
 use crate::text::words::{quoted, shell_word};
 
-/// `--flag value`.
+/// A flag and its value, with a blank in front.
 fn flag(name: &str, value: &str) -> String {
     let word = shell_word(value);
     let name: String = name.chars().filter(|c| c.is_ascii_lowercase() || *c == '-').collect();
@@ -23,12 +24,13 @@ fn channel(task: &Measurement) -> Option<String> {
     (!task.channel().is_default()).then(|| flag("channel", &task.channel().to_string()))
 }
 
-/// Those of the network, and the channel.
+/// The flags for a task's network options and its channel.
 fn options(task: &Measurement) -> String {
     task.description.network.options.iter().map(|(name, value)| flag(name, value)).chain(channel(task)).collect()
 }
 
-/// The same for all of a network's cases. Where `each:` can list those that are among `tasks`, it gives no others.
+/// The flags that give all the cases of a task's network. Where `each:` can list the cases that are among `tasks`, the
+/// flags give no others.
 fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String> {
     let facts = &task.description.network;
     let is_sibling = |other: &&&Measurement| {
@@ -37,16 +39,16 @@ fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String
             && (other.protocol(), other.channel()) == (task.protocol(), task.channel())
             && theirs.title_of_all_cases() == facts.title_of_all_cases()
     };
-    let listed = |option: &String| {
+    let listed = |option: &OptionKey| {
         let labels =
             tasks.iter().filter(is_sibling).map(|other| other.description.network.options.get(option).cloned());
         let labels: Vec<String> = labels.collect::<Option<_>>()?;
         let can_list = facts.each.len() == 1 && labels.iter().all(|label| !label.contains(','));
         can_list.then(|| format!("each:{}", labels.join(",")))
     };
-    let one = |(name, value): (&String, &String)| {
+    let one = |(name, value): (&OptionKey, &String)| {
         let asked = facts.each.iter().zip(&facts.asked).find(|(option, _)| *option == name);
-        flag(name, &asked.map_or(value.clone(), |(_, asked)| listed(name).unwrap_or_else(|| asked.clone())))
+        flag(&name.setting, &asked.map_or(value.clone(), |(_, asked)| listed(name).unwrap_or_else(|| asked.clone())))
     };
     (!facts.asked.is_empty()).then(|| facts.options.iter().map(one).chain(channel(task)).collect())
 }

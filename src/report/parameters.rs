@@ -1,7 +1,7 @@
 //! A task's parameters by name, for the columns of a table and the axes and legends of a plot.
 
 use super::versions::with_version;
-use crate::network::flag_of;
+use crate::network::OptionKey;
 use crate::store::Input;
 use crate::study::Measurement;
 use crate::text::spec::{Spec, plain_number};
@@ -14,16 +14,11 @@ const SIZES: [&str; 7] = ["n", "rows", "cols", "d", "h", "dim", "depth"];
 
 /// The network's family or file, and what was given with it.
 pub fn network(measured: &Measurement) -> Spec {
-    let facts = &measured.description.network;
-    let file = || Spec::new(&facts.name, Vec::new());
-    let mut spec = facts.family.as_ref().and_then(|_| Spec::parse(&facts.name).ok()).unwrap_or_else(file);
-    spec.parameters.extend(facts.options.clone());
-    spec
+    measured.specs().network.clone()
 }
 
 pub fn protocol(measured: &Measurement) -> Spec {
-    let facts = &measured.description.protocol;
-    Spec::parse(&facts.spec).unwrap_or_else(|_| Spec::new(&facts.name, Vec::new()))
+    measured.specs().protocol.clone()
 }
 
 /// Whether the built-in protocols have such a constant. Any other is a user's, and could be the name of anything.
@@ -49,10 +44,10 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let constants =
         resolved.constants.iter().filter_map(|(name, value)| Some(("protocol", name.clone(), value.as_f64()?)));
     // A column may be given by its number, which is no quantity.
-    let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name) && !is_label(flag_of(name));
+    let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name) && !is_label(name);
     let spec = network(measured).knowing("n", facts.stations as f64);
     let value = |name: &String, text: &str| {
-        let may_be_formula = !facts.options.contains_key(name);
+        let may_be_formula = !facts.options.contains_key(&OptionKey::of(name));
         plain_number(text).or_else(|| spec.number(name, "", |_| true).ok().flatten().filter(|_| may_be_formula))
     };
     let given = spec.parameters.iter().filter(|(name, _)| is_quantity(name));
@@ -73,7 +68,9 @@ pub fn number(measured: &Measurement, name: &str) -> Option<f64> {
     let all = numbers(measured);
     let find = |name: &str| all.iter().find(|(known, _)| known == name).map(|(_, value)| *value);
     let prefixed = || find(&format!("protocol.{name}")).or_else(|| find(&format!("{CHANNEL}{name}")));
-    find(name).or_else(prefixed).or_else(|| plain_number(measured.description.network.options.get(name)?))
+    find(name)
+        .or_else(prefixed)
+        .or_else(|| plain_number(measured.description.network.options.get(&OptionKey::of(name))?))
 }
 
 /// Whether the values of a key are names, and no quantities.
@@ -81,7 +78,7 @@ pub fn is_label(key: &str) -> bool {
     ["network", "protocol", "channel"].contains(&key) || LABELLED_OPTIONS.contains(&key)
 }
 
-/// The value of such a key. For one of a network's cases, it is the value that makes the case.
+/// The value of a key that [is a label](is_label). For one of a network's cases, it is the value that makes the case.
 pub fn label(measured: &Measurement, key: &str) -> Option<String> {
     let facts = &measured.description.network;
     let joined = |values: Vec<&str>| (!values.is_empty()).then(|| values.join(" and "));
@@ -91,7 +88,7 @@ pub fn label(measured: &Measurement, key: &str) -> Option<String> {
         "channel" => Some(measured.channel().to_string()),
         _ => {
             let varied = facts.case().filter(|&(option, _)| option == key).map(|(_, value)| value);
-            let given = facts.options.iter().filter(|(option, _)| flag_of(option) == key);
+            let given = facts.options.iter().filter(|(option, _)| option.setting == key);
             let given = || joined(given.map(|(_, value)| value.as_str()).collect());
             joined(varied.collect()).or_else(given).or_else(|| (key == "source").then(|| facts.source.clone()))
         }
@@ -133,7 +130,7 @@ fn specs_without(measured: &Measurement, x: Option<&str>) -> [Spec; 3] {
     let mut channel = measured.channel().spec();
     let Some(x) = x else { return [network, protocol, channel] };
     if is_label(x) {
-        network.parameters.retain(|(key, _)| flag_of(key) != x);
+        network.parameters.retain(|(key, _)| key != x);
         let blank = |spec: Spec, side: &str| if side == x { Spec::new("", Vec::new()) } else { spec };
         return [blank(network, "network"), blank(protocol, "protocol"), blank(channel, "channel")];
     }
@@ -162,7 +159,6 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
             if number(task, &format!("protocol.{key}")).is_some() { format!("{CHANNEL}{key}") } else { key }
         });
         for name in sizes.chain(told).chain(of_channel) {
-            let name = if is_label(flag_of(&name)) { flag_of(&name).to_owned() } else { name };
             if !names.contains(&name) {
                 names.push(name);
             }
@@ -182,7 +178,7 @@ pub fn varying(tasks: &[&Measurement]) -> Vec<String> {
     names
 }
 
-/// Those parameters. If there is none, the label that has most values.
+/// The [`varying`] parameters. If none varies, the label that has the most values.
 pub fn axes(tasks: &[&Measurement]) -> Vec<String> {
     let count = |value: &dyn Fn(&Measurement) -> Option<String>| {
         tasks.iter().map(|task| value(task)).collect::<std::collections::BTreeSet<_>>().len()

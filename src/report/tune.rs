@@ -68,8 +68,7 @@ impl Front {
         let facts = &shown.worst.description.network;
         let is_one_file = self.networks.iter().all(|title| title.starts_with(&format!("{} ", facts.name)));
         let name = (self.networks.len() > 1 && !is_one_file).then(|| facts.name.clone());
-        let options =
-            facts.options.iter().map(|(option, value)| format!("{}={value}", crate::network::flag_of(option)));
+        let options = facts.options.iter().map(|(option, value)| format!("{}={value}", option.setting));
         let is_shared =
             |option: &String| self.networks.iter().all(|title| format!("{title} ").contains(&format!(" {option} ")));
         let channel = (self.channels.len() > 1).then(|| shown.worst.channel().to_string());

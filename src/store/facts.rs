@@ -1,6 +1,5 @@
 //! What is known of a task beside its counts. Rows, pickles and JSON hold these as they are.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::Digests;
 use crate::channel::Channel;
-use crate::network::{Reading, SAMPLES, flag_of, titled};
+use crate::network::{ListedOptions, OptionKey, Reading, SAMPLES, titled};
 use crate::protocol::{Compiled, Protocol};
 
 /// What a report says about a task.
@@ -47,13 +46,13 @@ pub struct NetworkFacts {
     pub reading: Option<Reading>,
     pub family: Option<String>,
     /// The flags with which it was read.
-    pub options: BTreeMap<String, String>,
+    pub options: ListedOptions,
     /// Of the links and the source, and only if a program built it, so that its name is neither a spec nor a path.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fingerprint: Option<String>,
     /// The options in which it differs from the other cases of its network; or `samples`, for `samples=each`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub each: Vec<String>,
+    pub each: Vec<OptionKey>,
     /// For a case, what was given for each of those options.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub asked: Vec<String>,
@@ -73,12 +72,12 @@ impl NetworkFacts {
 
     /// Whether every trial has a network of its own. The facts are then those of the family's member with its `seed`.
     pub fn is_redrawn(&self) -> bool {
-        self.each == [SAMPLES]
+        matches!(&self.each[..], [only] if only.setting == SAMPLES)
     }
 
     /// The options that make it one case of a network, with their values.
     pub fn case(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.each.iter().filter_map(|option| Some((flag_of(option), self.options.get(option)?.as_str())))
+        self.each.iter().filter_map(|option| Some((option.setting.as_str(), self.options.get(option)?.as_str())))
     }
 
     /// Its name and the options that all its cases share.
@@ -112,10 +111,10 @@ pub struct ProtocolFacts {
     pub many_windows: bool,
     /// The inputs of the formulas.
     pub constants: Map<String, Value>,
-    /// Of a protocol file, which may be changed or lost later.
+    /// The text of a protocol file, which may be changed or lost later.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
-    /// The same for a short table of settings.
+    /// The text of a short table of settings, which may be changed or lost later.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settings: Option<String>,
 }

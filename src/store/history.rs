@@ -85,7 +85,8 @@ impl Entry<'_> {
     /// inputs whose editing would change it.
     fn claims(&self) -> Vec<(String, String, &'static [Input])> {
         let Row { task, network, protocol, channel, ground, .. } = self.row;
-        let all_cases = format!("{} {:?}", network.title_of_all_cases(), network.each);
+        let each: Vec<String> = network.each.iter().map(ToString::to_string).collect();
+        let all_cases = format!("{} {:?}", network.title_of_all_cases(), each);
         let mut claims = vec![
             (format!("task of {} with {} on {channel}", network.title(), protocol.spec), task.clone(), &Input::ALL[..]),
             (format!("source of {task} on {all_cases}"), network.source.clone(), &[Input::Network]),

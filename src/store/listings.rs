@@ -13,7 +13,7 @@ use super::Results;
 use super::history::{Entry, entries};
 use super::inputs::{ByInput, Digests, Input, Version};
 use super::row::{Row, Series};
-use crate::network::MapBase;
+use crate::network::{ListedOptions, MapBase, OptionKey};
 use crate::stats::Meters;
 use crate::text::digest::digest_of_text;
 
@@ -42,7 +42,7 @@ struct Key<'a> {
     case: Option<Case<'a>>,
 }
 
-type Case<'a> = (&'a BTreeMap<String, String>, &'a [String], Option<String>);
+type Case<'a> = (&'a ListedOptions, &'a [OptionKey], Option<String>);
 
 impl<'a> Entry<'a> {
     fn is_pooled(&self) -> bool {

@@ -1,13 +1,13 @@
 //! A whole network as bytes, for a worker or a pickle: a line of JSON, and then the links.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::versioned;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::{DirectedLink, Graph, Labels, Network, Point, Quality, Reach, Reading, Variation};
+use crate::network::{
+    DirectedLink, Graph, Labels, ListedOptions, Network, NetworkOptions, Point, Quality, Reach, Reading, Variation,
+};
 
 /// A change needs a new version, and a reader for the old.
 #[derive(Serialize, Deserialize)]
@@ -15,7 +15,7 @@ struct Head {
     name: String,
     family: Option<String>,
     in_memory: bool,
-    options: BTreeMap<String, String>,
+    options: ListedOptions,
     digest: Option<String>,
     stations: u64,
     labels: Names,
@@ -91,7 +91,7 @@ impl Network {
             name: self.name.clone(),
             family: self.family.clone(),
             in_memory: self.in_memory,
-            options: self.options.clone(),
+            options: self.options.listed(),
             digest: self.digest.clone(),
             stations: self.stations(),
             labels,
@@ -154,7 +154,8 @@ impl Network {
             name,
             family,
             in_memory,
-            options,
+            options: NetworkOptions::from_listed(&options)
+                .map_err(|error| error.at("this stored network is damaged"))?,
             digest,
             graph,
             labels,

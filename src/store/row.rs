@@ -11,7 +11,7 @@ use crate::channel::Channel;
 use crate::engine::Tally;
 use crate::error::{Result, refuse};
 use crate::limits;
-use crate::network::MapBase;
+use crate::network::{MapBase, OptionKey};
 use crate::rare::{Guarantee, Probability};
 use crate::stats::Meters;
 use crate::stats::{Confidence, StoppingRule};
@@ -117,8 +117,8 @@ impl RareRate {
     pub fn checked(mut self, task: &Description) -> Self {
         let rate = self.failure_rate;
         let loss = task.channel.loss;
-        let has_fine_losses =
-            (loss > 0.0 && loss < 1e-6) || (task.network.options.contains_key("fading") && rate.low < 1e-7);
+        let has_fine_losses = (loss > 0.0 && loss < 1e-6)
+            || (task.network.options.contains_key(&OptionKey::of("fading")) && rate.low < 1e-7);
         let is_lossy = loss > 0.0 || task.network.mean_delivery.is_some();
         let may_have_long_coins =
             task.protocol.k > 64 && !["bb", "decay", "ladder"].contains(&task.protocol.name.as_str());

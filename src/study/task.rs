@@ -9,7 +9,7 @@ use crate::bits::{BLOCK, Key};
 use crate::channel::Channel;
 use crate::engine::{Inputs, Layout, STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
-use crate::network::{Network, SAMPLES};
+use crate::network::{Network, OptionKey, SAMPLES};
 use crate::protocol::{Protocol, Schedule, Surroundings};
 use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
@@ -281,7 +281,7 @@ fn text_content(text: String) -> impl Iterator<Item = u64> {
 /// With `samples=each`, one member and its schedule do not say what the others are.
 fn family_content(network: &Network, protocol: &ProtocolFacts) -> impl Iterator<Item = u64> + use<> {
     let texts = network.variation.drawn_from.as_ref().map(|family| {
-        let options = network.options().iter().map(|(option, value)| format!("{option}={value}"));
+        let options = network.options.listed().into_iter().map(|(option, value)| format!("{option}={value}"));
         Vec::from_iter([sorted(family), sorted(&protocol.spec)].into_iter().chain(protocol.text.clone()).chain(options))
     });
     texts.into_iter().flatten().flat_map(text_content)
@@ -327,9 +327,9 @@ fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> Netw
         reading: network.reading.clone(),
         eccentricity,
         family: network.family().map(String::from),
-        options: network.options().clone(),
+        options: network.options.listed(),
         fingerprint: network.is_in_memory().then(|| format!("{:016x}", fingerprint.0)),
-        each: drawn_from.iter().map(|_| SAMPLES.to_owned()).chain(varied.clone()).collect(),
+        each: drawn_from.iter().map(|_| OptionKey::of(SAMPLES)).chain(varied.clone()).collect(),
         asked: asked.clone(),
         cut_off: *cut_off,
     }

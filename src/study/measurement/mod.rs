@@ -13,7 +13,7 @@ mod packing;
 mod rare;
 mod samples;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::channel::Channel;
 use crate::engine::Tally;
@@ -22,6 +22,7 @@ use crate::network::MapBase;
 use crate::stats::{Meters, StoppingRule};
 use crate::store::row::RareRate;
 use crate::store::{ByInput, Description, ExecutionFacts, Gap, Version};
+use crate::text::spec::Spec;
 use figures::TrialCounts;
 
 /// The exact counts from the trials of one task. [`Report`](crate::Report) prints them.
@@ -39,6 +40,26 @@ pub struct Measurement {
     pub(crate) rare: Option<RareRate>,
     pub(crate) map: Option<CaseMap>,
     pub(crate) execution: Option<ExecutionFacts>,
+    specs: OnceLock<Specs>,
+}
+
+/// The network and the protocol, each with the parameters that were given for it.
+#[derive(Clone, Debug)]
+pub(crate) struct Specs {
+    /// The network's options count among its parameters.
+    pub network: Spec,
+    pub protocol: Spec,
+}
+
+impl Specs {
+    /// Results store specs as text. This is the one place in which reports turn them back.
+    fn of(Description { network, protocol, .. }: &Description) -> Self {
+        let family = network.family.as_ref().and_then(|_| Spec::parse(&network.name).ok());
+        let mut of_network = family.unwrap_or_else(|| Spec::new(&network.name, Vec::new()));
+        of_network.parameters.extend(network.options.iter().map(|(key, value)| (key.setting.clone(), value.clone())));
+        let of_protocol = Spec::parse(&protocol.spec).unwrap_or_else(|_| Spec::new(&protocol.name, Vec::new()));
+        Self { network: of_network, protocol: of_protocol }
+    }
 }
 
 /// The trials that were asked for.
@@ -84,7 +105,12 @@ impl Measurement {
             rare: None,
             map: None,
             execution: None,
+            specs: OnceLock::new(),
         }
+    }
+
+    pub(crate) fn specs(&self) -> &Specs {
+        self.specs.get_or_init(|| Specs::of(&self.description))
     }
 
     /// The spec or the path of the network.

@@ -177,7 +177,7 @@ impl Expansion<'_> {
         for (number, case) in cases.all.into_iter().enumerate() {
             let network = Arc::new(case.build()?);
             let origin =
-                Origin { name: name.clone(), options: case.options()?, case: Some(case), can_be_built_again: true };
+                Origin { name: name.clone(), options: case.options(), case: Some(case), can_be_built_again: true };
             let ground = cases.ground.clone().filter(|_| number == 0 && sample.is_none());
             let extras = Extras { sample: sample.clone(), ground, is_noted: is_noted && number == 0 };
             self.add_tasks(origin, network, &protocols, extras)?;
