@@ -4,6 +4,7 @@
 mod counts_room;
 mod engines;
 mod execution;
+mod identity;
 mod ledger;
 mod measurement;
 mod pool;

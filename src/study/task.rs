@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::identity;
 use super::redraw::Redraw;
 use crate::bits::{BLOCK, Key};
 use crate::channel::Channel;
@@ -14,9 +15,7 @@ use crate::protocol::{Protocol, Schedule, Surroundings};
 use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts};
-use crate::text::digest::digest;
 use crate::text::mention::HasNotes;
-use crate::text::spec::sorted;
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
 #[derive(Debug)]
@@ -32,7 +31,7 @@ pub(crate) struct PreparedNetwork {
     network: Arc<Network>,
     layers: Vec<u64>,
     layout: OnceLock<Layout>,
-    /// With its fingerprint. All its tasks and their rows share them.
+    /// The network's fingerprint and its facts, which all its tasks and their rows share.
     facts: OnceLock<(Key, Arc<NetworkFacts>)>,
 }
 
@@ -60,7 +59,7 @@ impl PreparedNetwork {
 
     fn facts(&self) -> &(Key, Arc<NetworkFacts>) {
         self.facts.get_or_init(|| {
-            let fingerprint = network_content(&self.network).fold(Key(0), Key::child);
+            let fingerprint = identity::network_fingerprint(&self.network);
             (fingerprint, Arc::new(network_facts(&self.network, fingerprint, self.eccentricity())))
         })
     }
@@ -84,7 +83,7 @@ impl Task {
         Self::on_channel(network, &Channel::default(), protocol)
     }
 
-    /// The same on any channel. Capture needs a network with strengths, or one from coordinates.
+    /// A task on any channel, checked as by [`new`](Self::new). Capture needs a network with strengths, or one from coordinates.
     pub fn on_channel(network: impl Into<Arc<Network>>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
         Self::on_prepared(PreparedNetwork::new(fitted(network.into(), [channel])?)?, channel, protocol)
     }
@@ -111,8 +110,7 @@ impl Task {
             warnings: network.notes().iter().chain(&compiled.warnings).chain(&trivial).cloned().collect(),
             digests: Digests { network: network.digest.clone(), protocol: protocol.digest() },
         };
-        let rest = further_content(network, channel, schedule).chain(family_content(network, &description.protocol));
-        let fingerprint = rest.fold(of_network, Key::child).0;
+        let fingerprint = identity::task_fingerprint(of_network, network, &description, schedule);
         let redraw = Redraw::new(network, || Ok(protocol.clone()))?;
         Ok(Self { details: Details { schedule: compiled.schedule, description, fingerprint }, prepared, redraw })
     }
@@ -200,13 +198,7 @@ impl Task {
 
     /// Names the task in a result file, by its content alone.
     pub(crate) fn id(&self) -> String {
-        let network = self.network();
-        let facts = self.description();
-        // Two removals, or two places for a relay, can give the same links. Each keeps a row of its own.
-        let case = facts.network.case().filter(|&(option, _)| option != "source");
-        let case = case.flat_map(|(option, value)| text_content(format!("{option}={value}")));
-        let rest = further_content(network, self.channel(), self.schedule()).chain(network.graph().loss_content());
-        digest(network_content(network).chain(rest).chain(family_content(network, &facts.protocol)).chain(case))
+        identity::task_id(self.network(), self.description(), self.schedule())
     }
 
     /// Its row of a result file, with no trials yet.
@@ -266,47 +258,6 @@ pub(crate) fn fitted<'a>(
         )
     };
     Ok(Arc::new(with_strengths))
-}
-
-/// The parts of a task that may be absent are each preceded by one of these, which no link or schedule has.
-const SOURCES: u64 = u64::MAX;
-const DELIVERIES: u64 = u64::MAX - 1;
-const CHANNEL: u64 = u64::MAX - 2;
-const TEXT: u64 = u64::MAX - 3;
-
-fn text_content(text: String) -> impl Iterator<Item = u64> {
-    [TEXT].into_iter().chain(text.into_bytes().into_iter().map(u64::from))
-}
-
-/// With `samples=each`, one member and its schedule do not say what the others are.
-fn family_content(network: &Network, protocol: &ProtocolFacts) -> impl Iterator<Item = u64> + use<> {
-    let texts = network.variation.drawn_from.as_ref().map(|family| {
-        let options = network.options.listed().into_iter().map(|(option, value)| format!("{option}={value}"));
-        Vec::from_iter([sorted(family), sorted(&protocol.spec)].into_iter().chain(protocol.text.clone()).chain(options))
-    });
-    texts.into_iter().flatten().flat_map(text_content)
-}
-
-/// What decides a trial of the network, as numbers: not the labels or the file.
-fn network_content(network: &Network) -> impl Iterator<Item = u64> {
-    let graph = network.graph();
-    let links = graph.each_link().map(|(a, b)| u64::from(a) << 32 | u64::from(b));
-    let [first, further @ ..] = network.source_stations() else { unreachable!("a network has a source") };
-    let further =
-        (!further.is_empty()).then_some(SOURCES).into_iter().chain(further.iter().map(|&source| source.into()));
-    let deliveries = (!graph.is_perfect()).then_some(DELIVERIES).into_iter().chain(graph.delivery_content());
-    [network.stations(), graph.links() as u64, (*first).into()]
-        .into_iter()
-        .chain(links)
-        .chain(further)
-        .chain(deliveries)
-}
-
-/// The rest that does. Strengths count only where the channel heeds them.
-fn further_content(network: &Network, channel: &Channel, schedule: &Schedule) -> impl Iterator<Item = u64> {
-    let strengths = channel.needs_strengths().then(|| network.graph().strength_content()).into_iter().flatten();
-    let of_channel = (!channel.is_default()).then_some(CHANNEL).into_iter().chain(channel.content());
-    schedule.content().into_iter().chain(of_channel).chain(strengths)
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {
