@@ -26,7 +26,7 @@ fn channel(task: &Measurement) -> Option<String> {
 
 /// The flags for a task's network options and its channel.
 fn options(task: &Measurement) -> String {
-    task.description.network.options.iter().map(|(name, value)| flag(name, value)).chain(channel(task)).collect()
+    task.description.network.options.iter().map(|(key, value)| flag(&key.setting, value)).chain(channel(task)).collect()
 }
 
 /// The flags that give all the cases of a task's network. Where `each:` can list the cases that are among `tasks`, the

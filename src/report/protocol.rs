@@ -5,13 +5,14 @@ use std::fmt::{self, Formatter};
 use serde_json::{Value, json};
 
 use super::csv;
-use super::digits::{aligned, probability};
+use super::digits::probability;
 use super::text::{describe_protocol, entry};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::Network;
 use crate::protocol::{Compiled, FRAME, Law, Protocol, Role, SLOTS, Surroundings, Turnout, Window};
 use crate::store::ProtocolFacts;
+use crate::text::columns::aligned;
 use crate::text::words::{counted, grouped, printable};
 
 /// The most classes, hops and kinds of phase that the text lists.

@@ -4,12 +4,13 @@ use std::fmt::{self, Formatter};
 
 use serde_json::json;
 
-use super::digits::{self, aligned, probability};
+use super::digits::{self, probability};
 use super::rare_rate::exact;
 use super::text::{describe, entry};
 use crate::engine::STREAMS_VERSION;
 use crate::rare::{Guarantee, LevelFacts, Obstacle, Probability, Source};
 use crate::study::RareEstimate;
+use crate::text::columns::aligned;
 use crate::text::words::{counted, grouped, printable};
 
 impl RareEstimate {

@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 use std::io::{self, Write};
 
 use super::csv as cells;
-use super::digits::{self, aligned};
+use super::digits;
 use super::plot::Picture;
 use super::plot::map::{self, Map, Spot};
 use super::text::{describe, entry};
@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::network::MapBase;
 use crate::stats::Confidence;
 use crate::study::Stations;
+use crate::text::columns::aligned;
 use crate::text::words::{counted, grouped, printable};
 
 /// What colours the stations of a map.

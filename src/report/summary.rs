@@ -3,20 +3,18 @@
 use std::fmt::{self, Formatter};
 use std::str::FromStr;
 
-use super::digits::aligned;
 use super::order::{self, Order};
 use super::table::Table;
 use super::text::entry;
 use super::{COVERAGE_HELP, Report, parameters, table, versions};
-use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
 use crate::stats::{Confidence, Threshold};
-use crate::store::Results;
-use crate::study::{Measurement, Sweep};
+use crate::study::Measurement;
+use crate::text::columns::aligned;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
 use crate::text::values::{count, share};
-use crate::text::words::{counted, grouped, printable, quoted, unknown};
+use crate::text::words::{counted, printable, quoted, unknown};
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
 #[derive(Clone, Debug)]
@@ -262,22 +260,6 @@ impl<'a> Summary<'a> {
     }
 }
 
-fn name_columns<'a>(mut channels: impl Iterator<Item = &'a Channel>) -> usize {
-    if channels.all(Channel::is_default) { 2 } else { 3 }
-}
-
-/// Puts a column of channels after that of the protocols, unless all are the paper's.
-fn with_channels<'a>(
-    mut rows: Vec<Vec<String>>,
-    channels: impl Iterator<Item = &'a Channel> + Clone,
-) -> Vec<Vec<String>> {
-    if name_columns(channels.clone()) == 3 {
-        let cells = ["channel".to_owned()].into_iter().chain(channels.map(Channel::to_string));
-        rows.iter_mut().zip(cells).for_each(|(row, cell)| row.insert(2, cell));
-    }
-    rows
-}
-
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let table = self.table();
@@ -294,28 +276,5 @@ impl fmt::Display for Summary<'_> {
         }
         footnotes.iter().try_for_each(|note| writeln!(f, "{note}"))?;
         missing.iter().try_for_each(|line| writeln!(f, "PARTIAL: {line}"))
-    }
-}
-
-impl Sweep {
-    /// A table of the tasks, each with the most trials that `stored` leaves to be run.
-    pub fn list(&self, stored: &Results) -> String {
-        let tasks = self.tasks(stored);
-        let mut rows = vec![
-            ["network", "protocol", "stations", "links", "k", "windows", "repeats", "trials to run"]
-                .map(String::from)
-                .to_vec(),
-        ];
-        for (row, left) in &tasks {
-            let network = &row.network;
-            let protocol = &row.protocol;
-            let names = [network.title(), protocol.spec.clone()].map(|name| printable(&name).into_owned());
-            let numbers =
-                [network.stations, network.links, protocol.k, protocol.windows, protocol.repeats, *left].map(grouped);
-            rows.push(names.into_iter().chain(numbers).collect());
-        }
-        let channels = tasks.iter().map(|(row, _)| &row.channel);
-        let table = aligned(&with_channels(rows, channels.clone()), name_columns(channels));
-        format!("{table}\n{}, each of {}\n", counted(tasks.len() as u64, "task"), self.rule())
     }
 }

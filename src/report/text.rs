@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Formatter};
 
-use super::digits::{self, aligned, probability};
+use super::digits::{self, probability};
 use super::links::LinkCounts;
 use super::{Report, units};
 use crate::stats::Figure;
 use crate::stats::{Histogram, Interval, Verdict};
 use crate::store::{Description, Input, ProtocolFacts};
+use crate::text::columns::aligned;
 use crate::text::words::{bytes, counted, grouped, printable};
 
 /// A line with its subject in the margin.

@@ -5,11 +5,12 @@ use std::fmt::{self, Formatter};
 use serde_json::{Value, json};
 
 use super::Report;
-use super::digits::{self, aligned, percentile, probability};
+use super::digits::{self, percentile, probability};
 use super::json::RunObject;
 use super::text::{describe_network, entry};
 use crate::stats::Interval;
 use crate::study::{Cost, Front, Shortfall, Shown};
+use crate::text::columns::aligned;
 use crate::text::words::{counted, grouped, printable};
 
 fn describe_shortfall(shortfall: &Shortfall) -> String {

@@ -1,6 +1,7 @@
 //! Users' words: specs, settings, numbers, formulas, TOML, and the text of a file. It may use no other folder.
 
 pub mod arithmetic;
+pub mod columns;
 pub mod digest;
 pub mod file;
 pub mod formula;

@@ -3,6 +3,7 @@
 pub mod cluster;
 mod expansion;
 mod jobs;
+mod listing;
 mod plan;
 mod plan_file;
 mod rare;
