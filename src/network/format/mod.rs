@@ -18,6 +18,7 @@ mod recognise;
 mod sites;
 mod table;
 mod tossim;
+#[cfg(feature = "xlsx")]
 mod workbook;
 mod write;
 mod xml;
@@ -64,7 +65,11 @@ pub fn read_bytes(path: &Path, bytes: Vec<u8>, hints: &Hints) -> Result<Network>
     if let Some(range) = hints.range.filter(|range| !(range.is_finite() && *range > 0.0)) {
         refuse!("‹range› must be above 0, not {range}");
     }
-    if workbook::is_one(&bytes) {
+    // A workbook is a zip archive.
+    if bytes.starts_with(b"PK\x03\x04") {
+        #[cfg(not(feature = "xlsx"))]
+        refuse!("this may be a workbook, and this build has no feature \"xlsx\": save the sheet as CSV");
+        #[cfg(feature = "xlsx")]
         return finish(workbook::read(&bytes, hints)?, hints);
     }
     let mut notes = Notes::new();

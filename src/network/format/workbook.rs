@@ -22,11 +22,6 @@ type Cells = BTreeMap<(u32, u32), String>;
 const ROWS: u32 = 1 << 20;
 const COLUMNS: u32 = 1 << 14;
 
-/// Whether it is a zip archive, as a workbook is.
-pub fn is_one(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
-}
-
 fn damaged(cause: impl std::fmt::Display) -> Error {
     let advice = "unpack it, or save the sheet as .xlsx or CSV";
     Error::input(format!("this zip archive is no .xlsx workbook, or a damaged one ({cause}): {advice}"))

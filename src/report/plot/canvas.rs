@@ -3,11 +3,7 @@
 //! Plots are laid out here and not by `plotters`, whose bitmaps have no anti-aliased lines and whose legend cannot
 //! leave the axes.
 
-use std::sync::LazyLock;
-
 use serde::{Deserialize, Serialize};
-use skrifa::MetadataProvider;
-use skrifa::instance::{LocationRef, Size};
 
 pub const INK: &str = "#1a1a1a";
 pub const GREY: &str = "#666";
@@ -47,19 +43,13 @@ pub fn escape(text: &str) -> String {
     quick_xml::escape::escape(legal).into_owned()
 }
 
-/// In the built-in font.
+/// The width of a text in the built-in font.
 pub fn text_width(text: &str, size: f64) -> f64 {
-    static ADVANCES: LazyLock<Vec<Option<f32>>> = LazyLock::new(|| {
-        let Ok(font) = skrifa::FontRef::new(dejavu::sans::regular()) else { return Vec::new() };
-        let glyphs = font.charmap();
-        let metrics = font.glyph_metrics(Size::new(1024.0), LocationRef::default());
-        ('\0'..'\u{500}').map(|c| Some(metrics.advance_width(glyphs.map(c)?)? / 1024.0)).collect()
-    });
     let guess = |c: char| match c {
         '⁰'..='⁻' => 0.45,
         _ => 1.0,
     };
-    let share = |c: char| ADVANCES.get(c as usize).copied().flatten().map_or_else(|| guess(c), f64::from);
+    let share = |c: char| super::rendering::advance(c).unwrap_or_else(|| guess(c));
     size * text.chars().map(share).sum::<f64>()
 }
 

@@ -14,10 +14,13 @@ mod front;
 mod labels;
 mod legend;
 pub(super) mod map;
+#[cfg(feature = "figures")]
 mod pdf;
 mod pen_choice;
 mod pens;
 mod picture;
+#[cfg_attr(not(feature = "figures"), path = "no_rendering.rs")]
+mod rendering;
 mod style;
 mod wording;
 

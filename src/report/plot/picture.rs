@@ -1,14 +1,14 @@
-//! A finished plot. `resvg` turns its SVG into the PNG, with a font that is built in.
+//! A finished plot, and the data from which it was drawn.
 
 use std::sync::Arc;
 
-use resvg::{tiny_skia, usvg};
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Page;
 use super::chart::Chart;
 use super::map::Map;
-use crate::error::{Error, Result};
+use super::rendering;
+use crate::error::Result;
 use crate::store::versioned;
 
 /// A plot, as SVG, PDF or PNG. A [`Style`](crate::Style) draws it again at another size, or with other words.
@@ -75,31 +75,13 @@ impl Picture {
         Ok(versioned::read::<Drawing>("picture", text.as_bytes())?.finish().0)
     }
 
-    /// With the text laid out in the built-in font, which covers Latin, Greek and Cyrillic.
-    fn tree(&self) -> Result<usvg::Tree> {
-        let font = usvg::FontdbResolver::new(|| {
-            let mut fonts = usvg::fontdb::Database::new();
-            fonts.load_font_data(dejavu::sans::regular().to_vec());
-            fonts
-        });
-        let resolvers = usvg::Resolvers { font: &font, ..Default::default() };
-        let tree = usvg::Tree::from_str(&self.svg, &usvg::Options::default(), &resolvers);
-        tree.map_err(|error| Error::system(format!("cannot lay the picture out: {error}")))
-    }
-
-    /// A PDF of one page, whose text is text and whose font is embedded.
+    /// A PDF of one page, whose text is text and whose font is embedded. It needs the feature `figures`.
     pub fn pdf(&self) -> Result<Vec<u8>> {
-        super::pdf::write(&self.tree()?)
+        rendering::pdf(&self.svg)
     }
 
-    /// A PNG of three pixels for each pixel of the SVG.
+    /// A PNG of three pixels for each pixel of the SVG. It needs the feature `figures`.
     pub fn png(&self) -> Result<Vec<u8>> {
-        const ZOOM: f32 = 3.0;
-        let failed = |cause: &dyn std::fmt::Display| Error::system(format!("cannot make the PNG: {cause}"));
-        let tree = self.tree()?;
-        let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * ZOOM).floor() as u32);
-        let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;
-        resvg::render(&tree, tiny_skia::Transform::from_scale(ZOOM, ZOOM), &mut pixels.as_mut());
-        pixels.encode_png().map_err(|error| failed(&error))
+        rendering::png(&self.svg)
     }
 }
