@@ -1,5 +1,8 @@
 //! A simple graph on the stations `0..n`. Two stations are neighbours if there is a link in either direction.
 
+use bitvec::bitvec;
+use bitvec::slice::BitSlice;
+
 use super::arcs::Qualities;
 
 /// Each station's neighbours in rising order, one list after another.
@@ -100,7 +103,7 @@ impl Graph {
         if self.is_perfect() {
             return self.reach_along_all(sources);
         }
-        self.search_unvisited(sources, &mut vec![false; self.stations()], |from, to| self.carries(from, to))
+        self.search_unvisited(sources, &mut bitvec![0; self.stations()], |from, to| self.carries(from, to))
     }
 
     /// It always writes and then perhaps advances, as a branch on a random network would be unpredictable.
@@ -130,12 +133,12 @@ impl Graph {
     }
 
     /// The stations that links join to `start`, whichever way they point.
-    pub fn component(&self, start: u32, visited: &mut [bool]) -> Vec<u32> {
+    pub fn component(&self, start: u32, visited: &mut BitSlice) -> Vec<u32> {
         self.search_unvisited(&[start], visited, |a, b| self.carries(a, b) || self.carries(b, a)).order
     }
 
-    fn search_unvisited(&self, starts: &[u32], visited: &mut [bool], follows: impl Fn(u32, u32) -> bool) -> Search {
-        starts.iter().for_each(|&start| visited[start as usize] = true);
+    fn search_unvisited(&self, starts: &[u32], visited: &mut BitSlice, follows: impl Fn(u32, u32) -> bool) -> Search {
+        starts.iter().for_each(|&start| visited.set(start as usize, true));
         let mut order = starts.to_vec();
         let mut layers = Vec::new();
         let mut done = 0;
@@ -146,7 +149,7 @@ impl Graph {
             for index in layer {
                 for &neighbour in self.neighbours(order[index]) {
                     if !visited[neighbour as usize] && follows(order[index], neighbour) {
-                        visited[neighbour as usize] = true;
+                        visited.set(neighbour as usize, true);
                         order.push(neighbour);
                     }
                 }
@@ -157,7 +160,7 @@ impl Graph {
 
     /// The size and the lowest station of each component: largest first, and of equal ones the lowest first.
     pub fn components(&self) -> Vec<(usize, u32)> {
-        let mut visited = vec![false; self.stations()];
+        let mut visited = bitvec![0; self.stations()];
         let mut components = Vec::new();
         for station in 0..self.stations() as u32 {
             if !visited[station as usize] {

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use bitvec::bitvec;
+
 use super::{Labels, Network};
 use crate::error::{Error, Result, refuse};
 use crate::text::words::{counted, grouped, quoted};
@@ -75,7 +77,7 @@ impl Selection {
 
     fn largest_component(&self, network: &Network) -> Result<Vec<u32>> {
         let graph = &network.graph;
-        let around = |station: u32| graph.component(station, &mut vec![false; graph.stations()]);
+        let around = |station: u32| graph.component(station, &mut bitvec![0; graph.stations()]);
         let (size, lowest) = graph.components()[0];
         let own = around(network.sources[0]);
         let largest = if own.len() == size { own } else { around(lowest) };

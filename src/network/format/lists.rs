@@ -1,12 +1,14 @@
 //! What all adjacency lists share: a station, and then its neighbours.
 
+use bitvec::vec::BitVec;
+
 use crate::error::Result;
 use crate::network::Draft;
 
 #[derive(Default)]
 pub struct Lists {
     pub draft: Draft,
-    has_list: Vec<bool>,
+    has_list: BitVec,
     lists: usize,
     /// Whether some station has two lists.
     pub is_repeated: bool,
@@ -24,7 +26,7 @@ impl Lists {
             length += 1;
         }
         self.has_list.resize(self.draft.stations(), false);
-        self.is_repeated |= std::mem::replace(&mut self.has_list[station as usize], true);
+        self.is_repeated |= self.has_list.replace(station as usize, true);
         self.lists += 1;
         let (shortest, longest) = self.lengths.unwrap_or((length, length));
         self.lengths = Some((shortest.min(length), longest.max(length)));
@@ -44,7 +46,7 @@ impl Lists {
         self.lists == self.draft.stations() && self.is_tidy()
     }
 
-    /// The same, but some stations may have no list.
+    /// Whether no station has two lists, and no list names its own station or any other twice.
     pub fn is_tidy(&self) -> bool {
         !self.is_repeated && self.draft.arcs() as u64 == self.draft.entries()
     }
