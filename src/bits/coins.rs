@@ -1,4 +1,24 @@
 //! Random choices for 512 trials at once. Every law is exact; the reference engine reads the same bits one by one.
+//!
+//! A coin is a random word: one fair bit per trial. Every other choice is built from coins.
+//!
+//! For an event of probability p, a trial reads its coins as the binary digits of a uniform number in [0, 1). The event
+//! happens if that number is below p, and the first digit at which the two differ settles this. Each coin settles half
+//! of the remaining trials on average, so about a dozen coins settle all 512. With p = 5/8, or 0.101 in binary, and a
+//! dot for a coin that no longer matters:
+//!
+//! ```text
+//!           digit of p   trial 0   trial 1   trial 2   trial 3
+//! coin 1        1           0         1         1         1
+//! coin 2        0           .         1         0         0
+//! coin 3        1           .         .         0         1
+//! happens                  yes        no       yes        no
+//! ```
+//!
+//! Trial 3 matches every digit of p, so its number is at least p.
+//!
+//! For a uniform number below `count`, each bit plane gets one coin. The trials whose coins spell `count` or more are
+//! rejected and draw again, while the other trials keep their numbers.
 
 use std::ops::Range;
 
@@ -31,14 +51,15 @@ impl<W: Word> Coins<W> {
         Self::after(key, 0)
     }
 
-    /// The stream of `key` without its first `skipped` coins.
+    /// Starts the stream of `key` after its first `skipped` coins.
     #[inline(always)]
     pub fn after(key: Key, skipped: u32) -> Self {
         let start = key.0.wrapping_add(WORD_STEP.wrapping_mul(skipped.into()));
         Self::at(W::splat(start).lane_add(W::from_lanes(LANE_STEPS)))
     }
 
-    /// Each lane goes on from its own [counter](Self::counters).
+    /// Resumes a stream from saved [counters](Self::counters). Each lane has its own counter, so the lanes may come
+    /// from different streams.
     #[inline(always)]
     pub fn at(counters: W) -> Self {
         Self { counters }
@@ -74,7 +95,8 @@ impl<W: Word> Coins<W> {
         }
     }
 
-    /// Those of `trials` in which the number that [`below`](Self::below) gives is among `wanted`, which must not be empty.
+    /// Returns the `trials` in which the number that [`below`](Self::below) would draw lies in `wanted`, without
+    /// storing that number. The range must not be empty.
     #[inline(always)]
     pub fn lands_in(mut self, count: u32, wanted: Range<u64>, trials: W) -> W {
         let mut inside = W::NONE;
@@ -95,7 +117,8 @@ impl<W: Word> Coins<W> {
         }
     }
 
-    /// Gives each plane a coin, in all trials or `only` in some. Returns the trials in which the coins spell `count` or more.
+    /// Makes one attempt at a uniform number: writes a coin into each plane, in all trials or `only` in the given ones.
+    /// Returns the trials in which the coins spell `count` or more.
     #[inline(always)]
     fn attempt(&mut self, count: u32, only: Option<W>, planes: &mut [W]) -> W {
         let mut digits = count - 1;
@@ -109,19 +132,21 @@ impl<W: Word> Coins<W> {
         too_high
     }
 
-    /// Those of `trials` in which an event of this probability happens.
+    /// Returns the `trials` in which an event of this probability happens.
     #[inline(always)]
     pub fn chance(self, probability: f64, trials: W) -> W {
         self.happens(Chance::new::<W>(probability), trials)
     }
 
-    /// The same, looking only after the `first` digits whether all trials are decided.
+    /// Returns the `trials` in which an event of this probability happens. It tosses up to `first` coins before it
+    /// checks whether all trials are decided, which changes the speed but not the result.
     #[inline(always)]
     pub fn chance_from(self, first: u32, probability: f64, trials: W) -> W {
         self.happens(Chance::starting_with(first, probability), trials)
     }
 
-    /// The coins are the digits of a uniform number, which is compared with the probability until they differ.
+    /// Returns the `trials` in which an event with this `chance` happens. A trial's coins are the digits of a uniform
+    /// number, which is compared with the probability until a digit differs.
     #[inline(always)]
     pub fn happens(mut self, mut chance: Chance, trials: W) -> W {
         if chance.is_sure {
@@ -151,8 +176,9 @@ pub struct Chance {
     is_sure: bool,
     digits: u32,
     count: u32,
-    /// The place of the lowest that matters: zeros at the very end decide nothing.
+    /// The position of the lowest bit of `digits` that matters. Zeros at the very end of a probability decide nothing.
     lowest: u32,
+    /// What is left of the probability after `digits`, scaled up so that its next digit is worth a half.
     rest: f64,
 }
 
@@ -161,7 +187,7 @@ impl Chance {
 
     #[inline(always)]
     pub fn new<W: Word>(probability: f64) -> Self {
-        // So many digits mostly decide all 512 trials, and cost less than a branch after each.
+        // Twelve digits usually decide all 512 trials, and tossing them all costs less than a branch after each.
         Self::starting_with(if W::HOLDS_ONE_TRIAL { 3 } else { 12 }, probability)
     }
 
@@ -175,13 +201,15 @@ impl Chance {
     }
 }
 
-/// One step of comparing two numbers from their lowest bits up: a higher bit that differs overrules `so_far`.
+/// One step of comparing two numbers from their lowest bits up. Returns the trials in which the first number is above
+/// the other, given the answer `so_far` for the lower bits. A higher bit that differs overrules that answer.
 #[inline(always)]
 pub fn above<W: Word>(so_far: W, bit: W, other_bit: W) -> W {
     (bit ^ other_bit).select(bit, so_far)
 }
 
-/// The same against the lowest of `digits`: a 1 against a 0 is above, and a 0 against a 1 is not.
+/// One step of comparing a number with a constant, from the lowest bit up. The constant's bit is the lowest bit of
+/// `digits`. A 1 against a 0 is above, a 0 against a 1 is not, and equal bits keep the answer `so_far`.
 #[inline(always)]
 fn above_digit<W: Word>(so_far: W, bit: W, digits: u64) -> W {
     if digits & 1 == 0 { so_far | bit } else { so_far & bit }

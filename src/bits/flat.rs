@@ -4,14 +4,15 @@ use std::ops::{Index, IndexMut};
 
 use super::Word;
 
-/// Any byte is an index into it, and needs no check. One word more keeps several of them out of each other's cache sets.
+/// An array of lanes, long enough that any `u8` indexes it without a bounds check. The extra word at its end keeps
+/// neighbouring arrays out of each other's cache sets.
 #[repr(align(64))]
 pub struct FlatWords([u64; 256 + 8]);
 
 impl FlatWords {
     pub const EMPTY: Self = Self([0; _]);
 
-    /// The word that begins at this lane.
+    /// Reads the word whose first lane is at index `start`.
     #[inline(always)]
     pub fn word<W: Word>(&self, start: usize) -> W {
         let lanes = &self.0[start..][..8];

@@ -5,7 +5,7 @@ use super::key::Key;
 #[derive(Clone, Copy)]
 pub struct LaneCoins {
     key: Key,
-    /// The output of the stream that is this lane's next coin.
+    /// The index, among the stream's outputs, of this lane's next coin. The eight lanes take the outputs in turn.
     next: u64,
 }
 
@@ -15,7 +15,7 @@ impl LaneCoins {
         Self::after(key, lane, 0)
     }
 
-    /// Without its first `skipped` coins.
+    /// Starts one lane of the stream of `key` after its first `skipped` coins.
     #[inline(always)]
     pub fn after(key: Key, lane: usize, skipped: u32) -> Self {
         Self { key, next: 8 * u64::from(skipped) + lane as u64 }
@@ -41,7 +41,7 @@ impl LaneCoins {
         }
     }
 
-    /// Those of `trials` in which an event of this probability happens.
+    /// Returns the `trials` in which an event of this probability happens.
     #[inline]
     pub fn chance(mut self, probability: f64, trials: u64) -> u64 {
         if probability >= 1.0 {

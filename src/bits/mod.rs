@@ -1,6 +1,6 @@
 //! 512 trials in a word: the word, numbers in planes of words, and coins. It knows nothing of radio, and may use `text`.
 
-// First, for its macro.
+// This module comes first, so that the modules below it can use its macro.
 #[macro_use]
 mod kernel;
 
@@ -18,7 +18,7 @@ pub use key::Key;
 pub use lane::LaneCoins;
 pub use word::*;
 
-/// The bits that it takes to write the numbers below `count`.
+/// The number of bits needed to write every number below `count`.
 #[inline(always)]
 pub fn bits_below(count: u64) -> usize {
     (u64::BITS - count.saturating_sub(1).leading_zeros()) as usize

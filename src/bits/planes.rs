@@ -1,4 +1,20 @@
 //! Numbers in bit planes: plane b holds bit b of a number for each of 512 trials.
+//!
+//! Arithmetic on planes works like a circuit, with one word for each wire. An operation takes a few instructions per
+//! plane, and serves all trials at once. Here `increment` adds 1 in trials 0, 1 and 3:
+//!
+//! ```text
+//!               before       carry in     after
+//! trial         0 1 2 3      0 1 2 3      0 1 2 3
+//! plane 0       1 0 1 1      1 1 0 1      0 1 1 0
+//! plane 1       1 1 0 0      1 0 0 1      0 1 0 1
+//! plane 2       0 0 1 0      1 0 0 0      1 0 1 0
+//! number        3 2 5 1                   4 3 5 2
+//! ```
+//!
+//! Each plane is XORed with its carry, and the next carry is the old plane AND the carry. Comparisons also go from the
+//! lowest plane up, so that the highest bit that differs has the last word. `transpose` turns planes into ordinary
+//! integers, where each trial's own number is needed.
 
 use super::bits_below;
 use super::coins::above;
@@ -105,7 +121,7 @@ pub fn increment<W: Word>(planes: &mut [W], trials: W) {
     }
 }
 
-/// Takes 1 off in `trials`, and returns those of them that held 0.
+/// Subtracts 1 in `trials`. Returns the `trials` that held 0, whose numbers wrap round to all ones.
 #[inline(always)]
 pub fn count_down<W: Word>(planes: &mut [W], trials: W) -> W {
     let mut borrow = trials;
@@ -116,7 +132,7 @@ pub fn count_down<W: Word>(planes: &mut [W], trials: W) -> W {
     borrow
 }
 
-/// Takes `numbers`, which are no larger, off `planes` in `trials`.
+/// Subtracts `numbers` from `planes` in `trials`. No number may be larger than the one it is subtracted from.
 #[inline(always)]
 pub fn subtract<W: Word>(planes: &mut [W], numbers: &[W], trials: W) {
     let mut borrow = W::NONE;
@@ -128,7 +144,7 @@ pub fn subtract<W: Word>(planes: &mut [W], numbers: &[W], trials: W) {
     }
 }
 
-/// The sum over all trials.
+/// The sum of the numbers of all trials. Each one in plane b is worth 2^b, so counting ones is enough.
 #[inline(always)]
 pub fn total<W: Word>(planes: &[W]) -> u128 {
     let mut total = 0;
@@ -138,7 +154,7 @@ pub fn total<W: Word>(planes: &[W]) -> u128 {
     total
 }
 
-/// The number in the first of `trials`, if there is any.
+/// The number that `planes` holds in the first of `trials`, or `None` if `trials` is empty.
 #[inline(always)]
 pub fn number_of_first<W: Word>(planes: &[W], trials: W) -> Option<u64> {
     let lanes = trials.to_lanes();
@@ -155,7 +171,8 @@ pub fn number_of_first<W: Word>(planes: &[W], trials: W) -> Option<u64> {
 /// Where `rows` were planes, field f of `ROWS` bits in row r is then the number of a lane's trial `ROWS * f + r`.
 #[inline(always)]
 pub fn transpose<W: Word, const ROWS: usize>(rows: &mut [W; ROWS], width: usize) {
-    // It swaps the off-diagonal squares of every size. With the small ones first, the rows above the width stay empty for longest.
+    // A transpose swaps the off-diagonal squares of every size, in any order. Taking the small squares first keeps the
+    // rows above `width` empty for longest, so that they can be skipped.
     for power in 0..ROWS.ilog2() {
         let side = 1 << power;
         let low_halves = W::splat(u64::MAX / ((1 << side) + 1));
@@ -171,7 +188,8 @@ pub fn transpose<W: Word, const ROWS: usize>(rows: &mut [W; ROWS], width: usize)
     }
 }
 
-/// A number for each trial. It knows a bound on them, and so touches only the planes that can be set.
+/// One number per trial, in bit planes. An upper bound on the numbers is kept, so that operations touch only the planes
+/// that can hold ones.
 #[derive(Clone)]
 pub struct Numbers<W> {
     planes: [W; 64],
@@ -191,7 +209,7 @@ impl<W: Word> Numbers<W> {
         self.bound == 0
     }
 
-    /// The planes that numbers up to `bound` take.
+    /// Makes room for numbers up to `bound`, and returns all planes in use. A `bound` of 0 leaves the width as it is.
     #[inline(always)]
     pub fn planes_up_to(&mut self, bound: u64) -> &mut [W] {
         self.bound = self.bound.max(bound);
@@ -199,7 +217,8 @@ impl<W: Word> Numbers<W> {
         &mut self.planes[..width]
     }
 
-    /// At least so many planes, and fewer than 64.
+    /// Makes room for numbers of `count` bits, and returns all planes in use, which may be more. `count` must be below
+    /// 64.
     #[inline(always)]
     pub fn planes(&mut self, count: usize) -> &mut [W] {
         self.planes_up_to((1 << count) - 1)
@@ -254,7 +273,7 @@ impl<W: Word> Numbers<W> {
         raise(self.planes_up_to(other.bound), &other.planes, trials);
     }
 
-    /// The sum of each lane's numbers in `trials`.
+    /// Returns a word in which each lane is an integer: the sum of that lane's numbers in `trials`.
     #[inline(always)]
     pub fn lane_totals(&self, trials: W) -> W {
         let mut totals = W::NONE;
@@ -264,7 +283,7 @@ impl<W: Word> Numbers<W> {
         totals
     }
 
-    /// Writes out the numbers, and leaves zeros.
+    /// Writes each trial's number into `values` as an ordinary integer, and resets all numbers to zero.
     #[inline(always)]
     pub fn drain(&mut self, values: &mut [u64; BLOCK]) {
         if W::HOLDS_ONE_TRIAL {

@@ -127,7 +127,7 @@ impl Word for Avx2 {
         halves!(a = self => _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)))
     }
 
-    /// Looks up each half byte, and sums the bytes of a lane.
+    /// Counts the ones of each half byte with a table, and then sums the bytes of each lane.
     #[inline(always)]
     fn lane_ones(self) -> Self {
         let half_byte = Self::splat(0x0f0f_0f0f_0f0f_0f0f);

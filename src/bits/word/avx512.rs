@@ -108,7 +108,8 @@ impl Word for Avx512 {
         Self(intrinsics!(_mm512_srl_epi64(self.0, _mm_cvtsi32_si128(bits as i32))))
     }
 
-    /// Looks up each half byte: the first AVX-512 processors have no vector population count.
+    /// Counts the ones of each half byte with a table, because the first AVX-512 processors have no vector population
+    /// count.
     #[inline(always)]
     fn lane_ones(self) -> Self {
         let half_byte = Self::splat(0x0f0f_0f0f_0f0f_0f0f);

@@ -1,4 +1,19 @@
 //! A slow word that counts the random words drawn through it, for the floor in `docs/performance.md`.
+//!
+//! The engine is generic in its word, so running it on this word measures its use of randomness without a counter in
+//! any kernel. Every operation is passed on to the portable word, and so the trials are unchanged.
+//!
+//! A draw is recognised by its multiplication. `Coins::toss` multiplies by the first factor of SplitMix64 exactly once
+//! per random word. For example, a uniform number below 8 has three planes:
+//!
+//! ```text
+//! plane   calls of lane_mul       count
+//!   0     by MIX[0], by MIX[1]      1
+//!   1     by MIX[0], by MIX[1]      2
+//!   2     by MIX[0], by MIX[1]      3
+//! ```
+//!
+//! Keys and coins of a single lane are mixed in plain integers, and are not counted.
 
 use std::cell::Cell;
 
@@ -15,7 +30,7 @@ thread_local! {
 pub struct Counting(Portable);
 
 impl Counting {
-    /// The words drawn on this thread since the last call.
+    /// Returns the number of random words drawn on this thread since the last call, and resets the count.
     pub fn take_count() -> u64 {
         DRAWN.take()
     }
@@ -57,7 +72,7 @@ impl Word for Counting {
         Self(self.0.lane_add(other.0))
     }
 
-    /// Only the generator multiplies by this factor, once for each word.
+    /// Counts a draw if `factor` is SplitMix64's first factor. Only the generator multiplies by it, once per word.
     #[inline(never)]
     fn lane_mul(self, factor: u64) -> Self {
         DRAWN.set(DRAWN.get() + u64::from(factor == MIX[0].1));

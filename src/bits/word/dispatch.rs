@@ -21,7 +21,7 @@ pub enum Simd {
     Portable,
 }
 
-/// Code that is generic in the word.
+/// Code that is generic in the word, for `Simd::run` to call. It is a trait because a closure cannot be generic.
 pub trait OnWord {
     type Output;
     fn run<W: Word>(self) -> Self::Output;
@@ -83,7 +83,7 @@ impl FromStr for Simd {
 }
 
 impl Default for Simd {
-    /// The fastest that this CPU has.
+    /// The fastest instruction set that this CPU has.
     fn default() -> Self {
         Self::available()[0]
     }

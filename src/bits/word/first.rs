@@ -1,4 +1,20 @@
-//! A word of only the first lane, in one integer. It is for a block that has a single trial, and for work on one lane of a word.
+//! A word of only the first lane, in one integer. It is for a block that has a single trial, and for work on one lane
+//! of a word.
+//!
+//! A full word would spend seven of its eight lanes on trials that do not exist. This word drops those lanes, and runs
+//! the same generic kernels. The lanes of a random stream do not depend on each other, so the first lane still gets the
+//! coins that it would get in a full word:
+//!
+//! ```text
+//!           outputs of the stream that make up the coin
+//!           full word             FirstLane
+//! coin 0    0, 1, ..., 7          0
+//! coin 1    8, 9, ..., 15         8
+//! coin 2    16, 17, ..., 23       16
+//! ```
+//!
+//! Trial 0 therefore has the same result on either word. `from_lanes` ignores lanes 1 to 7, and `to_lanes` gives zeros
+//! for them.
 
 use super::{Lanes, Word, bit_operators};
 use crate::bits::Kernel;

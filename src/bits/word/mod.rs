@@ -42,16 +42,17 @@ pub trait Word:
     + BitOrAssign
     + BitXorAssign
 {
-    /// No trial.
+    /// The empty set of trials: every bit is 0.
     const NONE: Self;
-    /// Every trial.
+    /// The set of all trials: every bit is 1.
     const ALL: Self;
-    /// `[NONE, ALL]`, in memory.
+    /// The table `[NONE, ALL]`, kept in memory so that `bit_of` can load a word from it.
     const BITS: &[Self; 2];
-    /// Then few coins decide anything, and it does not pay to toss more unseen.
+    /// Whether the word is used for a single trial. Few coins then decide a choice, so it does not pay to toss many
+    /// before checking.
     const HOLDS_ONE_TRIAL: bool = false;
     const LANES: usize = if Self::HOLDS_ONE_TRIAL { 1 } else { 8 };
-    /// About so many words fit in the registers.
+    /// Roughly how many words fit in the CPU's registers. Kernels use it to choose how many counts to keep at once.
     const IN_REGISTERS: usize;
 
     /// Calls `work`, an `#[inline(always)]` closure, in the kernel's function that has this word's CPU features.
@@ -59,10 +60,10 @@ pub trait Word:
 
     fn from_lanes(lanes: Lanes) -> Self;
     fn to_lanes(self) -> Lanes;
-    /// The lanes are counted modulo their number.
+    /// Borrows one lane as an integer. The index `lane` is taken modulo the number of lanes.
     fn lane_mut(&mut self, lane: usize) -> &mut u64;
     fn any(self) -> bool;
-    /// A bit for each lane that has a trial.
+    /// A mask in which bit i is set if lane i is not zero.
     fn busy_lanes(self) -> u8;
 
     fn lane_add(self, other: Self) -> Self;
@@ -85,7 +86,7 @@ pub trait Word:
         words[(number >> index & 1) as usize]
     }
 
-    /// `yes` in this word's trials, `no` in the others.
+    /// Takes the bits of `yes` in the trials that are set in `self`, and the bits of `no` in the other trials.
     #[inline(always)]
     fn select(self, yes: Self, no: Self) -> Self {
         no ^ ((yes ^ no) & self)
@@ -169,12 +170,12 @@ impl Iterator for Ones {
     }
 }
 
-/// Counts 0, 1 or many in each trial.
+/// A counter per trial that tells only 0, 1 and many apart, and so needs just two words.
 #[derive(Clone, Copy)]
 pub struct Count<W> {
-    /// The trials with at least one.
+    /// The trials in which the count is at least one.
     pub some: W,
-    /// The trials with at least two.
+    /// The trials in which the count is at least two.
     pub many: W,
 }
 
@@ -187,7 +188,7 @@ impl<W: Word> Count<W> {
         self.some |= trials;
     }
 
-    /// The trials with exactly one.
+    /// The trials in which the count is exactly one.
     #[inline(always)]
     pub fn single(self) -> W {
         self.some & !self.many
