@@ -13,17 +13,17 @@ use crate::engine::choices::Turn;
 use crate::engine::{Block, Inputs, Layout, Outcomes, Sampler};
 use crate::protocol::{Ladder, Law, Turnout, Window};
 
-/// One call's work, always for all 512 trials.
+/// The work that one call of a benchmark does, always for all 512 trials.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]
 pub enum Job {
-    /// Fair coins.
+    /// Tosses this many words of fair coins.
     Coins { words: usize },
-    /// One station's round under the `bins` law.
+    /// Draws one station's round in a `bins` window of `k` rounds.
     Uniform { k: u32 },
-    /// Count 0, 1 or many.
+    /// Counts this many senders as 0, 1 or many.
     Count { senders: usize },
-    /// Whether there is a single, and if `earliest` in which round.
+    /// Decides whether a contest has a single and, if `earliest` is set, in which round the first one is.
     Single { senders: usize, k: u32, earliest: bool },
 }
 
@@ -111,7 +111,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
     })
 }
 
-/// The random words that the engine draws for the block with this key.
+/// The number of random words that the engine draws for the block with this key.
 #[inline]
 pub(crate) fn words_drawn(layout: &Layout, inputs: Inputs, key: Key) -> u64 {
     let mut sampler = BitParallel::<Counting>::new(layout, inputs, crate::stats::Meters::USUAL);

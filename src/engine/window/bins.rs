@@ -1,7 +1,23 @@
 //! Decides a contest under the `bins` law: in which trials does some rival have a place to itself?
 //!
-//! Three searches give the same answer at different costs. Under light load almost any rival is alone, so one is
-//! tried. Where the round matters, the earliest is tried. Under heavy load few are alone, so a [scan](super::scan) counts every round.
+//! Three searches give the same answer at different costs. Under light load almost any rival is alone, so the first
+//! rival's place is tried. Where the round matters, the earliest place is tried. Under heavy load few rivals are alone,
+//! so a [scan](super::scan) counts every round.
+//!
+//! A try counts the rivals that hold the tried place. One holder is a single. Several holders have collided, so they
+//! are struck out and the trial tries again. Here are the places of three rivals, with a dash for no part:
+//!
+//! ```text
+//! trial          0       1       2       3
+//! A              2       4       -       6
+//! B              5       4       3       6
+//! C              5       1       7       6
+//! first try      A      A, B     B    A, B, C
+//! second try             C
+//! heard         yes     yes     yes      no
+//! ```
+//!
+//! Striking out is safe because all holders of a place go together, so no remaining rival can seem alone by mistake.
 
 use super::places::{Places, SCAN_BITS};
 use super::rival::{Rival, differ};
@@ -12,18 +28,20 @@ use crate::bits::{Count, Word};
 
 pub struct Bins<'a, W> {
     pub places: &'a Places,
-    /// The planes of all senders' places.
+    /// The bit planes of all senders' places. A rival's `at` is an index into this slice.
     pub drawn: &'a [W],
-    /// Room for the place that is being tried.
+    /// Scratch space for the planes of the place that is being tried.
     pub tried: &'a mut [W],
     pub scratch: &'a mut ScanSpace<W>,
     /// In the `timed` trials, the latest place at which a listener first heard a single.
     pub latest: &'a mut [W],
+    /// The trials in which the round of the earliest single is needed, and not only whether there is a single.
     pub timed: W,
 }
 
 impl<W: Word> Bins<'_, W> {
-    /// Two rivals, both in all of `trials`: either both are alone, and the earlier is heard first, or neither is.
+    /// Returns the `trials` in which the listener hears one of two rivals, whose planes begin at `first` and `second`.
+    /// If their places differ, both are alone and the earlier is heard first. If not, neither is heard.
     #[inline(always)]
     pub fn decide_pair(&mut self, first: usize, second: usize, trials: W) -> W {
         let bits = self.places.bits;
@@ -35,11 +53,13 @@ impl<W: Word> Bins<'_, W> {
         heard
     }
 
-    /// Those of `trials` in which the listener hears a single.
+    /// Returns the `trials` in which the listener hears a single, and raises `latest` in the timed ones. The list of
+    /// `rivals` is overwritten.
     #[inline(always)]
     pub fn decide(&mut self, mut rivals: &mut [Rival<W>], mut trials: W) -> W {
         let mut heard = W::NONE;
-        // What a scan may cost, in tries. Trying for no longer than that is at most twice as slow as the best choice.
+        // Patience is the estimated cost of a scan, in tries. Trying for no longer than that before scanning is at most
+        // twice as slow as the best choice.
         let mut patience = if self.is_crowded(rivals, trials) { 0 } else { self.places.k >> (SCAN_BITS + 1) };
         while patience > 0 {
             let timed = trials & self.timed;
@@ -51,7 +71,7 @@ impl<W: Word> Bins<'_, W> {
             if !count.many.any() {
                 return heard;
             }
-            // Those that collided are struck out, and the trials in which they did go on with the others.
+            // The rivals that collided are struck out, and the trials with a collision go on with the other rivals.
             let mut kept = 0;
             let mut remaining = W::NONE;
             for index in 0..rivals.len() {
@@ -71,7 +91,7 @@ impl<W: Word> Bins<'_, W> {
         heard | kernel!(ScanRounds, W, self.scan(rivals, trials))
     }
 
-    /// Whether a trial has more rivals than a third of the rounds, going by the first few.
+    /// Estimates, from the first eight rivals, whether an average trial has more rivals than a third of the rounds.
     #[inline(always)]
     fn is_crowded(&self, rivals: &[Rival<W>], trials: W) -> bool {
         let crowd = 3 * rivals.len() as u64;

@@ -1,4 +1,25 @@
-//! Counts what `aloha` windows cost, and `decay` and `green` ones after their round 0. For `decay` this is most of a run's coins.
+//! Counts what `aloha` windows cost, and `decay` and `green` ones after their round 0. For `decay` this is most of a
+//! run's coins.
+//!
+//! After round 0, a `decay` window costs the length of its opening run of ones. A `green` window costs 1 if any of its
+//! coins is a one. An `aloha` window costs 1 for each round whose chance comes up.
+//!
+//! The length of a run needs no adder. Let g1, g2, ... be the trials that are still going after 1, 2, ... coins. A run
+//! of length n reaches floor(n / 2^b) multiples of 2^b, and the parity of that number is bit b of n. So each plane of
+//! the cost is an XOR:
+//!
+//! ```text
+//! trial                          0      1      2      3
+//! coins                        0...   10..   1110   1111
+//! g1 g2 g3 g4                  0000   1000   1110   1111
+//! bit 0 = g1 ^ g2 ^ g3 ^ g4      0      1      1      0
+//! bit 1 = g2 ^ g4                0      0      1      0
+//! bit 2 = g4                     0      0      0      1
+//! cost so far                    0      1      3      4
+//! ```
+//!
+//! On a full word, each window first gets eight coins. The lanes in which a trial still goes on are packed into fresh
+//! words for five more. The rare lane that outlasts those is followed alone.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -8,16 +29,15 @@ use crate::bits::planes::{Numbers, add};
 use crate::bits::{Chance, Coins, FirstLane, FlatWords, Key, Ones, Word};
 use crate::protocol::{Law, Window};
 
-/// The windows that are counted together.
+/// The number of windows that are counted together. Their 192 lanes are few enough to be indexed by a byte.
 const BATCH: usize = 24;
 
-/// Room for a batch of `decay` or `green` windows.
-///
-/// A branch on coins just tossed would stall the processor for longer than they take. So each window gets its first
-/// coins unseen. About one lane in five then has a trial that still goes on, and those lanes are packed into fresh words.
+/// Scratch space for a batch of `decay` or `green` windows. A branch on coins just tossed would stall the processor for
+/// longer than the coins take, so each window gets its first coins without a check. About one lane in five then has a
+/// trial that still goes on, and those lanes are packed into fresh words.
 pub struct Batch<W> {
     keys: [Key; BATCH],
-    /// A word for each window.
+    /// The state of each window after its first coins, one word per window.
     first: Runs,
     packed: Runs,
     /// For each packed lane, its index in `first`.
@@ -25,7 +45,8 @@ pub struct Batch<W> {
     word: PhantomData<W>,
 }
 
-/// Lane by lane: the planes of what some coins have cost, where the stream goes on, and in which trials.
+/// The state of some runs of coins, stored lane by lane: the planes of their cost so far, the counters from which their
+/// streams go on, and the trials that are still going.
 struct Runs {
     costs: [FlatWords; 4],
     counters: FlatWords,
@@ -49,7 +70,8 @@ impl Runs {
 }
 
 impl<W: Word> Batch<W> {
-    /// A power of two, so the planes below it are empty in a trial that goes on, and can take what follows.
+    /// The number of coins that each window gets before any check. It is a power of two, so the lower planes of the
+    /// cost are empty in a trial that goes on, and the cost of the packed coins can be ORed into them.
     const FIRST_COINS: u32 = if W::HOLDS_ONE_TRIAL { 4 } else { 8 };
     const PACKED_COINS: u32 = if W::HOLDS_ONE_TRIAL { 3 } else { 5 };
 
@@ -75,7 +97,7 @@ impl<W: Word> Batch<W> {
     ) {
         for first in turns.clone().step_by(BATCH) {
             let count = (turns.end - first).min(BATCH as u64) as usize;
-            // Side by side, the keys are mixed in vector registers.
+            // The keys get a loop of their own, so that they are mixed side by side in vector registers.
             for (index, key) in self.keys[..count].iter_mut().enumerate() {
                 *key = stream(first + index as u64);
             }
@@ -86,7 +108,8 @@ impl<W: Word> Batch<W> {
         }
     }
 
-    /// Not inlined, so that all callers share its kernels.
+    /// Adds to `sum` the cost of the windows of the first `count` keys. It is not inlined, so that all callers share
+    /// its kernels.
     fn add_windows(&mut self, sum: &mut Numbers<W>, window: &Window, count: usize, trials: W) {
         match window.law {
             Law::Aloha => kernel!(CostOfAloha, W, add_chances(sum, &window.chances, &self.keys[..count], trials)),
@@ -95,7 +118,8 @@ impl<W: Word> Batch<W> {
         }
     }
 
-    /// For so many `windows`, each of which has `coins`.
+    /// Adds to `sum` the transmissions after round 0 of the batch's first `windows`, each of which has up to `coins`
+    /// coins.
     #[inline(always)]
     fn add_runs<const GREEN: bool>(&mut self, sum: &mut Numbers<W>, windows: usize, coins: u32, trials: W) {
         let first = coins.min(Self::FIRST_COINS);
@@ -122,7 +146,7 @@ impl<W: Word> Batch<W> {
         sum.add(total, windows as u64 * u64::from(most));
     }
 
-    /// Returns the number of packed lanes.
+    /// Copies the lanes that still go on from `first` into `packed`, without gaps. Returns the number of packed lanes.
     #[inline(always)]
     fn pack(&mut self, busy_lanes: [u8; BATCH]) -> u8 {
         let mut len = 0;
@@ -139,7 +163,8 @@ impl<W: Word> Batch<W> {
         len
     }
 
-    /// What so many more `coins` cost goes back to the windows. Returns the lanes of each word that go on.
+    /// Tosses more `coins` for the packed lanes, and adds their cost to the windows that they came from. Returns, for
+    /// each packed word, the lanes that still go on.
     #[inline(always)]
     fn toss_packed<const GREEN: bool>(&mut self, lanes: u8, coins: u32) -> [u8; BATCH] {
         let Self { first, packed, origins, .. } = self;
@@ -157,7 +182,8 @@ impl<W: Word> Batch<W> {
         busy_lanes
     }
 
-    /// The odd trial that outlasts the packed coins is followed alone, for at most so many more, into `sum`.
+    /// Follows each lane that outlasts the packed coins on its own, for at most `coins` more, and adds its cost to
+    /// `sum`.
     #[inline(always)]
     fn follow_alone<const GREEN: bool>(&self, sum: &mut Numbers<W>, busy_lanes: [u8; BATCH], coins: u32) {
         for (group, &busy) in busy_lanes.as_chunks().0.iter().enumerate() {
@@ -200,7 +226,8 @@ fn add_chances<W: Word>(sum: &mut Numbers<W>, chances: &[f64], streams: &[Key], 
     sum.add(small, added);
 }
 
-/// The transmissions from `count` more coins, at most eight, of a station that is still `going`.
+/// Returns, as planes, the transmissions from `count` more coins, at most eight. The trials in which the station stops
+/// are removed from `going`.
 #[inline(always)]
 fn cost<W: Word, const GREEN: bool>(coins: &mut Coins<W>, count: u32, going: &mut W) -> [W; 4] {
     let mut cost = [W::NONE; 4];

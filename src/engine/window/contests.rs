@@ -1,4 +1,21 @@
 //! Counts the participants around each listener. One is heard with no draw at all; several make a contest.
+//!
+//! A participant is a neighbouring sender that takes part in the window. Two words count them as 0, 1 or many in every
+//! trial, at two steps per sender: `many |= some & trials`, then `some |= trials`. For a listener that waits in four
+//! trials, with neighbours A, B and C:
+//!
+//! ```text
+//! trial      0       1        2         3
+//! A          0       1        1         0
+//! B          0       0        1         1
+//! C          0       0        1         1
+//! some       0       1        1         1
+//! many       0       0        1         1
+//! result   silence  heard  contest   contest
+//! ```
+//!
+//! The senders of a contest are its rivals, and their draws decide trials 2 and 3. A caller may mark trials as
+//! `contested`, where even a lone participant must draw: its round may be needed, or under `aloha` it may be silent.
 
 use std::ops::Range;
 
@@ -11,18 +28,19 @@ use crate::engine::layout::Neighbours;
 #[derive(Clone)]
 pub struct Contest<W> {
     pub trials: W,
-    /// An index into the listeners.
+    /// The listener's index in `Listeners::ranks` and `Listeners::open`.
     pub listener: u32,
-    /// A range of [`Contests::rivals`].
+    /// Where this contest's senders are listed: a range of [`Contests::rivals`], or of the links on a real channel.
     pub rivals: Range<usize>,
 }
 
-/// The lists here are filled by always writing and then perhaps advancing, as a branch would be unpredictable.
+/// The contests of the current window, and the queue of senders that must draw for them. The lists are mostly filled by
+/// always writing an entry and then perhaps advancing, because a branch would be unpredictable.
 pub struct Contests<W> {
     list: Vec<Contest<W>>,
     len: usize,
     pub rivals: Vec<Slot>,
-    /// The rivals of all contests together, when they were gathered.
+    /// The number of rivals, summed over all contests, at the time that they were gathered.
     pub gathered: usize,
     queue: Vec<Slot>,
     queued: usize,
@@ -38,7 +56,7 @@ impl<W: Word> Contests<W> {
         &self.list[..self.len]
     }
 
-    /// The list, to be narrowed, and the rivals.
+    /// Borrows the contests, so that their trials can be narrowed, together with the list of their rivals.
     #[inline(always)]
     pub fn split(&mut self) -> (&mut [Contest<W>], &[Slot]) {
         (&mut self.list[..self.len], &self.rivals)
@@ -98,7 +116,8 @@ impl<W: Word> Contests<W> {
         heard
     }
 
-    /// As [`gather`](Self::gather), where all that take part in `role` are among the rivals of the contests so far.
+    /// Does the work of [`gather`](Self::gather) from the existing contests, without reading the network again. Every
+    /// sender that takes part in `role` must already be among their rivals.
     #[inline(always)]
     pub fn narrow(&mut self, frontier: &mut Frontier<W>, role: SenderRole, contested: W) -> W {
         let mut len = 0;
@@ -122,8 +141,9 @@ impl<W: Word> Contests<W> {
         heard
     }
 
-    /// Drops the contests with no trials left, and the rivals that have no part in them. The others are queued,
-    /// each once, and wanted in those trials. `part` gives the trials in which a sender takes part.
+    /// Queues the senders whose draws are needed, each once, and marks the trials in which they are `wanted`. Drops the
+    /// contests with no trials left, and the rivals that have no part in a contest's trials. `part` gives the trials in
+    /// which a sender takes part.
     #[inline(always)]
     pub fn want(&mut self, slots: &mut [Sender<W>], part: impl Fn(Slot, &Sender<W>) -> W) {
         let list = &mut self.list[..self.len];
@@ -170,13 +190,15 @@ fn grown(rivals: &mut Vec<Slot>, len: usize) -> &mut [Slot] {
     rivals
 }
 
+/// Returns the `waiting` trials in which a lone participant is heard at once, and those that need a contest.
 #[inline(always)]
 fn lone_and_contested<W: Word>(waiting: W, count: Count<W>, contested: W) -> (W, W) {
     let trials = waiting & (count.many | (count.some & contested));
     (waiting & count.some & !trials, trials)
 }
 
-/// Lets each listener hear a lone participant, where the others collide for certain. Returns the trials in which one did.
+/// Plays a single round: each listener hears a lone participant, and several participants collide for certain. Returns
+/// the trials in which some listener heard.
 #[inline(always)]
 pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: SenderRole) -> W {
     let Frontier { layout, listeners, senders: Senders { slots, live, slot_of, .. }, awake, .. } = frontier;
@@ -197,7 +219,7 @@ pub fn hear_singles<W: Word>(frontier: &mut Frontier<W>, role: SenderRole) -> W 
     heard
 }
 
-/// The trials in which a queued sender's draw is wanted.
+/// Marks a sender as no longer queued, and returns the trials in which its draw is wanted.
 #[inline(always)]
 pub fn serve<W: Word>(sender: &mut Sender<W>) -> W {
     sender.queued = false;

@@ -17,7 +17,7 @@ pub struct Cost {
 /// Uses of a window whose cost must be drawn.
 pub struct DrawnCost {
     pub window: usize,
-    /// The numbers of the turns. Epochs count from that of the first phase.
+    /// The numbers of the turns in which the window may be used. Epochs are counted from the epoch of the first phase.
     pub turns: Range<u64>,
     /// If the station is active for only a part of the epoch, the indices that it must have drawn.
     pub indices: Option<Range<u64>>,
@@ -73,7 +73,8 @@ impl Cost {
         cost
     }
 
-    /// If all that is drawn is whether the station uses one window in its first and its last epoch: what a use costs.
+    /// The cost of one use of a window, if all that must be drawn is whether the station uses that window in its first
+    /// and its last epoch. Otherwise `None`.
     pub fn of_each_end(&self, schedule: &Schedule) -> Option<u64> {
         let first = self.uncertain.first()?;
         let (least, may_cost_more) = least_cost(&schedule.windows[first.window]);

@@ -1,36 +1,52 @@
 //! Decides a contest of very many rivals in a long window, one trial at a time.
 //!
-//! Counting in planes costs each rival a step for each round. Here its places become integers, and it costs a step for each trial.
+//! Counting in planes costs each rival a step per round. Here a rival's planes are transposed into one 16-bit integer
+//! per trial, so that it costs a step per trial, however long the window is.
+//!
+//! Each trial has a table with a byte per place, and each rival shifts a 1 into the byte of its place. The byte goes 0,
+//! 1, 3, 7 and stays at 255, so unlike a sum it can never wrap round to 1. In one trial with places 0 to 7, let five
+//! rivals hold the places 1, 1, 4, 6 and 1, and let a sixth take no part:
+//!
+//! ```text
+//! place   0  1  2  3  4  5  6  7   no part
+//! byte    0  7  0  0  1  0  1  0      1
+//! ```
+//!
+//! The first byte that equals 1 is the earliest single, here place 4. The entry after the last place takes the absent
+//! rivals without a branch, and is not searched.
 
 use super::places::Places;
 use super::rival::Rival;
 use crate::bits::planes::transpose;
 use crate::bits::{BLOCK, Ones, Word};
 
-/// The bits of a place as an integer. The one above the place marks a rival that takes no part.
+/// The width of the integer that holds a place. The bit just above the place marks a rival that takes no part.
 const FIELD: usize = 16;
-/// The rivals that a trial counts while its table is in the cache. A power of two would make rows of them evict each other.
+/// The number of rivals that a trial counts while its table is in the cache. With a power of two, the rows of
+/// `Crowd::fields` would evict each other.
 const TILE: usize = 63;
 
-/// What the tables take for so many rivals. It is 0 where they are too few to pay for them, or the window is too long.
+/// The bytes that a block's tables take for this many rivals. Returns 0 where tables are not used, because the rivals
+/// are too few to pay for them or the window is too long.
 pub fn bytes(places: &Places, rivals: usize) -> usize {
     if places.bits < FIELD && 8 * rivals >= 1 << places.bits { BLOCK * table_size(places) } else { 0 }
 }
 
-/// The places, one more for those that take no part, and padding that keeps the tables from evicting each other.
+/// The bytes of one trial's table: one per place, one for the rivals that take no part, and padding that keeps the
+/// tables from evicting each other.
 fn table_size(places: &Places) -> usize {
     (1 << places.bits) + 64
 }
 
-/// What it costs for each rival, in rounds that are counted in planes.
+/// The estimated cost per rival of deciding this many trials with tables. The unit is one round counted in planes.
 pub fn cost(trials: u64) -> u64 {
     48 + trials / 3
 }
 
 pub struct Crowd<W> {
-    /// For each trial and place, a 1 is shifted in for each rival. So a single is 1.
+    /// A byte per trial and place, into which each rival at that place shifts a 1. A single is a byte that equals 1.
     tables: Vec<u8>,
-    /// For each position of a trial within its 16, the places of a tile's rivals.
+    /// The places of a tile's rivals as integers. In row r, field f of a lane belongs to the lane's trial `16 * f + r`.
     fields: Vec<[W; TILE]>,
 }
 
@@ -47,7 +63,7 @@ impl<W: Word> Crowd<W> {
         for (lane, bits) in trials.to_lanes().into_iter().enumerate() {
             each_trial.extend(Ones(bits).map(|bit| (lane, bit)));
         }
-        // Those that read the same words go together.
+        // Trials that read the same row of `fields` are counted one after another, while that row is in the cache.
         each_trial.sort_by_key(|&(_, bit)| bit % FIELD);
         self.tables.clear();
         self.tables.resize(each_trial.len() * size, 0);
@@ -73,7 +89,8 @@ impl<W: Word> Crowd<W> {
         heard
     }
 
-    /// A rival that takes no part in a trial gets the place after the last.
+    /// Transposes the places of a tile's rivals into `fields`. Where a rival takes no part, it gets the place after the
+    /// last.
     #[inline(always)]
     fn turn_into_fields(&mut self, bits: usize, drawn: &[W], tile: &[Rival<W>]) {
         for (index, rival) in tile.iter().enumerate() {

@@ -1,6 +1,21 @@
 //! Counts transmissions over whole schedules, from the same draws that the listeners see.
 //!
-//! What a schedule fixes is arithmetic. Only the rest is drawn, and summed in bit planes.
+//! What a schedule fixes is arithmetic: that is the certain part of a station's cost. Only the extra part is drawn, and
+//! summed in bit planes. The meter keeps the total of all stations, and each trial's maximum over the stations.
+//!
+//! Take a schedule of two phases with one `decay` window each. Round 0 of each window is certain, so an informed
+//! station pays 2, plus its extra. A dash marks a station that was never informed:
+//!
+//! ```text
+//! trial              0   1   2   3
+//! extra of A         0   3   1   2
+//! extra of B         1   0   -   2
+//! most extra         1   3   1   2
+//! most energy        3   5   3   4     total: 7 * 2 + 9 = 23
+//! ```
+//!
+//! The certain part may depend on the index within the epoch of a station's first phase. So there is a maximum for each
+//! index, and its certain part is added only once, at the end of the block.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,14 +28,15 @@ use crate::engine::StationSums;
 use crate::engine::choices::{Choice, Turn, turns};
 use crate::protocol::{Schedule, Turnout};
 
-/// What the stations with one cost have spent.
+/// What has been spent by the stations whose first phase has the same index in the epoch. They share one `Cost`.
 struct Spent<W> {
     cost: Cost,
-    /// The trials that have such a station.
+    /// The trials in which at least one station has been charged this cost.
     trials: W,
-    /// The most that one of them spent above the certain part.
+    /// For each trial, the most that one station spent above the certain part of the cost.
     most_extra: Numbers<W>,
-    /// Where that is a cost for each end of the schedule, as under `gd`: the cost, and the most ends that one paid for.
+    /// Set if the only drawn cost is a fixed amount for each end of the schedule (its first and last epoch), as under
+    /// `gd`. It holds that amount and, per trial, the most ends that one station paid for.
     ends: Option<(u64, Count<W>)>,
 }
 
@@ -33,7 +49,7 @@ struct Turns<'a> {
 }
 
 impl Turns<'_> {
-    /// A window's turn for each number.
+    /// Returns a function from the number of a phase or epoch within the schedule to the turn of `window` there.
     #[inline(always)]
     fn of(self, window: usize) -> impl Fn(u64) -> Turn + Copy {
         let is_per_phase = self.schedule.windows[window].turnout.is_per_phase();
@@ -60,21 +76,21 @@ struct End {
 }
 
 impl End {
-    /// Those of `trials` in which a station has drawn one of them.
+    /// Returns the `trials` in which the index that `station` draws for this epoch is one at which it is active.
     #[inline(always)]
     fn is_used<W: Word>(&self, station: Key, trials: W) -> W {
         Coins::new(station.stream(self.turn, Choice::Index)).lands_in(self.epoch, self.indices.clone(), trials)
     }
 }
 
-/// Room to draw one station's costs.
+/// Scratch space for drawing one station's costs.
 struct Drawing<W> {
     extra: Numbers<W>,
     batch: Box<Batch<W>>,
 }
 
 impl<W: Word> Drawing<W> {
-    /// Leaves their sum in `extra`.
+    /// Draws a station's `costs` in `trials`, and leaves their sum in `extra`.
     #[inline(always)]
     fn draw(&mut self, station: Key, costs: &[DrawnCost], turns: Turns, trials: W, stop: &AtomicBool) {
         let Self { extra, batch } = self;
@@ -110,7 +126,7 @@ pub struct Meter<'a, W> {
     schedule: &'a Schedule,
     by_index: Vec<Spent<W>>,
     drawing: Drawing<W>,
-    /// Lane by lane, all stations' transmissions.
+    /// The transmissions of all stations so far. Each lane is an integer: the sum over that lane's trials.
     totals: W,
 }
 
@@ -129,7 +145,8 @@ impl<'a, W: Word> Meter<'a, W> {
         }
     }
 
-    /// If not, a station is charged once for all its trials, whenever they began.
+    /// Whether a station's cost depends on its first phase. If it does not, the station is charged once for all its
+    /// trials, whenever they began.
     pub fn depends_on_start(&self) -> bool {
         self.schedule.windows.iter().any(|window| !window.turnout.is_per_phase())
     }
@@ -191,7 +208,8 @@ impl<'a, W: Word> Meter<'a, W> {
         *totals = totals.lane_add(schedules.lane_mul(cost.certain)).lane_add(extras.lane_mul(unit));
     }
 
-    /// Writes each trial's most transmissions by one station, returns those of all, and starts afresh.
+    /// Writes into `energy` each trial's most transmissions by one station. Returns the transmissions of all stations
+    /// in all trials, and resets the meter for the next block.
     #[inline(always)]
     pub fn drain(&mut self, energy: &mut [u64; BLOCK]) -> u64 {
         let most = &mut self.drawing.extra;

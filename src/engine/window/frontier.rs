@@ -11,14 +11,14 @@ pub struct Frontier<'a, W> {
     pub layout: &'a Layout,
     pub listeners: Listeners<W>,
     pub senders: Senders<W>,
-    /// The trials that play.
+    /// The trials that play in this phase, because the pacer has not put them to sleep.
     pub awake: W,
     /// Who was informed in the phase that has just ended, and in which trials.
     pub informed: StationList<W>,
     pub block: Key,
-    /// On a real channel: the trials by the phases that they have slept.
+    /// The trials that are awake, grouped by the number of phases that they have slept. Filled only on a real channel.
     pub delays: Vec<(W, u64)>,
-    /// If listening is counted.
+    /// The sums of the rounds in which stations were informed. Present only if listening is counted.
     pub timing: Option<Timing<W>>,
 }
 
@@ -36,7 +36,8 @@ impl<'a, W: Word> Frontier<'a, W> {
         }
     }
 
-    /// Only the sources have the message, in `trials`. Any other station is dead with this chance.
+    /// Starts a block in which only the sources have the message, in `trials`. Each other station is dead with the
+    /// chance `dead`.
     #[inline(always)]
     pub fn reset(&mut self, block: Key, trials: W, dead: f64) {
         self.listeners.reset(self.layout, block, trials, dead);
@@ -50,7 +51,8 @@ impl<'a, W: Word> Frontier<'a, W> {
         self.timing.iter_mut().for_each(|timing| timing.first_rounds.fill(0));
     }
 
-    /// The stations that have just been informed have `phase` as their first. Returns their trials.
+    /// Starts the schedules of the stations that have just been informed, with `phase` as their first phase. Returns
+    /// the trials that have such a station.
     #[inline(always)]
     pub fn start_schedules(&mut self, block: Key, phase: u64) -> W {
         let Self { layout, listeners, senders, informed, .. } = self;

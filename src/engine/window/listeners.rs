@@ -5,7 +5,8 @@ use crate::engine::layout::{Layout, Rank, RankSet, StationList};
 
 pub struct Listeners<W> {
     pub ranks: Vec<Rank>,
-    /// For each of `ranks`, the trials in which it has heard nothing yet. The windows of a phase strike trials out.
+    /// For each listener in `ranks`, the trials in which it has heard nothing yet. The windows of a phase strike trials
+    /// out.
     pub open: Vec<W>,
     /// The stations that wait in some trial.
     pub pending: RankSet,
@@ -14,10 +15,10 @@ pub struct Listeners<W> {
     /// The stations that have had a live neighbour. Only their entries in `waiting` belong to this block.
     approached: RankSet,
     unapproached: usize,
-    /// For each rank, the trials in which it waited when the phase began.
+    /// For each rank, the trials in which that station was waiting when the phase began.
     waiting: Vec<W>,
     trials: W,
-    /// For each rank, the trials in which it is dead. Empty if none can be.
+    /// For each rank, the trials in which that station is dead. Empty if the channel has no deaths.
     dead: Vec<W>,
 }
 
@@ -37,7 +38,8 @@ impl<W: Word> Listeners<W> {
         }
     }
 
-    /// Every station but the sources waits in `trials`, unless it is dead, which it is with this chance.
+    /// Starts a block in which every station but the sources waits in `trials`. Each of them is instead dead with the
+    /// chance `dead`.
     #[inline(always)]
     pub fn reset(&mut self, layout: &Layout, block: Key, trials: W, dead: f64) {
         self.pending.fill(layout);
@@ -59,7 +61,7 @@ impl<W: Word> Listeners<W> {
         self.trials = trials;
     }
 
-    /// The trials in which some live station has not been informed.
+    /// The trials in which some station that is not dead has not been informed.
     #[inline(always)]
     pub fn unfinished(&self) -> W {
         if !self.all_approached() && self.dead.is_empty() {
@@ -78,7 +80,8 @@ impl<W: Word> Listeners<W> {
         self.dead.get(rank as usize).map_or(self.trials, |&dead| self.trials & !dead)
     }
 
-    /// No trial can end while one of its live stations has never had a live neighbour. This leaves out most such trials.
+    /// Returns a superset of the trials that can end now. A trial cannot end while a station that is not dead has never
+    /// had a live sender as a neighbour. Where stations can die, only the last ranks are checked for this.
     #[inline(always)]
     pub fn may_finish(&self) -> W {
         const LOOKED_AT: usize = 32;
@@ -109,7 +112,7 @@ impl<W: Word> Listeners<W> {
         }
     }
 
-    /// Lists the idle neighbours of a station that has become live.
+    /// Makes listeners of the idle neighbours of a station that has become a live sender.
     #[inline(always)]
     pub fn wake_around(&mut self, sender: Rank, layout: &Layout) {
         for &word in layout.row(sender) {
@@ -126,7 +129,7 @@ impl<W: Word> Listeners<W> {
         }
     }
 
-    /// Ends a phase: reports who heard it in which trials, and drops those who wait no more.
+    /// Ends a phase: lists in `informed` who heard in which trials, and drops the listeners that wait in no trial.
     #[inline(always)]
     pub fn close_phase(&mut self, informed: &mut StationList<W>) {
         let ranks = &mut self.ranks[..];
@@ -155,7 +158,7 @@ impl<W: Word> Listeners<W> {
         self.open.truncate(kept);
     }
 
-    /// Drops those who have no live neighbour left.
+    /// Makes idle the listeners that have no live neighbour left.
     #[inline(always)]
     pub fn drop_the_lonely(&mut self, layout: &Layout, live: &RankSet) {
         let mut kept = 0;

@@ -52,7 +52,7 @@ pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, meters: M
     simd.run(Build(layout, inputs, meters))
 }
 
-/// For a block that has only its first trial.
+/// Samples only the first trial of the block with this `key`, on a word of one lane. Returns false if it was stopped.
 pub fn sample_first(
     layout: &Layout,
     inputs: Inputs,
@@ -143,7 +143,8 @@ impl<'a, W: Word> BitParallel<'a, W> {
         }
     }
 
-    /// The stations that have just been informed have `phase` as their first.
+    /// Starts the schedules of the stations that have just been informed, with `phase` as their first phase. It also
+    /// updates the stations' sums and the pacer, and charges any energy that depends on the start.
     #[inline(always)]
     fn start_schedules(&mut self, key: Key, phase: u64, stop: &AtomicBool, sums: &mut [StationSums]) {
         let anyone = self.frontier.start_schedules(key, phase);
@@ -245,7 +246,8 @@ impl<'a, W: Word> BitParallel<'a, W> {
         }
     }
 
-    /// A station listens until it is informed, or else to the termination. So nobody does for longer than the last.
+    /// Works out the listening figures, if they are counted. A station listens until it is informed, or else until the
+    /// termination. So a trial's longest listening is its time, or its termination if a station was missed.
     #[inline(always)]
     fn count_listening(&self, trials: Range<usize>, outcomes: &mut Outcomes) {
         let Frontier { layout, listeners, timing: Some(timing), .. } = &self.frontier else { return };

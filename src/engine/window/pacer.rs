@@ -3,6 +3,19 @@
 //! Left alone they drift apart like the root of the depth, until a word holds one live trial and nothing is
 //! parallel any more. A station's choices repeat after a period of phases (see [`Turn`](crate::engine::choices::Turn)), so a
 //! trial that sleeps for exactly one period wakes to the same choices, and goes on as if it had never slept.
+//!
+//! At the start of each period, the trials that are far ahead of the slowest one are put to sleep. The time slept is
+//! taken off their results at the end. With a period of 4 phases, the depths reached might be:
+//!
+//! ```text
+//! phase      4    8                12
+//! trial 0    2    4                 6
+//! trial 1    3    6                 9
+//! trial 2    4    8, and sleeps     8, and wakes
+//! ```
+//!
+//! At phase 8 the slowest trial has gained 2 hops in a period, so a trial that leads it by 3 or more sleeps. At phase
+//! 12 that wakes trial 2, and puts trial 1 to sleep.
 
 use super::senders::{SenderRole, Senders};
 use crate::bits::Word;
@@ -38,7 +51,8 @@ impl<W: Word> Pacer<W> {
         }
     }
 
-    /// Called before each phase, with the trials in which the last one informed somebody.
+    /// Chooses which trials are awake, if `phase` begins a period. It must be called before each phase, with the trials
+    /// in which the previous phase informed somebody.
     #[inline(always)]
     pub fn before_phase(&mut self, phase: u64, advanced: W, layout: &Layout, senders: &Senders<W>) {
         // On a shallower network the trials cannot drift far enough for sleep to pay.
@@ -50,7 +64,8 @@ impl<W: Word> Pacer<W> {
         }
     }
 
-    /// Sorts the trials that are awake by the phases that they have slept. That changes only with the period.
+    /// Groups the trials that are awake by the number of phases that they have slept. The groups change only at the
+    /// start of a period, so `delays` is left alone in other phases.
     #[inline(always)]
     pub fn sort_by_delay(&mut self, phase: u64, delays: &mut Vec<(W, u64)>) {
         if !phase.is_multiple_of(self.period) {
@@ -83,7 +98,7 @@ impl<W: Word> Pacer<W> {
         }
     }
 
-    /// The trials that the slowest one will not reach within a period, at the pace of its last.
+    /// The trials that the slowest trial will not catch up with in one period, at the pace of its last period.
     #[inline(always)]
     fn far_ahead(&mut self, layout: &Layout, senders: &Senders<W>) -> W {
         let deepest = senders.each().map(|sender| layout.depth(sender.rank)).max().unwrap_or(0);

@@ -1,5 +1,19 @@
-//! A place is where in a window or a ladder a station transmits, as a number that rises with time: the window
-//! in its high bits, and the round within that window in its low bits.
+//! A place is where in a window or a ladder a station transmits, as a number that rises with time: the window in its
+//! high bits, and the round within that window in its low bits.
+//!
+//! A ladder is a run of `one_of` windows of `k` rounds, of which a station uses one. Two stations collide exactly if
+//! their places are equal, and the lower place is the earlier one. A whole ladder is thus decided as one contest. With
+//! `k` = 6 and `one_of` = 3, a place has three planes for the round and two for the window:
+//!
+//! ```text
+//! trial   window   round   place     round from the ladder's start
+//!   0       0        5     00 101    0 * 6 + 5 =  5
+//!   1       1        0     01 000    1 * 6 + 0 =  6
+//!   2       2        3     10 011    2 * 6 + 3 = 15
+//! ```
+//!
+//! The round is uniform below `k`: a trial that draws 6 or 7 draws again. For the window, a station starts at window 0
+//! and moves on with the chance `go_on`, again and again, until it stays or reaches the last window.
 
 use crate::bits::planes::{Numbers, assign, copy};
 use crate::bits::{Coins, Key, Word, bits_below};
@@ -9,6 +23,7 @@ use crate::protocol::{Law, Window};
 /// The heavy-load scan takes the rounds eight at a time, so a place has at least three bits for the round.
 pub const SCAN_BITS: usize = 3;
 
+/// How the places of one window or ladder are laid out in bit planes, and how they are drawn.
 #[derive(Clone)]
 pub struct Places {
     pub k: u32,
@@ -31,7 +46,8 @@ impl Places {
         8 * u64::from(self.k) < 7 << bits_below(self.k.into())
     }
 
-    /// Writes the round of a place, counted from the start of the window, in `trials`. There `rounds` must be 0.
+    /// Converts `place` into a round counted from the start of the window or ladder, and writes that into `rounds` in
+    /// `trials`. In those trials `rounds` must be 0 beforehand.
     #[inline(always)]
     pub fn write_rounds<W: Word>(&self, place: &[W], trials: W, rounds: &mut Numbers<W>) {
         let (round, ladder) = place[..self.bits].split_at(self.round_bits);

@@ -19,7 +19,7 @@ use crate::protocol::{Law, Schedule, Turnout, Window};
 
 pub struct Player<'a, W> {
     schedule: &'a Schedule,
-    /// If links or the channel are not the paper's.
+    /// The player for a real channel. Present only if the links or the channel are not the paper's perfect ones.
     real: Option<Real<'a, W>>,
     places: Vec<Places>,
     /// The round within a phase in which each window begins.
@@ -29,16 +29,18 @@ pub struct Player<'a, W> {
     /// The senders' draws for the current window, `stride` words for each slot.
     drawn: Vec<W>,
     stride: usize,
-    /// Room for the place that is being tried, and for that at which one listener first heard.
+    /// Scratch space for two places of 64 planes each: the place that is being tried, and the place at which one
+    /// listener first heard.
     tried: Vec<W>,
     scratch: Box<ScanSpace<W>>,
-    /// For a trial that has ended, the moment of its last reception: a window, above `stride` bits for a place.
+    /// For each trial that has ended, the moment of its last reception. A moment has the window's number in its high
+    /// bits, and the place within that window in its low `stride` bits.
     last_moments: Numbers<W>,
-    /// Room to turn those into rounds.
+    /// Scratch space for converting `last_moments` into rounds.
     last_rounds: Numbers<W>,
 }
 
-/// The words that one sender's draws for a window can take.
+/// The most words that one sender's draws take in any window of the schedule.
 pub fn words_drawn(schedule: &Schedule) -> usize {
     schedule.windows.iter().map(|window| Places::new(window).bits).fold(coin_laws::WORDS, usize::max)
 }
@@ -168,7 +170,9 @@ impl<'a, W: Word> Player<'a, W> {
         if self.contests.list().is_empty() {
             return;
         }
-        // As for the coin laws, but a place takes more coins, and with many rejections the more the more trials want it.
+        // Where senders are shared by many contests, drawing for all costs less than finding out who is wanted. The
+        // threshold is higher than under the coin laws, because a place takes more coins. It is higher still where
+        // draws are often rejected, because more trials then mean more attempts.
         let contests_each = if self.places[window].is_often_rejected() { 8 } else { 4 };
         let everyone = self.contests.gathered > contests_each * frontier.senders.in_use().len();
         if !everyone {
@@ -229,7 +233,8 @@ impl<'a, W: Word> Player<'a, W> {
         }
     }
 
-    /// Slotted ALOHA. With one round there is nothing to draw later, so all senders toss, and one pass counts them.
+    /// Plays an `aloha` window of one round, which is slotted ALOHA. There is nothing to draw later, so all senders
+    /// toss, and one pass counts them.
     #[inline(always)]
     fn play_one_round(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: SenderRole) {
         let chance = Chance::new::<W>(self.schedule.windows[window].chances[0]);
@@ -272,8 +277,8 @@ impl<'a, W: Word> Player<'a, W> {
         }
     }
 
-    /// Plays from `round`, with the draws of `everyone` in a role or else of the queue. Keeps the contests that are
-    /// still undecided, queues their rivals, and returns the next round.
+    /// Plays `ROUNDS` rounds from `round`. If `everyone` names a role, all senders draw in that role; otherwise only
+    /// the queued senders draw. Keeps the undecided contests, queues their rivals, and returns the next round.
     #[inline(always)]
     fn play_stretch<const ROUNDS: usize>(
         &mut self,
@@ -320,7 +325,8 @@ impl<'a, W: Word> Player<'a, W> {
         round + ROUNDS as u32
     }
 
-    /// In these trials some listener first heard a single in `round`, in the next round, and so on.
+    /// Records the moments of receptions, if any trial may end. `heard[i]` holds the trials in which some listener
+    /// first heard a single in round `round + i`.
     #[inline(always)]
     fn note_heard<const ROUNDS: usize>(
         &mut self,

@@ -5,11 +5,11 @@ use crate::bits::Word;
 /// One participant in a contest.
 #[derive(Clone, Copy)]
 pub struct Rival<W> {
-    /// The trials in which it takes part, and has not been found to collide.
+    /// The trials in which this rival takes part, and has not been found to collide.
     pub trials: W,
-    /// The trials in which it holds the place that is being tried.
+    /// The trials in which this rival holds the place that is being tried.
     pub holds: W,
-    /// Where the planes of its place begin.
+    /// The index in `Bins::drawn` at which the planes of this rival's place begin.
     pub at: usize,
 }
 

@@ -1,4 +1,22 @@
-//! Decides a contest under heavy load by counting the rivals in every round, unless a [crowd](super::crowd) makes that too dear.
+//! Decides a contest under heavy load by counting the rivals in every round, unless a [crowd](super::crowd) makes that
+//! too dear.
+//!
+//! The scan takes the rounds in order, eight at a time. A rival's high planes say in which trials its place lies among
+//! these eight rounds. Its three low planes then split those trials into eight words, one per round, and each word is
+//! added to that round's count of 0, 1 or many. For three rivals in a window of 16 rounds:
+//!
+//! ```text
+//! trial                 0      1      2      3
+//! place of A            2      4      9      6
+//! place of B            2      4     12      6
+//! place of C            5     11      3      6
+//! single in 0..8        5     none    3     none
+//! single in 8..16       .     11      .     none
+//! ```
+//!
+//! A trial is closed at its first single, which is thus its earliest, and the scan ends once no trial is open. Rivals
+//! are counted a tile at a time. A pass skips its remaining tiles once every round has a collision in every open trial,
+//! because more rivals cannot undo a collision. With very many rivals, a pass covers 64 rounds.
 
 use super::bins::Bins;
 use super::crowd;
@@ -9,7 +27,8 @@ use crate::bits::planes::{assign, raise};
 use crate::bits::{Count, Word};
 
 impl<W: Word> Bins<'_, W> {
-    /// Goes through the rounds in order until every trial has had a single.
+    /// Returns the `trials` in which the listener hears a single, and raises `latest` in the timed ones. It goes
+    /// through the rounds in order, and stops early once every trial has had a single.
     #[inline(always)]
     pub fn scan(&mut self, rivals: &[Rival<W>], trials: W) -> W {
         let Places { k, one_of, round_bits, .. } = *self.places;
@@ -56,8 +75,8 @@ impl<W: Word> Bins<'_, W> {
         trials & !open
     }
 
-    /// Counts the rivals in each of `rounds` places, at most `8 * EIGHTS`, from `first_place`, a multiple of that.
-    /// Returns how many rivals that took.
+    /// Counts the rivals in each of `rounds` places from `first_place`, into `scratch.counts`. `rounds` is at most `8 *
+    /// EIGHTS`, and `first_place` is a multiple of `8 * EIGHTS`. Returns about how many rivals were looked at.
     #[inline(always)]
     fn count_rounds<const EIGHTS: usize>(
         &mut self,
@@ -107,7 +126,8 @@ impl<W: Word> Bins<'_, W> {
     }
 }
 
-/// Adds a tile's rivals to the counts of `ROUNDS` of eight rounds, from the `FIRST`. So many must fit in the registers.
+/// Adds a tile's rivals to the counts of `ROUNDS` rounds in a group of eight, starting at round `FIRST` of the group.
+/// The caller chooses `ROUNDS` so that these counts fit in the registers.
 #[inline(always)]
 fn count_tile<W: Word, const FIRST: usize, const ROUNDS: usize>(
     stored: &mut [Count<W>; 8],
@@ -125,7 +145,7 @@ fn count_tile<W: Word, const FIRST: usize, const ROUNDS: usize>(
     stored[FIRST..][..ROUNDS].copy_from_slice(&counts);
 }
 
-/// Sorts `trials` by the value of three planes.
+/// Splits `trials` into eight words: word v has the trials in which the first three `planes` spell the number v.
 #[inline(always)]
 fn by_value<W: Word>(trials: W, planes: &[W]) -> [W; 8] {
     let one = planes[0];

@@ -13,11 +13,11 @@ pub type Slot = u32;
 /// Which of a sender's trials take part in a window.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SenderRole {
-    /// Those in which this is one of its phases.
+    /// The trials in which the current phase is part of the sender's schedule.
     Active,
-    /// Those in which this is its first phase.
+    /// The trials in which the current phase is the sender's first.
     Fresh,
-    /// Those in which it drew this phase.
+    /// The trials in which the sender's draw chose the current phase, or chose to transmit in a one-round window.
     Chosen,
 }
 
@@ -29,9 +29,10 @@ pub struct Sender<W> {
     pub queued: bool,
     pub key: Key,
     pub rank: Rank,
-    /// The earliest first phase of any trial.
+    /// The phase in which this sender became live. None of its active trials started earlier.
     since: u64,
-    /// A neighbour that was waiting when it was last looked for. While that one waits, the others need no look.
+    /// A neighbour that was still waiting at the last check. While it waits, the sender matters and no other neighbour
+    /// needs to be checked.
     witness: Rank,
 }
 
@@ -83,7 +84,7 @@ impl<W: Word> Senders<W> {
         &self.in_use
     }
 
-    /// All slots, and which are in use.
+    /// Borrows all slots for writing, together with the list of the slots in use.
     #[inline(always)]
     pub fn split(&mut self) -> (&mut [Sender<W>], &[Slot]) {
         (&mut self.slots, &self.in_use)
@@ -119,7 +120,8 @@ impl<W: Word> Senders<W> {
         self.live.insert(rank);
     }
 
-    /// Those of the `informed` that are live start their schedules, in this phase of the period. Returns the trials of all.
+    /// Starts the schedules of the `informed` stations that are live. `first_phase` is taken within the period. Returns
+    /// the trials in which any station was informed, live or not.
     #[inline(always)]
     pub fn start(&mut self, informed: &StationList<W>, first_phase: u64) -> W {
         let Self { phase_bits, has_other_roles, .. } = *self;

@@ -1,4 +1,21 @@
 //! The `bins` law on a real channel. A sender transmits once, so each link needs one coin.
+//!
+//! The links' coins are tossed first. They give the trials in which each transmission is intact, and those in which it
+//! is audible. A lost transmission is still audible as noise, unless the channel drops it. Places are drawn only if
+//! something is intact, and either a collision is possible or the round is needed.
+//!
+//! Here are the places of two senders under the rule `collision`, with noise in brackets:
+//!
+//! ```text
+//! trial     0      1      2      3
+//! A         2      4     (1)    (3)
+//! B         5     (4)     6     (7)
+//! heard    yes     no    yes     no
+//! ```
+//!
+//! To reuse the search of a perfect channel, noise is listed as two rivals. It then collides with itself, so in trial 2
+//! place 1 is no single and the listener hears B at place 6. Under the other rules, each intact link is compared with
+//! the links that can block it.
 
 use super::{Link, Occasion, Real, intact};
 use crate::bits::planes::{Numbers, assign, lower, raise};
@@ -81,7 +98,8 @@ impl<W: Word> Real<'_, W> {
     }
 }
 
-/// What reaches one listener.
+/// The transmissions that reach one listener: its links, and for each link the trials in which it is audible and
+/// intact.
 #[derive(Clone, Copy)]
 struct Arrivals<'a, W> {
     links: &'a [Link],
@@ -95,7 +113,8 @@ impl<W: Word> Arrivals<'_, W> {
         &drawn[link.slot as usize * self.stride..][..bits]
     }
 
-    /// Those of `trials`, each of which has something intact, in which an intact transmission is a single.
+    /// Returns the `trials` in which an intact transmission is a single. Each of `trials` must have an intact
+    /// transmission.
     #[inline(always)]
     fn any_single(self, bins: &mut Bins<W>, rivals: &mut Vec<Rival<W>>, trials: W) -> W {
         let heard = trials & !bins.timed & self.first_intact_is_single(bins);
@@ -118,7 +137,8 @@ impl<W: Word> Arrivals<'_, W> {
         heard | bins.decide(&mut rivals[..count], left)
     }
 
-    /// Under light load this settles nearly every trial.
+    /// Returns the trials in which no other audible transmission shares the place of the first intact one. Under light
+    /// load this settles nearly every trial. The result means nothing in a trial with no intact transmission.
     #[inline(always)]
     fn first_intact_is_single(self, bins: &mut Bins<W>) -> W {
         let bits = bins.places.bits;
@@ -134,7 +154,7 @@ impl<W: Word> Arrivals<'_, W> {
         !holders.many
     }
 
-    /// Those of `trials` in which an intact transmission shares its round with none that blocks it.
+    /// Returns the `trials` in which an intact transmission shares its round with no transmission that blocks it.
     #[inline(always)]
     fn any_unblocked(self, bins: &mut Bins<W>, trials: W) -> W {
         let bits = bins.places.bits;

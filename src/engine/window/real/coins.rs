@@ -1,4 +1,20 @@
 //! `decay`, `green` and `aloha` on a real channel, a few rounds at a time. Each round needs coins of its own.
+//!
+//! Senders draw their stretches as on a perfect channel. In each round the listener picks a transmission that no other
+//! audible one blocks, and hears it if it is intact. Where a lost packet is noise, loss cannot change what is picked,
+//! so only the picked transmission needs a coin. Where a lost packet is silent, every transmission needs its coin
+//! first. Here is one round under the rule `collision`, with lost packets in brackets:
+//!
+//! ```text
+//! trial                      0      1      2      3
+//! A transmits                x     (x)     x      x
+//! B transmits                -      -     (x)     x
+//! heard, if loss is noise   yes     no     no     no
+//! heard, if loss is silent  yes     no    yes     no
+//! ```
+//!
+//! A trial leaves the contest when the listener hears, or when none of its senders can transmit again. A listener with
+//! many neighbours may toss one coin per round in place of its links' coins: see `picking.rs`.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -14,7 +30,8 @@ use crate::engine::window::frontier::Frontier;
 use crate::engine::window::senders::Sender;
 use crate::protocol::Law;
 
-/// One round has few trials in which a given sender is picked.
+/// The digits of a link's coin that are tossed before the first check. It is small because a given sender is picked in
+/// few trials of any one round.
 const DIGITS: u32 = 6;
 
 impl<W: Word> Real<'_, W> {
@@ -92,7 +109,8 @@ impl<W: Word> Real<'_, W> {
     }
 }
 
-/// Draws a sender's stretch from round `first`. Its `words` hold the stretch before, if there was one.
+/// Draws a sender's stretch from round `first` into `words`. On entry `words` must hold the sender's previous stretch,
+/// if there was one.
 #[inline(always)]
 fn draw<W: Word>(sender: &Sender<W>, Occasion { window, turn, role, .. }: Occasion, first: u32, words: &mut [W]) {
     let going = if first == 0 { sender.trials(role) } else { words[GOING] };
@@ -112,7 +130,7 @@ fn draw<W: Word>(sender: &Sender<W>, Occasion { window, turn, role, .. }: Occasi
     }
 }
 
-/// What reaches one listener in a stretch.
+/// The transmissions that reach one listener during a stretch of rounds.
 struct Air<'a, W> {
     channel: &'a Channel,
     links: &'a [Link],
@@ -132,7 +150,7 @@ impl<W: Word> Air<'_, W> {
         intact::<W, DIGITS>(self.channel, ends, Transmission { turn: self.occasion.turn, round }, link.intact, trials)
     }
 
-    /// Those of `trials` in which the listener hears something in round `first + offset`.
+    /// Returns the `trials` in which the listener hears something in round `first + offset`.
     #[inline(always)]
     fn listen(&self, first: u32, offset: usize, trials: W, own_coins: Option<&OwnCoins<W>>, room: &mut [[W; 2]]) -> W {
         let round = first + offset as u32;

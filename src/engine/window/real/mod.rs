@@ -24,33 +24,36 @@ pub struct Occasion<'a> {
     pub turn: Turn,
     pub role: SenderRole,
     pub phase_rounds: u64,
-    /// Its first round in a trial that has never slept, and the moment of that.
+    /// The window's first round, counted from the start of a trial that has never slept.
     pub start: u64,
+    /// The moment of the window's first round: the window's number, shifted left by `stride` bits.
     pub moment: u64,
-    /// The words for each sender's draws.
+    /// The number of words set aside for each sender's draws.
     pub stride: usize,
 }
 
-/// An arc from a sender that takes part.
+/// A link to a listener from a sender that takes part in the window.
 #[derive(Clone, Copy, Default)]
 struct Link {
     slot: Slot,
-    /// It is heard only where nobody else among so many of the listener's first links is audible.
+    /// The number of links, from the start of the listener's list, that can block this link. This link is heard only
+    /// where no other link among them is audible.
     blockers: u32,
-    /// The chance that it leaves a transmission intact.
+    /// The chance that this link leaves a transmission intact.
     intact: f64,
     strength: f64,
 }
 
 pub struct Real<'a, W> {
     channel: &'a Channel,
-    /// Those of one listener, or of all contests. Only a part is in use.
+    /// The links of one listener under `bins`, or of all contests under the other laws. Only a prefix is in use.
     links: Vec<Link>,
     contests: Vec<Contest<W>>,
     /// For each link of one listener, the trials in which it is audible, and those in which it is intact.
     masks: Vec<[W; 2]>,
     rivals: Vec<Rival<W>>,
-    /// A sender's draws are made when a listener first needs them. They are there if its stamp is the current one.
+    /// For each slot, the value of `stamp` when its sender last drew. A sender draws when a listener first needs it,
+    /// and its draws are valid while the two stamps agree.
     stamps: Vec<u64>,
     stamp: u64,
 }
@@ -68,7 +71,7 @@ impl<'a, W: Word> Real<'a, W> {
         }
     }
 
-    /// All draws so far are out of date.
+    /// Marks all senders' draws as out of date, and makes room for this many `slots`.
     #[inline(always)]
     fn forget_draws(&mut self, slots: usize) {
         self.stamp += 1;
@@ -78,7 +81,8 @@ impl<'a, W: Word> Real<'a, W> {
         }
     }
 
-    /// Lists from `start` the links to a listener whose senders take part in some of `trials`. Returns their end.
+    /// Writes into `links`, from index `start`, a listener's links whose senders take part in some of `trials`. Returns
+    /// the index after the last one.
     #[inline(always)]
     fn gather(
         &mut self,
@@ -129,7 +133,8 @@ fn find_blockers(channel: &Channel, links: &mut [Link]) {
     }
 }
 
-/// Those of `trials` in which a transmission arrives intact. `GROUP` digits are drawn at a time.
+/// Returns the `trials` in which a transmission arrives intact. Up to `GROUP` digits of a coin are drawn before the
+/// first check of whether all trials are decided.
 #[inline(always)]
 fn intact<W: Word, const GROUP: u32>(
     channel: &Channel,

@@ -1,16 +1,31 @@
 //! The coins of a listener that [tosses for itself](crate::engine::choices::tosses_for_itself): one uniform number for
 //! each round, which is compared with the delivery of whichever link was picked.
+//!
+//! A listener picks at most one link per trial and round, so one number can serve all its links. The leading digits of
+//! the picked links' deliveries are merged into one set of planes, and a single comparison decides all trials. Here
+//! link A delivers 3/4 and link B 3/8, in binary, and three digits stand for the ten that are used:
+//!
+//! ```text
+//! trial         0       1       2       3
+//! picked        A       B       B       A
+//! delivery    0.110   0.011   0.011   0.110
+//! number      0.101   0.101   0.001   0.110
+//! intact       yes      no     yes     tie
+//! ```
+//!
+//! A tie is settled by comparing the same number with the link's full delivery, so the law is exact. The number is
+//! keyed by the trial's own round, without the time that the pacer made it sleep.
 
 use super::{Link, Occasion};
 use crate::bits::coins::above;
 use crate::bits::{Coins, Key, Word};
 
-/// So many binary digits settle all but one trial in a thousand.
+/// The number of binary digits that are compared for all links at once. Ten settle all but one trial in a thousand.
 const DIGITS: usize = 10;
 
 pub struct OwnCoins<'a, W> {
     listener: Key,
-    /// Whether all its links lose alike.
+    /// Whether all the listener's links in this contest have the same chance to deliver.
     pub is_even: bool,
     delays: &'a [(W, u64)],
     start: u64,
@@ -24,13 +39,14 @@ impl<'a, W: Word> OwnCoins<'a, W> {
         Self { listener, is_even, delays, start: occasion.start, phase_rounds: occasion.phase_rounds }
     }
 
-    /// For a round of the window, in trials that have slept for so many phases.
+    /// The stream of the listener's number for a `round` of the window, in the trials that have slept for `slept`
+    /// phases.
     #[inline(always)]
     fn coins(&self, round: u32, slept: u64) -> Coins<W> {
         Coins::new(self.listener.picking(self.start - slept * self.phase_rounds + u64::from(round)))
     }
 
-    /// Those of `trials` in which the number is below `chance`.
+    /// Returns the `trials` in which the listener's number for this `round` is below `chance`.
     #[inline(always)]
     pub fn intact(&self, round: u32, chance: f64, trials: W) -> W {
         let mut intact = W::NONE;
@@ -40,7 +56,8 @@ impl<'a, W: Word> OwnCoins<'a, W> {
         intact
     }
 
-    /// The trials in which what was picked is intact. The second word for a link has those of `trials` that picked it.
+    /// Returns the trials in which the picked transmission is intact. For each link, the second word of its entry in
+    /// `picked` holds the `trials` in which that link was picked.
     #[inline(always)]
     pub fn any_intact(&self, round: u32, links: &[Link], picked: &[[W; 2]], trials: W) -> W {
         let mut digits = [W::NONE; DIGITS];
