@@ -1,4 +1,5 @@
-//! 512 trials in a word: the word, numbers in planes of words, and coins. It knows nothing of radio, and may use `text`.
+//! 512 trials in a word: the word, numbers in planes of words, and coins. It knows nothing of radio,
+//! and may use `text`.
 
 // This module comes first, so that the modules below it can use its macro.
 #[macro_use]

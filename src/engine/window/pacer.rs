@@ -1,8 +1,8 @@
 //! Keeps the trials of a block together on a deep network.
 //!
 //! Left alone they drift apart like the root of the depth, until a word holds one live trial and nothing is
-//! parallel any more. A station's choices repeat after a period of phases (see [`Turn`](crate::engine::choices::Turn)), so a
-//! trial that sleeps for exactly one period wakes to the same choices, and goes on as if it had never slept.
+//! parallel any more. A station's choices repeat after a period of phases (see [`Turn`](crate::engine::choices::Turn)),
+//! so a trial that sleeps for exactly one period wakes to the same choices, and goes on as if it had never slept.
 //!
 //! At the start of each period, the trials that are far ahead of the slowest one are put to sleep. The time slept is
 //! taken off their results at the end. With a period of 4 phases, the depths reached might be:
