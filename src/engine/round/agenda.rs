@@ -7,14 +7,14 @@ use crate::protocol::Cursor;
 pub struct Cohort<W> {
     pub members: StationList<W>,
     pub cursor: Cursor,
-    /// The round of the window that it is at, under any law but `bins`. `None` before it turns to the window.
+    /// The round of the window that the cohort is at, under any law but `bins`. `None` until the window is opened.
     pub round: Option<u32>,
 }
 
-/// A ring with a list for each round of the longest phase.
+/// The waiting cohorts, in a ring that has a list for each round of the longest phase.
 pub struct Agenda<W> {
     lists: Vec<Vec<Cohort<W>>>,
-    /// Those that were used last are still in the cache.
+    /// Empty lists for reuse. They form a stack, because the lists that were used last are still in the cache.
     spare: Vec<StationList<W>>,
     cohorts: usize,
 }
@@ -36,7 +36,7 @@ impl<W: Word> Agenda<W> {
         }
     }
 
-    /// A cohort without members is dropped.
+    /// Enters a cohort for `round`. A cohort without members is dropped.
     pub fn push(&mut self, round: u64, cohort: Cohort<W>) {
         if cohort.members.len == 0 {
             return self.give_back(cohort.members);

@@ -1,4 +1,22 @@
 //! What is in the air in one round, and what a listener hears of it.
+//!
+//! A listener only needs to know whether no neighbour, one or several transmit. Two words count that for all trials:
+//! `some` has the trials with at least one sender, and `many` those with at least two. Here are three senders in four
+//! trials, under the rule `collision`:
+//!
+//! ```text
+//! trial                    0  1  2  3
+//! A sends                  1  1  0  0
+//! B sends                  0  1  1  0
+//! C sends                  0  1  0  0
+//! some                     1  1  1  0
+//! many                     0  1  0  0
+//! heard = some & !many     1  0  1  0
+//! ```
+//!
+//! Where packets can be lost, only an intact one is heard, and a lost one is still counted if the channel treats it as
+//! noise. Under capture a listener's arcs are sorted strongest first. The arcs that can block a given arc are then a
+//! prefix of the list, so the running count at the end of that prefix says whether the arc is blocked.
 
 use crate::bits::{Count, Word};
 use crate::channel::{Channel, Rule};
@@ -8,16 +26,21 @@ use crate::engine::layout::{Arcs, Layout, Rank};
 pub struct Air<W> {
     /// For each rank, the trials in which it transmits.
     pub sends: Vec<W>,
-    /// Under capture the strongest first, and otherwise by rank.
+    /// The arcs to each listener: the strongest first under capture, and otherwise in the order of the senders' ranks.
     pub incoming: Arcs,
-    /// For each of those, the trials in which it leaves its sender's next transmission intact. Empty if all do.
+    /// For each incoming arc, the trials in which it leaves its sender's next transmission intact. Empty if nothing can
+    /// be lost.
     pub intact: Vec<W>,
-    /// Under capture: an arc is heard only where no other is audible, up to this one of its listener's.
+    /// For each incoming arc, the index in its listener's list of the last arc that can block it, or its own index if
+    /// that is later. Empty unless the rule is capture.
     last_blockers: Vec<u32>,
-    /// For each arc of one listener: the trials in which several up to it are audible, and in which it is intact.
+    /// Scratch space for one listener under capture. For each arc: the trials in which several arcs up to and including
+    /// it are audible, and the trials in which it carries an intact transmission.
     so_far: Vec<[W; 2]>,
-    /// Every trial, or none.
+    /// All trials if a lost transmission remains as noise, and otherwise none. It is a mask so that no branch is
+    /// needed.
     keeps_noise: W,
+    /// All trials if the rule is `collision`, and otherwise none.
     collides: W,
 }
 
@@ -49,7 +72,7 @@ impl<W: Word> Air<W> {
         let mut count = Count::ZERO;
         let mut heard = W::NONE;
         if !LOSSY && !CAPTURE {
-            // Two counts, so that neither waits for the other.
+            // There are two counts, so that the CPU can work on one without waiting for the other.
             let mut others = Count::ZERO;
             let (pairs, odd) = senders.as_chunks();
             for &[first, second] in pairs {
@@ -75,14 +98,17 @@ impl<W: Word> Air<W> {
             count.add(sends[from as usize] & (intact | keeps_noise));
             *so_far = [count.many, sends[from as usize] & intact];
         }
-        // An arc is among its own blockers, so it is blocked where they count several.
+        // An arc is counted in its own prefix of blockers, so it is blocked where that prefix has several senders.
         for (&[_, intact], &last) in so_far.iter().zip(&self.last_blockers[arcs]) {
             heard |= intact & !so_far[last as usize][0];
         }
         heard
     }
 
-    /// Of the trials in which the last listener [heard](Self::heard) something, those in which it came on this arc.
+    /// The trials in which this arc carried what its listener heard.
+    ///
+    /// The arc's listener must be the last one passed to `heard`, and the result holds only in the trials that `heard`
+    /// returned.
     #[inline(always)]
     pub fn carried(&self, arc: usize) -> W {
         let intact = self.sends[self.incoming.ends[arc] as usize] & self.intact.get(arc).copied().unwrap_or(W::ALL);

@@ -1,13 +1,31 @@
 //! The coin that all stations share, which gives each trial a chance of its own to transmit.
+//!
+//! The coin shows a different number in different trials, so the chances are stored as a word for each binary digit. A
+//! station's fair coins are the digits of a uniform number, and it transmits where that number is below the chance. The
+//! first digit in which the two differ decides that, so most trials are settled after a few digits.
+//!
+//! ```text
+//! trial                0     1     2     3
+//! chance               1/2   1/4   3/4   1
+//! its first digit      1     0     1     -
+//! its second digit     0     1     1     -
+//! first fair coin      0     0     1     1
+//! second fair coin     1     1     0     0
+//! transmits            1     0     1     1
+//! ```
+//!
+//! In trial 1 the coins match all the digits of the chance, so the number is not below it. A chance of 1 has no digits
+//! after the point, and is kept in a word of its own.
 
 use crate::bits::{Coins, Key, Word};
 use crate::protocol::SharedCoin;
 
 /// A probability for each trial.
 pub struct Chances<W> {
-    /// The trials in which it is 1.
+    /// The trials in which the probability is 1.
     sure: W,
-    /// For each binary digit after the point: the trials in which it is 1, and those in which it or a later one is.
+    /// For each binary digit after the point: the trials in which that digit is 1, and the trials in which that digit
+    /// or a later one is 1.
     digits: Vec<[W; 2]>,
 }
 
@@ -53,7 +71,7 @@ impl<W: Word> Chances<W> {
         }
     }
 
-    /// As [`Coins::chance`], with each trial's own probability.
+    /// Returns those of `trials` in which an event happens. It is [`Coins::chance`] with each trial's own probability.
     #[inline(always)]
     pub fn happen(&self, mut coins: Coins<W>, trials: W) -> W {
         let mut equal = trials;

@@ -1,4 +1,4 @@
-//! What this engine takes of time and memory, before any trial is run.
+//! Estimates the round engine's time and memory, before any trial is run.
 
 use super::losses;
 use super::stations::Shape;
@@ -7,13 +7,13 @@ use crate::engine::Inputs;
 use crate::protocol::{Law, Timetable, Turnout, Window};
 use crate::stats::Meters;
 
-/// Its agenda has a list for each round of a phase.
+/// The most rounds that a phase may have in the round engine, whose agenda has a list for each of them.
 pub const LONGEST_PHASE: u64 = 1 << 16;
 
-/// An estimate for one sampler.
+/// An estimate of the bytes that one round engine takes.
 pub fn bytes(inputs: Inputs, meters: Meters) -> f64 {
     const WORD: usize = BLOCK / 8;
-    /// A word for each cohort that a station is in at once.
+    /// The number of cohorts that a station is assumed to be in at once. Each takes a word.
     const COHORTS: usize = 32;
     let shape = Shape::new(inputs, &Timetable::new(inputs.schedule), meters);
     let for_a_station = WORD * (shape.words() + 3 + COHORTS) + 16 * shape.kept;
@@ -21,10 +21,10 @@ pub fn bytes(inputs: Inputs, meters: Meters) -> f64 {
     (inputs.graph.stations() * for_a_station) as f64 + (2 * inputs.graph.links() * for_an_arc) as f64
 }
 
-/// Its time over the event engine's, roughly. `depth` is the sources' eccentricity.
+/// Roughly the round engine's time divided by the event engine's. `depth` is the sources' eccentricity.
 ///
-/// That engine pays for each transmission of each trial. This one pays for each round in which a station is busy in
-/// any trial: its lifetime, and the spread of the rounds in which it is informed.
+/// The event engine pays for each transmission of each trial. The round engine pays for each round in which a station
+/// is busy in any trial: its lifetime, and the spread of the rounds in which it is informed.
 pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
     let Inputs { graph, schedule, .. } = inputs;
     let roles = schedule.roles();
@@ -38,7 +38,7 @@ pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
             Turnout::Chance(chance) => chance,
             _ => 1.0 / f64::from(schedule.epoch.max(2)),
         };
-        // The other engine draws for each round of `aloha`, at about half the cost of a transmission.
+        // The event engine draws for each round of `aloha`, at about half the cost of a transmission.
         let by_rounds = if schedule.phased { 0.5 * f64::from(window.k) } else { 0.0 };
         let of_aloha = by_rounds + window.chances.iter().sum::<f64>() / window.chances_in(0).len().max(1) as f64;
         share * if window.law == Law::Aloha { of_aloha } else { window.most_energy().min(2) as f64 }
@@ -53,7 +53,7 @@ pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
     busy_rounds / (BLOCK as f64 * transmissions)
 }
 
-/// What that is multiplied by on each word.
+/// The factor by which `relative_time` is multiplied on each instruction set.
 pub fn slowness(simd: Simd) -> f64 {
     match simd {
         Simd::Avx512 => 1.0,

@@ -1,4 +1,4 @@
-//! Time, termination, energy and listening, in planes until the block is over.
+//! Keeps each trial's time, termination, energy and listening in bit planes until the block is over.
 
 use super::Rounds;
 use crate::bits::Word;
@@ -26,7 +26,7 @@ impl<W: Word> Figures<W> {
 }
 
 impl<W: Word> Rounds<'_, W> {
-    /// `first` is where their schedule begins.
+    /// Records in the figures that `members` have just been informed. `first` is where their schedule begins.
     #[inline(always)]
     pub(super) fn note_informed(&mut self, members: &StationList<W>, first: &Cursor, sums: &mut [StationSums]) {
         let stations = &mut self.stations;

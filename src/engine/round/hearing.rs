@@ -1,4 +1,24 @@
-//! Who hears the message for the first time, from which hop, and who hears a copy.
+//! Finds who hears the message for the first time, from which hop, and who hears a copy.
+//!
+//! Each station that is near a sender and still attentive asks the air in which trials it hears something. Where the
+//! station was uninformed, that is the message. Where it counts copies and does not itself transmit, that is a copy,
+//! and 1 comes off its allowance. A copy that arrives when the allowance is 0 forbids the station to transmit. Here is
+//! one listener in four trials:
+//!
+//! ```text
+//! trial                0  1  2  3
+//! uninformed           1  0  0  1
+//! allowed              0  1  1  0
+//! allowance            -  1  0  -
+//! heard                1  1  1  0
+//!
+//! newly informed       1  0  0  0
+//! allowed after        0  1  0  0
+//! allowance after      -  0  -  -
+//! ```
+//!
+//! A station that no longer waits for the message or counts copies in any trial leaves the attentive set, and is
+//! skipped.
 
 use super::Rounds;
 use super::air::Air;
@@ -23,7 +43,8 @@ impl<W: Word> Rounds<'_, W> {
         let Self { stations, air, informed, attentive, senders, layout, .. } = self;
         let now = self.now;
         let shape = stations.shape;
-        // Only a sender among the first can give a hop below the last, and only to a listener among the second.
+        // A hop below the last can come only from a rank below `near_senders`, and go only to a rank below
+        // `near_listeners`, because a station's hop is never below its depth.
         let [near_senders, near_listeners] = [1, 0].map(|less| layout.nearer_than(shape.last_hop.saturating_sub(less)));
         let size = stations.keys.len();
         let uninformed = &mut stations.uninformed[..size];

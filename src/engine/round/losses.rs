@@ -1,5 +1,22 @@
-//! The coins of the arcs. They go by the number of a sender's earlier transmissions and not by the round, so one draw
-//! serves all trials, whenever each makes that transmission.
+//! Draws the coins that decide whether an arc leaves a transmission intact.
+//!
+//! A coin is keyed by the number of the sender's earlier transmissions and not by the round. So one draw serves all
+//! trials, whenever each makes that transmission. An arc's word holds the coins of its sender's next transmission,
+//! except in the trials that are *stale*. When a stale trial transmits, all the stale trials with the same number of
+//! earlier transmissions get their coins together. Here is one sender in four trials:
+//!
+//! ```text
+//! trial                    0  1  2  3
+//! earlier transmissions    0  1  0  1
+//! stale                    1  1  1  0
+//! sends                    1  0  0  1
+//!
+//! gets new coins           1  0  1  0
+//! stale after              1  1  0  1
+//! ```
+//!
+//! Trial 2 gets its coins along with trial 0, and needs no draw when it transmits later. Trials 0 and 3 use up their
+//! coins in this round, and so are stale afterwards.
 
 use crate::bits::planes::{equal, number_of_first};
 use crate::bits::{BLOCK, Coins, Key, Word};
@@ -8,10 +25,12 @@ use crate::engine::Inputs;
 use crate::engine::choices::Transmission;
 use crate::engine::layout::{Arcs, Layout, Rank};
 
-/// The transmissions after a station's first whose coins are kept: at most so many, in at most so many bytes.
+/// The most transmissions after a station's first whose coins are kept.
 const MOST_KEPT: u64 = 7;
+/// The most memory that the kept coins may take.
 const MOST_BYTES: usize = 200_000_000;
 
+/// The number of transmissions after a station's first whose coins are kept for this task.
 pub fn kept(Inputs { graph, schedule, .. }: Inputs) -> usize {
     let fitting = MOST_BYTES / (BLOCK / 8 * 2 * graph.links().max(1));
     (schedule.most_energy().saturating_sub(1).min(MOST_KEPT) as usize).min(fitting)
@@ -21,15 +40,15 @@ pub struct Losses<'a, W> {
     layout: &'a Layout,
     channel: &'a Channel,
     outgoing: Arcs,
-    /// For each of those, its position among the incoming arcs.
+    /// For each outgoing arc, its position among the incoming arcs.
     positions: Vec<u32>,
     /// For each rank, the trials in which its arcs do not have the coins of its next transmission.
     stale: Vec<W>,
     /// For each later transmission that is kept, a word for each outgoing arc.
     later: Vec<Vec<W>>,
-    /// For each rank, a bit for each of those that has been drawn.
+    /// For each rank, bit n says whether the kept coins of its transmission after n earlier ones have been drawn.
     drawn: Vec<u8>,
-    /// Room for one sender's arcs.
+    /// Scratch space for the coins of one sender's arcs, for a transmission whose coins are not kept.
     own: Vec<W>,
 }
 
@@ -54,8 +73,10 @@ impl<'a, W: Word> Losses<'a, W> {
         self.drawn.fill(0);
     }
 
-    /// Gives a sender's arcs in `intact` their coins for the trials in which it `sends`, having `sent` so many before.
-    /// If only the uninformed listen, `listeners` has them.
+    /// Makes sure that `intact` has the coins of a sender's arcs in the trials in which it `sends`.
+    ///
+    /// `sent` is the number of the sender's earlier transmissions. If only uninformed stations listen, `listeners` has
+    /// each station's uninformed trials, and coins are drawn only for those.
     #[inline(always)]
     pub fn prepare(&mut self, sender: (Rank, Key), sends: W, sent: &[W], listeners: Option<&[W]>, intact: &mut [W]) {
         let rank = sender.0 as usize;

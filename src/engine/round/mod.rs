@@ -1,8 +1,8 @@
 //! The round engine: 512 trials at once, round by round on the frontier, for any schedule that is not uniform.
 //! It may use what the engines share, and no other engine.
 //!
-//! Those who were informed in one round and have one role are a *cohort*: some stations, each in some trials. A cohort
-//! goes through its schedule together, so no trial needs a clock, only a countdown to its next transmission.
+//! The stations that were informed in one round and have one role are a *cohort*: some stations, each in some trials. A
+//! cohort goes through its schedule together, so no trial needs a clock, only a countdown to its next transmission.
 
 mod agenda;
 mod air;
@@ -35,7 +35,7 @@ use standing::Standing;
 use starting::Starters;
 use stations::{Shape, StationStates};
 
-/// A sampler on the word of `simd`, which the CPU must have. [`cost::fits`] must hold.
+/// Builds a round engine on the word of `simd`, which the CPU must have. `support::supports` must hold for `inputs`.
 pub fn sampler<'a>(simd: Simd, layout: &'a Layout, inputs: Inputs<'a>, meters: Meters) -> Box<dyn Sampler + 'a> {
     struct Build<'a>(&'a Layout, Inputs<'a>, Meters);
     impl<'a> OnWord for Build<'a> {
@@ -53,14 +53,14 @@ struct Rounds<'a, W> {
     timetable: Timetable<'a>,
     stations: StationStates<W>,
     air: Air<W>,
-    /// If packets can be lost.
+    /// The coins that decide which packets are lost. `None` if no packet can be lost.
     losses: Option<Losses<'a, W>>,
     agenda: Agenda<W>,
     starters: Starters<W>,
-    /// If a phase is the same at every age.
+    /// The active stations of each role. `None` unless the phases are shared and are the same at every age.
     standing: Option<Standing<W>>,
     figures: Figures<W>,
-    /// Of the cohort that tosses the shared coin.
+    /// Each trial's chance to transmit, for the cohort that last tossed the shared coin.
     chances: Chances<W>,
     block: Key,
     /// The round that is being played.
@@ -68,7 +68,7 @@ struct Rounds<'a, W> {
     senders: Senders,
     /// The stations that wait for the message in some trial, or may count copies.
     attentive: RankSet,
-    /// Who has heard the message for the first time in the last round.
+    /// The stations that heard the message for the first time in the last round, each with those trials.
     informed: StationList<W>,
 }
 
@@ -123,7 +123,7 @@ impl<'a, W: Word> Rounds<'a, W> {
         }
     }
 
-    /// Only the sources have the message.
+    /// Begins a new block, in which only the sources have the message.
     #[inline(always)]
     fn reset(&mut self, block: Key, trials: W, sums: &mut [StationSums]) {
         self.block = block;

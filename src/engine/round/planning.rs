@@ -1,4 +1,20 @@
 //! Leads the cohorts through their windows, and plans their transmissions.
+//!
+//! To plan a transmission is to mark the trial as `pending` and to set the station's countdown, `due`. Under `bins`, a
+//! station's round within the window does not depend on when the window opens. So it is drawn once for all 512 trials,
+//! and each cohort copies it into the countdown in the cohort's own trials. Here is one station in four trials, with a
+//! window of 4 rounds that opens in round 10 for one cohort and in round 11 for another:
+//!
+//! ```text
+//! trial                      0   1   2   3
+//! drawn round                2   0   3   1
+//! cohort of round 10         1   0   1   0
+//! cohort of round 11         0   1   0   0
+//! transmits in round        12  11  13   -
+//! ```
+//!
+//! Under the other laws a station can transmit several times in a window. The cohort then comes back in each round in
+//! which it may transmit, and sets the countdown to 0 in the trials that transmit at once.
 
 use super::Rounds;
 use super::agenda::Cohort;
@@ -9,7 +25,7 @@ use crate::engine::layout::StationList;
 use crate::protocol::{Cursor, Law, Step, Turnout};
 
 impl<W: Word> Rounds<'_, W> {
-    /// Moves on the cohorts that wait for this round.
+    /// Advances every cohort that is on the agenda for this round.
     #[inline(always)]
     pub(super) fn plan_transmissions(&mut self) {
         while let Some(Cohort { members, cursor, round }) = self.agenda.pop(self.now) {
@@ -28,7 +44,7 @@ impl<W: Word> Rounds<'_, W> {
         Turn::in_phase(self.inputs.schedule, self.timetable.step(cursor).number, cursor.phase)
     }
 
-    /// A cohort turns to a window, and is put down for its next.
+    /// Starts a cohort on the cursor's window, and puts the cohort on the agenda for its next window.
     #[inline(always)]
     fn open(&mut self, mut members: StationList<W>, cursor: Cursor) {
         let step = self.timetable.step(&cursor);
@@ -66,7 +82,7 @@ impl<W: Word> Rounds<'_, W> {
         }
     }
 
-    /// Those that take part in the cursor's window.
+    /// Returns the members that take part in the cursor's window, each with the trials in which it does.
     #[inline(always)]
     fn turnout(&mut self, members: &StationList<W>, cursor: &Cursor) -> StationList<W> {
         let mut taking_part = self.agenda.no_members();
@@ -88,7 +104,10 @@ impl<W: Word> Rounds<'_, W> {
         taking_part
     }
 
-    /// A station's round within the window is drawn for all trials when the first cohort needs it.
+    /// Sets the members' countdowns for a `bins` window.
+    ///
+    /// A station's round within the window is drawn for all trials when the first cohort needs it, and kept for later
+    /// cohorts.
     #[inline(always)]
     fn plan_bins(&mut self, members: &StationList<W>, cursor: &Cursor) {
         let turn = self.turn(cursor);
@@ -115,7 +134,7 @@ impl<W: Word> Rounds<'_, W> {
         }
     }
 
-    /// Transmits if this round of the window is a slot, and waits for the next that is.
+    /// Plans a transmission if this round of the window is a slot, and puts the cohort on the agenda for the next slot.
     #[inline(always)]
     fn use_slot(&mut self, members: StationList<W>, cursor: Cursor, round: u32) {
         let window = &self.timetable.step(&cursor).window;
@@ -133,7 +152,7 @@ impl<W: Word> Rounds<'_, W> {
         }
     }
 
-    /// One round under `decay`, `green` or `aloha`.
+    /// Decides which members transmit in this round of a `decay`, `green` or `aloha` window.
     #[inline(always)]
     fn toss(&mut self, mut members: StationList<W>, cursor: Cursor, round: u32) {
         let turn = self.turn(&cursor);
@@ -175,7 +194,7 @@ impl<W: Word> Rounds<'_, W> {
     }
 }
 
-/// A station's round under `bins`, counted from the step's opening.
+/// Draws a station's round under `bins` into `planes`, for all trials. The round is counted from the step's opening.
 #[inline(always)]
 fn draw_place<W: Word>(station: Key, turn: Turn, step: &Step, planes: &mut [W]) {
     let window = &step.window;

@@ -1,4 +1,21 @@
 //! Puts the transmissions that are due into the air.
+//!
+//! Each station has a countdown per trial, stored as bit planes. Every round takes 1 off it in the trials that have a
+//! transmission pending. A subtraction borrows out of the top plane only where the number was 0, so the last borrow is
+//! the set of trials that transmit, and no comparison is needed. Here is one station in four trials:
+//!
+//! ```text
+//! trial                0  1  2  3
+//! pending              1  1  1  0
+//! countdown            2  0  1  -
+//!
+//! sends                0  1  0  0
+//! pending after        1  0  1  0
+//! countdown after      1  -  0  -
+//! ```
+//!
+//! A countdown has no meaning in a trial that is not pending, so it does no harm that 0 wraps around. Only the stations
+//! in `Senders::live` are visited, so the cost of a round goes with the frontier.
 
 use std::ops::Range;
 
@@ -10,10 +27,11 @@ use crate::engine::layout::{Layout, Rank, RankSet};
 /// The stations with a transmission planned in some trial, or that made one in the last round.
 pub struct Senders {
     pub live: RankSet,
-    /// Their neighbours, and some that have been.
+    /// The neighbours of the live senders. It also holds neighbours of former senders, until `tidy` removes them.
     pub near: RankSet,
-    /// The words of each set that may have members.
+    /// The range of the words of `live` that may have members.
     live_words: Range<u32>,
+    /// The range of the words of `near` that may have members.
     pub near_words: Range<u32>,
 }
 
@@ -109,7 +127,7 @@ impl<W: Word> Rounds<'_, W> {
                 widen(&mut senders.live_words, index);
             }
         }
-        // The shorter the windows, the sooner a sender is done.
+        // Senders finish sooner in short windows, so `near` is then tidied more often.
         if now.is_multiple_of(1 << due_width.min(4)) {
             senders.tidy(self.layout);
         }

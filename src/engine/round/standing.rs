@@ -1,5 +1,18 @@
-//! On shared phases that do not depend on a station's age, all the active stations of a role are one cohort, whenever
-//! each was informed. A long life in short phases would otherwise put a station into hundreds of cohorts at once.
+//! Keeps all the active stations of a role in one cohort, whenever each was informed.
+//!
+//! That is possible on shared phases that do not depend on a station's age. A long life in short phases would otherwise
+//! put a station into hundreds of cohorts at once. Stations join the role's list when their first phase begins, and a
+//! queue remembers when they must leave. Here is one station in four trials, with a role of 2 repeats:
+//!
+//! ```text
+//! phase    joins      leaves     active
+//! 3        1 1 0 0    0 0 0 0    1 1 0 0
+//! 4        0 0 1 0    0 0 0 0    1 1 1 0
+//! 5        0 0 0 0    1 1 0 0    0 0 1 0
+//! 6        0 0 0 0    0 0 1 0    0 0 0 0
+//! ```
+//!
+//! At the start of each phase, a copy of the active list goes on the agenda as a cohort that lasts for that one phase.
 
 use std::collections::VecDeque;
 
@@ -12,16 +25,16 @@ use crate::protocol::Cursor;
 /// The stations of one role. Every list is in the order of the ranks.
 struct ActiveInRole<W> {
     active: StationList<W>,
-    /// Those that joined together, with the phase in which they are no longer active.
+    /// Each group of stations that joined together, with the first phase in which it is no longer active. Oldest first.
     leaving: VecDeque<(u64, StationList<W>)>,
 }
 
 pub struct Standing<W> {
-    /// For each role.
+    /// The active stations of each role.
     by_role: Vec<ActiveInRole<W>>,
     /// The roles that have active stations.
     busy: Vec<u32>,
-    /// For each rank. Between uses it is empty.
+    /// Scratch space: for each rank, the trials in which it leaves in this phase. It is all zeros between uses.
     changes: Vec<W>,
     /// Whether a station that nobody listens to may stop, as its transmissions are not counted.
     drops_the_unheard: bool,
@@ -47,7 +60,7 @@ impl<W: Word> Standing<W> {
 }
 
 impl<W: Word> Rounds<'_, W> {
-    /// They begin their schedule at the cursor.
+    /// Adds `members`, whose schedule begins at the cursor `first`, to the active stations of their role.
     #[inline(always)]
     pub(super) fn join_standing(&mut self, members: StationList<W>, first: &Cursor) {
         let Some(standing) = &mut self.standing else { return };
@@ -69,14 +82,14 @@ impl<W: Word> Rounds<'_, W> {
         of_role.leaving.push_back((first.phase + u64::from(self.timetable.role(first.role).repeats), members));
     }
 
-    /// Puts each role's active stations down for the phase that begins now.
+    /// Puts each role's active stations on the agenda for the phase that begins now.
     #[inline(always)]
     pub(super) fn call_standing(&mut self) {
         let Self { standing: Some(standing), agenda, timetable, attentive, layout, .. } = self else { return };
         let mut busy = std::mem::take(&mut standing.busy);
         for &role in &busy {
             let of_role = &mut standing.by_role[role as usize];
-            // As if it were their last phase, so that the cohort ends with it.
+            // The cursor has the age of the role's last phase, so that the cohort ends with this phase.
             let cursor = Cursor { age: timetable.role(role).repeats - 1, ..timetable.begin(role, self.now) };
             let is_over = of_role.leaving.front().is_some_and(|&(phase, _)| phase == cursor.phase);
             let leavers = if is_over { of_role.leaving.pop_front().map(|(_, members)| members) } else { None };

@@ -1,4 +1,20 @@
-//! Sorts those who have just been informed into cohorts, and starts their schedules.
+//! Sorts the stations that have just been informed into cohorts, and starts their schedules.
+//!
+//! A cohort has one role. A station's role can depend on its hop, and its hop can differ between trials, so one station
+//! may enter several cohorts, each in some trials. Here is a station at depth 2, which has role X up to hop 2 and role
+//! Y from hop 3 on:
+//!
+//! ```text
+//! trial                0  1  2  3
+//! just informed        1  1  0  1
+//! hop                  2  3  -  3
+//!
+//! in the cohort of X   1  0  0  0
+//! in the cohort of Y   0  1  0  1
+//! ```
+//!
+//! The trials in which a station does not relay are then dropped. On its own clock a cohort starts at once. On shared
+//! phases the stations wait for the next phase to begin, and all that waited are then sorted into cohorts together.
 
 use super::Rounds;
 use super::agenda::Cohort;
@@ -11,13 +27,15 @@ use crate::protocol::{Cursor, Timetable};
 pub struct Starters<W> {
     /// For each rank, its role, unless that depends on the trial.
     roles: Vec<Option<u32>>,
-    /// That of all stations but the sources, if they have one.
+    /// The role of all stations other than the sources, if they have the same one in every trial.
     common_role: Option<u32>,
-    /// The members so far of a cohort for each role, and the roles that have any.
+    /// For each role, the members so far of the cohort that is being formed.
     by_role: Vec<StationList<W>>,
+    /// The roles whose list in `by_role` has members.
     filled: Vec<u32>,
-    /// For each rank, the trials in which it waits for its first shared phase; and the ranks that do.
+    /// For each rank, the trials in which it waits for its first shared phase.
     waiting: Vec<W>,
+    /// The ranks that wait for their first shared phase in some trial.
     waiting_ranks: Vec<Rank>,
 }
 
@@ -62,7 +80,8 @@ impl<W: Word> Starters<W> {
 }
 
 impl<W: Word> Rounds<'_, W> {
-    /// Of those who were informed in the last round, and on shared phases of those whose first begins now.
+    /// Starts the schedules of the stations that were informed in the last round. On shared phases they wait instead,
+    /// and all waiting stations start when a phase begins.
     #[inline(always)]
     pub(super) fn start_schedules(&mut self, sums: &mut [StationSums]) {
         self.sort_the_informed();
@@ -100,7 +119,7 @@ impl<W: Word> Rounds<'_, W> {
         }
     }
 
-    /// By their roles, which follow from their hops.
+    /// Moves the stations in `informed` to the lists of their roles, which follow from their hops.
     #[inline(always)]
     fn sort_the_informed(&mut self) {
         let Self { starters, informed, .. } = self;
@@ -157,7 +176,10 @@ impl<W: Word> Rounds<'_, W> {
         }
     }
 
-    /// From 0 copies, until the end of the cursor's phase or of the schedule that it begins.
+    /// Lets the members transmit, and starts their count of copies at 0 if their role has a limit.
+    ///
+    /// The count runs to the end of the cursor's phase if copies count per phase, and otherwise to the end of the
+    /// schedule.
     #[inline(always)]
     pub(super) fn start_counting(&mut self, members: &StationList<W>, cursor: &Cursor) {
         let stations = &mut self.stations;

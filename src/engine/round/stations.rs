@@ -16,20 +16,21 @@ const MOST_KEPT: u64 = 16;
 type Tag = (u64, u32);
 const NO_TAG: Tag = (u64::MAX, 0);
 
-/// The planes that each of a station's numbers takes.
+/// The number of bit planes that each of a station's numbers takes, and the other facts that fix what is stored.
 #[derive(Clone, Copy)]
 pub struct Shape {
     due: usize,
     sent: usize,
     allowance: usize,
     listens_until: usize,
-    /// From this hop on, all are alike.
+    /// The hop from which on a station's role no longer depends on its hop.
     pub last_hop: u64,
-    /// The windows whose places are kept. It is a power of two.
+    /// The number of windows per station whose drawn rounds are kept. It is a power of two.
     pub kept: usize,
     pub steps_a_phase: usize,
-    /// Whether some stations have a limit, and whether some others do not.
+    /// Whether some role has a limit on the copies that a station may hear and still transmit.
     pub has_limits: bool,
+    /// Whether some roles have a limit on copies and others do not.
     pub is_mixed: bool,
     /// The transmissions after which a station stops, if it would otherwise go on.
     pub shots: Option<u64>,
@@ -57,7 +58,7 @@ impl Shape {
         }
     }
 
-    /// For one station.
+    /// The number of words that the state of one station takes.
     pub fn words(self) -> usize {
         6 + self.due * (1 + self.kept) + self.sent + self.allowance + self.listens_until + bits_below(self.last_hop + 1)
     }
@@ -85,34 +86,36 @@ impl<W: Word> Planes<W> {
     }
 }
 
-/// A lone word is a set of trials.
+/// The state of every station, indexed by rank. A value of type `W` holds one bit per trial.
 pub struct StationStates<W> {
     pub shape: Shape,
     pub keys: Vec<Key>,
-    /// It lives, and does not have the message.
+    /// The trials in which the station is alive and does not have the message.
     pub uninformed: Vec<W>,
-    /// It has a transmission planned, which is `due` in so many rounds.
+    /// The trials in which the station has a transmission planned.
     pub pending: Vec<W>,
+    /// The number of rounds until the station's planned transmission, in the trials that are `pending`.
     pub due: Planes<W>,
-    /// Its transmissions so far.
+    /// The number of transmissions that the station has made so far.
     pub sent: Planes<W>,
-    /// Where there are limits: it relays, and may hear `allowance` more copies and still transmit.
+    /// The trials in which the station relays and has not heard too many copies. Used only if some role has a limit.
     pub allowed: Vec<W>,
+    /// The number of further copies that the station may hear and still transmit.
     pub allowance: Planes<W>,
-    /// It has a limit.
+    /// The trials in which the station's role has a limit on copies.
     pub limited: Vec<W>,
-    /// In no trial does it count copies from this round on.
+    /// The round from which the station no longer counts copies in any trial.
     pub counts_until: Vec<u64>,
-    /// At most the last hop.
+    /// The station's hop count, capped at `Shape::last_hop`.
     pub hop: Planes<W>,
-    /// Room for one.
+    /// Scratch space for the hop count of the station that is being informed.
     pub next_hop: Vec<W>,
-    /// The round up to which it listens, if that is counted.
+    /// The round up to which the station listens. It has no planes unless listening is measured.
     pub listens_until: Planes<W>,
-    /// It relays, if the chance of that is the one beside it.
+    /// The trials in which the station relays, as drawn for the chance in `relay_chances`.
     pub relays: Vec<W>,
     pub relay_chances: Vec<f64>,
-    /// For each kept window, the round within it.
+    /// For each kept `bins` window: each station's drawn round, and the phase and step that it was drawn for.
     pub places: Vec<(Planes<W>, Vec<Tag>)>,
 }
 
@@ -139,7 +142,7 @@ impl<W: Word> StationStates<W> {
         }
     }
 
-    /// But for `keys` and `uninformed`.
+    /// Clears the state for a new block. The caller sets `keys` and `uninformed`.
     #[inline(always)]
     pub fn reset(&mut self, sources: Range<Rank>) {
         for words in [&mut self.pending, &mut self.sent.words, &mut self.listens_until.words] {
