@@ -1,12 +1,30 @@
-//! What reaches each listener in one round, and which of it is heard.
+//! What reaches each listener in one round of one trial, and which of it is heard.
+//!
+//! Each sender walks its arcs and marks the state of each listener. The first transmission to reach a listener is noted
+//! as an arrival, so that the end of the round visits only the listeners that were reached. Here sender A reaches X and
+//! Y, and sender B reaches Y and Z, of which Z does not listen:
+//!
+//! ```text
+//!            X       Y              Z              arrivals
+//! at first   0       0              DEAF
+//! after A    SOME    SOME           DEAF           X from A, Y from A
+//! after B    SOME    SOME | MANY    DEAF | SOME    X from A, Y from A
+//! ```
+//!
+//! Under the rule `collision`, X hears A and Y hears nothing. The state is updated without a branch: `1 << (state &
+//! SOME)` is `SOME` for the first transmission, and `MANY` for any later one. Under capture a listener keeps its two
+//! greatest strengths instead, and its arrival is the strongest transmission.
 
 use super::draws::Intact;
 use crate::channel::{Channel, Rule};
 use crate::engine::layout::{Arcs, Layout, Rank};
 
-/// The bits of a station's state. It is 0 while it listens and nothing has reached it.
+/// The bit of a station's state that says that a transmission has reached it. The whole state is 0 while the station
+/// listens and nothing has reached it.
 const SOME: u8 = 1;
+/// The bit of a station's state that says that several transmissions have reached it.
 const MANY: u8 = 2;
+/// The bit of a station's state that says that it does not listen.
 const DEAF: u8 = 4;
 
 /// The first transmission that reached a listener; under capture, the strongest.
@@ -17,7 +35,7 @@ struct Arrival {
     is_intact: bool,
 }
 
-/// Under capture, for a listener that something has reached.
+/// Under capture, the two greatest strengths that have reached a listener, and the index of its arrival.
 #[derive(Clone, Copy, Default)]
 struct Strengths {
     arrival: usize,
@@ -35,7 +53,8 @@ pub struct Allowance {
 impl Allowance {
     const UNINFORMED: Self = Self { copies: u64::MAX, from: u64::MAX };
 
-    /// Counts what a station `hears`, if that is a copy. Returns whether it is the message instead.
+    /// If the station `hears` a copy that counts, takes it off the allowance, and makes the station deaf when none is
+    /// left. Returns whether the station hears the message for the first time.
     #[inline(always)]
     fn count(&mut self, hears: bool, round: u64, state: &mut u8) -> bool {
         self.copies -= u64::from(hears & (round >= self.from));
@@ -45,14 +64,15 @@ impl Allowance {
 }
 
 pub struct Air<'a> {
-    /// For each station. Empty if none has a limit.
+    /// Each station's allowance of copies. Empty if no station has a limit.
     pub allowances: Vec<Allowance>,
     channel: &'a Channel,
-    /// From each rank.
+    /// The outgoing arcs of each rank.
     pub arcs: Arcs,
     states: Vec<u8>,
     strengths: Vec<Strengths>,
-    /// Filled by always writing and then perhaps advancing, as a branch would be unpredictable.
+    /// This round's arrivals. An entry is always written and the count then perhaps advanced, because a branch would be
+    /// unpredictable.
     arrivals: Vec<Arrival>,
     arrived: usize,
 }
@@ -71,7 +91,7 @@ impl<'a> Air<'a> {
         }
     }
 
-    /// Everyone listens.
+    /// Begins a new trial, in which every station listens and is uninformed.
     pub fn reset(&mut self) {
         self.states.fill(0);
         self.allowances.fill(Allowance::UNINFORMED);
@@ -82,7 +102,7 @@ impl<'a> Air<'a> {
         self.allowances.get(station as usize).is_some_and(|allowance| allowance.copies == 0)
     }
 
-    /// Whether all its arcs lead back towards the sources.
+    /// Whether all of a sender's arcs lead to lower ranks, and so back towards the sources.
     #[inline(always)]
     pub fn is_dead_end(&self, sender: Rank) -> bool {
         self.arcs.ends[self.arcs.of(sender)].last().is_none_or(|&farthest| farthest < sender)
@@ -93,7 +113,7 @@ impl<'a> Air<'a> {
         self.arcs.ends[self.arcs.of(sender)].iter().any(|&listener| self.states[listener as usize] == 0)
     }
 
-    /// Not while a round's transmissions are in the air.
+    /// Makes a station listen or be deaf. It must not be called while a round's transmissions are in the air.
     #[inline(always)]
     pub fn listen(&mut self, station: Rank, listens: bool) {
         self.states[station as usize] = if listens { 0 } else { DEAF };
@@ -170,7 +190,7 @@ impl<'a> Air<'a> {
         informed
     }
 
-    /// The same for the only transmission of a round.
+    /// Delivers the only transmission of a round and counts the copies. Returns how many stations have been informed.
     #[inline(always)]
     pub fn deliver(&mut self, sender: Rank, intact: impl Iterator<Item = bool>, round: u64) -> usize {
         let arrivals = &mut self.arrivals[..];
@@ -187,7 +207,7 @@ impl<'a> Air<'a> {
         informed
     }
 
-    /// The listener and the sender.
+    /// The listener and the sender of one of the receptions that `settle` or `deliver` has just counted.
     #[inline(always)]
     pub fn reception(&self, index: usize) -> (Rank, Rank) {
         (self.arrivals[index].listener, self.arrivals[index].sender)

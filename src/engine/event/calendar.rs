@@ -1,4 +1,19 @@
-//! Who transmits in which round. It skips the silent rounds, however many there are.
+//! Says who transmits in which round, and skips the silent rounds, however many there are.
+//!
+//! The near future is a ring of linked lists, in which a round's list is its number modulo the size of the ring. An
+//! entry that is a whole ring or more ahead goes into a heap. Here is a ring of 64 lists, when `now` is 60:
+//!
+//! ```text
+//! station    round    kept in
+//! A          62       list 62
+//! B          70       list 6
+//! C          70       list 6
+//! D          200      the heap
+//! ```
+//!
+//! The calendar gives A in round 62, then B and C in round 70, and then D in round 200. One bit per list says whether
+//! the list has an entry, so counting trailing zeros skips up to 64 silent rounds at once. A second level has one bit
+//! per word of those bits, and skips up to 4,096.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,14 +24,16 @@ const NOBODY: Rank = Rank::MAX;
 
 /// A ring of lists for the near future, and a heap for the rest. A station has at most one entry.
 pub struct Calendar {
-    /// No entry is for an earlier round.
+    /// The round after the last one that was taken out. No entry is for an earlier round.
     now: u64,
     firsts: Vec<Rank>,
-    /// For each station, the next in its list.
+    /// For each station, the next station in its list.
     nexts: Vec<Rank>,
-    /// A bit for each list that has an entry, and a bit for each word of those that is not 0.
+    /// A bit for each list of the ring, set if the list has an entry.
     filled: Vec<u64>,
+    /// A bit for each word of `filled`, set if that word is not 0.
     filled_words: Vec<u64>,
+    /// The number of entries in the ring.
     near: usize,
     far: BinaryHeap<Reverse<(u64, Rank)>>,
 }
@@ -73,7 +90,7 @@ impl Calendar {
         self.now + (list.wrapping_sub(from) & mask) as u64
     }
 
-    /// Takes out the stations of the next round that has any.
+    /// Moves the stations of the next round that has any into `due`, and returns that round.
     #[inline(always)]
     pub fn pop(&mut self, due: &mut Vec<Rank>) -> Option<u64> {
         due.clear();

@@ -1,5 +1,19 @@
-//! One trial's choices. A stream gives 64 trials their coins at once, so the common draws are made for a whole lane
-//! and kept for its other trials.
+//! Draws the random choices of one trial.
+//!
+//! A stream gives a *lane* of 64 trials their coins at once, one bit each. So the common draws are made for the whole
+//! lane, and kept for its other trials. Here is a station's round in a `bins` window of 4 rounds, which takes two
+//! planes, in the first four trials of a lane:
+//!
+//! ```text
+//! position in the lane    0  1  2  3
+//! plane of bit 0          0  0  1  1
+//! plane of bit 1          1  0  1  0
+//! round                   2  0  3  1
+//! ```
+//!
+//! The first trial that needs this round draws both planes, and the later trials only read their own column. Whatever
+//! is kept carries the stamp of its lane, so a new lane raises the stamp and need not clear the tables. A draw that is
+//! not kept is made for the one trial, from the same stream, and so gives the same result.
 
 use crate::bits::{Key, LaneCoins, bits_below};
 use crate::engine::Inputs;
@@ -9,7 +23,7 @@ use crate::protocol::{Cursor, Law, Step, Timetable, Turnout};
 
 /// The most windows, and the most transmissions, of one station whose draws are kept.
 const MOST_KEPT: u64 = 16;
-/// On a large network fewer are.
+/// The most memory for each kind of kept draw. On a large network it lowers the number that are kept.
 const MOST_BYTES: f64 = 200e6;
 
 /// Whether each of a sender's arcs leaves a transmission intact.
@@ -29,7 +43,7 @@ impl Intact<'_> {
 /// How many of each kind of draw are kept for a station.
 struct Room {
     places: usize,
-    /// The words of one: its tag, and its planes.
+    /// The number of words that one kept place takes: its tag, and its planes.
     stride: usize,
     transmissions: usize,
 }
@@ -54,14 +68,15 @@ pub struct Draws<'a> {
     lane: usize,
     /// The trial's position in its lane.
     position: u32,
-    /// Counts the lanes so far. What is kept belongs to this one if its tag says so.
+    /// The number of lanes begun so far. A kept draw belongs to the current lane if it carries this stamp.
     stamp: u64,
     room: Room,
     steps_a_phase: usize,
     places: Vec<u64>,
     /// For each station, the stamp, the chance, and the trials in which it relays.
     relays: Vec<(u64, f64, u64)>,
-    /// For each of the first transmissions and for one more, a word for each arc. Empty if nothing is lost.
+    /// A row for each kept transmission, and one scratch row for all later ones. A row has a word for each arc, with
+    /// the trials in which the arc leaves the transmission intact. Empty if nothing is lost.
     intact: Vec<u64>,
     intact_stamps: Vec<u64>,
     /// The stations that are dead in some trial of the lane, and in which.
@@ -181,7 +196,7 @@ impl<'a> Draws<'a> {
         Some(cursor.start + step.offset + within)
     }
 
-    /// The same for its next one after that in `round`.
+    /// The round of a station's next transmission in the cursor's window after the one in `round`, if it has one.
     #[inline(always)]
     pub fn later_round(&self, timetable: &Timetable, rank: Rank, cursor: &Cursor, round: u64) -> Option<u64> {
         let step = timetable.step(cursor);
@@ -219,7 +234,7 @@ impl<'a> Draws<'a> {
         found.map(u64::from)
     }
 
-    /// Of a transmission in a round of an `aloha` window.
+    /// The chance that a station transmits in this round of an `aloha` window.
     fn chance_in(&self, step: &Step, cursor: &Cursor, round: u32) -> f64 {
         let chances = step.window.chances_in(round);
         let Some(coin) = self.inputs.schedule.coin().filter(|_| chances.len() > 1) else { return chances[0] };
@@ -227,7 +242,7 @@ impl<'a> Draws<'a> {
         chances[coin.shown(|number, chance| self.happens(self.block.shared_coin(now, number), chance))]
     }
 
-    /// A round of one `bins` window.
+    /// The round that a station draws within one `bins` window, counted from the start of that window.
     #[inline(always)]
     fn place(&mut self, rank: Rank, step: &Step, cursor: &Cursor) -> u64 {
         let k = step.window.k;
@@ -247,7 +262,8 @@ impl<'a> Draws<'a> {
         number_in(&self.places[planes], self.position)
     }
 
-    /// Of a station's transmission after `earlier` ones. `None` if nothing is ever lost.
+    /// Says which arcs leave a station's transmission intact, if it has made `earlier` ones. `None` if nothing is ever
+    /// lost.
     #[inline(always)]
     pub fn intact(&mut self, rank: Rank, earlier: u64, arcs: &Arcs) -> Option<Intact<'_>> {
         if self.intact_stamps.is_empty() {
@@ -276,7 +292,7 @@ impl<'a> Draws<'a> {
     }
 }
 
-/// One trial's number.
+/// Reads the number of the trial at `position` out of bit planes, of which the lowest comes first.
 #[inline(always)]
 fn number_in(planes: &[u64], position: u32) -> u64 {
     planes.iter().rev().fold(0, |number, plane| number << 1 | plane >> position & 1)

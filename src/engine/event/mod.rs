@@ -25,7 +25,7 @@ struct Station {
     cursor: Cursor,
     hop: u32,
     sent: u64,
-    /// The round after that in which it was informed.
+    /// The round after the one in which the station was informed.
     since: u64,
 }
 
@@ -42,15 +42,17 @@ pub struct Events<'a> {
     timetable: Timetable<'a>,
     listening: bool,
     follows_hops: bool,
-    /// For each role, if its energy is known beforehand. A station that nobody listens to need not go on then.
+    /// For each role, its number of transmissions. Empty unless that is known beforehand for all roles. If it is known,
+    /// a station that nobody listens to need not be played any further.
     fixed_energies: Vec<u64>,
     draws: Draws<'a>,
     air: Air<'a>,
     calendar: Calendar,
     fates: Vec<Fate>,
     stations: Vec<Station>,
-    /// Those with a transmission planned for this round, and those of them that make it.
+    /// The stations with a transmission planned for this round.
     due: Vec<Rank>,
+    /// The stations in `due` that do transmit, because they have not heard too many copies.
     senders: Vec<Rank>,
     trial: Trial,
 }
@@ -88,14 +90,14 @@ impl<'a> Events<'a> {
         }
     }
 
-    /// An estimate of the bytes that one takes.
+    /// An estimate of the bytes that one event engine takes.
     pub fn bytes(inputs: Inputs) -> f64 {
         let for_an_arc = if inputs.graph.is_plain() { 12.0 } else { 44.0 };
         let own = 200.0 * inputs.graph.stations() as f64 + 2.0 * inputs.graph.links() as f64 * for_an_arc;
         own + Draws::bytes(inputs)
     }
 
-    /// Returns false if it was stopped.
+    /// Plays the trial that `draws` is turned to. Returns false if `stop` was raised.
     fn play(&mut self, stop: &AtomicBool) -> bool {
         self.trial = Trial { missed: self.fates.len() as u64, ..Trial::default() };
         self.calendar.clear();
@@ -150,7 +152,9 @@ impl<'a> Events<'a> {
         self.trial.transmissions += self.senders.len() as u64;
     }
 
-    /// In long windows most rounds have one sender, and nothing can collide. Returns how many it informs.
+    /// Plays a round with only one station due, and returns how many stations it informs.
+    ///
+    /// In long windows most rounds are of this kind, and nothing can collide in them.
     #[inline(always)]
     fn transmit_alone(&mut self, rank: Rank, round: u64) -> usize {
         self.air.listen(rank, false);
@@ -187,7 +191,10 @@ impl<'a> Events<'a> {
         }
     }
 
-    /// Enters a deaf station's next transmission `after` a round, and lets it count copies until then.
+    /// Enters a station's next transmission in the calendar, and lets the station count copies until then.
+    ///
+    /// `after` is the round in which it was last due, or `None` if it has just been informed. The station must be deaf
+    /// when this is called.
     #[inline(always)]
     fn plan(&mut self, rank: Rank, after: Option<u64>, stop: &AtomicBool) {
         let Self { timetable, draws, air, .. } = self;
