@@ -5,9 +5,10 @@ use crate::bits::Key;
 use crate::channel::Channel;
 use crate::protocol::{Law, Schedule, Turnout};
 
-/// Changes whenever a seed would give other trials than before.
+/// The version of the scheme of random streams. It changes whenever a seed would give other trials than before.
 pub const STREAMS_VERSION: u32 = 1;
 
+/// A number above that of every station. The children of a block's key from here on belong to no station.
 const NO_STATION: u64 = 1 << 32;
 
 impl Key {
@@ -27,7 +28,7 @@ impl Key {
         self.child(NO_STATION + 1).child(trial as u64).0
     }
 
-    /// The same for the key of the block in which it is then the first and only trial.
+    /// From a block's key: the key of the block in which a trial that has its own network is played, as the only trial.
     pub fn own_block(self, trial: usize) -> Self {
         self.child(NO_STATION + 2).child(trial as u64)
     }
@@ -54,7 +55,7 @@ impl Key {
         self.stream(Turn(0), Choice::Dead)
     }
 
-    /// The same for whether it relays.
+    /// From a station's key: the stream that decides whether the station relays.
     #[inline(always)]
     pub fn relaying(self) -> Self {
         self.stream(Turn(0), Choice::Relay)
@@ -66,13 +67,14 @@ impl Key {
         self.stream(transmission.turn, Choice::Spoilt).child(transmission.round.into())
     }
 
-    /// From a listener's key: in place of [`delivery`](Self::delivery), where it [tosses for itself](tosses_for_itself).
+    /// From a listener's key: the stream that says whether the transmission picked in this round is intact. It replaces
+    /// [`delivery`](Self::delivery) where the listener [tosses for itself](tosses_for_itself).
     #[inline(always)]
     pub fn picking(self, round: u64) -> Self {
         self.stream(Turn(0), Choice::Picked).child(round)
     }
 
-    /// From a sender's key: the stream that says whether the link to `listener` leaves it intact.
+    /// From a sender's key: the stream that says whether the link to `listener` leaves a transmission intact.
     #[inline(always)]
     pub fn delivery(self, transmission: Transmission, listener: u32) -> Self {
         self.stream(transmission.turn, Choice::Intact).child(u64::from(transmission.round) << 32 | u64::from(listener))
@@ -81,8 +83,8 @@ impl Key {
 
 /// Whether a listener has one coin for each round of a window, and not one for each link and transmission.
 ///
-/// Where what is lost is noise, only the transmission that the rule picks needs a coin, so the law is the same. That
-/// pays where many neighbours transmit several times in a window.
+/// Where a lost transmission is noise, only the one that the rule picks needs a coin, so both ways give the same
+/// distribution. A coin per round is cheaper where many neighbours transmit several times in a window.
 #[inline(always)]
 pub fn tosses_for_itself(channel: &Channel, law: Law, neighbours: usize) -> bool {
     !channel.drops_the_lost() && !matches!(law, Law::Bins(_)) && neighbours > 4
@@ -95,7 +97,7 @@ pub enum Choice {
     Rounds,
     /// The index of the phase that the station uses in an epoch, or whether it takes part by chance.
     Index,
-    /// Whether it passes this window of a ladder.
+    /// Whether the station passes this window of a ladder.
     GoOn(u32),
     Picked,
     Relay,
@@ -108,12 +110,12 @@ pub enum Choice {
 #[derive(Clone, Copy)]
 pub struct Transmission {
     pub turn: Turn,
-    /// Within the window. Under `bins`, which has one transmission a turn, it is 0.
+    /// The round within the window. It is 0 under `bins`, which has one transmission per turn.
     pub round: u32,
 }
 
 impl Transmission {
-    /// Where the schedule is not uniform, it goes by the number of the station's earlier ones.
+    /// Identifies a transmission by the number of the station's `earlier` ones, as schedules that are not uniform do.
     #[inline(always)]
     pub fn after(earlier: u64) -> Self {
         Self { turn: Turn(earlier), round: 0 }
@@ -130,7 +132,8 @@ impl Transmission {
 pub struct Turn(u64);
 
 impl Turn {
-    /// For one of a schedule's so many `windows`. The number must be below [`turns`].
+    /// Turn `number` of one window, in a schedule whose phases have `windows` windows. The number must be below
+    /// [`turns`].
     #[inline(always)]
     pub fn new(windows: usize, window: usize, number: u64) -> Self {
         Self(number * windows as u64 + window as u64)

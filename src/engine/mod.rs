@@ -1,5 +1,6 @@
-//! The engines, a folder for each, and what they share: the layout, the keys of choices, outcomes and tallies.
-//! They do no input or output, and know no protocol by name. It may use `bits`, `network`, `channel`, `protocol` and `stats`.
+//! The engines, a folder for each, and what they share: the layout, the keys of choices, outcomes and tallies. The
+//! engines do no input or output, and know no protocol by name. This module may use `bits`, `network`, `channel`,
+//! `protocol` and `stats`.
 
 mod choices;
 pub mod event;
@@ -26,7 +27,7 @@ pub use tally::{Runner, Tally};
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
     pub graph: &'a Graph,
-    /// In rising order.
+    /// The stations that have the message at the start, in rising order.
     pub sources: &'a [u32],
     pub channel: &'a Channel,
     pub schedule: &'a Schedule,

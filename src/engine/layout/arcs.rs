@@ -5,17 +5,18 @@ use std::ops::Range;
 use super::{Layout, Rank};
 use crate::network::Quality;
 
-/// One list for each rank.
+/// A list of arcs for each rank, stored one after another.
 pub struct Arcs {
     starts: Vec<u32>,
     /// The other end of each arc.
     pub ends: Vec<Rank>,
-    /// Empty if all are perfect.
+    /// The quality of each arc. Empty if all arcs are perfect and have no strengths.
     qualities: Vec<Quality>,
 }
 
 impl Arcs {
-    /// To each rank, the strongest first if `by_strength`.
+    /// Lists the arcs to each rank: the strongest first if `by_strength`, and otherwise in the order of the senders'
+    /// ranks.
     pub fn incoming(layout: &Layout, by_strength: bool) -> Self {
         let mut arcs = Self { starts: vec![0], ends: Vec::new(), qualities: Vec::new() };
         let mut list: Vec<(Rank, Quality)> = Vec::new();
@@ -37,7 +38,7 @@ impl Arcs {
         arcs
     }
 
-    /// The same arcs listed at their other ends, and for each its position among these.
+    /// Lists each arc at its other end. Also returns, for each arc of the new lists, its position in `self`.
     pub fn reversed(&self) -> (Self, Vec<u32>) {
         let mut starts = vec![0; self.starts.len()];
         self.ends.iter().for_each(|&end| starts[end as usize + 1] += 1);

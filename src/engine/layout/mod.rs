@@ -1,4 +1,19 @@
-//! The network as the block loop reads it: stations in breadth-first order, and their rows as packed bitsets.
+//! The network as the engines read it: stations in breadth-first order, and their rows as packed bitsets.
+//!
+//! A station's position in that order is its *rank*. The message spreads roughly in the order of the ranks, so the
+//! stations that are busy at one time lie close together in memory. A station's *row* is the set of its neighbours'
+//! ranks. Here is the path 2 - 0 - 3 - 1, with station 2 as the source:
+//!
+//! ```text
+//! rank    station    depth    neighbours' ranks    row
+//! 0       2          0        1                    0b0010
+//! 1       0          1        0, 2                 0b0101
+//! 2       3          2        1, 3                 0b1010
+//! 3       1          3        2                    0b0100
+//! ```
+//!
+//! Only the non-zero 64-bit words of a row are stored, each with its index, so a sparse network takes little memory. A
+//! `RankSet` is packed in the same way as a row, so one AND finds the members of a set among 64 possible neighbours.
 
 mod arcs;
 mod set;
@@ -14,7 +29,7 @@ pub use station_list::StationList;
 /// A station's position in breadth-first order from the sources. A wave then works on neighbouring memory.
 pub type Rank = u32;
 
-/// The non-zero 64-bit word of a row that covers the ranks from `64 * index`.
+/// One 64-bit word of a row or a set. It covers the ranks from `64 * index`, and iterates over those whose bit is set.
 #[derive(Clone, Copy, Debug)]
 pub struct RowWord {
     pub index: u32,
@@ -29,7 +44,8 @@ pub struct Layout {
     words: Vec<RowWord>,
     sources: Rank,
     reached: usize,
-    /// For each rank and neighbour, in the order of its row, the arc from that neighbour. Empty if all are perfect.
+    /// For each rank, and each neighbour in the order of its row, the quality of the arc from that neighbour, or `None`
+    /// if there is no arc in that direction. Empty if all arcs are perfect and have no strengths.
     arcs: Vec<Option<Quality>>,
     arc_starts: Vec<u32>,
 }
@@ -40,7 +56,9 @@ fn has_arcs(graph: &Graph) -> bool {
 
 const FEW_WORDS: usize = 8;
 
-/// As [`rows`], through the whole matrix. A rank goes into each neighbour's row, so no step waits for the one before.
+/// Builds what [`rows`] builds, for a small network, by filling in the whole adjacency matrix.
+///
+/// A rank is written into each of its neighbours' rows, so no step has to wait for the one before.
 fn short_rows(graph: &Graph, stations: &[u32]) -> (Vec<u32>, Vec<RowWord>) {
     let mut matrix = vec![[0u64; FEW_WORDS]; stations.len()];
     for (rank, &station) in stations.iter().enumerate() {
@@ -52,7 +70,7 @@ fn short_rows(graph: &Graph, stations: &[u32]) -> (Vec<u32>, Vec<RowWord>) {
     let mut starts = vec![0; stations.len() + 1];
     let mut words = Vec::with_capacity(count * stations.len());
     for (end, &station) in starts[1..].iter_mut().zip(stations) {
-        // It always writes and then perhaps takes that back, as a branch would be unpredictable.
+        // A word is always pushed and then dropped if it is 0, as a branch would be unpredictable.
         for (index, &bits) in (0..).zip(&matrix[station as usize][..count]) {
             words.push(RowWord { index, bits });
             words.truncate(words.len() - usize::from(bits == 0));
@@ -62,7 +80,7 @@ fn short_rows(graph: &Graph, stations: &[u32]) -> (Vec<u32>, Vec<RowWord>) {
     (starts, words)
 }
 
-/// Where each rank's words begin, and the words.
+/// Builds every rank's row. Returns the position at which each row begins, and the words of all rows.
 fn rows(graph: &Graph, stations: &[u32], ranks: &[Rank]) -> (Vec<u32>, Vec<RowWord>) {
     let mut starts = vec![0];
     let mut words = Vec::new();
@@ -83,7 +101,8 @@ fn rows(graph: &Graph, stations: &[u32], ranks: &[Rank]) -> (Vec<u32>, Vec<RowWo
 }
 
 impl Layout {
-    /// Stations that the sources cannot reach come last, as if they were as far as the farthest.
+    /// Ranks the stations breadth first from the sources. Stations that the sources cannot reach come last, and get the
+    /// depth of the farthest one that they can.
     pub fn new(graph: &Graph, sources: &[u32]) -> Self {
         let search = graph.reach(sources);
         let deepest = search.depth() as u32;
@@ -139,24 +158,25 @@ impl Layout {
         0..self.sources
     }
 
-    /// The stations that the sources can reach.
+    /// The number of stations that the sources can reach.
     pub fn reached(&self) -> usize {
         self.reached
     }
 
-    /// The arcs to a station, from the first of its row on. Empty if all are perfect.
+    /// The arcs to a station, in the order of its row. The slice runs on into the arcs of later ranks, so zip it with
+    /// the row. Empty if all arcs are perfect and have no strengths.
     #[inline(always)]
     pub fn arcs_to(&self, rank: Rank) -> &[Option<Quality>] {
         self.arc_starts.get(rank as usize).map_or(&[], |&start| &self.arcs[start as usize..])
     }
 
-    /// The distance from the sources.
+    /// A station's distance from the nearest source.
     #[inline(always)]
     pub fn depth(&self, rank: Rank) -> usize {
         self.depths[rank as usize] as usize
     }
 
-    /// The number of ranks with a lower depth.
+    /// The number of ranks whose depth is below `depth`. They are the first ranks.
     #[inline(always)]
     pub fn nearer_than(&self, depth: u64) -> Rank {
         if depth == 0 { 0 } else { self.depths.partition_point(|&own| u64::from(own) < depth) as Rank }

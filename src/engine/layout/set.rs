@@ -19,7 +19,7 @@ impl RankSet {
         self.0.fill(0);
     }
 
-    /// Every rank but those of the sources.
+    /// Makes the set hold every rank except those of the sources.
     pub fn fill(&mut self, layout: &Layout) {
         self.clear();
         self.0.view_bits_mut::<Lsb0>()[layout.sources().len()..layout.ranks().len()].fill(true);
@@ -33,7 +33,7 @@ impl RankSet {
         self.0.copy_from_slice(&other.0);
     }
 
-    /// In rising order.
+    /// The members, in rising order.
     pub fn iter(&self) -> impl Iterator<Item = Rank> {
         (0..).zip(&self.0).flat_map(|(index, &bits)| RowWord { index, bits })
     }
@@ -80,7 +80,7 @@ impl RankSet {
         RowWord { bits: word.bits & self.0[word.index as usize], ..word }
     }
 
-    /// The member of a row that is farthest from the sources.
+    /// The highest rank that is in both this set and `row`. No other such rank is farther from the sources.
     #[inline(always)]
     pub fn last_of(&self, row: &[RowWord]) -> Option<Rank> {
         let word = row.iter().rev().map(|&word| self.among(word)).find(|word| word.bits != 0)?;
@@ -93,7 +93,8 @@ impl RankSet {
     }
 }
 
-/// A set's members around each station. A loop that writes elsewhere can keep these slices in registers.
+/// A view that finds the members of a set among each station's neighbours. It holds plain slices, which a loop that
+/// writes elsewhere can keep in registers.
 #[derive(Clone, Copy)]
 pub struct Neighbours<'a> {
     row_starts: &'a [u32],

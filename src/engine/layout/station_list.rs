@@ -3,8 +3,9 @@
 use super::Rank;
 use crate::bits::Word;
 
-/// A list is filled by always writing and then perhaps advancing, as a branch would be
-/// unpredictable, so only a part of it is in use.
+/// A list of stations, each with a set of trials. Only the first `len` entries are in use.
+///
+/// An entry is always written and `len` then perhaps advanced, because a branch would be unpredictable.
 pub struct StationList<W> {
     pub ranks: Vec<Rank>,
     pub trials: Vec<W>,
@@ -23,7 +24,7 @@ impl<W: Word> StationList<W> {
         self.len = 0;
     }
 
-    /// Makes room for so many more.
+    /// Makes room for `more` further entries.
     #[inline(always)]
     pub fn reserve(&mut self, more: usize) {
         if self.ranks.len() < self.len + more {
@@ -31,7 +32,7 @@ impl<W: Word> StationList<W> {
         }
     }
 
-    /// Empties the list, and gives room for so many. The caller sets `len`.
+    /// Empties the list, and returns room for `size` entries. The caller sets `len`.
     #[inline(always)]
     pub fn room(&mut self, size: usize) -> (&mut [Rank], &mut [W]) {
         self.clear();
@@ -45,7 +46,7 @@ impl<W: Word> StationList<W> {
         self.trials.resize(size + size / 2, W::NONE);
     }
 
-    /// Unless `trials` is empty.
+    /// Appends a station, unless `trials` is empty.
     #[inline(always)]
     pub fn push(&mut self, rank: Rank, trials: W) {
         self.reserve(1);

@@ -1,4 +1,4 @@
-//! One trial's share of a random stream, a coin at a time, from the generator as its crate has it.
+//! One trial's share of a random stream, read a coin at a time from the `rand_xoshiro` crate's own generator.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
@@ -16,13 +16,13 @@ impl Coins {
         Self { generator: SplitMix64::seed_from_u64(key.0), trial }
     }
 
-    /// Eight outputs hold one coin for each trial of the block.
+    /// Tosses a fair coin. Eight outputs of the generator hold one coin for each trial of the block.
     pub fn toss(&mut self) -> bool {
         let outputs: [u64; 8] = std::array::from_fn(|_| self.generator.next_u64());
         outputs[self.trial / 64] >> (self.trial % 64) & 1 == 1
     }
 
-    /// Uniform on `0..count`: draws numbers, lowest bit first, until one is small enough.
+    /// A uniform number in `0..count`. It draws numbers, lowest bit first, until one is small enough.
     pub fn below(&mut self, count: u32) -> u64 {
         loop {
             let number = (0..bits_below(count.into())).map(|bit| u64::from(self.toss()) << bit).sum();

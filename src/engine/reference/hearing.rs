@@ -6,13 +6,13 @@ use crate::bits::Key;
 use crate::engine::choices::{Transmission, Turn, tosses_for_itself};
 use crate::protocol::Law;
 
-/// One listener in one round. Stations are in rising order.
+/// What reaches one listener in one round. The lists of stations are in rising order.
 #[derive(Clone, Debug, Default)]
 pub struct Reception {
     /// The senders among which the channel's rule picks.
     pub audible: Vec<u32>,
     pub picked: Option<u32>,
-    /// Those whose transmission was not intact, where that mattered.
+    /// The senders whose transmission was not intact, where that mattered.
     pub lost: Vec<u32>,
     /// Whether the listener had the message already, and counts copies.
     pub is_copy: bool,
@@ -25,7 +25,9 @@ impl Reception {
 }
 
 impl Reference<'_> {
-    /// `senders` are in the order of preference, where several can be heard.
+    /// Applies the channel to the transmissions that reach a listener in one round.
+    ///
+    /// Where several can be heard, the first of them in `senders` is picked.
     pub(super) fn receive(
         self,
         block: Key,
@@ -66,14 +68,15 @@ impl Reference<'_> {
         Reception { audible, picked, lost, is_copy: false }
     }
 
-    /// Of a uniform schedule.
+    /// The index of the window that a round falls in. The schedule must be uniform.
     fn window_at(self, round: u64) -> usize {
         let schedule = self.0.schedule;
         let in_phase = round % schedule.phase_rounds();
         (0..schedule.windows.len()).rfind(|&window| schedule.window_start(window) <= in_phase).unwrap_or(0)
     }
 
-    /// Which of a station's transmissions one in this round is, if it has made `earlier` ones.
+    /// Identifies the transmission that a station makes in `round`, after `earlier` others, for the keys of its loss
+    /// coins.
     pub(super) fn transmission(self, round: u64, earlier: u64) -> Transmission {
         let schedule = self.0.schedule;
         if !schedule.is_uniform() {

@@ -23,12 +23,12 @@ pub struct Reference<'a>(pub Inputs<'a>);
 
 /// What became of one trial.
 pub struct Trial {
-    /// `None` if it failed.
+    /// The number of rounds until the last live station was informed. `None` if the trial failed.
     pub time: Option<u64>,
     pub termination: u64,
-    /// For each station, if it was informed.
+    /// Each station's state, or `None` if it was never informed.
     pub informed: Vec<Option<Informed>>,
-    /// For each station.
+    /// Whether each station is dead.
     pub dead: Vec<bool>,
     /// The live stations that were never informed.
     pub missed: Vec<u32>,
@@ -38,7 +38,7 @@ pub struct Trial {
 pub struct Round<'a> {
     pub number: u64,
     pub senders: &'a [u32],
-    /// Those that had planned to, and have heard too many copies.
+    /// The stations that had planned to transmit, but have heard too many copies.
     pub suppressed: &'a [u32],
     /// Each station in the senders' range that is uninformed or counts copies.
     pub reached: &'a BTreeMap<u32, Reception>,

@@ -10,15 +10,15 @@ use crate::protocol::{Roles, Window};
 
 #[derive(Clone, Copy)]
 pub struct Informed {
-    /// The round after that in which it was informed.
+    /// The round after the one in which the station was informed.
     pub(super) since: u64,
     hop: u32,
     role: usize,
     pub(super) limit: Option<u32>,
     relays: bool,
-    /// The number of its first phase; on its own clock, 0.
+    /// The number of the station's first phase. It is 0 if the station runs on its own clock.
     pub(super) first_phase: u64,
-    /// The round after its last phase.
+    /// The round after the station's last phase.
     pub(super) end: u64,
     copies: u64,
     pub transmissions: u64,
@@ -39,7 +39,7 @@ pub struct TrialState<'a> {
 }
 
 impl<'a> TrialState<'a> {
-    /// Only the sources have the message.
+    /// Begins a trial, in which only the sources have the message.
     pub fn new(engine: Reference<'a>, roles: &'a Roles, block: Key, trial: usize) -> Self {
         let inputs = engine.0;
         let dies = |station: u32| {
@@ -63,7 +63,7 @@ impl<'a> TrialState<'a> {
         self.informed[station as usize].as_mut().expect("it is informed")
     }
 
-    /// The station may act from round `since`.
+    /// Gives a station the message. It may act from round `since` on.
     fn inform(&mut self, station: u32, hop: u32, since: u64) {
         let schedule = self.engine.0.schedule;
         let first_phase = if schedule.phased { since.div_ceil(schedule.phase_rounds()) } else { 0 };
@@ -97,7 +97,8 @@ impl<'a> TrialState<'a> {
         }
     }
 
-    /// The next round for which anyone has planned a transmission, and those in rising order. `None` also if stopped.
+    /// The next round for which a transmission is planned, and the stations that planned one, in rising order. `None`
+    /// if there is no such round, or if `stop` was raised.
     pub fn next_round(&mut self, stop: &AtomicBool) -> Option<(u64, Vec<u32>)> {
         while let Some(next) =
             self.starts.first_entry().filter(|next| self.agenda.keys().next().is_none_or(|round| next.key() <= round))
@@ -121,7 +122,7 @@ impl<'a> TrialState<'a> {
         own.limit.is_some_and(|limit| own.copies >= limit.into())
     }
 
-    /// Of each station in the senders' range that is uninformed or counts copies.
+    /// What reaches each station in the senders' range that is uninformed or counts copies.
     pub fn receptions(&self, round: u64, senders: &[u32]) -> BTreeMap<u32, Reception> {
         let graph = self.engine.0.graph;
         let listens = |station: u32| match self.informed[station as usize] {
