@@ -22,7 +22,7 @@ pub struct Channel {
     pub(crate) rule: Rule,
     pub(crate) loss: f64,
     pub(crate) sender_loss: f64,
-    /// Whether what is not intact is taken away before the rule is applied. Otherwise it is noise.
+    /// Whether a transmission that is not intact is taken away before the rule is applied. Otherwise it is noise.
     pub(crate) lost_is_silent: bool,
     pub(crate) dead: f64,
 }
@@ -30,19 +30,19 @@ pub struct Channel {
 /// Which transmission a station can hear.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Rule {
-    /// One that is alone.
+    /// A station hears a transmission only if no other reaches it in that round.
     #[default]
     Collision,
-    /// The strongest, if it is so many decibels above each other one.
+    /// A station hears the strongest transmission, if that is at least `margin` decibels above every other.
     Capture { margin: f64 },
-    /// Any.
+    /// A station can hear any transmission, because nothing collides.
     Clear,
 }
 
 impl Channel {
     pub(crate) const NAMES: [&str; 3] = ["collision", "capture", "clear"];
 
-    /// `collision`, `capture` or `clear`.
+    /// The name of the channel's rule: `collision`, `capture` or `clear`.
     pub fn name(&self) -> &'static str {
         match self.rule {
             Rule::Collision => "collision",
@@ -83,7 +83,7 @@ impl Channel {
         }
     }
 
-    /// Its numbers by name, also those that have their default.
+    /// The channel's numeric parameters by name, including those that have their default value.
     pub(crate) fn numbers(&self) -> Vec<(&'static str, f64)> {
         let margin = if let Rule::Capture { margin } = self.rule { Some(("margin", margin)) } else { None };
         margin

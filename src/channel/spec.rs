@@ -44,7 +44,7 @@ impl FromStr for Channel {
 }
 
 impl Channel {
-    /// With the parameters that differ from their default, in one order.
+    /// The channel as a spec, in a fixed order. Parameters at their default are left out, except for `margin`.
     pub(crate) fn spec(&self) -> Spec {
         let given = self.numbers().into_iter().filter(|&(_, number)| number > 0.0);
         let shortest = |number: f64| if number < 1e-4 { format!("{number:e}") } else { number.to_string() };
@@ -60,7 +60,8 @@ impl fmt::Display for Channel {
     }
 }
 
-/// The spec says all; the other keys spare a reader of JSON the parsing.
+/// A channel as it is written in JSON. Only `spec` is used when it is read back; the other keys spare a reader the
+/// parsing.
 #[derive(Serialize, Deserialize)]
 pub struct Facts {
     spec: String,
