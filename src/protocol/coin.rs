@@ -9,14 +9,14 @@ const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SharedCoin {
-    /// Of each number that it can show, from 0.
+    /// The chance of each number that the coin can show, from 0.
     pub chances: Vec<f64>,
     /// For each number from 1, its chance given that the coin shows none of those between 1 and it.
     pub stops: Vec<f64>,
 }
 
 impl SharedCoin {
-    /// From the chances of 1, 2 and so on. It shows 0 otherwise.
+    /// Makes a coin from the chances that it shows 1, 2 and so on. It shows 0 otherwise.
     pub fn new(above_zero: Vec<f64>) -> Result<Self> {
         let sum: f64 = above_zero.iter().sum();
         if sum > 1.0 + ROUNDING {
@@ -32,7 +32,8 @@ impl SharedCoin {
         Ok(Self { chances: [vec![rest], above_zero].concat(), stops })
     }
 
-    /// What it shows in one trial. `happens` draws an event of the given chance, from a stream for the given number.
+    /// The number that the coin shows in one trial. `happens` draws an event of the given chance, from a stream for the
+    /// given number.
     pub fn shown(&self, mut happens: impl FnMut(u64, f64) -> bool) -> usize {
         (1..).zip(&self.stops).find(|&(number, &stop)| happens(number, stop)).map_or(0, |(number, _)| number as usize)
     }

@@ -8,9 +8,9 @@ use super::window::Window;
 /// What a station does once it is informed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Role {
-    /// The chance that it transmits at all.
+    /// The chance that the station transmits at all.
     pub relay: f64,
-    /// It drops a transmission if it has heard this many copies.
+    /// The station drops a transmission if it has heard this many copies.
     pub limit: Option<u32>,
     pub repeats: u32,
     /// For each age, and each shared phase, an index into [`Roles::phases`]. A list's last entry holds from there on.
@@ -19,7 +19,8 @@ pub struct Role {
     pub is_cyclic: bool,
 }
 
-/// Stations with the same settings. For each of their roles, the lowest hop that has it, from 0 up.
+/// The roles of stations that have the same settings, as pairs of the lowest hop that has a role and that role. The
+/// hops rise from 0.
 pub type Class = Vec<(u32, u32)>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,12 +29,12 @@ pub struct Roles {
     pub phases: Vec<Vec<Window>>,
     pub all: Vec<Role>,
     pub classes: Vec<Class>,
-    /// For each station. Empty if there is one class.
+    /// Each station's index into `classes`. Empty if there is only one class.
     pub class_of: Vec<u32>,
     /// Whether a limit counts only the copies since the phase began.
     pub counts_in_phase: bool,
     pub coin: Option<SharedCoin>,
-    /// A station stops after so many transmissions.
+    /// The number of transmissions after which a station stops, if there is such a limit.
     pub shots: Option<u32>,
 }
 
@@ -73,7 +74,7 @@ impl Role {
     }
 }
 
-/// Lists that are each preceded by their length cannot run into each other.
+/// Puts a list's length before it, so that lists that are joined cannot run into each other.
 fn with_length(numbers: impl IntoIterator<Item = u64>) -> Vec<u64> {
     let numbers: Vec<u64> = numbers.into_iter().collect();
     [vec![numbers.len() as u64], numbers].concat()
@@ -84,7 +85,7 @@ pub fn phase_content(windows: &[Window]) -> Vec<u64> {
 }
 
 impl Roles {
-    /// Every station has these windows in each of its phases.
+    /// The roles of a schedule in which every station has these windows in each of its phases.
     pub fn alike(windows: Vec<Window>, repeats: u32) -> Self {
         let all = vec![Role::new(1.0, None, repeats, vec![vec![0]], false)];
         Self {
@@ -108,7 +109,7 @@ impl Roles {
         self.class_of.get(station as usize).map_or(0, |&class| class as usize)
     }
 
-    /// An index into `all`.
+    /// The role of a station that is informed at this hop, as an index into `all`.
     #[inline(always)]
     pub fn of(&self, station: u32, hop: u32) -> u32 {
         let class = self.class(station);
@@ -118,7 +119,7 @@ impl Roles {
         }
     }
 
-    /// From this hop on, all hops are alike.
+    /// The hop from which on no station's role depends on its hop.
     pub fn last_hop(&self) -> u32 {
         self.classes.iter().flatten().map(|&(hop, _)| hop).max().unwrap_or(0)
     }

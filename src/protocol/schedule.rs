@@ -13,13 +13,14 @@ use super::window::Window;
 pub struct Schedule {
     /// The windows of a phase, in order. If they vary, those of the first kind of phase.
     pub windows: Vec<Window>,
-    /// The phases in which a station is active. If they vary, the most.
+    /// The number of phases in which a station is active. If that varies, the largest.
     pub repeats: u32,
-    /// The phases in an epoch.
+    /// The number of phases in an epoch.
     pub epoch: u32,
     /// Whether all stations share the phases. If not, each begins its first in the round after it is informed.
     pub phased: bool,
-    /// `None` if every station relays, heeds no copy, and has the same windows in each of the same repeats.
+    /// The tables of what differs between stations, hops or phases. `None` if every station relays, ignores copies, and
+    /// has the same windows in each of the same number of phases.
     pub varied: Option<Roles>,
 }
 
@@ -48,7 +49,7 @@ impl Schedule {
         roles.all.iter().map(|role| roles.lifetime(role)).max().unwrap_or(0)
     }
 
-    /// With each window of a ladder counted.
+    /// The number of windows in a phase, with each window of a ladder counted.
     pub fn window_count(&self) -> u32 {
         self.windows.iter().map(Window::one_of).sum()
     }

@@ -10,18 +10,19 @@ use super::window::{Law, Turnout, Window};
 #[derive(Clone, Debug)]
 pub struct Step {
     pub window: Window,
-    /// Among the windows of its phase, silent ones included.
+    /// The window's index among the windows of its phase, silent ones included.
     pub number: usize,
-    /// Among the steps of its phase.
+    /// The step's index among the steps of its phase.
     pub position: u32,
-    /// The round within the phase in which it begins.
+    /// The round within the phase in which the window begins.
     pub offset: u64,
     pub phase_rounds: u64,
     pub ends_phase: bool,
 }
 
 impl Step {
-    /// The round within the phase in which a station turns to it. Nothing happens before the first step.
+    /// The round within the phase in which a station turns to this step. It is 0 for the first step, because nothing
+    /// happens before that.
     #[inline(always)]
     pub fn opening(&self) -> u64 {
         if self.position == 0 { 0 } else { self.offset }
@@ -50,7 +51,7 @@ pub struct Timetable<'a> {
     pub steps: Vec<Step>,
     /// For each kind of phase, its first step.
     first_steps: Vec<u32>,
-    /// For each role.
+    /// For each role, the number of rounds of its whole schedule.
     pub lifetimes: Vec<u64>,
     /// The rounds of a phase, if all stations share the phases.
     pub shared_phase: Option<u64>,
@@ -98,7 +99,7 @@ impl<'a> Timetable<'a> {
         if self.first_steps.len() == 1 { 0 } else { self.first_steps[self.role(role).phase(age, phase)] }
     }
 
-    /// For each role, the transmissions of a station that relays. Empty unless that is a fixed number in all.
+    /// For each role, the transmissions of a station that relays. Empty unless that is a fixed number in every role.
     pub fn fixed_energies(&self) -> Vec<u64> {
         let is_fixed = |step: &Step| step.is_bins() && step.window.turnout == Turnout::Always;
         let may_stop = self.roles.has_limits() || self.roles.shots.is_some();
@@ -109,7 +110,7 @@ impl<'a> Timetable<'a> {
         self.roles.all.iter().map(|role| self.roles.over_life(role, used)).collect()
     }
 
-    /// At the first step of a station that may act from round `now`.
+    /// The cursor at the first step of a station that may act from round `now`.
     #[inline(always)]
     pub fn begin(&self, role: u32, now: u64) -> Cursor {
         let phase = self.shared_phase.map_or(0, |rounds| now.div_ceil(rounds));
@@ -117,7 +118,7 @@ impl<'a> Timetable<'a> {
         Cursor { role, age: 0, step: self.first_step(role, 0, phase), phase, start }
     }
 
-    /// At the next step, if there is one.
+    /// The cursor at the next step, or `None` if the schedule is over.
     #[inline(always)]
     pub fn next(&self, cursor: &Cursor) -> Option<Cursor> {
         let step = self.step(cursor);
@@ -133,13 +134,13 @@ impl<'a> Timetable<'a> {
         Some(Cursor { role: cursor.role, age, step: self.first_step(cursor.role, age, phase), phase, start })
     }
 
-    /// The index of the cursor's phase.
+    /// The index of the cursor's phase within its epoch.
     #[inline(always)]
     pub fn index(&self, cursor: &Cursor) -> u64 {
         cursor.phase % self.epoch
     }
 
-    /// Whether a station takes part, as far as no draw decides that.
+    /// Whether a station takes part in the cursor's window, as far as no draw decides that.
     #[inline(always)]
     pub fn is_due(&self, cursor: &Cursor) -> bool {
         match self.step(cursor).window.turnout {

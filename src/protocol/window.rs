@@ -20,7 +20,7 @@ pub enum Law {
 }
 
 impl Law {
-    /// For what takes only uniform schedules.
+    /// The reason why `slots` cannot occur in code that takes only uniform schedules.
     pub const NOT_UNIFORM: &str = "slots need a station's own clock";
 }
 
@@ -78,11 +78,12 @@ pub struct Window {
     pub law: Law,
     pub k: u32,
     pub turnout: Turnout,
-    /// Under `aloha`, one for each round; or, round by round, one for each number that the shared coin can show.
+    /// Under `aloha`, the chance to transmit in each round. If that depends on the shared coin, each round has one
+    /// chance for each number that the coin can show.
     pub chances: Vec<f64>,
-    /// Under `slots`, in rising order.
+    /// Under `slots`, the rounds modulo k in which a station transmits, in rising order.
     pub slots: Vec<u32>,
-    /// Only reports need this. To the engines it is a window in which nobody takes part.
+    /// Whether the window is declared silent. Only reports need this: to the engines, nobody takes part in the window.
     pub is_silent: bool,
 }
 
@@ -113,7 +114,7 @@ impl Window {
         Self { is_silent: true, ..Self::new(Law::Bins(Ladder::ONE_WINDOW), k, Turnout::Chance(0.0)) }
     }
 
-    /// Under `aloha`. There are several if they depend on the shared coin.
+    /// The chance to transmit in one round of an `aloha` window. There are several if it depends on the shared coin.
     #[inline(always)]
     pub fn chances_in(&self, round: u32) -> &[f64] {
         let each = self.chances.len() / self.k.max(1) as usize;
@@ -142,7 +143,7 @@ impl Window {
         self.law != Law::Aloha || self.chances.contains(&1.0)
     }
 
-    /// The windows of its ladder, or 1.
+    /// The number of windows in this window's ladder, or 1 if it has none.
     pub fn one_of(&self) -> u32 {
         match self.law {
             Law::Bins(ladder) => ladder.one_of,
@@ -154,7 +155,7 @@ impl Window {
         u64::from(self.k) * u64::from(self.one_of())
     }
 
-    /// As numbers, for a fingerprint.
+    /// The window as numbers, for a fingerprint.
     pub fn content(&self) -> impl Iterator<Item = u64> {
         let (law, go_on) = match self.law {
             Law::Bins(ladder) => (0, ladder.go_on),
