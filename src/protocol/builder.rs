@@ -27,7 +27,7 @@ use crate::text::spec::Spec;
 #[must_use]
 pub struct ProtocolBuilder {
     name: String,
-    /// Each has its name as its subject.
+    /// The default of each parameter, as a formula whose subject is the parameter's name.
     pub(super) parameters: Vec<Formula>,
     pub(super) windows: Vec<WindowBuilder>,
     pub(super) repeats: Formula,
@@ -43,12 +43,13 @@ pub struct ProtocolBuilder {
     pub(super) coin: Option<[Formula; 2]>,
     /// The parameters that must be whole, each with its least value.
     pub(super) counts: Vec<(&'static str, u32)>,
-    /// The file that it was read from.
+    /// The text of the file that the protocol was read from, if any.
     pub(super) text: Option<String>,
 }
 
 impl ProtocolBuilder {
-    /// No window yet, one repeat, and epochs of one shared phase. Every station relays, and heeds no copy.
+    /// Begins a protocol with no window, one repeat, and epochs of one shared phase. Every station relays, and ignores
+    /// copies.
     pub fn new(name: &str) -> Self {
         Self {
             name: name.to_owned(),
@@ -81,55 +82,56 @@ impl ProtocolBuilder {
         self
     }
 
-    /// The phases in which a station is active.
+    /// Sets the number of phases in which a station is active.
     pub fn repeats(mut self, phases: impl ToString) -> Self {
         self.repeats.text = phases.to_string();
         self
     }
 
-    /// The phases in an epoch.
+    /// Sets the number of phases in an epoch.
     pub fn epoch(mut self, phases: impl ToString) -> Self {
         self.epoch.text = phases.to_string();
         self
     }
 
-    /// A station begins its first phase in the round after it is informed, and not with the next shared one.
+    /// Makes each station begin its first phase in the round after it is informed, and not with the next shared phase.
     pub fn own_clock(mut self) -> Self {
         self.phased = false;
         self
     }
 
-    /// The chance that a station relays, which it draws once.
+    /// Sets the chance that a station relays. Each station draws that once per trial.
     pub fn relay(mut self, chance: impl ToString) -> Self {
         self.relay.text = chance.to_string();
         self
     }
 
-    /// A station with a lower hop relays whatever that chance. It is 1 unless set: the sources.
+    /// Makes a station whose hop is below `hops` relay, whatever the chance of relaying. The default is 1, which covers
+    /// only the sources.
     pub fn sure(mut self, hops: impl ToString) -> Self {
         self.sure.text = hops.to_string();
         self
     }
 
-    /// A station with this hop or more never relays.
+    /// Keeps a station whose hop is `hops` or more from relaying.
     pub fn hops(mut self, hops: impl ToString) -> Self {
         self.hops.text = hops.to_string();
         self
     }
 
-    /// A station drops a transmission if it has heard so many copies since it was informed.
+    /// Makes a station drop a transmission if it has heard this many copies since it was informed.
     pub fn limit(mut self, copies: impl ToString) -> Self {
         self.limit.text = copies.to_string();
         self.counts_in_phase = false;
         self
     }
 
-    /// The same with the copies since its current phase began.
+    /// Makes a station drop a transmission if it has heard this many copies since its current phase began.
     pub fn limit_in_phase(self, copies: impl ToString) -> Self {
         Self { counts_in_phase: true, ..self.limit(copies) }
     }
 
-    /// A station stops once it has made so many transmissions.
+    /// Makes a station stop once it has made this many transmissions.
     pub fn shots(mut self, transmissions: impl ToString) -> Self {
         self.shots.text = transmissions.to_string();
         self
@@ -192,38 +194,39 @@ impl WindowBuilder {
         }
     }
 
-    /// A station transmits in one round, uniformly at random.
+    /// A window in which a station transmits in one round, chosen uniformly at random.
     pub fn bins(rounds: impl ToString) -> Self {
         Self::new(LawTerms::Bins, rounds)
     }
 
-    /// In round 0, and then in each next round while a fair coin shows 1.
+    /// A window in which a station transmits in round 0, and then in each next round while a fair coin shows 1.
     pub fn decay(rounds: impl ToString) -> Self {
         Self::new(LawTerms::Decay, rounds)
     }
 
-    /// In round 0, and in the first later round whose fair coin shows 1.
+    /// A window in which a station transmits in round 0, and in the first later round whose fair coin shows 1.
     pub fn green(rounds: impl ToString) -> Self {
         Self::new(LawTerms::Green, rounds)
     }
 
-    /// In each round independently. The probability may use `round`, which counts from 0.
+    /// A window in which a station transmits in each round independently. The probability may use `round`, which counts
+    /// from 0.
     pub fn aloha(rounds: impl ToString, probability: impl ToString) -> Self {
         Self::new(LawTerms::Aloha(Formula::new("probability", probability)), rounds)
     }
 
-    /// In each round whose number in the trial, modulo `rounds`, is one of the slots. A slot may be `none`.
-    /// The protocol must have its [own clock](ProtocolBuilder::own_clock).
+    /// A window in which a station transmits in each round whose number in the trial, modulo `rounds`, is one of the
+    /// slots. A slot may be `none`. The protocol must have its [own clock](ProtocolBuilder::own_clock).
     pub fn slots(rounds: impl ToString, slots: impl IntoIterator<Item = impl ToString>) -> Self {
         Self::new(LawTerms::Slots(slots.into_iter().map(|slot| Formula::new("slots", slot)).collect()), rounds)
     }
 
-    /// Nobody transmits. It may have 0 rounds.
+    /// A window in which nobody transmits. It may have 0 rounds.
     pub fn silent(rounds: impl ToString) -> Self {
         Self::new(LawTerms::Silent, rounds)
     }
 
-    /// So many such windows in a row. Their other formulas may use `window`, which counts them from 0.
+    /// Makes this many such windows in a row. Their other formulas may use `window`, which counts them from 0.
     pub fn count(self, windows: impl ToString) -> Self {
         Self { count: Formula::new("count", windows), ..self }
     }
@@ -238,22 +241,22 @@ impl WindowBuilder {
         Self { when: When::Chance(Formula::new("chance", probability)), ..self }
     }
 
-    /// In its first phase.
+    /// A station takes part only in its first phase.
     pub fn in_first_phase(self) -> Self {
         Self { when: When::FirstPhase, ..self }
     }
 
-    /// In its first phase, unless that begins an epoch.
+    /// A station takes part only in its first phase, and not even then if that phase begins an epoch.
     pub fn in_first_phase_inside_epoch(self) -> Self {
         Self { when: When::FirstPhaseInsideEpoch, ..self }
     }
 
-    /// In the phase of each epoch that has this index, from 0.
+    /// A station takes part only in the phase of each epoch that has this index, counted from 0.
     pub fn at_index(self, index: impl ToString) -> Self {
         Self { when: When::AtIndex(Formula::new("index", index)), ..self }
     }
 
-    /// In the phase whose index it draws, anew for each epoch.
+    /// A station takes part only in the phase whose index it draws, anew for each epoch.
     pub fn once_an_epoch(self) -> Self {
         Self { when: When::OnceAnEpoch, ..self }
     }

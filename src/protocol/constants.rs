@@ -10,7 +10,7 @@ use crate::text::spec::{Spec, plain_number};
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
     pub stations: u64,
-    /// `None` if only its size is known.
+    /// The network, or `None` if only its size is known.
     pub network: Option<&'a Network>,
     /// The formulas' `D` and `delta`: the sources' eccentricity, and the largest degree.
     pub extent: Option<[u64; 2]>,
@@ -23,7 +23,7 @@ impl<'a> Surroundings<'a> {
         Self { stations: network.stations(), network: Some(network), extent }
     }
 
-    /// A link that only interferes does not count.
+    /// A station's degree, if the network is known. A link that only interferes does not count.
     pub fn degree(self, station: u32) -> Option<u64> {
         let graph = self.network?.graph();
         let is_linked = |&&other: &&u32| graph.carries(other, station) || graph.carries(station, other);
@@ -46,7 +46,7 @@ pub struct Exponents {
     pub highest: u32,
 }
 
-/// 2^-times.
+/// The number 1 halved `times` times, which is 2^-times.
 pub fn halved(times: u32) -> f64 {
     libm::exp2(-f64::from(times))
 }
@@ -77,7 +77,7 @@ impl<'a> Common<'a> {
         Ok(given.unwrap_or(1.0 / self.n as f64))
     }
 
-    /// The paper's constant.
+    /// The paper's constant c, which is 24 unless the spec sets it.
     pub fn c(&self) -> Result<f64> {
         Ok(self.spec.positive("c")?.unwrap_or(24.0))
     }

@@ -18,12 +18,13 @@ use crate::limits;
 use crate::text::formula::{Formula, RESERVED};
 use crate::text::spec::{Spec, plain_number};
 
-/// A plan has these keys beside a protocol's parameters.
+/// The keys that a plan has beside a protocol's parameters. No parameter may have one of these names.
 const PLAN_KEYS: [&str; 5] = ["name", "file", "spec", "protocol", "protocols"];
-/// What a spec can set beside the parameters, unless one of those has the name.
+/// The keys that a spec can set beside the declared parameters. A parameter of the same name hides the key.
 const KEYS: [&str; 10] = ["n", "repeats", "epoch", "relay", "sure", "hops", "limit", "shots", "d", "delta"];
 
-/// The table of phases ends where they would.
+/// The refusal of repeats that differ where a formula uses `phase`. The length of the table of phases is worked out
+/// from one number of repeats.
 pub const SAME_REPEATS: &str = "where a formula uses phase, all stations must have the same repeats";
 
 /// The formulas of a protocol, with those of a spec in their place.
@@ -38,7 +39,7 @@ struct Terms {
     limit: Term,
     shots: Term,
     windows: Vec<WindowTerms>,
-    /// Only if a window depends on it.
+    /// The shared coin's highest number and the chance of each number. `None` unless a window depends on the coin.
     coin: Option<[Term; 2]>,
 }
 
@@ -52,7 +53,7 @@ impl ProtocolBuilder {
         own.chain(KEYS.into_iter().filter(|key| !self.declares(key))).collect()
     }
 
-    /// Multiples of the defaults that use no name.
+    /// Values worth trying for the parameters other than `k`: multiples of each default that uses no name.
     pub(super) fn alternatives(&self) -> Vec<(String, Vec<f64>)> {
         let multiples = |formula: &Formula| {
             let default = Some(formula.parse(&[]).ok()?.value(&[])).filter(|default| default.is_finite())?;
@@ -67,7 +68,7 @@ impl ProtocolBuilder {
             .collect()
     }
 
-    /// Everything that does not depend on the network.
+    /// Checks everything that does not depend on the network.
     pub(super) fn check(&self) -> Result<()> {
         limits::at_most(limits::PARAMETERS, self.parameters.len() as f64, "parameters")?;
         limits::at_most(limits::LISTED_WINDOWS, self.windows.len() as f64, "listed windows")?;
@@ -170,7 +171,7 @@ impl ProtocolBuilder {
         Ok(Compiled { warnings: self.warnings(&schedule, &common.spec), schedule, constants })
     }
 
-    /// What is allowed, and is probably a slip.
+    /// Warnings about what is allowed but is probably a slip.
     fn warnings(&self, schedule: &Schedule, spec: &Spec) -> Vec<String> {
         let keys = [&self.epoch, &self.repeats, &self.relay, &self.sure, &self.hops, &self.limit, &self.shots];
         let given: Vec<Formula> = spec.parameters.iter().map(|(key, text)| Formula::new(key, text)).collect();
@@ -201,7 +202,8 @@ impl ProtocolBuilder {
 }
 
 impl Terms {
-    /// The parameters and keys that are one number for the whole task. `counts` must be whole, and at least so much.
+    /// The parameters and keys that are one number for the whole task. Each parameter in `counts` must be whole, and at
+    /// least the number beside it.
     fn constants(&mut self, counts: &[(&str, u32)]) -> Result<Vec<(String, f64)>> {
         let mut constants: Vec<(String, f64)> = Vec::new();
         for term in self.parameters.iter().filter(|term| !term.uses.varies()) {
@@ -275,7 +277,8 @@ impl Terms {
         Ok(())
     }
 
-    /// For each age and shared phase, as far as they matter.
+    /// Builds a role's table of phases, with an entry for each age and shared phase as far as the formulas depend on
+    /// them.
     fn phases(
         &mut self,
         roles_builder: &mut RolesBuilder,
@@ -297,7 +300,7 @@ impl Terms {
             self.scope.set(AGE, age);
             let mut row = Vec::new();
             for number in 0..numbers {
-                // A station is never older than the phases.
+                // A station's age is never above the number of the shared phase.
                 let phase = if uses.has(PHASE) { number.max(age) } else { number };
                 self.scope.set(PHASE, phase);
                 self.scope.set(INDEX, phase % u64::from(epoch));

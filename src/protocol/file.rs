@@ -27,7 +27,7 @@ const KEYS: [&str; 13] = [
     "coin",
     "window",
 ];
-/// The last of those are tables.
+/// The number of entries at the end of `KEYS` that name tables.
 const TABLES: usize = 3;
 const WINDOW_KEYS: [&str; 8] = ["law", "rounds", "count", "when", "probability", "slots", "one_of", "go_on"];
 const LAWS: [&str; 6] = ["bins", "decay", "green", "aloha", "slots", "silent"];

@@ -5,10 +5,10 @@ use crate::text::formula::Formula;
 
 pub const PARAMETERS: &[&str] = &["k", "repeats", "p", "sure", "hops", "limit", "d", "delta"];
 
-/// Two stations that are informed together then collide once in 16 times.
+/// The default length of the window. Two stations that are informed together then collide once in 16 times.
 pub const USUAL_K: u32 = 16;
 
-/// What it shares with `trickle`.
+/// The part of the design that `flood` shares with `trickle`: a clock per station, and the parameters `k` and `p`.
 pub fn relaying(name: &str) -> ProtocolBuilder {
     let mut design = ProtocolBuilder::new(name).own_clock().parameter("k", USUAL_K).parameter("p", 1);
     design.relay = Formula::new("p", "p");

@@ -61,7 +61,7 @@ pub struct Protocol {
     spec: Spec,
     built_in: Option<&'static Definition>,
     rules: Rules,
-    /// The digest of its file, if it has one.
+    /// The digest of the protocol's file, if it has one.
     file_digest: Option<Arc<str>>,
     settings: Option<Arc<StationSettings>>,
 }
@@ -131,7 +131,7 @@ static PROTOCOLS: [Definition; 12] = [
         alternatives: &[("n", &[2.0, 4.0, 16.0])],
         rules: || Rules::Coded(ladder::compile),
     },
-    // In both, n decides the smallest probability.
+    // In `shared` and `stages`, n decides the smallest probability.
     Definition {
         name: "shared",
         parameters: shared::PARAMETERS,
@@ -172,7 +172,7 @@ impl Protocol {
         &self.spec.name
     }
 
-    /// The same protocol with one parameter set.
+    /// A copy of this protocol with one parameter set.
     pub fn with(&self, parameter: &str, value: impl ToString) -> Result<Self> {
         self.clone().under(self.spec.clone().with(&parameter.to_lowercase(), value))
     }
@@ -214,12 +214,12 @@ impl Protocol {
         self.built_in.is_some()
     }
 
-    /// What its file says, if it has one.
+    /// The text of the protocol's file, if it has one.
     pub(crate) fn text(&self) -> Option<&str> {
         if let Rules::Designed(design) = &self.rules { design.text.as_deref() } else { None }
     }
 
-    /// The digest of what its file and its table of settings say. A protocol that a program built has none.
+    /// The digest of what the protocol's file and its table of settings say. A protocol that a program built has none.
     pub(crate) fn digest(&self) -> Option<String> {
         let is_known = self.is_built_in() || self.file_digest.is_some();
         let table = self.settings.as_ref().map(|table| table.digest.as_str());
@@ -230,12 +230,12 @@ impl Protocol {
         self.settings.is_some()
     }
 
-    /// What its table of settings says, if it has a short one.
+    /// The text of the protocol's table of settings, if it has a short one.
     pub(crate) fn settings_text(&self) -> Option<&str> {
         self.settings.as_ref()?.text.as_deref()
     }
 
-    /// Whether the spec sets it.
+    /// Whether the spec sets this parameter.
     pub(crate) fn is_given(&self, parameter: &str) -> bool {
         self.spec.text(parameter).is_some()
     }
@@ -253,7 +253,7 @@ impl Protocol {
 impl FromStr for Protocol {
     type Err = Error;
 
-    /// A name that ends in `.toml` is the path of a protocol file, which is read now.
+    /// Parses a spec. A name that ends in `.toml` is the path of a protocol file, which is read now.
     fn from_str(text: &str) -> Result<Self> {
         let in_spec = |error: Error| error.at(format_args!("protocol {text}"));
         let spec = Spec::parse(text).map_err(in_spec)?;

@@ -1,4 +1,4 @@
-//! After Berenbrink, Cooper and Hu: one transmission a station, on G(n, p). A phase is one round.
+//! After Berenbrink, Cooper and Hu: one transmission per station, on G(n, p). A phase is one round.
 
 use super::Compiled;
 use super::constants::Common;
@@ -40,7 +40,9 @@ pub fn compile(common: &Common) -> Result<Compiled> {
     })
 }
 
-/// Times ln(n/eps). A round gives a listener a single with a chance of 1/e at best, and less as its neighbours are spent.
+/// The default number of repeats is this factor times ln(n/eps). A round gives a listener a single with a chance of 1/e
+/// at best, and less as its neighbours use up their transmissions.
 const ROUNDS: f64 = 8.0;
-/// Each neighbour has one try, which collides about half of the time. So many times ln n are enough for 1/n².
+/// The dense rule is used only if it leaves a listener at least this factor times ln n senders. Each neighbour has one
+/// try, which collides about half of the time, so that many are enough for a failure chance of 1/n².
 const SENDERS: f64 = 4.0;

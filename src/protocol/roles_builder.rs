@@ -30,7 +30,7 @@ impl<K: Hash + Eq, T> Distinct<K, T> {
         index as u32
     }
 }
-/// Collects roles, and keeps what is alike once.
+/// Collects phases, roles and classes, and stores equal ones only once.
 #[derive(Default)]
 pub struct RolesBuilder {
     phases: Distinct<Vec<u64>, Vec<Window>>,
@@ -39,7 +39,7 @@ pub struct RolesBuilder {
     counts_in_phase: bool,
     pub coin: Option<SharedCoin>,
     pub shots: Option<u32>,
-    /// The numbers that have been handed in.
+    /// The number of table entries that have been handed in, which `limits::CASES` bounds.
     size: u64,
 }
 
@@ -68,7 +68,7 @@ impl RolesBuilder {
         self.classes.index(class.clone(), class)
     }
 
-    /// Takes over the one class of another schedule.
+    /// Copies in the only class of another schedule, with its roles and phases, and returns the class's index here.
     pub fn adopt(&mut self, schedule: &Schedule) -> Result<u32> {
         let roles = schedule.roles();
         self.counts_in_phase |= roles.counts_in_phase;
@@ -90,7 +90,7 @@ impl RolesBuilder {
         Ok(self.class(class))
     }
 
-    /// `class_of` has a class for each station, or is empty if there is one.
+    /// Finishes the schedule. `class_of` has a class for each station, or is empty if there is only one class.
     pub fn schedule(self, class_of: Vec<u32>, epoch: u32, phased: bool) -> Result<Schedule> {
         let classes = self.classes.things;
         let class_of = if classes.len() > 1 { class_of } else { Vec::new() };

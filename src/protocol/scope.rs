@@ -5,7 +5,7 @@ use crate::limits;
 use crate::text::arithmetic::{ceil, snap};
 use crate::text::formula::{Formula, Parsed};
 
-/// A parameter of the same name hides any of these but `n` and `round`.
+/// The built-in names that a formula may use. A parameter of the same name hides any of them but `n` and `round`.
 pub const NAMES: [&str; 12] =
     ["n", "D", "delta", "none", "degree", "hop", "age", "phase", "index", "window", "round", "coin"];
 pub const N: usize = 0;
@@ -20,15 +20,16 @@ pub const INDEX: usize = 8;
 pub const WINDOW: usize = 9;
 pub const ROUND: usize = 10;
 pub const COIN: usize = 11;
-/// No name: it marks what comes from a formula in a spec, and is rounded up where a count is wanted.
+/// A mark in `Uses` that is not a name. It says that a value comes from a formula in a spec, and so is rounded up where
+/// a count is wanted.
 pub const FROM_SPEC: usize = 12;
 
-/// What can differ within a task, from the slowest to change to the fastest.
+/// The names whose values can differ within a task, from the slowest to change to the fastest.
 pub const WITHIN_A_TASK: &[usize] = &[DEGREE, HOP, AGE, PHASE, INDEX, WINDOW, ROUND, COIN];
 pub const WITHIN_A_LIFE: &[usize] = WITHIN_A_TASK.split_at(2).1;
 pub const WITHIN_A_WINDOW: &[usize] = &[ROUND, COIN];
 
-/// A bit for each of those.
+/// The built-in names that a formula depends on: a bit for each index into `NAMES`, and one for `FROM_SPEC`.
 #[derive(Clone, Copy, Default)]
 pub struct Uses(u16);
 
@@ -45,7 +46,7 @@ impl Uses {
         Self(self.0 | other.0)
     }
 
-    /// Whether it can differ within a task.
+    /// Whether the formula's value can differ within a task.
     pub fn varies(self) -> bool {
         WITHIN_A_TASK.iter().any(|&name| self.has(name))
     }
@@ -61,9 +62,9 @@ pub struct Term {
 pub struct Scope {
     names: Vec<String>,
     values: Vec<f64>,
-    /// What gives each name after [`NAMES`] its value.
+    /// The terms that give the names after [`NAMES`] their values, in order.
     definitions: Vec<Term>,
-    /// By any term so far.
+    /// The built-in names that any term so far depends on.
     pub used: Uses,
 }
 
@@ -74,7 +75,7 @@ impl Scope {
         Self { names: NAMES.map(String::from).to_vec(), values, definitions: Vec::new(), used: Uses::default() }
     }
 
-    /// Refuses a formula that depends on any of `barred`.
+    /// Parses a formula in this scope, and refuses it if it depends on any name in `barred`.
     pub fn term(&mut self, formula: &Formula, barred: &[usize]) -> Result<Term> {
         let parsed = formula.parse(&Vec::from_iter(self.names.iter().map(String::as_str)))?;
         let uses = parsed.places.iter().fold(Uses::default(), |uses, &place| match place.checked_sub(NAMES.len()) {
@@ -115,7 +116,7 @@ impl Scope {
         term.value(&self.values)
     }
 
-    /// The case in which a term went wrong.
+    /// Describes the current case for an error message about a term, such as " at hop 2 in round 0".
     fn case(&self, term: &Term) -> String {
         let words = [
             (HOP, "at hop"),
@@ -130,7 +131,7 @@ impl Scope {
         used.map(|(name, words)| format!(" {words} {}", self.values[name])).collect()
     }
 
-    /// It must be finite and pass `test`, which `range` describes.
+    /// The value of a term, which must be finite and pass `test`. `range` describes the test for the error message.
     pub fn value(&self, term: &Term, range: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
         let value = self.raw(term);
         if value.is_finite() && test(value) {
@@ -156,7 +157,7 @@ impl Scope {
         Ok(count as u32)
     }
 
-    /// The same, or `None` for `none`.
+    /// The value of a term as a whole number of at least `least`, or `None` if the value is `none`.
     pub fn count_or_none(&self, term: &Term, least: u32, what: &str) -> Result<Option<u32>> {
         (self.raw(term) != f64::INFINITY).then(|| self.count(term, least, limits::K, what)).transpose()
     }

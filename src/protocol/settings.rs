@@ -14,7 +14,7 @@ use crate::text::words::{nearest, quoted, some_quoted, unknown};
 /// The parameter of a spec that names the table.
 pub const SETTINGS: &str = "settings";
 const LABEL_COLUMNS: [&str; 6] = ["station", "label", "node", "id", "name", "mote"];
-/// Results keep the text of a table up to so many bytes.
+/// The size in bytes of the longest table whose text is kept in results.
 const KEPT: usize = 16_000;
 
 #[derive(Debug)]
@@ -86,7 +86,7 @@ impl StationSettings {
         Ok(Self { path: path.to_owned(), text, digest, notes, choices: choices.into_iter().collect(), rows })
     }
 
-    /// For each station that has a row, its line and its choice.
+    /// For each station that has a row, the row's line and its index into `choices`.
     pub fn of_stations(&self, network: &Network) -> Result<HashMap<u32, (usize, u32)>> {
         let index = network.index();
         let mut found = HashMap::default();

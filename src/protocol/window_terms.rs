@@ -15,7 +15,7 @@ pub struct WindowTerms {
     count: Term,
     rounds: Term,
     probability: Option<Term>,
-    /// The chance or the index.
+    /// The chance of taking part, or the index of the phase in which to take part, if the window has either.
     turnout: Option<Term>,
     ladder: Vec<Term>,
     slots: Vec<Term>,

@@ -15,7 +15,7 @@ use crate::text::spec::Spec;
 
 pub const NAME: &str = "planned";
 pub const FRAME: &str = "frame";
-/// The last are the columns of a slot plan.
+/// The parameters of `planned`. Those from `slot1` on are the columns of a slot plan.
 pub const PARAMETERS: &[&str] = &[
     "shots", "repeats", "delivery", FRAME, "slot1", "slot2", "slot3", "slot4", "slot5", "slot6", "slot7", "slot8",
     "slot9", "slot10", "slot11", "slot12", "slot13", "slot14", "slot15", "slot16",
@@ -23,7 +23,7 @@ pub const PARAMETERS: &[&str] = &[
 pub const SLOTS: &[&str] = PARAMETERS.split_at(PARAMETERS.len() - limits::SLOTS as usize).1;
 
 impl Protocol {
-    /// Whether it is `planned`, and has not been handed its slots.
+    /// Whether this protocol is `planned`, and has not been handed its slots.
     pub(super) fn needs_planner(&self) -> bool {
         self.is_built_in() && self.name() == NAME && self.settings.is_none() && !self.is_given(FRAME)
     }
@@ -33,7 +33,7 @@ fn of_station(frame: u32, slots: Vec<u32>, repeats: u32) -> Schedule {
     Schedule::new(vec![Window::of_slots(frame, slots, Turnout::Always)], repeats, 1, false)
 }
 
-/// For a station whose slots are given. One that has none never transmits.
+/// Compiles the schedule of a station whose slots are given. A station that has no slots never transmits.
 pub fn compile(common: &Common) -> Result<Compiled> {
     let spec = &common.spec;
     if let Some(key) = ["shots", "delivery"].into_iter().find(|key| spec.text(key).is_some()) {

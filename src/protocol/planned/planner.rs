@@ -9,9 +9,9 @@ use super::tree::Tree;
 use crate::text::arithmetic::snap;
 
 pub struct Plan {
-    /// The rounds that it takes, and at least 1.
+    /// The number of rounds that the plan takes, and at least 1.
     pub frame: u32,
-    /// For each station.
+    /// For each station, the rounds of the frame in which it transmits.
     pub slots: Vec<Vec<u32>>,
 }
 
@@ -22,7 +22,7 @@ struct Planner<'a> {
     informed: Vec<bool>,
     /// For each station, its children that are not informed, the highest first.
     waiting: Vec<Vec<u32>>,
-    /// For each uninformed station, this round's senders in its range, and the last of them.
+    /// For each uninformed station, the number of this round's senders in its range, and the last of those senders.
     noise: Vec<(u32, u32)>,
     reached: Vec<u32>,
     /// For each of this round's senders, how many more of its children it may lose.
@@ -56,7 +56,7 @@ pub fn plan(tree: &Tree, shots: u32) -> Plan {
 }
 
 impl Planner<'_> {
-    /// Those that have a child that waits, the most urgent first.
+    /// Keeps in `ready` only the stations that have a waiting child, and puts the most urgent first.
     fn keep_the_needed(&mut self, ready: &mut Vec<u32>) {
         ready.retain(|&station| {
             let waiting = &mut self.waiting[station as usize];
@@ -69,7 +69,7 @@ impl Planner<'_> {
         });
     }
 
-    /// The uninformed stations in its range.
+    /// The uninformed stations in a sender's range.
     fn listeners(&self, sender: u32) -> impl Iterator<Item = u32> {
         let graph = self.tree.graph;
         let listens =
@@ -77,12 +77,14 @@ impl Planner<'_> {
         graph.neighbours(sender).iter().copied().filter(listens)
     }
 
-    /// Whether it is its parent's highest child that waits, and has children of its own. No collision may delay it.
+    /// Whether a child is its parent's highest waiting child, and has children of its own. No collision may delay such
+    /// a child.
     fn is_urgent(&self, child: u32) -> bool {
         self.tree.heights[child as usize] > 0 && self.waiting[self.tree.parents[child as usize] as usize][0] == child
     }
 
-    /// What its slack would be, if it transmitted too.
+    /// The slack that `sender` would have if it also transmitted in this round. `None` if it would lose too many
+    /// children, or an urgent one.
     fn own_slack(&self, sender: u32) -> Option<u32> {
         let waiting = &self.waiting[sender as usize];
         let left = f64::from(self.shots - self.slots[sender as usize].len() as u32);
@@ -92,7 +94,8 @@ impl Planner<'_> {
         lost.try_fold(tolerated, |slack, &child| slack.checked_sub(1).filter(|_| !self.is_urgent(child)))
     }
 
-    /// The senders that would lose a child to it, once for each. `None` if one of them cannot.
+    /// This round's senders that would lose a child if `sender` also transmitted, listed once per child. `None` if one
+    /// of them cannot afford its loss.
     fn losers(&mut self, sender: u32) -> Option<Vec<u32>> {
         let mut losers = Vec::new();
         for listener in self.listeners(sender) {

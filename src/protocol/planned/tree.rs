@@ -9,13 +9,13 @@ use crate::text::words::quoted;
 pub struct Tree<'a> {
     pub graph: &'a Graph,
     pub sources: &'a [u32],
-    /// A fainter link is not counted on, and only spoils others.
+    /// The least delivery of a link that the tree may use. A fainter link only spoils other transmissions.
     least_delivery: f64,
-    /// A source is its own.
+    /// Each station's parent. A source is its own parent.
     pub parents: Vec<u32>,
-    /// The highest first.
+    /// Each station's children, the one with the greatest height first.
     pub children: Vec<Vec<u32>>,
-    /// The hops down to a station's deepest descendant.
+    /// For each station, the number of hops down to its deepest descendant.
     pub heights: Vec<u32>,
 }
 
@@ -65,7 +65,8 @@ impl<'a> Tree<'a> {
         (order, depths)
     }
 
-    /// The highest orphan of the layer chooses the parent that can adopt the most, and that adopts them all.
+    /// Gives a parent to every station of one layer. The highest station without a parent chooses the neighbour that
+    /// can adopt the most such stations, and that neighbour adopts them all.
     fn find_parents(&mut self, layer: &mut [u32], depths: &[u32]) {
         let Some(above) = depths[layer[0] as usize].checked_sub(1) else { return };
         layer.sort_by_key(|&station| Reverse(self.heights[station as usize]));
