@@ -9,7 +9,7 @@ use crate::stats::replicated::Mean;
 #[derive(Clone, Debug)]
 pub struct Answer {
     pub failure: Probability,
-    /// The time, and the probability of exceeding it.
+    /// If a tail was asked for: its time, and the probability that a trial takes longer.
     pub tail: Option<(u64, Probability)>,
     /// What stopped the solver on the failure rate, and on the tail.
     pub obstacles: [Obstacle; 2],
@@ -30,9 +30,9 @@ pub struct Levels {
 pub struct LevelFacts {
     pub level: usize,
     pub mass: f64,
-    /// Its mass over that of the level before.
+    /// This level's mass divided by the mass of the level before.
     pub conditional: f64,
-    /// The trials that got there.
+    /// The number of trials that reached this level, over all replications.
     pub hits: u64,
     pub resolved: bool,
 }

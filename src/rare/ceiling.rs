@@ -1,29 +1,38 @@
-//! Upper bounds that need no trial and no search.
+//! *Ceilings*: upper bounds on a station's chance of never being informed, which need no trial and no search.
 //!
 //! Once a station has an informed neighbour, it has an active one for `repeats` phases. The draws of each window are
-//! fresh, so whatever happened before, it hears nothing there with at most the worst silence of the senders that it
-//! can have. The product over those windows bounds its chance of never being informed.
+//! fresh. So whatever happened before, the station's chance of hearing nothing in a window is at most the worst silence
+//! over the numbers of senders that it can have. Its ceiling is the product of those worst silences, over the windows
+//! in which the neighbour is sure to be due.
+//!
+//! For example, let a phase be one `bins` window of four rounds, with `repeats` = 3, and let a station have up to three
+//! senders. The silences of one, two and three senders are 0, 1/4 and 1/16. The worst is 1/4, so the ceiling is (1/4)^3
+//! = 1/64. A station that can have only one sender has a ceiling of 0.
+//!
+//! A trial fails only if some station next to an informed one is never informed, so the sum of all ceilings bounds the
+//! failure rate.
 
 use super::Model;
 use super::silence::TINY;
 use crate::protocol::{Schedule, Turnout};
 
-/// Longer waits are bounded by the bound for this one.
+/// The longest wait, in phases, that has a bound of its own. The bound for this wait also serves for longer ones.
 const LONGEST_TABULATED: u32 = 1024;
 
 /// The bounds for stations with the same worst silence in each window.
 #[derive(Clone)]
 pub struct Ceiling {
-    /// On the chance that such a station gets an informed neighbour, and hears nothing in that one's schedule.
+    /// A bound on the chance that the station gets an informed neighbour, and hears nothing during that neighbour's
+    /// schedule.
     pub never: f64,
-    /// On hearing nothing in the first j phases of a neighbour.
+    /// Entry j bounds the chance that the station hears nothing in the first j phases of a neighbour.
     from_start: Vec<f64>,
-    /// On hearing nothing in any j phases of a neighbour.
+    /// Entry j bounds the chance that the station hears nothing in any j consecutive phases of an active neighbour.
     midway: Vec<f64>,
 }
 
 impl Ceiling {
-    /// The different ceilings for these worst silences, and the number of the one for each.
+    /// Takes each station's worst silences, and returns the distinct ceilings and each station's index among them.
     pub fn shared(schedule: &Schedule, worst_silences: impl Iterator<Item = Vec<f64>>) -> (Vec<Self>, Vec<u32>) {
         let mut ceilings = Vec::new();
         let mut known = foldhash::HashMap::default();
@@ -37,7 +46,7 @@ impl Ceiling {
         (ceilings, numbers)
     }
 
-    /// `worst` has a silence for each window.
+    /// Builds the bounds of a station from `worst`, its worst silence in each window.
     pub fn new(schedule: &Schedule, worst: &[f64]) -> Self {
         let bound = |start: Start, phases: u32| {
             let mut product = 1.0;
@@ -62,7 +71,8 @@ impl Ceiling {
         }
     }
 
-    /// On the chance that a listener is never informed, if one of its neighbours is active for so many more phases.
+    /// A bound on the chance that a listener is never informed, if one of its neighbours is active for `phases` more
+    /// phases.
     pub fn with_phases_left(&self, phases: u32) -> f64 {
         self.midway[phases.min(LONGEST_TABULATED) as usize]
     }
@@ -80,16 +90,16 @@ impl Ceiling {
 /// Where a run of a neighbour's phases begins.
 #[derive(Clone, Copy, PartialEq)]
 enum Start {
-    /// With its first phase, which has index 0.
+    /// The run begins with the neighbour's first phase, and that phase opens an epoch.
     WithEpoch,
-    /// With its first phase, which has another index.
+    /// The run begins with the neighbour's first phase, and that phase does not open an epoch.
     InsideEpoch,
-    /// Anywhere.
+    /// The run begins with any of the neighbour's phases.
     Midway,
 }
 
 impl Start {
-    /// The fewest phases in which the neighbour is due in a window.
+    /// The fewest times that the neighbour is due in a window with this turnout, during a run of `phases` phases.
     fn fewest_uses(self, turnout: Turnout, phases: u32, epoch: u32) -> u32 {
         match (turnout, self) {
             (Turnout::Always | Turnout::Chance(_), _) => phases,

@@ -1,7 +1,16 @@
 //! What the solver and the samplers need where links lose packets or are one-way, or the rule is not `collision`.
 //!
-//! The states stay those of the two-way graph: a neighbour without an arc is just never audible. Each station has a
-//! *parent* on a path from the source, and a trial fails only if some station's parent is informed and it never is.
+//! The states stay those of the two-way graph: a neighbour without an arc to a listener is just never audible. Each
+//! station has a *parent* on a path from the source, and a trial fails only if some parent is informed and its child
+//! never is. A station's ceiling therefore has to hold only while its parent is active.
+//!
+//! Under every rule a station hears the first single if that single is intact, and each due sender is equally likely to
+//! make it. So the chance of hearing nothing is at most the silence, plus the chance of a single times the mean loss of
+//! the due senders' arcs.
+//!
+//! For example, in a `bins` window of four rounds, let the parent's arc lose 10% of packets and one other sender's arc
+//! 30%. With the parent alone the bound is 0.1. With both senders due it is 1/4 + 3/4 × 0.2 = 0.4. The ceiling uses the
+//! larger bound, 0.4, rounded up a little.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,14 +19,14 @@ use super::silence::Silence;
 use crate::channel::Channel;
 use crate::network::Graph;
 
-/// One direction of a link on this channel. Neither chance is worked out as 1 less the other, which would round a loss
-/// of 1e-17 to 0.
+/// How one direction of a link delivers on this channel. Neither chance is worked out as 1 minus the other, which would
+/// round a loss of 1e-17 to 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Reception {
     /// The chance that a transmission arrives intact.
     pub intact: f64,
     pub lost: f64,
-    /// In decibels, and 0 where the channel does not heed it.
+    /// The signal's strength in decibels, or 0 where the channel ignores strengths.
     pub strength: f64,
 }
 
@@ -31,14 +40,15 @@ pub struct Lossy<'a> {
 }
 
 impl<'a> Lossy<'a> {
-    /// Also gives the stations with each parent before its children. The tree grows by its best arc, and of equal
-    /// ones by that nearest to the source.
+    /// Chooses each station's parent, and also returns the stations in an order with each parent before its children.
+    /// The tree of parents grows by the arc that loses least, and among equal arcs by the one nearest to the source.
     pub fn new(graph: &'a Graph, channel: &'a Channel, source: u32) -> (Self, Vec<u32>) {
         let stations = graph.stations();
         let mut lossy = Self { graph, channel, parents: vec![source; stations], lost_from_parent: vec![0.0; stations] };
         let mut has_parent = vec![false; stations];
         let mut order = Vec::new();
-        // The bits of a chance rise with it. Of two arcs that both lose nearly all, `intact` tells the better one.
+        // Chances are compared by their bits, which sort as the numbers do. Of two arcs that both lose nearly
+        // everything, `intact` tells which is better.
         let rank = |arc: Reception| (Reverse(arc.lost.to_bits()), arc.intact.to_bits());
         let mut arcs = BinaryHeap::from([((Reverse(0), 0), Reverse(0u32), source, source)]);
         while let Some(((Reverse(lost), _), Reverse(depth), station, parent)) = arcs.pop() {
@@ -55,7 +65,7 @@ impl<'a> Lossy<'a> {
         (lossy, order)
     }
 
-    /// Between two neighbours.
+    /// How `to` receives its neighbour `from`, or `None` if their link does not go in that direction.
     pub fn arc(&self, from: u32, to: u32) -> Option<Reception> {
         let quality = self.graph.quality(from, to)?;
         let lost_by_link = self.graph.loss(from, to, quality);
@@ -108,7 +118,7 @@ impl<'a> Lossy<'a> {
         let mut blocked = 0.0;
         let mut all_lost = 1.0;
         for (index, arc) in arcs.iter().enumerate() {
-            // It is the strongest that is intact.
+            // This term is the case in which `arc` carries the strongest intact transmission.
             let mut unblocked = all_lost * arc.intact;
             for other in blockers(index) {
                 blocked += unblocked * other.intact;
@@ -121,7 +131,8 @@ impl<'a> Lossy<'a> {
     }
 }
 
-/// To twelve binary digits and past any rounding, so that many stations share a ceiling.
+/// Rounds a chance up to twelve binary digits after the leading one, so that many stations share a ceiling. A small
+/// margin is added first, to cover earlier rounding errors.
 fn rounded_up(chance: f64) -> f64 {
     const DROPPED: u64 = (1 << 40) - 1;
     if chance == 0.0 { 0.0 } else { f64::from_bits((chance.to_bits() + 1024 + DROPPED) & !DROPPED).min(1.0) }

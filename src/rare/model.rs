@@ -12,24 +12,25 @@ use crate::network::Graph;
 use crate::protocol::Schedule;
 
 pub struct Model<'a> {
-    /// Without the links that cannot matter. Stations keep their numbers.
+    /// The network without the links that cannot matter. Stations keep their numbers.
     pub graph: Graph,
     pub schedule: &'a Schedule,
     pub sections: Sections,
-    /// For each window.
+    /// The silence tables of each window of the schedule.
     pub silences: Arc<[Silence]>,
     /// For each station, its distance from the source.
     pub depths: Vec<u32>,
     /// For each station, the most neighbours that can be informed before it.
     pub most_senders: Vec<u32>,
     pub(super) ceilings: Vec<Ceiling>,
-    /// For each station.
+    /// For each station, the index of its ceiling in `ceilings`.
     ceiling_numbers: Vec<u32>,
-    /// Of a station with one sender.
+    /// The ceiling of a station that has only one sender, over a perfect link.
     pub lone_ceiling: Ceiling,
-    /// `None` on the paper's channel with perfect links.
+    /// The arcs' losses and the stations' parents. `None` on the paper's channel with perfect links.
     pub lossy: Option<Arc<Lossy<'a>>>,
-    /// The stations that the source has a path to, itself first, each after one that can inform it.
+    /// The stations that the source has a path to. The source is first, and each other station comes after one that can
+    /// inform it.
     order: Vec<u32>,
 }
 
@@ -81,7 +82,8 @@ impl<'a> Model<'a> {
         100.0 * graph.stations() as f64 + 24.0 * graph.links() as f64
     }
 
-    /// The same without the sections in and behind which no station can be missed. It has the same failure rate.
+    /// A copy of this model without the sections in which, and behind which, no station can be missed. The copy has the
+    /// same failure rate.
     pub fn without_safe_ends(&self) -> Self {
         let sections = &self.sections;
         let mut at_risk = vec![false; sections.count()];

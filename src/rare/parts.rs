@@ -3,11 +3,13 @@
 
 use super::state::{Border, Mark, State};
 
-/// Sets of listeners that belong together, each under one of them, its leader.
+/// A union-find structure over the listeners. Each group of listeners that belong together is known by one member, its
+/// leader.
 struct Groups {
     leaders: Vec<usize>,
-    /// By leader: the stations that were found, and those of them whose neighbours were not yet looked at.
+    /// For each leader, the number of uninformed stations that its group has found, including its listeners.
     found: Vec<u32>,
+    /// For each leader, the number of found stations whose neighbours have not been looked at yet.
     unexplored: Vec<u32>,
     count: usize,
     growing: usize,
@@ -26,7 +28,8 @@ impl Groups {
         listener
     }
 
-    /// Both are still growing, since a group that has stopped has met all that it touches.
+    /// Merges the groups of two listeners. Both groups are still growing, because a group that has stopped has already
+    /// met every group that it touches.
     fn join(&mut self, a: usize, b: usize) {
         let [a, b] = [a, b].map(|listener| self.leader(listener));
         if a != b {
@@ -40,7 +43,7 @@ impl Groups {
 }
 
 impl Border<'_> {
-    /// The parts of the loaded state, the largest last. Empty if it is in one piece.
+    /// The parts of the loaded state, with the largest last. The list is empty if the state is in one piece.
     pub fn parts(&mut self, state: &State) -> Vec<State> {
         let mut groups = self.groups_by_senders(state);
         if groups.count > 1 {
@@ -51,8 +54,9 @@ impl Border<'_> {
         parts
     }
 
-    /// Coarser parts, which need no search: the way from one section to another leads over an informed head.
-    /// Each keeps the whole state's count of uninformed stations.
+    /// Splits the loaded state into coarser parts than `parts` does, without a search: any path from one section's
+    /// listeners to another's leads over an informed head. Each part keeps the whole state's count of uninformed
+    /// stations.
     pub fn parts_by_sections(&mut self, state: &State) -> Vec<State> {
         let mut groups = self.groups_by_senders(state);
         let section = |&listener: &usize| self.model.sections.of(state.listeners[listener]);
@@ -80,7 +84,8 @@ impl Border<'_> {
         groups
     }
 
-    /// Breadth first from all listeners at once, until at most one group still grows. The rest is all that one's.
+    /// Searches the uninformed stations breadth first from all listeners at once, and merges groups that meet. The
+    /// search stops when at most one group still grows, because all stations not yet found must belong to that group.
     fn explore(&mut self, state: &State, groups: &mut Groups) {
         let mut queue: Vec<(u32, usize)> = state.listeners.iter().copied().zip(0..).collect();
         let mut explored = 0;

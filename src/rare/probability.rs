@@ -10,7 +10,7 @@ use crate::stats::replicated::Mean;
 const ROUNDING: f64 = 1e-9;
 /// A certain bracket is called exact if it is at most this share wide.
 const EXACT: f64 = 1e-6;
-/// Below this the allowance for underflow may be all that there is.
+/// A probability below this counts as 0, because it may consist only of the allowances for underflow.
 const NIL: f64 = 1e20 * TINY;
 
 /// What stands behind the bounds of a small probability.
@@ -18,13 +18,13 @@ const NIL: f64 = 1e20 * TINY;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Guarantee {
-    /// They are certain, and agree to six digits.
+    /// The bounds are certain, and agree to six digits.
     Exact,
-    /// They are certain.
+    /// The bounds are certain.
     Certain,
-    /// They hold at the stated confidence, on any network and at any effort.
+    /// The bounds hold at the stated confidence, on any network and at any effort.
     Confidence,
-    /// Nothing. An earlier release stored them, and its interval could be far too low.
+    /// The bounds have no guarantee. They were stored by an earlier release, whose interval could be far too low.
     #[default]
     None,
 }
@@ -39,7 +39,8 @@ pub enum Source {
     Both,
 }
 
-/// It is part of result files and pickles. What an earlier release left out takes its default.
+/// An estimate of a small probability, with its bounds. It is stored in result files and pickles, so a field that an
+/// earlier release did not write takes its default.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Probability {
     pub estimate: f64,
@@ -55,7 +56,7 @@ pub struct Probability {
     pub guarantee: Guarantee,
 }
 
-/// Certain bounds, but for rounding.
+/// Bounds on a probability that are certain, apart from rounding errors.
 #[derive(Clone, Copy, Debug)]
 pub struct Bracket {
     pub low: f64,
@@ -73,13 +74,14 @@ pub struct Sampled {
 impl Bracket {
     pub const UNKNOWN: Self = Self { low: 0.0, high: 1.0 };
 
-    /// Adds what else is known. A sum that came to 0 may have underflowed, so only a ceiling can prove a 0.
+    /// Tightens the bracket with another pair of certain bounds. A sum that came to 0 may have underflowed, so `high`
+    /// is taken as at least `TINY`: only a ceiling can prove a 0.
     pub fn narrow(&mut self, low: f64, high: f64) {
         self.high = self.high.min(high.max(TINY));
         self.low = self.low.max(low).min(self.high);
     }
 
-    /// Whether no more work could tell anything.
+    /// Whether the bracket is so narrow, or so close to 0, that more work would tell nothing new.
     pub fn is_closed(self) -> bool {
         self.high - self.low <= EXACT / 2.0 * self.low || self.high <= NIL
     }
@@ -119,7 +121,7 @@ impl Probability {
         Interval { estimate: self.estimate, low: self.low, high: self.high }
     }
 
-    /// Whether it is 0, or too small for a double to tell from 0.
+    /// Whether the probability is 0, or too small for a double to tell from 0.
     pub fn is_nil(self) -> bool {
         self.high <= NIL
     }

@@ -63,7 +63,7 @@ pub struct Question<'a> {
 }
 
 impl Question<'_> {
-    /// A budget of seconds counts from when the caller `started`.
+    /// Runs the chosen methods and joins what they find. A budget of seconds counts from the moment `started`.
     pub fn answer(&self, started: Instant) -> Result<Answer> {
         let mut spending = Spending::new(self.amount, started, self.control);
         let whole = Model::new(self.inputs);

@@ -2,10 +2,18 @@
 //!
 //! The message enters a section through its *head*, the cut station nearest to the source. So only the head and the
 //! section's other stations can be informed before one of its stations.
+//!
+//! For example, take source 0 and the links 0-1, 0-2, 1-3, 2-3 and 3-4. Stations 1, 2 and 3 form a section whose head
+//! is 0, and station 4 forms a section whose head is 3. Station 3 has three neighbours, but at most two senders,
+//! because station 4 cannot be informed before it. Fewer possible senders can give a lower ceiling.
+//!
+//! On a perfect channel more is known. Stations 1 and 2 both hear the head's first transmission, so each has only one
+//! sender, and a link between them would carry nothing.
 
 use crate::network::Graph;
 
-/// Section 0 is the source alone. Every other one has a higher number than that of its head.
+/// The sections of a network. Section 0 is the source alone, and every other section has a higher number than the
+/// section that holds its head.
 #[derive(Clone)]
 pub struct Sections {
     /// For each station, the section through which the message comes to it.
@@ -17,7 +25,7 @@ pub struct Sections {
 }
 
 impl Sections {
-    /// By Hopcroft and Tarjan's depth-first search. The graph must be connected.
+    /// Finds the sections by Hopcroft and Tarjan's depth-first search. The graph must be connected.
     pub fn new(graph: &Graph, source: u32, is_perfect: bool) -> Self {
         const UNSEEN: u32 = u32::MAX;
         let mut positions = vec![UNSEEN; graph.stations()];
@@ -84,7 +92,7 @@ impl Sections {
         self.senders(graph, station).count() as u32
     }
 
-    /// A station's neighbours that are not behind it.
+    /// The neighbours of a station that the message can reach without passing through that station.
     pub fn senders(&self, graph: &Graph, station: u32) -> impl Iterator<Item = u32> {
         let section = self.of(station);
         graph

@@ -1,40 +1,53 @@
-//! *Silence* is the chance that a listener hears no single in one window, by the number of its senders that are due
-//! in it. Every sum here has positive terms, so 1e-200 is as exact as 0.1.
+//! Tables of *silence*: the chance that a listener hears no single in one window, by the number of its senders that are
+//! due in that window. The ceilings and the samplers are built on these tables.
+//!
+//! Take a `bins` window of four rounds. A lone sender always makes a single, so its silence is 0. Two senders make none
+//! if they pick the same round, which has chance 1/4. Three must all pick the same round: 1/16. Four either all share
+//! one round (1/64) or form two pairs (9/64), which gives 5/32. So silence does not simply fall or rise with the number
+//! of senders, and a bound must take the worst of all possible numbers.
+//!
+//! Under `bins` the tables grow one sender at a time, by the number of rounds in use. Under `decay` and `green` they
+//! are worked out backwards from the last round. Every sum has positive terms, so nothing cancels, and 1e-200 is as
+//! exact as 0.1.
 
 use crate::protocol::{Law, Schedule, Turnout, Window};
 
 /// Stands for any probability that is above 0 and too small for a double to hold in full.
 pub const TINY: f64 = 1e-300;
 
-/// A station's coins go on for longer than this with probability 2^-63, which is far inside the allowance for rounding.
+/// The rounds for which the coins of `decay` and `green` are followed. A station's coins go on for longer with
+/// probability 2^-63, which is far inside the allowance for rounding.
 pub const COIN_ROUNDS: u32 = 64;
 
 const MOST_SENDERS: usize = 512;
-/// The most steps for the tables of a schedule. It allows fewer senders only where a phase has hundreds of windows.
+/// The most steps that building a schedule's tables may take. This limit makes the tables stop short of `MOST_SENDERS`
+/// only where a phase has many windows.
 const MOST_STEPS: f64 = 2e8;
 
-/// Row m has an entry for each number from 0 to m.
+/// A triangular table, in which row m has an entry for each number from 0 to m.
 type Triangle = Vec<Vec<f64>>;
 
 /// One window's silence, with the terms that it is the sum of.
 pub struct Silence {
+    /// The silence by the number of senders that are due.
     due: Vec<f64>,
-    /// By the number that do take part, which is another only under a turnout by chance.
+    /// The silence by the number of senders that do take part. It differs from `due` only under a turnout by chance.
     pub taking_part: Vec<f64>,
-    /// Under such a turnout, the chance that j of m take part.
+    /// Under a turnout by chance: the chance that j of m due senders take part. Empty under any other turnout.
     pub turnout: Triangle,
     /// Under `bins`: the chance that m senders use j rounds of a window, none of them alone.
     pub shared_rounds: Triangle,
-    /// Its rows' sums.
+    /// Under `bins`: the silence of m senders in one window of the ladder, which is the sum of row m of
+    /// `shared_rounds`.
     pub one_window: Vec<f64>,
-    /// In a ladder: the chance that j of m pass a window.
+    /// In a ladder: the chance that j of m senders pass a window and go on to the next.
     pub passing: Triangle,
-    /// For each window of a ladder, the silence from there on, by the number that got there.
+    /// For each window of a ladder, the silence from that window on, by the number of senders that got there.
     pub from_window: Vec<Vec<f64>>,
 }
 
 impl Silence {
-    /// For each window, up to `most_senders` or as many as the tables can hold.
+    /// Builds the tables of each window of a schedule, for up to `most_senders` senders or as many as are affordable.
     pub fn of_windows(schedule: &Schedule, most_senders: u32) -> Vec<Self> {
         let steps: u32 = schedule.windows.iter().map(|window| window.one_of().max(COIN_ROUNDS)).sum();
         let affordable = (MOST_STEPS / f64::from(steps)).sqrt() as usize;
@@ -84,18 +97,18 @@ impl Silence {
         later
     }
 
-    /// `None` for a crowd that is past the tables.
+    /// The silence when this many senders are due, or `None` if the tables do not go that far.
     pub fn of(&self, senders: usize) -> Option<f64> {
         self.due.get(senders).copied()
     }
 
-    /// The largest for 1 to `most` senders. Of a crowd nothing is known.
+    /// The largest silence for 1 to `most` due senders. Past the tables nothing is known, so the answer there is 1.
     pub fn worst(&self, most: u32) -> f64 {
         self.due.get(1..=most as usize).map_or(1.0, |chances| chances.iter().copied().fold(0.0, f64::max))
     }
 }
 
-/// The chance that j of m succeed, if each does with probability `p`.
+/// Row m holds the chance that j of m independent tries succeed, if each succeeds with probability `p`.
 fn binomials(most: usize, p: f64) -> Triangle {
     let mut rows = vec![vec![1.0]];
     for count in 1..=most {
@@ -109,7 +122,7 @@ fn binomials(most: usize, p: f64) -> Triangle {
     rows
 }
 
-/// For each m, the mean of `value(m, j)` under row m.
+/// For each m, the mean of `value(m, j)` when j is drawn with the chances in row m.
 fn mixed(chances: &Triangle, value: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     let mean = |(m, row): (usize, &Vec<f64>)| row.iter().enumerate().map(|(j, chance)| chance * value(m, j)).sum();
     chances.iter().enumerate().map(mean).collect()
@@ -136,7 +149,8 @@ pub fn last_sender(shared_rounds: &[Vec<f64>], k: u32, senders: usize, used: usi
     [joins, pairs]
 }
 
-/// Backwards from the last round, by the number of senders whose coins are still going.
+/// The silence under `decay` or `green`, by the number of senders. It is worked out backwards from the last round, by
+/// the number of senders whose coins are still going.
 fn of_coins(window: &Window, most: usize) -> Vec<f64> {
     let halves = binomials(most, 0.5);
     let mut later = vec![1.0; most + 1];

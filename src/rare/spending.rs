@@ -31,7 +31,8 @@ impl<'a> Spending<'a> {
         self.work == 0 && self.control.is_stopped()
     }
 
-    /// Gives a share of what is left to a method on so many threads. It returns its result and its work.
+    /// Runs `method` with a share of what is left of the budget, and returns its result. The method also reports the
+    /// work that it did, which is added to the total. `threads` is the number of threads that it will use.
     pub fn spend<T>(&mut self, share: f64, threads: usize, method: impl FnOnce(&Budget) -> (T, u64)) -> T {
         const STEPS: f64 = 1000.0;
         let (all, spent) = match self.amount {

@@ -1,6 +1,17 @@
-//! A trial between two phases. These states are a Markov chain, which the solver sums over and the samplers walk.
+//! The state of a trial between two phases. These states form a Markov chain, which the solver sums over and the
+//! samplers walk.
 //!
 //! A state holds only the border between the informed stations and the others, so its size is that of the frontier.
+//! *Listeners* are the uninformed stations next to an informed one, and *senders* are the informed stations next to a
+//! listener. No other informed station can affect what happens next.
+//!
+//! For example, take the chain 0 - 1 - 2 - 3 with source 0. The first state has sender 0 at age 0, listener 1, and
+//! three uninformed stations. If station 1 hears nothing in the phase, the sender's age becomes 1 and the border stays.
+//! If station 1 hears, it becomes a sender of age 0 and station 2 becomes the listener. Station 0 then has no listener,
+//! and is dropped from the state.
+//!
+//! A trial has succeeded when no listener is left. It has failed when a listener is left and every sender's schedule is
+//! over.
 
 use super::Model;
 use crate::protocol::{Schedule, Turnout};
@@ -9,7 +20,7 @@ use crate::protocol::{Schedule, Turnout};
 pub struct State {
     /// The phase that comes next.
     pub phase: u64,
-    /// The listeners and the stations behind them.
+    /// The number of uninformed stations: the listeners and the stations behind them.
     pub uninformed: u32,
     /// The informed stations next to a listener, also those whose schedule is over.
     pub senders: Vec<Sender>,
@@ -20,9 +31,9 @@ pub struct State {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Sender {
     pub station: u32,
-    /// The phases that it has had.
+    /// The number of phases of its schedule that this sender has completed.
     pub age: u32,
-    /// A bit for each once-an-epoch window that it has used in this epoch.
+    /// A bit for each once-an-epoch window that this sender has used in the current epoch.
     pub used: u64,
 }
 
@@ -35,7 +46,8 @@ impl Sender {
         schedule.repeats - self.age
     }
 
-    /// The chance that it is due in a window of a phase with this index. A turnout by chance is part of the window's law.
+    /// The chance that this sender is due in a window of a phase with this index. A turnout by chance counts as due
+    /// here, because that chance is treated as part of the window's law.
     pub fn chance_of_being_due(self, schedule: &Schedule, window: usize, index: u32) -> f64 {
         let is_due = match schedule.windows[window].turnout {
             _ if self.age == schedule.repeats => false,
@@ -44,13 +56,13 @@ impl Sender {
             Turnout::FirstPhaseInsideEpoch => self.age == 0 && index != 0,
             Turnout::AtIndex(wanted) => index == wanted,
             Turnout::OnceAnEpoch if self.used >> window & 1 == 1 => false,
-            // Its draw is none of the indices that it has been through.
+            // The index that the sender drew for this epoch is none of those that it has already been through.
             Turnout::OnceAnEpoch => return 1.0 / f64::from(schedule.epoch - index.min(self.age)),
         };
         is_due.into()
     }
 
-    /// After a phase in which it used the once-an-epoch windows in `used`.
+    /// This sender one phase later, after a phase in which it used the once-an-epoch windows in `used`.
     fn older(self, schedule: &Schedule, used: u64, ends_epoch: bool) -> Self {
         let age = schedule.repeats.min(self.age + 1);
         let remembers = age < schedule.repeats && !ends_epoch;
@@ -68,7 +80,7 @@ impl State {
         self.listeners.is_empty() || self.senders.iter().all(|sender| sender.phases_left(schedule) == 0)
     }
 
-    /// Roughly, with its place in a table.
+    /// Roughly the memory that this state takes, including its entry in a table.
     pub fn bytes(&self) -> usize {
         160 + size_of_val(&self.senders[..]) + size_of_val(&self.listeners[..])
     }
@@ -77,11 +89,11 @@ impl State {
 /// What a station is in the state that is loaded.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mark {
-    /// Off the border. Seen from an uninformed station, it is uninformed.
+    /// The station is not on the border. If it is next to an uninformed station, it is uninformed too.
     Other,
     Sender(u32),
     Listener(u32),
-    /// Found by the search that is going on, from this listener.
+    /// The search in progress has reached the station, starting from the listener at this position.
     Found(u32),
 }
 
@@ -93,7 +105,8 @@ pub struct Border<'a> {
     starts: Vec<u32>,
     senders: Vec<u32>,
     is_needed: Vec<bool>,
-    /// About the nanoseconds that all its work has taken, counted in the same way on any machine.
+    /// The work done so far, in units of about a nanosecond. It is counted, not timed, so it is the same on any
+    /// machine.
     pub work: u64,
 }
 
@@ -135,7 +148,7 @@ impl<'a> Border<'a> {
         }
     }
 
-    /// A listener's informed neighbours.
+    /// The positions in the loaded state of a listener's informed neighbours.
     pub fn senders_of(&self, listener: usize) -> &[u32] {
         &self.senders[self.starts[listener] as usize..self.starts[listener + 1] as usize]
     }
@@ -144,7 +157,8 @@ impl<'a> Border<'a> {
         if let Mark::Listener(position) = self.marks[station as usize] { Some(position as usize) } else { None }
     }
 
-    /// Makes `next` the state after the loaded one, given who `heard`, and the once-an-epoch windows that each `used`.
+    /// Writes the state that follows the loaded one into `next`. `heard` says which listeners heard, and `used` which
+    /// once-an-epoch windows each sender used.
     pub fn advance(&mut self, state: &State, heard: &[bool], used: &[u64], next: &mut State) {
         let schedule = self.model.schedule;
         next.phase = state.phase + 1;

@@ -1,7 +1,17 @@
-//! The exact joint law of who hears a single in one window, for a few listeners with senders in common.
+//! The exact joint law of who hears a single in one window, for a *cluster*: a few listeners with senders in common.
 //!
-//! Senders with the same listeners are one *kind*, and a *group* says how many there are of each kind. A table holds
-//! a probability for each group of senders that have yet to act and each set of listeners that have heard.
+//! Senders with the same listeners are one *kind*, and a *group* says how many senders there are of each kind. A table
+//! holds a probability for each group of senders that have yet to act and each set of listeners that have heard. One
+//! step plays one round: it goes through every part of each group that could transmit, and marks the listeners that are
+//! reached by exactly one sender of that part.
+//!
+//! Under `bins` only the rounds in use get a step, and a binomial coefficient counts the ways to place them in the
+//! window. So a long window costs no more steps than there are senders.
+//!
+//! For example, take two senders and one listener in a `bins` window of four rounds. The senders are of one kind, so
+//! the groups have 0, 1 or 2 senders. If one round is in use, both transmit in it and the listener hears nothing. There
+//! are 4 choices of that round, so the chance is 4 × (1/4)^2 = 1/4. If two rounds are in use, the listener hears. There
+//! are 6 choices of the rounds and 2 orders of the senders, so the chance is 12 × (1/4)^2 = 3/4.
 
 use crate::protocol::{Ladder, Law, Turnout, Window};
 use crate::rare::lossy::{Lossy, Reception};
@@ -9,12 +19,12 @@ use crate::rare::silence::COIN_ROUNDS;
 
 /// The most entries in a table, and the most ways to split the groups.
 const LARGEST: f64 = 4e6;
-/// With more, a number of ways could leave the range of a double.
+/// The most senders in a cluster. With more, a count of the ways to choose them could overflow a double.
 const MOST_SENDERS: u32 = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Kind {
-    /// A bit for each.
+    /// A bit for each listener that senders of this kind reach.
     pub listeners: u64,
     pub count: u32,
 }
@@ -30,7 +40,7 @@ fn coin_rounds(window: &Window, is_lossy: bool) -> u32 {
     if is_lossy && window.law == Law::Green { 1080 } else { COIN_ROUNDS }
 }
 
-/// About the work of [`law`]. Infinite if its tables would be too large.
+/// An estimate of the work that [`law`] would take. It is infinite if the tables would be too large.
 pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -> f64 {
     let counts = || kinds.iter().map(|kind| f64::from(kind.count));
     let senders: f64 = counts().sum();
@@ -52,7 +62,8 @@ pub fn cost(window: &Window, kinds: &[Kind], listeners: usize, is_lossy: bool) -
 /// A lossy channel, and for each kind its arcs to the listeners.
 pub type Losses<'a> = (&'a Lossy<'a>, &'a [&'a [Option<Reception>]]);
 
-/// The law of the first `rounds` of a window in which all these senders are due.
+/// The chance of each set of listeners hearing in the first `rounds` rounds of a window in which all these senders are
+/// due.
 pub fn law(window: &Window, rounds: u64, kinds: &[Kind], listeners: usize, losses: Option<Losses>) -> Heard {
     let mut cluster = Cluster::new(kinds, listeners);
     if let Some(losses) = losses {
@@ -116,14 +127,16 @@ fn add_heard(target: &mut [f64], row: &[f64], weight: f64, chances: &[[f64; 2]],
     target.iter_mut().zip(room).for_each(|(sum, chance)| *sum += *chance);
 }
 
-/// Groups are numbered in a mixed radix, so what is left of one without a part of it is their difference.
+/// A number of senders of each kind. Groups are numbered in a mixed radix with one digit per kind, so taking a part out
+/// of a group is a subtraction of their numbers.
 #[derive(Clone)]
 struct Group {
     size: usize,
-    /// The listeners of at least one of its senders, and of at least two.
+    /// A bit for each listener that at least one sender of the group reaches.
     once: usize,
+    /// A bit for each listener that at least two senders of the group reach.
     twice: usize,
-    /// The groups within it, each with the number of ways to choose it.
+    /// The groups contained in this one, each with the number of ways to choose its senders.
     parts: Vec<(usize, f64)>,
 }
 
@@ -131,7 +144,8 @@ struct Cluster {
     groups: Vec<Group>,
     /// The number of sets of listeners.
     sets: usize,
-    /// For each group on a lossy channel. Without it, exactly the singles are heard.
+    /// On a lossy channel: for each group that transmits, each listener's chances of hearing and of not hearing. Empty
+    /// on a perfect channel, where exactly the singles are heard.
     hearing: Vec<Vec<[f64; 2]>>,
 }
 
@@ -158,7 +172,7 @@ impl Cluster {
         Self { groups, sets: 1 << listeners, hearing: Vec::new() }
     }
 
-    /// From the power 0 to that of the number of senders.
+    /// The powers of `base`, with exponents from 0 to the number of senders.
     fn powers(&self, base: f64) -> Vec<f64> {
         let senders = self.groups.last().map_or(0, |everyone| everyone.size);
         std::iter::successors(Some(1.0), |power| Some(power * base)).take(senders + 1).collect()
@@ -170,7 +184,8 @@ impl Cluster {
         self.weighted_step(table, &self.powers(sends), &self.powers(rests), next)
     }
 
-    /// The same, with the weights given by the number that transmit and the number that do not.
+    /// Plays one round, in which a part of a group transmits. The part's weight is `sending` at the number of senders
+    /// that transmit, times `resting` at the number that do not. `next` gives the group that has yet to act.
     fn weighted_step(
         &self,
         table: &[f64],
@@ -203,8 +218,9 @@ impl Cluster {
         after
     }
 
-    /// Window by window, and in each by the number of rounds that are used: those can be any of the window's, so
-    /// one step for each is enough however long it is.
+    /// Plays the first `rounds` rounds of a `bins` ladder, window by window. Within a window it takes one step per
+    /// round in use. Those rounds can be any of the window's, so the number of steps is bounded however long the window
+    /// is.
     fn ladder(&self, mut table: Vec<f64>, ladder: Ladder, k: u32, mut rounds: u64) -> Vec<f64> {
         let resting = self.powers(1.0);
         // The chances that a sender gets to the window, and that it transmits after the rounds that count.

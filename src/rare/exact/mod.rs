@@ -11,13 +11,15 @@ use super::silence::TINY;
 use super::{Budget, Model, Stops};
 use pass::Solver;
 
-/// It keeps the order of insertion, so sums come out the same on any machine.
+/// A hash map that keeps the order of insertion, so that sums over it come out the same on any machine.
 type Table<K, V> = indexmap::IndexMap<K, V, foldhash::fast::FixedState>;
 
-/// The solver stops once the bracket is this share wide.
+/// The solver stops once what a pass left out is at most this share of its upper bound.
 const PRECISION: f64 = 1e-7;
-/// Each pass should take about this many times the last. One that takes far more is begun again with a smaller step.
+/// Each pass should take about this many times the work of the pass before.
 const GROWTH: f64 = 3.0;
+/// A pass that takes this many times the work of the pass before, and at least 30% of the budget, is cut short and
+/// begun again with a smaller step.
 const TOO_MUCH_GROWTH: f64 = 20.0;
 
 /// What kept the solver from closing its bracket.
@@ -31,9 +33,9 @@ pub enum Obstacle {
     Width,
 }
 
-/// A true bracket, but for rounding.
+/// What the solver found: bounds that are certain, apart from rounding errors.
 pub struct Solution {
-    /// It means nothing if the bracket is closed.
+    /// What kept the bracket open. This field means nothing if the bracket is closed.
     pub obstacle: Obstacle,
     pub low: f64,
     pub high: f64,
@@ -42,11 +44,11 @@ pub struct Solution {
     pub work: u64,
 }
 
-/// Brackets the failure rate, or with a `time` P(time > `time`), in about so many bytes.
+/// Brackets the failure rate, or P(time > `time`) if a time is given, using at most about `memory` bytes.
 pub fn solve(model: &Model, time: Option<u64>, budget: &Budget, memory: f64) -> Solution {
     let mut solver = Solver::new(model, time, budget, memory);
     let mut best = Solution { obstacle: Obstacle::Budget, low: 0.0, high: 1.0, stops: Stops::default(), work: 0 };
-    // Of the last pass that was completed. Costs are shares of the budget.
+    // The threshold and the cost of the last pass that was completed. Costs are shares of the budget.
     let mut last_threshold = 0.01 * solver.ceiling_of_all.min(1.0);
     let mut last_cost = 0.0;
     let mut step: f64 = 0.1;

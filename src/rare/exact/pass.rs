@@ -1,4 +1,16 @@
-//! One pass over the states of a trial, down to a threshold.
+//! One pass of the solver over the states of a trial, down to a threshold.
+//!
+//! The pass starts with probability 1 in the first state, and hands each state's probability on to the states that
+//! follow it. Probability that reaches a failed state, or a late one if a tail is asked for, is *found*. What is *at
+//! stake* in any other state is its probability times a bound on its chance of still ending that way. A state with no
+//! more than the threshold at stake is left out, and that amount goes into the upper bound. Parts of a state that
+//! cannot affect each other are solved apart.
+//!
+//! For example, let the source inform two stations that are the only senders of one listener. Let a phase be one `bins`
+//! window of four rounds, with `repeats` = 3. The listener still waits with probability 1, 1/4, 1/16 and 1/64 when its
+//! senders have the ages 0, 1, 2 and 3. The last of these states has failed, so a pass with a low threshold finds 1/64
+//! and leaves nothing out. With a threshold above 1/64, the listener's ceiling, even the first state is left out, and
+//! the bracket is 0 to 1/64.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -8,17 +20,20 @@ use super::phase::{ListenerBits, Outcome, Phases, Refusal};
 use crate::rare::state::{Border, State};
 use crate::rare::{Budget, Model, Stops};
 
-/// A state at the threshold is worth this much work, and one that can add more is worth more.
+/// The work allowed for the phase of a state that has just the threshold at stake. The allowance grows in proportion to
+/// what is at stake.
 const WORTH: f64 = 2e4;
-/// An outcome may join others in one state, so it is left out only this far below the threshold.
+/// An outcome of a phase is left out only below this share of the threshold, because several outcomes may add up in one
+/// state.
 const OUTCOME_THRESHOLD: f64 = 0.05;
 
-/// What a pass found of the event's probability, and the most that it did not.
+/// The part of the event's probability that a pass found, and bounds on the parts that it did not.
 #[derive(Default)]
 pub struct Pass {
     pub found: f64,
-    /// What a lower threshold would take in.
+    /// The most that the states left out could add. A lower threshold, or more budget, would take them in.
     pub left_out: f64,
+    /// The most that could be added by the states whose phase is too wide to work out.
     pub too_wide: f64,
     pub stops: Stops,
 }
@@ -33,7 +48,7 @@ pub struct Solver<'a> {
     budget: &'a Budget<'a>,
     border: Border<'a>,
     phases: Phases<'a>,
-    /// The parts that have been solved on their own, with the threshold of that pass.
+    /// The parts of states that have been solved on their own, each with the threshold and the result of that pass.
     solved: Table<State, (f64, Rc<Pass>)>,
     pub ceiling_of_all: f64,
     highest_ceiling: f64,
@@ -67,7 +82,8 @@ impl<'a> Solver<'a> {
         self.border.work + self.phases.work
     }
 
-    /// From the source. It is cut short once the share `limit` of the budget is spent, or all of it, or the memory.
+    /// Runs a pass from the trial's first state. The pass is cut short once the share `limit` of the budget is spent,
+    /// or the whole budget, or the memory.
     pub fn whole_pass(&mut self, threshold: f64, limit: f64) -> Pass {
         self.limit = limit.min(1.0);
         self.is_cut_short = false;
@@ -184,7 +200,8 @@ impl<'a> Solver<'a> {
         left_out
     }
 
-    /// The most that the event's chance can be, so many `phases` after the loaded state, by who still `waits` then.
+    /// A bound on the event's chance from `phases` phases after the loaded state. `waits` says which listeners are
+    /// still uninformed by then.
     fn ceiling_after(&self, state: &State, phases: u32, waits: impl Fn(usize) -> bool) -> f64 {
         if self.time.is_some() {
             return 1.0;
@@ -201,7 +218,8 @@ impl<'a> Solver<'a> {
         ceiling.min(1.0)
     }
 
-    /// Adds what one part of a state can do, and returns the probability with which it surely does nothing.
+    /// Solves one part of a state on its own, and adds the result to `pass`. Returns the portion of `mass` for which
+    /// this part surely does not cause the event.
     fn solve_apart(&mut self, part: State, mass: f64, threshold: f64, pass: &mut Pass) -> f64 {
         // A margin, so that a slightly likelier state need not solve it again.
         const MARGIN: f64 = 0.1;

@@ -1,4 +1,15 @@
-//! All that one phase can do to a state, with the exact chances.
+//! Lists everything that one phase can do to a state, with the exact chances.
+//!
+//! An *outcome* says which listeners heard, and which once-an-epoch windows the senders used. The windows are played in
+//! order, each for the listeners that have not heard yet. In a window those listeners fall into clusters that share no
+//! due sender. Clusters are independent, so their laws, which come from `cluster.rs`, are multiplied. Whole phases and
+//! clusters are both cached by their shape, because the same shapes recur in many states.
+//!
+//! For example, let listeners x and y both have the senders a and b, and let listener z have only the sender c. On a
+//! perfect channel x and y always hear together, so they share one bit. In a `bins` window of four rounds z is sure to
+//! hear, and x and y hear unless a and b pick the same round. The outcomes are "all hear" with chance 3/4 and "only z
+//! hears" with chance 1/4. A second such window in the phase changes only the latter outcome, and after equal outcomes
+//! are merged the chances are 15/16 and 1/16.
 
 use std::rc::Rc;
 
@@ -15,13 +26,14 @@ const MOST_OUTCOMES: f64 = 2e6;
 /// Why a phase was not worked out.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Refusal {
-    /// It takes more work than it was allowed.
+    /// The phase takes more work than was allowed for it.
     TooDear,
-    /// No amount of work would do.
+    /// The phase has too many senders, listeners or outcomes to be worked out with any budget.
     TooWide,
 }
 
-/// Listeners with the same active senders hear alike, and share a bit.
+/// Gives the listeners of a state their bits in a 64-bit set. On a perfect channel, listeners with the same active
+/// senders always hear together, and share a bit.
 pub struct ListenerBits {
     /// For each listener, its bit; 0 if it has no active sender.
     pub bits: Vec<u64>,
@@ -62,7 +74,7 @@ impl ListenerBits {
         Ok(listener_bits)
     }
 
-    /// Adds a listener with these senders and their arcs.
+    /// Adds a listener that shares its bit with no other, given its active senders and their arcs.
     fn add_alone(&mut self, arcs: Vec<(usize, Reception)>) -> Result<(), Refusal> {
         let taken = self.bits.iter().filter(|&&bit| bit != 0).count() as u32;
         let bit = if arcs.is_empty() { 0 } else { 1u64.checked_shl(taken).ok_or(Refusal::TooWide)? };
@@ -79,27 +91,28 @@ impl ListenerBits {
 pub struct Outcome {
     /// The bits of the listeners that heard.
     pub heard: u64,
-    /// Each sender and once-an-epoch window that it used, if it still has a listener.
+    /// Pairs of a sender and a once-an-epoch window that it used. Senders whose listeners have all heard are left out.
     pub used: Vec<(u32, u32)>,
 }
 
-/// Each with its chance.
+/// The possible outcomes of a phase, each with its chance.
 pub type PhaseOutcomes = Rc<[(Outcome, f64)]>;
 
-/// The window, the rounds that count, the kinds of senders, and the numbers of any arcs.
+/// What a cluster's law depends on: the window, the rounds that count, the kinds of senders, and on a lossy channel the
+/// bits of their arcs.
 type LawKey = (usize, u64, Vec<Kind>, Vec<u64>);
 
 /// Works phases out, and remembers the phases and the clusters that it has met.
 pub struct Phases<'a> {
     schedule: &'a Schedule,
     lossy: Option<&'a Lossy<'a>>,
-    /// By all that they depend on, as numbers.
+    /// The phases already worked out, keyed by a list of numbers that holds everything their outcomes depend on.
     known: Table<Vec<u64>, Result<PhaseOutcomes, Refusal>>,
     key: Vec<u64>,
     laws: Table<LawKey, Rc<Heard>>,
     pub bytes: usize,
     pub work: u64,
-    /// The work at which the phase in hand is given up.
+    /// The value of `work` at which the phase being worked out is given up.
     limit: f64,
 }
 
@@ -129,7 +142,8 @@ impl<'a> Phases<'a> {
         self.key.clear();
         self.key.extend([index.into(), rounds.min(self.schedule.phase_rounds())]);
         for (sender, &reach) in state.senders.iter().zip(&listener_bits.reach) {
-            // Its age decides only whether it is fresh, and how many indices it has been through.
+            // A sender's age matters only for whether this is its first phase, and for how many indices of the epoch it
+            // has been through.
             self.key.extend([reach, sender.age.min(index.max(1)).into(), sender.used]);
         }
         self.key.extend(listener_bits.arcs.iter().flatten().flat_map(|&(_, arc)| numbers(arc)));
@@ -232,7 +246,8 @@ impl<'a> Phases<'a> {
         Ok(())
     }
 
-    /// The law for these senders, and the listeners that have not `heard`. Clusters that share none are independent.
+    /// The law of who hears the `due` senders in one window, among the listeners that have not `heard` yet. Clusters
+    /// that share no sender are independent, so their laws are multiplied.
     fn law(
         &mut self,
         (window, rounds): (usize, u64),
@@ -271,7 +286,8 @@ impl<'a> Phases<'a> {
         Ok(law)
     }
 
-    /// Numbers the listeners anew, so that clusters of one shape share a law.
+    /// The law of one cluster on a perfect channel. The listeners are renumbered first, so that clusters of the same
+    /// shape share a cached law.
     fn law_of_cluster(
         &mut self,
         window: usize,
@@ -295,7 +311,8 @@ impl<'a> Phases<'a> {
         self.known_law(window, rounds, kinds.collect(), &[], &classes)
     }
 
-    /// Senders are of one kind if their arcs to the `listeners` are equal too.
+    /// The law of one cluster on a lossy channel. Here senders are of one kind only if their arcs to the `listeners`
+    /// are equal too.
     fn law_of_lossy_cluster<'s>(
         &mut self,
         window: usize,
@@ -318,7 +335,9 @@ impl<'a> Phases<'a> {
         self.known_law(window, rounds, kinds, &arcs, &classes)
     }
 
-    /// `classes` has the bits that each of the cluster's listeners stands for, and `arcs` each kind's arcs to them.
+    /// Looks a cluster's law up in the cache, or works it out, and translates it back to the state's listener bits.
+    /// `classes` has the bits that each of the cluster's listeners stands for, and `arcs` has each kind's arcs to those
+    /// listeners.
     fn known_law(
         &mut self,
         window: usize,
