@@ -111,8 +111,8 @@ impl Question<'_> {
         })
     }
 
-    /// Narrows a bracket with at most a share of what is left of the budget, and returns where the message stops and what
-    /// kept the bracket open.
+    /// Narrows a bracket with at most a share of what is left of the budget, and returns where the message stops and
+    /// what kept the bracket open.
     fn solve(
         &self,
         model: &Model,

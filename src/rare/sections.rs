@@ -84,7 +84,8 @@ impl Sections {
 
     /// The most neighbours that can be informed before a station.
     ///
-    /// On the paper's channel a head's first transmission informs all its neighbours in the section, and nobody there is informed earlier.
+    /// On the paper's channel a head's first transmission informs all its neighbours in the section, and nobody there
+    /// is informed earlier.
     pub fn most_senders(&self, graph: &Graph, station: u32) -> u32 {
         if self.is_perfect && self.next_to_head[station as usize] {
             return 1;

@@ -35,7 +35,8 @@ pub type Heard = Vec<(u64, f64)>;
 /// The rounds for which a window's coins are followed.
 ///
 /// Under `green`, a sender whose coins outlast them would lack its second transmission. On a lossy channel that can be
-/// likelier than losing the transmission, so there the coins are followed until their chance leaves the range of a double.
+/// likelier than losing the transmission, so there the coins are followed until their chance leaves the range of a
+/// double.
 fn coin_rounds(window: &Window, is_lossy: bool) -> u32 {
     if is_lossy && window.law == Law::Green { 1080 } else { COIN_ROUNDS }
 }

@@ -1,8 +1,9 @@
-//! Whole trials that find the states in which each station first has an informed neighbour.
+//! Whole trials that find the *arrivals*: the states in which each station first has an informed neighbour.
 //!
-//! Each section gets trials of its own from the states in which the message enters it, the more the cheaper it is.
-//! Half of them are steered into delays, and are weighed by the chance of their history under the mixture of both
-//! halves. So a weak spot that needs a rare delay upstream is met, and no weight is more than doubled.
+//! Each section gets trials of its own, which start from the states in which the message enters it. A cheaper section
+//! gets more trials. Half of them are steered into delays, and every trial is weighted by the chance of its history
+//! under the mixture of both halves. So a weak spot that needs a rare delay upstream is met, and no weight is more than
+//! doubled.
 
 use std::rc::Rc;
 
@@ -13,16 +14,18 @@ use crate::rare::state::State;
 
 /// About the number of delays that a steered trial has in one section.
 const DELAYS: f64 = 1.5;
-/// The most times more trials that a cheap section gets than the dearest.
+/// The most trials that a cheap section gets for each trial from the source.
 const MOST_COPIES: f64 = 100.0;
 
-/// The parts that have come apart from a trial, and have yet to be played. `None` if there is none.
+/// The parts that have split off from a trial and have yet to be played, as an index into `PendingParts`. `None` if
+/// there are no such parts.
 pub type Pending = Option<usize>;
 
-/// All that was set aside in one replication.
+/// All the parts of states that were set aside in one replication.
 #[derive(Default)]
 pub struct PendingParts {
-    /// The parts of a state, the one that is not aside, and what was aside before.
+    /// Each entry has the parts of a state, the index of the part that the trial follows, and what was set aside
+    /// before.
     entries: Vec<(Rc<[State]>, usize, Pending)>,
 }
 
@@ -46,15 +49,15 @@ struct WholeTrial {
     state: Rc<State>,
     pending: Pending,
     section: usize,
-    /// As one of the plain half.
+    /// The weight that this trial would have if only the unsteered half were played.
     weight: f64,
     steers: bool,
-    /// Of its history in this section.
+    /// How many times likelier steering makes this trial's history in the current section.
     odds: f64,
 }
 
 pub struct ArrivalSearch {
-    /// For each section, its trials for each one from the source.
+    /// For each section, the number of trials that it gets for each trial from the source.
     copies: Vec<f64>,
     /// For each section, the delays to expect in one of its phases.
     delays: Vec<f64>,
@@ -81,7 +84,8 @@ impl ArrivalSearch {
         }
     }
 
-    /// Plays about twice so many `trials`, and reports each arrival. `None` if it gave up.
+    /// Plays about `trials` plain trials and as many steered ones, more in cheap sections, and reports each arrival.
+    /// `None` if `gives_up` ended the work.
     pub fn explore(
         &self,
         player: &mut Player,
@@ -126,7 +130,8 @@ impl ArrivalSearch {
         Some(pending_parts)
     }
 
-    /// Follows the parts of a state apart if it spans several sections. Returns whether it has.
+    /// If a state spans several sections, tries to split it and queues a trial for each part. Returns whether the state
+    /// was split.
     fn divide(
         &self,
         player: &mut Player,
@@ -148,13 +153,14 @@ impl ArrivalSearch {
         !parts.is_empty()
     }
 
-    /// Starts the trials of a section if the state has left its last one behind. Returns whether it has.
+    /// If the state has left the trial's section behind, starts the next section's trials from it, unless the trial is
+    /// a steered one. Returns whether the section was left.
     fn enter(&self, player: &mut Player, trial: &WholeTrial, trials: f64, whole_trials: &mut Vec<WholeTrial>) -> bool {
         let sections = trial.state.listeners.iter().map(|&listener| player.model.sections.of(listener));
         let section = sections.min().unwrap_or(trial.section);
         if section != trial.section && !trial.steers {
             let wanted = trials * self.copies[section];
-            // The allowance keeps a whole number whole.
+            // The factor just above 1 keeps rounding from pushing a whole number of copies below itself.
             let copies = (trial.weight * wanted * (1.0 + 1e-14) + player.dice.unit()) as usize;
             for steers in [false, true] {
                 let copy = WholeTrial { section, weight: 1.0 / wanted, steers, odds: 1.0, ..trial.clone() };

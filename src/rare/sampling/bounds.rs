@@ -1,6 +1,16 @@
 //! Runs the samplers on threads, and turns what they find into estimates and bounds.
 //!
-//! Each end of a probability is the better of two bounds, and each of those gets a quarter of the chance of missing.
+//! Three kinds of trials contribute to a failure rate. Held trials give an upper bound. Replications of splitting give
+//! the estimate and a lower bound. Plain trials give a second bound of each kind, but run only for a tail or where the
+//! rate may be high enough for them to help. Each end of the interval is the better of its two bounds, so each of the
+//! four bounds gets a quarter of the chance of missing.
+//!
+//! For example, at 95% confidence each bound may miss with chance 1.25%. Suppose that the ceilings add up to 1e-9, and
+//! that 1,000 held trials all have a share near 0. Betting then bounds the mean share by about 0.005, so the failure
+//! rate is at most about 5e-12. Plain trials could not get near that, and are skipped.
+//!
+//! Each method's work is cut into numbered pieces with random streams of their own. Results are taken in the order of
+//! those numbers, so an effort gives the same answer on any number of threads.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -18,20 +28,21 @@ use crate::stats::betting::{self, Shares};
 use crate::stats::replicated::Mean;
 use crate::threads::{lock, on_threads};
 
-/// The pieces that a method's budget is cut into: few enough that a replication is large, and enough for its bound.
-/// A population that goes through every phase must be larger.
+/// The number of pieces that a method's budget is cut into. There are few enough that each replication is large, and
+/// enough for a bound on their mean.
 const PIECES: f64 = 64.0;
+/// A tail's budget is cut into fewer pieces, because a population that goes through every phase must be larger.
 const PIECES_OF_LATENESS: f64 = 20.0;
 /// The most work for one piece, which keeps a population within its memory.
 const LARGEST_PIECE: f64 = 2e8;
 /// The work that each pilot aims at, as a share of a replication's.
 const PILOTS: [f64; 7] = [1.0 / 64.0, 1.0 / 8.0, 0.5, 1.0, 1.0, 1.0, 1.0];
-/// No further pilot begins once they have taken this share of the budget.
+/// No further pilot begins once the pilots have taken this share of the budget.
 const FOR_PILOTS: f64 = 0.07;
 /// Plain trials cannot improve on an upper bound below this.
 const BEYOND_PLAIN_TRIALS: f64 = 1e-7;
 
-/// Each has random streams of its own.
+/// What a piece of work is for. Each purpose has random streams of its own.
 #[derive(Clone, Copy)]
 enum Purpose {
     Plain,
@@ -54,12 +65,12 @@ pub struct Findings {
     pub levels: Levels,
 }
 
-/// Of plain trials.
+/// What a number of plain trials showed.
 #[derive(Clone, Copy, Default)]
 struct Counts {
     trials: u64,
     failures: u64,
-    /// With the failures.
+    /// The trials that took longer than the tail's time, including those that failed.
     late: u64,
 }
 
@@ -73,7 +84,7 @@ impl Sampling<'_, '_> {
         if wants_tail || (wants_failure && failure.high > BEYOND_PLAIN_TRIALS) {
             counts = spending.spend(0.2, self.question.threads, |budget| self.plain_trials(budget))?;
         }
-        // What the failure rate adds to the tail.
+        // The replications of the failure rate are kept, because a failed trial also counts towards the tail.
         let mut failures = Vec::new();
         if wants_failure {
             let share = if wants_tail { 0.3 } else { 1.0 };
@@ -109,19 +120,20 @@ impl Sampling<'_, '_> {
         Ok(findings)
     }
 
-    /// No run has so many blocks, so these streams are apart from those of its trials.
+    /// The key of a purpose's random streams. No run has `u64::MAX` blocks, so these streams are apart from those of a
+    /// run's trials.
     fn key(&self, purpose: Purpose) -> Key {
         self.question.key.child(u64::MAX).child(purpose as u64)
     }
 
-    /// The work of one trial on the Markov chain. `None` if that is past the budget.
+    /// Measures the work of one trial on the Markov chain by playing it. `None` if that one trial is past the budget.
     fn work_of_a_trial(&self, model: &Model, budget: &Budget) -> Option<f64> {
         let mut player = Player::new(model);
         player.finish(model.start(), &giving_up(budget))?;
         Some(player.border.work as f64 + 200.0)
     }
 
-    /// On the engine of a run.
+    /// Plays plain trials on the engine that `run` uses, and returns their counts and the work done.
     fn plain_trials(&self, budget: &Budget) -> (Result<Counts>, u64) {
         let Some(trial_work) = self.work_of_a_trial(self.whole, budget) else { return (Ok(Counts::default()), 0) };
         // A block takes about as long as this many trials on the chain, and some time to count.
@@ -160,7 +172,7 @@ impl Sampling<'_, '_> {
         (merged.map(|()| all), work)
     }
 
-    /// Tunes itself on pilots, and then runs independent replications.
+    /// Tunes the splitting on pilots, and then runs independent replications until the budget is spent.
     fn replicate(
         &self,
         splitting: &dyn Replicate,
@@ -192,8 +204,9 @@ impl Sampling<'_, '_> {
         })
     }
 
-    /// Does numbered pieces of work until the budget is spent, and returns them up to the first that is missing, with
-    /// all the work. Under an effort those are the same on any number of threads.
+    /// Does numbered pieces of work until the budget is spent. Returns their results up to the first piece that is
+    /// missing, and the work counted for them plus `work_before`. Under an effort, both are the same on any number of
+    /// threads.
     fn in_order<S, T: Send>(
         &self,
         budget: &Budget,
@@ -235,7 +248,8 @@ fn piece(budget: &Budget, purpose: Purpose) -> f64 {
     (budget.work / pieces).min(LARGEST_PIECE)
 }
 
-/// Is told the work of one piece, and says whether that alone is well past the budget, or must stop.
+/// Makes a callback that is told the work of one piece so far. It answers true if that piece alone is well past the
+/// budget, or if all work must stop.
 fn giving_up<'a>(budget: &'a Budget) -> impl Fn(u64) -> bool + 'a {
     const BETWEEN_LOOKS: u64 = 100_000;
     let next_look = Cell::new(0);

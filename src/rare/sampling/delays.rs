@@ -4,18 +4,19 @@
 pub struct Delays<'a> {
     /// For each listener, whether a delay there is likely to matter.
     pub is_close: &'a [bool],
-    /// About the number of delays in a window, at the other listeners and at those.
+    /// About the number of delays to bring about in a window: first at the listeners that are not close, then at the
+    /// close ones.
     pub expected: [f64; 2],
-    /// If not, the phase is played as it is, and only the odds are worked out.
+    /// Whether to steer. If false, the phase is played as the protocol says, and only the odds are worked out.
     pub steers: bool,
 }
 
-/// What may happen in the window that is being played.
+/// The delays that steering may bring about in the window that is being played.
 #[derive(Default)]
 pub struct Steering {
     pub holds: Vec<Hold>,
     pub joins: Vec<Join>,
-    /// The rounds that the sender in hand may join, with their chances.
+    /// The rounds that the sender being drawn may join, with their chances.
     pub offers: Vec<(u64, f64)>,
     pub before: Vec<Progress>,
 }
@@ -33,12 +34,12 @@ pub struct Join {
     pub chance: f64,
 }
 
-/// A sender in the window that is being played.
+/// How far a sender has got in the window that is being played.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Progress {
     NotDue,
     Due,
     Drawn,
-    /// It has drawn what it might have been steered to.
+    /// The sender has drawn, and its draw is one that steering could have chosen.
     Joined,
 }

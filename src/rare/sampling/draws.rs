@@ -21,7 +21,7 @@ pub struct Draws {
 }
 
 impl Draws {
-    /// Nobody transmits.
+    /// Prepares for a new window, in which no sender transmits until it has drawn.
     pub fn reset(&mut self, window: &Window, senders: usize) {
         self.width = if window.law == Law::Aloha { window.k.div_ceil(64) as usize } else { 1 };
         self.nothing = if matches!(window.law, Law::Bins(_)) { u64::MAX } else { 0 };
@@ -61,7 +61,7 @@ impl Draws {
         self.words[sender as usize] = round;
     }
 
-    /// As the protocol says, for a sender that is due.
+    /// Draws as the protocol says, for a sender that is due.
     pub fn draw(&mut self, window: &Window, sender: u32, dice: &mut Dice) {
         if !dice.chance(turnout(window)) {
             return;
@@ -79,7 +79,8 @@ impl Draws {
 
     fn toss(&mut self, window: &Window, sender: u32, dice: &mut Dice) {
         let coins = dice.coins();
-        // The lowest 1 of the coins, alone and with all the bits below it.
+        // After round 0, `green` transmits only at the lowest 1 of the coins, and `decay` throughout the run of 1s that
+        // starts at the lowest bit.
         let later =
             if window.law == Law::Green { coins & coins.wrapping_neg() } else { coins & !coins.wrapping_add(1) };
         let within = u64::MAX >> (COIN_ROUNDS - window.k.min(COIN_ROUNDS));
@@ -109,7 +110,8 @@ impl Draws {
         })
     }
 
-    /// Draws for senders that are due, exactly given that they make no single. That must be possible.
+    /// Draws for senders that are due, from their exact law given that they make no single. It must be possible for
+    /// them to make none.
     pub fn draw_no_single(&mut self, window: &Window, silence: &Silence, senders: &mut [u32], dice: &mut Dice) {
         dice.shuffle(senders);
         let taking_part = match silence.turnout.get(senders.len()) {
@@ -132,7 +134,8 @@ impl Draws {
         }
     }
 
-    /// Of two or more senders, at least every second try is no single.
+    /// Redraws one `aloha` round until it has no single. With two or more senders, a try succeeds at least half of the
+    /// time.
     fn spoil_round(&mut self, window: &Window, senders: &[u32], round: usize, dice: &mut Dice) {
         loop {
             senders.iter().for_each(|&sender| self.try_round(window, sender, round, dice));

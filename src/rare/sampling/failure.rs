@@ -1,8 +1,17 @@
 //! One replication of the failure rate: an unbiased estimate from a population of weighted trials.
 //!
-//! The rate is the sum over the stations of E[it is next to an informed one and is never informed / the number of such
-//! stations]. Each trial of the population holds one station silent from its arrival on, and its weight takes the
-//! exact chance of that. Between phases the trials are copied or dropped, so that each *situation* keeps some.
+//! The rate is a sum over the stations. A station's term is the mean of 1/N over all trials, where N is the number of
+//! stations at which a trial stops, and a trial that does not stop at this station counts 0. A replication has three
+//! steps. First, whole trials find the *arrivals*: the states in which a station first has an informed neighbour.
+//! Second, from each arrival a trial holds that station silent, phase by phase, and its weight is multiplied by the
+//! exact chance of that silence. Between phases the trials are copied or dropped, so that each *situation* (a station
+//! and its neighbours' ages) keeps some. Third, a sample of the trials that missed their station is played to the end,
+//! to find N.
+//!
+//! For example, let a listener's only two senders be informed together, with one `bins` window of four rounds per phase
+//! and `repeats` = 3. An arrival of weight 1 has the weight 1/4 after one held phase. If it is then copied twice, each
+//! copy has 1/8, and two phases later each has 1/128. The senders' schedules are now over and the trial stops at this
+//! station alone, so the two copies add 1/64 to the estimate.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,13 +24,15 @@ use crate::rare::Model;
 use crate::rare::silence::TINY;
 use crate::rare::state::{Sender, State};
 
-/// About the delays in a window, away from the station that is held and next to it.
+/// About the number of delays to steer into one window: at the listeners away from the held station, and at those next
+/// to it.
 const DELAYS: [f64; 2] = [0.15, 0.5];
 
 #[derive(Clone)]
 struct Trial {
-    /// The station that it holds silent.
+    /// The station that this trial holds silent.
     station: u32,
+    /// The number of phases for which the station has been held while it had an active neighbour.
     waits: u32,
     weight: f64,
     situation: Situation,
@@ -31,8 +42,8 @@ struct Trial {
 
 pub struct Failure {
     whole_trials: ArrivalSearch,
-    /// For each station, 1 over the number that can have as many senders. The weakest are often the few that are
-    /// unlike the others, such as the corners of a grid.
+    /// For each station, 1 over the number of stations with the same `most_senders`. The weakest stations are often the
+    /// few that are unlike the others, such as the corners of a grid.
     rarities: Vec<f64>,
 }
 
@@ -93,8 +104,12 @@ impl Failure {
         Self { whole_trials: ArrivalSearch::new(model), rarities: model.most_senders.iter().map(rarity).collect() }
     }
 
-    /// Equal parts of the copies go by the most that a trial can add, to each situation nearly whatever its weight, to
-    /// the situations of unusual stations, and to the stations at which the pilots saw failures.
+    /// Chooses the trials that go on, in the form that `resample::copies` returns. `found` is the weight of the
+    /// failures found so far.
+    ///
+    /// The copies are shared out in four equal parts: by the most that a trial can add, to each situation nearly
+    /// whatever its weight, to the situations of unusual stations, and to the stations at which the pilots saw
+    /// failures.
     fn choose(
         &self,
         player: &mut Player,
@@ -117,14 +132,15 @@ impl Failure {
         let alike = resample::by_group(&situations, &masses, &roots, |_, mass| mass.sqrt().sqrt());
         let unusual = alike.iter().zip(&stations).map(|(claim, &station)| claim * self.rarities[station as usize]);
         let known = resample::by_group(&stations, &masses, &alike, |first, _| tuning.stops.of(stations[first]));
-        // What is left may hardly matter beside the failures that were found.
+        // The population shrinks when the trials that are left can add little to the failures already found.
         let matters = (4.0 * at_stake.iter().sum::<f64>() / found).min(1.0);
         let claims = [at_stake, unusual.collect(), known, alike];
         resample::copies(&claims, (tuning.size * matters).max(2.0), &mut player.dice)
     }
 }
 
-/// Those of so many copies of a trial that can still fail at its station after one more phase.
+/// Plays one phase in `copies` copies of a trial, with its station held silent. Returns the copies that can still fail
+/// at that station.
 fn hold_for_a_phase(player: &mut Player, parent: &Trial, copies: usize) -> Vec<Trial> {
     let model = player.model;
     let neighbours = model.graph.neighbours(parent.station);
@@ -153,7 +169,7 @@ fn hold_for_a_phase(player: &mut Player, parent: &Trial, copies: usize) -> Vec<T
     children
 }
 
-/// Whether nobody is left who could inform its station.
+/// Whether nobody is left who could inform the station that a trial holds.
 fn is_missed(model: &Model, trial: &Trial) -> bool {
     let has_had_all = trial.situation.has_all_senders(model, trial.station);
     trial.situation.phases_left == 0 && (has_had_all || trial.state.is_over(model.schedule))
@@ -177,7 +193,7 @@ fn share_out(
     }
     missed.sort_by_key(|trial| trial.station);
     let weights: Vec<f64> = missed.iter().map(|trial| trial.weight).collect();
-    // One is played only to learn the cost.
+    // One trial is played only to learn how much work finishing a trial takes.
     let work_so_far = player.border.work as f64;
     let probe = &missed[player.dice.choose(weights.iter().copied())];
     stations_missed(player, probe)?;

@@ -1,20 +1,29 @@
-//! Trials in which one station is held silent. They give an upper bound that covers the histories that none has met.
+//! Trials in which one station is held silent. They give an upper bound on the failure rate that also covers the
+//! histories that no trial has met.
 //!
-//! The station is picked in proportion to its ceiling. A trial's weight is the product of the silences that were
-//! forced on it, so its mean is the chance that the station is missed, and it is never above that ceiling. Weight over
-//! ceiling thus lies between 0 and 1, and its mean is the failure rate over the sum of the ceilings.
+//! The station is picked in proportion to its ceiling. To *hold* it is to draw its senders' rounds given that it hears
+//! nothing. A trial's weight is the product of the silences that were forced in this way, so the mean weight is the
+//! chance that the station is missed, and no weight is above the station's ceiling. A trial's *share* is its weight
+//! over that ceiling, divided by the number of stations at which the trial stops. Shares lie between 0 and 1, and their
+//! mean is the failure rate over the sum of the ceilings. A bound on the mean of a bounded variable then applies.
+//!
+//! For example, let the source inform two stations that are the only senders of one listener. Let a phase be one `bins`
+//! window of four rounds, with `repeats` = 3. Only that listener has a ceiling above 0, namely 1/64, so it is always
+//! picked. In each of three phases its senders are made to collide, which has chance 1/4. Every trial has the weight
+//! 1/64 and the share 1, and the failure rate is 1 × 1/64.
 
 use super::Player;
 use crate::rare::Model;
 use crate::rare::state::State;
 use crate::stats::betting::Shares;
 
-/// A trial is given up once its share has fallen to this, and counts for that much.
+/// A trial is given up once its share has fallen to this value, and is counted with this value, which can only raise
+/// the bound.
 const NEGLIGIBLE: f64 = 1e-9;
 
 pub struct HeldTrials {
     stations: Vec<u32>,
-    /// The sum of the ceilings up to and with each of them.
+    /// For each of `stations`, the sum of the ceilings up to and including its own.
     running_sums: Vec<f64>,
 }
 
@@ -30,12 +39,12 @@ impl HeldTrials {
         Self { running_sums: running_sums.collect(), stations }
     }
 
-    /// What the mean of the shares is to be multiplied by.
+    /// The sum of the ceilings. The mean share times this sum is the failure rate.
     pub fn scale(&self) -> f64 {
         self.running_sums.last().copied().unwrap_or(0.0)
     }
 
-    /// `None` if it gave up.
+    /// Plays `trials` held trials and returns their shares, or `None` if `gives_up` ended the work.
     pub fn play(&self, player: &mut Player, trials: u64, gives_up: &dyn Fn(u64) -> bool) -> Option<Shares> {
         let mut shares = Shares::default();
         for _ in 0..trials {
@@ -72,6 +81,6 @@ fn share(player: &mut Player, station: u32, gives_up: &dyn Fn(u64) -> bool) -> O
         return Some(0.0);
     }
     debug_assert!(share < 1.0 + 1e-9, "a weight is {share} times its ceiling");
-    // Each station at which a trial stops counts a part of it.
+    // A trial that stops at N stations counts 1/N for each, so that no failure is counted twice.
     Some(share / stops.len() as f64)
 }

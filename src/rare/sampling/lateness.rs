@@ -10,7 +10,7 @@ use crate::rare::Model;
 use crate::rare::silence::TINY;
 use crate::rare::state::State;
 
-/// How much less a listener is worth holding if another is nearer to the source.
+/// The factor on a listener's chance of being held, if another listener is nearer to the source.
 const NOT_THE_LAST: f64 = 0.03;
 
 pub struct Lateness {
@@ -78,7 +78,8 @@ impl Replicate for Lateness {
     }
 }
 
-/// For each listener of the trial that is loaded. They add up to 1, or to 0 if none can stay silent.
+/// For each listener of the loaded trial, the chance that it is the one to be held. The chances add up to 1, or to 0 if
+/// no listener can stay silent.
 fn chances_of_holding(player: &mut Player, trial: &Trial) -> Vec<f64> {
     let state = &trial.state;
     let claim = |(listener, &station): (usize, &u32)| {
@@ -94,7 +95,8 @@ fn chances_of_holding(player: &mut Player, trial: &Trial) -> Vec<f64> {
     claims.iter().map(|claim| claim / total).collect()
 }
 
-/// One of the two plays of the loaded state: the next state, the round of its last reception, and its weight.
+/// Plays the loaded state once, either plainly or with a listener held. Returns the next state, the round of the
+/// phase's last reception, and the factor for the trial's weight.
 fn play(player: &mut Player, state: &State, chances: &[f64], is_held: bool) -> Option<(State, u64, f64)> {
     if is_held && chances.iter().all(|&chance| chance == 0.0) {
         return None;
@@ -117,8 +119,9 @@ impl Lateness {
         Self { time, eccentricity: model.depths.iter().copied().max().unwrap_or(0) }
     }
 
-    /// Half of the copies go to the trials that fall behind evenly, as a sum of many delays does. The others go to each
-    /// least depth alike, and to each pair of depths alike.
+    /// Chooses the trials that go on. Half of the copies go to the trials that fall behind at an even pace, as a sum of
+    /// many delays does. A quarter is shared equally among the least depths, and a quarter among the pairs of least and
+    /// greatest depth.
     fn choose(
         &self,
         player: &mut Player,
@@ -130,7 +133,8 @@ impl Lateness {
         let phases_left = phases - phase;
         player.border.work += 1000 + 150 * trials.len() as u64;
         trials.sort_by_key(|trial| trial.depths);
-        // The message gains at most one in depth in a phase, so these can no longer be in time.
+        // The message gains at most one hop per phase, so a trial whose listeners are all shallower than this can no
+        // longer be in time.
         let too_shallow = u64::from(self.eccentricity).saturating_sub(phases_left) as u32;
         let mut lighter = trials.iter().map(|trial| trial.weight).sum::<f64>() / 2.0;
         let median = trials.iter().find(|trial| {
@@ -138,7 +142,7 @@ impl Lateness {
             lighter < 0.0
         });
         let ahead = median.map_or(0, |trial| trial.depths[0]) + 1;
-        // Those that are ahead need no splitting, and nor do those that are sure to be late.
+        // Trials that are ahead need no splitting, and nor do trials that are sure to be late.
         let group = |trial: &Trial| match trial.depths {
             [_, greatest] if greatest < too_shallow => [0, 0],
             [least, _] if least >= ahead => [ahead, 0],
@@ -161,7 +165,8 @@ impl Lateness {
     }
 }
 
-/// The weights, times the power of each depth that brings their mean depth down to `wanted`. The depths are in order.
+/// Multiplies each weight by exp(-tilt × depth), up to a common factor, with the tilt that brings the weighted mean
+/// depth down to about `wanted`. The depths must be sorted.
 fn tilted(depths: &[u32], weights: &[f64], wanted: f64) -> Vec<f64> {
     let mut masses: Vec<(f64, f64)> = Vec::new();
     for (&depth, weight) in depths.iter().zip(weights) {

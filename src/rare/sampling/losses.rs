@@ -1,9 +1,9 @@
 //! Holds a listener silent, and lets the others listen, on a lossy channel.
 //!
-//! A listener hears nothing only if its senders make no single, or if their first single is lost. Each sender is as likely
-//! to make that single, so the two cases have known chances. Holding draws one of them in proportion, and does not draw the
-//! listener's other losses: their chance goes into the weight. So the weight is at most the sum of the two chances, which
-//! the ceiling covers.
+//! A listener hears nothing only if its senders make no single, or if their first single is lost. Each sender is as
+//! likely to make that single, so the two cases have known chances. Holding draws one of them in proportion, and does
+//! not draw the listener's other losses: their chance goes into the weight. So the weight is at most the sum of the two
+//! chances, which the ceiling covers.
 
 use super::delays::Progress;
 use super::player::Player;
@@ -11,11 +11,11 @@ use crate::rare::lossy::{Lossy, Reception};
 use crate::rare::silence::TINY;
 use crate::rare::state::State;
 
-/// The two ways to hear nothing.
+/// The chances behind the two ways to hear nothing: there is no single, or the first single is lost.
 #[derive(Clone, Copy)]
 struct Cases {
     no_single: f64,
-    /// Over the arcs of the senders that are due.
+    /// The mean chance of a loss, over the arcs of the senders that are due.
     mean_loss: f64,
     worst_loss: f64,
 }
@@ -27,7 +27,8 @@ impl Cases {
 }
 
 impl Player<'_> {
-    /// Makes `group` the senders that are due and have an arc to a listener, and `arcs` those. `None` for a crowd.
+    /// Fills `group` with the due senders that have an arc to a listener, and `arcs` with their arcs. Returns `None` if
+    /// there are more senders than the silence tables cover.
     fn gather_arcs(&mut self, lossy: &Lossy, state: &State, listener: usize, window: usize) -> Option<Cases> {
         self.gather_due(listener);
         self.arcs.clear();
@@ -46,7 +47,8 @@ impl Player<'_> {
         })
     }
 
-    /// Whether the `group` has drawn a single. The first one is kept with a chance in proportion to the loss of its arc.
+    /// Whether to accept what `group` has drawn as a case of a lost first single. A draw without a single is rejected,
+    /// and any other is accepted with a chance in proportion to the loss of the first single's arc.
     fn keeps_first_single(&mut self, worst_loss: f64) -> bool {
         let Some(single) = self.draws.first_single(&self.group) else { return false };
         let mut lost = 0.0;
@@ -56,7 +58,7 @@ impl Player<'_> {
         self.dice.chance(lost / worst_loss)
     }
 
-    /// Draws for a listener's senders. Returns false if it is sure to hear.
+    /// Draws for the senders of a listener that is held silent. Returns false if the listener is sure to hear.
     pub(super) fn hold_with_losses(&mut self, lossy: &Lossy, state: &State, listener: usize, window: usize) -> bool {
         let Some(cases) = self.gather_arcs(lossy, state, listener, window) else { return true };
         if cases.sum() == 0.0 {
@@ -66,7 +68,7 @@ impl Player<'_> {
         if self.dice.chance(cases.no_single / cases.sum()) {
             self.draws.draw_no_single(listed, &self.model.silences[window], &mut self.group, &mut self.dice);
         } else {
-            // The rarer a single is, the more tries this takes, and the more seldom it is asked for.
+            // The rarer a single is, the more tries this loop takes, but the less often this branch is chosen.
             while !self.keeps_first_single(cases.worst_loss) {
                 for &sender in &self.group {
                     self.draws.undo(sender);

@@ -23,7 +23,7 @@ use player::Player;
 
 /// A way to make independent, unbiased estimates of one probability.
 pub trait Replicate: Sync {
-    /// `gives_up` is told the work so far. `None` if it said so.
+    /// Runs one replication. `gives_up` is told the work done so far, and the result is `None` if it answers true.
     fn replicate(&self, player: &mut Player, tuning: &Tuning, gives_up: &dyn Fn(u64) -> bool) -> Option<Replication>;
 }
 
@@ -32,14 +32,16 @@ pub struct Replication {
     pub value: f64,
     /// Each station's part of a failure rate.
     pub stops: Stops,
-    /// From level 1: a number of phases that a station has waited, or that a trial has gone on.
+    /// What reached each level, starting with level 1. A level is a number of phases: those that a station has waited,
+    /// or for a tail those that a trial has lasted.
     pub levels: Vec<Level>,
-    /// The work that grows with [`Tuning::whole_trials`], and that which grows with [`Tuning::size`].
+    /// The work that grows with [`Tuning::whole_trials`].
     searching_work: u64,
+    /// The work that grows with `Tuning::size`.
     splitting_work: u64,
 }
 
-/// The trials that got to a level.
+/// The total weight and the number of the trials that reached a level.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Level {
     pub mass: f64,
@@ -60,7 +62,7 @@ impl Replication {
 #[derive(Clone, Debug)]
 pub struct Tuning {
     whole_trials: f64,
-    /// The trials in the population.
+    /// The number of trials that the population aims at.
     size: f64,
     stops: Stops,
 }
@@ -72,7 +74,7 @@ impl Tuning {
         Self { whole_trials: 1.0, size: Self::SMALLEST_SIZE, stops: Stops::default() }
     }
 
-    /// After a pilot, so that the next takes about the work `wanted`.
+    /// Adjusts the sizes after a pilot, so that the next replication takes about the work `wanted`.
     pub fn learn(&mut self, pilot: &Replication, wanted: f64) {
         // A small population that has died out says little of the cost of a larger one.
         const MOST_GROWTH: f64 = 16.0;

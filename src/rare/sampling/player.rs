@@ -11,7 +11,8 @@ use crate::rare::silence::{Silence, TINY};
 use crate::rare::state::{Border, State};
 
 pub struct Played {
-    /// The chance that the listener that was held would have heard nothing. If it is 0, there is no next state.
+    /// The chance that the held listener would have heard nothing without being held. If it is 0, there is no next
+    /// state.
     pub silence: f64,
     /// How many times likelier the draws are with steering than without.
     pub odds: f64,
@@ -24,15 +25,17 @@ pub struct Player<'a> {
     pub border: Border<'a>,
     pub dice: Dice,
     pub(super) draws: Draws,
-    /// For each listener.
+    /// For each listener, whether it has heard in this phase.
     pub(super) heard: Vec<bool>,
-    /// For each sender.
+    /// For each sender, a bit for each once-an-epoch window that it has used in this phase.
     used: Vec<u64>,
     pub(super) progress: Vec<Progress>,
+    /// Scratch space for the due senders of one listener.
     pub(super) group: Vec<u32>,
     pub(super) steering: Steering,
-    /// On a lossy channel: the arcs of the `group`, and for each listener the weight of its silence in this phase.
+    /// On a lossy channel: scratch space for the arcs of the senders in `group`.
     pub(super) arcs: Vec<Reception>,
+    /// On a lossy channel: for each listener, the weight of its silence in this phase.
     pub(super) weights: Vec<f64>,
 }
 
@@ -113,7 +116,7 @@ impl<'a> Player<'a> {
             }
             played.odds *= odds_of_joining.map_or(1.0, |odds| self.odds_of_window(odds));
         }
-        // Only a crowd that is past the tables can have been heard.
+        // A held listener can have heard only if it has more senders than the silence tables cover.
         if held.is_some_and(|listener| self.heard[listener]) {
             return Played { silence: 0.0, ..played };
         }
@@ -138,7 +141,7 @@ impl<'a> Player<'a> {
         (!self.heard[listener]).then(|| self.model.silences.iter().enumerate().map(of_window).product())
     }
 
-    /// Returns whether anybody is.
+    /// Decides which senders are due in a window, and returns whether any sender is.
     fn find_who_is_due(&mut self, state: &State, window: usize) -> bool {
         let schedule = self.model.schedule;
         let index = state.index(schedule);
@@ -159,7 +162,8 @@ impl<'a> Player<'a> {
         self.group.extend(senders.filter(|&&sender| self.progress[sender as usize] != Progress::NotDue));
     }
 
-    /// Draws for a listener's senders given that it hears nothing, and returns the chance of that.
+    /// Draws for a listener's senders given that it hears nothing, and returns the chance of that. If there are more
+    /// senders than the tables cover, it draws nothing and returns 1.
     pub(super) fn hold(&mut self, listener: usize, window: usize) -> f64 {
         self.gather_due(listener);
         let table = &self.model.silences[window];

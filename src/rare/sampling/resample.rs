@@ -2,7 +2,7 @@
 
 use crate::dice::Dice;
 
-/// For each trial that goes on: its position, its copies, and the factor for the weight of each.
+/// Returns, for each trial that goes on, its position, its number of copies, and the factor for each copy's weight.
 ///
 /// There are about `size` copies in all, and each of the `claims` shares out an equal part of them.
 pub fn copies(claims: &[Vec<f64>], size: f64, dice: &mut Dice) -> Vec<(usize, usize, f64)> {
@@ -27,8 +27,8 @@ pub fn copies(claims: &[Vec<f64>], size: f64, dice: &mut Dice) -> Vec<(usize, us
     chosen
 }
 
-/// Shares `claim` out within each run of equal keys, in proportion to `within`. It is given the run's first position
-/// and the sum of its `masses`.
+/// Gives each run of equal keys a claim, and shares that out among the run's members in proportion to `within`. The
+/// function `claim` is given the run's first position and the sum of its `masses`.
 pub fn by_group<K: PartialEq>(
     keys: &[K],
     masses: &[f64],

@@ -7,15 +7,16 @@ use crate::rare::state::{Sender, State};
 
 #[derive(Clone, Copy)]
 pub struct Situation {
-    /// Equal for equal numbers of each age.
+    /// A hash of the informed neighbours' ages. It is equal for situations with the same number of neighbours of each
+    /// age.
     pub key: u64,
     informed: u32,
-    /// Of the neighbour with the most.
+    /// The most phases that any informed neighbour has left.
     pub phases_left: u32,
-    /// In the windows of the next phase in which it is known who is due. Under loss it is rough, and is 0 only if
-    /// the true one is.
+    /// The listener's silence over those windows of the next phase in which it is known who is due. Under loss this
+    /// value is rough, but it is 0 only if the true silence is 0.
     pub silence: f64,
-    /// Whether it is sure to hear before their schedules end.
+    /// Whether the listener is sure to hear before its neighbours' schedules end.
     pub must_hear: bool,
 }
 
@@ -35,7 +36,7 @@ impl Situation {
         let phases_alone = situation.phases_left - second_most_left;
         let is_sure_alone = model.lossy.is_none() && model.lone_ceiling.with_phases_left(phases_alone) == 0.0;
         situation.must_hear = is_sure_alone && situation.has_all_senders(model, station);
-        // `None` for a neighbour without an arc.
+        // A sender's chance of losing a packet to this station, or `None` if it has no arc to the station.
         let loss = |sender: &Sender| match &model.lossy {
             Some(lossy) => lossy.arc(sender.station, station).map(|arc| arc.lost),
             None => Some(0.0),
@@ -53,7 +54,7 @@ impl Situation {
         situation
     }
 
-    /// Of a listener of the state that is loaded.
+    /// The situation of a listener of the state that is loaded.
     pub fn of_listener(player: &Player, state: &State, listener: usize) -> Self {
         let senders = player.border.senders_of(listener).iter().map(|&sender| state.senders[sender as usize]);
         Self::new(player.model, state, state.listeners[listener], senders)

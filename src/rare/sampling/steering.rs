@@ -1,8 +1,14 @@
-//! Makes rare delays likelier, and works out by how much.
+//! *Steering* makes rare delays likelier, and works out by how much, so that a trial's weight can undo the change.
 //!
-//! A window is drawn from a mixture. Either one listener with many senders is held silent, or each sender in turn may
-//! *join* a rival in its round, or under `aloha` be silent. Joining finds several delays at once, also at listeners
-//! whose senders are partly drawn already.
+//! A window is drawn from a mixture of two methods. Either one listener with more than two senders is held silent, or
+//! each sender in turn may *join* a rival in its round, or under `aloha` stay silent. Joining finds several delays at
+//! once, also at listeners whose senders are partly drawn already. The *odds* of a window's draws are their chance
+//! under the mixture divided by their chance under the protocol. Windows of `decay` and `green` are not steered.
+//!
+//! For example, take two senders and one listener in a `bins` window of 100 rounds, where a collision has chance 0.01.
+//! The first sender draws as usual. Suppose that the second joins it with chance 0.3, and otherwise draws as usual too.
+//! A collision now has chance 0.3 + 0.7 × 0.01 = 0.307, so its odds are 30.7. Any other draw has odds 0.7. Dividing
+//! each trial's weight by its odds leaves every mean as it was, although about 30 times as many trials meet the delay.
 
 use super::delays::{Delays, Hold, Join, Progress};
 use super::draws::chance_of_round;
@@ -12,14 +18,16 @@ use crate::rare::silence::TINY;
 
 /// A listener whose silence is at least this likely is delayed often enough by chance.
 const COMMON: f64 = 0.1;
-/// Joining hardly ever delays a listener with more senders.
+/// The most senders of a listener at which joining is tried. Joining hardly ever delays a listener with more.
 const FEW_SENDERS: usize = 8;
-/// The most that one listener adds to the chance that a sender joins, and the most that all add.
+/// The most that one listener adds to the chance that a sender joins.
 const MOST_FOR_A_LISTENER: f64 = 0.3;
+/// The highest chance that a sender joins, over all its listeners.
 const MOST_FOR_A_SENDER: f64 = 0.6;
 /// The chance of going on with a delay that needs more than one sender to join.
 const FOLLOW_UP: f64 = 0.5;
-/// The chance of holding a listener, for each delay that is expected from joining; but no more than this.
+/// The chance of holding a listener, per delay that is expected from joining. It is also the most for each of the two
+/// classes of listeners, the close ones and the others.
 const HOLDING: f64 = 0.3;
 
 impl Player<'_> {
@@ -31,7 +39,8 @@ impl Player<'_> {
         let to_hold = holds.then(|| self.steering.holds[self.dice.choose(of_holding)].listener);
         let joins_now = delays.steers && !holds;
         if !joins_now {
-            // These draws stay, and are gone through again for their odds.
+            // The window is drawn without joining. The draws are kept, and `progress` is wound back so that `join` can
+            // go through them for their odds.
             self.steering.before.clone_from(&self.progress);
             to_hold.map(|listener| self.hold(listener, window));
             self.draw_the_rest(window);
@@ -47,7 +56,7 @@ impl Player<'_> {
         odds
     }
 
-    /// Under the whole mixture, once it is known who heard.
+    /// How many times likelier the whole mixture makes the window's draws. Call it once it is known who heard.
     pub(super) fn odds_of_window(&self, odds_of_joining: f64) -> f64 {
         let holds = self.steering.holds.iter();
         let of_holding: f64 = holds.clone().map(|hold| hold.chance).sum();
@@ -100,7 +109,7 @@ impl Player<'_> {
         self.steering.joins.sort_unstable_by_key(|join| (join.sender, join.listener));
     }
 
-    /// Returns how many times likelier joining makes one sender's draw, which it makes first if it `draws`.
+    /// Returns how many times likelier joining makes one sender's draw. If `draws` is set, it makes that draw first.
     fn join(&mut self, number: usize, joins: &[Join], draws: bool) -> f64 {
         let window = &self.model.schedule.windows[number];
         let sender = joins[0].sender;
@@ -115,7 +124,7 @@ impl Player<'_> {
             self.draws.set_round(sender, offers[offer].0);
         }
         self.border.work += self.draws.cost;
-        // The chance of its draw by joining, over that by its law.
+        // The chance that the sender makes this draw by joining, divided by the draw's chance under the window's law.
         let by_joining = match (window.law, self.draws.round(sender)) {
             (Law::Bins(ladder), Some(round)) => {
                 let matching: f64 = offers.iter().filter(|offer| offer.0 == round).map(|offer| offer.1).sum();
