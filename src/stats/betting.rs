@@ -1,12 +1,12 @@
 //! Bounds on a mean that assume nothing of the distribution but its range, by betting against each possible mean.
 //!
 //! If independent values that cannot be negative have a mean of at most m, then for any stake s from 0 to 1 the
-//! product of the terms 1 - s + s x / m is a supermartingale, and so is an average over stakes. By Ville's inequality it
-//! ever reaches 1 / alpha with probability at most alpha. So a bound holds however the number of values was decided.
+//! product of the terms 1 - s + s x / m is a supermartingale, and so is an average over stakes. By Ville's inequality
+//! it ever reaches 1 / alpha with probability at most alpha. So a bound holds however the number of values was decided.
 
 use std::collections::BTreeMap;
 
-/// The stakes are 1, 1/2, 1/4, ... A small one pays where the values are many and far apart.
+/// The number of stakes, which are 1, 1/2, 1/4 and so on. A small stake pays where the values are many and far apart.
 const STAKES: u32 = 20;
 
 /// Values from 0 to 1, each rounded up to eleven binary digits so that they take little room.
@@ -28,7 +28,8 @@ impl Shares {
     }
 }
 
-/// A number that is above the mean with probability at most `alpha`, from values of at least 0 with their counts.
+/// A lower bound on the mean, which is too high with probability at most `alpha`. `counts` has values of at least 0,
+/// each with the number of times that it occurred.
 pub fn low(counts: impl Iterator<Item = (f64, u64)> + Clone, alpha: f64) -> f64 {
     let largest = counts.clone().map(|(value, _)| value).fold(0.0, f64::max);
     let is_refuted = |mean: f64| wins(counts.clone().map(|(value, count)| (value / mean - 1.0, count)), alpha);
@@ -36,7 +37,8 @@ pub fn low(counts: impl Iterator<Item = (f64, u64)> + Clone, alpha: f64) -> f64 
     if least < largest && is_refuted(least) { border(least, largest, is_refuted) } else { 0.0 }
 }
 
-/// A number that is below the mean with probability at most `alpha`, from values of 0 to 1 with their counts.
+/// An upper bound on the mean, which is too low with probability at most `alpha`. `counts` has values from 0 to 1, each
+/// with the number of times that it occurred.
 pub fn high(counts: impl Iterator<Item = (f64, u64)> + Clone, alpha: f64) -> f64 {
     // The bet is on 1 - x.
     let gain = |value: f64, mean: f64| (mean - value) / (1.0 - mean);
@@ -49,7 +51,7 @@ fn wins(gains: impl Iterator<Item = (f64, u64)> + Clone, alpha: f64) -> bool {
         let stake = libm::exp2(-f64::from(halvings));
         let growth = |(gain, count): (f64, u64)| count as f64 * libm::log1p((stake * gain).max(-1.0));
         let ln_growth: f64 = gains.clone().filter(|&(_, count)| count > 0).map(growth).sum();
-        // These shares of the first capital add up to less than 1.
+        // Each stake starts with its own share of the capital, and those shares add up to less than 1.
         libm::exp(ln_growth) / f64::from((halvings + 1) * (halvings + 2))
     };
     (0..STAKES).map(capital).sum::<f64>() * alpha >= 1.0
@@ -68,7 +70,8 @@ fn border(mut refuted: f64, mut possible: f64, is_refuted: impl Fn(f64) -> bool)
 mod tests {
     use super::*;
 
-    /// No sampling: the chance of each count of large values is carried forward, less what has already been missed.
+    /// The chance that a bound ever misses within 120 values. Nothing is sampled: the chance of each count of large
+    /// values is carried forward, minus what has already been missed.
     fn chance_of_ever_missing(p: f64, misses: impl Fn(u64, u64) -> bool) -> f64 {
         let mut alive = vec![1.0];
         let mut missed = 0.0;

@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-/// ln n! less Stirling's approximation of it.
+/// The error of Stirling's approximation: ln n! minus the approximation.
 fn stirling_error(n: f64) -> f64 {
     if n < 16.0 {
         return libm::lgamma(n + 1.0) - (n + 0.5) * libm::log(n) + n - 0.5 * libm::log(TAU);
@@ -84,7 +84,7 @@ fn tail_in_terms(x: u64, n: u64, odds: Odds) -> f64 {
     sum
 }
 
-/// The p at which P(X >= x) is `tail`, which is below a half. x is at least 1.
+/// The p at which P(X >= x) in n trials equals `tail`. `tail` must be below a half, and x at least 1.
 pub fn p_with_upper_tail(x: u64, n: u64, tail: f64) -> Odds {
     if x == n {
         let ln_p = libm::log(tail) / n as f64;

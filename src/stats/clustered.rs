@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Confidence, Interval, Rate, betting};
 
-/// The standard error of a ratio of sums, from each cluster's sum and size. It takes two clusters.
+/// The standard error of a ratio of sums, from each cluster's sum and size. `None` with fewer than two clusters, or if
+/// all are empty.
 pub fn standard_error(clusters: &[(f64, f64)]) -> Option<f64> {
     let count = clusters.len() as f64;
     let size = clusters.iter().map(|cluster| cluster.1).sum::<f64>();
@@ -13,8 +14,8 @@ pub fn standard_error(clusters: &[(f64, f64)]) -> Option<f64> {
     (count > 1.0 && size > 0.0).then(|| (squares * count / (count - 1.0)).sqrt() / size)
 }
 
-/// For the mean rate of the population that the clusters were drawn from. The clusters' observed rates are
-/// independent, lie between 0 and 1, and have that mean, which is all that a bet needs.
+/// An interval for the mean rate of the population that the clusters were drawn from. The clusters' observed rates are
+/// independent, lie between 0 and 1, and have that mean, which is all that the betting bounds need.
 pub fn of_population(clusters: &[Rate], confidence: Confidence) -> Interval {
     let mut counts = BTreeMap::<(u64, u64), u64>::new();
     for rate in clusters.iter().filter(|rate| rate.trials() > 0) {
@@ -39,7 +40,7 @@ fn is_even(clusters: &[Rate]) -> bool {
     clusters.windows(2).all(|pair| pair[0].trials() == pair[1].trials())
 }
 
-/// For the mean of the rates of these very clusters, in which each cluster weighs the same.
+/// An interval for the mean rate of the given clusters themselves, in which each cluster weighs the same.
 ///
 /// Trials with unequal chances vary less than those with one chance (Hoeffding), so Clopper and Pearson's bounds hold.
 /// The exceptions are a single event, where Markov's inequality takes over, and levels below a half.

@@ -6,18 +6,18 @@ use crate::error::{Result, refuse};
 
 /// How many trials had each value. There are no buckets: times cluster, and buckets would blur their tails.
 ///
-/// A pool of samples may have more trials on some networks than on others. The counts are then still those of the trials,
-/// while the mean and the quantiles give every network the same weight.
+/// A pool of samples may have more trials on some networks than on others. The counts are then still those of the
+/// trials, while the mean and the quantiles give every network the same weight.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Histogram {
     /// Values in rising order, none with a count of zero.
     counts: Vec<(u64, u64)>,
-    /// For each `STRIDE` values, the count of all up to their last.
+    /// For each run of `STRIDE` entries of `counts`, the number of trials up to the end of that run.
     so_far: Vec<u64>,
     weights: Option<Box<Weights>>,
 }
 
-/// For trials that do not all count alike.
+/// The weights of a histogram whose trials do not all count alike.
 #[derive(Clone, Debug, PartialEq)]
 struct Weights {
     /// For each value, the sum of the weights of its trials.
@@ -67,7 +67,7 @@ impl Histogram {
         Some(self.min()? as f64 + self.mean_above_min()?)
     }
 
-    /// The standard error of the mean. It takes two trials.
+    /// The standard error of the mean, or `None` with fewer than two trials.
     pub fn standard_error(&self) -> Option<f64> {
         let min = self.min()?;
         let mean = self.mean_above_min()?;
@@ -96,7 +96,7 @@ impl Histogram {
         if let Some(weights) = &self.weights {
             return self.weighted_quantile(q, weights.heaviest);
         }
-        // In integers, as 0.999 * 10000 is a little above 9990 in floating point.
+        // The rank is worked out in integers, so that a product that floating point rounds up cannot raise it by one.
         let rank =
             ((q.clamp(0.0, 1.0) * PARTS as f64).round() as u128 * u128::from(self.total())).div_ceil(PARTS) as u64;
         if rank.min(self.total() - rank) < SUPPORT {
@@ -109,7 +109,8 @@ impl Histogram {
         })
     }
 
-    /// Each side of the rank must weigh as much as ten of the heaviest trials.
+    /// The quantile of weighted trials. `None` unless each side of the rank weighs as much as ten of the heaviest
+    /// trials.
     fn weighted_quantile(&self, q: f64, heaviest: f64) -> Option<u64> {
         const ROUNDING: f64 = 1e-12;
         let total = self.total_weight();
@@ -192,12 +193,12 @@ impl Counter {
     }
 }
 
-/// Stands before a [`Counter`], and keeps the count of one value for each remainder.
-/// On a small network, hashing every trial's figures would take longer than the trials.
+/// A small cache in front of a [`Counter`]. Each slot counts one value, and a value's low bits choose its slot. On a
+/// small network, hashing every trial's figures would take longer than the trials.
 pub struct RecentCounts(Vec<(u64, u64)>);
 
 impl RecentCounts {
-    /// With about so many slots.
+    /// Makes a cache of `slots` slots, rounded up to a power of two and at most 2,048.
     pub fn new(slots: u64) -> Self {
         Self(vec![(0, 0); slots.min(2048).next_power_of_two() as usize])
     }
@@ -205,7 +206,8 @@ impl RecentCounts {
     pub fn add_each(&mut self, values: &[u64], counter: &mut Counter) {
         let (groups, rest) = values.as_chunks::<8>();
         for group in groups {
-            // One step for a run of equal values, each of which would wait for the count of the one before.
+            // Eight equal values are added in one step. Added one by one, each would have to wait for the count that
+            // the one before has written.
             if group.iter().fold(0, |differs, value| differs | value ^ group[0]) == 0 {
                 self.add(group[0], 8, counter);
             } else {
@@ -231,7 +233,7 @@ impl RecentCounts {
 }
 
 impl FromIterator<(u64, u64)> for Counter {
-    /// The values must differ.
+    /// Collects `(value, count)` pairs, in which no value may occur twice.
     fn from_iter<I: IntoIterator<Item = (u64, u64)>>(counts: I) -> Self {
         Self(counts.into_iter().collect())
     }

@@ -7,7 +7,7 @@ use super::binomial::{Odds, ln_poisson, ln_probability};
 /// Terms below this share of the largest are dropped.
 const NEGLIGIBLE: f64 = 1e-32;
 
-/// The probabilities of `first`, `first + 1`, ...
+/// A distribution on whole numbers: `shares` has the probabilities of `first`, `first + 1` and so on.
 #[derive(Clone)]
 struct Distribution {
     first: u64,
@@ -15,7 +15,8 @@ struct Distribution {
 }
 
 impl Distribution {
-    /// Rescaled to a sum of 1, so that rounding errors do not compound, and without its negligible ends.
+    /// Makes a distribution without the negligible ends of `shares`. It is rescaled to a sum of 1, so that rounding
+    /// errors do not compound.
     fn new(first: u64, shares: &[f64]) -> Self {
         let sum = shares.iter().sum::<f64>();
         let least = NEGLIGIBLE * shares.iter().copied().fold(0.0, f64::max);
@@ -28,7 +29,7 @@ impl Distribution {
         (self.first..).zip(self.shares.iter().copied())
     }
 
-    /// Of the sum of two independent variables.
+    /// The distribution of the sum of two independent variables.
     fn plus(&self, other: &Self) -> Self {
         let mut shares = vec![0.0; self.shares.len() + other.shares.len()];
         for (offset, &a) in self.shares.iter().enumerate() {
@@ -38,8 +39,10 @@ impl Distribution {
     }
 }
 
-/// Independent Poisson counts, given their sum, are balls in bins. So for any mean, the answer is
-/// P(no count is 1) P(the sum is m | no count is 1) / P(the sum is m). The mean is chosen to make the middle term large.
+/// The logarithm of the chance that m stations make no single in a `bins` window of k rounds.
+///
+/// Independent Poisson counts, given their sum, are balls in bins. So for any mean, the chance is P(no count is 1)
+/// P(the sum is m | no count is 1) / P(the sum is m). The mean is chosen to make the middle term large.
 pub fn bins(m: u64, k: u64) -> f64 {
     if m < 2 || k == 1 {
         return if m == 1 { f64::NEG_INFINITY } else { 0.0 };
@@ -56,7 +59,7 @@ pub fn bins(m: u64, k: u64) -> f64 {
     let counts = (mean - reach).max(0.0) as u64..(mean + reach) as u64;
     let shares: Vec<f64> =
         counts.clone().map(|count| if count == 1 { 0.0 } else { libm::exp(ln_poisson(count, mean)) }).collect();
-    // Not trimmed: with very many bins, even a negligible count occurs in one of them.
+    // This distribution is not trimmed: with very many bins, even a negligible count occurs in one of them.
     let one_bin = Distribution { first: counts.start, shares };
     let mut sum = one_bin.clone();
     for bit in (0..k.ilog2()).rev() {
@@ -69,7 +72,10 @@ pub fn bins(m: u64, k: u64) -> f64 {
     (k as f64 * libm::log1p(-one(mean)) + libm::log(given) - ln_poisson(m, k as f64 * mean)).min(0.0)
 }
 
-/// There is a single unless the longest run is shared. So sum, over each length, P(none is longer and two have it).
+/// The logarithm of the chance that m stations make no single in a `decay` window of k rounds.
+///
+/// There is a single unless the longest run of transmissions is shared. So the chance is the sum, over each length, of
+/// P(no run is longer, and at least two have this length).
 pub fn decay(m: u64, k: u64) -> f64 {
     // A longer run has a chance below m 2^-100.
     let term = |length: u64| {
@@ -82,7 +88,10 @@ pub fn decay(m: u64, k: u64) -> f64 {
     libm::log((1..=k.min(100)).map(term).sum::<f64>().min(1.0))
 }
 
-/// Round by round, the distribution of the stations that are still silent, in the runs that have had no single.
+/// The logarithm of the chance that m stations make no single in a `green` window of k rounds.
+///
+/// It follows, round by round, the distribution of the number of stations that have yet to make their second
+/// transmission, given that there has been no single so far.
 pub fn green(m: u64, k: u64) -> f64 {
     if m == 1 {
         return f64::NEG_INFINITY;

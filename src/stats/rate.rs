@@ -23,7 +23,7 @@ impl Confidence {
         self.0
     }
 
-    /// The level for each of so many intervals, at which all hold together with this one (Bonferroni).
+    /// The level that each of `intervals` intervals needs, so that all hold together at this level (Bonferroni).
     pub(crate) fn for_all(self, intervals: usize) -> Self {
         if intervals < 2 { self } else { Self::new(1.0 - (1.0 - self.0) / intervals as f64).unwrap_or(self) }
     }
@@ -73,11 +73,11 @@ pub struct Interval {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// All of it is below.
+    /// The whole interval is below the threshold.
     Below,
-    /// All of it is above.
+    /// The whole interval is above the threshold.
     Above,
-    /// It holds the threshold.
+    /// The interval contains the threshold.
     Undecided,
 }
 
@@ -100,7 +100,7 @@ pub struct Rate {
 }
 
 impl Rate {
-    /// There cannot be more events than trials.
+    /// Makes a rate from its counts. There cannot be more events than trials.
     pub fn new(events: u64, trials: u64) -> Result<Self> {
         if events > trials {
             refuse!("{events} events cannot happen in {trials} trials");
@@ -114,17 +114,17 @@ impl Rate {
         Self { events, trials }
     }
 
-    /// The trials in which it happened.
+    /// The number of trials in which the event happened.
     pub fn events(self) -> u64 {
         self.events
     }
 
-    /// All the trials.
+    /// The total number of trials.
     pub fn trials(self) -> u64 {
         self.trials
     }
 
-    /// 0 without trials.
+    /// The share of the trials in which the event happened, or 0 if there are no trials.
     pub(crate) fn share(self) -> f64 {
         self.events as f64 / self.trials.max(1) as f64
     }

@@ -1,6 +1,6 @@
 //! The mean of independent estimates that cannot be negative.
 
-/// The spread of fewer values says too little.
+/// The fewest values that get a standard error. The spread of fewer says too little.
 const FEWEST: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,7 +14,7 @@ impl Mean {
     pub fn of(values: &[f64]) -> Self {
         let count = values.len() as f64;
         let value = values.iter().fold(0.0, |sum, value| sum + value / count);
-        // In shares of the mean, whose square may underflow.
+        // The deviations are taken relative to the mean, because their plain squares could underflow.
         let spread: f64 = values.iter().map(|one| (one / value - 1.0) * (one / value - 1.0)).sum();
         let error = if value > 0.0 { value * (spread / (count - 1.0) / count).sqrt() } else { 0.0 };
         Self { value, standard_error: (values.len() >= FEWEST).then_some(error) }
@@ -25,18 +25,19 @@ impl Mean {
         Self { value, standard_error: (trials > 0).then(|| (value * (1.0 - value) / trials as f64).sqrt()) }
     }
 
-    /// The sum with an independent one.
+    /// The sum of this estimate and an independent one.
     pub fn plus(self, other: Self) -> Self {
         let errors = self.standard_error.zip(other.standard_error);
         Self { value: self.value + other.value, standard_error: errors.map(|(a, b)| libm::hypot(a, b)) }
     }
 
-    /// Infinite if nothing was found, or the error is not known.
+    /// The standard error divided by the estimate. It is infinite if the estimate is 0, or the error is not known.
     pub fn relative_error(self) -> f64 {
         self.standard_error.filter(|_| self.value > 0.0).map_or(f64::INFINITY, |error| error / self.value)
     }
 
-    /// Whether it is worth printing. If a few values make up most of the sum, it is not.
+    /// Whether the estimate is worth printing, which takes a standard error of at most a third of it. That fails if a
+    /// few values make up most of the sum.
     pub fn is_resolved(self) -> bool {
         self.relative_error() <= 1.0 / 3.0
     }

@@ -81,8 +81,9 @@ impl From<Threshold> for String {
 
 /// A task stops at the first of the conditions that are set.
 ///
-/// With none but the number of trials, that is 100,000 unless set. With any other it is a cap, of 100,000,000 unless
-/// set, and all the task's intervals are confidence sequences, which hold however often they were looked at.
+/// If no other condition is set, a task runs a fixed number of trials, 100,000 by default. With any other condition the
+/// number of trials is a cap, 100,000,000 by default. All the task's intervals are then confidence sequences, which
+/// hold however often they were looked at.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[must_use]
 pub struct StoppingRule {
@@ -110,7 +111,7 @@ impl Settings for StoppingRule {
 }
 
 impl StoppingRule {
-    /// 100,000 trials.
+    /// A rule that stops after 100,000 trials.
     pub fn new() -> Self {
         Self::default()
     }

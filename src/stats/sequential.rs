@@ -19,7 +19,7 @@ impl Rate {
         let mixture = (0..SCALES).map(|scale| libm::exp(ln_beta_binomial(x, n, 10u64.pow(scale)))).sum::<f64>()
             / f64::from(SCALES);
         let least = libm::log((1.0 - confidence.level()) * mixture);
-        // From a logit that is inside and one that is outside, to the outer side of the border between them.
+        // Bisects between a logit inside the interval and one outside it, and returns the p just outside the border.
         let border = |mut outside: f64| {
             let mut inside = libm::log(x as f64 / (n - x) as f64).clamp(-100.0, 100.0);
             for _ in 0..64 {
@@ -59,7 +59,8 @@ mod tests {
         assert!((ln_beta_binomial(17, 99, 1).exp() - 0.01).abs() < 1e-12);
     }
 
-    /// No sampling: the chance of each count is carried forward, less what has already been missed.
+    /// The chance that the interval ever misses p within 400 trials. Nothing is sampled: the chance of each count is
+    /// carried forward, minus what has already been missed.
     fn chance_of_ever_missing(p: f64, interval: impl Fn(Rate) -> Interval) -> f64 {
         let mut alive = vec![1.0];
         let mut missed = 0.0;
