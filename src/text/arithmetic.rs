@@ -1,6 +1,6 @@
 //! Arithmetic that is the same on every platform, and keeps whole numbers whole.
 
-/// Base 2, and the same on every platform.
+/// The logarithm of `x` to base 2. It comes from `libm`, so that every platform gives the same bits.
 pub fn log(x: f64) -> f64 {
     libm::log2(x)
 }
@@ -10,7 +10,7 @@ pub fn ceil_log(x: u64) -> u32 {
     u64::BITS - x.saturating_sub(1).leading_zeros()
 }
 
-/// The whole number that `x` is but for rounding errors, if there is one; otherwise `x`.
+/// Rounds `x` to a whole number if only rounding errors keep it from being one. Any other `x` is left as it is.
 pub fn snap(x: f64) -> f64 {
     const ROUNDING: f64 = 32.0 * f64::EPSILON;
     if (x - x.round()).abs() <= ROUNDING * x.abs() { x.round() } else { x }

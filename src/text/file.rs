@@ -51,12 +51,13 @@ fn unzipped(bytes: Vec<u8>) -> Result<Vec<u8>> {
     }
 }
 
-/// A small file that a person wrote.
+/// Reads a small file that a person wrote, and decodes it to clean text.
 pub fn read_text(path: &Path) -> Result<String> {
     decode(bytes_of(path)?, None, &mut Notes::new())
 }
 
-/// A file that a program wrote, unzipped, and in UTF-8 again if a shell has made it UTF-16. Damage stays as it is.
+/// Reads a file that a program wrote. The file is unzipped, and turned back into UTF-8 if a shell has made it UTF-16.
+/// Damaged content is not refused here.
 pub fn read_text_bytes(path: &Path) -> Result<Vec<u8>> {
     let bytes = unzipped(bytes_of(path)?)?;
     Ok(match Encoding::for_bom(&bytes) {
@@ -65,7 +66,7 @@ pub fn read_text_bytes(path: &Path) -> Result<Vec<u8>> {
     })
 }
 
-/// The first few characters of a file that may be gzipped or in UTF-16. None, if it cannot be read.
+/// The first few characters of a file that may be gzipped or in UTF-16. The text is empty if the file cannot be read.
 pub fn first_text(path: &Path) -> String {
     let first_bytes = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
@@ -79,18 +80,20 @@ pub fn first_text(path: &Path) -> String {
     encoding_rs::UTF_8.decode(&bytes).0.into_owned()
 }
 
-/// With accents composed, so that labels that look alike are alike.
+/// Composes the accents of a text (Unicode's NFC), so that labels that look alike also compare as equal.
 pub fn composed(text: String) -> String {
     if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes { text } else { text.nfc().collect() }
 }
 
-/// A path that a person wrote. Systems differ on how they store an accent, so both ways are tried.
+/// Finds the file that a person named in `folder`. Systems differ on how they store an accent, so the name is tried as
+/// written, composed and decomposed.
 pub fn existing_spelling(folder: &Path, name: &str) -> PathBuf {
     let spellings = [name.to_owned(), name.nfc().collect(), name.nfd().collect()].map(|name| folder.join(name));
     spellings.into_iter().find(|path| path.exists()).unwrap_or_else(|| folder.join(name))
 }
 
-/// Unicode whose lines end in `\n`.
+/// Turns a file's bytes, which may be gzipped, into Unicode text whose lines end in `\n`. An empty or binary file is
+/// refused.
 pub fn decode(bytes: Vec<u8>, encoding: Option<&str>, notes: &mut Notes) -> Result<String> {
     let bytes = unzipped(bytes)?;
     refuse_containers(&bytes)?;
@@ -118,7 +121,7 @@ pub fn decode(bytes: Vec<u8>, encoding: Option<&str>, notes: &mut Notes) -> Resu
     Ok(text)
 }
 
-/// The number of the line in which a byte stands.
+/// The number, from 1, of the line that holds the byte at `offset`.
 pub fn line_at(text: impl AsRef<[u8]>, offset: usize) -> usize {
     1 + text.as_ref().iter().take(offset).filter(|&&byte| byte == b'\n').count()
 }
@@ -186,7 +189,7 @@ fn utf32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> Result<String> {
     text.filter(|_| rest.is_empty()).ok_or_else(|| Error::input("this is not valid UTF-32"))
 }
 
-/// Mostly Latin text in UTF-16 has a zero in every other byte.
+/// Recognises UTF-16 that has no byte-order mark: text that is mostly Latin then has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (units, _) = bytes[..bytes.len().min(512)].as_chunks::<2>();
     let mostly_zero =
@@ -202,7 +205,8 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(name.as_bytes()).filter(|found| found.output_encoding() != encoding_rs::UTF_8)
 }
 
-/// Text copied from Markdown stands between two lines of backticks. Emptying them keeps the line numbers.
+/// Removes the two lines of backticks around text that was copied from Markdown. The first is only emptied, so that the
+/// line numbers stay right.
 fn remove_code_fence(text: &mut String) {
     let trimmed = text.trim();
     if let (true, Some(first), Some(last)) =

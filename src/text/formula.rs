@@ -8,7 +8,8 @@ use crate::limits;
 use crate::text::words::{quoted, unknown};
 
 const FUNCTIONS: [&str; 10] = ["log", "ln", "exp", "sqrt", "ceil", "floor", "min", "max", "mod", "twos"];
-/// No parameter has one of these names. Stored files may have taken those of the other functions.
+/// The names that no parameter may have. `mod` and `twos` are not among them, because stored files may use those as
+/// names of parameters.
 pub const RESERVED: &[&str] = FUNCTIONS.split_at(8).0;
 /// The signs of comparison. `<=` comes before `<`, because the first sign that fits is taken.
 const COMPARISONS: [(&str, Binary); 5] = [
@@ -82,11 +83,11 @@ fn twos(number: f64) -> f64 {
     if is_count { (number as u64).trailing_zeros().into() } else { f64::NAN }
 }
 
-/// A formula as it was written, and where.
+/// The text of a formula as it was written, with the subject and the line that an error should name.
 #[derive(Clone, Debug)]
 pub struct Formula {
     pub text: String,
-    /// What it gives, such as `rounds`.
+    /// The name of the quantity that the formula gives, such as `rounds`.
     pub subject: String,
     pub line: Option<usize>,
 }
@@ -127,7 +128,7 @@ impl Formula {
         self.line.into_iter().fold(error.at(place), Error::on_line)
     }
 
-    /// Of two names that are alike, the later one counts.
+    /// Parses the formula, which may use these `names`. If a name is in the list twice, its later place counts.
     pub fn parse(&self, names: &[&str]) -> Result<Parsed> {
         let parse = || {
             limits::at_most(limits::FORMULA, self.text.len() as f64, "characters")?;

@@ -14,10 +14,10 @@ use crate::error::{Error, Result};
 /// # Ok::<(), radiocast::Error>(())
 /// ```
 pub trait Settings: Sized {
-    /// All of them.
+    /// Every setting that this builder has.
     fn settings() -> Vec<Setting<Self>>;
 
-    /// Refuses an unknown name, and a value that cannot be read.
+    /// Gives the setting called `name` a value. An unknown name is refused, and so is a value that cannot be read.
     fn set(self, name: &str, value: &str) -> Result<Self> {
         let settings = Self::settings();
         match settings.iter().find(|setting| setting.name == name) {
@@ -31,12 +31,12 @@ pub trait Settings: Sized {
 #[derive(Debug)]
 pub struct Setting<B> {
     pub(crate) name: &'static str,
-    /// What stands for its value in the help, such as `N`.
+    /// The word that stands for the setting's value in the help, such as `N`.
     pub(crate) placeholder: &'static str,
     pub(crate) help: &'static str,
     /// The values for a shell to offer.
     pub(crate) words: &'static [&'static str],
-    /// For a setting that is true or false: the flag without a value, and what that stands for.
+    /// For a setting that is true or false: the name of a flag that takes no value, and the value that this flag sets.
     pub(crate) switch: Option<(&'static str, &'static str)>,
     pub(crate) repeatable: bool,
     pub(crate) excludes: Option<&'static str>,
@@ -46,7 +46,7 @@ pub struct Setting<B> {
 }
 
 impl<B> Setting<B> {
-    /// Its name, such as `max-energy`.
+    /// The name of the setting, such as `max-energy`.
     pub fn name(&self) -> &'static str {
         self.name
     }
@@ -92,7 +92,8 @@ impl<B> Setting<B> {
     }
 }
 
-/// A name and a placeholder, the function that reads the text, the builder's method for the value, and the help.
+/// Makes a `Setting` from its name and placeholder, the function that reads its text, the builder's method that takes
+/// the value, and its help.
 macro_rules! setting {
     ($name:literal $placeholder:literal, $read:expr => $method:expr, $help:expr) => {
         $crate::text::setting::Setting {

@@ -35,7 +35,7 @@ fn lookalike(line: &str) -> Option<String> {
     })
 }
 
-/// The items of a list; anything else is one item.
+/// The items of a TOML list. A value that is not a list counts as a list of one item.
 pub fn items<'a, 'b>(value: &'a Value<'b>) -> &'a [Value<'b>] {
     value.get_ref().as_array().map_or(std::slice::from_ref(value), |array| array)
 }

@@ -6,9 +6,9 @@ use crate::error::{Result, refuse};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Units {
-    /// In seconds.
+    /// The length of a round, in seconds.
     pub round: Option<f64>,
-    /// In watts: while transmitting, and while listening.
+    /// The power of the radio in watts: first while it transmits, then while it listens.
     pub power: Option<[f64; 2]>,
 }
 
@@ -18,7 +18,8 @@ impl Units {
         self.power.zip(self.round).map(|(power, round)| power.map(|watts| watts * round))
     }
 
-    /// Of so many transmissions and rounds of listening.
+    /// The joules spent on these numbers of transmissions and of rounds of listening. Returns `None` if either number,
+    /// the length of a round or the power is unknown.
     pub fn battery(self, transmissions: Option<f64>, listening: Option<f64>) -> Option<f64> {
         let [to_transmit, to_listen] = self.joules()?;
         Some(transmissions? * to_transmit + listening? * to_listen)
@@ -45,7 +46,7 @@ pub trait HasUnits: Sized {
     }
 }
 
-/// A number with a prefix and a unit, or a plain number of that unit.
+/// Reads a quantity such as `10ms` as a number of `unit`s. A plain number is taken to be in that unit already.
 fn quantity(text: &str, unit: char) -> Option<f64> {
     const PREFIXES: [(char, f64); 5] = [('m', 1e3), ('u', 1e6), ('µ', 1e6), ('μ', 1e6), ('n', 1e9)];
     let text = text.trim();

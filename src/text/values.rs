@@ -11,7 +11,7 @@ pub fn positive(text: &str) -> Result<u64> {
     }
 }
 
-/// A number of trials. It is held to its limit here, so that no network is built first.
+/// Reads a number of trials. The limit is checked here, so that too many trials are refused before a network is built.
 pub fn trial_count(text: &str) -> Result<u64> {
     let trials = positive(text)?;
     crate::limits::trials(trials).map(|()| trials)
@@ -21,7 +21,7 @@ pub fn number(text: &str) -> Result<f64> {
     text.replace('_', "").parse().map_err(|_| Error::input(format!("it must be a number, not {}", quoted(text))))
 }
 
-/// `0.95` or `95%`.
+/// Reads a share above 0 and at most 1, written like `0.95` or `95%`.
 pub fn share(text: &str) -> Result<f64> {
     let share = text.strip_suffix('%').map_or_else(|| number(text), |percent| Ok(number(percent)? / 100.0))?;
     if !(share > 0.0 && share <= 1.0) {
@@ -42,7 +42,7 @@ pub fn yes_or_no(text: &str) -> Result<bool> {
     }
 }
 
-/// Whether it is the second of two words.
+/// Reads a choice between two words, and returns whether `text` is the second. Any other word is refused.
 pub fn is_second(text: &str, [first, second]: [&str; 2]) -> Result<bool> {
     if text != first && text != second {
         refuse!("it must be {first} or {second}, not {}", quoted(text));
@@ -50,7 +50,7 @@ pub fn is_second(text: &str, [first, second]: [&str; 2]) -> Result<bool> {
     Ok(text == second)
 }
 
-/// In bytes.
+/// Reads a size such as `500MB` or `2GB` as a number of bytes. The prefixes are powers of 1,000.
 pub fn size(text: &str) -> Result<u64> {
     let upper = text.trim().to_uppercase();
     let digits = upper.strip_suffix('B').unwrap_or(&upper);

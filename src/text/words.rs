@@ -4,24 +4,24 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 
-/// `1234567` as `1,234,567`.
+/// Writes a number with commas between its thousands: `1234567` becomes `1,234,567`.
 pub fn grouped(number: u64) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
 }
 
-/// `1 station`, `2,000 stations`.
+/// Writes a number with its noun in the singular or the plural: `1 station`, `2,000 stations`.
 pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
-/// A size that may be too large for digits to be readable.
+/// Writes a number in full below 10^12, and from there on like `1.2e15`, because so many digits are hard to read.
 pub fn roughly(number: f64) -> String {
     if number < 1e12 { grouped(number.round() as u64) } else { format!("{number:.1e}") }
 }
 
-/// A size in bytes, in MB or GB.
+/// Writes a number of bytes in kB, MB or GB.
 pub fn bytes(size: f64) -> String {
     match size {
         ..1e6 => format!("{:.0} kB", (size / 1e3).ceil()),
@@ -43,7 +43,8 @@ pub fn escaped(text: &str, unfit: fn(char) -> bool) -> Cow<'_, str> {
     text.chars().map(|c| if unfit(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
-/// One word for a POSIX shell. Specs stay bare, although `shlex` would quote their `=` and `,`.
+/// Quotes a text so that a POSIX shell reads it as one word. Specs stay bare, although `shlex` would quote their `=`
+/// and `,`.
 pub fn shell_word(text: &str) -> Cow<'_, str> {
     let is_bare = text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./:=,".contains(c)) && !text.starts_with('=');
     if is_bare && !text.is_empty() {
@@ -109,13 +110,14 @@ pub fn some_quoted<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     shown.join(", ")
 }
 
-/// `unknown law "bns": did you mean "bins"? (known: bins, decay, green)`
+/// The message for a name that is not among the `known` ones, such as `unknown law "bns": did you mean "bins"? (known:
+/// bins, decay, green)`.
 pub fn unknown(what: &str, typed: &str, known: &[&str]) -> String {
     let hint = nearest(typed, known.iter().copied()).map(|name| format!(": did you mean \"{name}\"?"));
     format!("unknown {what} {}{} (known: {})", quoted(typed), hint.unwrap_or_default(), known.join(", "))
 }
 
-/// The thing with this name, in any letter case.
+/// Looks `typed` up among the `known` names, in any letter case. The error calls it an unknown `what`.
 pub fn named<T: Copy>(what: &str, typed: &str, known: &[(&str, T)]) -> Result<T> {
     let found = known.iter().find(|(name, _)| name.eq_ignore_ascii_case(typed)).map(|&(_, thing)| thing);
     found.ok_or_else(|| Error::input(unknown(what, typed, &known.iter().map(|&(name, _)| name).collect::<Vec<_>>())))
