@@ -9,7 +9,7 @@ pub const FAMILY: Family = Family { name: "binomial", parameters: &["n", "m"], b
 
 fn build(spec: &Spec, _: &mut Dice) -> Result<Member> {
     not_all(spec, &["n", "m"])?;
-    // n = 1 + m (m + 1) / 2.
+    // The network has n = 1 + m (m + 1) / 2 stations. This finds the largest m that fits a given n.
     let fitting = |n: u64| ((8 * n - 7).isqrt() - 1) / 2;
     let m = size(spec, "m", 2)?.map_or_else(|| stations(spec, 4).map(fitting), Ok)?;
     Member::new(1 + m * (m + 1) / 2, (m * m) as f64, |_| {

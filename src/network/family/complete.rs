@@ -1,4 +1,4 @@
-//! Every pair of stations, linked.
+//! The complete graph: every pair of stations is linked.
 
 use super::{Family, Member, stations};
 

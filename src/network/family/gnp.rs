@@ -22,7 +22,8 @@ fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     Ok(member)
 }
 
-/// The pairs stand in a row, and the gap from one link to the next is geometric.
+/// Draws the links of G(n, p). With all pairs in a row, the gap from one link to the next is geometric, so one draw per
+/// link is enough.
 fn links(n: u64, p: f64, dice: &mut Dice) -> Vec<(u32, u32)> {
     // Logarithms are taken ahead on a copy of the dice, so that no branch waits for one.
     const AHEAD: usize = 32;
@@ -61,11 +62,12 @@ fn links(n: u64, p: f64, dice: &mut Dice) -> Vec<(u32, u32)> {
     }
 }
 
-/// A gap's whole part must be the same on every platform. The system's logarithm is faster than `libm`'s, and may
-/// differ in its last bits, so it counts only where the gap is small and far from a whole number.
+/// Whether a gap that came from the system's logarithm can be trusted. A gap's whole part must be the same on every
+/// platform. The system's logarithm is faster than `libm`'s but may differ in its last bits, so it is used only where
+/// the gap is small and far from a whole number.
 #[inline(always)]
 fn is_clear(gap: f64) -> bool {
-    // From here on, all numbers are whole.
+    // Every `f64` from 2^52 up is whole, so adding this number and taking it away again rounds the gap.
     const WHOLE: f64 = (1u64 << 52) as f64;
     gap < 1e6 && (gap - (gap + WHOLE - WHOLE)).abs() > 1e-6
 }

@@ -7,8 +7,8 @@ use crate::text::spec::Spec;
 pub const FAMILY: Family =
     Family { name: "grid", parameters: &["n", "rows", "cols"], build: |spec, _| Ok(lattice(spec, 1)?.0) };
 
-/// The lattice that the spec asks for, with at least `least` rows and columns. From `n` alone it is a square.
-/// Its number of columns comes with it.
+/// Builds the lattice that the spec asks for, and returns it with its number of columns. It must have at least `least`
+/// rows and columns. If only `n` is given, the lattice is a square.
 pub fn lattice(spec: &Spec, least: u64) -> Result<(Member, u32)> {
     not_all(spec, &["n", "rows", "cols"])?;
     let (rows, cols) = match (size(spec, "n", least * least)?, size(spec, "rows", least)?, size(spec, "cols", least)?) {

@@ -14,7 +14,7 @@ pub const FAMILY: Family = Family { name: "regular", parameters: &["n", "degree"
 
 fn build(spec: &Spec, dice: &mut Dice) -> Result<Member> {
     let Some(degree) = size(spec, "degree", 1)? else { refuse!("give the degree, as in regular:n=1000,degree=3") };
-    // The ends of all links must be even in number.
+    // Every link has two ends, so n is lowered by one if n * degree is odd.
     let n = stations(spec, degree + 1).map(|n| n - n * degree % 2)?;
     let links = (n * degree / 2) as f64;
     limits::network(n as f64, links)?;

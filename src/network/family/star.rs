@@ -1,4 +1,4 @@
-//! Station 0, linked to all others.
+//! A star: station 0 is linked to all the others.
 
 use super::{Family, Member, stations};
 
