@@ -12,7 +12,7 @@ use crate::network::{Draft, labels};
 use crate::text::file::line_at;
 use crate::text::words::quoted;
 
-/// What Cooja gives an edge that does not say.
+/// The values that Cooja gives an edge for the attributes that the edge leaves out.
 const EDGE_DEFAULTS: [(&str, &str); 3] = [("ratio", "1"), ("signal", "-10"), ("lqi", "105")];
 
 #[derive(Default)]
@@ -83,7 +83,7 @@ fn number(name: &str, text: &str) -> Result<f64> {
 }
 
 impl Parser {
-    /// Whether the open elements end in these, within the simulation: its plugins have motes too.
+    /// Whether the open elements end in `path` and lie within `<simulation>`. Cooja's plugins have motes too.
     fn is_in(&self, path: &[&str]) -> bool {
         let names = self.open.iter().map(|(name, _)| name.as_str());
         names.clone().nth(1) == Some("simulation") && names.rev().take(path.len()).eq(path.iter().rev().copied())

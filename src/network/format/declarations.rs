@@ -21,7 +21,7 @@ pub struct Attributes {
 }
 
 impl Attributes {
-    /// `key` is in lower case.
+    /// Records an attribute if it is a label, a name or a coordinate. `key` must be in lower case.
     pub fn set(&mut self, key: &str, value: &str) {
         match key {
             "label" => self.label = Some(clean(value)),
@@ -37,7 +37,7 @@ impl Attributes {
     }
 }
 
-/// Escapes can spell what [`crate::text::file`] has already composed elsewhere.
+/// Trims a label and composes its accents. The file's text is composed already, but escapes can spell new accents.
 pub fn clean(label: &str) -> String {
     if label.is_ascii() || label.len() as u64 > limits::LABEL {
         label.trim().to_owned()
@@ -48,11 +48,11 @@ pub fn clean(label: &str) -> String {
 
 #[derive(Default)]
 pub struct Declarations {
-    /// Its labels are the ids.
+    /// The network so far, whose labels are the stations' ids.
     pub draft: Draft,
-    /// The place of a link is its offset in the text.
+    /// The attributes of the links. The place that is kept for each link is its offset in the text.
     pub links: LinkAttributes,
-    /// For each id, its attributes, or where a link first named it.
+    /// For each id, its attributes. An id that is not yet declared has the offset of the first link that named it.
     entries: Vec<std::result::Result<Attributes, usize>>,
     count: u64,
 }
@@ -80,7 +80,7 @@ impl Declarations {
         self.entries[station as usize].as_mut().ok()
     }
 
-    /// Its ends may be declared later. `offset` is its place in the text.
+    /// Adds a link between two ids, which may be declared later. `offset` is the link's place in the text.
     pub fn link(&mut self, ends: [&str; 2], offset: usize) -> Result<[u32; 2]> {
         let from = self.mention(ends[0], offset)?;
         let to = self.mention(ends[1], offset)?;
@@ -101,7 +101,7 @@ impl Declarations {
         Ok(station)
     }
 
-    /// With `by_name`, names replace the ids if every station has one of its own.
+    /// Completes the draft. With `by_name`, names replace the ids if every station has a name of its own.
     pub fn finish(mut self, text: &str, by_name: bool) -> Result<Draft> {
         let mut stations = Vec::new();
         for (station, entry) in (0..).zip(self.entries) {

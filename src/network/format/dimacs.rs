@@ -18,7 +18,7 @@ pub fn read(text: &str) -> Result<Draft> {
             // The PACE challenges leave the `e` out.
             match if line.starts_with(|c: char| c.is_ascii_digit()) { Some("e") } else { words.next() } {
                 Some(kind @ ("e" | "E" | "a" | "A")) => draft.directed |= kind.eq_ignore_ascii_case("a"),
-                // The weights and positions of stations, and a generator's parameters.
+                // These lines are skipped: they give stations' weights and positions, or a generator's parameters.
                 Some("n" | "N" | "v" | "V" | "d" | "D" | "x" | "X") => return Ok(()),
                 _ => refuse!("{} is no link of DIMACS", quoted(line)),
             }

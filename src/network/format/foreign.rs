@@ -12,7 +12,7 @@ fn refusal(name: &str, advice: &str) -> Result<()> {
     refuse!("this is {name}, which radiocast does not read: {advice}")
 }
 
-/// By the name of the root element.
+/// Refuses a well-known XML format that is not read, which the name of its root element gives away.
 pub fn refuse_xml(root: &str) -> Result<()> {
     match root {
         "gexf" => refusal("GEXF", &format!("networkx.read_gexf reads it; or {BY_GEPHI}")),
@@ -67,7 +67,7 @@ fn is_graphviz(opening: &Opening) -> bool {
         && opening.body.trim_end().ends_with('}')
 }
 
-/// It has the marker of a document, a list's items below a key, or the keys of node-link data.
+/// Whether the text has YAML's marker of a document, a list's items below a key, or the keys of node-link data.
 fn is_yaml(opening: &Opening) -> bool {
     let opens_list = |pair: &[String]| pair[0].ends_with(':') && pair[1].starts_with("- ");
     let is_section = |line: &String| ["nodes:", "links:", "edges:"].iter().any(|key| line.starts_with(key));
@@ -80,7 +80,7 @@ fn is_yaml(opening: &Opening) -> bool {
         || opening.lines.windows(2).any(|pair| opens_list(pair) || is_nested(pair))
 }
 
-/// Stations with names, a line with `#`, and links between those stations.
+/// Whether the text has stations with names, then a line with only `#`, and then links between those stations.
 fn is_trivial_graph_format(body: &str) -> bool {
     let Some((stations, links)) = body.split_once("\n#\n") else { return false };
     let mut ids = HashSet::default();
@@ -96,7 +96,7 @@ fn is_trivial_graph_format(body: &str) -> bool {
     has_names && ends.peek().is_some() && ends.all(|end| ids.contains(end))
 }
 
-/// Below the two counts, the stations are listed in order with their positions, and then the links.
+/// The line of the first link, if this is an Inet file: two counts, the stations in order with positions, then links.
 fn first_link_of_inet(text: &str, opening: &Opening) -> Option<usize> {
     let [stations @ 2..=1_000_000_000, links @ 1..=1_000_000_000] = opening.counts(0)[..] else { return None };
     let leading = |line: &str| line.split_whitespace().next()?.parse::<u64>().ok();

@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
         limits::at_most(MOST_KEYS, self.pairs.len() as f64, "keys in a node or an edge")
     }
 
-    /// The value of one of GML's own keys. In another letter case, such as `ID`, it counts only if it stands alone.
+    /// The value of one of GML's own keys. Another letter case, such as `ID`, counts if the exact key is absent.
     fn value(&self, key: &str) -> Result<Option<Cow<'a, str>>> {
         let is_exact = self.pairs.iter().any(|(found, _)| *found == key);
         let fits = |found: &str| if is_exact { found == key } else { found.eq_ignore_ascii_case(key) };
@@ -148,7 +148,7 @@ impl<'a> Parser<'a> {
             Some(List::Node) => {
                 let id = self.value("id")?.ok_or_else(|| Error::input("a node has no id"))?;
                 let mut attributes = Attributes::default();
-                // Of `Label` and `label`, the second is set last.
+                // If a node has both `Label` and `label`, the key in lower case is set last, and so wins.
                 self.pairs.sort_by_key(|(key, _)| !key.contains(char::is_uppercase));
                 self.pairs.drain(..).for_each(|(key, value)| attributes.set(&key.to_lowercase(), &value));
                 self.declared.station(&id, attributes).map(drop)

@@ -20,7 +20,7 @@ impl Bits<'_> {
     }
 }
 
-/// Whether it is sparse6, the number of stations, and the bits after that.
+/// Reads the start of a line. Returns whether it is sparse6, the number of stations, and the bits that follow.
 fn open(line: &str) -> Result<(bool, u64, Bits<'_>)> {
     let line = line.strip_prefix(">>graph6<<").or(line.strip_prefix(">>sparse6<<")).unwrap_or(line);
     let bytes = line.strip_prefix(':').unwrap_or(line).as_bytes();
@@ -37,12 +37,12 @@ fn open(line: &str) -> Result<(bool, u64, Bits<'_>)> {
     Ok((line.starts_with(':'), stations, Bits { bytes: &bytes[marks + length as usize..], taken: 0 }))
 }
 
-/// The characters of a graph6 line after its size.
+/// The number of characters that a graph6 line has after its number of stations.
 fn dense_length(stations: u64) -> u64 {
     stations.saturating_mul(stations.saturating_sub(1)).div_ceil(12)
 }
 
-/// Whether the text begins with such a graph.
+/// Whether the text begins with a graph in graph6 or sparse6.
 pub fn is_one(text: &str) -> bool {
     let line = numbered_lines(text).next().map_or("", |(_, line)| line);
     let fits =

@@ -20,7 +20,7 @@ enum Element {
     Graph,
     Node(u32),
     Edge,
-    /// An attribute of this node, or else of an edge.
+    /// An attribute of the node with this number, or of an edge if there is no number.
     Data(Option<u32>),
     Other,
 }
@@ -43,7 +43,7 @@ struct Parser {
     edge_defaults: Vec<(String, String)>,
     /// The attribute that is being read, and its text so far.
     data: (String, String),
-    /// The edges that are open.
+    /// The `<edge>` elements that have been opened and not yet closed.
     edges: Vec<Edge>,
     /// Whether edges are one-way unless they say otherwise, if the graph says.
     is_directed: Option<bool>,
@@ -51,7 +51,7 @@ struct Parser {
     two_way: Vec<Edge>,
     graphs: u64,
     nested: bool,
-    /// What `parse.nodes` and `parse.edges` declare.
+    /// The numbers of stations and of links that the graph's `parse.nodes` and `parse.edges` declare.
     counts: [Option<u64>; 2],
 }
 

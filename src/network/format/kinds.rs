@@ -26,9 +26,9 @@ pub enum Format {
     Gml,
     /// Node-link JSON of networkx, d3, NetJSON or meshviewer.
     NodeLink,
-    /// graph6.
+    /// graph6, nauty's format for dense graphs.
     Graph6,
-    /// sparse6.
+    /// sparse6, nauty's format for sparse graphs.
     Sparse6,
     /// A station and all its neighbours on each line.
     AdjacencyList,

@@ -66,7 +66,7 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Draft> {
     Ok(draft)
 }
 
-/// The stations, and the entries that must follow.
+/// Reads the line with the sizes. Returns the number of stations, and the number of entries that must follow.
 fn sizes(line: &str, dense: bool, symmetric: bool, skew: bool) -> Result<(u64, u64)> {
     let sizes: Option<Vec<u64>> = line.split_whitespace().map(|word| word.parse().ok()).collect();
     let (rows, columns, entries) = match (sizes.as_deref(), dense) {
@@ -84,7 +84,7 @@ fn sizes(line: &str, dense: bool, symmetric: bool, skew: bool) -> Result<(u64, u
     Ok((rows, entries.unwrap_or(cells)))
 }
 
-/// The size of a real or complex value; 1 where there is none.
+/// The absolute value of a real or complex entry. An entry without a value counts as 1.
 fn magnitude(words: &mut SplitWhitespace) -> Result<f64> {
     // Fortran writes an exponent with D.
     let number = |word: &str| {

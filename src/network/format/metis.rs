@@ -10,7 +10,7 @@ use crate::text::words::quoted;
 struct Head {
     stations: u64,
     links: u64,
-    /// The numbers that describe a station, before its neighbours.
+    /// How many numbers at the start of a row describe the station itself, before its neighbours.
     leading: usize,
     weighted: bool,
 }
@@ -18,7 +18,7 @@ struct Head {
 impl Head {
     fn new(counts: &[u64]) -> Option<Self> {
         let [stations, links, ref rest @ ..] = *counts else { return None };
-        // Its decimal digits say whether stations have sizes, stations have weights, and links have weights.
+        // The code's three digits say whether stations have sizes, stations have weights, and links have weights.
         let code = rest.first().copied().unwrap_or(0);
         let weights = rest.get(1).copied().unwrap_or(1);
         let is_valid = [0, 1, 10, 11, 100, 101, 110, 111].contains(&code) && rest.len() <= 2 && weights < 1000;
@@ -31,7 +31,7 @@ impl Head {
     }
 }
 
-/// Whether the rows fit the counts and list every link both ways. If `named` so, a file that is cut off counts too.
+/// Whether the text is METIS: its rows fit the counts and list links both ways. A file `named` METIS may be cut off.
 pub fn is_one(opening: &Opening, named: bool) -> bool {
     let Some(head) = Head::new(&opening.counts(0)).filter(|head| head.stations > 1 && head.links > 0) else {
         return false;
@@ -59,7 +59,7 @@ pub fn read(text: &str) -> Result<Draft> {
     limits::network(head.stations as f64, head.links as f64)?;
     let mut draft = Draft::numbered(1, head.stations)?;
     let mut rows = 0;
-    // An empty line is a station without neighbours, until all have had theirs.
+    // An empty line is a station without neighbours, until every station has had its row.
     for (number, line) in lines {
         if rows == head.stations && line.is_empty() {
             continue;

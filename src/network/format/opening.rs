@@ -4,9 +4,9 @@ use super::data_lines;
 
 /// How a text begins.
 pub struct Opening<'a> {
-    /// From the first line that is no comment.
+    /// The text from the first line that is not a comment.
     pub body: &'a str,
-    /// The start of each of the first such lines, in lower case.
+    /// The first 20 lines that are not comments, each cut to 200 characters and put in lower case.
     pub lines: Vec<String>,
 }
 
@@ -18,12 +18,12 @@ impl<'a> Opening<'a> {
         Self { body, lines: data_lines(body).take(20).map(shortened).collect() }
     }
 
-    /// Empty past the last.
+    /// The line with this index in `lines`, or an empty text if there is no such line.
     pub fn line(&self, index: usize) -> &str {
         self.lines.get(index).map_or("", String::as_str)
     }
 
-    /// The numbers of a line that has only whole ones.
+    /// The numbers on a line. The list is empty unless every word of the line is a whole number.
     pub fn counts(&self, index: usize) -> Vec<u64> {
         self.line(index).split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>().unwrap_or_default()
     }

@@ -6,7 +6,7 @@ use super::opening::Opening;
 use super::{Format, Hints, data_lines, foreign, graph6, metis, ns2, numbered_lines, tossim, xml};
 use crate::error::Result;
 
-/// `None` for a table, whose kind its reader finds.
+/// Recognises the format of a file. Returns `None` for a table, because the reader of tables finds out its kind.
 pub fn format(path: &Path, text: &str, hints: &Hints) -> Result<Option<Format>> {
     let opening = Opening::of(text);
     let extension = extension(path);
@@ -26,7 +26,7 @@ pub fn format(path: &Path, text: &str, hints: &Hints) -> Result<Option<Format>> 
     })
 }
 
-/// In lower case, and before any `.gz`.
+/// The extension of a file's name, in lower case. A final `.gz` is passed over.
 pub fn extension(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension.to_owned()).unwrap_or_default()
@@ -59,7 +59,7 @@ fn could_be(format: Format, opening: &Opening) -> bool {
     }
 }
 
-/// The formats that begin as no table does.
+/// Recognises the formats whose first characters or lines could not be those of a table.
 fn by_marks(text: &str, opening: &Opening) -> Result<Option<Format>> {
     let banner = text.trim_start().strip_prefix('%').and_then(|rest| rest.trim_start_matches(['%', ' ']).get(..12));
     let squeezed: String = opening.lines.iter().take(4).flat_map(|line| line.split_whitespace()).collect();
@@ -103,7 +103,7 @@ fn has_problem_line(body: &str) -> bool {
     }
 }
 
-/// The formats that would pass for a table.
+/// Recognises ns-2, TOSSIM and METIS, whose rows would otherwise pass for a table.
 fn by_rows(opening: &Opening, extension: &str, hints: &Hints) -> Option<Format> {
     if ns2::is_one(opening.body) {
         Some(Format::Ns2)

@@ -18,7 +18,7 @@ pub enum Degrees {
     LatLon,
     /// Longitude, and then latitude.
     LonLat,
-    /// They are lengths.
+    /// The coordinates are lengths, and not degrees.
     No,
 }
 

@@ -61,7 +61,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     Ok(draft)
 }
 
-/// `gains` has each arc's receiver and gain, and `floors` each station's noise.
+/// A note that weak gains are links too. `gains` has each arc's receiver and gain, and `floors` each station's noise.
 fn note_on_weak_gains(gains: &[(u32, f64)], floors: &HashMap<u32, f64>) -> String {
     let is_drowned = |(to, gain): &&(u32, f64)| floors.get(to).is_some_and(|floor| *gain <= floor + LEAST_MARGIN);
     let drowned = counted(gains.iter().filter(is_drowned).count() as u64, "gain");

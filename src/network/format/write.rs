@@ -15,7 +15,7 @@ use crate::text::words::escaped;
 const MARK: &str = "radiocast links:";
 const VALUES: [&str; 2] = ["delivery", "strength"];
 
-/// What is `wanted` of a text, with what its mark says in place of flags that were left out.
+/// Completes `wanted` from the `MARK` comment of a file that radiocast wrote. Flags that were given take precedence.
 pub fn as_it_was_written(text: &str, wanted: &Wanted) -> Wanted {
     let mut wanted = wanted.clone();
     let marked =
@@ -29,7 +29,7 @@ pub fn as_it_was_written(text: &str, wanted: &Wanted) -> Wanted {
     wanted
 }
 
-/// XML 1.0 has no way to write these, not even by number.
+/// Whether XML 1.0 has no way to write this character, not even by its number.
 fn is_unfit_for_xml(c: char) -> bool {
     (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
@@ -58,7 +58,7 @@ impl Network {
         }
     }
 
-    /// The names of the values that its links have, each with its place in a quality.
+    /// The names of the values that the network's links have, each with its index in `VALUES`.
     fn value_names(&self) -> Vec<(&'static str, usize)> {
         let has = [self.mean_delivery().is_some(), self.graph.has_strengths()];
         VALUES.into_iter().zip(0..).filter(|&(_, side)| has[side]).collect()

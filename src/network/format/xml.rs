@@ -12,9 +12,9 @@ use crate::text::file::line_at;
 const DEEPEST: u64 = 200;
 
 pub enum Step<'a> {
-    /// With its place in the text.
+    /// An opening tag, with its offset in the text.
     Open(&'a BytesStart<'a>, usize),
-    /// An element's text may come in several pieces.
+    /// A piece of an element's text, which may come in several pieces.
     Text(&'a str),
     Close,
 }
@@ -49,7 +49,7 @@ pub fn walk(text: &str, mut handle: impl FnMut(Step) -> Result<()>) -> Result<()
     }
 }
 
-/// The name of the first element, or nothing.
+/// The name of the first element, or an empty text if there is none.
 pub fn root(text: &str) -> String {
     let mut reader = Reader::from_str(text);
     loop {
@@ -61,7 +61,7 @@ pub fn root(text: &str) -> String {
     }
 }
 
-/// In lower case, and without a namespace.
+/// The name of a tag, in lower case and without its namespace.
 pub fn name(tag: &BytesStart) -> String {
     tag.local_name().as_ref().to_ascii_lowercase()
 }

@@ -13,7 +13,7 @@ use crate::network::format::lists::Lists;
 use crate::network::format::{Hints, further_graphs, table};
 use crate::text::words::{counted, quoted, some_quoted, unknown};
 
-/// The records that decide whether a list has the columns that are wanted.
+/// The number of records that are read to decide whether a list has the columns that are wanted.
 const SAMPLE: usize = 20;
 
 pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
@@ -95,7 +95,7 @@ impl<'a> Document<'a> {
         (records.len() > 1).then_some(records)
     }
 
-    /// The first records of a list, at `most` so many, as a table.
+    /// Makes a table of the first `most` records of a list.
     fn table(self, list: &List<'a>, most: usize, hints: &Hints) -> Result<RecordTable> {
         let mut table = RecordTable::default();
         let line_ends: Vec<usize> =
@@ -158,7 +158,7 @@ impl<'a> Document<'a> {
         Ok(Error::input(format!("the records{place} have {names}, and need {advice}")))
     }
 
-    /// `None` unless every value is a list of labels, and some of those are keys.
+    /// Reads an object of neighbour lists. Returns `None` unless every value lists labels, and some of those are keys.
     fn neighbour_lists(self, root: &'a RawValue, hints: &Hints) -> Result<Option<Draft>> {
         if hints.range.is_some() || !hints.columns.is_empty() || !root.get().starts_with('{') {
             return Ok(None);

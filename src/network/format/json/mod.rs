@@ -20,7 +20,7 @@ const DEEPEST: u64 = 200;
 /// An object with its keys in lower case and its values unparsed.
 type Object<'a> = BTreeMap<String, &'a RawValue>;
 
-/// The text, so that a value can say on which line it stands.
+/// The whole text of a JSON document, which is kept so that an error can name the line of a value.
 #[derive(Clone, Copy)]
 struct Document<'a>(&'a str);
 
@@ -71,7 +71,7 @@ fn strict(text: &str) -> Result<String> {
     Ok(out + rest)
 }
 
-/// A string, or a number in its plainest spelling. Anything else names no station.
+/// The text of a string, of a number in its plainest spelling, or of a short list. No other value names a station.
 fn scalar(value: &RawValue) -> Option<String> {
     let text = value.get();
     match text.as_bytes().first()? {
@@ -98,7 +98,7 @@ impl<'a> Document<'a> {
         error.on_line(line_at(self.0, self.offset(value)))
     }
 
-    /// Counts the members of a large value first, each of which will take `bytes`.
+    /// Parses a value. For a large value, it first checks that there is memory for `bytes` per member.
     fn parse<T: Deserialize<'a>>(
         self,
         value: &'a RawValue,
@@ -112,17 +112,17 @@ impl<'a> Document<'a> {
         serde_json::from_str(value.get()).map_err(|_| self.error(value, Error::input(complaint())))
     }
 
-    /// With its keys as they are written.
+    /// Parses an object, and keeps its keys in the letter case in which they are written.
     fn cased_object(self, value: &'a RawValue, what: &str) -> Result<Object<'a>> {
         self.parse(value, 300.0, || format!("{what} must be an object, in braces"))
     }
 
-    /// Of `ID` and `id` the second is kept, as it comes later in the order of the keys.
+    /// Parses an object, and puts its keys in lower case. Of `ID` and `id`, the value of `id` is kept: it sorts later.
     fn object(self, value: &'a RawValue, what: &str) -> Result<Object<'a>> {
         Ok(self.cased_object(value, what)?.into_iter().map(|(key, value)| (key.to_lowercase(), value)).collect())
     }
 
-    /// The room that is asked for covers what the readers make of each member.
+    /// Parses a list. The memory that is checked for also covers what the readers later make of each member.
     fn list(self, value: &'a RawValue, what: &str) -> Result<Vec<&'a RawValue>> {
         self.parse(value, 400.0, || format!("{what} must be a list, in brackets"))
     }

@@ -70,7 +70,7 @@ impl<'a> Document<'a> {
         declared.finish(self.0, !has_ids)
     }
 
-    /// The nodes are a list, or an object with each node under its id.
+    /// Reads the nodes, which are either a list or an object with each node under its id.
     fn nodes(self, nodes: &'a RawValue) -> Result<Vec<Node<'a>>> {
         if nodes.get().starts_with('{') {
             let keyed = |(id, value): (String, &'a RawValue)| Ok(Node { id: Some(id), ..self.node(value)? });

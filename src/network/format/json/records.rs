@@ -13,16 +13,16 @@ use crate::network::format::table::Row;
 pub type Cells = Vec<(String, String)>;
 
 pub struct List<'a> {
-    /// The keys that lead to it, with points between them.
+    /// The keys that lead to the list, joined by dots.
     pub path: String,
-    /// The object that holds it, with its keys in lower case.
+    /// The object that holds the list, with its keys in lower case.
     pub owner: Object<'a>,
-    /// Where the list is an object, each record has its key.
+    /// The records. If the list is really an object, each record comes with its key.
     pub records: Vec<(Option<String>, &'a RawValue)>,
 }
 
 impl List<'_> {
-    /// Whether it has the name that node-link JSON gives its links.
+    /// Whether the list is called `links` or `edges`, as the links of node-link JSON are.
     pub fn is_named_links(&self) -> bool {
         is_links(self.path.rsplit('.').next().unwrap_or(""))
     }

@@ -17,7 +17,7 @@ const PACKING: [char; 3] = [',', ';', '|'];
 struct Columns {
     station: usize,
     neighbours: Vec<usize>,
-    /// From here on, every cell is a neighbour.
+    /// Every cell from this column on is a neighbour too.
     rest: usize,
 }
 
@@ -43,13 +43,13 @@ fn names_both(header: &Row) -> bool {
     names::station(header).is_some() && !header.cells.iter().any(|cell| is_number(cell))
 }
 
-/// The labels in a cell such as `1,3`, `['a', 'b']` or `1 3`. Blanks only part labels that have none.
+/// The labels in a cell such as `1,3`, `['a', 'b']` or `1 3`. Blanks separate labels only if `at_blanks` is set.
 fn unpacked(cell: &str, at_blanks: bool) -> impl Iterator<Item = &str> {
     let parts = cell.trim_matches(BRACKETS).split(move |c: char| PACKING.contains(&c) || (at_blanks && c == ' '));
     parts.map(|part| part.trim_matches([' ', '\'', '"'])).filter(|part| !part.is_empty() && !is_missing(part))
 }
 
-/// `None` if the rows are better read as links.
+/// Reads the rows as adjacency lists. Returns `None` if they are better read as links.
 pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Draft>> {
     let top = rows.peek(SAMPLE);
     let Some(first) = top.first() else { return Ok(None) };
@@ -106,7 +106,7 @@ pub fn read(rows: &Rows, hints: &Hints, named_adjlist: bool) -> Result<Option<Dr
     on_evidence(&body, sample, is_announced)
 }
 
-/// Whether a second cell is no station, but holds several.
+/// Whether some row's second cell is not a station itself, but a list of stations.
 fn has_packed_cells(rows: &[Row]) -> bool {
     let stations: HashSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
     let holds_several = |cell: &str| {
@@ -118,7 +118,7 @@ fn has_packed_cells(rows: &[Row]) -> bool {
         && rows.iter().any(|row| holds_several(row.cell(1)))
 }
 
-/// Nothing names the further cells. They are neighbours if they are stations, and weights could not be so regular.
+/// Reads rows without a header as lists if their further cells are stations, and too regular to be weights.
 fn on_evidence(body: &Rows, sample: &[Row], is_announced: bool) -> Result<Option<Draft>> {
     let counts_its_cells = |row: &Row| row.cell(1).parse() == Ok(row.cells.len().wrapping_sub(2));
     if sample.len() > 2
@@ -165,7 +165,7 @@ fn on_evidence(body: &Rows, sample: &[Row], is_announced: bool) -> Result<Option
     Ok(None)
 }
 
-/// Whether a lone number is that of the rows below it, and not a station without neighbours.
+/// Whether a lone number in the first row counts the rows below it, and so is not a station without neighbours.
 fn counts_the_rest(first: &Row, rows: &Rows) -> bool {
     first.cell(0).parse() == Ok(rows.ahead().count() - 1)
 }

@@ -15,12 +15,12 @@ enum Mark {
     Forward,
     Backward,
     BothWays,
-    /// Both ways too, but labels have dashes of their own.
+    /// A two-way link. It is a kind of its own because a dash may also be part of a label.
     Dash,
     Colon,
 }
 
-/// Of two that begin at one place, the earlier counts.
+/// The marks that are looked for. If two match at the same place in a line, the earlier in this list counts.
 const MARKS: [(&str, Mark); 18] = [
     ("<-->", Mark::BothWays),
     ("<->", Mark::BothWays),
@@ -56,7 +56,7 @@ fn bare(label: &str) -> &str {
     ['"', '\''].iter().find_map(|&quote| label.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(label)
 }
 
-/// A hop of a traceroute is written like `hill (6.0dB)`, or `hill (?dB)`.
+/// A label without the strength that a traceroute writes after a hop, as in `hill (6.0dB)` or `hill (?dB)`.
 fn without_strength(label: &str) -> &str {
     let is_strength = |(_, rest): &(&str, &str)| rest.ends_with("dB)") || rest.ends_with("dBm)");
     label.rsplit_once('(').filter(is_strength).map_or(label, |(label, _)| label.trim_end())
@@ -113,7 +113,7 @@ impl<'a> Line<'a> {
     }
 }
 
-/// `None` unless most lines have such a mark.
+/// Reads lines with an arrow, a dash or a colon after the station. Returns `None` unless most lines have one.
 pub fn read(text: &str, hints: &Hints) -> Result<Option<Draft>> {
     let lines = || data_lines(text).skip(usize::from(hints.header == Some(true)));
     let sampled = lines().take(SAMPLE).count();
@@ -150,17 +150,17 @@ pub fn read(text: &str, hints: &Hints) -> Result<Option<Draft>> {
     reader.finish(is_listed || has_colons, hints.format == Some(Format::EdgeList)).map(Some)
 }
 
-/// Makes both readings of the lines at once.
+/// Reads the lines both as links and as adjacency lists, so that `finish` can choose between the two readings.
 #[derive(Default)]
 struct Reader {
     labels_have_blanks: bool,
     has_colons: bool,
     is_directed: bool,
-    /// A link for each arrow. Further words are weights.
+    /// The reading as links: each arrow is one link, and further words are weights.
     links: Draft,
-    /// A link from the first station of a line to each other one.
+    /// The reading as adjacency lists: the first station of a line is linked to each other one.
     lists: Lists,
-    /// The first further word that could not be a weight, and the first that could not be a label.
+    /// The first further word that cannot be a weight. `weight` has the first word that cannot be a label.
     word: Option<String>,
     weight: Option<String>,
     has_chains: bool,

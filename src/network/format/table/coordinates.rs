@@ -56,7 +56,7 @@ pub fn read(mut table: Table, hints: &Hints) -> Result<Draft> {
     sites::link(draft, hints, axes.degrees)
 }
 
-/// `None` if the row has no coordinate at all.
+/// Reads the position in a row. Returns `None` if the row has no coordinate at all.
 fn position(row: &Row, axes: &Axes, decimal_comma: bool, degrees: Degrees) -> Result<Option<Point>> {
     let is_blank = |&column: &usize| row.cell(column).is_empty() || numbers::is_missing(row.cell(column));
     if axes.columns.iter().all(is_blank) {
@@ -87,7 +87,7 @@ fn position(row: &Row, axes: &Axes, decimal_comma: bool, degrees: Degrees) -> Re
 
 fn find_axes(table: &Table, rows: &[Row], hints: &Hints) -> Result<Axes> {
     let mut named = table.header.as_ref().and_then(names::axes);
-    // The flag speaks of the columns in their order, whatever their names.
+    // `--degrees` speaks of the columns in their order, whatever their names.
     if let Some(axes) = named.as_mut().filter(|axes| axes.degrees && hints.degrees.is_some()) {
         axes.columns.sort_unstable();
         axes.degrees = false;
@@ -122,7 +122,7 @@ fn given_axes(table: &Table, names: &[String], named: Option<Axes>) -> Result<Ax
     })
 }
 
-/// Without a header: `x y`, `label x y`, `x y z` or `label x y z`.
+/// Guesses the columns of a table without a header: `x y`, `label x y`, `x y label`, `x y z` or `label x y z`.
 fn unnamed_axes(rows: &[Row]) -> Result<Axes> {
     let width = rows[0].cells.len();
     if let Some(row) = rows.iter().find(|row| row.cells.len() != width) {

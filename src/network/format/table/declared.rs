@@ -44,7 +44,7 @@ impl Declared {
         Ok(declared)
     }
 
-    /// Holds the body to the counts, and adds the stations that no link names where their labels are plain.
+    /// Checks the draft against the declared counts. If its labels are plain numbers, adds the stations without links.
     pub fn check(&self, draft: &mut Draft) -> Result<()> {
         const ADVICE: &str = "the file is cut off or was edited; if it is whole, correct or delete that comment";
         if let Some(links) = self.links.filter(|&links| !draft.has_links(links)) {

@@ -13,16 +13,16 @@ use crate::text::words::quoted;
 
 const TO_INSIST: &str = "if they are links, pass ‹format=edgelist›";
 
-/// What all the rows show of themselves.
+/// What the rows of a table, taken together, show about whether they are links.
 pub struct Evidence {
     pub narrowest: usize,
     pub widest: usize,
-    /// The lines at which the width changes, with the rows above each, up to the second.
+    /// The first two lines at which the width of the rows changes, each with the number of links above it.
     changes: Vec<(usize, u64)>,
     last_width: Option<usize>,
-    /// Whether each station has stood in the first column, for as long as none has done so twice.
+    /// For each station, whether it has stood in the first column. This is `None` once any has stood there twice.
     first_column: Option<Vec<bool>>,
-    /// The rows until one did.
+    /// The number of rows before some station stood in the first column for a second time.
     new_first_ends: u64,
     first_row_recurs: bool,
 }
@@ -79,7 +79,7 @@ pub fn look_at_reading(table: &Table, ends: [usize; 2], evidence: &Evidence, dra
     Ok(())
 }
 
-/// A bracket without its partner, a lone sign, or a list of stations is what is left of some other syntax.
+/// Refuses a label that is left over from another syntax: an unmatched bracket, a lone sign, or a list of stations.
 fn look_at_labels(draft: &Draft) -> Result<()> {
     let is_unbalanced = |label: &str| {
         [('(', ')'), ('[', ']'), ('{', '}')]
@@ -104,7 +104,7 @@ fn look_at_labels(draft: &Draft) -> Result<()> {
     Ok(())
 }
 
-/// A row for each station, and below those the links, in rows of another width.
+/// Refuses a table that has a row for each station and, below those, links in rows of another width.
 fn look_for_sections(evidence: &Evidence, draft: &Draft) -> Result<()> {
     if let [(line, above)] = evidence.changes[..]
         && above >= 3
@@ -118,7 +118,7 @@ fn look_for_sections(evidence: &Evidence, draft: &Draft) -> Result<()> {
     Ok(())
 }
 
-/// In rows of different lengths, further cells that are stations too are neighbours, or parts of labels.
+/// Refuses rows of different lengths whose further cells seem to be neighbours, or parts of labels with blanks.
 fn look_at_further_cells(table: &Table, ends: [usize; 2], evidence: &Evidence, draft: &Draft) -> Result<()> {
     let rows = &table.sample;
     if evidence.narrowest == evidence.widest {
@@ -148,7 +148,7 @@ fn look_at_further_cells(table: &Table, ends: [usize; 2], evidence: &Evidence, d
     Ok(())
 }
 
-/// `id x y` looks like a weighted link, but names too many stations for its rows to connect them.
+/// Refuses rows like `id x y`. They look like weighted links, but name too many stations to connect them.
 fn look_for_coordinates(table: &Table, draft: &mut Draft, first_ends_are_new: bool) -> Result<()> {
     let rows = &table.sample;
     let width = rows[0].cells.len();
@@ -175,7 +175,7 @@ fn look_for_coordinates(table: &Table, draft: &mut Draft, first_ends_are_new: bo
     Ok(())
 }
 
-/// One end is a station, and the other a value that was measured there.
+/// Refuses a table in which one end of the supposed links is a station, and the other a value measured there.
 fn look_for_measurements(table: &Table, ends: [usize; 2]) -> Result<()> {
     let reading = Candidate::of(table.sample.iter().cloned(), ends)?;
     let is_values = |&side: &usize| reading.measured[side] && !reading.measured[1 - side] && reading.labels[side] > 1;
@@ -224,7 +224,7 @@ pub fn look_for_counts(table: &mut Table, is_guided: bool) -> Result<()> {
     Ok(())
 }
 
-/// A first row that nothing marks as a header may still be one.
+/// Refuses or notes a first row that was read as a link but may be a header, although nothing marks it as one.
 pub fn look_for_header(table: &Table, [from, to]: [usize; 2], evidence: &Evidence, draft: &mut Draft) -> Result<()> {
     let [first, rest @ ..] = &table.sample[..] else { return Ok(()) };
     let a = first.cell(from);
@@ -258,7 +258,7 @@ pub fn look_for_header(table: &Table, [from, to]: [usize; 2], evidence: &Evidenc
     )))
 }
 
-/// Holds the links to a count in the rows that were skipped, as in `7 edges` or `links: 7`.
+/// Checks the number of links against a count in the skipped title rows, as in `7 edges` or `links: 7`.
 pub fn check_titles(titles: &[Row], draft: &Draft) -> Result<()> {
     for title in titles {
         let text = title.cells.join(" ").to_lowercase();

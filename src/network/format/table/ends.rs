@@ -12,7 +12,7 @@ const FIRST_TWO: [usize; 2] = [0, 1];
 const LINK_WORDS: [&str; 5] = ["e", "edge", "link", "arc", "gain"];
 const MIDDLE_WORDS: [&str; 6] = ["to", "with", "and", "hears", "link", "pp"];
 const STATION_WORDS: [&str; 5] = ["v", "node", "vertex", "mote", "station"];
-/// How many rows and columns are looked at.
+/// The most rows that are looked at to choose the ends. `COLUMNS` limits the columns.
 const ROWS: usize = 1_000_000;
 const COLUMNS: usize = 6;
 
@@ -20,7 +20,7 @@ const COLUMNS: usize = 6;
 pub struct Candidate {
     pub ends: [usize; 2],
     rows: u64,
-    /// The different labels in each column, and those that are in both.
+    /// The number of different labels in each column. `shared` counts the labels that are in both.
     pub labels: [usize; 2],
     pub shared: usize,
     self_loops: u64,
@@ -57,7 +57,7 @@ impl Candidate {
         })
     }
 
-    /// A column that has only one or two values in many rows.
+    /// The side, 0 or 1, whose column has only one or two values in many rows, if there is such a side.
     fn narrow_side(&self) -> Option<usize> {
         (0..2).find(|&side| self.labels[side] <= 2 && self.rows as usize >= 2 * self.labels[side])
     }
@@ -74,7 +74,7 @@ impl Candidate {
     }
 }
 
-/// The first two columns, unless one of them is plainly something else.
+/// Chooses the columns of the links' ends: the first two, unless one of them is plainly something else.
 pub fn choose(table: &Table) -> Result<[usize; 2]> {
     let sample = &table.sample;
     let width = sample.iter().map(|row| row.cells.len()).min().unwrap_or(0).min(COLUMNS);
@@ -132,7 +132,7 @@ pub fn choose(table: &Table) -> Result<[usize; 2]> {
     Ok(FIRST_TWO)
 }
 
-/// The ends in `edge 1 2`, `Room 1 Room 2` or `a => b`.
+/// The columns of the ends in rows with a keyword or a sign, such as `edge 1 2`, `Room 1 Room 2` or `a => b`.
 fn beside_keywords(table: &Table, width: usize) -> Option<[usize; 2]> {
     let first = &table.sample[0];
     let is_constant = |column: usize| table.body.ahead().take(ROWS).all(|row| row.cell(column) == first.cell(column));

@@ -30,7 +30,7 @@ pub fn is_indexed(rows: &[Row]) -> bool {
     [0, 1].into_iter().any(|first: u32| rows.iter().zip(first..).all(|(row, number)| row.cell(0).parse() == Ok(number)))
 }
 
-/// R and pandas print no name above their row numbers. An unnamed last column of fractions is a weight instead.
+/// Whether the header has no name for a column of row numbers, as in R and pandas. Final fractions are weights.
 fn lacks_index_name(header: &Row, below: &[Row]) -> bool {
     let width = header.cells.len() + 1;
     let ends_in_weight =
@@ -89,13 +89,13 @@ pub fn find_header(top: &[Row], hints: &Hints) -> (usize, bool) {
     (0, is_paired || numbers_below(&top[0], &top[1..]))
 }
 
-/// Whether `row` has no number, though one of its columns has nothing else below it.
+/// Whether `row` has no number, though one of its columns has only numbers below it.
 fn numbers_below(row: &Row, below: &[Row]) -> bool {
     let numeric = |column: usize| !row.cell(column).is_empty() && below.iter().all(|row| is_number(row.cell(column)));
     !below.is_empty() && !row.cells.iter().any(|cell| is_number(cell)) && (0..row.cells.len()).any(numeric)
 }
 
-/// NumPy and SNAP put the header in the last comment.
+/// The header in the last comment above the rows, where NumPy and SNAP put it, if it fits those rows.
 pub fn header_in_comment<'a>(started: &Rows<'a>, sample: &[Row]) -> Option<Row<'a>> {
     let header = Rows::new(started.preamble.last()?, started.separator).peek(1).pop()?;
     let fits = !sample.is_empty() && sample.iter().all(|row| row.cells.len() == header.cells.len());

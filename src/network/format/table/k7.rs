@@ -38,7 +38,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     Ok(draft)
 }
 
-/// A burst of which nothing arrived leaves no row, so the mean of a link's rows may be too high.
+/// A note on links that lack some channels. A burst of which nothing arrived leaves no row, so means may be too high.
 fn note_on_silent_channels(table: &Table, channels: usize) -> Option<String> {
     let [from, to, channel] = [table.column("src").ok()?, table.column("dst").ok()?, table.column("channel").ok()?];
     let mut heard_on: HashMap<[String; 2], HashSet<String>> = HashMap::default();

@@ -15,7 +15,7 @@ use crate::text::words::{counted, quoted};
 
 /// Where a matrix stands in its table.
 pub struct Shape {
-    /// The rows above its first row of entries, header included.
+    /// The number of rows above the matrix's first row of entries, header included.
     above: usize,
     header: Option<Vec<String>>,
     row_labels: bool,
@@ -52,14 +52,14 @@ fn entry(cell: &str) -> Option<f64> {
     }
 }
 
-/// Mostly numbers, so that a slip in one cell is reported as that.
+/// Whether a row's cells after the first are mostly numbers. A slip in one cell is then reported as a bad entry.
 fn is_data(row: &Row) -> bool {
     let numbers = row.cells.iter().skip(1).filter(|cell| !cell.is_empty() && entry(cell).is_some()).count();
     let words = row.cells.iter().skip(1).filter(|cell| entry(cell).is_none()).count();
     numbers > words
 }
 
-/// The shape of the matrix that the rows hold, if they do. Unless `certain`, it must not pass for a list of links.
+/// Finds the shape of a matrix in the rows. Unless `certain` is set, the rows must show that they are not links.
 pub fn find(rows: &Rows, certain: bool) -> Result<Option<Shape>> {
     let top = rows.peek(SAMPLE);
     let first_data = top.iter().take(TITLE_ROWS).position(is_data).unwrap_or(0);
@@ -126,7 +126,7 @@ fn has_numbered_rows(rows: &[Row]) -> bool {
         && (is_mirrored() || (size > 3 && value(0, 0) == Some(0.0)))
 }
 
-/// Rows that grow or shrink by one, with the zeros of the diagonal at their ragged end.
+/// The shape of half a matrix: rows that grow or shrink by one, with the zeros of the diagonal at their ragged end.
 fn triangle(rows: &Rows, top: &[Row]) -> Option<Shape> {
     let row_labels = top.iter().all(|row| entry(row.cell(0)).is_none());
     let skipped = usize::from(row_labels);
@@ -146,7 +146,7 @@ fn triangle(rows: &Rows, top: &[Row]) -> Option<Shape> {
     Some(Shape { half: Some(half), ..Shape::new(0, None, row_labels, size) })
 }
 
-/// A header whose labels come again down the first column.
+/// The shape of a matrix whose labels stand in the row `header`, and come again down the first column.
 fn with_all_labels(top: &[Row], header: usize) -> Option<Shape> {
     let head = top.get(header)?;
     let mut body = top.get(header + 1..).filter(|body| !body.is_empty())?;
@@ -156,7 +156,7 @@ fn with_all_labels(top: &[Row], header: usize) -> Option<Shape> {
     {
         body = rest;
     }
-    // R leaves the corner out.
+    // R writes no cell in the corner above the rows' labels.
     let has_corner = body.iter().all(|row| row.cells.len() <= head.cells.len());
     let is_ragged = body.iter().any(|row| row.cells.len() != body[0].cells.len());
     if !has_corner && is_ragged && is_number(head.cell(0)) {
@@ -202,7 +202,7 @@ fn minus_one_is_none(rows: &Rows, shape: &Shape) -> bool {
     has_minus_one && has_links && !rows.ahead().all(is_balanced)
 }
 
-/// A line above the matrix that has only numbers gives its size.
+/// Checks the size of the matrix against a line above it that has only one or two numbers.
 fn check_size(titles: &[Row], size: usize) -> Result<()> {
     let counts = titles.iter().filter(|title| title.cells.len() <= 2 && title.cells.iter().all(|cell| is_number(cell)));
     match counts.filter_map(|title| Some((title, title.cell(0).parse::<u64>().ok()?))).next() {

@@ -28,9 +28,9 @@ pub use records::Records;
 pub use rows::Row;
 use rows::{Rows, Separator};
 
-/// The rows that decide the separator and the header.
+/// The number of rows that are read to decide the separator and the header.
 const SAMPLE: usize = 200;
-/// How far down a header may stand.
+/// The number of rows at the top of a table among which a header is looked for.
 const TITLE_ROWS: usize = 30;
 
 /// A table whose titles and header have been taken off.
@@ -44,7 +44,7 @@ struct Table<'a> {
     notes: Notes,
 }
 
-/// `named_adjlist` is whether the file's extension says so.
+/// Reads a table of any kind. `named_adjlist` is whether the file's extension says that it is an adjacency list.
 pub fn read(text: &str, hints: &Hints, named_adjlist: bool) -> Result<Draft> {
     let rows = separator::rows_of(text, hints.format)?;
     match (hints.format, hints.range) {
@@ -216,7 +216,7 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Labels such as `a` or `n07` are made to a pattern that other labels share; names and headers are not.
+/// Whether two labels share a pattern: both are single letters, or they differ only in digits, as `n07` and `n12` do.
 fn alike(a: &str, b: &str) -> bool {
     let is_letter = |label: &str| label.chars().count() == 1 && !is_number(label);
     a.chars().filter(|c| !c.is_numeric()).eq(b.chars().filter(|c| !c.is_numeric())) || (is_letter(a) && is_letter(b))

@@ -40,7 +40,7 @@ pub fn rejoined(header: &Row) -> Vec<String> {
     names
 }
 
-/// The column whose name comes first in `names`.
+/// The column whose name is among `names`. If there are several, the one that is earliest in `names` wins.
 fn find(header: &Row, names: &[&str]) -> Option<usize> {
     let cores: Vec<String> = header.cells.iter().map(|cell| core(cell)).collect();
     names.iter().find_map(|name| cores.iter().position(|core| core == name))
@@ -103,7 +103,7 @@ pub fn likely_ends(header: &Row) -> Option<[usize; 2]> {
     paired(header).or(others.try_into().ok())
 }
 
-/// Two names that differ only in a word such as `from` and `to`, `1` and `2`, or `u` and `v`.
+/// Two columns whose names differ only in a word such as `from` and `to`, `1` and `2`, or `u` and `v`.
 pub fn paired(header: &Row) -> Option<[usize; 2]> {
     const WIDEST: usize = 200;
     let named: Vec<(usize, Vec<String>)> =
@@ -130,7 +130,7 @@ pub fn paired(header: &Row) -> Option<[usize; 2]> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axes {
     pub label: Option<usize>,
-    /// x, y and perhaps z; or longitude and latitude.
+    /// The columns of x, y and perhaps z, or those of longitude and latitude.
     pub columns: Vec<usize>,
     pub degrees: bool,
 }

@@ -8,9 +8,9 @@ use crate::text::words::{counted, quoted, without_unit};
 
 pub struct Records {
     pub header_line: usize,
-    /// In small letters.
+    /// The names of the columns, in lower case.
     pub names: Vec<String>,
-    /// Each with its line. A row may lack its last cells.
+    /// The line number and the cells of each row. A row may lack its last cells.
     pub rows: Vec<(usize, Vec<String>)>,
     pub notes: Notes,
     decimal_comma: bool,
@@ -21,14 +21,14 @@ fn name_in(cell: &str) -> String {
     if cell.contains('%') { cell } else { without_unit(cell) }.to_lowercase()
 }
 
-/// Besides the usual row of units, that is one with neither a label nor a number.
+/// Whether a row holds units. Besides the usual such row, a row with neither a label nor a number counts.
 fn is_row_of_units(row: &Row) -> bool {
     let has_no_values = !row.cells.iter().any(|cell| numbers::is_number(cell) || cell.contains('%'));
     has_no_values && (row.cell(0).is_empty() || (is_units(row) && !row.cells[1..].iter().all(|cell| cell.is_empty())))
 }
 
 impl Records {
-    /// The separator and the header are those that give the most of the `known` names in one row.
+    /// Reads a table, with the separator and the header row that give the most of the `known` names.
     pub fn read(text: &str, known: &[&str]) -> Result<Self> {
         let score = |row: &Row| row.cells.iter().filter(|cell| known.contains(&name_in(cell).as_str())).count();
         let mut best = (0, 0, separator::rows_of(text, None)?);

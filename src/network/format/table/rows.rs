@@ -19,7 +19,7 @@ pub enum Separator {
     Byte(u8),
 }
 
-/// Trimmed cells, without empty ones at the end.
+/// A row of a table. Its cells are trimmed, and empty cells at its end are left out.
 #[derive(Clone, Debug, Default)]
 pub struct Row<'a> {
     pub line: usize,
@@ -27,7 +27,7 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// Empty past the end of the row.
+    /// The cell in a column, or an empty text if the row ends before that column.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
     }
@@ -44,11 +44,11 @@ pub struct Rows<'a> {
     ready: &'a [Row<'a>],
     line: usize,
     pub separator: Separator,
-    /// Whether `#1,#2` is a row.
+    /// Whether labels may begin with `#`, so that a line such as `#1,#2` is a row and not a comment.
     pub hash_labels: bool,
-    /// The first comments before the first row and the last one, without their marks.
+    /// The comments above the first row, without their marks. Of very many, the first ones and the last are kept.
     pub preamble: Vec<&'a str>,
-    /// The first line and the number of later comments that could be rows, such as `#rust,#python`.
+    /// Later comments that could be rows, such as `#rust,#python`: the line of the first, and how many there are.
     pub doubtful_comments: Option<(usize, u64)>,
     started: bool,
 }
@@ -57,7 +57,7 @@ fn is_blank(byte: u8) -> bool {
     byte == b' ' || byte == b'\t'
 }
 
-/// Whether a bracket closes soon, and the cell with it.
+/// Whether a round bracket closes soon on this line, and the cell ends right after it.
 fn closes_tuple(rest: &[u8], separates: impl Fn(u8) -> bool) -> bool {
     let close = rest.iter().take(200).position(|&byte| byte == b')' || byte == b'\n').filter(|&at| rest[at] == b')');
     close.is_some_and(|at| rest.get(at + 1).is_none_or(|&byte| byte == b'\n' || separates(byte)))
@@ -91,7 +91,7 @@ impl<'a> Rows<'a> {
         self
     }
 
-    /// Goes past so many bytes, up to the end of a line.
+    /// Skips the next `offset` bytes, which must reach up to the end of a line.
     pub fn skip_to(&mut self, offset: usize) {
         let (skipped, rest) = self.rest.split_at(offset);
         self.line += skipped.matches('\n').count();
@@ -113,7 +113,7 @@ impl<'a> Rows<'a> {
         !(is_error() || (self.hash_labels && is_label()))
     }
 
-    /// Whether a comment is glued to its mark, and has cells.
+    /// Whether a comment could be a row: no blank follows its `#` or `%`, and it splits into cells.
     fn could_be_row(&self, comment: &str) -> bool {
         let has_cells = || match self.separator {
             Separator::Blanks => comment.split_whitespace().count() == 2,
@@ -146,7 +146,7 @@ impl<'a> Rows<'a> {
             while row.cells.last().is_some_and(|cell| cell.is_empty()) {
                 row.cells.pop();
             }
-            // A line that is ruled under a header.
+            // A line that is ruled under a header, such as `---- ----`, is skipped.
             let is_rule = |cell: &Cow<str>| cell.len() != 1 && cell.bytes().all(|byte| b"-=:+".contains(&byte));
             if row.cells.iter().all(is_rule) {
                 row.cells.clear();
@@ -156,12 +156,12 @@ impl<'a> Rows<'a> {
         Ok(!row.cells.is_empty())
     }
 
-    /// The next rows, at most `most`, up to the first that cannot be read.
+    /// Looks at up to `most` of the next rows without consuming them. It stops at a row that cannot be read.
     pub fn peek(&self, most: usize) -> Vec<Row<'a>> {
         self.ahead().take(most).collect()
     }
 
-    /// The same, one at a time and without an end.
+    /// Iterates over the remaining rows without consuming them. It stops at a row that cannot be read.
     pub fn ahead(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let mut rows = Self { preamble: Vec::new(), ..*self };
         let next = move || {

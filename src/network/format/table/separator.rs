@@ -9,7 +9,7 @@ use crate::limits;
 use crate::network::format::data_lines;
 use crate::network::numbers::is_number;
 
-/// Where two split the rows equally well the earlier wins: commas between semicolons are decimal.
+/// The separators to try. If two split the rows equally well the earlier wins: commas between semicolons are decimal.
 pub const BYTES: [u8; 4] = [b'\t', b';', b',', b'|'];
 
 pub fn rows_of(text: &str, format: Option<Format>) -> Result<Rows<'_>> {
@@ -52,7 +52,7 @@ fn has_hash_labels(rows: &[Row], separator: Separator) -> bool {
     })
 }
 
-/// A first line `sep=;`.
+/// The separator that a first line such as `sep=;` declares for Excel.
 pub fn declared_for_excel(text: &str) -> Option<u8> {
     match text.lines().next()?.trim_matches('"').as_bytes() {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', byte] => Some(*byte).filter(u8::is_ascii),
@@ -97,7 +97,7 @@ fn blanks_fit_better(by_blanks: &[Row], by_other: &[Row], format: Option<Format>
         || (recurring(by_other) == 0 && recurring(by_blanks) > 0)
 }
 
-/// The rows whose second cell is the first of some row, as the ends of links mostly are.
+/// The number of rows whose second cell is the first of some other row, as the ends of links mostly are.
 fn recurring(rows: &[Row]) -> usize {
     let firsts: HashSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
     rows.iter().filter(|row| row.cell(0) != row.cell(1) && firsts.contains(row.cell(1))).count()

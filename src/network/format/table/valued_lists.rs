@@ -21,7 +21,7 @@ fn split(line: &str) -> Option<(&str, Vec<(&str, &str)>)> {
     Some((station, words.map(|word| pair(word).filter(has_value)).collect::<Option<_>>()?))
 }
 
-/// `None` unless the first lines are all such lists, and most of their neighbours are stations.
+/// Reads lists with values. Returns `None` unless the first lines all fit, and most of their neighbours are stations.
 pub fn read(text: &str, wanted: &Wanted) -> Result<Option<Draft>> {
     let sample = data_lines(text).take(SAMPLE).map(|(_, line)| split(line));
     let Some(sample) = sample.collect::<Option<Vec<_>>>() else { return Ok(None) };
