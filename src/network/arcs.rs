@@ -2,14 +2,14 @@
 
 use super::Graph;
 
-/// In place of the delivery of a direction that a link does not have.
+/// The value that is stored as the delivery of the missing direction of a one-way link.
 const ABSENT: f64 = -1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Quality {
     /// The chance that a transmission arrives intact. At 0 the link only interferes.
     pub delivery: f64,
-    /// In decibels; not a number if the network has none.
+    /// The strength of the signal in decibels, or NaN if the network has no strengths.
     pub strength: f64,
 }
 
@@ -24,20 +24,21 @@ pub struct DirectedLink {
     pub quality: Quality,
 }
 
-/// For each station and neighbour, in the order of the graph, the arc from that neighbour.
+/// The qualities of a graph's arcs. Each list has an entry for every station and neighbour, in the order of the graph,
+/// and that entry describes the arc from the neighbour to the station.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Qualities {
     directed: bool,
-    /// Empty if all links are two-way and lose nothing.
+    /// The delivery of each arc. The list is empty if all links are two-way and lose nothing.
     deliveries: Vec<f64>,
-    /// Empty if there are none.
+    /// The strength of each arc in decibels. The list is empty if the network has no strengths.
     strengths: Vec<f64>,
-    /// The chance of losing a transmission. It is kept only if some delivery was worked out and lies so near to 1 that
-    /// the difference has lost its digits. No trial could show such a loss, and only `rare` reads it.
+    /// The chance that each arc loses a transmission. The list is kept only if some computed delivery is so near to 1
+    /// that `1 - delivery` has lost its digits. No trial could show such a loss, and only `rare` reads it.
     losses: Vec<f64>,
 }
 
-/// Below this loss, 1 less the delivery has fewer than ten correct digits.
+/// Below this loss, `1 - delivery` has fewer than ten correct digits.
 const FINE_LOSS: f64 = 1e-6;
 
 impl Qualities {
@@ -51,7 +52,7 @@ impl Qualities {
         self.losses.extend(other.losses.get(position));
     }
 
-    /// Perfect links are the same task however they were given.
+    /// Drops the deliveries if all are 1, so that perfect links make the same task however they were given.
     pub(super) fn tidied(mut self) -> Self {
         if self.deliveries.iter().all(|&delivery| delivery == 1.0) {
             self.deliveries = Vec::new();
@@ -68,7 +69,8 @@ impl Qualities {
 }
 
 impl Graph {
-    /// The arcs must differ, and all or none have a strength. Unless `directed`, each stands for its reverse too.
+    /// Builds a graph from arcs with qualities. No arc may be repeated, and either all arcs have a strength or none
+    /// has. Unless `directed` is set, each arc stands for its reverse too.
     pub fn of_arcs(stations: usize, arcs: &[DirectedLink], directed: bool) -> Self {
         let mut graph = Self::new(stations, &arcs.iter().map(|arc| (arc.from, arc.to)).collect::<Vec<_>>());
         let has_strengths = arcs.first().is_some_and(|arc| !arc.quality.strength.is_nan());
@@ -85,7 +87,7 @@ impl Graph {
         graph
     }
 
-    /// Keeps the `loss` of each arc, from one station to another, if any is too small to follow from its delivery.
+    /// Stores `loss(from, to)` for every arc, but only if some loss is too small to be recovered from its delivery.
     pub fn with_losses(mut self, loss: impl Fn(u32, u32) -> f64) -> Self {
         let incoming = |to: u32| self.neighbours(to).iter().map(move |&from| (from, to));
         let losses: Vec<f64> =
@@ -121,7 +123,7 @@ impl Graph {
         self.neighbours(to).binary_search(&from).ok().map(|index| self.first_position(to) + index)
     }
 
-    /// Whether its links were read as one-way, even if each has its reverse.
+    /// Whether the graph's links were read as one-way. That can be so even if every link has its reverse.
     pub fn is_directed(&self) -> bool {
         self.qualities.directed
     }
@@ -136,12 +138,12 @@ impl Graph {
         !self.qualities.strengths.is_empty()
     }
 
-    /// Whether it is no more than its pairs of neighbours.
+    /// Whether the graph only says who is whose neighbour, and has no directions, losses or strengths.
     pub fn is_plain(&self) -> bool {
         self.qualities == Qualities::default()
     }
 
-    /// Of the arc between two neighbours, if they have one in this direction.
+    /// The quality of the arc between two neighbours, or `None` if their link does not go in this direction.
     #[inline]
     pub fn quality(&self, from: u32, to: u32) -> Option<Quality> {
         if self.is_perfect() && !self.has_strengths() {
@@ -156,13 +158,14 @@ impl Graph {
         self.is_perfect() || self.quality(from, to).is_some_and(|quality| quality.delivery > 0.0)
     }
 
-    /// Each neighbour, with the arc from it if there is one.
+    /// Each neighbour of `station`, with the quality of the arc from that neighbour if there is such an arc.
     pub fn incoming(&self, station: u32) -> impl Iterator<Item = (u32, Option<Quality>)> {
         let qualities = (self.first_position(station)..).map(|position| self.qualities.at(position));
         self.neighbours(station).iter().copied().zip(qualities)
     }
 
-    /// In rising order. Unless it is directed, each link comes once, from its lower end.
+    /// The graph's arcs, ordered by sender and then by receiver. Unless the graph is directed, each link comes once,
+    /// from its lower end.
     pub fn each_arc(&self) -> impl Iterator<Item = DirectedLink> {
         let leaving = move |from: u32| {
             let ends = self.neighbours(from).iter().filter(move |&&to| self.is_directed() || from < to);
@@ -171,7 +174,7 @@ impl Graph {
         (0..self.stations() as u32).flat_map(leaving)
     }
 
-    /// The links as a user counts them: each direction apart, if it is directed.
+    /// The number of links as a user counts them. In a directed graph each direction counts as a link.
     pub fn counted_links(&self) -> usize {
         let absent = || self.qualities.deliveries.iter().filter(|&&delivery| delivery == ABSENT).count();
         if self.is_directed() { 2 * self.links() - absent() } else { self.links() }
@@ -189,12 +192,13 @@ impl Graph {
         present().any(|&delivery| delivery < 1.0).then(|| present().sum::<f64>() / present().count() as f64)
     }
 
-    /// As numbers, for a fingerprint. Perfect links have none.
+    /// The bits of the deliveries, for a fingerprint. A graph of perfect links yields nothing.
     pub fn delivery_content(&self) -> impl Iterator<Item = u64> {
         self.qualities.deliveries.iter().map(|delivery| delivery.to_bits())
     }
 
-    /// The fine losses as numbers, but only if no link loses more. The deliveries then cannot tell two networks apart.
+    /// The bits of the fine losses, for a fingerprint. They are yielded only if every loss is below `FINE_LOSS` or is
+    /// total, because the deliveries then cannot tell two networks apart.
     pub fn loss_content(&self) -> impl Iterator<Item = u64> {
         let losses = &self.qualities.losses;
         let are_all_fine = losses.iter().all(|&loss| loss < FINE_LOSS || loss == 1.0);

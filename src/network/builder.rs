@@ -22,12 +22,12 @@ pub struct NetworkBuilder {
 }
 
 impl NetworkBuilder {
-    /// So many stations, each labelled by its index. Results call the network `name`.
+    /// Starts a network of `stations` stations, each labelled by its index. Results call the network `name`.
     pub fn numbered(name: &str, stations: u64) -> Result<Self> {
         Ok(Self { name: name.to_owned(), draft: Draft::numbered(0, stations)?, has_values: [false; 2] })
     }
 
-    /// A station for each label. They must all differ, and are kept as they are spelt.
+    /// Starts a network with one station per label. The labels must all differ, and are kept as they are spelt.
     pub fn labelled<L: AsRef<str>>(name: &str, labels: impl IntoIterator<Item = L>) -> Result<Self> {
         let mut draft = Draft::default();
         draft.verbatim = true;
@@ -48,8 +48,8 @@ impl NetworkBuilder {
         Ok(self)
     }
 
-    /// The same with a delivery and a strength in decibels, which are treated as the rows of a file are. It cannot be
-    /// mixed with [`links`](Self::links).
+    /// Adds links, each as the indices of its ends, a delivery and a strength in decibels. They are treated as the rows
+    /// of a file are. Measured links cannot be mixed with those of [`links`](Self::links).
     pub fn measured_links(
         mut self,
         links: impl IntoIterator<Item = (u32, u32, Option<f64>, Option<f64>)>,
@@ -70,14 +70,16 @@ impl NetworkBuilder {
         self.draft.link(a, b)
     }
 
-    /// The links are arcs. Unless they are measured or the options say [`directed`](NetworkOptions::directed), one
-    /// without its reverse is made two-way, with a note.
+    /// Declares that the links are arcs, each from its first end to its second. An arc without its reverse is still
+    /// made two-way, with a note, unless the links are measured or the options say
+    /// [`directed`](NetworkOptions::directed).
     pub fn arcs(mut self) -> Self {
         self.draft.directed = true;
         self
     }
 
-    /// The links are the entries of a matrix, which has each both ways as a matter of course.
+    /// Declares that the links are the entries of a matrix. They are then arcs, but a link that is listed both ways
+    /// gets no note, because that is usual in a matrix.
     pub fn matrix(mut self) -> Self {
         self.draft.matrix = true;
         self.arcs()
@@ -89,7 +91,7 @@ impl NetworkBuilder {
         self
     }
 
-    /// The network, with its stations ordered by label as those of a file are.
+    /// Builds the network. Its stations are ordered by label, as those of a file are.
     pub fn build(self, options: &NetworkOptions) -> Result<Network> {
         let mut wanted = options.wanted();
         for (side, usual) in ["delivery", "strength"].into_iter().enumerate().filter(|&(side, _)| self.has_values[side])

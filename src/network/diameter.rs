@@ -6,14 +6,15 @@ use super::graph::Search;
 use super::{DirectedLink, Graph};
 
 impl Graph {
-    /// Of a connected graph: equal if it is settled within about `budget` steps. `None` if one-way links leave a
-    /// station out of another's reach.
+    /// A lower and an upper bound on the diameter of a connected graph. They are equal if about `budget` steps settle
+    /// the diameter. Returns `None` if one-way links leave a station out of another's reach.
     pub fn diameter_bounds(&self, budget: u64) -> Option<(u64, u64)> {
         if self.is_directed() { along_arcs(self, budget) } else { Some(bounds(self, budget)) }
     }
 }
 
-/// Bounds on the diameter, equal if it is settled. It stops once it has followed about `budget` links.
+/// Bounds on the diameter of a graph of two-way links, which are equal if the diameter is settled. The work stops once
+/// it has followed about `budget` links.
 fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
     let stations = graph.stations();
     if graph.is_perfect() && 2 * graph.links() == stations * (stations - 1) {
@@ -51,7 +52,8 @@ fn bounds(graph: &Graph, budget: u64) -> (u64, u64) {
     (low, high)
 }
 
-/// The same where links may be one-way, by a search from each station. `None` if one cannot reach all.
+/// Bounds on the diameter of a graph whose links may be one-way, by a search from as many stations as `budget` allows.
+/// Returns `None` if some station cannot reach all the others.
 fn along_arcs(graph: &Graph, budget: u64) -> Option<(u64, u64)> {
     let stations = graph.stations();
     let reversed: Vec<DirectedLink> =

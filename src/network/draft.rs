@@ -18,32 +18,34 @@ use crate::text::words::{counted, quoted};
 
 #[derive(Default)]
 pub struct Draft {
-    /// In order of first appearance; a station is an index into these until `finish`.
+    /// The labels, in order of first appearance. Until `finish`, a station is an index into this list.
     labels: Strings,
     by_hash: HashTable<u32>,
     hasher: foldhash::fast::RandomState,
-    /// One more than the station with each small whole label. Most large files have no others, and this is faster.
+    /// For each label that is a small whole number, its station plus 1, or 0 if the label has not been seen. Most large
+    /// files have no other labels, and this table is faster than hashing.
     by_number: Vec<u32>,
-    /// If set, the stations are this many numbers from the first, and have no entries above.
+    /// The first label and the number of stations, if the labels are consecutive numbers. `labels`, `by_hash` and
+    /// `by_number` then have no entries for them.
     numbered: Option<(u64, usize)>,
     links: Vec<(u32, u32)>,
     self_loops: u64,
     /// Whether the file lists arcs, so that one without its reverse is worth a note.
     pub directed: bool,
-    /// Whether it says that its links are two-way, which no flag changes.
+    /// Whether the file says that its links are two-way. No flag can then make them one-way.
     pub two_way: bool,
     /// Whether the file does not say if its links are one-way, so that `directed` is a guess.
     pub direction_is_guessed: bool,
-    /// A matrix lists each link both ways as a matter of course.
+    /// Whether the links come from a matrix. Listing a link both ways is then usual, and gets no note.
     pub matrix: bool,
-    /// Labels that a program gave are never respelt: `1.0` and `1` may be two stations.
+    /// Whether the labels came from a program, and so are never respelt: `1.0` and `1` may then be two stations.
     pub verbatim: bool,
     pub positions: Vec<Point>,
     pub reach: Option<Reach>,
-    /// The links again with their values, if those are wanted.
+    /// A second list of the links, with their deliveries and strengths. It is filled only if those are wanted.
     pub measures: Measures,
     pub notes: Notes,
-    /// Its format is empty unless the draft comes from a file.
+    /// How the file was read. Its `format` is empty unless the draft comes from a file.
     pub reading: Reading,
 }
 
@@ -92,7 +94,8 @@ impl Draft {
         station
     }
 
-    /// The same for a label in a file, which must be within the limits.
+    /// The station with a label from a file, which is added if it is new. Unlike `station`, this checks the length of
+    /// the label and the size of the network against the limits.
     pub fn named(&mut self, label: &str) -> Result<u32> {
         if label.len() as u64 > limits::LABEL && !self.verbatim {
             limits::at_most(limits::LABEL, label.len() as f64, "bytes in a label")?;
@@ -133,7 +136,7 @@ impl Draft {
         self.link(a, b)
     }
 
-    /// Takes over the links of a draft and all that it says of them. Its stations become these `stations` here.
+    /// Takes over the links of `other`, and all that it says of them. Its station `i` becomes `stations[i]` here.
     pub fn take_links(&mut self, other: Self, stations: &[u32]) -> Result<()> {
         other.links.iter().try_for_each(|&(a, b)| self.link(stations[a as usize], stations[b as usize]))?;
         self.self_loops += other.self_loops;
@@ -148,7 +151,7 @@ impl Draft {
         Ok(())
     }
 
-    /// The entries so far that join a station to itself.
+    /// The number of entries so far that join a station to itself.
     pub fn self_loops(&self) -> u64 {
         self.self_loops
     }
@@ -176,12 +179,13 @@ impl Draft {
         self.arcs() == 2 * self.graph().links()
     }
 
-    /// The links listed so far, self-loops and repeats included.
+    /// The number of links listed so far, self-loops and repeats included.
     pub fn entries(&self) -> u64 {
         self.links.len() as u64 + self.self_loops
     }
 
-    /// Whether `declared` counts the entries, or the links that they describe.
+    /// Whether the number of links that a file declares is right. The file may count either its entries or the
+    /// different links that they describe.
     pub fn has_links(&self, declared: u64) -> bool {
         let distinct = || self.graph().links() as u64;
         declared == self.entries() || declared.checked_sub(distinct()).is_some_and(|rest| rest <= self.self_loops)
@@ -221,7 +225,8 @@ impl Draft {
         Ok(Network { reach: self.reach, reading, ..Network::new(graph, labels, self.positions, self.notes) })
     }
 
-    /// Says what the guess about the direction did. Where every link is listed both ways, nothing was in doubt.
+    /// A note that says what the guess about the links' direction did. There is no note if every link is listed both
+    /// ways, because nothing was then in doubt.
     fn note_on_direction(&self, directed: bool) -> Option<String> {
         let links = self.graph().links();
         let listed_once = 2 * links - self.arcs();
@@ -252,9 +257,10 @@ impl Draft {
         Graph::of_arcs(stations, &arcs, true)
     }
 
-    /// NumPy, R and spreadsheets write whole numbers as `12.0`, `1e+05` or `1,200`, in some columns or in all.
+    /// Respells the labels as plain digits if all are whole numbers. NumPy, R and spreadsheets write whole numbers as
+    /// `12.0`, `1e+05` or `1,200`, in some columns or in all.
     fn respell_whole_numbers(&mut self) -> Result<()> {
-        // Not `007` or `1e5`, which are more likely identifiers.
+        // Labels such as `007` or `1e5` are left alone, because they are more likely identifiers.
         let is_respelt = |label: &str| label.contains(|c: char| !c.is_ascii_alphanumeric() && c != '-');
         let Some(example) = self.labels.iter().find(|label| is_respelt(label)) else { return Ok(()) };
         if !self.labels.iter().all(|label| numbers::whole(label).is_some()) {

@@ -10,7 +10,7 @@ pub type Point = [f64; 3];
 
 type Cell = [i64; 3];
 
-/// The mean radius, in metres.
+/// The Earth's mean radius, in metres.
 const EARTH_RADIUS: f64 = 6_371_008.8;
 
 /// What the coordinates of a point mean.

@@ -45,7 +45,7 @@ impl<S: AsRef<str>> FromIterator<S> for Strings {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Labels {
-    /// Consecutive numbers from this one.
+    /// The labels are consecutive numbers, and station 0 has this one.
     From(u64),
     Listed(Strings),
 }
@@ -73,14 +73,15 @@ pub fn order(labels: &Strings) -> Vec<u32> {
         order.sort_unstable_by(|&a, &b| by_text(a, b));
         return order;
     };
-    // A double cannot tell long identifiers apart.
+    // An `f64` cannot tell long identifiers apart, so ties are broken by comparing them as integers.
     let whole = |index: u32| labels.get(index).parse::<i128>().ok();
     let by_digits = |a: u32, b: u32| -> Ordering { whole(a).cmp(&whole(b)).then_with(|| by_text(a, b)) };
     numbers.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| by_digits(a.1, b.1)));
     numbers.into_iter().map(|(_, index)| index).collect()
 }
 
-/// A likely slip among labels that are in order: one station spelt in two ways, or a stray word among numbers.
+/// A note on a likely slip among the labels: one station spelt in two ways, or a stray word among numbers. The labels
+/// must already be sorted.
 pub fn likely_slip(labels: &Strings) -> Option<String> {
     let twins = |(a, b): (&str, &str)| {
         format!("{} and {} are different stations: labels must match exactly", quoted(a), quoted(b))

@@ -6,7 +6,7 @@ use super::labels;
 use crate::error::{Result, refuse};
 use crate::text::words::quoted;
 
-/// The bytes of a number with marks in it.
+/// The most bytes in a number that has to be cleaned of marks, such as grouped thousands, before it is parsed.
 const LONGEST: usize = 100;
 /// What data frames and people put where a number is missing.
 const MISSING: [&str; 12] = ["nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf", "+inf", "infinity", "∞", "-"];
@@ -15,12 +15,12 @@ pub fn is_missing(cell: &str) -> bool {
     MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
-/// Whether it is a number that would not count a station: one with a fraction, or below 0.
+/// Whether a cell looks like a measurement rather than a station's number: it has a fraction, or is below 0.
 pub fn is_measured(cell: &str) -> bool {
     either(cell).is_some_and(|value| value.fract() != 0.0 || value < 0.0)
 }
 
-/// The value of a cell, if it is a number with this decimal mark.
+/// The value of a cell, if it is a number. The decimal mark is a comma if `decimal_comma` is set, and else a point.
 pub fn read(cell: &str, decimal_comma: bool) -> Option<f64> {
     if let Some(value) = labels::value(cell).filter(|_| !(decimal_comma && cell.contains('.'))) {
         return Some(value);
@@ -52,7 +52,8 @@ pub fn is_number(cell: &str) -> bool {
     either(cell).is_some()
 }
 
-/// The value with whichever mark fits, where it only matters whether it is zero or whole.
+/// The value of a cell with whichever decimal mark fits, the point first. This is for callers to whom it only matters
+/// whether the value is zero or whole.
 pub fn either(cell: &str) -> Option<f64> {
     read(cell, false).or_else(|| read(cell, true))
 }
@@ -80,7 +81,8 @@ pub fn whole(label: &str) -> Option<i64> {
     read(label, false).filter(is_whole).or_else(|| read(label, true).filter(is_whole)).map(|value| value as i64)
 }
 
-/// Whether `cells` have decimal commas. One that can be read only one way decides for all.
+/// Whether `cells` have decimal commas. The first cell that can be read in only one way decides for all. If no cell
+/// decides, a doubtful comma is decimal in a table with `semicolons`, and is refused in any other.
 pub fn have_decimal_commas<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Result<bool> {
     let mut doubtful = None;
     for cell in cells.filter(|cell| cell.contains([',', '.'])) {

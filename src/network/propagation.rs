@@ -12,7 +12,7 @@ use crate::text::words::counted;
 const USUAL_EXPONENT: f64 = 3.0;
 /// A faded link with a lower delivery is no link.
 const FAINTEST: f64 = 0.001;
-/// The standard deviations below the mean at which the normal distribution is just under that.
+/// The number of standard deviations below the mean at which the normal distribution falls just under `FAINTEST`.
 const DEVIATIONS: f64 = 3.0903;
 
 /// How a network's links came from its positions.
@@ -20,7 +20,7 @@ const DEVIATIONS: f64 = 3.0903;
 pub struct Reach {
     pub range: f64,
     pub space: Space,
-    /// Of Cooja's medium: the delivery at the end of the range, and the range of interference.
+    /// For a radio medium of Cooja: the delivery at the end of the range, and the range of interference.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub medium: Option<(f64, f64)>,
     #[serde(default)]
@@ -52,7 +52,7 @@ pub struct Propagation {
     pub fading: Option<f64>,
     pub exponent: Option<f64>,
     pub interference: Option<f64>,
-    /// Whether a listed link that delivers nothing, or less than `min_delivery`, stays to disturb.
+    /// Whether a listed link that delivers nothing, or less than `min_delivery`, is kept as a source of interference.
     pub listed_interference: bool,
     pub min_delivery: Option<f64>,
     pub min_strength: Option<f64>,
@@ -143,7 +143,8 @@ impl Propagation {
         })
     }
 
-    /// The links with their qualities. `within_range` has the pairs of stations that are within range.
+    /// Builds the graph whose deliveries and strengths follow from the stations' positions. `within_range` has the
+    /// pairs of stations that are within range.
     fn graph(&self, within_range: &Graph, positions: &[Point], reach: Reach) -> Result<Graph> {
         let Reach { range, space, medium, falloff, nearer_than } = reach;
         let own_exponent = if let Falloff::Logistic { exponent, .. } = falloff { exponent } else { USUAL_EXPONENT };
@@ -200,7 +201,8 @@ fn normal(x: f64) -> f64 {
 }
 
 impl Network {
-    /// The same with the strengths that its positions give, which only capture needs. `None` if it cannot gain any.
+    /// A copy of the network with the strengths that its positions give, which only capture needs. Returns `None` if
+    /// the network has strengths already, or if its links did not come from positions.
     pub(crate) fn with_strengths(&self) -> Result<Option<Self>> {
         let Some(reach) = self.reach.filter(|_| !self.graph.has_strengths()) else { return Ok(None) };
         let graph = Propagation::default().graph(&self.graph, &self.positions, reach)?;

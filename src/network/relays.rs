@@ -6,14 +6,14 @@ use crate::limits;
 use crate::text::arithmetic::snap;
 use crate::text::words::quoted;
 
-/// The steps along the longer side of a network, for `--add each`.
+/// The least number of steps into which `--add each` cuts the longer side of a network.
 const STEPS: f64 = 12.0;
 
-/// What one `--add` says.
+/// The place or places that one `--add` names.
 #[derive(Clone, Debug)]
 pub enum Places {
     One(Point),
-    /// The values of each coordinate.
+    /// A lattice of places, given by the values that each coordinate takes.
     Lattice(Vec<Vec<f64>>),
     Everywhere,
 }
@@ -39,7 +39,8 @@ impl Places {
         axes.into_iter().map(values).collect::<Result<_>>().map(Self::Lattice)
     }
 
-    /// As `--add` takes them: those within the range of some station. And how many others there are.
+    /// The places that are within range of some station, written as `--add` takes them, and the number of places that
+    /// are out of range.
     pub fn near(&self, network: &Network) -> Result<(Vec<String>, u64)> {
         let Reach { range, space, .. } = reach_of(network)?;
         let axes = match self {
@@ -76,7 +77,8 @@ fn steps(from: f64, to: f64, step: f64) -> Result<Vec<f64>> {
     Ok((0..=last as u32).map(|index| tidy(from + f64::from(index) * step)).collect())
 }
 
-/// With a round step, and at the stations' mean height.
+/// The values of each coordinate for a lattice that covers the network. The step is a round number. In three dimensions
+/// the lattice lies at the stations' mean height.
 fn lattice_over(network: &Network) -> Result<Vec<Vec<f64>>> {
     let along = |axis: usize| network.positions.iter().map(move |position| position[axis]);
     let ends = [0, 1].map(|axis| (along(axis).fold(f64::MAX, f64::min), along(axis).fold(f64::MIN, f64::max)));
@@ -96,7 +98,8 @@ fn reach_of(network: &Network) -> Result<Reach> {
 }
 
 impl Network {
-    /// Refuses a relay that has no link. They were the last to be added, at the places that were so written.
+    /// Refuses a relay that has no link. The relays are the network's last stations, and `places` has the place of each
+    /// as the user wrote it.
     pub(super) fn check_relays(&self, places: &[String]) -> Result<()> {
         let relays = (0..self.stations() as u32).rev().zip(places.iter().rev());
         let Some((_, place)) = relays.into_iter().find(|&(relay, _)| self.graph.neighbours(relay).is_empty()) else {
@@ -107,7 +110,8 @@ impl Network {
         refuse!("no station is in range of a relay at {}{hint}", quoted(place))
     }
 
-    /// The relays come after all other stations, so the default source stays what it was.
+    /// Adds a relay at each place, and links the stations anew. The relays come after all other stations, so the
+    /// default source stays what it was.
     pub(super) fn add_relays(&mut self, places: &[Point]) -> Result<()> {
         if places.is_empty() {
             return Ok(());
