@@ -2,7 +2,7 @@
 
 use crate::report::digits::fixed;
 
-/// A value, and its label unless it is a small one.
+/// A tick on an axis: its value, and its label. A minor tick has no label.
 pub type Tick = (f64, Option<String>);
 
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// Holds all `values` with a margin. A logarithmic axis leaves out those that are not positive.
+    /// An axis that holds all `values` with a margin. A logarithmic axis leaves out values that are not positive.
     pub fn around(values: impl Iterator<Item = f64>, log: bool, margin: f64) -> Self {
         let values: Vec<f64> = values.filter(|&value| value.is_finite() && (!log || value > 0.0)).collect();
         let extreme = |pick: fn(f64, f64) -> f64| values.iter().copied().reduce(pick).unwrap_or(1.0);
@@ -33,23 +33,23 @@ impl Axis {
         Self { log, low: if low == 0.0 && high > 0.0 { 0.0 } else { low - pad }, high: high + pad, whole }
     }
 
-    /// With ticks between whole numbers too.
+    /// Allows ticks between whole numbers, even if all the axis's values are whole.
     pub fn fractional(self) -> Self {
         Self { whole: false, ..self }
     }
 
-    /// The same in another unit.
+    /// This axis in another unit, in which every value is `factor` times as large.
     pub fn scaled(self, factor: f64) -> Self {
         Self { low: self.low * factor, high: self.high * factor, whole: false, ..self }
     }
 
-    /// Where a value lies, from 0 to 1. What is off the axis is at its end.
+    /// Where a value lies along the axis, from 0 to 1. A value that is off the axis is put at the nearer end.
     pub fn share(self, value: f64) -> f64 {
         let place = |value: f64| if self.log { value.max(f64::MIN_POSITIVE).ln() } else { value };
         ((place(value) - place(self.low)) / (place(self.high) - place(self.low))).clamp(0.0, 1.0)
     }
 
-    /// At most about `most` labelled ticks, and on a logarithmic axis small ones without a label.
+    /// The ticks of the axis, of which at most about `most` have a label. A logarithmic axis also gets minor ticks.
     pub fn ticks(self, most: usize) -> Vec<Tick> {
         let decades = (self.high / self.low).log10();
         if !self.log || decades < 0.7 {
@@ -91,7 +91,7 @@ impl Axis {
     }
 }
 
-/// `2×10⁻⁴`, or `10⁻⁴` for a mantissa of 1.
+/// Writes a number like `2×10⁻⁴`, or like `10⁻⁴` if the mantissa is 1.
 fn scientific(mantissa: &str, power: i32) -> String {
     let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
     let exponent: String = power.to_string().chars().map(raised).collect();

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use super::pens::Mark;
 use super::pens::Pen;
 
-/// A marked value.
+/// A value that is drawn as a mark, with or without an error bar.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[must_use]
 pub struct Point {
@@ -25,17 +25,17 @@ pub struct Point {
 }
 
 impl Point {
-    /// A solid one.
+    /// A point with a solid mark and no error bar.
     pub fn new(x: f64, y: f64) -> Self {
         Self { x, y, bar: None, mark: Mark::Solid }
     }
 
-    /// Its error bar.
+    /// Gives the point an error bar from `low` to `high` on the y axis.
     pub fn bar(self, low: f64, high: f64) -> Self {
         Self { bar: Some((low, high)), ..self }
     }
 
-    /// Its shape.
+    /// Sets the kind of mark with which the point is drawn.
     pub fn mark(self, mark: Mark) -> Self {
         Self { mark, ..self }
     }
@@ -48,23 +48,23 @@ impl Point {
 pub struct Curve {
     pub(crate) label: String,
     pub(crate) line: Vec<(f64, f64)>,
-    /// x, low and high.
+    /// A shaded band, given at each place as x, the lower y and the upper y.
     pub(crate) band: Vec<(f64, f64, f64)>,
     pub(crate) points: Vec<Point>,
-    /// x, y, and what is written beside that place.
+    /// Texts to write on the chart, each after the x and y of the place beside which it goes.
     pub(crate) notes: Vec<(f64, f64, String)>,
     pub(crate) protocol: Option<String>,
-    /// It is chosen when the chart is drawn.
+    /// The curve's colour, dashes and shape of mark. The pen is chosen when the chart is drawn.
     pub(crate) pen: Pen,
 }
 
 impl Curve {
-    /// With its name in the legend. One with an empty name has no entry there.
+    /// An empty curve that the legend calls `label`. A curve with an empty label has no entry in the legend.
     pub fn new(label: impl Into<String>) -> Self {
         Self { label: label.into(), ..Self::default() }
     }
 
-    /// Gives it the colour that the protocol of this name has in every plot.
+    /// Gives the curve the colour that the protocol of this name has in every plot.
     pub fn protocol(self, name: &str) -> Self {
         Self { protocol: Some(name.to_owned()), ..self }
     }
@@ -99,38 +99,41 @@ impl Curve {
 pub struct Chart {
     pub(crate) title: String,
     pub(crate) subtitle: String,
-    /// Of x and of y.
+    /// The labels of the x axis and of the y axis.
     pub(crate) labels: [String; 2],
     pub(crate) log: [bool; 2],
-    /// A further scale beside each axis: its unit, and what it shows for 1.
+    /// An optional second scale beside each axis: the name of its unit, and the factor from the axis's values to that
+    /// unit.
     pub(crate) second_scales: [Option<(String, f64)>; 2],
     pub(crate) probabilities: bool,
     pub(crate) curves: Vec<Curve>,
-    /// If there are any, x counts them from 0.
+    /// The names along the x axis, if it has names in place of numbers. The first name stands at x = 0, the next at 1,
+    /// and so on.
     pub(crate) categories: Vec<String>,
     pub(crate) guides: Vec<Vec<(f64, f64)>>,
-    /// 1/n unless it is set.
+    /// What the legend calls the grey guide lines. The name is 1/n unless it is set.
     pub(crate) guide_name: Option<String>,
     pub(crate) meanings: Vec<(Mark, String)>,
 }
 
 impl Chart {
-    /// With its title, and the labels of its axes, which are linear.
+    /// An empty chart with a title and the labels of its two axes. Both axes are linear.
     pub fn new(title: &str, x: &str, y: &str) -> Self {
         Self { title: title.into(), labels: [x.into(), y.into()], ..Self::default() }
     }
 
-    /// A line in grey under the title.
+    /// Sets the line of grey text under the title.
     pub fn subtitle(self, subtitle: &str) -> Self {
         Self { subtitle: subtitle.into(), ..self }
     }
 
-    /// Which axes are logarithmic.
+    /// Chooses which axes are logarithmic.
     pub fn log(self, x: bool, y: bool) -> Self {
         Self { log: [x, y], ..self }
     }
 
-    /// A logarithmic y axis then spans at least a decade, and ends at 1.
+    /// Declares that the y values are probabilities. A logarithmic y axis then spans at least a decade, and goes no
+    /// higher than just above 1.
     pub fn probabilities(self) -> Self {
         Self { probabilities: true, ..self }
     }
@@ -141,13 +144,13 @@ impl Chart {
         self
     }
 
-    /// Adds a grey line that the legend calls 1/n. One of a single height spans the plot.
+    /// Adds a grey line that the legend calls 1/n. If all its points have the same height, the line spans the plot.
     pub fn one_over_n(mut self, line: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.guides.push(line.into_iter().collect());
         self
     }
 
-    /// What the legend says of a mark, if it occurs.
+    /// Sets what the legend says of a mark. The entry is shown only if some point has that mark.
     pub fn meaning(mut self, mark: Mark, meaning: &str) -> Self {
         self.meanings.retain(|(other, _)| *other != mark);
         self.meanings.push((mark, meaning.to_owned()));

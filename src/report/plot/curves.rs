@@ -16,7 +16,8 @@ const MOST_LABELLED: usize = 24;
 /// The tasks of one curve, under its label.
 pub type Group<'a> = (String, Vec<&'a Measurement>);
 
-/// The network as it is has none left out or added.
+/// The category of a task along the axis `key`. A task with no such label, as when no station is left out or added, is
+/// in the category `none`.
 fn category(task: &Measurement, key: &str) -> String {
     parameters::label(task, key).unwrap_or_else(|| "none".to_owned())
 }
@@ -26,7 +27,8 @@ fn value_of(task: &Measurement, x: &str) -> Option<String> {
 }
 
 impl Plot<'_> {
-    /// The tasks of each curve in the order of x; and what the labels leave out as common to all.
+    /// Groups the tasks into curves, each in the order of x. Also returns the names that all curves have in common,
+    /// which their labels leave out.
     pub(super) fn groups(&self, x: Option<&str>) -> (Vec<Group<'_>>, Vec<String>) {
         let is_shown =
             |task: &&Measurement| self.kind == PlotKind::Tradeoff || x.is_none_or(|x| value_of(task, x).is_some());
@@ -119,7 +121,7 @@ impl Plot<'_> {
         distributions::tail(task, figure, histogram, self.summary.confidence, widest)
     }
 
-    /// The mean, or the quantile.
+    /// The value to plot for a task's figure: the plot's quantile if it has one, and otherwise the mean.
     pub(super) fn statistic(&self, task: &Measurement, figure: Figure) -> Option<f64> {
         let histogram = task.histogram(figure)?;
         self.quantile.map_or_else(|| histogram.mean(), |q| histogram.quantile(q).map(|value| value as f64))

@@ -30,13 +30,14 @@ fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-/// The greatest common divisor of the distances between the values: termination moves in whole phases.
+/// The greatest common divisor of the distances between a histogram's values. It can be above 1 because termination,
+/// for example, moves in whole phases.
 fn lattice(histogram: &Histogram) -> u64 {
     histogram.counts().windows(2).fold(0, |common, pair| gcd(pair[1].0 - pair[0].0, common)).max(1)
 }
 
-/// One round width for all the tasks, which cuts the widest distribution into at most 60 bins, and fewer if there are
-/// few trials. It is a whole number of each one's lattice, unless that would leave hardly any bins.
+/// One round bin width for all the tasks. It cuts the widest distribution into at most 60 bins, or fewer if there are
+/// few trials. The width is a multiple of every task's `lattice`, unless that would leave hardly any bins.
 pub fn bin_width(tasks: &[&Measurement], figure: Figure) -> u64 {
     let histograms = || tasks.iter().filter_map(|task| task.histogram(figure)).filter(|found| found.total() > 0);
     let span = histograms().filter_map(|found| Some(found.max()? - found.min()?)).max().unwrap_or(0);

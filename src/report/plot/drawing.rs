@@ -16,7 +16,7 @@ impl Chart {
         low > 0.0 && high >= ratio * low
     }
 
-    /// Every x, or every y.
+    /// The values that an axis must hold: every x if `axis` is 0, and every y if it is 1.
     pub(super) fn values(&self, axis: usize) -> impl Iterator<Item = f64> {
         let curves = self.curves.iter().flat_map(|curve| {
             let bars = curve.points.iter().flat_map(|point| {
@@ -29,7 +29,7 @@ impl Chart {
         curves.chain(self.guides.iter().flatten().copied()).map(move |(x, y)| [x, y][axis])
     }
 
-    /// Draws it for a screen, 720 pixels wide. [`Picture::styled`] gives other sizes.
+    /// Draws the chart for a screen, 720 pixels wide. [`Picture::styled`] gives other sizes.
     pub fn draw(&self) -> Picture {
         self.clone().draw_on(Page::SCREEN)
     }
@@ -39,7 +39,7 @@ impl Chart {
         Picture::of(Subject::Chart(self), page)
     }
 
-    /// Also gives the height.
+    /// Draws the chart on a new canvas, and returns the canvas with the height that the drawing takes.
     pub(super) fn render(&self, page: Page) -> (Canvas, f64) {
         const ABOVE_LEGEND: f64 = 6.0;
         let width = page.units(page.width);
@@ -69,7 +69,7 @@ impl Chart {
         let lower = band.iter().rev().map(|&(x, low, _)| frame.at(x, low));
         canvas.polyline(upper.chain(lower), &format!("fill=\"{colour}\" fill-opacity=\"0.2\""));
         pen.line(canvas, line.iter().map(|&(x, y)| frame.at(x, y)), 1.6);
-        // Many marks in a row are smaller.
+        // The marks shrink, to half their size at the least, when a curve has many points.
         let scale = ((frame.right - frame.left) / (10.0 * points.len() as f64)).clamp(0.5, 1.0);
         for point in points {
             if let Some((low, high)) = point.bar {
@@ -83,7 +83,8 @@ impl Chart {
         }
     }
 
-    /// Tasks with equal trials and no failure have equal bounds, which stand side by side.
+    /// How far to move a point's mark sideways. Tasks with equal trials and no failure have equal upper bounds, whose
+    /// marks would hide each other, so they are drawn side by side.
     fn aside(&self, point: &Point, curve: usize) -> f64 {
         if point.mark != Mark::UpperBound {
             return 0.0;

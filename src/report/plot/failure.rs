@@ -9,7 +9,8 @@ use crate::stats::{Confidence, Interval};
 use crate::study::Measurement;
 
 impl Point {
-    /// The failure rate from [`Rare`](crate::Rare) if the task has one, and else that of its trials.
+    /// A point at `x` for a task's failure rate. The rate is that from [`Rare`](crate::Rare) if the task has one, and
+    /// otherwise that of its trials.
     pub fn failure_rate(x: f64, task: &Measurement, confidence: Confidence) -> Self {
         let by_trials = task.interval_as_drawn(Measurement::failures, confidence);
         let with_bar = |rate: Interval, mark| Point { x, y: rate.estimate, bar: Some((rate.low, rate.high)), mark };

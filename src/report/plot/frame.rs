@@ -5,7 +5,7 @@ use super::canvas::{Canvas, FONT, INK, LINE, MARGIN, MIDDLE, shortened, text_wid
 use super::chart::Chart;
 
 const GRID: &str = "#e6e6e6";
-/// From the x axis to the end of its ticks' labels.
+/// The distance from the x axis to the bottom of its ticks' labels.
 const UNDER_TICKS: f64 = 21.0;
 const LEAST_HEIGHT: f64 = 80.0;
 
@@ -16,7 +16,7 @@ pub struct Frame {
     pub bottom: f64,
     pub x: Axis,
     pub y: Axis,
-    /// Where the labels under it end.
+    /// The place down the page at which the labels under the frame end.
     pub end: f64,
 }
 
@@ -27,9 +27,9 @@ fn widest(ticks: &[Tick]) -> f64 {
 /// How the names of categories stand under the axis.
 struct Slant {
     size: f64,
-    /// `None` if they are level.
+    /// The room for the longest name if the names are turned upright, or `None` if they are written level.
     longest: Option<f64>,
-    /// Only every so many have room.
+    /// Only one name in every `stride` is written, because there is no room for more.
     stride: usize,
 }
 
@@ -67,7 +67,7 @@ impl Frame {
         axis.ticks((((self.right - self.left) / (widest(&axis.ticks(9)) + 16.0)) as usize).clamp(2, 9))
     }
 
-    /// An axis at the height `level`, whose values are `factor` times those of x.
+    /// Draws a horizontal axis at the height `level`. Its values are `factor` times those of x.
     fn draw_across(&self, canvas: &mut Canvas, level: f64, factor: f64, ticks: Vec<Tick>) {
         canvas.line((self.left, level), (self.right, level), INK, 1.0);
         for (value, label) in ticks {
@@ -82,7 +82,8 @@ impl Frame {
         }
     }
 
-    /// The same on the left, where `outwards` is -1, or on the right.
+    /// Draws a vertical axis, on the left if `outwards` is -1 and on the right if it is 1. Its values are `factor`
+    /// times those of y.
     fn draw_upwards(&self, canvas: &mut Canvas, outwards: f64, factor: f64, ticks: Vec<Tick>) {
         let (edge, anchor) = if outwards < 0.0 { (self.left, "text-anchor=\"end\"") } else { (self.right, "") };
         canvas.line((edge, self.top), (edge, self.bottom), INK, 1.0);
@@ -128,7 +129,8 @@ impl Chart {
         [x, y]
     }
 
-    /// Draws the axes from `top` down. With an `end`, they and their labels reach that far, if they have room.
+    /// Draws the axes from `top` down. If `end` is given, the axes and their labels reach down to it, unless that would
+    /// make the frame lower than `LEAST_HEIGHT`.
     pub(super) fn frame(&self, canvas: &mut Canvas, width: f64, top: f64, end: Option<f64>) -> Frame {
         let [x, y] = self.ranges();
         let has_values = self.values(0).next().is_some();

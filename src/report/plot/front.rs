@@ -11,7 +11,7 @@ use crate::study::{Cost, Front, Shown};
 const MOST_LABELLED: usize = 8;
 
 impl Front {
-    /// Time against the cost, for the front and the defaults.
+    /// Plots time against the cost, for the settings of the front and for the protocol as it was given.
     pub fn plot(&self) -> Picture {
         let protocols: IndexSet<String> =
             self.entries.iter().map(|entry| parameters::protocol(&entry.worst).name).collect();

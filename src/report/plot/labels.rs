@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, text_width};
 
-/// Left, top, right and bottom.
+/// A rectangle on the page, as its left, top, right and bottom edges.
 type Area = [f64; 4];
 
 fn overlap(one: Area, other: Area) -> f64 {
@@ -15,7 +15,7 @@ pub struct Labels {
     size: f64,
     taken: Vec<Area>,
     written: Vec<Area>,
-    /// Whether a label has white behind it.
+    /// Whether each label is written on a white background.
     pub is_backed: bool,
 }
 
@@ -37,8 +37,8 @@ impl Labels {
         }
     }
 
-    /// Beside the point if there is room, and else further off, with a line that leads to it. A label that would
-    /// cover much of another is left out.
+    /// Writes a label beside its point if there is room, and else further off, with a line that leads to the point. A
+    /// label that would cover much of another is left out.
     pub fn write(&mut self, canvas: &mut Canvas, (x, y): (f64, f64), text: &str, colour: &str) {
         const GAPS: [f64; 3] = [8.0, 22.0, 40.0];
         const SIDES: [(f64, f64); 8] =

@@ -9,7 +9,7 @@ const INDENT: f64 = SAMPLE + 6.0;
 const GAP: f64 = 12.0;
 const SIZE: f64 = FONT - 1.0;
 
-/// Entries from left to right, and then from top to bottom.
+/// A legend that is being laid out. Its entries go from left to right, and then from top to bottom.
 pub struct Legend {
     pub canvas: Canvas,
     room: f64,
@@ -28,7 +28,8 @@ impl Legend {
         self.top = self.height;
     }
 
-    /// Writes the text after a sample that is so wide, in a cell at least `cell` wide. Returns the sample's left end.
+    /// Adds an entry at least `cell` wide, and leaves a gap of width `sample` before its text. Returns the left end of
+    /// that gap, where the caller draws a sample of the line or the mark.
     pub fn entry(&mut self, sample: f64, text: &str, colour: &str, cell: f64) -> (f64, f64) {
         let indent = sample + INDENT - SAMPLE;
         let width = cell.max(indent + text_width(text, SIZE));

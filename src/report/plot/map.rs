@@ -23,7 +23,7 @@ pub struct Spot {
     pub at: [f64; 2],
     pub label: String,
     pub value: Option<f64>,
-    /// It is then off the scale.
+    /// Whether this spot cuts stations off. It is then drawn as a cross, and not in a colour of the scale.
     pub is_cut: bool,
 }
 
@@ -38,12 +38,13 @@ pub struct Map {
     pub blank: String,
     pub ground: Arc<MapBase>,
     pub spots: Vec<Spot>,
-    /// Whether the spots are places for a relay, of which the lowest is named. Of stations it is the highest.
+    /// Whether the spots are places for a relay rather than stations. The map names the place with the lowest value, or
+    /// the stations with the highest values.
     pub are_places: bool,
     pub shows_sources: bool,
-    /// They get a logarithmic scale that ends at 1 or before.
+    /// Whether the values are probabilities, which get a logarithmic scale that ends at 1 or before.
     pub are_probabilities: bool,
-    /// The ends of the scale, which are chosen when it is drawn.
+    /// The lowest and the highest value of the colour scale. They are chosen when the map is drawn.
     pub scale: [f64; 2],
 }
 
@@ -55,7 +56,8 @@ pub fn check(network: &Network) -> Result<()> {
     limits::at_most(MOST_STATIONS, network.stations() as f64, "stations on a map")
 }
 
-/// Dark is high, and viridis stays in order for the colour-blind and in grey.
+/// The colour at `share` of the way up the scale, where dark is high. The colours are those of viridis, which stay in
+/// order for the colour-blind and in grey.
 fn colour(share: f64) -> String {
     format!("#{:x}", colorous::VIRIDIS.eval_continuous(1.0 - share))
 }
@@ -70,10 +72,10 @@ fn cross(canvas: &mut Canvas, (x, y): (f64, f64), reach: f64) {
     [-reach, reach].into_iter().for_each(|rise| canvas.line((x - reach, y - rise), (x + reach, y + rise), ALERT, 2.2));
 }
 
-/// From coordinates to the page.
+/// The projection from the network's coordinates to the page.
 struct View {
     centre: [f64; 2],
-    /// What a unit of each coordinate is on the ground.
+    /// The length on the ground of one unit of each coordinate.
     stretch: [f64; 2],
     extent: [f64; 2],
     zoom: f64,
@@ -88,7 +90,8 @@ impl View {
 }
 
 impl Map {
-    /// A scale spans at least a tenth of its top, or a factor of 2, so that a small difference looks small.
+    /// Fits the colour scale to the spots' values. The scale spans at least a tenth of its top, or a factor of 2 for
+    /// probabilities, so that a small difference looks small.
     pub fn with_fitted_scale(mut self) -> Self {
         let values = || self.spots.iter().filter_map(|spot| spot.value);
         let high = values().reduce(f64::max).unwrap_or(1.0);
@@ -109,7 +112,7 @@ impl Map {
         View { centre, stretch, extent, zoom: 0.0, middle: (0.0, 0.0) }
     }
 
-    /// Also gives the height.
+    /// Draws the map on a new canvas, and returns the canvas with the height that the drawing takes.
     pub(super) fn render(&self, page: Page) -> (Canvas, f64) {
         const EDGE: f64 = 13.0;
         let width = page.units(page.width);
@@ -141,7 +144,7 @@ impl Map {
         (canvas, rest + height)
     }
 
-    /// Those that matter most come last.
+    /// The spots in rising order of importance, so that those that matter most are drawn on top.
     fn ranked(&self) -> Vec<&Spot> {
         let sign = if self.are_places { -1.0 } else { 1.0 };
         let rank = |spot: &Spot| if spot.is_cut { f64::INFINITY } else { sign * spot.value.unwrap_or(-1.0) };
@@ -198,7 +201,7 @@ impl Map {
         }
     }
 
-    /// Also gives where the scale goes.
+    /// Lays out the map's legend, and also returns the place where the scale bar starts.
     fn legend(&self, width: f64) -> (Legend, (f64, f64)) {
         let mut legend = Legend::new(width);
         if self.shows_sources {
@@ -221,7 +224,7 @@ impl Map {
         (legend, start)
     }
 
-    /// A round length, which takes at most `room`.
+    /// Draws a scale bar of a round length, which takes at most `room` on the page.
     fn draw_scale(&self, canvas: &mut Canvas, (x, y): (f64, f64), room: f64, view: &View) {
         let most = room / view.zoom;
         if most < 1e-50 {

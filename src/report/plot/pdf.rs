@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 
 const FONT: Name = Name(b"F");
 const IDENTITY: SystemInfo = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
-/// A glyph's own unit, in which `usvg` places it.
+/// The units per em of the font. `usvg` places a glyph's outline in these units.
 const UNITS_PER_EM: f32 = 2048.0;
 
 struct Painter {
@@ -26,7 +26,7 @@ struct Painter {
     glyphs: GlyphRemapper,
     /// The text of each glyph of the subset, for searching and copying.
     texts: BTreeMap<u16, String>,
-    /// In percent.
+    /// The opacities below 100 that fills have used, in percent. The page needs a graphics state for each.
     opacities: BTreeSet<u8>,
 }
 
@@ -153,7 +153,7 @@ pub fn write(tree: &usvg::Tree) -> Result<Vec<u8>> {
     Ok(pdf.finish())
 }
 
-/// Only the glyphs that are used. Its parts take the numbers after `font`.
+/// Embeds the glyphs of the font that are used. The font's parts take the four object numbers after `font`.
 fn embed_font(pdf: &mut Pdf, font: Ref, painter: &Painter) -> Result<()> {
     let [glyphs, descriptor, file, texts] = [1, 2, 3, 4].map(|offset| Ref::new(font.get() + offset));
     let whole = dejavu::sans::regular();

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::chart::Curve;
 use super::pens::{COLOURS, Pen, SHAPES};
 
-/// Where protocols are compared, each has its colour, and its curves differ in their dashes and marks. The curves of
-/// a single protocol begin with its colour.
+/// Gives each curve its pen. Where protocols are compared, each protocol has one colour, and its curves differ in their
+/// dashes and marks. The curves of a single protocol differ in colour, beginning with the protocol's own.
 pub fn assign(curves: &mut [Curve]) {
     let protocols: IndexSet<String> = curves.iter().filter_map(|curve| curve.protocol.clone()).collect();
     let count = |name: &String| curves.iter().filter(|curve| curve.protocol.as_ref() == Some(name)).count();
@@ -33,7 +33,8 @@ pub fn assign(curves: &mut [Curve]) {
     }
 }
 
-/// A user's protocol gets the colour that its name leads to, or the next that is free.
+/// The index in `COLOURS` for each protocol. A built-in protocol has a fixed colour. A user's protocol gets the colour
+/// that a hash of its name picks, or the next that is free.
 fn colours_of(protocols: &IndexSet<String>) -> Vec<usize> {
     let built_in = |name: &String| COLOURS.iter().position(|(known, _)| known == name);
     let mut taken: Vec<usize> = protocols.iter().filter_map(built_in).collect();

@@ -10,13 +10,13 @@ use super::canvas::Canvas;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Mark {
-    /// The usual one.
+    /// A filled shape, which is the usual mark.
     Solid,
-    /// An outline.
+    /// The outline of a shape.
     Hollow,
-    /// Hollow, with a dot inside.
+    /// The outline of a shape, with a dot inside.
     Dotted,
-    /// An x.
+    /// A diagonal cross.
     Cross,
     /// A triangle that points down: the true value is below.
     UpperBound,
@@ -39,8 +39,9 @@ pub const COLOURS: [(&str, &str); 12] = [
     ("shots", "#888888"),
 ];
 const DASHES: [&[f64]; 5] = [&[], &[7.0, 3.0], &[2.0, 2.5], &[8.0, 3.0, 2.0, 3.0], &[14.0, 4.0]];
-/// The corners, the turn of the first, and their distances from the middle, which alternate.
-/// The triangle that points down is kept for upper bounds.
+/// The shapes of the marks. Each is given by its number of corners, the angle of the first corner in turns, and two
+/// distances from the middle, between which the corners alternate. The triangle that points down is not here, because
+/// it is kept for upper bounds.
 pub const SHAPES: [(u32, f64, [f64; 2]); 10] = [
     (20, 0.0, [3.6; 2]),
     (4, 0.125, [4.4; 2]),

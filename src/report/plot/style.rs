@@ -24,13 +24,14 @@ const POINTS_PER_INCH: f64 = 72.0;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Style {
-    /// In inches.
+    /// The width of the picture, in inches.
     width: Option<f64>,
     height: Option<f64>,
     font: Option<f64>,
     title: Option<String>,
     labels: [Option<String>; 2],
-    /// Each is `OLD=NEW`, and either part may hold further signs.
+    /// The renamings, each as `OLD=NEW`. Either part may hold further `=` signs, so the text is split only once the
+    /// chart's names are known.
     names: Vec<String>,
 }
 
@@ -52,7 +53,7 @@ impl Settings for Style {
     }
 }
 
-/// In inches.
+/// Reads a size such as `column`, `12cm` or `3.3x2.4in` as a width and perhaps a height, both in inches.
 fn size(text: &str) -> Result<(f64, Option<f64>)> {
     const UNITS: [(&str, f64); 5] = [("in", 1.0), ("cm", 2.54), ("mm", 25.4), ("pt", POINTS_PER_INCH), ("px", 96.0)];
     let text = text.trim().to_lowercase();
@@ -70,27 +71,28 @@ fn size(text: &str) -> Result<(f64, Option<f64>)> {
 }
 
 impl Style {
-    /// One that changes nothing.
+    /// A style that changes nothing.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// In inches.
+    /// Sets the width of the picture, in inches.
     pub fn width(self, inches: f64) -> Self {
         Self { width: Some(inches), ..self }
     }
 
-    /// In inches, with the title and the legend. Unless it is set, the picture grows with those.
+    /// Sets the height of the picture in inches, title and legend included. Without a height, the picture grows to fit
+    /// its title and legend.
     pub fn height(self, inches: f64) -> Self {
         Self { height: Some(inches), ..self }
     }
 
-    /// In points.
+    /// Sets the size of the text, in points.
     pub fn font_size(self, points: f64) -> Self {
         Self { font: Some(points), ..self }
     }
 
-    /// An empty title also takes away the line under it.
+    /// Replaces the title. An empty title also takes away the subtitle.
     pub fn title(self, title: &str) -> Self {
         Self { title: Some(title.to_owned()), ..self }
     }
@@ -107,7 +109,7 @@ impl Style {
         self
     }
 
-    /// Calls a curve or a category otherwise. A curve with an empty name leaves the legend.
+    /// Renames a curve or a category. A curve whose new name is empty is left out of the legend.
     pub fn name(self, old: &str, new: &str) -> Self {
         self.renaming(&format!("{old}={new}"))
     }
@@ -164,7 +166,8 @@ impl Style {
 }
 
 impl Picture {
-    /// Draws it again. Refuses a size that has no room for it, and a name that it does not have.
+    /// Draws the picture again in another style. Refuses a size that is too small for the picture, and the renaming of
+    /// a curve or category that it does not have.
     pub fn styled(&self, style: &Style) -> Result<Self> {
         let Some(drawn) = &self.drawn else { refuse!("this picture is only an SVG, and takes no style") };
         let mut subject = drawn.subject.clone();

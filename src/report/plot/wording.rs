@@ -35,7 +35,7 @@ impl Plot<'_> {
         parts.join("; ")
     }
 
-    /// What the failure rates are held against.
+    /// The name of the threshold that the failure rates are compared with, or a general name if the tasks differ in it.
     fn threshold_name(&self) -> String {
         let mut names = self.summary.reports().map(|report| report.against().to_string());
         let first = names.next().unwrap_or_default();
