@@ -7,7 +7,8 @@ use crate::text::words::named;
 
 /// A setting must be this much faster than one that costs no more, so that noise does not fill the front.
 const GAIN: f64 = 1.01;
-/// And a mean must be this much lower to make up for any time. A peak is a whole number, and needs no margin.
+/// A mean cost must be lower by this factor to make up for a longer time. A peak is a whole number, and needs no such
+/// margin.
 const SAVING: f64 = 1.03;
 
 /// What [`Tune`](crate::Tune) trades against time.
@@ -17,9 +18,9 @@ pub enum Cost {
     /// The most transmissions by one station, at the quantile.
     #[default]
     Peak,
-    /// The transmissions of a station, averaged over stations and trials.
+    /// The transmissions per station, averaged over stations and trials.
     Mean,
-    /// The same average of the joules for transmitting and listening.
+    /// The joules per station for transmitting and listening, averaged over stations and trials.
     Joules,
 }
 
@@ -35,7 +36,7 @@ impl FromStr for Cost {
     }
 }
 
-/// The figures by which a setting is judged. Of several cases, each is the highest.
+/// The figures by which a setting is judged. With several cases, each figure is the highest over the cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Price {
     /// The chosen [`Cost`].
@@ -53,7 +54,7 @@ impl Price {
         self.cost <= other.cost * if cost == Cost::Peak { 1.0 } else { SAVING } && self.time <= other.time
     }
 
-    /// What it must still beat the others with.
+    /// This price with its time raised by `GAIN`. A new setting must beat the confirmed ones even with that handicap.
     pub fn handicapped(self) -> Self {
         Self { time: GAIN * self.time, ..self }
     }
@@ -72,7 +73,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// The largest share of a limit that a price takes.
+    /// The largest ratio of a figure of `price` to its limit. A ratio above 1 means that a limit is broken.
     pub fn share_taken(self, price: Price) -> f64 {
         let whole = |most: Option<u64>| most.map(|most| most as f64);
         let pairs = [(self.cost, price.cost), (whole(self.time), price.time), (whole(self.peak), price.peak)];

@@ -7,20 +7,20 @@ use crate::stats::{Confidence, Threshold};
 use crate::study::Measurement;
 use crate::text::units::Units;
 
-/// What [`Tune`](crate::Tune) found. Every measurement is of trials that the search did not see, and of several cases
-/// it is that of the worst. It prints as text for people.
+/// What [`Tune`](crate::Tune) found. Every measurement is of trials that the search did not see. With several cases,
+/// each measurement is that of the worst case. A front prints as text for people.
 #[derive(Clone, Debug)]
 pub struct Front {
     pub(crate) entries: Vec<Shown>,
     pub(super) measurements: Vec<Measurement>,
     pub(crate) defaults: Shown,
     pub(crate) nearest: Option<Shown>,
-    /// The names of what was tuned for.
+    /// The names of the networks that the settings were tuned for.
     pub(crate) networks: Vec<String>,
     pub(crate) channels: Vec<String>,
     pub(crate) cases: usize,
     pub(crate) threshold: Threshold,
-    /// Of several cases, the lowest.
+    /// The failure rate to meet. With several cases, this is the lowest of their targets.
     pub(crate) target: f64,
     pub(crate) coverage: Option<f64>,
     pub(crate) cost: Cost,
@@ -40,12 +40,12 @@ impl Front {
         &self.measurements
     }
 
-    /// The cost and the time of each of them. Of several cases, each is the highest.
+    /// The cost and the time of each entry of the front. With several cases, each figure is the highest over the cases.
     pub fn costs(&self) -> Vec<(f64, f64)> {
         self.entries.iter().filter_map(|entry| entry.price).map(|Price { cost, time, .. }| (cost, time)).collect()
     }
 
-    /// The first protocol, as it was given.
+    /// The measurement of the first protocol as it was given, without tuning.
     pub fn defaults(&self) -> &Measurement {
         &self.defaults.worst
     }
@@ -61,7 +61,7 @@ impl Front {
         Confidence::default().for_all(self.cases)
     }
 
-    /// Whether it was stopped before the search was over.
+    /// Whether the search was stopped before it was over.
     pub fn is_partial(&self) -> bool {
         self.partial
     }

@@ -15,19 +15,24 @@ use crate::study::task::PreparedNetwork;
 use crate::study::{Measurement, Rare, Run, Task};
 use crate::text::words::roughly;
 
-/// The failures that a confirmation expects at the target, if the trials allow. They leave a margin of 6%.
+/// The number of failures that a confirmation expects at the target rate, if the trials allow so many. This number
+/// leaves a margin of 6% below the target.
 const MOST_FAILURES: f64 = 7000.0;
-/// Unless the trials are given, a large network gets only so many station-trials, but always these failures: a margin of 12%.
+/// The most stations times trials for a confirmation, unless the user gives the number of trials. However large the
+/// network, this limit still allows `COARSE_FAILURES` expected failures, which leave a margin of 12%.
 const MOST_WORK: f64 = 1.5e9;
 const COARSE_FAILURES: f64 = 1500.0;
-/// With fewer, not even a run without a failure would confirm anything.
+/// The fewest failures that the trials must expect at the target rate. With fewer, not even a run without a failure
+/// would confirm anything.
 const FEWEST_FAILURES: f64 = 10.0;
 /// The standard errors by which a setting should be below the target when it is confirmed.
 const MARGIN: f64 = 5.0;
-/// Two-sided: a setting that misses the target is confirmed less than once in a thousand.
+/// The two-sided confidence level of a confirmation. A setting that misses the target is confirmed less than once in a
+/// thousand times.
 const CONFIRMING: f64 = 0.998;
 const SEARCHING: f64 = 0.999;
-/// The shares of the effort that the search tries in turn. With all of it, a confirmation has a tighter bound.
+/// The shares of the effort of `rare` that the search tries in turn. A confirmation uses the whole effort, and so has a
+/// tighter bound.
 const SEARCH_EFFORTS: [f64; 3] = [1.0 / 128.0, 1.0 / 24.0, 1.0 / 4.0];
 
 /// Whether so many trials are too few to confirm a target.
@@ -35,7 +40,7 @@ pub fn needs_bounds(target: f64, trials: u64) -> bool {
     (FEWEST_FAILURES / target).round() > trials as f64
 }
 
-/// A search cannot go on with trials that ended for want of memory.
+/// Turns a run that ended for want of memory into an error, because a search cannot go on with its trials.
 pub fn within_memory(measured: Result<Measurement>) -> Result<Measurement> {
     let measured = measured?;
     measured.check_memory().map(|()| measured)
@@ -51,18 +56,20 @@ pub struct Evidence {
 
 pub struct Judge<'a> {
     pub tune: &'a Tune,
-    /// With what the channel needs of it.
+    /// The network of this case, with whatever the channel needs of it.
     pub network: Arc<PreparedNetwork>,
     channel: &'a Channel,
     pub target: f64,
-    /// The search asks for this lower rate, so that what it finds can be confirmed.
+    /// The failure rate that the search asks for. Where trials confirm the target, the aim is lower than the target, so
+    /// that what the search finds can be confirmed.
     aim: f64,
     most_trials: u64,
     /// Whether the trials are too few to confirm the target.
     pub needs_bounds: bool,
-    /// The trials that have forty beyond the quantile.
+    /// The number of trials that measure the quantile: enough for forty to lie beyond it, and at least 4,096.
     pub enough_for_cost: u64,
-    /// How many times the usual trials a confirmation gets. With many cases, each must be the surer to pass.
+    /// The factor by which a confirmation gets more trials than usual. It grows with the number of cases, because a
+    /// good setting has to pass in every one.
     caution: f64,
 }
 
@@ -112,7 +119,7 @@ impl<'a> Judge<'a> {
         run.listening(self.tune.cost == Cost::Joules)
     }
 
-    /// Trials of the search, which are never shown.
+    /// A run of trials for the search. It has another seed than the trials that are shown, and is never shown itself.
     pub fn probe<'t>(&self, task: &'t Task, trials: u64) -> Run<'t> {
         self.run(task, trials).seed(!self.tune.seed)
     }
@@ -123,7 +130,8 @@ impl<'a> Judge<'a> {
         Rate::of(misses, measured.trials())
     }
 
-    /// Under a coverage, a trial that is good enough may have no time, so termination stands for it.
+    /// The histogram by which time is judged. Under a coverage, a trial that is good enough may have no time, so its
+    /// termination stands in for the time.
     fn timed<'m>(&self, measured: &'m Measurement) -> &'m Histogram {
         if self.tune.coverage.is_some() { measured.termination() } else { measured.time() }
     }
@@ -142,7 +150,7 @@ impl<'a> Judge<'a> {
         self.price_by(measured, |histogram| histogram.quantile(self.tune.quantile))
     }
 
-    /// For trials that are too few for the quantile.
+    /// A price from the largest values that were seen, for trials that are too few for the quantile.
     pub fn rough_price(&self, measured: &Measurement) -> Price {
         self.price_by(measured, |histogram| histogram.max().or(Some(0))).unwrap_or_default()
     }
@@ -167,7 +175,7 @@ impl<'a> Judge<'a> {
         Ok(Evidence { meets_aim, estimate: trials.share(), trials })
     }
 
-    /// With ever more effort, until the upper bound meets the target or the estimate misses it.
+    /// Runs `rare` with ever more effort, until its upper bound meets the target or its estimate misses the target.
     fn settle_by_bounds(&self, task: &Task, trials: Rate) -> Result<Evidence> {
         let mut evidence = Evidence { meets_aim: false, estimate: 1.0, trials };
         for share in SEARCH_EFFORTS {
@@ -186,7 +194,8 @@ impl<'a> Judge<'a> {
         Rare::new(task).effort(self.tune.effort).seed(self.tune.seed).execution(self.tune.execution.clone())
     }
 
-    /// Fresh trials, as many as the search's rate calls for. Their number is fixed first, so their interval is exact.
+    /// Tests a setting on fresh trials, and returns their measurement if it meets the target. The number of trials
+    /// follows from the rate that the search saw. That number is fixed first, so the interval is exact.
     pub fn confirm(&self, protocol: &Protocol, searched: Evidence) -> Result<Option<Measurement>> {
         if self.needs_bounds {
             let measured = self.show(protocol)?;
@@ -203,7 +212,7 @@ impl<'a> Judge<'a> {
         Ok(holds.then_some(measured))
     }
 
-    /// Fresh trials of a setting, and fresh bounds if the target needs them.
+    /// Measures a setting on fresh trials, and adds fresh bounds from `rare` if the target needs them.
     pub fn show(&self, protocol: &Protocol) -> Result<Measurement> {
         let task = self.task(protocol)?;
         let mut measured = within_memory(self.run(&task, self.fewest_shown()).execute())?;

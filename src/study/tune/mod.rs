@@ -112,7 +112,8 @@ fn named_values(text: &str) -> Result<(&str, Vec<f64>)> {
 }
 
 impl Tune {
-    /// For a failure rate of 1/n, by the 99th percentiles, with seed 0. What the protocol's spec sets stays fixed.
+    /// A search for a failure rate of 1/n, which judges energy and time by their 99th percentiles and has seed 0.
+    /// Parameters that the protocol's spec sets stay fixed.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Self {
         Self {
             networks: vec![network.into()],
@@ -132,8 +133,8 @@ impl Tune {
         }
     }
 
-    /// One front for all these protocols, whose settings hold on every network and channel. With no channel it takes
-    /// the paper's, and with no protocol all built-in ones but `shots` and `planned`.
+    /// A search for one front over all these protocols, whose settings must hold on every network and channel. With no
+    /// channel it takes the paper's, and with no protocol all built-in ones but `shots` and `planned`.
     pub fn of_all(networks: &[Arc<Network>], channels: &[Channel], protocols: &[Protocol]) -> Result<Self> {
         let [first, ..] = networks else { refuse!("tune needs at least one network") };
         let built_in = BUILT_IN.iter().filter(|_| protocols.is_empty()).map(|name| name.parse());
@@ -143,13 +144,14 @@ impl Tune {
         Ok(Self { networks: networks.to_vec(), channels, protocols, ..one })
     }
 
-    /// The one channel, in place of the paper's.
+    /// Tunes for this channel alone, in place of the paper's or any that were given before.
     pub fn channel(mut self, channel: Channel) -> Self {
         self.channels = vec![channel];
         self
     }
 
-    /// A trial then fails only if it reaches less than this share of the stations, and its termination stands for its time.
+    /// Counts a trial as failed only if it reaches less than this share of the stations. A trial's termination then
+    /// stands in for its time.
     pub fn coverage(mut self, share: f64) -> Self {
         self.coverage = Some(share);
         self
@@ -161,18 +163,18 @@ impl Tune {
         self
     }
 
-    /// The most that this cost may be.
+    /// The most that the chosen cost of a setting may be.
     pub fn max_cost(mut self, cost: f64) -> Self {
         self.limits.cost = Some(cost);
         self
     }
 
-    /// Adds seconds, for rounds of so many.
+    /// Sets the length of a round in seconds, so that times are also given in seconds.
     pub fn round(self, seconds: f64) -> Self {
         self.with_units(|units| units.round = Some(seconds))
     }
 
-    /// The watts of the radio.
+    /// Sets the power of the radio in watts, while it transmits and while it listens.
     pub fn power(self, transmitting: f64, listening: f64) -> Self {
         self.with_units(|units| units.power = Some([transmitting, listening]))
     }
@@ -201,7 +203,7 @@ impl Tune {
         self
     }
 
-    /// The values to try for a parameter, in every combination with those of the others that are named so.
+    /// Gives the values to try for a parameter. If several parameters are varied, every combination is tried.
     pub fn vary(mut self, parameter: &str, values: impl IntoIterator<Item = f64>) -> Self {
         self.varied.push((parameter.trim().to_lowercase(), values.into_iter().collect()));
         self
@@ -218,14 +220,15 @@ impl Tune {
         self.trials.unwrap_or(10_000_000)
     }
 
-    /// A target that so many trials cannot confirm is confirmed by the upper bound of [`Rare`](crate::Rare). This is its
-    /// most [effort](crate::Rare::effort) for one setting, 4 unless set. With less, the entries keep a wider margin.
+    /// A target that the trials cannot confirm is confirmed by the upper bound of [`Rare`](crate::Rare). This sets the
+    /// most [effort](crate::Rare::effort) of that bound for one setting, which is 4 by default. With less effort, the
+    /// entries keep a wider margin.
     pub fn effort(mut self, effort: f64) -> Self {
         self.effort = effort;
         self
     }
 
-    /// The seed of the trials that confirm the front. Those of the search follow from it.
+    /// The seed of the trials that confirm the front. The seed of the search's own trials is derived from it.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
         self
@@ -237,7 +240,7 @@ impl Tune {
         self
     }
 
-    /// What looks like a slip, and the notes on the networks.
+    /// The notes on the networks, and a warning if the failure rate to meet looks like a slip.
     pub fn warnings(&self) -> Vec<String> {
         self.marked_notes().iter().map(|note| with_flags(note)).collect()
     }
@@ -260,7 +263,7 @@ impl Tune {
         Ok(())
     }
 
-    /// Searches. If it is stopped, the front holds what was confirmed so far.
+    /// Runs the search. If the search is stopped, the front holds what was confirmed so far.
     pub fn execute(&self) -> Result<Front> {
         let started = Instant::now();
         self.check()?;

@@ -15,32 +15,32 @@ use crate::study::task::{PreparedNetwork, fitted};
 const GLANCE: u64 = 1024;
 const MOST_CASES: u64 = 10_000;
 
-/// A setting on fresh trials.
+/// A setting as it is reported: measured on fresh trials, which the search did not see.
 #[derive(Clone, Debug)]
 pub struct Shown {
-    /// Of the case in which it comes nearest to the target.
+    /// The measurement of the case whose failure rate is the highest in proportion to its target.
     pub worst: Measurement,
-    /// That of this case.
+    /// The failure rate to meet in the case of `worst`.
     pub target: f64,
     pub price: Option<Price>,
 }
 
 #[derive(Clone, Copy)]
 pub enum Finding {
-    /// It does not compile.
+    /// The setting does not compile for some case, or the search was stopped before the setting was measured.
     Invalid,
     Fails(f64),
-    /// It breaks a limit, or another setting is as good.
+    /// The setting breaks a limit, or another setting is as good.
     Outdone(Price),
     Good,
 }
 
 pub struct Assessment {
     pub finding: Finding,
-    /// The highest rate that was seen, over its target.
+    /// The highest ratio of a failure rate that was seen to the target of its case.
     pub excess: f64,
     pub price: Price,
-    /// For a good setting, that of each case.
+    /// The evidence from each case, in the order of the judges. It is empty unless the setting is good.
     pub evidence: Vec<Evidence>,
 }
 
@@ -48,12 +48,13 @@ pub struct Panel<'a> {
     pub judges: Vec<Judge<'a>>,
     /// The number of cases that were asked for.
     pub cases: usize,
-    /// The case that dropped a setting last goes first, as it will most likely drop the next.
+    /// The order in which the cases are tried. The case that last dropped a setting for failing goes first, because it
+    /// will most likely drop the next.
     order: Vec<usize>,
 }
 
 impl<'a> Panel<'a> {
-    /// If the search is stopped meanwhile, the panel has only the first cases.
+    /// Builds a judge for every case. If the search is stopped meanwhile, the panel has only the first cases.
     pub fn new(tune: &'a Tune) -> Result<Self> {
         let all_cases = tune.networks.iter().map(|network| Ok(network.cases()?.map(|cases| cases.all)));
         let all_cases = all_cases.collect::<Result<Vec<_>>>()?;
@@ -144,8 +145,8 @@ impl<'a> Panel<'a> {
         Ok(Assessment { evidence: settled.into_iter().map(|(_, evidence)| evidence).collect(), ..found })
     }
 
-    /// It must pass in every case. One that misses the target in some case is then confirmed no more often than it
-    /// would be in that case alone.
+    /// Confirms a setting on fresh trials, which it must pass in every case. A setting that misses the target in some
+    /// case is then confirmed no more often than it would be in that case alone.
     pub fn confirm(&self, protocol: &Protocol, evidence: &[Evidence]) -> Result<Option<Shown>> {
         let mut all = Vec::new();
         for &case in &self.order {

@@ -8,7 +8,7 @@ use super::space::Space;
 pub enum Shortfall {
     /// No setting of the protocol met the target, up to the most repeats that a search tries.
     NoneWithin { protocol: String, repeats: u64 },
-    /// No setting met the target, and doubling the repeats to so many did not lower the failure rate.
+    /// No setting met the target, and doubling the repeats to `repeats` did not lower the failure rate.
     NoProgress { protocol: String, repeats: u64 },
     /// An entry has the most repeats that were tried.
     EntryAtTheEnd { protocol: String, repeats: u64 },
@@ -20,7 +20,7 @@ pub enum Shortfall {
 #[derive(Clone, Copy, Default)]
 pub struct Outlook {
     pub has_good: bool,
-    /// Of the settings that failed too often.
+    /// The lowest failure rate among the settings that failed too often.
     pub lowest_rate: Option<f64>,
     /// Whether some failing setting kept to the limits on energy, so that more repeats could mend it.
     pub can_afford_more: bool,
@@ -32,18 +32,19 @@ impl Outlook {
         self.can_afford_more |= limits.share_taken(Price { time: 0.0, ..price }) <= 1.0;
     }
 
-    /// Whether twice the repeats have left the rate where it was. A rate near 1 falls too slowly to tell.
+    /// Whether doubling the repeats since `earlier` has left the failure rate about where it was. A rate of 0.5 or more
+    /// never counts as stuck, because a rate near 1 falls too slowly to tell.
     pub fn is_stuck_since(self, earlier: Self) -> bool {
         self.lowest_rate.zip(earlier.lowest_rate).is_some_and(|(now, before)| now < 0.5 && now > 0.9 * before)
     }
 }
 
 pub struct SearchLimits {
-    /// The most repeats to try, and the most that were tried.
+    /// The most repeats that the search will try. `tried` has the most that it has tried so far.
     pub most: u64,
     pub tried: u64,
     has_met_target: bool,
-    /// That of the repeats that were scanned last.
+    /// What the settings showed at the number of repeats that was scanned last.
     pub outlook: Outlook,
 }
 
@@ -56,7 +57,8 @@ impl SearchLimits {
         space.repeats.iter().copied().find(|&repeats| repeats > self.tried).filter(|&repeats| repeats <= self.most)
     }
 
-    /// More repeats allow shorter windows, so the search goes on to twice the repeats that first met the target.
+    /// Records that this number of repeats has been tried. More repeats allow shorter windows, so the search goes on to
+    /// at least twice the repeats that first met the target.
     pub fn note_tried(&mut self, repeats: u64) {
         self.tried = repeats;
         if self.outlook.has_good && !std::mem::replace(&mut self.has_met_target, true) {

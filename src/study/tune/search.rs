@@ -9,13 +9,13 @@ use super::space::{Space, setting};
 use crate::error::Result;
 use crate::protocol::Protocol;
 
-/// The least k is found to within this ratio.
+/// The least k that meets the target is found to within this ratio.
 const RESOLUTION: f64 = 1.015;
 
-/// A protocol with all but k chosen.
+/// A line through the space of settings: a protocol with its repeats and every parameter but k chosen.
 #[derive(Clone, Copy)]
 struct Line<'a> {
-    /// The position of its space among those of the search.
+    /// The index of this line's space in `Search::spaces`.
     number: usize,
     space: &'a Space<'a>,
     variant: &'a Protocol,
@@ -33,14 +33,14 @@ pub struct Search<'a> {
     tune: &'a Tune,
     pub panel: Panel<'a>,
     spaces: &'a [Space<'a>],
-    /// One for each space.
+    /// How far the search goes through the repeats, for each space in turn.
     reaches: Vec<SearchLimits>,
     shortfalls: Vec<Shortfall>,
     has_loose_bound: bool,
     confirmed: Vec<(Price, Shown)>,
-    /// Those with the current repeats that wait to be confirmed.
+    /// The good settings with the current number of repeats, which wait to be confirmed.
     hopeful: Vec<Candidate<'a>>,
-    /// The least factor by which a setting has missed the target or a limit.
+    /// The setting that has missed the target or a limit by the least factor, and that factor.
     nearest: Option<(f64, Protocol)>,
     pub tried: u64,
 }
@@ -93,7 +93,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Doubles a protocol's repeats until some setting meets the target or costs too much, and makes that its reach.
+    /// Doubles a protocol's repeats until some setting meets the target or costs too much. That number becomes the most
+    /// repeats to try for the protocol.
     fn extend_reach(&mut self, number: usize) -> Result<()> {
         let space = &self.spaces[number];
         let protocol = space.variants[0].to_string();
@@ -107,7 +108,7 @@ impl<'a> Search<'a> {
             repeats = end.min(2 * repeats);
             let earlier = self.reaches[number].outlook;
             self.lines(&[number], repeats).into_iter().try_for_each(|line| self.scan(line))?;
-            // These are found again in their turn, after the settings with fewer repeats.
+            // The good settings are dropped here, and found again in their turn, after those with fewer repeats.
             self.hopeful.clear();
             let outlook = self.reaches[number].outlook;
             if outlook.has_good {
@@ -139,7 +140,8 @@ impl<'a> Search<'a> {
         shortfalls
     }
 
-    /// Every variant of some spaces with so many repeats. The outlook of those spaces begins anew.
+    /// A line for every variant of the spaces with these `numbers`, all with the given repeats. This also resets the
+    /// outlook of those spaces.
     fn lines(&mut self, numbers: &[usize], repeats: u64) -> Vec<Line<'a>> {
         let mut lines = Vec::new();
         for &number in numbers {
@@ -150,7 +152,7 @@ impl<'a> Search<'a> {
         lines
     }
 
-    /// By rising cost.
+    /// The confirmed settings, in order of rising cost.
     pub fn front(&mut self) -> Vec<Shown> {
         self.confirmed.sort_by(|a, b| a.0.order(&b.0));
         self.confirmed.iter().map(|(_, shown)| shown.clone()).collect()
@@ -174,7 +176,7 @@ impl<'a> Search<'a> {
                 self.assess(Line { number, space, variant, repeats }, None)?;
             }
         }
-        // Whatever may outdo another goes before it.
+        // A setting that may outdo another is confirmed first, which can spare the other its trials.
         if self.tune.cost == Cost::Peak {
             self.hopeful.sort_by(|a, b| a.price.order(&b.price));
         } else {
@@ -188,9 +190,10 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Goes up through k until nothing more can be gained, and looks closely where failing ends.
+    /// Tries ever larger k on a line until nothing more can be gained. Where the settings stop failing, it bisects to
+    /// find the least k that does not fail.
     fn scan(&mut self, line: Line<'a>) -> Result<()> {
-        /// The steps over which k grows 16 times.
+        /// The number of steps of the scan over which k grows by a factor of 16.
         const SPAN: usize = 8;
         if line.space.lengths.is_empty() {
             return self.assess(line, None).map(drop);
@@ -263,7 +266,8 @@ impl<'a> Search<'a> {
         Ok(finding)
     }
 
-    /// Where luck flattered a k in the search, the next few are tried.
+    /// Confirms a candidate on fresh trials, and adds it to the front unless it is outdone. Luck may have flattered its
+    /// k in the search, so if it fails, up to two slightly larger k are tried.
     fn confirm(&mut self, candidate: &Candidate) -> Result<()> {
         const ATTEMPTS: usize = 3;
         let line = candidate.line;

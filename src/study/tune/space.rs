@@ -9,10 +9,10 @@ use crate::limits;
 use crate::protocol::{Protocol, Surroundings};
 
 const MOST_VARIANTS: u64 = 1000;
-/// A formula such as k / 3 allows only some k. They are found if they are at most this far apart.
+/// The widest gap between allowed values of k that the search bridges. A formula such as k / 3 allows only some k.
 const SPARSEST: u64 = 32;
 
-/// A search that finds nothing goes on to at least so many repeats.
+/// A search that finds nothing may go on to at least this many repeats.
 const LEAST_REACH: u64 = 1024;
 
 /// A parameter, and the values to try for it.
@@ -22,13 +22,14 @@ pub struct Space<'a> {
     surroundings: Surroundings<'a>,
     /// The protocol with each choice of the parameters other than k and the repeats.
     pub variants: Vec<Protocol>,
-    /// `None` if some parameter must be varied.
+    /// The protocol as it was given, which is tried too. This is `None` if the user asked to vary one of its
+    /// parameters.
     pub as_given: Option<&'a Protocol>,
-    /// All that a search may come to, in rising order.
+    /// Every number of repeats that a search may try, in rising order.
     pub repeats: Vec<u64>,
     /// The most repeats that are tried whatever the target is.
     pub usual_reach: u64,
-    /// Those of the protocol as it was given.
+    /// The repeats of the protocol as it was given.
     pub usual: u64,
     /// The k to try first, in rising order. It is empty if k is fixed or the protocol has none.
     pub lengths: Vec<u64>,
@@ -36,7 +37,7 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(tune: &Tune, protocol: &'a Protocol, surroundings: Surroundings<'a>) -> Result<Self> {
-        // A parameter is varied in the protocols that have it. One that none has is an error in each.
+        // A parameter is varied in the protocols that have it. A parameter that no protocol has is an error.
         let has = |protocol: &Protocol, name: &str| protocol.parameters().contains(&name);
         let applies = |name: &str| has(protocol, name) || !tune.protocols.iter().any(|other| has(other, name));
         let varied: Vec<&Varied> = tune.varied.iter().filter(|(name, _)| applies(name)).collect();
@@ -76,7 +77,7 @@ impl<'a> Space<'a> {
         Ok(space)
     }
 
-    /// The first of these k that the protocol allows.
+    /// The first k in `lengths` that the protocol allows. Only the first `SPARSEST` values are tried.
     pub fn first_valid(&self, variant: &Protocol, lengths: Range<u64>, repeats: u64) -> Option<u64> {
         let compiles = |protocol: Protocol| protocol.compile(self.surroundings).is_ok();
         lengths.take(SPARSEST as usize).find(|&k| setting(variant, Some(k), repeats).is_ok_and(compiles))
@@ -87,7 +88,8 @@ pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Proto
     k.map_or_else(|| Ok(variant.clone()), |k| variant.with("k", k))?.with("repeats", repeats)
 }
 
-/// The product of the values that were asked for, or else the protocol's own alternatives, one at a time.
+/// The variants of a protocol to search: every combination of the `varied` values. If nothing is varied, they are the
+/// protocol itself and its own alternatives, with one parameter changed at a time.
 fn variants(protocol: &Protocol, varied: &[&Varied], surroundings: Surroundings) -> Result<Vec<Protocol>> {
     let mut variants = vec![protocol.clone()];
     if varied.is_empty() {
