@@ -12,7 +12,7 @@ impl Dice {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// 64 fair coins.
+    /// Tosses 64 fair coins, one in each bit.
     pub fn coins(&mut self) -> u64 {
         self.0.next_u64()
     }
@@ -21,7 +21,7 @@ impl Dice {
         probability >= 1.0 || (probability > 0.0 && self.unit() < probability)
     }
 
-    /// The position of one of the weights, in proportion to them.
+    /// Draws the position of one of the weights, with a probability in proportion to that weight.
     pub fn choose(&mut self, weights: impl Iterator<Item = f64> + Clone) -> usize {
         let mut left = self.unit() * weights.clone().sum::<f64>();
         let mut chosen = 0;
@@ -35,12 +35,12 @@ impl Dice {
         chosen
     }
 
-    /// Uniform on [0, 1).
+    /// Draws a number uniformly from [0, 1).
     pub fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    /// Exactly uniform on `0..count`.
+    /// Draws a number from `0..count`. Rejection makes the draw exactly uniform.
     pub fn below(&mut self, count: usize) -> usize {
         let mask = (count as u64).next_power_of_two() - 1;
         loop {

@@ -5,36 +5,37 @@ use crate::text::words::{bytes, grouped, roughly};
 
 pub const STATIONS: u64 = 100_000_000;
 pub const LINKS: u64 = 1_000_000_000;
-/// Bytes in a station's label in a file.
+/// The most bytes in a station's label in a file.
 pub const LABEL: u64 = 10_000;
-/// Bytes in a line of a format that has a row on each.
+/// The most bytes in a line, in the formats that have one row per line.
 pub const LINE: u64 = 10_000_000;
-/// Rounds in a window.
+/// The most rounds in a window.
 pub const K: u64 = 4_000_000_000;
 pub const REPEATS: u64 = 1_000_000;
-/// Windows in a phase.
+/// The most windows in a phase.
 pub const WINDOWS: u64 = 10_000;
-/// Windows that a protocol lists one by one.
+/// The most windows that a protocol may list one by one.
 pub const LISTED_WINDOWS: u64 = 64;
-/// The same with each `count` written out.
+/// The most windows that a protocol's list may come to once each `count` is written out.
 pub const COUNTED_WINDOWS: u64 = 1000;
-/// Windows and probabilities, over all the stations, hops, ages and phases for which a protocol has its own.
+/// The most windows and probabilities in a protocol, summed over all the stations, hops, ages and phases for which it
+/// has separate ones.
 pub const CASES: u64 = 5_000_000;
-/// Different rows in a table of stations' settings.
+/// The most different rows in a table of stations' settings.
 pub const SETTINGS: u64 = 100_000;
-/// Phases in an epoch.
+/// The most phases in an epoch.
 pub const EPOCH: u64 = 1000;
-/// Rounds in an `aloha` window, each of which has a probability and a draw of its own.
+/// The most rounds in an `aloha` window. Each such round has a probability and a draw of its own.
 pub const ALOHA_ROUNDS: u64 = 65_536;
 /// The highest number that a shared coin shows.
 pub const COIN: u64 = 64;
-/// Slots of one station in a window.
+/// The most slots that one station may have in a window.
 pub const SLOTS: u64 = 16;
-/// Characters in a formula.
+/// The most characters in a formula.
 pub const FORMULA: u64 = 500;
 pub const PARAMETERS: u64 = 100;
 pub const TRIALS: u64 = 1_000_000_000_000_000;
-/// In a sweep, each sample counted.
+/// The most tasks in a sweep, where each sample counts as a task.
 pub const TASKS: u64 = 100_000;
 pub const SAMPLES: u64 = TASKS;
 pub const THREADS: u64 = 1024;
@@ -67,7 +68,8 @@ pub fn short_of_memory(what: &str, needed: f64, free: f64) -> Error {
     Error::limit(format!("{what} needs up to {} of memory, and {} is available", bytes(needed), bytes(free)))
 }
 
-/// The bytes that this process may still take. `None` if the system does not say, or `needed` is too little to ask.
+/// The bytes that this process may still take. Returns `None` if the system does not say, or if `needed` is so small
+/// that the system is not worth asking.
 pub fn room_for(needed: f64) -> Option<f64> {
     const TRIVIAL: f64 = 64e6;
     if needed < TRIVIAL { None } else { crate::memory::free().map(|free| free as f64) }

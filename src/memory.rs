@@ -9,14 +9,14 @@ pub fn free() -> Option<u64> {
     [machine, in_control_groups(Path::new("/proc/self")), address_space()].into_iter().flatten().min()
 }
 
-/// The number after `key` at the start of a line.
+/// Reads the number that follows `key` at the start of a line of `file`.
 fn figure(file: &Path, key: &str) -> Option<u64> {
     let text = std::fs::read_to_string(file).ok()?;
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
 
-/// Slurm and systemd set their limit on some group between the process's own and the root, so all are asked.
-/// sysinfo reads only the root.
+/// The least memory that any of the process's control groups has left. Slurm and systemd set their limit on some group
+/// between the process's own and the root, so every one of those is asked. sysinfo reads only the root.
 fn in_control_groups(process: &Path) -> Option<u64> {
     let groups = std::fs::read_to_string(process.join("cgroup")).ok()?;
     let mounts = std::fs::read_to_string(process.join("mountinfo")).ok()?;
@@ -25,7 +25,8 @@ fn in_control_groups(process: &Path) -> Option<u64> {
     own.filter_map(room).min()
 }
 
-/// Where a hierarchy that limits memory is mounted, and the process's group below that.
+/// Reads one line of `mountinfo`. If it mounts a hierarchy of control groups that can limit memory, returns the mount
+/// point and the path of the process's group below it.
 fn own_group(mount: &str, groups: &str) -> Option<(PathBuf, PathBuf)> {
     let (place, kind) = mount.split_once(" - ")?;
     let has_memory = |list: &str| list.split(',').any(|controller| controller == "memory");
@@ -42,14 +43,15 @@ fn own_group(mount: &str, groups: &str) -> Option<(PathBuf, PathBuf)> {
     Some((top.into(), Path::new(group).strip_prefix(root).unwrap_or(Path::new("")).to_owned()))
 }
 
-/// The page cache is not counted as used, as the kernel gives it back.
+/// The bytes that one control group has left under its limit. The page cache is not counted as used, because the kernel
+/// gives it back.
 fn left_in(group: &Path) -> Option<u64> {
     [("memory.max", "anon "), ("memory.limit_in_bytes", "total_rss ")].into_iter().find_map(|(limit, used)| {
         Some(figure(&group.join(limit), "")?.saturating_sub(figure(&group.join("memory.stat"), used).unwrap_or(0)))
     })
 }
 
-/// What `ulimit -v` leaves, less a share for the stacks and the allocator's reserves.
+/// The bytes that `ulimit -v` leaves, less an eighth for the stacks and the allocator's reserves.
 #[cfg(target_os = "linux")]
 fn address_space() -> Option<u64> {
     let used = 1024 * figure(Path::new("/proc/self/status"), "VmSize:").unwrap_or(0);

@@ -42,7 +42,7 @@ impl Control {
         self.0.done.store(done, Ordering::Relaxed);
     }
 
-    /// A handle that stops with this one, and has a progress of its own.
+    /// A handle for one part of the work. It shares this handle's stop flag, but counts its own progress.
     pub(crate) fn for_a_part(&self) -> Self {
         Self(Arc::new(Shared { stop: self.0.stop.clone(), ..Shared::default() }))
     }
@@ -63,7 +63,8 @@ pub(crate) fn on_threads(threads: usize, work: impl Fn() + Sync) -> Result<()> {
     Ok(())
 }
 
-/// A panic elsewhere is on its way to the caller, and need not become a second one here.
+/// Locks a mutex even if it is poisoned. The panic that poisoned it is already on its way to the caller, and need not
+/// cause a second panic here.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
