@@ -200,6 +200,13 @@ fn a_guess_that_changes_the_network_names_its_flag() {
 }
 
 #[test]
+fn a_nested_graph_keeps_its_default_direction_to_itself() {
+    let graphml = r#"<graphml><graph edgedefault="directed"><node id="a"><graph edgedefault="undirected"><node id="b"/>
+        <node id="c"/><edge source="b" target="c"/></graph></node><edge source="a" target="b"/></graph></graphml>"#;
+    assert_eq!(arcs("directed yes", graphml), "a b|b c|c b");
+}
+
+#[test]
 fn weak_links_are_left_out_and_silent_ones_may_stay_to_disturb() {
     let tossim = "gain 0 1 -70\ngain 1 0 -103\ngain 1 2 -80\nnoise 0 -105 4\nnoise 1 -105 4\nnoise 2 -105 4\n";
     assert!(

@@ -17,7 +17,8 @@ enum Element {
     Key,
     /// The value of a key wherever an element gives none.
     Default,
-    Graph,
+    /// A graph, with the default direction that holds again once it has closed.
+    Graph(Option<bool>),
     Node(u32),
     Edge,
     /// An attribute of the node with this number, or of an edge if there is no number.
@@ -78,6 +79,7 @@ impl Parser {
                         attributes.set(&self.data.0, &self.data.1);
                     }
                 }
+                Some(Element::Graph(outer)) => self.is_directed = outer,
                 Some(Element::Default) => self.edge_defaults.push(std::mem::take(&mut self.data)),
                 Some(Element::Data(None)) => {
                     if let Some(edge) = self.edges.last_mut() {
@@ -122,19 +124,20 @@ impl Parser {
             }
             (Some(Element::Root | Element::Node(_) | Element::Edge), "graph") => {
                 self.declared.draft.directed |= says("edgedefault", "directed")?;
-                self.is_directed = attribute(tag, "edgedefault")?.map(|kind| kind.eq_ignore_ascii_case("directed"));
+                let own = attribute(tag, "edgedefault")?.map(|kind| kind.eq_ignore_ascii_case("directed"));
+                let outer = std::mem::replace(&mut self.is_directed, own);
                 if std::mem::replace(&mut self.graphs, 1) > 0 {
                     self.nested = true;
                 } else {
                     let count = |name: &str| Ok::<_, Error>(attribute(tag, name)?.and_then(|count| count.parse().ok()));
                     self.counts = [count("parse.nodes")?, count("parse.edges")?];
                 }
-                Element::Graph
+                Element::Graph(if parent == Some(Element::Root) { own } else { outer })
             }
-            (Some(Element::Graph), "node") => {
+            (Some(Element::Graph(_)), "node") => {
                 Element::Node(self.declared.station(&required(tag, "id")?, Attributes::default())?)
             }
-            (Some(Element::Graph), "edge") => {
+            (Some(Element::Graph(_)), "edge") => {
                 let is_one_way = says("directed", "true")? || says("directed", "1")?;
                 self.declared.draft.directed |= is_one_way;
                 self.declared.links.has_weights |= attribute(tag, "weight")?.is_some();
@@ -145,7 +148,7 @@ impl Parser {
                 self.edges.push(Edge { ends, offset, attributes: self.edge_defaults.clone(), is_two_way });
                 Element::Edge
             }
-            (Some(Element::Graph), "hyperedge") => refuse!("a hyperedge is no radio link: replace it with edges"),
+            (Some(Element::Graph(_)), "hyperedge") => refuse!("a hyperedge is no radio link: replace it with edges"),
             (Some(Element::Node(_) | Element::Edge), "data") => {
                 let key = attribute(tag, "key")?.unwrap_or_default();
                 self.data = (self.keys.get(key.as_ref()).cloned().unwrap_or_else(|| key.to_lowercase()), String::new());
