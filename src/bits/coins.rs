@@ -1,4 +1,5 @@
-//! Random choices for 512 trials at once. Every law is exact; the reference engine reads the same bits one by one.
+//! Random choices for 512 trials at once. Every distribution is exact. The reference engine, which plays one trial at
+//! a time to check the others, reads the same bits one by one.
 //!
 //! A coin is a random word: one fair bit per trial. Every other choice is built from coins.
 //!
@@ -80,7 +81,8 @@ impl<W: Word> Coins<W> {
         z ^ z.lane_shr(LAST_SHIFT)
     }
 
-    /// Fills `planes`, lowest bit first, with a number that is uniform below `count` in `trials`, by rejection.
+    /// Fills `planes`, lowest bit first, with a number that is uniform below `count` in `trials`, by rejection. There
+    /// must be exactly `bits_below(count)` planes.
     #[inline(always)]
     pub fn below(mut self, count: u32, trials: W, planes: &mut [W]) {
         if count.is_power_of_two() {
@@ -102,6 +104,8 @@ impl<W: Word> Coins<W> {
         let mut inside = W::NONE;
         let mut rejected = trials;
         loop {
+            // The three sets say whether the number is at least the range's start, above its last value, and above
+            // `count - 1`. A comparison that starts as true stays true for equal numbers, which makes "above" "at least".
             let [mut reaches, mut passes, mut too_high] = [W::ALL, W::NONE, W::NONE];
             for bit in 0..bits_below(count.into()) {
                 let coin = self.toss();

@@ -29,9 +29,9 @@ pub struct Senders {
     pub live: RankSet,
     /// The neighbours of the live senders. It also holds neighbours of former senders, until `tidy` removes them.
     pub near: RankSet,
-    /// The range of the words of `live` that may have members.
+    /// The parts of `live` that may have members. A `RankSet` has a 64-bit word for every 64 stations, and no trials.
     live_words: Range<u32>,
-    /// The range of the words of `near` that may have members.
+    /// The parts of `near` that may have members, each a 64-bit word of 64 stations.
     pub near_words: Range<u32>,
 }
 
@@ -107,6 +107,7 @@ impl<W: Word> Rounds<'_, W> {
             for rank in live {
                 let at = rank as usize;
                 let sent = &mut sent[at * sent_width..][..sent_width];
+                // A transmission is dropped once the station has heard its limit of copies, or has used up its shots.
                 let mut planned = if has_limits { pending[at] & allowed[at] } else { pending[at] };
                 if let Some(shots) = shots {
                     planned &= !equal(sent, shots);
@@ -114,9 +115,10 @@ impl<W: Word> Rounds<'_, W> {
                 let sends = count_down(&mut due[at * due_width..][..due_width], planned);
                 all_sends[at] = sends;
                 pending[at] = planned & !sends;
-                // A sender stays for one round after its last transmission, which clears its word.
+                // A sender stays for one round after its last transmission, which clears its entry in `air.sends`.
                 live.bits ^= u64::from(!planned.any()) << (rank % 64);
                 if let Some(losses) = losses {
+                    // Under a limit, informed stations listen too, to count copies.
                     let listeners = (!has_limits).then_some(&stations.uninformed[..]);
                     losses.prepare((rank, stations.keys[at]), sends, sent, listeners, &mut air.intact);
                 }

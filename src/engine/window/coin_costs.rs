@@ -1,8 +1,10 @@
-//! Counts what `aloha` windows cost, and `decay` and `green` ones after their round 0. For `decay` this is most of a
-//! run's coins.
+//! Counts the transmissions that a station's coins decide. That number is called a window's *cost* here.
+//!
+//! Under `decay` and `green` a station always transmits in round 0, which is counted elsewhere. Under `aloha` every round
+//! has a coin, round 0 included. For `decay`, counting the costs takes most of a run's coins.
 //!
 //! After round 0, a `decay` window costs the length of its opening run of ones. A `green` window costs 1 if any of its
-//! coins is a one. An `aloha` window costs 1 for each round whose chance comes up.
+//! coins is a one, so there a trial *goes on* while its coins are zeros. An `aloha` window costs 1 for each round whose chance comes up.
 //!
 //! The length of a run needs no adder. Let g1, g2, ... be the trials that are still going after 1, 2, ... coins. A run
 //! of length n reaches floor(n / 2^b) multiples of 2^b, and the parity of that number is bit b of n. So each plane of
@@ -133,6 +135,7 @@ impl<W: Word> Batch<W> {
             let outlasting = self.toss_packed::<GREEN>(lanes, more);
             self.follow_alone::<GREEN>(sum, outlasting, coins - first - more);
         }
+        // Nine planes hold the cost of a whole batch under `decay`, and five under `green`.
         let mut total = [W::NONE; 9];
         let [ones, twos, fours, eights] = &self.first.costs;
         for start in (0..8 * windows).step_by(8) {
@@ -147,6 +150,8 @@ impl<W: Word> Batch<W> {
     }
 
     /// Copies the lanes that still go on from `first` into `packed`, without gaps. Returns the number of packed lanes.
+    ///
+    /// In `first`, window w has the lanes from 8w on, whatever the word. `packed` is cut into words of `W::LANES` lanes.
     #[inline(always)]
     fn pack(&mut self, busy_lanes: [u8; BATCH]) -> u8 {
         let mut len = 0;
@@ -159,6 +164,7 @@ impl<W: Word> Batch<W> {
                 len += 1;
             }
         }
+        // The last packed word may be partly filled, and must not go on in lanes from an earlier batch.
         self.packed.going.set_word(len.into(), W::NONE);
         len
     }

@@ -1,11 +1,13 @@
 //! Decides a contest of very many rivals in a long window, one trial at a time.
 //!
+//! `scan.rs` explains contests, rivals and places, and is the only caller. It comes here only if `bytes` is above 0.
+//!
 //! Counting in planes costs each rival a step per round. Here a rival's planes are transposed into one 16-bit integer
 //! per trial, so that it costs a step per trial, however long the window is.
 //!
 //! Each trial has a table with a byte per place, and each rival shifts a 1 into the byte of its place. The byte goes 0,
-//! 1, 3, 7 and stays at 255, so unlike a sum it can never wrap round to 1. In one trial with places 0 to 7, let five
-//! rivals hold the places 1, 1, 4, 6 and 1, and let a sixth take no part:
+//! 1, 3, 7 and so on up to 255, where it stays, so unlike a sum it can never wrap round to 1. In one trial with places 0
+//! to 7, let five rivals hold the places 1, 1, 4, 6 and 1, and let a sixth take no part:
 //!
 //! ```text
 //! place   0  1  2  3  4  5  6  7   no part
@@ -39,6 +41,7 @@ fn table_size(places: &Places) -> usize {
 }
 
 /// The estimated cost per rival of deciding this many trials with tables. The unit is one round counted in planes.
+/// The fixed part pays for the transposition, which is done for all 512 trials however few are open.
 pub fn cost(trials: u64) -> u64 {
     48 + trials / 3
 }

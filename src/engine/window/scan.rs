@@ -1,6 +1,10 @@
 //! Decides a contest under heavy load by counting the rivals in every round, unless a [crowd](super::crowd) makes that
 //! too dear.
 //!
+//! A *contest* is one listener's window, and its *rivals* are the neighbours that transmit in it, once each. A rival's
+//! *place* is its round. Where it chooses one of a ladder's `one_of` windows, the number of windows that it `passed` stands
+//! above the round's bits. A *single* is a place that exactly one rival holds. `bits/mod.rs` explains words and planes.
+//!
 //! The scan takes the rounds in order, eight at a time. A rival's high planes say in which trials its place lies among
 //! these eight rounds. Its three low planes then split those trials into eight words, one per round, and each word is
 //! added to that round's count of 0, 1 or many. For three rivals in a window of 16 rounds:
@@ -29,6 +33,8 @@ use crate::bits::{Count, Word};
 impl<W: Word> Bins<'_, W> {
     /// Returns the `trials` in which the listener hears a single, and raises `latest` in the timed ones. It goes
     /// through the rounds in order, and stops early once every trial has had a single.
+    ///
+    /// A listener is informed by its earliest single. `latest` is the maximum of that place over all listeners.
     #[inline(always)]
     pub fn scan(&mut self, rivals: &[Rival<W>], trials: W) -> W {
         let Places { k, one_of, round_bits, .. } = *self.places;
@@ -49,14 +55,15 @@ impl<W: Word> Bins<'_, W> {
                 };
                 for (eighth, counts) in (0..).zip(&self.scratch.counts[..rounds.div_ceil(8)]) {
                     let before = open;
-                    let mut low_bits = [W::NONE; SCAN_BITS];
+                    let mut low_planes = [W::NONE; SCAN_BITS];
                     for (offset, count) in (0..).zip(counts) {
-                        assign(&mut low_bits, open & count.single(), offset);
+                        assign(&mut low_planes, open & count.single(), offset);
                         open &= !count.single();
                     }
                     if timed.any() {
+                        // `tried` is scratch space. Here it spells out the place of the single that closed each trial.
                         assign(self.tried, W::ALL, first_place + 8 * eighth);
-                        self.tried[..SCAN_BITS].copy_from_slice(&low_bits);
+                        self.tried[..SCAN_BITS].copy_from_slice(&low_planes);
                         raise(self.latest, self.tried, timed & before & !open);
                     }
                 }
@@ -64,6 +71,7 @@ impl<W: Word> Bins<'_, W> {
                     return trials;
                 }
                 rounds_left -= rounds as u64;
+                // Tables take over once the remaining rounds, at the cost of the last pass, would be dearer than they are.
                 if is_crowd && counted as u64 * rounds_left > rivals.len() as u64 * crowd::cost(open.count()) {
                     let crowd = &mut self.scratch.crowd;
                     let heard = kernel!(CountCrowd, W, crowd.decide(self.places, self.drawn, rivals, open, self.tried));
