@@ -32,7 +32,8 @@ impl Counts {
         }
     }
 
-    /// Whether both can be the counts of the same trials. A row of the first release lacks `missed`.
+    /// Whether `self` and `other` can be the counts of the same trials. A row of the first release lacks `missed`, so
+    /// that histogram is compared only if both have it.
     pub fn agrees_with(&self, other: &Self) -> bool {
         if self.histograms[Figure::Missed].is_some() == other.histograms[Figure::Missed].is_some() {
             return self == other;
@@ -45,7 +46,7 @@ impl Counts {
         without_missed(self) == without_missed(other)
     }
 
-    /// False for failed trials of the first release, which did not count the stations that they missed.
+    /// Whether the counts say how many stations the failed trials missed. The first release did not count that.
     pub fn is_complete(&self) -> bool {
         self.histograms[Figure::Missed].is_some() || self.failures == 0
     }

@@ -28,9 +28,9 @@ pub struct NetworkFacts {
     pub name: String,
     pub stations: u64,
     pub links: u64,
-    /// The first of the sources.
+    /// The label of the first source.
     pub source: String,
-    /// Only if there are several.
+    /// The labels of all sources if there are several, and otherwise empty.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sources: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -41,19 +41,21 @@ pub struct NetworkFacts {
     #[serde(default, skip_serializing_if = "is_zero")]
     pub interfering_links: u64,
     pub eccentricity: u64,
-    /// How its file was read.
+    /// How the network's file was read, if it came from a file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reading: Option<Reading>,
     pub family: Option<String>,
-    /// The flags with which it was read.
+    /// The options with which the network was loaded.
     pub options: ListedOptions,
-    /// Of the links and the source, and only if a program built it, so that its name is neither a spec nor a path.
+    /// A hash of the links and the sources. Only a network that a program built has one here, because its name is
+    /// neither a spec nor a path and so does not identify it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fingerprint: Option<String>,
-    /// The options in which it differs from the other cases of its network; or `samples`, for `samples=each`.
+    /// The options in which this case differs from the other cases of its network. Under `samples=each`, the list holds
+    /// only `samples`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub each: Vec<OptionKey>,
-    /// For a case, what was given for each of those options.
+    /// For one case of a network, the text that the user gave for each option in `each`, such as `each:a,b`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub asked: Vec<String>,
     /// The stations that no source can reach.
@@ -75,17 +77,17 @@ impl NetworkFacts {
         matches!(&self.each[..], [only] if only.setting == SAMPLES)
     }
 
-    /// The options that make it one case of a network, with their values.
+    /// The options that make this network one case among several, each with its value in this case.
     pub fn case(&self) -> impl Iterator<Item = (&str, &str)> {
         self.each.iter().filter_map(|option| Some((option.setting.as_str(), self.options.get(option)?.as_str())))
     }
 
-    /// Its name and the options that all its cases share.
+    /// The network's name, with the options that all its cases share.
     pub fn title_of_all_cases(&self) -> String {
         titled(&self.name, self.options.iter().filter(|(option, _)| !self.each.contains(option)))
     }
 
-    /// Its name and its options.
+    /// The network's name, with all its options.
     pub fn title(&self) -> String {
         titled(&self.name, &self.options)
     }
@@ -100,21 +102,22 @@ pub struct ProtocolFacts {
     pub windows: u64,
     pub repeats: u64,
     pub epoch: u64,
-    /// Where phases differ, of the first.
+    /// The number of rounds in a phase. Where phases differ, this is the length of the first.
     pub phase_rounds: u64,
     pub phased: bool,
-    /// The rounds of the longest schedule, and only if schedules differ between stations, phases or trials.
+    /// The number of rounds in the longest schedule. It is set only if schedules differ between stations, phases or
+    /// trials.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lifetime: Option<u64>,
-    /// Whether it has more windows than a file can list.
+    /// Whether the schedule has more windows than a protocol file can list.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub many_windows: bool,
     /// The inputs of the formulas.
     pub constants: Map<String, Value>,
-    /// The text of a protocol file, which may be changed or lost later.
+    /// The text of the protocol file, if there is one. It is stored because the file may be changed or lost later.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
-    /// The text of a short table of settings, which may be changed or lost later.
+    /// The text of the table of settings, if it is short. It is stored because the file may be changed or lost later.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settings: Option<String>,
 }
@@ -152,7 +155,7 @@ pub struct ExecutionFacts {
     pub engine: String,
     pub simd: Option<String>,
     pub threads: usize,
-    /// The threads that there was work for and no memory.
+    /// The number of further threads that would have had work, but did not fit in memory.
     pub threads_left_out: usize,
     pub estimated_bytes: u64,
     pub seconds: f64,
@@ -168,7 +171,7 @@ pub struct ExecutionFacts {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Gap {
     pub seed: u64,
-    /// Which of a family's samples.
+    /// The index of the sample that lacks the trials, if the task pools a family's samples.
     pub sample: Option<u64>,
     pub trials: Range<u64>,
 }

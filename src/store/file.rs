@@ -53,7 +53,8 @@ mod exclusive {
     }
 }
 
-/// The next write goes to the new end, also where the file is not open for appending.
+/// Cuts the file to `length` bytes, and seeks there so that the next write goes to the new end even if the file is not
+/// open for appending.
 fn shorten(mut file: &File, length: u64) -> io::Result<()> {
     file.set_len(length)?;
     file.seek(SeekFrom::Start(length)).map(drop)
@@ -73,9 +74,10 @@ fn is_unsupported(error: &io::Error) -> bool {
 #[derive(Debug)]
 pub struct ResultFile {
     name: String,
-    /// `None` if the rows are kept in memory alone.
+    /// The open file, or `None` if the rows are kept only in memory.
     file: Option<File>,
-    /// Up to the end of the last whole row. `None` for a pipe or a device, which is only written.
+    /// The file's length in bytes, up to the end of the last whole row. It is `None` for a pipe or a device, which is
+    /// only written.
     length: Option<u64>,
     synced: Instant,
     results: Results,
@@ -108,7 +110,7 @@ impl ResultFile {
         Ok(Self { file: Some(file), ..opened })
     }
 
-    /// One that is written nowhere, for a sweep that need not be resumed.
+    /// A result file that keeps its rows only in memory, for a sweep that need not be resumed.
     pub fn in_memory() -> Self {
         Self { name: String::new(), file: None, length: None, synced: Instant::now(), results: Results::default() }
     }
@@ -153,7 +155,8 @@ impl ResultFile {
         &self.results
     }
 
-    /// Adds the trials of `other` that the file lacks, in as few rows as can hold them. Returns how many that is.
+    /// Adds the trials of `other` that the file lacks, in as few rows as can hold them. Returns the number of trials
+    /// that were added.
     pub fn merge(&mut self, other: &Results) -> Result<u64> {
         let mut added = 0;
         let rows_before = self.results.row_count;

@@ -27,15 +27,15 @@ pub struct Entry<'a> {
     pub names: ByInput<String>,
     /// A digest for each input that has a name.
     pub digests: Digests,
-    /// Whether the row itself says what each of those inputs was.
+    /// Whether the row itself gives the digest of every input that has a name, so that none had to be inferred.
     pub is_recorded: bool,
-    /// Only for the inputs that have several.
+    /// The row's version of each input that has several versions.
     pub versions: ByInput<Version>,
-    /// False for a sample that cannot be assigned to one pool.
+    /// Whether the row may be pooled with other samples. It is false for a sample that cannot be assigned to one pool.
     pub can_be_pooled: bool,
 }
 
-/// What the rows without a digest contradict, under one name.
+/// Which rows are contradicted by the rows that have no digest for an input of one name.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Doubt {
     RowsWithDigests,
@@ -120,7 +120,7 @@ fn take_digests_from_equal_tasks(entries: &mut [Entry], input: Input) {
     }
 }
 
-/// The names whose rows without a digest answer some question otherwise than another row does.
+/// Finds the inputs, by name, for which a row without a digest contradicts another row's `claims`.
 fn find_doubts(entries: &[Entry]) -> HashMap<(Input, String), Doubt> {
     let mut questions = HashMap::<(String, &[Input]), BTreeMap<(String, &Digests), &Entry>>::default();
     for entry in entries.iter().filter(|entry| !entry.names.is_empty()) {
@@ -188,7 +188,8 @@ fn pool_digest(row: &Row) -> String {
     digest_of_text(&format!("{group} {}", serde_json::json!(row.protocol)))
 }
 
-/// The groups that those figures do not part into whole pools, each with one task for every sample from the first on.
+/// The groups of samples that `pool_digest` does not split into whole pools. A whole pool has exactly one task for each
+/// sample index, from 0 on without a gap.
 fn broken_pools<'a>(rows: impl Iterator<Item = &'a Row>) -> BTreeSet<&'a String> {
     let mut pools = BTreeMap::<(&String, String), BTreeSet<(u64, &String)>>::new();
     for (row, sample) in rows.filter_map(|row| Some((row, row.sample.as_ref()?))) {

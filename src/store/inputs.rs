@@ -13,7 +13,7 @@ pub enum Input {
     Protocol,
 }
 
-/// One value for each input that has any.
+/// An optional value for each of the two inputs, the network and the protocol.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ByInput<T> {
     #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
@@ -28,11 +28,12 @@ pub type Digests = ByInput<String>;
 /// Which of several versions of an input a task was run with.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Version {
-    /// From 1, in the order in which the versions were first stored. `None` if the rows do not say which version it is.
+    /// The version's number, from 1, in the order in which the versions were first stored. It is `None` if the rows do
+    /// not say which version they were run with.
     pub number: Option<u64>,
-    /// Whether it is the version that was stored last.
+    /// Whether this is the version that was stored last.
     pub newest: bool,
-    /// Differs between any two versions of one input.
+    /// A digest that differs between any two versions of one input.
     pub digest: String,
 }
 

@@ -13,7 +13,7 @@ pub struct Content {
     pub rows: Vec<Row>,
     pub rare: Vec<RareRow>,
     pub notes: Vec<String>,
-    /// Where a last line that was cut short begins.
+    /// The byte offset at which the last line begins, if that line was cut short.
     pub torn_at: Option<usize>,
 }
 
@@ -44,7 +44,8 @@ pub fn parse(bytes: &[u8]) -> Result<Content> {
     Ok(content)
 }
 
-/// The beginning of a row. After a power cut it may end in, or be nothing but, NUL bytes.
+/// Whether a line is the beginning of a row that was cut short. After a power cut, such a line may end in NUL bytes or
+/// consist only of them.
 fn is_torn(line: &[u8], before: &Content) -> bool {
     let written = line.split(|&byte| byte == 0).next().unwrap_or_default();
     let begins_as_row =

@@ -20,9 +20,10 @@ use crate::text::digest::digest_of_text;
 pub struct Listing<'a> {
     /// The task's id, or for a pool an id that all its samples share.
     pub id: String,
-    /// The sequences of trials, each with its first row in this listing, which says what the task is called.
+    /// The listing's series of trials. Each comes with its first row in this listing, which says what the task is
+    /// called.
     pub series: BTreeMap<Series, &'a Row>,
-    /// The earliest of those rows.
+    /// The listing's earliest row.
     pub row: &'a Row,
     pub is_pool: bool,
     pub digests: Digests,
@@ -30,7 +31,7 @@ pub struct Listing<'a> {
     pub ground: Option<Arc<MapBase>>,
 }
 
-/// Equal for the rows of one listing.
+/// Identifies a listing: two rows belong to one listing exactly if their keys are equal.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Key<'a> {
     /// The task, or the group of its samples.
@@ -61,7 +62,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// Its listing, and its sequence of trials within that.
+    /// The key of the entry's listing, and the entry's series of trials within that listing.
     fn place(&self) -> (Key<'a>, Series) {
         (self.key(), self.row.series())
     }
@@ -95,7 +96,7 @@ impl Results {
         listings.into_values().collect()
     }
 
-    /// Those of the `wanted` descriptions that have no listing yet.
+    /// Returns the `wanted` descriptions that have no listing yet.
     pub(super) fn unlisted<'a>(&self, wanted: &[&'a Row]) -> Vec<&'a Row> {
         let mut stored = entries(self.in_order().into_iter().chain(wanted.iter().copied()));
         let described = stored.split_off(stored.len() - wanted.len());

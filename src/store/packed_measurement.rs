@@ -8,7 +8,7 @@ use crate::error::{Result, refuse};
 use crate::limits;
 use crate::stats::StoppingRule;
 
-/// A change needs a new version, and a reader for the old.
+/// The stored form of a measurement. A change to it needs a new format version, and a reader for the old one.
 #[derive(Serialize, Deserialize)]
 pub struct PackedMeasurement {
     pub description: Description,

@@ -9,7 +9,8 @@ use crate::network::{
     DirectedLink, Graph, Labels, ListedOptions, Network, NetworkOptions, Point, Quality, Reach, Reading, Variation,
 };
 
-/// A change needs a new version, and a reader for the old.
+/// The line of JSON that begins a packed network. A change to it needs a new format version, and a reader for the old
+/// one.
 #[derive(Serialize, Deserialize)]
 struct Head {
     name: String,
@@ -26,7 +27,8 @@ struct Head {
     reach: Option<Reach>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reading: Option<Reading>,
-    /// If this is set, each link is followed by its delivery and its strength.
+    /// Whether the links are one-way, or `None` for a plain graph. If this is set, each packed link is followed by its
+    /// delivery and its strength.
     directed: Option<bool>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     fine_losses: Vec<f64>,
@@ -42,7 +44,7 @@ enum Names {
     Listed(Vec<String>),
 }
 
-/// Each link is checked against the number of stations.
+/// Reads the graph from the packed links, and refuses a link to a station that does not exist.
 fn graph_in(bytes: &[u8], stations: u64, directed: Option<bool>) -> Result<Graph> {
     let size = if directed.is_some() { 24 } else { 8 };
     limits::network(stations as f64, (bytes.len() / size) as f64)?;
@@ -71,7 +73,7 @@ fn graph_in(bytes: &[u8], stations: u64, directed: Option<bool>) -> Result<Graph
 }
 
 impl Network {
-    /// Everything in it, as bytes that [`unpack`](Self::unpack) reads in this and every later release.
+    /// Packs the whole network into bytes that [`unpack`](Self::unpack) reads in this and every later release.
     pub fn pack(&self) -> Vec<u8> {
         let labels = match &self.labels {
             Labels::From(first) => Names::From(*first),
@@ -80,7 +82,7 @@ impl Network {
         self.pack_with(labels, self.positions.clone())
     }
 
-    /// Without the labels and the coordinates, which no trial depends on.
+    /// Packs the network for a worker, without the labels and the coordinates, which no trial depends on.
     pub(crate) fn pack_links(&self) -> Vec<u8> {
         self.pack_with(Names::From(0), Vec::new())
     }

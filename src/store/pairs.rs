@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Each value's step from the one before, and its count. Steps wrap, so damaged pairs come out as they went in.
+/// A histogram's pairs in LEB128: for each value, its difference from the previous value, and then its count. The
+/// differences wrap around, so even pairs that are out of order are read back unchanged.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Vec<(u64, u64)>", into = "Vec<(u64, u64)>")]
 pub struct Pairs(Box<[u8]>);

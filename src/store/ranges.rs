@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use crate::bits::BLOCK;
 
-/// The longest such range that begins `within`, stays in it, and has at most `blocks` blocks.
+/// The longest range that a sweep may write as one row, which begins at the start of `within`, stays inside it, and has
+/// at most `blocks` blocks.
 pub fn first_piece(within: &Range<u64>, blocks: u64) -> Range<u64> {
     let size = BLOCK as u64;
     let start = within.start;
@@ -18,12 +19,13 @@ pub fn first_piece(within: &Range<u64>, blocks: u64) -> Range<u64> {
     start..start + (size << whole_blocks.ilog2().min((start / size).trailing_zeros()))
 }
 
-/// The trials in ranges that do not overlap.
+/// The total number of trials in the ranges, which must not overlap.
 pub fn size<'a>(ranges: impl IntoIterator<Item = &'a Range<u64>>) -> u64 {
     ranges.into_iter().map(|range| range.end - range.start).sum()
 }
 
-/// Whether a range is the lower half of a longer one of that kind.
+/// Whether a range is the lower half of an aligned range, that is, of one that is a power of two of blocks long and
+/// begins at a multiple of its length.
 pub fn is_lower_half(range: &Range<u64>) -> bool {
     let length = range.end - range.start;
     length >= BLOCK as u64 && length.is_power_of_two() && range.start.is_multiple_of(2 * length)
@@ -33,13 +35,13 @@ pub fn are_halves(lower: &Range<u64>, upper: &Range<u64>) -> bool {
     is_lower_half(lower) && *upper == (lower.end..2 * lower.end - lower.start)
 }
 
-/// The indices, in the order of the trials, of ranges that do not overlap and cover as many trials as any such do.
-/// Of equal ranges the earliest is taken.
+/// Chooses ranges that do not overlap and that cover as many trials as possible. Returns their indices, in the order of
+/// the trials. Of equal ranges, the earliest is taken.
 pub fn choose(ranges: &[Range<u64>]) -> Vec<usize> {
     let mut by_end: Vec<usize> = (0..ranges.len()).collect();
     by_end.sort_by_key(|&index| ranges[index].end);
     let before = |index: usize| by_end.partition_point(|&other| ranges[other].end <= ranges[index].start);
-    // The most that the first 0, 1, 2, ... ranges can cover.
+    // `best[n]` is the most trials that the first n ranges of `by_end` can cover without overlapping.
     let mut best = vec![0];
     for (count, &index) in by_end.iter().enumerate() {
         best.push((best[before(index)] + ranges[index].end - ranges[index].start).max(best[count]));
@@ -58,7 +60,7 @@ pub fn choose(ranges: &[Range<u64>]) -> Vec<usize> {
     chosen
 }
 
-/// What `covered`, in order and without overlaps, leaves of `wanted`.
+/// The parts of `wanted` that lie outside the `covered` ranges, which must be in order and must not overlap.
 pub fn gaps(covered: impl IntoIterator<Item = Range<u64>>, wanted: Range<u64>) -> Vec<Range<u64>> {
     let mut gaps = Vec::new();
     let mut next = wanted.start;

@@ -14,7 +14,7 @@ use crate::text::words::counted;
 /// The content of any number of result files. No trial is in it twice.
 #[derive(Clone, Debug, Default)]
 pub struct Results {
-    /// In the order in which they were read or written, overlaps included.
+    /// The rows of each series, in the order in which they were read or written. Rows that overlap are included.
     rows: BTreeMap<Series, Vec<Row>>,
     pub(super) row_count: usize,
     pub(super) rare: Vec<RareRow>,
@@ -36,7 +36,7 @@ impl Results {
         Ok(results)
     }
 
-    /// What was torn or had to be left out, a line for each.
+    /// Notes on the rows that were torn or had to be left out, and on missing shards, one line for each.
     pub fn notes(&self) -> Vec<String> {
         let dropped = |(series, rows): (&Series, &Vec<Row>)| {
             let kept: Vec<_> = self.chosen(series).into_iter().map(Row::trials).collect();
@@ -64,7 +64,7 @@ impl Results {
         self.notes.iter().cloned().chain(self.rows.iter().filter_map(dropped)).chain(absent).collect()
     }
 
-    /// For each number of shards, those that wrote a row.
+    /// For each number of shards that a sweep was split into, the shards that wrote a row.
     pub(crate) fn shards(&self) -> BTreeMap<u64, BTreeSet<u64>> {
         let mut seen: BTreeMap<u64, BTreeSet<u64>> = BTreeMap::new();
         for Shards { of, parts, .. } in self.rows.values().flatten().filter_map(|row| row.shards.as_ref()) {
@@ -102,8 +102,8 @@ impl Results {
         self.rare.iter().filter(move |row| row.task == task).map(|row| (row.seed, row.rare.checked(description)))
     }
 
-    /// One with guaranteed bounds before any without. Then an exact one, that with the highest confidence, that with
-    /// the most effort, and that with the lowest seed.
+    /// The best stored rate from `rare` for a task. Rates are ranked first by whether their bounds are guaranteed, then
+    /// by whether they are exact, and then by highest confidence, most effort and lowest seed.
     pub(crate) fn best_estimate(&self, task: &str, description: &Description) -> Option<RareRate> {
         let rank = |(seed, rare): &(u64, RareRate)| {
             let is_exact = rare.failure_rate.guarantee == Guarantee::Exact;

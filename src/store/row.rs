@@ -24,7 +24,7 @@ pub const VERSION: u64 = 2;
 pub struct Series {
     pub task: String,
     pub meters: Meters,
-    /// The group and the index.
+    /// For a sample of a family, the sample's group and its index.
     pub sample: Option<(String, u64)>,
     pub seed: u64,
     pub streams: u32,
@@ -41,7 +41,7 @@ pub struct Sample {
     pub of: u64,
 }
 
-/// The shard that wrote a row; after a merge, all that were merged with it.
+/// The shard that wrote a row. After a merge, it also lists every shard that was merged with that one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Shards {
     pub parts: Vec<u64>,
@@ -74,7 +74,7 @@ pub struct Row {
     #[serde(default, skip_serializing_if = "Digests::is_empty")]
     pub digests: Digests,
     pub counts: Counts,
-    /// Only in the rows of a network's first case.
+    /// The stations and links on which a map of a network's cases is drawn. Only the rows of the first case hold them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ground: Option<Arc<MapBase>>,
     /// How many rows were read or written before this one.
@@ -82,7 +82,7 @@ pub struct Row {
     pub position: usize,
 }
 
-/// The other kind of line: a task's failure rate from [`Rare`](crate::Rare).
+/// A line of a result file that holds no counts, but a task's failure rate from [`Rare`](crate::Rare).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RareRow {
     pub radiocast: u64,
@@ -97,7 +97,8 @@ pub struct RareRate {
     pub effort: f64,
     pub confidence: f64,
     pub failure_rate: Probability,
-    /// Rises whenever a fault in the bounds is corrected, so that a reader knows which stored bounds to distrust.
+    /// The revision of the method that gave the bounds. It rises whenever a fault in the bounds is corrected, so that a
+    /// reader knows which stored bounds to distrust.
     #[serde(default)]
     pub revision: u32,
 }
@@ -105,7 +106,8 @@ pub struct RareRate {
 impl RareRate {
     pub const REVISION: u32 = 1;
 
-    /// Whether its bounds are as sure as this confidence asks. One without a guarantee claims no confidence.
+    /// Whether the bounds hold at `confidence`. Only bounds from sampling claim a confidence level, so this is true for
+    /// all others, even those without a guarantee.
     pub fn holds_at(&self, confidence: Confidence) -> bool {
         self.failure_rate.guarantee != Guarantee::Confidence || self.confidence >= confidence.level()
     }
@@ -159,7 +161,7 @@ impl Row {
         }
     }
 
-    /// The same trials under the description of another row of their series.
+    /// A row with this row's trials and the description of `other`, which must belong to the same series.
     pub fn described_as(&self, other: &Self) -> Self {
         Self {
             radiocast: VERSION,

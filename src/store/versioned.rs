@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use crate::error::{Error, Result, refuse};
 
-/// Version 1 has no channel, no qualities of links, and one source.
+/// The version of the pickled formats. Version 1 has no channel, no qualities of links, and only one source.
 const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
@@ -19,7 +19,7 @@ pub fn write(content: &impl Serialize) -> String {
     serde_json::to_string(&Envelope { version: VERSION, content }).expect("plain data is JSON")
 }
 
-/// `what` is what an error calls it.
+/// Reads the content, and refuses an unknown version. `what` names the content in error messages.
 pub fn read<T: DeserializeOwned>(what: &str, bytes: &[u8]) -> Result<T> {
     let damaged = |error: serde_json::Error| Error::input(format!("this stored {what} is damaged: {error}"));
     let Envelope::<&RawValue> { version, content } = serde_json::from_slice(bytes).map_err(damaged)?;
