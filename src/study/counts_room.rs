@@ -12,7 +12,7 @@ pub const BYTES_WHEN_COUNTED: f64 = 64.0;
 /// The bytes of one value in a row that is kept in memory.
 pub const BYTES_IN_A_ROW: f64 = 8.0;
 
-/// Histograms may always take this much, even where the engines fill all the memory that was allowed.
+/// The bytes that histograms may always take, even where the engines fill all the memory that was allowed.
 const ALWAYS_ALLOWED: f64 = 4e6;
 /// The system is asked for its free memory only once the histograms take this much.
 const WORTH_ASKING: f64 = 16e6;
@@ -23,7 +23,7 @@ pub struct CountsRoom {
 }
 
 impl CountsRoom {
-    /// `allowed` is what the user's limit leaves beside the engines.
+    /// Room for `allowed` bytes, which is what the user's memory limit leaves after the engines have taken theirs.
     pub fn new(allowed: f64) -> Self {
         Self { allowed: allowed.max(ALWAYS_ALLOWED), free: OnceLock::new() }
     }

@@ -11,21 +11,23 @@ use crate::error::{Error, Result, refuse};
 use crate::stats::Meters;
 use crate::text::words::grouped;
 
-/// Past this for each thread, the round engine is not chosen.
+/// The round engine is not chosen automatically if it needs more than this many bytes per thread.
 const ROUND_BYTES: f64 = 1e9;
 
 /// Which simulator runs the trials. All give the same trials for one seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The fastest that can run the task.
+    /// The fastest engine that can run the task.
     #[default]
     Auto,
-    /// One trial at a time, round by round.
+    /// The reference engine, which plays one trial at a time, round by round.
     Reference,
-    /// 512 trials at a time, round by round. It is for the tasks that the window engine cannot run.
+    /// The round engine, which plays 512 trials at a time, round by round. It is for the tasks that the window engine
+    /// cannot run.
     Round,
-    /// For the same tasks: one trial at a time, from one transmission to the next.
+    /// The event engine, which plays one trial at a time, from one transmission to the next. It is for the tasks that
+    /// the window engine cannot run.
     Event,
 }
 
@@ -49,7 +51,7 @@ pub(crate) enum EngineKind {
 }
 
 impl EngineKind {
-    /// As JSON has it.
+    /// The engine's name in JSON output.
     pub fn name(self) -> &'static str {
         ["bit-parallel", "round", "jump", "reference"][self as usize]
     }
@@ -74,14 +76,14 @@ impl EngineKind {
     }
 }
 
-/// Estimates of what a task takes.
+/// Estimates of the memory and the time that a task takes on each engine.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Needs {
-    /// Bytes for all threads.
+    /// The bytes that all threads share, such as the network's layout.
     layout: f64,
-    /// Bytes for each thread, by engine. Infinite for one that cannot run it.
+    /// The bytes per thread, indexed by `EngineKind`. The entry is infinite if that engine cannot run the task.
     each: [f64; 4],
-    /// The round engine's time over the event engine's, on the widest word.
+    /// The round engine's time divided by the event engine's, on the widest word.
     round_time: f64,
 }
 
@@ -108,27 +110,29 @@ impl Needs {
         Self { layout: Layout::bytes(inputs.graph), each, round_time }
     }
 
-    /// If each thread takes this much more.
+    /// Adds `bytes` to what each thread needs.
     pub fn and(self, bytes: f64) -> Self {
         Self { each: self.each.map(|own| own + bytes), ..self }
     }
 
-    /// If the threads share this much more.
+    /// Adds `bytes` to what all threads share.
     pub fn sharing(self, bytes: f64) -> Self {
         Self { layout: self.layout + bytes, ..self }
     }
 
-    /// If each thread has a network of this size to itself, which takes no more than its layout.
+    /// The needs if each thread has a network of this size to itself. The network is assumed to take no more memory
+    /// than its layout.
     pub fn unshared(self) -> Self {
         Self { layout: 0.0, ..self.and(2.0 * self.layout) }
     }
 
-    /// For all threads, and for each.
+    /// The bytes that an engine needs: first those that all threads share, and then those per thread.
     pub fn bytes(self, choice: EngineKind) -> [f64; 2] {
         [if choice == EngineKind::Reference { 0.0 } else { self.layout }, self.each[choice as usize]]
     }
 
-    /// `room` gives the bytes that may be taken, if so many are wanted.
+    /// Chooses the engine that runs the task, or refuses an `engine` that cannot run it. Given the bytes that are
+    /// wanted, `room` returns the bytes that may be taken.
     pub fn choose(self, engine: Engine, simd: Simd, room: impl Fn(f64) -> f64) -> Result<EngineKind> {
         let can_run = |choice: EngineKind| self.each[choice as usize].is_finite();
         let round_bytes = self.each[EngineKind::Round as usize];

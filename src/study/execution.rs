@@ -87,7 +87,8 @@ impl Execution {
         self
     }
 
-    /// Checks these means against a task, and finds how many threads can work on `trials` of it.
+    /// Checks these settings against a task's needs, chooses the engine, and finds how many threads can work on
+    /// `trials` trials within the memory.
     pub(crate) fn plan(&self, needs: Needs, trials: u64) -> Result<ExecutionFacts> {
         if !self.simd.is_available() {
             refuse!("this CPU does not have {}; leave ‹simd› out, and the fastest that it has is used", self.simd);
@@ -133,7 +134,7 @@ impl Execution {
         CountsRoom::new(self.memory.map_or(f64::INFINITY, |allowed| allowed.saturating_sub(engine_bytes) as f64))
     }
 
-    /// The task must have been [planned](Self::plan).
+    /// Makes a runner for one thread. The task must have been [planned](Self::plan).
     pub(crate) fn runner<'a>(&'a self, task: &'a Task, meters: Meters) -> Runner<'a> {
         let choice = self.choose(Needs::of(task, meters)).unwrap_or(EngineKind::Reference);
         let sampler = match task.redraw() {
@@ -144,7 +145,8 @@ impl Execution {
     }
 }
 
-/// A thread takes more blocks at a time until they last long enough that it seldom waits for the others.
+/// The number of blocks that a thread claims at a time. It grows until a piece lasts long enough that the thread seldom
+/// waits for the others.
 pub(crate) struct PieceSize(u64);
 
 impl PieceSize {
@@ -156,7 +158,8 @@ impl PieceSize {
         self.0
     }
 
-    /// Runs a piece, and adapts the size of the next. Few values in a piece let the memory be watched closely.
+    /// Runs a piece, and adapts the size of the next. Pieces stop growing once their histograms have many values, so
+    /// that the memory is checked often enough.
     pub fn time(&mut self, piece: impl FnOnce() -> Option<Tally>) -> Option<Tally> {
         const LONG_ENOUGH: Duration = Duration::from_millis(20);
         const ENOUGH_VALUES: usize = 16_384;

@@ -14,7 +14,8 @@ pub fn network_fingerprint(network: &Network) -> Key {
     network_content(network).fold(Key(0), Key::child)
 }
 
-/// `of_network` is the network's own fingerprint, which is worked out once for all its tasks.
+/// The hash that keys a task's random streams. `of_network` is the network's own fingerprint, which is worked out once
+/// for all its tasks.
 pub fn task_fingerprint(of_network: Key, network: &Network, facts: &Description, schedule: &Schedule) -> u64 {
     let rest = further_content(network, &facts.channel, schedule).chain(family_content(network, &facts.protocol));
     rest.fold(of_network, Key::child).0
@@ -28,7 +29,7 @@ pub fn task_id(network: &Network, facts: &Description, schedule: &Schedule) -> S
     digest(network_content(network).chain(rest).chain(family_content(network, &facts.protocol)).chain(case))
 }
 
-/// The parts of a task that may be absent are each preceded by one of these, which no link or schedule has.
+/// Markers that precede the optional parts of a task's hashed content. No link or schedule has these values.
 const SOURCES: u64 = u64::MAX;
 const DELIVERIES: u64 = u64::MAX - 1;
 const CHANNEL: u64 = u64::MAX - 2;
@@ -38,7 +39,8 @@ fn text_content(text: String) -> impl Iterator<Item = u64> {
     [TEXT].into_iter().chain(text.into_bytes().into_iter().map(u64::from))
 }
 
-/// With `samples=each`, one member and its schedule do not say what the others are.
+/// Under `samples=each`, the family, the protocol and the options, as numbers. They are hashed too, because one member
+/// and its schedule do not determine the other members.
 fn family_content(network: &Network, protocol: &ProtocolFacts) -> impl Iterator<Item = u64> + use<> {
     let texts = network.variation.drawn_from.as_ref().map(|family| {
         let options = network.options.listed().into_iter().map(|(option, value)| format!("{option}={value}"));

@@ -10,7 +10,8 @@ use crate::stats::{Rate, StoppingRule};
 use crate::store::ranges::{are_halves, first_piece, gaps, is_lower_half, size};
 use crate::store::row::{Counts, Row};
 
-/// Rows are a power of two long, so a kill loses between one and two times this.
+/// How long trials are collected before a row is written. Rows are a power of two of blocks long, so a kill loses
+/// between one and two times this much work.
 const ROW_EVERY: Duration = Duration::from_millis(1500);
 
 /// Trials that are due to be stored as one row.
@@ -22,7 +23,7 @@ pub struct Due {
 }
 
 impl Due {
-    /// `template` is the task's row but for its range and its counts.
+    /// The row that stores these trials. `template` gives everything but the range, the planned trials and the counts.
     pub fn row(&self, template: &Row) -> Row {
         let counts = Counts::new(&self.tally, template.counts.meters());
         Row { range: (self.trials.start, self.trials.end), planned: self.planned, counts, ..template.clone() }
@@ -38,14 +39,14 @@ pub struct Ledger {
     unclaimed: VecDeque<Range<u64>>,
     unentered: VecDeque<Range<u64>>,
     early: BTreeMap<u64, Tally>,
-    /// Entered and not yet written; two halves of one range are joined.
+    /// The pieces that have been entered and not yet written. Two halves of one range are joined.
     unwritten: Vec<(Range<u64>, Tally)>,
     written: Option<Instant>,
-    /// The sum of all that has been due. It is boxed because a sweep may have 100,000 ledgers that have none.
+    /// The sum of all tallies that have been due. It is boxed because a sweep may have 100,000 ledgers without a sum.
     sum: Option<Box<Tally>>,
-    /// The end and the failures of the rows that the file already has, by their start.
+    /// Maps the first trial of each row that the file already has to the row's end and its number of failures.
     stored: BTreeMap<u64, (u64, u64)>,
-    /// The trials from 0 without a gap, and their failures.
+    /// The number of trials that are done from trial 0 on without a gap, and the number of failures among them.
     prefix: (u64, u64),
     is_met: bool,
 }
@@ -96,13 +97,13 @@ impl Ledger {
         self.prefix.0
     }
 
-    /// The number of values in all the histograms that it holds.
+    /// The number of values in all the histograms that the ledger holds.
     pub fn values(&self) -> usize {
         let unwritten = self.unwritten.iter().map(|(_, tally)| tally);
         self.early.values().chain(unwritten).chain(self.sum.as_deref()).map(Tally::values).sum()
     }
 
-    /// Takes away the sum of all that has been due.
+    /// Removes and returns the sum of all tallies that have been due.
     pub fn take_sum(&mut self) -> Tally {
         self.sum.take().map(|sum| *sum).unwrap_or_default()
     }
@@ -148,7 +149,7 @@ impl Ledger {
         due
     }
 
-    /// A piece together with the unwritten ones that make a longer range with it.
+    /// Joins a piece with the unwritten pieces before it, for as long as they are the two halves of a longer range.
     fn joined(&mut self, mut range: Range<u64>, mut tally: Tally) -> (Range<u64>, Tally) {
         while let Some((lower, mut sum)) = self.unwritten.pop_if(|(lower, _)| are_halves(lower, &range)) {
             sum.merge(&tally);
@@ -158,8 +159,8 @@ impl Ledger {
         (range, tally)
     }
 
-    /// If no row has been written for this long, writes all that has come, without waiting for the pieces before it.
-    /// A rule that looks at the results must wait for them.
+    /// If no row has been written for `patience`, returns all pieces that have arrived, without waiting for earlier
+    /// ones. Under a stopping rule that looks at the results, pieces behind a gap are still held back.
     pub fn flush_after(&mut self, patience: Duration) -> Vec<Due> {
         if self.written.is_none_or(|time| time.elapsed() < patience) {
             return Vec::new();
@@ -176,9 +177,9 @@ impl Ledger {
         self.flush()
     }
 
-    /// Everything that has been entered and not written.
+    /// Returns everything that has been entered and not yet written, for the caller to store.
     pub fn flush(&mut self) -> Vec<Due> {
-        // An emptied map keeps its room, and a sweep may have 100,000.
+        // An emptied map keeps its allocation, and a sweep may have 100,000 ledgers.
         if self.early.is_empty() {
             self.early = BTreeMap::new();
         }

@@ -59,7 +59,8 @@ impl Results {
         measured
     }
 
-    /// A sample has the trials of a `run` on its network, unless an earlier one is the same network, or may be.
+    /// Measures each sample of a pool. A sample names its failed and slowest trials only if they are those of a `run`
+    /// on its network. That is not so if an earlier sample is, or may be, the same network.
     fn samples(&self, listing: &Listing) -> Vec<Measurement> {
         let mut members = BTreeMap::<_, Vec<&Series>>::new();
         for series in listing.series.keys() {
@@ -75,7 +76,8 @@ impl Results {
         (0..).zip(members).map(measure).collect()
     }
 
-    /// Adds up some of a listing's series. Unless it `names_trials`, an index alone would not say which trial it is.
+    /// Adds up some of a listing's series. The indices of the failed and slowest trials are kept only if `names_trials`
+    /// is set, because an index alone does not identify a trial among several series.
     fn pool(&self, listing: &Listing, all: &[&Series], names_trials: bool) -> Measurement {
         let mut tally = Tally::default();
         let mut missing = Vec::new();

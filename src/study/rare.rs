@@ -71,7 +71,7 @@ impl Settings for Rare<'_> {
 }
 
 impl<'a> Rare<'a> {
-    /// An effort of 10, with seed 0 and a confidence of 95%.
+    /// Sets up the work on a task, with an effort of 10, seed 0 and a confidence of 95%.
     pub fn new(task: &'a Task) -> Self {
         Self {
             task,
@@ -90,13 +90,13 @@ impl<'a> Rare<'a> {
         self
     }
 
-    /// At most a fixed amount of work, about this many seconds of one core. The result then follows from the seed.
+    /// Limits the work to a fixed amount, about this many seconds of one core. The result then follows from the seed.
     pub fn effort(mut self, effort: f64) -> Self {
         self.amount = Amount::Effort(effort);
         self
     }
 
-    /// At most as much work as fits into about this time. The result then depends on the machine.
+    /// Limits the work to about this many seconds. The result then depends on the machine.
     pub fn seconds(mut self, seconds: f64) -> Self {
         self.amount = Amount::Seconds(seconds);
         self
@@ -126,7 +126,7 @@ impl<'a> Rare<'a> {
         self
     }
 
-    /// Does the work. If it is stopped, the bounds are those of what was done.
+    /// Works out the failure rate. If the work is stopped early, the bounds are those that were reached by then.
     pub fn execute(&self) -> Result<RareEstimate> {
         let (Amount::Effort(amount) | Amount::Seconds(amount)) = self.amount;
         check_effort(amount)?;
@@ -162,7 +162,7 @@ impl<'a> Rare<'a> {
         })
     }
 
-    /// The failure rate as a measurement holds it. `None` if it was stopped.
+    /// Works out the failure rate in the form that a measurement holds. Returns `None` if the work was stopped.
     pub(crate) fn rate_to_store(&self) -> Result<Option<RareRate>> {
         let (Amount::Effort(effort) | Amount::Seconds(effort)) = self.amount;
         let found = self.execute()?;
@@ -179,7 +179,7 @@ pub struct RareEstimate {
     pub(crate) seed: u64,
     pub(crate) confidence: Confidence,
     pub(crate) answer: Answer,
-    /// Labels with their shares of the failures, largest first.
+    /// The labels of the stations at which the message stops, with their shares of the failures, largest first.
     pub(crate) stations: Vec<(String, f64)>,
     pub(crate) partial: bool,
     pub(crate) seconds: f64,
@@ -216,7 +216,7 @@ impl RareEstimate {
         self.answer.failure.resolved
     }
 
-    /// Whether it was stopped before its budget was spent.
+    /// Whether the work was stopped before its budget was spent.
     pub fn is_partial(&self) -> bool {
         self.partial
     }

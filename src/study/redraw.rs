@@ -15,12 +15,13 @@ use crate::stats::Meters;
 #[derive(Debug)]
 pub struct Redraw {
     family: RandomFamily,
-    /// `None` if it asks nothing of a network but its size, so that the task's schedule serves all.
+    /// The protocol to compile for each network. It is `None` if the protocol depends only on the network's size, so
+    /// that the task's schedule serves every network.
     protocol: Option<Protocol>,
 }
 
 impl Redraw {
-    /// `None` unless the network stands for its family.
+    /// Prepares to draw a network for every trial. Returns `None` unless the network was given with `samples=each`.
     pub fn new(network: &Network, protocol: impl FnOnce() -> Result<Protocol>) -> Result<Option<Self>> {
         let Some(family) = RandomFamily::of(network)? else { return Ok(None) };
         let protocol = protocol()?;
@@ -31,7 +32,7 @@ impl Redraw {
         Ok(Some(Self { family, protocol: needs_network.then_some(protocol) }))
     }
 
-    /// If it is compiled anew for each network.
+    /// The protocol, if it must be compiled anew for each network.
     pub fn protocol(&self) -> Option<&Protocol> {
         self.protocol.as_ref()
     }
@@ -64,7 +65,7 @@ impl<'a> Redrawing<'a> {
         Self { task, redraw, choice, simd, meters, alone: Box::new(Outcomes::EMPTY), fault: None }
     }
 
-    /// Returns false if it was stopped.
+    /// Draws one trial's network and plays the trial into `self.alone`. Returns false if the work was stopped.
     fn play(&mut self, key: Key, trial: usize, stop: &AtomicBool) -> Result<bool> {
         let (network, schedule) = self.redraw.of_trial(self.task, key, trial)?;
         let graph = network.graph();

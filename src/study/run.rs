@@ -56,7 +56,7 @@ impl Settings for Run<'_> {
 }
 
 impl<'a> Run<'a> {
-    /// 100,000 trials with seed 0, energy counted.
+    /// A run of 100,000 trials with seed 0, in which energy is counted.
     pub fn new(task: &'a Task) -> Self {
         Self { task, trials: 100_000, seed: 0, meters: Meters::USUAL, execution: Execution::new() }
     }
@@ -97,7 +97,8 @@ impl<'a> Run<'a> {
         self.execute_from(Tally::default())
     }
 
-    /// Runs the trials, but not again those of a shorter run with this seed, which counted at least as much.
+    /// Runs the trials, and reuses those of `shorter`. That must be a shorter run with the same seed, which counted at
+    /// least the figures that this run counts.
     pub(crate) fn execute_after(&self, shorter: &Measurement) -> Result<Measurement> {
         self.execute_from(shorter.tally())
     }
@@ -208,9 +209,9 @@ type Store<'a> = &'a mut (dyn FnMut(Due) + Send);
 /// What some runs do beside counting the trials.
 #[derive(Default)]
 struct Extras<'a> {
-    /// The stations to keep sums for: all or none.
+    /// The number of stations to keep sums for: either all of them or 0.
     stations: usize,
-    /// The values of the histograms that the new trials will be added to.
+    /// The number of values in the existing histograms that the new trials will be added to. They take memory too.
     values_elsewhere: usize,
     store: Option<Store<'a>>,
 }

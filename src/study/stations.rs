@@ -33,12 +33,13 @@ impl Stations<'_> {
         &self.measurement
     }
 
-    /// Adds seconds, for rounds of so many.
+    /// Adds times in seconds to the output, given the length of one round in seconds.
     pub fn round(self, seconds: f64) -> Self {
         self.with_units(|units| units.round = Some(seconds))
     }
 
-    /// With the length of a [round](Self::round), adds joules, for a radio that takes so many watts.
+    /// Adds energy in joules to the output, given the radio's power in watts while it transmits and while it listens.
+    /// The length of a [round](Self::round) must be set too.
     pub fn power(self, transmitting: f64, listening: f64) -> Self {
         self.with_units(|units| units.power = Some([transmitting, listening]))
     }
@@ -47,19 +48,20 @@ impl Stations<'_> {
         self.sums.get(station as usize).copied().unwrap_or_default()
     }
 
-    /// Of all trials, those in which it was alive and never informed.
+    /// The rate, over all trials, at which a station was alive and never informed.
     pub(crate) fn unreached(&self, station: u32) -> Rate {
         let StationSums { informed, dead, .. } = self.sums(station);
         Rate::of(self.measurement.trials() - informed - dead, self.measurement.trials())
     }
 
-    /// The phase in which it was informed, over the trials in which it was. The source has none.
+    /// The mean phase in which a station was informed, over the trials in which it was. A source has none.
     pub(crate) fn mean_phase(&self, station: u32) -> Option<f64> {
         let StationSums { informed, first_phases, .. } = self.sums(station);
         (first_phases > 0).then(|| (first_phases - u128::from(informed)) as f64 / informed as f64)
     }
 
-    /// The same for the round. On shared phases it is known only where listening was counted.
+    /// The mean round in which a station was informed, over the trials in which it was. On shared phases it is known
+    /// only if listening was counted.
     pub(crate) fn mean_round(&self, station: u32) -> Option<f64> {
         if !self.task.schedule().phased {
             return self.mean_phase(station);
@@ -69,14 +71,14 @@ impl Stations<'_> {
         is_known.then(|| (first_rounds - u128::from(informed)) as f64 / informed as f64)
     }
 
-    /// Over all trials.
+    /// The mean number of rounds for which a station listened, over all trials, or `None` if listening was not counted.
     pub(crate) fn mean_listening(&self, station: u32) -> Option<f64> {
         self.measurement
             .mean_listening()
             .map(|_| self.sums(station).listening as f64 / self.measurement.trials() as f64)
     }
 
-    /// Over all trials.
+    /// The mean number of a station's transmissions, over all trials, or `None` if energy was not counted.
     pub(crate) fn mean_energy(&self, station: u32) -> Option<f64> {
         self.measurement
             .mean_energy()

@@ -35,7 +35,7 @@ pub(crate) struct PreparedNetwork {
     facts: OnceLock<(Key, Arc<NetworkFacts>)>,
 }
 
-/// A task but for its network. It is small, and another machine needs no file to run it.
+/// Everything in a task except its network. It is small, and another machine needs no file to run it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Details {
     schedule: Schedule,
@@ -78,7 +78,8 @@ impl HasNotes for Task {
 }
 
 impl Task {
-    /// On the paper's channel. Refuses a network that is not connected, and parameters that do not fit its size.
+    /// A task on the paper's channel, `collision`. Refuses a network that is not connected, and parameters that do not
+    /// fit its size.
     pub fn new(network: impl Into<Arc<Network>>, protocol: &Protocol) -> Result<Self> {
         Self::on_channel(network, &Channel::default(), protocol)
     }
@@ -88,7 +89,7 @@ impl Task {
         Self::on_prepared(PreparedNetwork::new(fitted(network.into(), [channel])?)?, channel, protocol)
     }
 
-    /// The network must have been [`fitted`] to the channel.
+    /// A task on a prepared network, which must have been [`fitted`] to the channel.
     pub(crate) fn on_prepared(prepared: Arc<PreparedNetwork>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
         let network = &prepared.network;
         let compiled = protocol.compile(prepared.surroundings())?;
@@ -115,7 +116,8 @@ impl Task {
         Ok(Self { details: Details { schedule: compiled.schedule, description, fingerprint }, prepared, redraw })
     }
 
-    /// The network must be that of the task which the details come from.
+    /// Rebuilds a task from its details, as a worker does. The network must be that of the task which the details come
+    /// from.
     pub(crate) fn at(prepared: Arc<PreparedNetwork>, details: Details) -> Result<Self> {
         let ProtocolFacts { spec, text, .. } = &*details.description.protocol;
         let restored = || {
@@ -133,7 +135,7 @@ impl Task {
         self.redraw.as_ref()
     }
 
-    /// If every trial has a network of its own, the task on that of this one.
+    /// Under `samples=each`, the task on the network that was drawn for this trial. Otherwise `None`.
     pub(crate) fn of_trial(&self, seed: u64, trial: u64) -> Result<Option<Self>> {
         let Some(redraw) = &self.redraw else { return Ok(None) };
         let block = self.key(seed).child(trial / BLOCK as u64);
@@ -148,7 +150,7 @@ impl Task {
         Ok(Some(Self { prepared, details, redraw: None }))
     }
 
-    /// The key of a trial's block, and its position in that.
+    /// The key of a trial's block, and the trial's position in that block.
     pub(crate) fn place_of(&self, seed: u64, trial: u64) -> (Key, usize) {
         let block = self.key(seed).child(trial / BLOCK as u64);
         let position = (trial % BLOCK as u64) as usize;
@@ -201,7 +203,7 @@ impl Task {
         identity::task_id(self.network(), self.description(), self.schedule())
     }
 
-    /// Its row of a result file, with no trials yet.
+    /// The task's row for a result file, with no trials yet.
     pub(crate) fn row(&self, seed: u64, meters: Meters) -> Row {
         let Description { network, channel, protocol, warnings, digests } = self.description().clone();
         Row {

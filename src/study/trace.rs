@@ -26,15 +26,15 @@ use crate::text::values::{count, verbatim};
 #[derive(Debug)]
 pub struct Trace<'a> {
     given: &'a Task,
-    /// In its place, if this trial has a network of its own.
+    /// The task that is played in place of `given`, if this trial has a network of its own.
     drawn: Option<Task>,
     pub(crate) seed: u64,
     pub(crate) trial: u64,
-    /// The stations to which it is narrowed.
+    /// The stations to which the trace is narrowed. The list is empty if all are shown.
     only: Vec<u32>,
     pub(crate) never_reached: Vec<u32>,
     pub(crate) dead: Vec<u32>,
-    /// For each station.
+    /// The number of transmissions by each station.
     pub(crate) transmissions: Vec<u64>,
     time: Option<u64>,
     termination: u64,
@@ -45,17 +45,17 @@ pub struct Trace<'a> {
 pub(crate) struct BusyRound {
     pub number: u64,
     pub senders: Vec<u32>,
-    /// Those that dropped a transmission, as they had heard enough copies.
+    /// The stations that dropped a transmission because they had heard enough copies.
     pub suppressed: Vec<u32>,
-    /// Each station that counted a copy, and from whom.
+    /// Each station that counted a copy, with the sender of that copy.
     pub copies: Vec<(u32, u32)>,
-    /// Each station that was informed, and by whom.
+    /// Each station that was informed, with the sender that informed it.
     pub informed: Vec<(u32, u32)>,
-    /// Each uninformed station at which senders drowned each other, and those.
+    /// Each uninformed station at which transmissions collided, with their senders.
     pub collisions: Vec<(u32, Vec<u32>)>,
-    /// Each at which transmissions were not intact, and their senders.
+    /// Each uninformed station at which transmissions were lost, with their senders.
     pub losses: Vec<(u32, Vec<u32>)>,
-    /// Each at which one sender was stronger than the others: that one, and then those.
+    /// Each uninformed station at which one sender was stronger than the others, with the senders, strongest first.
     pub captures: Vec<(u32, Vec<u32>)>,
 }
 
@@ -135,7 +135,7 @@ impl<'a> Trace<'a> {
         Ok(self)
     }
 
-    /// Plays it again, and shows each round that is kept, until that fails.
+    /// Plays the trial again, and calls `show` for each round that is kept, until `show` returns an error.
     pub(crate) fn each_round<E>(
         &self,
         mut show: impl FnMut(&BusyRound) -> std::result::Result<(), E>,
@@ -157,7 +157,8 @@ impl<'a> Trace<'a> {
         shown
     }
 
-    /// Refuses a trace that is too long to hold as text and as parsed JSON, and not only to write out.
+    /// Refuses a trace that is too long to hold in memory as text and as parsed JSON. A caller that only writes the
+    /// trace out needs no such check.
     pub fn check_room(&self) -> Result<()> {
         const A_LABEL: f64 = 100.0;
         let mut labels = 0;
@@ -211,7 +212,7 @@ impl Settings for Replay<'_> {
 }
 
 impl<'a> Replay<'a> {
-    /// All of trial 0 with seed 0.
+    /// A replay of trial 0 with seed 0, which shows every station.
     pub fn new(task: &'a Task) -> Self {
         Self { task, seed: 0, trial: 0, station: None }
     }
@@ -234,7 +235,7 @@ impl<'a> Replay<'a> {
         self
     }
 
-    /// Replays it.
+    /// Replays the trial.
     pub fn execute(&self) -> Result<Trace<'a>> {
         let trace = Trace::new(self.task, self.seed, self.trial)?;
         self.station.as_deref().into_iter().try_fold(trace, Trace::only_station)

@@ -13,7 +13,7 @@ use crate::stats::no_single;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WindowLaw {
-    /// One uniform round.
+    /// The station transmits in one round, chosen uniformly.
     Bins,
     /// Decay.
     Decay,
@@ -76,7 +76,7 @@ impl Window {
         libm::exp(self.ln_no_single)
     }
 
-    /// Its logarithm to base 10, which does not underflow.
+    /// The base-10 logarithm of the probability that no round has exactly one transmission. It does not underflow.
     pub fn log10_no_single(&self) -> f64 {
         self.ln_no_single / std::f64::consts::LN_10
     }

@@ -29,7 +29,7 @@ impl TrialCounts {
 }
 
 impl Measurement {
-    /// The tally that it was made from.
+    /// Rebuilds the tally that the measurement was made from.
     pub(crate) fn tally(&self) -> Tally {
         let TrialCounts { trials, failures, histograms, sums, first_failures, slowest } = &self.counts;
         let mut tally = Tally {
@@ -69,27 +69,30 @@ impl Measurement {
         self.counts.histograms[figure].as_mut()
     }
 
-    /// Of the successful trials: the round in which the last station was informed, plus 1.
+    /// The histogram of time over the successful trials. A trial's time is the round in which the last station was
+    /// informed, plus 1.
     pub fn time(&self) -> &Histogram {
         self.histogram(Figure::Time).expect("every trial counts its time")
     }
 
-    /// Of all trials: the rounds until the last informed station's last phase had ended.
+    /// The histogram of termination over all trials: the rounds until the last informed station's last phase had ended.
     pub fn termination(&self) -> &Histogram {
         self.histogram(Figure::Termination).expect("every trial counts its termination")
     }
 
-    /// Of all trials: the most transmissions by one station over its whole schedule. `None` if not counted.
+    /// The histogram of energy over all trials, or `None` if energy was not counted. A trial's energy is the most
+    /// transmissions by one station over its whole schedule.
     pub fn energy(&self) -> Option<&Histogram> {
         self.histogram(Figure::Energy)
     }
 
-    /// Transmissions a station, averaged over all stations and trials. `None` if not counted.
+    /// The transmissions per station, averaged over all stations and trials, or `None` if energy was not counted.
     pub fn mean_energy(&self) -> Option<f64> {
         self.mean_per_station(Figure::Energy)
     }
 
-    /// Of all trials: the most rounds for which one station listened. `None` if not counted.
+    /// The histogram, over all trials, of the most rounds for which one station listened, or `None` if listening was
+    /// not counted.
     pub fn listening(&self) -> Option<&Histogram> {
         self.histogram(Figure::Listening)
     }
@@ -113,7 +116,8 @@ impl Measurement {
         has_sum.then(|| self.weighted_sum(|part| part.counts.sums[figure] as f64) / self.station_trials())
     }
 
-    /// Of all trials: the live stations that were never informed. `None` if failed trials were stored without it.
+    /// The histogram, over all trials, of the number of live stations that were never informed. It is `None` if failed
+    /// trials were stored without that number.
     pub fn missed(&self) -> Option<&Histogram> {
         self.histogram(Figure::Missed)
     }
@@ -128,7 +132,7 @@ impl Measurement {
             return self.samples.iter().map(|member| member.trials_short_of(share)).sum();
         }
         let stations = self.description.network.stations;
-        // 0.55 times 100 comes out just above 55.
+        // The factor undoes rounding errors: in floating point, 0.55 times 100 comes out just above 55.
         let needed = (share * stations as f64 * (1.0 - 1e-14)).ceil() as u64;
         stations.checked_sub(needed).map_or(self.counts.trials, |spare| self.beyond(Figure::Missed, spare))
     }

@@ -46,7 +46,7 @@ impl Measurement {
     /// first lies above it. `None` if the trials are too few to bound it on both sides.
     pub(crate) fn quantile_bounds(&self, figure: Figure, q: f64, confidence: Confidence) -> Option<(u64, u64)> {
         let histogram = self.histogram(figure)?;
-        // `None` stands for a value below all.
+        // Gives the interval for the share of trials up to `value`, where `None` stands for a value below all others.
         let up_to = |value: Option<u64>| {
             if !self.is_even() {
                 return self.uneven_share_up_to(figure, value, q, confidence);

@@ -31,7 +31,7 @@ pub struct Measurement {
     pub(crate) description: Description,
     /// The task's name in a result file.
     pub(crate) id: Option<String>,
-    /// For each input of which the result files have several versions, the version that it was run with.
+    /// For each input of which the result files have several versions, the version that the task was run with.
     pub(crate) versions: ByInput<Version>,
     pub(crate) request: Request,
     counts: TrialCounts,
@@ -52,7 +52,7 @@ pub(crate) struct Specs {
 }
 
 impl Specs {
-    /// Results store specs as text. This is the one place in which reports turn them back.
+    /// Parses the specs, which results store as text. This is the only place where reports parse them.
     fn of(Description { network, protocol, .. }: &Description) -> Self {
         let family = network.family.as_ref().and_then(|_| Spec::parse(&network.name).ok());
         let mut of_network = family.unwrap_or_else(|| Spec::new(&network.name, Vec::new()));
@@ -65,7 +65,7 @@ impl Specs {
 /// The trials that were asked for.
 #[derive(Clone, Debug)]
 pub(crate) struct Request {
-    /// Each seed, and what was asked of it on one network.
+    /// Each seed, with the stopping rule that says how many trials it was to have on one network.
     pub seeds: Vec<(u64, StoppingRule)>,
     /// The number of trials that were meant to be run, over all seeds and networks.
     pub trials: u64,
@@ -133,13 +133,15 @@ impl Measurement {
         self.counts.trials < self.request.trials
     }
 
-    /// An error if the trials ended early because their histograms outgrew the memory. Those that were run are all here.
+    /// Returns an error if the trials ended early because their histograms outgrew the memory. The measurement still
+    /// holds all the trials that were run.
     pub fn check_memory(&self) -> Result<()> {
         let outgrown = self.execution.as_ref().and_then(|facts| facts.outgrown_bytes);
         outgrown.map_or(Ok(()), |bytes| Err(super::counts_room::outgrown(bytes as f64)))
     }
 
-    /// False if the result files also hold a later version of its network's file or of its protocol's, or may do so.
+    /// Whether the task was run with the newest versions of its network's file and its protocol's file. It is false if
+    /// the result files hold a later version of either, or may do so.
     pub fn is_newest(&self) -> bool {
         self.versions.values().all(|version| version.newest)
     }

@@ -1,4 +1,4 @@
-//! A measurement into its stored form, and back.
+//! Converts a measurement into its stored form, and back.
 
 use super::{CaseMap, Measurement};
 use crate::error::Result;
@@ -6,7 +6,7 @@ use crate::store::PackedMeasurement;
 use crate::store::row::Counts;
 
 impl Measurement {
-    /// Everything in it, as text that [`unpack`](Self::unpack) reads in this and every later release.
+    /// Packs the whole measurement into text that [`unpack`](Self::unpack) reads in this and every later release.
     pub fn pack(&self) -> String {
         self.to_packed().write()
     }

@@ -16,7 +16,7 @@ impl Measurement {
         failed.max_by(|a, b| a.failure_share().total_cmp(&b.failure_share()))
     }
 
-    /// Makes it the pool of these samples, whose counts must add up to its own.
+    /// Makes this measurement the pool of `samples`, whose counts must add up to its own.
     pub(crate) fn set_samples(&mut self, samples: Vec<Self>) {
         self.samples = samples;
         if self.is_even() {
@@ -34,7 +34,7 @@ impl Measurement {
         self.samples = samples;
     }
 
-    /// False for a pool whose networks have unequal numbers of trials.
+    /// Whether all networks of a pool have the same number of trials. It is true for a measurement that is no pool.
     pub(crate) fn is_even(&self) -> bool {
         self.samples.iter().all(|sample| sample.trials() == self.samples[0].trials())
     }

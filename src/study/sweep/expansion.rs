@@ -25,7 +25,7 @@ const KEPT: u64 = 10_000_000;
 
 pub struct Expanded {
     pub jobs: Vec<Job>,
-    /// The rows, but for their counts, of the tasks that have the trials of an earlier job.
+    /// A row without counts for each task that repeats the trials of an earlier job, and so is not run.
     pub repeats: Vec<Row>,
     pub notes: Vec<String>,
 }
@@ -117,7 +117,7 @@ fn check_cases(plan: &Plan, members: &[Member]) -> Result<()> {
     Ok(())
 }
 
-/// The family without its `samples`, and their number, if a name has a number of them.
+/// If a name is a spec with `samples=K`, returns the spec without `samples`, and K.
 fn samples(name: &Path) -> Result<Option<(Spec, u64)>> {
     let Some(mut spec) = name.to_str().filter(|_| !name.is_file()).and_then(|text| Spec::parse(text).ok()) else {
         return Ok(None);
@@ -143,7 +143,7 @@ struct Expansion<'a> {
     /// The group and the task of each sample so far.
     drawn: BTreeSet<(String, String)>,
     kept: u64,
-    /// Those that are left out as repeats count too.
+    /// The number of tasks so far, including those that are left out as repeats.
     tasks: u64,
 }
 
@@ -151,7 +151,7 @@ struct Expansion<'a> {
 struct Extras {
     sample: Option<Sample>,
     ground: Option<Arc<MapBase>>,
-    /// Whether its warnings are shown, for all of them.
+    /// Whether this network's warnings are shown. Only the first of several samples or cases shows them.
     is_noted: bool,
 }
 
@@ -198,7 +198,7 @@ impl Expansion<'_> {
         self.kept += network.stations() + network.links();
         // A case's notes are those of its network, or say what the table does.
         let told = if origin.case.is_some() { network.notes().len() } else { 0 };
-        // Its tasks share one network and one layout, also on a worker.
+        // The tasks on a network share that network and one layout, also on a worker.
         let prepared = PreparedNetwork::new(fitted(network, &channels)?)?;
         let source = Arc::new(Source {
             capture: channels.iter().find(|channel| channel.needs_strengths()).cloned(),

@@ -19,7 +19,7 @@ use crate::threads::lock;
 pub struct Origin {
     pub name: PathBuf,
     pub options: NetworkOptions,
-    /// If it is one of a network's cases, it is built from that and not from its name.
+    /// The case, if the network is one of several cases. It is then built from the case and not from its name.
     pub case: Option<Case>,
     pub can_be_built_again: bool,
 }
@@ -28,7 +28,7 @@ pub struct Origin {
 #[derive(Debug)]
 pub struct Source {
     pub origin: Origin,
-    /// One that needs strengths, if the plan has any.
+    /// A channel of the plan that needs the strengths of the links, if there is any.
     pub capture: Option<Channel>,
     pub _kept: Option<Arc<PreparedNetwork>>,
     pub built: Mutex<Weak<PreparedNetwork>>,
@@ -44,11 +44,11 @@ pub struct Job {
     pub needs: Needs,
     /// Whether the bounds of `rare` hold on the task.
     pub suits_rare: bool,
-    /// Its rows, but for their ranges and counts.
+    /// The template of the job's rows, which lacks only their ranges and counts.
     pub template: Arc<Row>,
 }
 
-/// What is still in use, or else a new one.
+/// Returns the value in `slot` if it is still in use elsewhere, and otherwise builds a new one and remembers it there.
 fn shared<T>(slot: &Mutex<Weak<T>>, build: impl FnOnce() -> Result<Arc<T>>) -> Result<Arc<T>> {
     let mut slot = lock(slot);
     let value = slot.upgrade().map_or_else(build, Ok)?;

@@ -53,12 +53,12 @@ use split::Split;
 #[must_use]
 pub struct Sweep {
     jobs: Vec<Job>,
-    /// The descriptions of the tasks that have the trials of one of the jobs.
+    /// The descriptions of the tasks that repeat the trials of one of the jobs, and so are not run.
     repeats: Vec<Row>,
     rule: StoppingRule,
     rare: Option<f64>,
     notes: SpeltNotes,
-    /// Which part, from 0, of how many.
+    /// The index of this shard, from 0, and the number of shards.
     shard: (u64, u64),
     execution: Execution,
 }
@@ -85,8 +85,8 @@ impl Sweep {
         })
     }
 
-    /// Does only part `index` of `count`, from 1: a range of each task's trials, or under a rule that looks at the
-    /// results, every `count`th task.
+    /// Limits the sweep to shard `index` of `count`, counted from 1. A shard runs a range of each task's trials. Under
+    /// a stopping rule that looks at the results, it runs every `count`th task instead.
     pub fn shard(mut self, index: u64, count: u64) -> Result<Self> {
         if !(1..=count).contains(&index) {
             refuse!("there is no shard {index}/{count}: they go from 1/N to N/N");
@@ -168,7 +168,7 @@ impl Sweep {
         ))
     }
 
-    /// Keeps the first error, and stops all threads.
+    /// If `outcome` is the first error, stores it in `kept` and stops all threads.
     fn fail(&self, kept: &mut Result<()>, outcome: Result<()>) {
         if outcome.is_err() && kept.is_ok() {
             *kept = outcome;
@@ -176,13 +176,14 @@ impl Sweep {
         }
     }
 
-    /// For a task whose trials are done. The shards take turns.
+    /// The estimate from `rare` that this shard should add for a task whose trials are done. The shards take the tasks
+    /// in turn.
     fn wanted_estimate(&self, number: usize, stored: &Results) -> Option<WantedEstimate> {
         let is_own = (self.shard.0 + number as u64).is_multiple_of(self.shard.1);
         WantedEstimate::new(&self.jobs[number], self.rare, self.rule.level(), stored).filter(|_| is_own)
     }
 
-    /// For each task, its first row but for the counts, and the most trials that `stored` leaves to be run.
+    /// For each task, the template of its rows, and the most trials that `stored` leaves to be run.
     pub(crate) fn tasks(&self, stored: &Results) -> Vec<(&Row, u64)> {
         self.ledgers(stored).map(|(job, ledger)| (&*job.template, ledger.remaining())).collect()
     }
@@ -208,7 +209,7 @@ impl Sweep {
         self.split().share(self.shard.0, number)
     }
 
-    /// As many threads as fit if each works on the largest task, and the bytes that they take.
+    /// The number of threads that fit in memory if each works on the largest task, and the bytes that they take.
     fn threads(&self, jobs: &[&Job]) -> Result<(usize, u64)> {
         let needs = |job: &&Job| if jobs.len() == 1 { job.needs } else { job.needs.unshared() };
         let size = |job| self.execution.size(needs(job)).map_err(|error| error.at(&job.template.protocol.spec));
@@ -233,7 +234,7 @@ struct Threads<'a> {
 struct Shared<'a> {
     file: &'a mut ResultFile,
     trials: u64,
-    /// The weight of the work that is done, and of all that may have to be.
+    /// The weight of the work that is done. `all` also counts the work that may still have to be done.
     done: f64,
     all: f64,
     /// An estimate of the memory that the histograms of all tasks will take.

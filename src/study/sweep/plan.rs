@@ -31,9 +31,9 @@ pub struct Plan {
 pub(super) struct Entry {
     pub name: PathBuf,
     pub options: NetworkOptions,
-    /// If it is given, the name is not loaded.
+    /// The network, if it is already built. It is then used as it is, and nothing is loaded from `name`.
     pub built: Option<Arc<Network>>,
-    /// For this network alone, beside those for all.
+    /// The protocols to run on this network alone, in addition to the plan's protocols for all networks.
     pub protocols: Vec<Protocol>,
 }
 
@@ -70,7 +70,7 @@ impl Settings for Plan {
 }
 
 impl Plan {
-    /// No network and no protocol yet; 100,000 trials with seed 0, energy counted.
+    /// A plan with no network and no protocol yet. It asks for 100,000 trials with seed 0, and counts energy.
     pub fn new() -> Self {
         Self::default()
     }
@@ -101,7 +101,7 @@ impl Plan {
         self
     }
 
-    /// Adds a channel. A plan without any has the paper's.
+    /// Adds a channel. A plan without any channel uses the paper's, `collision`.
     pub fn channel(mut self, channel: Channel) -> Self {
         self.channels.push(channel);
         self
@@ -148,12 +148,12 @@ impl Plan {
         self
     }
 
-    /// That effort, if it is set.
+    /// The effort that was set with `rare`, if any.
     pub fn rare_effort(&self) -> Option<f64> {
         self.rare
     }
 
-    /// The rule as it stands, to be changed and set again.
+    /// The current stopping rule, which a caller can copy, change and set again with `rule`.
     pub fn stopping_rule(&self) -> &StoppingRule {
         &self.rule
     }

@@ -14,7 +14,7 @@ use crate::text::spec::{Spec, listed, names_toml, parse_count};
 use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::words::{quoted, unknown};
 
-/// Beside the settings of a plan and of its stopping rule.
+/// The top-level keys of a plan file, other than the settings of `Plan` and of `StoppingRule`.
 const KEYS: [&str; 6] = ["version", "network", "networks", "channels", "protocol", "protocols"];
 const OF_ANY_NETWORK: [&str; 9] =
     ["source", "without", "add", "component", "fading", "exponent", "interference", "min-delivery", "min-strength"];
@@ -68,7 +68,7 @@ fn set(mut plan: Plan, key: &str, value: &Value, folder: &Path) -> Result<Plan> 
     Ok(plan)
 }
 
-/// The product of a table's lists. Text alone stands for a table with only `key`.
+/// Every combination of one value from each list of a table. Plain text stands for a table with only `key`.
 fn choices(key: &str, value: &Value) -> Result<Vec<Combination>> {
     let Some(table) = value.get_ref().as_table() else { return Ok(vec![vec![(key.to_owned(), scalar(key, value)?)]]) };
     limits::at_most(limits::TASKS, table.values().map(|list| items(list).len() as f64).product(), "tasks")?;
@@ -86,7 +86,7 @@ fn choices(key: &str, value: &Value) -> Result<Vec<Combination>> {
             if values.is_empty() {
                 refuse!("the list for {key} is empty");
             }
-            // The one key whose single value is a list.
+            // `columns` is the only key whose single value is a list.
             if key == "columns" {
                 let columns: Vec<String> = values.concat().into_iter().map(|(_, column)| column).collect();
                 values = vec![vec![(key.clone(), columns.join(","))]];

@@ -28,7 +28,8 @@ pub struct WantedEstimate {
 }
 
 impl WantedEstimate {
-    /// With the sweep's `effort`, if it has one. An estimate with no guaranteed bound is wanted again in any case.
+    /// The estimate that `stored` lacks for a job, if any. `effort` is the sweep's effort for `rare`, if it has one. A
+    /// stored estimate without guaranteed bounds is wanted again even if the sweep has none.
     pub fn new(job: &Job, effort: Option<f64>, confidence: Confidence, stored: &Results) -> Option<Self> {
         let template = &*job.template;
         let Row { task, seed, sample, .. } = template;
@@ -48,7 +49,7 @@ impl WantedEstimate {
         (!stored.estimates(task, &description).any(is_enough)).then_some(wanted)
     }
 
-    /// `None` if it was stopped.
+    /// Works out the estimate, as a row for the result file. Returns `None` if the work was stopped.
     pub fn estimate(self, built: &Task, execution: &Execution) -> Result<Option<RareRow>> {
         let Self { task, seed, effort, confidence } = self;
         let rare = Rare::new(built).effort(effort).seed(seed).confidence(Confidence::new(confidence)?);
@@ -58,7 +59,8 @@ impl WantedEstimate {
 }
 
 impl Sweep {
-    /// The solver has one thread, so estimates go side by side, as far as each can have all the memory that it may take.
+    /// Adds the estimates that the file lacks. The solver uses one thread, so several estimates run side by side, as
+    /// long as each can have all the memory that it may take.
     pub(super) fn estimate_rare(&self, file: &mut ResultFile) -> Result<()> {
         let mut tasks = BTreeSet::new();
         let numbered = self.jobs.iter().enumerate();
@@ -82,7 +84,7 @@ impl Sweep {
                 let mut execution = self.execution.clone();
                 if workers > 1 {
                     control.set_progress(started as u64, count as u64);
-                    // The last ones take over the threads of those that find nothing more to do.
+                    // The last estimates take over the threads of the workers that find nothing more to do.
                     execution = execution
                         .threads(threads.div_ceil(workers.min(count - started)))
                         .control(&control.for_a_part());

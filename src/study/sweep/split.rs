@@ -7,10 +7,11 @@ use crate::bits::BLOCK;
 /// Each task is cut into as many parts as there are shards. The parts rotate from task to task, so that small tasks spread out too.
 #[derive(Clone, Copy, Debug)]
 pub struct Split {
-    /// Of one task.
+    /// The number of trials per task.
     pub trials: u64,
     pub shards: u64,
-    /// A rule that looks at the results needs all trials of a task in one place. They then all go to part 0.
+    /// Whether each task goes whole to one shard, as its part 0. A stopping rule that looks at the results needs all
+    /// trials of a task in one place.
     pub keeps_tasks_whole: bool,
 }
 
@@ -19,7 +20,7 @@ impl Split {
         if self.keeps_tasks_whole { 1 } else { self.trials.div_ceil(BLOCK as u64).into() }
     }
 
-    /// The trials of a task that a shard runs. Both count from 0.
+    /// The trials of a task that a shard runs. Shards and tasks are both numbered from 0.
     pub fn share(self, shard: u64, task: u64) -> Range<u64> {
         let shards = u128::from(self.shards);
         let part = (u128::from(shard) + u128::from(task)) % shards;

@@ -1,4 +1,4 @@
-//! The client's side.
+//! The client's side of a sweep on a cluster: it issues the orders and enters the replies.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
@@ -25,18 +25,19 @@ const PARCEL: usize = 64;
 pub struct Dispatch {
     sweep: Sweep,
     file: ResultFile,
-    /// Those of the tasks that are not yet begun.
+    /// The ledgers of the tasks that are not yet begun.
     ledgers: std::vec::IntoIter<Ledger>,
     /// The tasks that are begun and not finished, by number.
     begun: HashMap<usize, OpenTask>,
-    /// Those of them that may get another order.
+    /// The numbers of the begun tasks that may get another order.
     open: BTreeSet<usize>,
-    /// The number of the last task that was begun, and of its network. The task keeps that network built.
+    /// The task that was begun last: its number, its network's number, and the task itself, which keeps that network in
+    /// memory.
     latest: Option<(usize, u64, Arc<Task>)>,
-    /// For each order that is out, its task and its pieces.
+    /// For the ticket of each order that awaits a reply, the number of its task and its ranges of trials.
     tickets: HashMap<u64, (usize, Vec<Range<u64>>)>,
     issued: u64,
-    /// Of the trials that are not yet ordered.
+    /// The total weight (see `Job::weight`) of the trials that are not yet ordered.
     weight: f64,
     pace: Pace,
 }
@@ -45,18 +46,18 @@ pub struct Dispatch {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Issued {
-    /// What the reply is entered under.
+    /// The number to pass to `Dispatch::enter` with the reply to this order.
     pub ticket: u64,
-    /// The number of its network.
+    /// The number of the network that the order runs on.
     pub network: u64,
-    /// That network, if this is its first order.
+    /// The packed network, if this is the first order on that network.
     pub packed: Option<Vec<u8>>,
-    /// The order.
+    /// The encoded order, for `Worker::carry_out`.
     pub order: Vec<u8>,
 }
 
 impl Dispatch {
-    /// For the trials that the file lacks.
+    /// Prepares to hand out the trials of the sweep that the file lacks.
     pub fn new(sweep: Sweep, file: ResultFile) -> Result<Self> {
         names::check(sweep.jobs.iter().map(|job| job.row()), file.results())?;
         let (jobs, ledgers): (Vec<_>, Vec<_>) = sweep.ledgers(file.results()).unzip();
@@ -75,8 +76,8 @@ impl Dispatch {
         })
     }
 
-    /// The next parcel for one thread of a cluster that has so many: one order, or those of several short tasks.
-    /// It is empty if there is nothing until a reply has been entered.
+    /// The next parcel for one thread of a cluster with `threads` threads. A parcel holds one order, or the orders of
+    /// several short tasks. It is empty if nothing can be ordered until a reply has been entered.
     pub fn next_parcel(&mut self, threads: u64) -> Result<Vec<Issued>> {
         self.pace.threads = threads.max(1);
         let mut parcel = Vec::new();
@@ -96,7 +97,7 @@ impl Dispatch {
         !self.tickets.is_empty()
     }
 
-    /// The networks that may get another order. No other need be kept.
+    /// The numbers of the networks that may get another order. The workers need not keep any other network.
     pub fn networks_in_use(&self) -> BTreeSet<u64> {
         let jobs = &self.sweep.jobs;
         let next = self.sweep.jobs.len() - self.ledgers.len();
@@ -105,7 +106,8 @@ impl Dispatch {
         self.open.iter().map(|number| self.begun[number].network).chain(latest).collect()
     }
 
-    /// Enters a reply, and appends the rows that are due. One that is no longer needed, or came before, is dropped.
+    /// Enters a reply, and appends the rows that are due. A reply that is no longer needed, or was entered before, is
+    /// dropped.
     pub fn enter(&mut self, ticket: u64, reply: &[u8]) -> Result<()> {
         let Some((number, pieces)) = self.tickets.remove(&ticket) else { return Ok(()) };
         let job = &self.sweep.jobs[number];
@@ -133,7 +135,7 @@ impl Dispatch {
         Ok(())
     }
 
-    /// Writes all that has come, whether the sweep is done or not.
+    /// Writes the trials that have arrived, whether the sweep is done or not, and returns the file.
     pub fn finish(mut self) -> Result<ResultFile> {
         for (&number, task) in &mut self.begun {
             let template = self.sweep.jobs[number].row();
@@ -167,7 +169,7 @@ impl Dispatch {
         task.out == 0 || (task.cost.is_some() && !self.sweep.rule.looks())
     }
 
-    /// The next task that has anything to do.
+    /// Begins the next task that has anything to do, and returns its number.
     fn begin_a_task(&mut self) -> Result<Option<usize>> {
         let jobs = &self.sweep.jobs;
         let stored = self.file.results();
@@ -187,7 +189,8 @@ impl Dispatch {
         Ok(Some(number))
     }
 
-    /// An order of about `length` seconds, and the seconds that it is expected to take.
+    /// Issues an order of about `length` seconds for a task. Also returns the seconds that the order is expected to
+    /// take, if those can be estimated.
     fn issue(&mut self, number: usize, length: f64) -> (Issued, Option<f64>) {
         let job = &self.sweep.jobs[number];
         let task = self.begun.get_mut(&number).expect("it has been begun");
@@ -196,7 +199,8 @@ impl Dispatch {
         let (order, pieces) = match is_done.then(|| self.sweep.wanted_estimate(number, self.file.results())).flatten() {
             Some(wanted) => (task.order_estimate(wanted), Vec::new()),
             None => {
-                // A guess may be far too low, so it gets half the time. With none, one block is timed.
+                // A guessed cost may be far too low, so the order gets half the time. Without a guess, one block is
+                // timed.
                 let share = if task.cost.is_some() { 1.0 } else { 0.5 };
                 let blocks_in = |seconds: f64| {
                     cost.map_or(1, |cost| (share * seconds / cost / BLOCK as f64).clamp(1.0, 1e7) as u64)

@@ -16,7 +16,8 @@ use crate::study::task::Details;
 pub use dispatch::{Dispatch, Issued};
 pub use worker::Worker;
 
-/// What must be equal on both sides. Orders and replies are never stored, so they have no version of their own.
+/// The release, which must be equal on the client and the workers. Orders and replies are never stored, so they have no
+/// format version of their own.
 pub fn release() -> String {
     format!("{} (streams {})", env!("CARGO_PKG_VERSION"), crate::engine::STREAMS_VERSION)
 }
@@ -35,7 +36,7 @@ enum Work {
 
 #[derive(Serialize, Deserialize)]
 enum Reply {
-    /// The counts of each piece.
+    /// The counts of each piece of an order, and the seconds that the pieces took together.
     Trials {
         counts: Vec<Counts>,
         seconds: f64,

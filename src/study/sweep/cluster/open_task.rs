@@ -1,4 +1,4 @@
-//! One task while its trials are out.
+//! The state of one task while its trials are on the workers.
 
 use std::ops::Range;
 use std::time::Duration;
@@ -16,18 +16,18 @@ use crate::study::task::Details;
 pub struct OpenTask {
     pub ledger: Ledger,
     pub network: u64,
-    /// Its network, until the first order has taken that along.
+    /// The task's packed network, until the first order has taken it along.
     pub packed: Option<Vec<u8>>,
-    /// The seconds of a trial, in its last reply.
+    /// The seconds per trial in the task's last reply.
     pub cost: Option<f64>,
-    /// Its trials in all orders, and in those that are out.
+    /// The number of the task's trials in all orders so far. `out` counts only those that still await a reply.
     pub ordered: u64,
     pub out: u64,
     pub is_estimate_out: bool,
     details: Details,
 }
 
-/// A part of a block takes as long as a whole one.
+/// The number of trials in the pieces, rounded up to whole blocks, as a part of a block takes as long as a whole one.
 pub fn timed_size(pieces: &[Range<u64>]) -> u64 {
     size(pieces).next_multiple_of(BLOCK as u64)
 }
@@ -37,7 +37,8 @@ impl OpenTask {
         Self { ledger, details, network, packed, cost: None, ordered: 0, out: 0, is_estimate_out: false }
     }
 
-    /// An order for about so many blocks, and for the last ones too if they would make a much shorter order.
+    /// Makes an order for about `blocks` blocks, and returns it with its pieces. The order takes all remaining blocks
+    /// if the rest would otherwise make a much shorter order.
     pub fn order_trials(&mut self, job: &Job, blocks: u64) -> (Vec<u8>, Vec<Range<u64>>) {
         let all = self.ledger.unclaimed().div_ceil(BLOCK as u64);
         // An order ends at a multiple of a power of two, so that the next is one piece with one set of histograms.

@@ -1,4 +1,4 @@
-//! The worker's side.
+//! The worker's side of a sweep on a cluster: it carries out the orders.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -13,12 +13,12 @@ use crate::study::engines::Needs;
 use crate::study::task::PreparedNetwork;
 use crate::study::{Execution, Task};
 
-/// One network on a runner, laid out once for all its orders and threads.
+/// One network on a worker, laid out once for all its orders and threads.
 #[derive(Debug)]
 pub struct Worker(Arc<PreparedNetwork>);
 
 impl Worker {
-    /// From the bytes of [`Issued::packed`](super::Issued::packed).
+    /// Makes a worker from the bytes of [`Issued::packed`](super::Issued::packed).
     pub fn new(packed: &[u8]) -> Result<Self> {
         PreparedNetwork::new(Arc::new(Network::unpack(packed)?)).map(Self)
     }
