@@ -53,7 +53,7 @@ fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String
     (!facts.asked.is_empty()).then(|| facts.options.iter().map(one).chain(channel(task)).collect())
 }
 
-/// Replays the first failed trial, or else the slowest.
+/// The command that replays the first failed trial, or else the slowest, if a command can name that trial.
 pub fn replay(task: &Measurement) -> Option<String> {
     if task.description.network.is_in_memory() || !task.is_newest() {
         return None;
@@ -65,7 +65,8 @@ pub fn replay(task: &Measurement) -> Option<String> {
 }
 
 impl Summary<'_> {
-    /// Sweeps that measure these tasks again. Those that form a product share a command.
+    /// The `sweep` commands that measure these tasks again. Tasks that form a product of networks and protocols share a
+    /// command.
     pub(super) fn commands(&self, out: &str) -> Vec<String> {
         // The flags that end a command, its networks, and its protocols.
         let mut sweeps: Vec<(String, Vec<String>, Vec<String>)> = Vec::new();

@@ -10,7 +10,7 @@ use crate::store::Input;
 use crate::study::Measurement;
 use crate::text::words::escaped;
 
-/// Users' text for a cell. A spreadsheet would run `=1+1`, and takes a leading apostrophe to mean text.
+/// Escapes a user's text for a cell. A spreadsheet would run `=1+1`, but takes a leading apostrophe to mean text.
 pub fn text(cell: &str) -> String {
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
@@ -39,7 +39,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// In its shortest exact form.
+/// A value as a cell: a number in its shortest exact form, text escaped, and null as an empty cell.
 pub fn number(value: impl Into<Value>) -> String {
     match value.into() {
         Value::Null => String::new(),
@@ -48,7 +48,7 @@ pub fn number(value: impl Into<Value>) -> String {
     }
 }
 
-/// A whole number has no decimal point.
+/// A number as a JSON value, in which a whole number has no decimal point.
 fn plain(value: f64) -> Value {
     if value.fract() == 0.0 && value.abs() < 9e18 { (value as i64).into() } else { value.into() }
 }
@@ -80,7 +80,7 @@ impl Summary<'_> {
         writer.flush()
     }
 
-    /// The same table as a JSON pair: the names of the columns, and the rows.
+    /// The table that `write_csv` writes, as a JSON pair: the names of the columns, and the rows.
     pub fn to_table_json(&self) -> String {
         serde_json::json!(self.tidy()).to_string()
     }

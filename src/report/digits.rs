@@ -42,7 +42,7 @@ pub fn range(of: Interval) -> String {
     }
 }
 
-/// As in a table: `1.2e-3 (9.1e-4 to 1.6e-3)`, with the bounds rounded outwards.
+/// Prints an interval as a table shows it: `1.2e-3 (9.1e-4 to 1.6e-3)`, with the bounds rounded outwards.
 impl std::fmt::Display for Interval {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.write_str(&range(*self))
@@ -71,7 +71,7 @@ pub fn rounded_percent(share: f64) -> String {
     format!("{}%", number.trim_end_matches('0').trim_end_matches('.'))
 }
 
-/// `1,234.56`.
+/// A number with a fixed number of decimals and grouped thousands, such as `1,234.56`.
 pub fn fixed(value: f64, decimals: usize) -> String {
     let plain = format!("{value:.decimals$}");
     let whole = plain.split('.').next().unwrap_or_default();

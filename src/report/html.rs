@@ -19,14 +19,14 @@ details{border-top:1px solid #ddd;padding:.45rem 0}summary{cursor:pointer}summar
 .plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(23rem,100%),1fr));gap:1.5rem;align-items:start}
 svg{width:100%;height:auto}pre{background:#f4f4f4;padding:.8rem;white-space:pre-wrap;overflow-wrap:anywhere}";
 
-/// A longer table is folded.
+/// The most rows of a table that is shown open. A longer table is folded.
 const OPEN_ROWS: usize = 30;
 
 pub(super) fn paragraphs(class: &str, lines: Vec<String>) -> String {
     lines.iter().map(|line| format!("<p class=\"{class}\">{}</p>\n", escape(line))).collect()
 }
 
-/// The first is the header.
+/// The rows of a table as HTML. The first row is the header.
 pub(super) fn rows(table: &[Vec<String>]) -> String {
     let row = |(index, cells): (usize, &Vec<String>)| {
         let tag = if index == 0 { "th" } else { "td" };

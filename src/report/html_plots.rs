@@ -25,7 +25,7 @@ fn grid(plots: impl IntoIterator<Item = Result<Picture>>) -> String {
 }
 
 impl Summary<'_> {
-    /// The first is the one to lead with.
+    /// The sections of plots. The page shows the first one open, and folds the others.
     pub(super) fn plot_sections(&self) -> Vec<Section> {
         if self.tasks.is_empty() {
             return Vec::new();
@@ -48,7 +48,8 @@ impl Summary<'_> {
         sections
     }
 
-    /// Few enough curves each: all tasks, or those of each network, protocol or channel, whichever makes the fewest.
+    /// Splits the tasks into named parts with at most `MOST_CURVES` curves each. If they do not fit in one plot, they
+    /// are split by network, protocol, channel or several of these, whichever makes the fewest parts.
     fn parts(&self, x: &str) -> Vec<(String, Self)> {
         let fits = |part: &Self| part.plot(PlotKind::Time).x(x).curve_count() <= MOST_CURVES;
         let split = |sides: &&[usize]| {

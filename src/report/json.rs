@@ -9,7 +9,8 @@ use crate::stats::Figure;
 use crate::stats::{Histogram, Interval};
 use crate::store::Gap;
 
-/// Writes a report's outline with its histograms. As a tree of values, those would take fifteen times their memory.
+/// Writes a report's outline with its histograms. The histograms are written directly, because as a tree of JSON values
+/// they would take fifteen times their memory.
 pub(super) struct RunObject<'a>(pub &'a Report<'a>);
 
 impl Serialize for RunObject<'_> {

@@ -20,12 +20,12 @@ impl LinkCounts {
         Self { delivering, interfering, mean_delivery }
     }
 
-    /// Such as `of mean delivery 0.765`.
+    /// The mean delivery as a phrase, such as `of mean delivery 0.765`.
     pub fn delivery_phrase(&self) -> Option<String> {
         self.mean_delivery.map(|mean| format!("of mean delivery {}", fixed(mean, 3)))
     }
 
-    /// Such as `, and 12 more only to interfere`. It is empty if no link only interferes.
+    /// The interfering links as a phrase, such as `, and 12 more only to interfere`. It is empty if there are none.
     pub fn interference_phrase(&self) -> String {
         if self.interfering == 0 {
             String::new()

@@ -5,7 +5,7 @@ use super::table::Table;
 
 const GREEK: &str = r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega";
 
-/// Users' text, which must stay text.
+/// Escapes a user's text, so that LaTeX sets it as plain text.
 fn latex_text(text: &str) -> String {
     let escaped = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
@@ -22,7 +22,8 @@ fn latex_text(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// An estimate and its bounds that have one power of ten, which is then written once.
+/// Sets an interval in LaTeX with its power of ten written once. Returns `None` unless the estimate and both bounds
+/// have the same exponent.
 fn latex_interval(cell: &str) -> Option<String> {
     let (estimate, bounds) = cell.strip_suffix(')')?.split_once(" (")?;
     let (digits, exponent) = estimate.split_once('e').filter(|_| estimate.parse::<f64>().is_ok())?;
@@ -31,7 +32,7 @@ fn latex_interval(cell: &str) -> Option<String> {
     Some(format!("{digits} ({}--{})${{\\cdot}}10^{{{exponent}}}$", low?, high?))
 }
 
-/// `1.2e-3` becomes a power of ten.
+/// Sets a cell of numbers in LaTeX, where `1.2e-3` is written with a power of ten.
 fn latex_figures(cell: &str) -> String {
     if let Some(short) = latex_interval(cell) {
         return short;

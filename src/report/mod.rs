@@ -65,7 +65,7 @@ pub struct Report<'a> {
 
 const COVERAGE_HELP: &str = "Also give the chance of reaching less than this share of the stations, such as 0.95";
 
-/// How the failure rate stands against 1/n.
+/// The failure rate, and how it stands against the threshold, which is 1/n by default.
 #[derive(serde::Serialize)]
 struct FailureRate {
     #[serde(flatten)]
@@ -99,7 +99,7 @@ impl Settings for Report<'_> {
 }
 
 impl<'a> Report<'a> {
-    /// With 95% intervals and no tail probability.
+    /// A report with 95% intervals and no tail probability.
     pub fn new(measurement: &'a Measurement) -> Self {
         Self {
             measurement,
@@ -135,12 +135,13 @@ impl<'a> Report<'a> {
         self
     }
 
-    /// Adds seconds, for rounds of so many.
+    /// Adds times in seconds to the report, given the length of one round in seconds.
     pub fn round(self, seconds: f64) -> Self {
         self.with_units(|units| units.round = Some(seconds))
     }
 
-    /// With the length of a [round](Self::round), adds joules, for a radio that takes so many watts.
+    /// Adds energy in joules to the report, given the radio's power in watts while it transmits and while it listens.
+    /// The length of a [round](Self::round) must be set too.
     pub fn power(self, transmitting: f64, listening: f64) -> Self {
         self.with_units(|units| units.power = Some([transmitting, listening]))
     }

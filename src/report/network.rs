@@ -18,10 +18,10 @@ const DIAMETER_BUDGET: u64 = 1_000_000_000;
 #[derive(Clone, Debug)]
 pub struct NetworkReport<'a> {
     network: &'a Network,
-    /// Largest first.
+    /// The number of stations in each component, largest first.
     components: Vec<u64>,
     degrees: Histogram,
-    /// Of the sources, within their reach.
+    /// The greatest distance from the sources to a station that they can reach.
     eccentricity: u64,
     reached: u64,
     diameter: Option<(u64, u64)>,

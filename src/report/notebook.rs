@@ -6,7 +6,8 @@ use super::{Picture, PlotKind, Report, Summary, parameters};
 use crate::text::words::counted;
 
 impl Picture {
-    /// An `img` element for a notebook. One that is not trusted would drop SVG elements, and show their text.
+    /// An `img` element for a notebook. A notebook that is not trusted would drop inline SVG elements, and show their
+    /// text.
     pub fn to_html_fragment(&self) -> String {
         let encoded = |byte: u8| match byte {
             b'%' | b'#' | b'"' | b'<' | b'>' | b'&' | b'$' | ..=b' ' | 0x7f.. => format!("%{byte:02X}"),

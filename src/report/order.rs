@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::study::Measurement;
 use crate::text::words::named;
 
-/// The second value breaks ties.
+/// Gives the figure by which a task is sorted, and a second value that breaks ties.
 type Key = fn(&Measurement) -> Option<(f64, f64)>;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl FromStr for Order {
     fn from_str(text: &str) -> Result<Self> {
         let text = text.replace('_', "-");
         let rising = text.strip_prefix("lowest-");
-        // As the columns of the CSV are called.
+        // The names of the CSV's columns, such as `failure_rate` and `time_mean`, are accepted too.
         let word = rising.unwrap_or(&text).trim_end_matches("-rate").trim_end_matches("-mean");
         let key = named("order", word, &Vec::from_iter(WORDS.into_iter().zip(KEYS)))?;
         Ok(Self { key, is_rising: rising.is_some() })
@@ -42,7 +42,7 @@ impl FromStr for Order {
 }
 
 impl Order {
-    /// Tasks without the figure come last.
+    /// Sorts the tasks. Those that lack the figure come last.
     pub fn sort(self, tasks: &mut Vec<&Measurement>) {
         let sign = if self.is_rising { 1.0 } else { -1.0 };
         let place = |task| (self.key)(task).map_or((f64::INFINITY, f64::INFINITY), |(a, b)| (sign * a, sign * b));

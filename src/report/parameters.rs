@@ -27,7 +27,8 @@ fn is_built_in(name: &str) -> bool {
         || name.strip_prefix('w').is_some_and(|rest| rest.parse::<u32>().is_ok())
 }
 
-/// Every number that describes the task. A name that is taken, or a user's, has a prefix.
+/// Every number that describes the task, by name. A name that is already taken, or that a user chose, gets the prefix
+/// `protocol.` or `network.`. The channel's numbers always have the prefix `channel.`.
 pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let facts = &measured.description.network;
     let resolved = &measured.description.protocol;
@@ -62,7 +63,8 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     numbers
 }
 
-/// The prefixes `protocol.` and `channel.` may be left out where nothing else has the name.
+/// The number with this name that describes the task. The prefixes `protocol.` and `channel.` may be left out where
+/// nothing else has the name.
 pub fn number(measured: &Measurement, name: &str) -> Option<f64> {
     let name = if name == "n" { "stations" } else { name };
     let all = numbers(measured);

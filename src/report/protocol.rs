@@ -25,12 +25,12 @@ pub struct ProtocolReport {
     compiled: Compiled,
     /// The labels of each class of stations, if there are several.
     classes: Vec<Vec<String>>,
-    /// Of all stations, if they have slots.
+    /// The labels of all stations if they have fixed slots, and otherwise empty.
     labels: Vec<String>,
 }
 
 impl ProtocolReport {
-    /// Refuses parameters that do not fit this many stations.
+    /// The report for a network of this many stations. Refuses parameters that do not fit that size.
     pub fn new(protocol: &Protocol, stations: u64) -> Result<Self> {
         if stations == 0 {
             refuse!("a network has at least 1 station");
@@ -38,7 +38,8 @@ impl ProtocolReport {
         Self::within(protocol, stations.into())
     }
 
-    /// The same for one network, which a protocol needs if it uses `D`, `delta`, `degree` or a table of settings.
+    /// The report for one particular network. A protocol needs that if it uses `D`, `delta`, `degree` or a table of
+    /// settings.
     pub fn on(protocol: &Protocol, network: &Network) -> Result<Self> {
         network.check_single()?;
         Self::within(protocol, Surroundings::of(network, network.layers()?.len() as u64 - 1))
@@ -146,7 +147,7 @@ fn go_on(window: &Window) -> Option<f64> {
     if let Law::Bins(ladder) = window.law { (ladder.one_of > 1).then_some(ladder.go_on) } else { None }
 }
 
-/// What a station does in it.
+/// Says in words when a station takes part in a window, and what it does there.
 fn conduct(window: &Window) -> String {
     const LISTED: usize = 5;
     let mut words = match window.turnout {

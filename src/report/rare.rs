@@ -50,7 +50,7 @@ impl RareEstimate {
         is_open.then_some(self.answer.obstacles[0])
     }
 
-    /// What is proved, and then in a line of its own what is only estimated.
+    /// Writes what is proved about a probability, and then, on a line of its own, what is only estimated.
     fn state(
         &self,
         f: &mut Formatter,
@@ -122,7 +122,7 @@ fn share(part: f64) -> String {
     if part < 0.001 { "under 0.1%".to_owned() } else { format!("{:.1}%", 100.0 * part) }
 }
 
-/// The last levels that matter, at most thirty.
+/// A table of the last thirty of `levels`, or of all if there are fewer.
 fn table(header: [&str; 2], levels: &[LevelFacts]) -> String {
     const LISTED: usize = 30;
     let mut rows =

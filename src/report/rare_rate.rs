@@ -4,12 +4,13 @@ use super::digits::{self, probability};
 use crate::rare::{Guarantee, Probability};
 use crate::store::row::RareRate;
 
-/// An exact value is known to a millionth, so five digits are right but for the rounding of the last.
+/// An exact probability to five digits. It is known to a millionth, so those are right but for the rounding of the
+/// last.
 pub(super) fn exact(found: Probability) -> String {
     digits::significant(found.estimate, 5)
 }
 
-/// For a table: the figures, and what kind they are.
+/// A rate as a cell of a table: its estimate or bounds, and what guarantees them.
 pub(super) fn cell(rate: RareRate) -> String {
     let found = rate.failure_rate;
     let [estimate, low, high] = digits::interval(found.interval());

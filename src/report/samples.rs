@@ -34,13 +34,14 @@ impl Report<'_> {
 }
 
 impl Drawn<'_> {
-    /// The least, the median and the largest.
+    /// The lowest, the median and the highest of the networks' failure rates.
     pub fn spread(&self) -> [f64; 3] {
         let last = self.shares.len() - 1;
         [self.shares[0], self.shares[last / 2].midpoint(self.shares[last.div_ceil(2)]), self.shares[last]]
     }
 
-    /// The worst was chosen for its failures, so its interval is one that holds for all the networks at once.
+    /// The `drawn` object of the JSON. The worst network was chosen for its failures, so its interval is one that holds
+    /// for all the networks at once.
     pub fn object(&self) -> Value {
         let Interval { estimate, low, high } = self.interval;
         let [min, median, max] = self.spread();
@@ -57,7 +58,7 @@ impl Drawn<'_> {
         json!({"estimate": estimate, "low": low, "high": high, "min": min, "median": median, "max": max, "worst": worst})
     }
 
-    /// None if nothing failed.
+    /// Lines of text on the spread between the networks and on the worst one. There are none if no trial failed.
     pub fn lines(&self) -> Vec<String> {
         let Some(worst) = self.worst else { return Vec::new() };
         let [min, median, max] = self.spread().map(probability);

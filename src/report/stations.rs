@@ -21,11 +21,11 @@ use crate::text::words::{counted, grouped, printable};
 pub enum Colouring {
     /// The share of the trials in which a station was never reached.
     Unreached,
-    /// The mean phase in which it was informed; on its own clock, the round.
+    /// The mean round in which a station was informed, or the mean phase where the round is not known.
     Phase,
-    /// Its mean transmissions.
+    /// The mean number of a station's transmissions.
     Energy,
-    /// Its mean rounds of listening.
+    /// The mean number of rounds for which a station listened.
     Listening,
 }
 
@@ -50,7 +50,7 @@ impl std::str::FromStr for Colouring {
 type Column<'a> = ([&'static str; 2], fn(&Stations<'a>, u32) -> Option<f64>);
 
 impl<'a> Stations<'a> {
-    /// Those that are there only where listening was counted, or units were given.
+    /// The optional columns, which depend on whether rounds are known, listening was counted, and units were given.
     fn further_columns(&self) -> Vec<Column<'a>> {
         let listens = self.measurement().listening().is_some();
         let has_rounds = listens || !self.task.schedule().phased;

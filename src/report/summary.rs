@@ -58,7 +58,7 @@ impl Settings for Summary<'_> {
 }
 
 impl<'a> Summary<'a> {
-    /// With 95% intervals.
+    /// A summary of these measurements, with 95% intervals.
     pub fn new(measurements: impl IntoIterator<Item = &'a Measurement>) -> Self {
         Self {
             tasks: measurements.into_iter().collect(),
@@ -89,12 +89,13 @@ impl<'a> Summary<'a> {
         self
     }
 
-    /// Adds seconds, for rounds of so many.
+    /// Adds times in seconds to the summary, given the length of one round in seconds.
     pub fn round(self, seconds: f64) -> Self {
         self.with_units(|units| units.round = Some(seconds))
     }
 
-    /// With the length of a [round](Self::round), adds joules, for a radio that takes so many watts.
+    /// Adds energy in joules to the summary, given the radio's power in watts while it transmits and while it listens.
+    /// The length of a [round](Self::round) must be set too.
     pub fn power(self, transmitting: f64, listening: f64) -> Self {
         self.with_units(|units| units.power = Some([transmitting, listening]))
     }
@@ -122,7 +123,8 @@ impl<'a> Summary<'a> {
         self.matching([condition])
     }
 
-    /// The same for several conditions. Of those with one key, a task must meet any one.
+    /// Keeps the tasks that meet several conditions, such as `protocol=bb` and `k=20`. Where conditions have the same
+    /// key, a task need meet only one of them.
     pub fn matching<S: AsRef<str>>(mut self, conditions: impl IntoIterator<Item = S>) -> Result<Self> {
         let mut wanted = indexmap::IndexMap::<String, Vec<String>>::new();
         for condition in conditions {
@@ -183,7 +185,7 @@ impl<'a> Summary<'a> {
         Report { measurement, confidence, tails: self.tails.clone(), threshold, coverage, units }
     }
 
-    /// The same view of other tasks.
+    /// A summary of other tasks, with this summary's settings.
     pub(super) fn of(&self, tasks: Vec<&'a Measurement>) -> Self {
         Self { tasks, tails: self.tails.clone(), shown: self.shown.clone(), ..*self }
     }

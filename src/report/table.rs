@@ -22,16 +22,16 @@ pub fn keys(list: &str) -> Result<Vec<&'static str>> {
 }
 
 pub struct Column {
-    /// What chooses it.
+    /// The word by which `--show` chooses this column.
     pub key: &'static str,
     pub heading: String,
     pub cells: Vec<String>,
-    /// Whether it holds users' text, and not figures.
+    /// Whether the column holds names that users gave, and not numbers.
     pub is_name: bool,
 }
 
 pub struct Table {
-    /// The headings and the values of names that all rows share, where those have no column.
+    /// The heading and the value of each column that was taken out because it is the same in every row.
     pub shared: Vec<(String, String)>,
     pub columns: Vec<Column>,
 }
@@ -69,7 +69,8 @@ impl Summary<'_> {
         self.table_of(!self.varied_options().is_empty())
     }
 
-    /// Columns that were asked for stay, also in a compact table.
+    /// Builds the table. A compact table drops some columns that are the same in every row, unless the columns were
+    /// chosen with `--show`.
     pub(super) fn table_of(&self, is_compact: bool) -> Table {
         let mut columns: Vec<Column> = self.names().into_iter().chain(self.rates()).chain(self.figures()).collect();
         let place = |column: &Column| self.shown.iter().position(|&key| key == column.key);
@@ -82,7 +83,7 @@ impl Summary<'_> {
         if is_compact { table.compact() } else { table }
     }
 
-    /// Such as `source`, after `--source each`.
+    /// The options that differ between the cases of some task's network, such as `source` after `--source each`.
     pub(super) fn varied_options(&self) -> Vec<&'static str> {
         let varies = |option: &&str| {
             self.tasks.iter().any(|task| task.description.network.case().any(|(varied, _)| varied == *option))
@@ -90,7 +91,7 @@ impl Summary<'_> {
         parameters::LABELLED_OPTIONS.into_iter().filter(varies).collect()
     }
 
-    /// `None` if no task has a value for it.
+    /// A column, or `None` if no task has a value for it.
     fn optional(&self, key: &'static str, heading: &str, cell: Cell) -> Option<Column> {
         self.reports().any(|report| cell(&report).is_some()).then(|| self.column(key, heading, cell))
     }

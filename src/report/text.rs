@@ -171,7 +171,7 @@ impl Report<'_> {
         })
     }
 
-    /// How far the message got where it failed.
+    /// Writes how far the message got in the trials that failed.
     fn reach(&self, f: &mut Formatter) -> fmt::Result {
         let measured = self.measurement;
         let Some(missed) = measured.missed() else {
@@ -217,7 +217,7 @@ impl Report<'_> {
         self.means(f)
     }
 
-    /// Those over all stations.
+    /// Writes the means per station: transmissions, rounds of listening and joules.
     fn means(&self, f: &mut Formatter) -> fmt::Result {
         if let Some(mean) = self.measurement.mean_energy().map(|mean| digits::fixed(mean, 3)) {
             entry(f, "mean energy", format_args!("{mean} transmissions a station; energy is the most by one station"))?;

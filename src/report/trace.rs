@@ -18,7 +18,7 @@ impl Trace<'_> {
         String::from_utf8(bytes).expect("JSON is UTF-8")
     }
 
-    /// The same, written round by round.
+    /// Writes the JSON object of `to_json` round by round, so that a long trace is never held in memory.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
         let description = self.task().description();
         let head = json!({
@@ -66,7 +66,7 @@ impl Trace<'_> {
         })
     }
 
-    /// Labels that hold the commas or blanks of the list stand in quotes.
+    /// Lists the labels of stations. A label that holds a comma, a semicolon or a space is put in quotes.
     fn list(&self, stations: impl IntoIterator<Item = u32>) -> String {
         let shown = |station: u32| {
             let label = printable(&self.task().network().label(station)).into_owned();

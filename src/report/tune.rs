@@ -64,7 +64,7 @@ impl Front {
         object.to_string()
     }
 
-    /// What tells its worst case from the others.
+    /// Names a setting's worst case by what tells it from the other cases. It is `None` if there is only one case.
     fn case_of(&self, shown: &Shown) -> Option<String> {
         let facts = &shown.worst.description.network;
         let is_one_file = self.networks.iter().all(|title| title.starts_with(&format!("{} ", facts.name)));
@@ -78,7 +78,8 @@ impl Front {
         (self.cases > 1).then(|| if shown.worst.trials() > 0 { parts.join(" ") } else { "-".to_owned() })
     }
 
-    /// Of failing, or of falling short of the coverage.
+    /// The rate that is held against the target: that of falling short of the coverage if one is set, and otherwise
+    /// that of failing.
     pub(super) fn rate(&self, shown: &Shown) -> Interval {
         let short = self.coverage.and_then(|share| shown.worst.short_of(share, self.confidence()));
         short.unwrap_or_else(|| shown.worst.failure_rate(self.confidence()))

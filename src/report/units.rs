@@ -13,11 +13,11 @@ use crate::text::units::Units;
 #[derive(Clone, Copy)]
 pub struct Unit {
     pub name: &'static str,
-    /// For a count of 1.
+    /// The amount of this unit that a count of 1 stands for, such as the seconds per round.
     pub factor: f64,
 }
 
-/// Joules before seconds.
+/// The units in which a figure can also be given, with joules before seconds.
 pub fn of(figure: Figure, units: Units) -> impl Iterator<Item = Unit> {
     let definition = figure.definition();
     let joules = units.joules().zip(definition.radio);
@@ -33,7 +33,7 @@ fn statistics(histogram: &Histogram, unit: Unit) -> [Option<f64>; 5] {
         .map(|value| Some(value? * unit.factor))
 }
 
-/// Below a figure's row of a table.
+/// The row that gives a figure in another unit. It goes below the figure's own row of a table.
 pub fn row(histogram: &Histogram, unit: Unit) -> Vec<String> {
     let cells = statistics(histogram, unit).map(|value| value.map_or("-".into(), measure));
     [format!("  in {}", unit.name)].into_iter().chain(cells).collect()

@@ -8,7 +8,7 @@ use crate::study::{Measurement, Window};
 use crate::text::words::{counted, grouped};
 
 impl Window {
-    /// For people. `measured` is a run of this window's [`task`](Self::task).
+    /// The probability as text for people. `measured` is a run of this window's [`task`](Self::task).
     pub fn to_text(&self, measured: Option<&Measurement>) -> String {
         let p = self.no_single();
         let log = self.log10_no_single();
@@ -32,7 +32,7 @@ impl Window {
         )
     }
 
-    /// The same as one JSON object.
+    /// The probability as one JSON object. `measured` is a run of this window's `task`.
     pub fn to_json(&self, measured: Option<&Measurement>) -> String {
         let object = json!({
             "law": self.law.to_string(),

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 pub const INK: &str = "#1a1a1a";
 pub const GREY: &str = "#666";
-/// Lengths are in a unit of which the text of ticks and legends has so many, whatever its size on paper.
+/// The size of the text of ticks and legends. It defines the unit of all lengths on a canvas, whatever the size of the
+/// text on paper.
 pub const FONT: f64 = 13.0;
 pub const LINE: f64 = 16.0;
 pub const MARGIN: f64 = 5.0;
@@ -15,18 +16,18 @@ pub const MIDDLE: &str = "text-anchor=\"middle\"";
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Page {
-    /// In points, as all here.
+    /// The width in points. The height and the font size are in points too.
     pub width: f64,
-    /// `None` lets the picture grow with its title and its legend.
+    /// The height, or `None` to let the picture grow with its title and its legend.
     pub height: Option<f64>,
     pub font: f64,
 }
 
 impl Page {
-    /// Of a paper with two.
+    /// One column of a two-column paper.
     pub const COLUMN: Self = Self { width: 240.0, height: None, font: 8.0 };
     pub const SCREEN: Self = Self { width: 540.0, height: None, font: 9.75 };
-    /// Legible on a phone, and fit for a grid on a desk.
+    /// A size that is legible on a phone, and fits into a grid of plots on a desktop screen.
     pub const CARD: Self = Self { width: 360.0, height: None, font: 9.75 };
 
     pub fn units(self, points: f64) -> f64 {
@@ -34,7 +35,7 @@ impl Page {
     }
 }
 
-/// Users' text for SVG or HTML. XML has no way to write most control characters.
+/// Escapes a user's text for SVG or HTML. Most control characters are replaced, as XML has no way to write them.
 pub fn escape(text: &str) -> String {
     let legal: String = text
         .chars()
@@ -64,7 +65,8 @@ pub fn shortened(text: &str, size: f64, room: f64) -> String {
     chars[..half].iter().chain(&['…']).chain(&chars[chars.len() - half..]).collect()
 }
 
-/// Breaks at blanks, and within a spec or a path only if that is too wide for a line.
+/// Wraps text into at most four lines. It breaks at spaces, and within a spec or a path only if that is too wide for a
+/// line.
 pub fn wrapped(text: &str, size: f64, room: f64) -> Vec<String> {
     const MOST_LINES: usize = 4;
     let fits = |text: &str| text_width(text.trim_end(), size) <= room;
@@ -92,12 +94,12 @@ impl Canvas {
         self.0.push('\n');
     }
 
-    /// `attributes` is SVG, such as `text-anchor="end"`.
+    /// Draws a text. `attributes` is raw SVG, such as `text-anchor="end"`.
     pub fn text(&mut self, (x, y): (f64, f64), size: f64, attributes: &str, text: &str) {
         self.raw(format!("<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" {attributes}>{}</text>", escape(text)));
     }
 
-    /// Lines that read upwards, from `left` on, around the height `middle`.
+    /// Draws lines of text that read upwards. They begin at `left`, and are centred on the height `middle`.
     pub fn upright(&mut self, left: f64, middle: f64, lines: &[String]) {
         for (number, line) in (0..).zip(lines) {
             let baseline = left + 11.0 + LINE * f64::from(number);
@@ -116,7 +118,7 @@ impl Canvas {
         self.polyline([from, to], &format!("stroke=\"{colour}\" stroke-width=\"{width}\""));
     }
 
-    /// Left, top, right and bottom.
+    /// Draws a rectangle, given its left, top, right and bottom edges.
     pub fn rectangle(&mut self, [left, top, right, bottom]: [f64; 4], attributes: &str) {
         self.polyline([(left, top), (right, top), (right, bottom), (left, bottom)], attributes);
     }
@@ -125,7 +127,7 @@ impl Canvas {
         self.raw(format!("<g transform=\"translate(0 {down:.1})\">\n{}</g>", part.0));
     }
 
-    /// A title, and under it more in grey. Returns where they end.
+    /// Draws a title, and under it a subtitle in grey. Returns the y coordinate at which they end.
     pub fn heading(&mut self, width: f64, title: &str, subtitle: &str) -> f64 {
         let mut y = MARGIN;
         for (text, size, colour) in [(title, FONT + 2.0, INK), (subtitle, FONT - 2.0, GREY)] {

@@ -82,7 +82,7 @@ impl Plot<'_> {
         Ok(map.draw())
     }
 
-    /// The one that `x` names, or the only one in which the cases differ.
+    /// The option whose cases the map shows: the one that `x` names, or else the only one in which the cases differ.
     fn mapped_option(&self, cases: &[&Measurement]) -> Result<&'static str> {
         let mut options = self.summary.varied_options();
         match &self.x {

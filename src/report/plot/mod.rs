@@ -150,13 +150,13 @@ impl Plot<'_> {
         self
     }
 
-    /// The same for the y axis.
+    /// Whether the y axis is logarithmic, in place of the plot's own choice.
     pub fn log_y(mut self, log: bool) -> Self {
         self.log[1] = Some(log);
         self
     }
 
-    /// Draws it to fit a column of a paper. Refuses an unknown parameter, and more curves than can be told apart.
+    /// Draws the plot to fit a column of a paper. Refuses an unknown parameter, and more curves than can be told apart.
     pub fn draw(&self) -> Result<Picture> {
         self.check()?;
         let picture = if self.kind == PlotKind::Map { self.map()? } else { self.chart()? };
@@ -186,7 +186,7 @@ impl Plot<'_> {
         Ok(chart.draw_on(Page::COLUMN))
     }
 
-    /// How many curves it would have.
+    /// The number of curves that the plot would have.
     pub(super) fn curve_count(&self) -> usize {
         self.checked_x().map_or(0, |x| self.groups(x.as_deref()).0.len())
     }

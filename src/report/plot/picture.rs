@@ -32,7 +32,7 @@ pub enum Subject {
 }
 
 impl Drawing {
-    /// Also gives the height that it took, in points.
+    /// Renders the drawing. Returns the picture, and its height in points.
     pub fn finish(self) -> (Picture, f64) {
         let (canvas, height) = match &self.subject {
             Subject::Chart(chart) => chart.render(self.page),
@@ -54,7 +54,8 @@ impl Picture {
         Drawing { subject, page }.finish().0
     }
 
-    /// The picture whose [`svg`](Self::svg) this is. It takes no style.
+    /// Rebuilds a picture from its [`svg`](Self::svg). The data behind it is lost, so it cannot be drawn in another
+    /// style.
     pub fn from_svg(svg: String) -> Self {
         Self { svg, drawn: None }
     }
@@ -64,7 +65,7 @@ impl Picture {
         &self.svg
     }
 
-    /// What it shows, for the Python package.
+    /// The data that the picture shows, as text for the Python package. It is `None` for a picture made by `from_svg`.
     #[doc(hidden)]
     pub fn pack(&self) -> Option<String> {
         self.drawn.as_deref().map(versioned::write)
