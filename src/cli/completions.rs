@@ -18,7 +18,8 @@ pub struct Arguments {
     shell: Shell,
 }
 
-/// The words to offer for the arguments that are no settings. The library reads them, so `clap` does not know them.
+/// The words that a shell offers for the arguments that are not settings. The library parses those arguments, so `clap`
+/// does not know their values.
 const WORDS: [(&str, &[&str]); 6] = [
     (
         "protocol",

@@ -10,7 +10,7 @@ use same_file::Handle;
 use super::output::{Failure, Outcome, unless_reader_left};
 use crate::{Picture, ResultFile, Style};
 
-/// Whether `path` is a plain file, and the one that is open.
+/// Whether `path` is a plain file, and the same file as the handle `open`.
 fn is_file_of(open: io::Result<Handle>, path: &Path) -> bool {
     path.is_file() && open.is_ok_and(|open| Handle::from_path(path).is_ok_and(|file| file == open))
 }
@@ -26,7 +26,7 @@ pub struct OutputFile(PathBuf);
 impl OutputFile {
     pub fn new<P: AsRef<Path>>(path: &Path, inputs: impl IntoIterator<Item = P>) -> Outcome<Self> {
         let refuse = |cause: &dyn Display| Failure::Input(format!("cannot write {}: {cause}", path.display()));
-        // To open a pipe that is an input, and close it again, would end its writer.
+        // Only plain files are compared, because opening an input pipe and closing it again would end its writer.
         let files = inputs.into_iter().filter(|input| input.as_ref().is_file());
         if files.map(Handle::from_path).chain([Handle::stdin()]).any(|input| is_file_of(input, path)) {
             return Err(refuse(&"it is an input of this command"));

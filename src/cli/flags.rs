@@ -43,7 +43,8 @@ pub struct TaskFlags {
     pub protocol: String,
 }
 
-/// A file to write that is no network, no protocol and no table of settings.
+/// Checks an output file, and refuses a path that is one of the command's networks, protocol files or tables of
+/// settings.
 pub fn output_beside(path: &Path, networks: &[PathBuf], protocols: &[String]) -> Outcome<OutputFile> {
     let mut inputs = networks.to_vec();
     for spec in protocols.iter().filter_map(|protocol| Spec::parse(protocol).ok()) {

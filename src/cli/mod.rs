@@ -84,7 +84,7 @@ fn parse(words: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
         if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
             error.exit();
         }
-        // One line, like every other error: the cause and any tip, without the usage.
+        // Make the error one line, like every other: the cause and any tip, without the usage.
         let text = error.to_string();
         let parts = text.split("\n\n").take_while(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
         let parts: Vec<String> = parts.map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect();

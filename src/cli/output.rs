@@ -35,7 +35,7 @@ pub fn exit_status(outcome: Outcome) -> u8 {
     status
 }
 
-/// A line on standard error. There is nowhere to complain if that is closed.
+/// Prints one line on standard error. A failed write is ignored, as there is nowhere left to report it.
 pub fn tell(kind: &str, message: &str) {
     let one_line = message.replace(char::is_control, "\u{fffd}");
     _ = writeln!(io::stderr(), "{kind}: {one_line}");
@@ -49,7 +49,7 @@ pub fn notes<'a>(notes: impl IntoIterator<Item = &'a String>) {
     notes.into_iter().for_each(|note| tell("note", note));
 }
 
-/// Says that flags were given in vain, and why.
+/// Notes that each of these flags has no effect, and why.
 pub fn unused<'a>(flags: impl IntoIterator<Item = &'a str>, reason: &str) {
     flags.into_iter().for_each(|flag| tell("note", &format!("--{flag} has no effect: {reason}")));
 }
@@ -65,7 +65,7 @@ pub fn write(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome 
     unless_reader_left(written).map_err(|error| Failure::Other(format!("cannot write to standard output: {error}")))
 }
 
-/// A reader that has seen enough, such as `head`, is no error.
+/// Treats a broken pipe as success, because a reader such as `head` may leave once it has seen enough.
 pub fn unless_reader_left(written: io::Result<()>) -> io::Result<()> {
     written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }

@@ -30,7 +30,7 @@ pub fn watch<T>(control: &Control, caption: &str, work: impl FnOnce() -> crate::
         if control.is_stopped() { bar.abandon() } else { bar.finish_and_clear() }
     };
     std::thread::scope(|scope| {
-        // The work can do without it.
+        // If the thread cannot be started, the work goes on without a progress bar.
         _ = std::thread::Builder::new().spawn_scoped(scope, watcher);
         let result = work();
         drop(finished);

@@ -52,7 +52,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
 
     let report = arguments.report.apply(Report::new(&measurement))?;
     let text = if arguments.json { report.to_json() + "\n" } else { report.to_string() };
-    // The text would overwrite the rows.
+    // If standard output is the result file, the text would overwrite the rows.
     let printed =
         if arguments.out.as_deref().is_some_and(files::is_standard_output) { Ok(()) } else { output::print(text) };
     histogram.map_or(Ok(()), |file| file.write(|out| report.write_counts(out))).and(printed)?;

@@ -20,14 +20,15 @@ impl Selection for All {
     const LEFT_OUT: &[&str] = &[];
 }
 
-/// The values that were given for the settings of `B`. Each has been read once, so a slip shows before any work.
+/// The values that were given for the settings of `B`. Each is checked as the command line is parsed, so a mistake
+/// shows before any work.
 pub struct Flags<B, S = All> {
     given: Vec<(&'static str, String)>,
     types: PhantomData<(B, S)>,
 }
 
 impl<B: Settings, S: Selection> Flags<B, S> {
-    /// `builder` is a `B`, but may borrow for another lifetime.
+    /// Applies the given values to `builder`. Its type `T` is `B`, except that it may borrow for another lifetime.
     pub fn apply<T: Settings>(&self, builder: T) -> Outcome<T> {
         Ok(self.given.iter().try_fold(builder, |builder, (name, value)| Settings::set(builder, name, value))?)
     }
@@ -71,7 +72,8 @@ fn flag<B>(setting: Setting<B>) -> Arg {
         .hide_possible_values(true)
 }
 
-/// Leaves a value as text. Its words are for a shell to offer, and need not be all that is accepted.
+/// A parser that checks a value and leaves it as text. `words` are for a shell to offer, and other values may be
+/// accepted too.
 #[derive(Clone)]
 struct Checked {
     check: fn(&str) -> crate::Result<()>,

@@ -14,10 +14,11 @@ pub const INTERRUPTED: u8 = 130;
 
 /// `timeout` sends its signal twice within an instant. A Ctrl-C this long after the first comes from a person.
 const SECOND_PRESS: Duration = Duration::from_millis(300);
-/// Work that hangs in a write is ended this long after SIGTERM, since nobody is there to insist.
+/// How long after SIGTERM the process is ended if it still hangs, as in a write. Nobody is there to press Ctrl-C again.
 const GRACE: Duration = Duration::from_secs(10);
 
-/// The first signal stops the work. A second Ctrl-C ends the process, and so does the time that SIGTERM allows.
+/// Makes the first signal stop the work. A second Ctrl-C ends the process, and so does the end of `GRACE` after
+/// SIGTERM.
 pub fn stop_on_signals(control: &Control) -> io::Result<()> {
     let ends_at_next_press = Arc::new(AtomicBool::new(false));
     flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), ends_at_next_press.clone())?;
@@ -38,7 +39,8 @@ pub fn stop_on_signals(control: &Control) -> io::Result<()> {
     Ok(())
 }
 
-/// Runs until the process ends, because printing the results can hang too.
+/// Arms the second Ctrl-C, and ends the process `GRACE` after SIGTERM. It runs until the process ends, because printing
+/// the results can hang too.
 fn insist(control: &Control, ends_at_next_press: &AtomicBool, terminated: &AtomicBool) {
     let mut stopped_at = None;
     let mut terminated_at = None;
@@ -53,7 +55,7 @@ fn insist(control: &Control, ends_at_next_press: &AtomicBool, terminated: &Atomi
     }
 }
 
-/// `nohup` leaves its signal ignored, and a handler would undo that.
+/// Whether the process ignores a signal. `nohup` leaves SIGHUP ignored, and installing a handler would undo that.
 #[cfg(unix)]
 #[allow(unsafe_code)]
 fn is_ignored(signal: libc::c_int) -> bool {

@@ -101,14 +101,14 @@ pub fn main(arguments: &Arguments) -> Outcome {
     output::notes(&file.results().notes());
     let ran = progress::watch(&control, "{elapsed} so far, {eta} left", || sweep.execute(&mut file))?;
     output::notes(&sweep.other_names(file.results()));
-    // With many tasks, these and the table each take much memory.
+    // With many tasks, the sweep, the file and the table each take much memory, so each is freed early.
     drop(sweep);
     let measurements = file.results().measurements();
     drop(file);
     let rule = plan.stopping_rule();
     let summary = arguments.shown.apply(Summary::new(&measurements))?.confidence(rule.level());
     let summary = rule.given_threshold().into_iter().fold(summary, Summary::threshold);
-    // The table would overwrite the rows.
+    // If standard output is the result file, the table would overwrite the rows.
     if !files::is_standard_output(out) {
         if arguments.json { output::print(summary.to_json() + "\n") } else { output::print(summary) }?;
     }
