@@ -10,12 +10,13 @@ use crate::sweep::{self, Sweep};
 use crate::tasks::{Tasks, View};
 use crate::{Failure, Outcome};
 
-/// The ticket, the network's number, that network if it is new, and the order.
+/// An order for Python: its ticket, its network's number, the packed network if it is new, and the encoded order.
 type Issued = (u64, u64, Option<Vec<u8>>, Vec<u8>);
 
 #[pyclass(module = "radiocast._native")]
 pub struct Dispatch {
-    /// Until `finish`, which frees the file even while a traceback keeps this object.
+    /// The dispatch, until `finish` takes it. That frees the result file even while a traceback keeps this object
+    /// alive.
     open: Option<cluster::Dispatch>,
     view: View,
     notes: Vec<String>,

@@ -31,7 +31,7 @@ impl From<radiocast::Error> for Failure {
     }
 }
 
-/// Only memory is written to, so the cause is in what was asked for.
+/// This module writes only to memory, so an I/O error must come from what was asked for, and counts as bad input.
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
         Self::Input(error.to_string())

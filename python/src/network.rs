@@ -62,7 +62,7 @@ impl Network {
         })
     }
 
-    /// From a table, as the text of a CSV file.
+    /// Reads a network from a table, which is given as the text of a CSV file.
     #[staticmethod]
     fn read(py: Python, name: &str, table: &str, options: Settings) -> Outcome<Self> {
         py.detach(|| {
@@ -71,14 +71,14 @@ impl Network {
         })
     }
 
-    /// The JSON and the text.
+    /// The report on the network, as JSON and as text.
     fn describe(&self, py: Python, exact: bool) -> Outcome<(String, String)> {
         self.0.check_single()?;
         let report = py.detach(|| if exact { NetworkReport::exact(&self.0) } else { NetworkReport::new(&self.0) });
         Ok((report.to_json(), report.to_string()))
     }
 
-    /// As a file of this name would hold it.
+    /// The bytes of the network in the file format that the extension of `name` stands for.
     fn written(&self, py: Python, name: &str) -> Outcome<Vec<u8>> {
         self.0.check_single()?;
         let unfit = || {

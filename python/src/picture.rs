@@ -1,4 +1,4 @@
-//! Pictures cross as their SVG and the text of what they show.
+//! Pictures, which pass between Rust and Python as their SVG and the packed text of the data that they show.
 
 use pyo3::prelude::*;
 use radiocast::{Picture, Style};

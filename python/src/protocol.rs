@@ -7,7 +7,7 @@ use crate::network::Network;
 use crate::settings::count;
 use crate::{Failure, Outcome};
 
-/// A spec, and the text that its name stands for if that is no file and not built in.
+/// A protocol's spec, with the text that defines the protocol if its name is neither a file nor built in.
 #[derive(FromPyObject)]
 pub struct Named(String, Option<String>);
 

@@ -30,7 +30,7 @@ impl Control {
     }
 }
 
-/// Keywords and their values. One that takes a list is here once for each item.
+/// Python's keywords with their values as text. A keyword that takes a list appears once for each item.
 #[derive(Clone, Default, FromPyObject)]
 pub struct Settings(pub Vec<(String, String)>);
 
@@ -49,14 +49,14 @@ pub fn check_limits(settings: Settings) -> Outcome<()> {
     settings.apply(Execution::new()).map(drop)
 }
 
-/// A keyword has `_` for `-`, and may be plural if it takes a list.
+/// Whether a keyword names a setting. A keyword has `_` for `-`, and may be plural if it takes a list.
 fn names<B>(keyword: &str, setting: &Setting<B>) -> bool {
     let name = keyword.replace('_', "-");
     name == setting.name() || (setting.is_repeatable() && name.strip_suffix('s') == Some(setting.name()))
 }
 
 impl Settings {
-    /// Gives a builder those that it has.
+    /// Applies the keywords that are settings of the builder, and ignores the others.
     pub fn apply<B: radiocast::Settings>(&self, mut builder: B) -> Outcome<B> {
         for setting in B::settings() {
             for (keyword, text) in self.0.iter().filter(|(keyword, _)| names(keyword, &setting)) {
@@ -72,7 +72,7 @@ impl Settings {
         Ok(builder)
     }
 
-    /// Those that a builder has.
+    /// Only the keywords that are settings of the builder `B`.
     pub fn of<B: radiocast::Settings>(&self) -> Self {
         let settings = B::settings();
         let is_known = |(keyword, _): &&(String, String)| settings.iter().any(|setting| names(keyword, setting));

@@ -45,7 +45,8 @@ impl Task {
         Ok(Tasks::new([measured?], view))
     }
 
-    /// The CSV and the text, the whole network's figures, and the map or why there is none.
+    /// Runs the trials with figures per station. Returns their CSV and text, the whole network's figures, the map if
+    /// there is one, and otherwise the reason why there is none.
     fn stations(
         &self,
         py: Python,
@@ -127,7 +128,8 @@ impl Search {
         crate::settings::notes_of(&self.tune)
     }
 
-    /// Also gives the plot, and the measurements: the defaults, any nearest, and then the front.
+    /// Runs the search. Returns its JSON and text, the plot, and the measurements: first the defaults, then the nearest
+    /// setting if there is one, and then the front.
     fn execute(&self, py: Python, control: &Control) -> Outcome<(Printed, Drawn, Tasks)> {
         let tune = self.tune.clone().execution(self.settings.execution(&control.0)?);
         py.detach(|| {

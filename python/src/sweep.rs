@@ -18,7 +18,7 @@ enum Entry {
     Named(PathBuf, Settings),
 }
 
-/// It is used up by being executed or dispatched.
+/// A checked plan. It can be used only once: executing, dispatching or listing it uses it up.
 #[pyclass(frozen, module = "radiocast._native")]
 pub struct Sweep {
     sweep: Mutex<Option<radiocast::Sweep>>,
@@ -50,7 +50,7 @@ impl Sweep {
         let rule = settings.apply(plan.stopping_rule().clone())?;
         let view = View::new(&settings)?.of_rule(&rule);
         plan = settings.apply(plan.rule(rule))?;
-        // Read here only so that a slip shows before any worker is asked.
+        // The settings are read here only so that a mistake shows before any worker is asked.
         drop(settings.execution(&radiocast::Control::new())?);
         let index = settings.count("shard")?;
         let count = settings.count("shards")?;
@@ -58,7 +58,7 @@ impl Sweep {
         Ok(Self { notes: crate::settings::notes_of(&sweep), sweep: Mutex::new(Some(sweep)), settings, view })
     }
 
-    /// The tasks with the trials that each still needs, and what the file has.
+    /// Returns a table of the tasks with the trials that each still needs, and the measurements that the file has.
     fn listing(&self, py: Python, out: Option<PathBuf>) -> Outcome<(String, Tasks)> {
         py.detach(|| {
             let stored = Results::load(out.filter(|out| out.is_file()))?;
@@ -66,7 +66,7 @@ impl Sweep {
         })
     }
 
-    /// Also gives the notes on the file, which is closed and unlocked when this returns.
+    /// Runs the sweep. Returns the measurements and the notes on the file, which is closed and unlocked by then.
     fn execute(&self, py: Python, out: Option<PathBuf>, control: &Control) -> Outcome<(Tasks, Vec<String>)> {
         py.detach(|| {
             let sweep = self.take()?.execution(self.settings.execution(&control.0)?)?;
@@ -91,7 +91,7 @@ impl Sweep {
     }
 }
 
-/// With the notes on what it holds.
+/// Opens the result file, or one in memory if there is no path. Also returns the notes on what it holds.
 pub fn open(out: Option<PathBuf>) -> Outcome<(ResultFile, Vec<String>)> {
     let file = out.map_or_else(|| Ok(ResultFile::in_memory()), ResultFile::open)?;
     let notes = file.results().notes();

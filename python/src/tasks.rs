@@ -26,7 +26,7 @@ impl View {
         self
     }
 
-    /// A pickle has one entry for a keyword, with blanks between the tails.
+    /// The view as a pickle stores it: one entry per keyword, with all `tails` joined by spaces.
     fn to_pickle(&self) -> BTreeMap<String, String> {
         let mut entries = BTreeMap::from_iter(self.0.0.clone());
         let tails = self.0.0.iter().filter(|(keyword, _)| keyword == "tails").map(|(_, time)| time.trim());
@@ -52,7 +52,8 @@ impl Tasks {
         Self::sorted(measurements.into_iter().map(Arc::new).collect(), view)
     }
 
-    /// A view's order is applied once, so that a selection can have any other.
+    /// Sorts the measurements as the view asks, and then drops `sort` from the view, so that a later selection can have
+    /// any other order.
     fn sorted(measurements: Vec<Arc<Measurement>>, view: View) -> Self {
         let tasks = Self { measurements, view };
         let mut sorted = tasks.of(&tasks.summary());
@@ -60,7 +61,7 @@ impl Tasks {
         sorted
     }
 
-    /// Those of its own summary, as that has chosen and ordered them.
+    /// The tasks that `summary` has chosen, in its order. The summary must have been made from these tasks.
     fn of(&self, summary: &Summary) -> Self {
         let by_address: HashMap<_, _> = self.measurements.iter().map(|task| (Arc::as_ptr(task), task)).collect();
         let measurements = summary.tasks().iter().map(|&task| by_address[&std::ptr::from_ref(task)].clone());
@@ -95,7 +96,7 @@ fn no_task() -> Failure {
 
 #[pymethods]
 impl Tasks {
-    /// Also gives the notes on the files.
+    /// Reads result files. Returns their tasks, and the notes on the files.
     #[staticmethod]
     fn load(py: Python, paths: Vec<PathBuf>, settings: Settings) -> Outcome<(Self, Vec<String>)> {
         let view = View::new(&settings)?;
@@ -128,14 +129,14 @@ impl Tasks {
         Ok(self.of(&self.summary().matching(conditions)?))
     }
 
-    /// With the view of the first.
+    /// Joins several sets of tasks into one, which has the view of the first.
     #[staticmethod]
     fn join(parts: Vec<Py<Self>>) -> Self {
         let measurements = parts.iter().flat_map(|part| part.get().measurements.clone()).collect();
         Self { measurements, view: parts.first().map(|part| part.get().view.clone()).unwrap_or_default() }
     }
 
-    /// With these settings in place of its own.
+    /// The same tasks in a view in which the given settings replace the current ones.
     fn viewed(&self, settings: Settings) -> Outcome<Self> {
         let kept = self.view.0.0.iter().filter(|(keyword, _)| settings.text(keyword).is_none());
         let view = View::new(&Settings(kept.chain(&settings.0).cloned().collect()))?;
@@ -154,7 +155,7 @@ impl Tasks {
         py.detach(|| self.summary().to_html(title))
     }
 
-    /// `kind` is the flag of `radiocast summary` that writes it.
+    /// Exports the histograms. `kind` is the flag of `radiocast summary` that writes the same file.
     fn export(&self, kind: &str, figures: Vec<String>) -> Outcome<Vec<u8>> {
         let figures = figures.iter().map(|name| name.parse()).collect::<Result<Vec<Figure>, _>>()?;
         self.summary().check_counted(&figures)?;
@@ -220,7 +221,7 @@ impl Tasks {
         Ok(interval.map(|interval| (interval.estimate, interval.low, interval.high)))
     }
 
-    /// Also gives the notes on the settings that it does not use.
+    /// Draws a plot. Also returns a note for each given setting that the plot does not use.
     fn plot(&self, py: Python, kind: &str, settings: Settings) -> Outcome<(Drawn, Vec<String>)> {
         let summary = self.summary();
         let plot = settings.apply(summary.plot(kind.parse()?))?;
@@ -230,7 +231,7 @@ impl Tasks {
     }
 }
 
-/// Gives all that `out` then holds, and the notes on the files.
+/// Merges result files into `out`. Returns all tasks that `out` then holds, and the notes on the files.
 #[pyfunction]
 pub fn merge(py: Python, paths: Vec<PathBuf>, out: PathBuf) -> Outcome<(Tasks, Vec<String>)> {
     py.detach(|| {
