@@ -37,7 +37,7 @@ pub fn names_toml(name: &str) -> bool {
     name.trim_end().to_ascii_lowercase().ends_with(".toml")
 }
 
-/// The items of a list, which commas part only outside brackets.
+/// Splits a list into its items. Commas inside parentheses do not separate items.
 pub fn listed(list: &str) -> impl Iterator<Item = &str> {
     let mut depth = 0;
     let parts = list.split(move |c: char| {
@@ -54,7 +54,7 @@ pub fn sorted(spec: &str) -> String {
     words.join(",")
 }
 
-/// Its value, if it is a number and no formula.
+/// The value of the text if it is a plain number, and `None` for a formula or anything else.
 pub fn plain_number(text: &str) -> Option<f64> {
     text.replace('_', "").parse().ok()
 }
@@ -63,7 +63,7 @@ pub fn plain_number(text: &str) -> Option<f64> {
 pub struct Spec {
     pub name: String,
     pub parameters: Vec<(String, String)>,
-    /// What a formula among the values may use.
+    /// The names that a formula in a parameter may use, with their values.
     known: Vec<(&'static str, f64)>,
 }
 
@@ -96,7 +96,7 @@ impl Spec {
         Ok(spec)
     }
 
-    /// Lets its formulas use a name.
+    /// Lets the formulas in the spec's parameters use `name` for `value`.
     pub fn knowing(mut self, name: &'static str, value: f64) -> Self {
         self.known.push((name, value));
         self
@@ -132,7 +132,7 @@ impl Spec {
         Ok(Some(Formula::new(key, text).parse(&names)?.value(&values)))
     }
 
-    /// A whole number of at least `least`. A formula's value is rounded up.
+    /// Reads a parameter as a whole number of at least `least`. A formula's value is rounded up.
     pub fn count(&self, key: &str, least: u64) -> Result<Option<u64>> {
         let Some(text) = self.text(key) else { return Ok(None) };
         let count = match self.formula(key, text)?.map(ceil) {
@@ -146,7 +146,7 @@ impl Spec {
         Ok(Some(count))
     }
 
-    /// A finite number that passes `test`, which `range` describes.
+    /// Reads a parameter as a finite number that passes `test`. `range` describes that test in error messages.
     pub fn number(&self, key: &str, range: &str, test: impl Fn(f64) -> bool) -> Result<Option<f64>> {
         let Some(text) = self.text(key) else { return Ok(None) };
         match (plain_number(text), self.formula(key, text)?) {
