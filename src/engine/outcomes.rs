@@ -1,4 +1,4 @@
-//! What every engine is asked for, a block, and what it answers.
+//! What every engine is asked to play, a `Block`, and what it answers with, the `Outcomes`.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::stats::{ByFigure, Figure};
 #[derive(Debug)]
 pub struct Block {
     pub key: Key,
-    /// Positions within the block.
+    /// The positions, within the block, of the trials to play.
     pub trials: Range<usize>,
 }
 
@@ -23,7 +23,8 @@ impl Block {
 /// The figures of a block's trials, by position.
 pub struct Outcomes {
     pub(super) failed: Lanes,
-    /// A value means something only in the trials that the figure's definition names.
+    /// Each figure's value in each trial. A value has a meaning only in the trials that the figure's definition names:
+    /// all, the successful or the failed ones.
     pub values: ByFigure<[u64; BLOCK]>,
     /// For a figure that is the most by one station, the sum over all stations in all the trials.
     pub sums: ByFigure<u128>,
@@ -38,9 +39,10 @@ pub struct StationSums {
     pub dead: u64,
     pub first_phases: u128,
     pub transmissions: u128,
-    /// The round after that in which it was informed. It means nothing unless listening is counted.
+    /// The sum of the rounds in which the station was informed, each plus 1. On shared phases it means nothing unless
+    /// listening is counted.
     pub first_rounds: u128,
-    /// The rounds in which it listened. It means nothing unless listening is counted.
+    /// The number of rounds in which the station listened. It means nothing unless listening is counted.
     pub listening: u128,
 }
 
@@ -63,7 +65,7 @@ impl Outcomes {
         self.failed[trial / 64] >> (trial % 64) & 1 == 1
     }
 
-    /// For an engine that [enters](Self::enter) one trial at a time.
+    /// Clears the failures and the sums, before an engine [enters](Self::enter) a block one trial at a time.
     pub fn begin_by_trial(&mut self) {
         self.failed = [0; 8];
         self.sums = ByFigure::filled(0);
@@ -77,7 +79,7 @@ impl Outcomes {
         self.sums[Figure::Energy] += u128::from(transmissions);
     }
 
-    /// Enters a trial that is the first and only one of the outcomes `alone`.
+    /// Copies the only trial of `alone`, which is at position 0 there, to position `trial`.
     pub fn adopt(&mut self, trial: usize, alone: &Self) {
         self.failed[trial / 64] |= u64::from(alone.failed(0)) << (trial % 64);
         for figure in Figure::all() {

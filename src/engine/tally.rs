@@ -8,7 +8,7 @@ use crate::bits::{BLOCK, Key, Ones};
 use crate::stats::Meters;
 use crate::stats::{ByFigure, Counter, Figure, Histogram, RecentCounts, Trials};
 
-/// How many failed trials are named.
+/// The most failed trials whose indices a tally keeps.
 const NAMED_FAILURES: usize = 5;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,12 +23,13 @@ pub struct Tally {
     pub first_failures: Vec<u64>,
     /// The longest time, and the lowest index of a trial that took it.
     pub slowest: Option<(u64, u64)>,
-    /// Empty unless asked for.
+    /// The sums for each station. The list is empty unless they were asked for.
     pub stations: Vec<StationSums>,
 }
 
 impl Tally {
-    /// Adds the trials of block `number`, which comes after those so far. Some counts stay behind in `recent`.
+    /// Adds the trials of block `number`, which must come after the blocks added so far. Some counts stay behind in
+    /// `recent`, which the caller must flush.
     fn add(
         &mut self,
         number: u64,
@@ -131,7 +132,7 @@ pub struct Runner<'a> {
     outcomes: Box<Outcomes>,
     stop: &'a AtomicBool,
     meters: Meters,
-    /// The stations to keep sums for: all or none.
+    /// The number of stations to keep sums for: either all of them or 0.
     pub stations: usize,
 }
 
@@ -140,12 +141,12 @@ impl<'a> Runner<'a> {
         Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, meters, stations: 0 }
     }
 
-    /// Refuses to go on if the last tally was missing for another reason than a stop.
+    /// Returns the sampler's error, if `tally` returned `None` because of a fault and not because it was stopped.
     pub fn check(&mut self) -> crate::error::Result<()> {
         self.sampler.fault().map_or(Ok(()), Err)
     }
 
-    /// Runs a range of trials. `None` if it was stopped, or [could not go on](Self::check).
+    /// Runs a range of trials. Returns `None` if the work was stopped, or [could not go on](Self::check).
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
         let size = BLOCK as u64;
         let mut tally = Tally::default();
