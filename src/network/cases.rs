@@ -1,4 +1,5 @@
-//! One network as many: from each source, without each station, or with a relay at each of some places.
+//! The cases of a network: the same network from each source, without each station, or with a relay at each of some
+//! places.
 
 use std::sync::Arc;
 
@@ -15,16 +16,18 @@ use crate::text::words::counted;
 /// How a network stands for others, or is one of several.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Variation {
-    /// Whether it stands for its [cases](Cases). It is then as it was read, and no option has been applied to it.
+    /// Whether the network stands for its [cases](Cases). It is then as it was read, and no option has been applied to
+    /// it.
     pub is_open: bool,
-    /// The options that have another value in each case, if it is one.
+    /// If the network is one of several cases, the options that have a different value in each case.
     pub varied: Vec<OptionKey>,
-    /// What those options said before they got their values.
+    /// The text that the user gave for each option in `varied`, such as `each:a,b`.
     #[serde(default)]
     pub asked: Vec<String>,
     /// With `samples=each`, the family from which each trial draws.
     pub drawn_from: Option<String>,
-    /// The stations that no source can reach, where that is a result and not a slip.
+    /// The number of stations that no source can reach, where that is a result to report and not a mistake in the
+    /// input.
     pub cut_off: u64,
 }
 
@@ -36,7 +39,7 @@ enum CaseOption {
     Without,
 }
 
-/// One value of such an option, which may be repeated.
+/// Identifies one value of a `CaseOption`. Each of those options may be given several times.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Slot {
     option: CaseOption,
@@ -85,7 +88,7 @@ impl NetworkOptions {
 pub struct Cases {
     pub all: Vec<Case>,
     pub notes: Notes,
-    /// What a map of them shows, if the network has coordinates.
+    /// What a map of the cases shows, if the network has coordinates and is small enough to store.
     pub ground: Option<Arc<MapBase>>,
 }
 
@@ -152,7 +155,7 @@ impl Network {
         }
     }
 
-    /// Whether its cases are places, which depend on where its stations are.
+    /// Whether the network's cases include places for a relay, which depend on where its stations are.
     pub(crate) fn has_lattice(&self) -> bool {
         self.open_slots().iter().any(|slot| slot.option == CaseOption::Add)
     }

@@ -28,7 +28,8 @@ impl Search {
 }
 
 impl Graph {
-    /// A link may be listed more than once and either way round. There must be no self-loop.
+    /// Builds a graph of two-way links. A link may be listed more than once and either way round. There must be no
+    /// self-loop.
     pub fn new(stations: usize, links: &[(u32, u32)]) -> Self {
         let mut starts = vec![0u32; stations + 1];
         for &(a, b) in links {
@@ -74,7 +75,7 @@ impl Graph {
         self.starts.len() - 1
     }
 
-    /// The pairs of neighbours.
+    /// The number of pairs of neighbours.
     pub fn links(&self) -> usize {
         self.neighbours.len() / 2
     }
@@ -83,7 +84,7 @@ impl Graph {
         &self.neighbours[self.starts[station as usize] as usize..self.starts[station as usize + 1] as usize]
     }
 
-    /// Where a station's neighbours begin among those of all.
+    /// The index at which a station's list begins in the array of all neighbours.
     pub(super) fn first_position(&self, station: u32) -> usize {
         self.starts[station as usize] as usize
     }
@@ -106,7 +107,8 @@ impl Graph {
         self.search_unvisited(sources, &mut bitvec![0; self.stations()], |from, to| self.carries(from, to))
     }
 
-    /// It always writes and then perhaps advances, as a branch on a random network would be unpredictable.
+    /// A breadth-first search that follows every link. It writes down every neighbour and advances only past a new one,
+    /// because a branch would be unpredictable on a random network.
     fn reach_along_all(&self, sources: &[u32]) -> Search {
         let mut is_new = vec![true; self.stations()];
         sources.iter().for_each(|&source| is_new[source as usize] = false);
@@ -171,7 +173,8 @@ impl Graph {
         components
     }
 
-    /// The graph on `members`, in rising order, numbered by their positions.
+    /// The subgraph on `members`, which must be in rising order. Each station is renumbered to its position in
+    /// `members`.
     pub fn restricted_to(&self, members: &[u32]) -> Self {
         let mut position = vec![None; self.stations()];
         for (index, &station) in (0..).zip(members) {

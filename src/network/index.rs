@@ -10,7 +10,7 @@ use crate::error::Result;
 
 pub struct Index<'a> {
     network: &'a Network,
-    /// `None` for a station that was left out.
+    /// The station with each label, or `None` for a station that was left out.
     stations: HashMap<Cow<'a, str>, Option<u32>>,
 }
 

@@ -19,7 +19,7 @@ pub struct MapBase {
 }
 
 impl MapBase {
-    /// The network must have coordinates.
+    /// The map base of a network, which must have coordinates.
     pub fn of(network: &Network) -> Self {
         let graph = network.graph();
         let carries = |&(a, b): &(u32, u32)| graph.carries(a, b) || graph.carries(b, a);

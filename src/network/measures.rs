@@ -14,7 +14,7 @@ use crate::text::words::{counted, quoted};
 pub struct Measure {
     pub ends: [u32; 2],
     pub values: Values,
-    /// 0 if it has none.
+    /// The line of the file that the row came from, or 0 if it has none.
     pub line: usize,
 }
 
@@ -93,7 +93,8 @@ impl Measures {
         Ok(arcs)
     }
 
-    /// A row of which nothing arrived has no strength, and still counts for the delivery.
+    /// Drops the rows without a delivery or, if only strengths are read, without a strength. A row in which no packet
+    /// arrived has no strength, but must still count towards the delivery.
     fn skip_rows_without_a_value(&mut self, wanted: &Wanted, notes: &mut Notes) {
         let Some(side) = wanted.names.iter().position(Option::is_some) else { return };
         let lacks = |measure: &Measure| measure.values[side].is_nan();

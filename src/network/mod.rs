@@ -63,20 +63,20 @@ pub use selection::Component;
 pub struct Network {
     pub(crate) name: String,
     pub(crate) family: Option<String>,
-    /// Whether a program built it, so that no command can name it.
+    /// Whether a program built the network, so that no command can name it.
     pub(crate) in_memory: bool,
-    /// The options that it was loaded with.
+    /// The options that the network was loaded with.
     pub(crate) options: NetworkOptions,
-    /// The digest of what its file or its program gave, before any option was applied. A family has none.
+    /// The digest of the network as its file or its program gave it, before any option was applied. A family has none.
     pub(crate) digest: Option<String>,
     pub(crate) graph: Graph,
     pub(crate) labels: Labels,
-    /// Empty where the stations have no coordinates.
+    /// The position of each station. The list is empty if the stations have no coordinates.
     pub(crate) positions: Vec<Point>,
     pub(crate) reach: Option<Reach>,
-    /// How its file was read, if it came from one.
+    /// How the network's file was read, if it came from a file.
     pub(crate) reading: Option<Reading>,
-    /// In rising order.
+    /// The source stations, in rising order.
     pub(crate) sources: Vec<u32>,
     /// The labels of the stations that `--without` or `--component` took away.
     pub(crate) left_out: labels::Strings,
@@ -126,13 +126,13 @@ impl Network {
         }
     }
 
-    /// The same network under another name. Results then give no command for it, as none can name it.
+    /// Renames the network. Results then give no command to measure it again, because no command can name it.
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), family: None, in_memory: true, ..self }
     }
 
-    /// The spec or the path that it came from, or `network` if it was built from links.
+    /// The spec or the path that the network came from, or `network` if it was built from links.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -142,17 +142,17 @@ impl Network {
         self.graph.stations() as u64
     }
 
-    /// The number of links. If it is [directed](Self::is_directed), each direction counts.
+    /// The number of links. In a [directed](Self::is_directed) network, each direction counts.
     pub fn links(&self) -> u64 {
         self.graph.counted_links() as u64
     }
 
-    /// Whether its links were taken as one-way.
+    /// Whether the links were taken as one-way.
     pub fn is_directed(&self) -> bool {
         self.graph.is_directed()
     }
 
-    /// The mean over its links of the chance that a transmission arrives. `None` if none loses anything.
+    /// The chance that a transmission arrives, averaged over the links. It is `None` if no link loses anything.
     pub fn mean_delivery(&self) -> Option<f64> {
         self.graph.mean_delivery()
     }
@@ -172,12 +172,13 @@ impl Network {
         self.notes.with_flags()
     }
 
-    /// One line on how its file was read: the format, the columns, the direction and the scales. `None` without a file.
+    /// One line on how the network's file was read: the format, the columns, the direction and the scales. It is `None`
+    /// if the network came from no file.
     pub fn reading(&self) -> Option<String> {
         self.reading.as_ref().map(Reading::to_string)
     }
 
-    /// Its name and its options.
+    /// The network's name, with its options.
     pub(crate) fn title(&self) -> String {
         titled(&self.name, &self.options.listed())
     }
@@ -190,12 +191,12 @@ impl Network {
         self.in_memory
     }
 
-    /// Empty where the stations have no coordinates.
+    /// The position of each station. The slice is empty if the stations have no coordinates.
     pub(crate) fn positions(&self) -> &[Point] {
         &self.positions
     }
 
-    /// The coordinates that a station has: 0, 2 or 3.
+    /// The number of coordinates per station: 0, 2 or 3.
     pub(crate) fn dimensions(&self) -> usize {
         match self.positions[..] {
             [] => 0,

@@ -83,7 +83,7 @@ const DECIMAL_MARKS: [&str; 2] = ["point", "comma"];
 
 pub(super) const LISTED: &str = "listed";
 
-/// `None` stands for `listed`.
+/// Reads the value of `interference`: a range, or `None` for the word `listed`.
 fn range_or_listed(text: &str) -> Result<Option<f64>> {
     if text.trim().eq_ignore_ascii_case(LISTED) {
         return Ok(None);
@@ -188,7 +188,7 @@ impl NetworkOptions {
         self
     }
 
-    /// Keeps one component.
+    /// Keeps only one component of a network that is not connected.
     pub fn component(mut self, component: Component) -> Self {
         self.selection.component = Some(component);
         self
@@ -200,7 +200,7 @@ impl NetworkOptions {
         self
     }
 
-    /// The file's format, where it should not be recognised.
+    /// Sets the file's format, which is otherwise recognised automatically.
     pub fn format(mut self, format: Format) -> Self {
         self.hints.format = Some(format);
         self
@@ -249,7 +249,7 @@ impl NetworkOptions {
         if option == "source" { Ok(self.source(value)) } else { Settings::set(self, option, value) }
     }
 
-    /// False if no network can have [cases](Network::cases) under these options.
+    /// Whether these options might give a network several [cases](Network::cases). It can be told without loading one.
     pub(crate) fn may_give_cases(&self) -> bool {
         let Selection { sources, without, .. } = &self.selection;
         !self.added.is_empty() || sources.iter().chain(without).any(|label| label.starts_with("each"))

@@ -12,7 +12,7 @@ pub struct RandomFamily {
     options: NetworkOptions,
 }
 
-/// The family without its `samples`, if those are `each`.
+/// If a spec has `samples=each`, returns the spec without `samples`.
 pub(super) fn family_of_each(spec: &Spec) -> Result<Option<Spec>> {
     if spec.text(SAMPLES) != Some("each") {
         return Ok(None);
@@ -24,7 +24,7 @@ pub(super) fn family_of_each(spec: &Spec) -> Result<Option<Spec>> {
 }
 
 impl RandomFamily {
-    /// `None` unless the network was asked for with `samples=each`.
+    /// The family that a network was drawn from, or `None` unless the network was given with `samples=each`.
     pub fn of(network: &Network) -> Result<Option<Self>> {
         let Some(family) = &network.variation.drawn_from else { return Ok(None) };
         let family = Spec::parse(family)?;

@@ -12,9 +12,10 @@ use crate::text::words::{counted, grouped, quoted};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Component {
-    /// The one with the most stations; of equal ones, that with the source or else with the lowest label.
+    /// The component with the most stations. Of equally large ones, it is the one with the source, or else the one with
+    /// the lowest label.
     Largest,
-    /// What the sources can reach.
+    /// The stations that the sources can reach.
     Source,
 }
 
@@ -92,7 +93,7 @@ impl Selection {
 }
 
 impl Network {
-    /// In rising order, and each once.
+    /// The stations with these labels, in rising order and without repeats.
     fn find_all(&self, role: &str, labels: &[String]) -> Result<Vec<u32>> {
         let mut stations = labels.iter().map(|label| self.find(role, label)).collect::<Result<Vec<_>>>()?;
         stations.sort_unstable();
@@ -100,7 +101,7 @@ impl Network {
         Ok(stations)
     }
 
-    /// Keeps only `members`, in rising order. If no source is among them, the lowest becomes it.
+    /// Keeps only `members`, which must be in rising order. If no source is among them, the lowest becomes the source.
     fn keep(&mut self, members: &[u32]) {
         self.sources =
             self.sources.iter().filter_map(|source| Some(members.binary_search(source).ok()? as u32)).collect();

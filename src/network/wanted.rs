@@ -1,13 +1,13 @@
 //! The two qualities that a link can have, and which of them a user has asked for.
 
-/// A delivery and a strength. One that a row lacks is not a number.
+/// A link's delivery and its strength. A value that a row lacks is NaN.
 pub type Values = [f64; 2];
 pub const NO_VALUES: Values = [f64::NAN; 2];
 pub const DELIVERY: usize = 0;
 pub const STRENGTH: usize = 1;
 pub const QUALITIES: [&str; 2] = ["delivery", "strength"];
 
-/// What is asked for of the links.
+/// How the user has asked for the links to be read.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Wanted {
     pub directed: Option<bool>,

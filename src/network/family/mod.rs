@@ -28,7 +28,7 @@ use crate::limits;
 use crate::text::spec::Spec;
 use crate::text::words::{counted, grouped, unknown};
 
-/// How the note begins that says how many draws a member took.
+/// The start of the note that says how many draws it took to get a connected member.
 pub const REDRAWN: &str = "took draw";
 
 struct Family {
@@ -63,11 +63,11 @@ struct Member {
     stations: u64,
     links: Vec<(u32, u32)>,
     positions: Vec<Point>,
-    /// If the links come from the positions.
+    /// The radio range, if the links come from the positions.
     range: Option<f64>,
-    /// For a random member that may not be connected: what would connect it.
+    /// For a random member that may not be connected, advice to the user on what would connect it.
     advice: Option<String>,
-    /// Whether `n` only bounds its size.
+    /// Whether the parameter `n` only bounds the member's size.
     has_random_size: bool,
 }
 
@@ -93,7 +93,7 @@ fn stations(spec: &Spec, least: u64) -> Result<u64> {
     size(spec, "n", least)?.ok_or_else(|| Error::input(format!("give the size, as in {}:n=1000", spec.name)))
 }
 
-/// Refuses a spec that has all of `keys`, of which the others determine each.
+/// Refuses a spec that gives all of `keys`, because any one of them follows from the others.
 fn not_all(spec: &Spec, keys: &[&str]) -> Result<()> {
     if let (Some((last, others)), true) = (keys.split_last(), keys.iter().all(|key| spec.text(key).is_some())) {
         refuse!("{} and {last} cannot be given together: leave one out", others.join(", "));
@@ -127,7 +127,8 @@ fn knowing_size(spec: &Spec) -> Result<Spec> {
     Ok(spec.count("n", 0)?.into_iter().fold(spec.clone(), |spec, n| spec.knowing("n", n as f64)))
 }
 
-/// The same family with values for its formulas, which take longer to read than a small member takes to draw.
+/// Replaces the formulas in the fractional parameters of `gnp` and `disk` by their values. A formula takes longer to
+/// parse than a small member takes to draw.
 pub fn with_numbers(spec: Spec) -> Result<Spec> {
     let known = knowing_size(&spec)?;
     let fractional: &[&str] = if ["gnp", "disk"].contains(&&*spec.name) { &["p", "degree", "range"] } else { &[] };

@@ -139,7 +139,7 @@ fn read_text(text: &str, format: Option<Format>, hints: &Hints, named_adjlist: b
     }
 }
 
-/// Refuses a line that is past the limit. It goes back from each limit to a line's end, so it reads little.
+/// Refuses a line that is too long. It jumps ahead by the limit and searches back for a newline, so it reads little.
 fn check_lines(text: &str) -> Result<()> {
     let mut start = 0;
     while let Some(stretch) = text.as_bytes().get(start..=start + limits::LINE as usize) {
@@ -155,17 +155,17 @@ fn check_lines(text: &str) -> Result<()> {
     Ok(())
 }
 
-/// The lines that hold something, trimmed, with their numbers.
+/// The lines that are not blank, trimmed, with their line numbers.
 fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty())
 }
 
-/// The same without the comments.
+/// The lines that are neither blank nor comments, trimmed, with their line numbers.
 fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     numbered_lines(text).filter(|(_, line)| !line.starts_with(['#', '%']) && !line.starts_with("//"))
 }
 
-/// The station that a word numbers from 1.
+/// Reads a station's number, which the file counts from 1, and returns its index from 0.
 fn station_from_one(word: Option<&str>, stations: u64) -> Result<u32> {
     let word = word.ok_or_else(|| Error::input("a link needs two stations"))?;
     match word.parse::<u64>() {
@@ -174,7 +174,7 @@ fn station_from_one(word: Option<&str>, stations: u64) -> Result<u32> {
     }
 }
 
-/// The body does not hold what the head of the file counts.
+/// The error for a file whose body does not hold as many items as its header declares.
 fn miscount(declared: u64, noun: &str, found: u64) -> Error {
     let cause = if found < declared { "cut off" } else { "damaged" };
     let declared = counted(declared, noun);
