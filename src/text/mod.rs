@@ -5,6 +5,7 @@ pub mod columns;
 pub mod digest;
 pub mod file;
 pub mod formula;
+pub mod loose_json;
 pub mod mention;
 pub mod setting;
 pub mod spec;

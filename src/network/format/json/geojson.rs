@@ -3,10 +3,11 @@
 use foldhash::HashSet;
 use serde_json::value::RawValue;
 
-use super::{Document, Object, scalar, strict};
+use super::{Document, Object, scalar};
 use crate::error::{Error, Result, refuse};
 use crate::network::format::{Hints, sites};
 use crate::network::{Draft, Point};
+use crate::text::loose_json::strict;
 use crate::text::words::counted;
 
 /// The properties that may label a point, after the feature's own `id`.

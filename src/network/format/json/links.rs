@@ -5,12 +5,13 @@
 use serde_json::value::RawValue;
 
 use super::records::{Cells, List, RecordTable};
-use super::{Document, Object, scalar, strict};
+use super::{Document, Object, scalar};
 use crate::error::{Error, Result, refuse};
 use crate::network::Draft;
 use crate::network::format::declarations::clean;
 use crate::network::format::lists::Lists;
 use crate::network::format::{Hints, further_graphs, table};
+use crate::text::loose_json::{columns_as_records, strict};
 use crate::text::words::{counted, quoted, some_quoted, unknown};
 
 /// The number of records that are read to decide whether a list has the columns that are wanted.
@@ -21,7 +22,14 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
         refuse!("JSON has no header row for ‹header›, and ‹degrees› needs ‹range›");
     }
     let strict = strict(text)?;
-    let document = Document(&strict);
+    let are_wanted = |names: &[&str]| {
+        let header = table::Row { line: 1, cells: names.iter().map(|&name| name.into()).collect() };
+        // Keys such as `a` and `b`, or `n1` and `n2`, are more likely stations than the two ends of a link.
+        let may_be_stations = hints.columns.is_empty() && hints.range.is_none() && !table::names_both_ends(&header);
+        table::has_wanted_columns(&header, hints) && !may_be_stations
+    };
+    let plain = columns_as_records(&strict, are_wanted)?.unwrap_or(strict);
+    let document = Document(&plain);
     let lists = match document.lines_of_records() {
         Some(records) => vec![List { path: String::new(), owner: Object::new(), records }],
         None => {
@@ -39,6 +47,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Draft> {
     } else {
         table::read_records(&records.header(), &records.rows, hints)?
     };
+    draft.notes.retain(|note| !note.contains("‹header=no›"));
     draft.reading.sheet = (!list.path.is_empty()).then(|| list.path.clone());
     draft.notes.extend(further_graphs(further));
     if hints.range.is_some() {
@@ -121,7 +130,10 @@ impl<'a> Document<'a> {
         let mut fitting = Vec::new();
         for list in lists {
             let is_empty_graph = list.records.is_empty() && hints.range.is_none();
-            let fits = is_empty_graph || table::has_wanted_columns(&self.table(list, SAMPLE, hints)?.header(), hints);
+            let sample = self.table(list, SAMPLE, hints)?;
+            // The keys inside an object of records may be the numbers of rows, which look like `node 1` and `node 2`.
+            let is_numbered = sample.header().cells.iter().any(|name| name.parse::<u64>().is_ok());
+            let fits = is_empty_graph || (table::has_wanted_columns(&sample.header(), hints) && !is_numbered);
             fitting.extend(fits.then_some(list));
         }
         let graphs: Vec<&List> = fitting.iter().copied().filter(|list| list.is_named_links()).collect();

@@ -15,61 +15,12 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::text::file::line_at;
 
-const DEEPEST: u64 = 200;
-
 /// An object with its keys in lower case and its values unparsed.
 type Object<'a> = BTreeMap<String, &'a RawValue>;
 
 /// The whole text of a JSON document, which is kept so that an error can name the line of a value.
 #[derive(Clone, Copy)]
 struct Document<'a>(&'a str);
-
-/// Undoes what Python and people add to JSON: `NaN`, `Infinity`, `//` comments and trailing commas.
-fn strict(text: &str) -> Result<String> {
-    limits::memory(text.len() as f64, "reading this file")?;
-    let mut out = String::with_capacity(text.len());
-    let mut rest = text;
-    let mut depth = 0u64;
-    while let Some(at) = rest.find(['"', '/', 'N', 'I', '[', '{', ']', '}']) {
-        out.push_str(&rest[..at]);
-        rest = &rest[at..];
-        let mut length = 1;
-        let mut replacement = None;
-        match rest.as_bytes() {
-            [b'"', string @ ..] => {
-                let mut escaped = false;
-                let closes = |&byte: &u8| {
-                    !std::mem::replace(&mut escaped, false) && {
-                        escaped = byte == b'\\';
-                        byte == b'"'
-                    }
-                };
-                length = string.iter().position(closes).map_or(rest.len(), |end| end + 2);
-            }
-            [b'/', b'/', ..] => (length, replacement) = (rest.find('\n').unwrap_or(rest.len()), Some("")),
-            [b'[' | b'{', ..] => {
-                depth += 1;
-                limits::at_most(DEEPEST, depth as f64, "levels of nesting")?;
-            }
-            [b']' | b'}', ..] => {
-                depth = depth.saturating_sub(1);
-                if let Some(comma) = out.trim_end().strip_suffix(',').map(str::len) {
-                    out.replace_range(comma..=comma, " ");
-                }
-            }
-            _ => {
-                if let Some(word) = ["NaN", "Infinity"].into_iter().find(|word| rest.starts_with(word)) {
-                    out.truncate(out.strip_suffix('-').map_or(out.len(), str::len));
-                    length = word.len();
-                    replacement = Some("null");
-                }
-            }
-        }
-        out.push_str(replacement.unwrap_or(&rest[..length]));
-        rest = &rest[length..];
-    }
-    Ok(out + rest)
-}
 
 /// The text of a string, of a number in its plainest spelling, or of a short list. No other value names a station.
 fn scalar(value: &RawValue) -> Option<String> {

@@ -92,7 +92,9 @@ impl<'a> Document<'a> {
             .chain(&object)
             .filter_map(|(key, value)| Some((key, scalar(value)?)))
             .for_each(|(key, value)| attributes.set(key, &value));
-        let id = object.get("id").or(object.get("node_id")).and_then(|id| scalar(id));
+        let in_data = || self.object(object.get("data")?, "").ok()?.remove("id");
+        let id = ["id", "node_id", "ieeeaddr"].iter().find_map(|&key| object.get(key).copied());
+        let id = id.or_else(in_data).and_then(scalar);
         Ok(Node { id, attributes, value })
     }
 }
