@@ -320,3 +320,40 @@ fn a_slot_plan_reads_back_whatever_its_labels_begin_with() {
     let found = json(folder.path(), "run --network n.csv --source +a --protocol planned:settings=plan.csv --trials 8");
     assert_eq!((&found["failures"], found["warnings"].to_string().contains("comment")), (&json!(0), false));
 }
+
+#[test]
+fn a_data_frame_is_read_in_each_of_its_layouts() {
+    for content in [
+        r#"{"from":{"0":"a","1":"b","2":"b"},"to":{"0":"b","1":"a","2":"c"},"pdr":{"0":0.5,"1":0.25,"2":1.0}}"#,
+        r#"{"from":["a","b","b"],"to":["b","a","c"],"pdr":[0.5,0.25,1.0]}"#,
+        r#"{"columns":["from","to","pdr"],"index":[0,1,2],"data":[["a","b",0.5],["b","a",0.25],["b","c",1.0]]}"#,
+    ] {
+        assert_eq!(arcs("delivery pdr", content), ARCS, "{content}");
+        assert_eq!(arcs("", content), "a b|b c", "{content}");
+    }
+    assert_eq!(arcs("range 1.5", r#"{"x":{"a":0,"b":1,"c":2},"y":{"a":0,"b":0,"c":0}}"#), "a b|b c");
+    let unnamed_ends = r#"{"p":{"0":"a","1":"b","2":"b"},"q":{"0":"b","1":"a","2":"c"}}"#;
+    assert!(arcs("", unnamed_ends).contains("--columns"));
+    assert_eq!(arcs("columns p,q", unnamed_ends), "a b|b c");
+}
+
+#[test]
+fn the_name_of_a_column_decides_its_sign_and_scale() {
+    assert_eq!(arcs("strength path_loss", "from,to,path_loss\na,b,70\nb,a,80\n"), "a b -70|b a -80");
+    assert_eq!(arcs("strength path_loss", "from,to,path_loss\na,b,-70\nb,a,-80\n"), "a b -70|b a -80");
+    for (column, cells) in [("bler", "0.5,0.75,0"), ("loss_pct", "50,75,0"), ("pdr_after_loss", "0.5,0.25,1")] {
+        let rows = ["a,b", "b,a", "b,c"].iter().zip(cells.split(',')).map(|(ends, cell)| format!("{ends},{cell}\n"));
+        let content = format!("from,to,{column}\n{}", rows.collect::<String>());
+        assert_eq!(arcs(&format!("delivery {column}"), &content), ARCS, "{column}");
+    }
+    assert_eq!(arcs("delivery received", "from,to,sent,received\na,b,2,1\nb,a,4,1\nb,c,1,1\n"), ARCS);
+    assert!(notes("delivery loss", ",a,b,c\na,0,0.5,0\nb,0.75,0,0.1\nc,0,0,0\n").contains("0 in a matrix is no link"));
+}
+
+#[test]
+fn arrows_keep_brackets_in_labels_and_skip_unknown_hops() {
+    assert_eq!(read("", "Sensor (1) -> Sensor (2)\nSensor (2) -> Sensor (3)\n").unwrap().stations(), 3);
+    let routes = "a --> !ffffffff (?dB) --> b (6.0dB)\nb --> c (2.0dB) --> a (1.0dB)\n";
+    assert_eq!(arcs("", routes), "a c|b c");
+    assert!(notes("", routes).contains("unknown hop"));
+}

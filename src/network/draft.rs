@@ -210,6 +210,10 @@ impl Draft {
         let graph = if wanted.has_values() {
             let measures = std::mem::take(&mut self.measures);
             let arcs = measures.into_arcs(wanted, directed, &labels, &mut self.notes, &mut self.reading)?;
+            let is_from_losses = self.reading.delivery.as_ref().is_some_and(|source| source.column.starts_with("1-"));
+            if self.matrix && is_from_losses {
+                self.notes.push("an entry of 0 in a matrix is no link, and not a link without loss".to_owned());
+            }
             if self.direction_is_guessed && wanted.directed.is_none() {
                 self.notes.extend(self.note_on_direction(directed));
             }

@@ -50,11 +50,18 @@ impl Columns<'_> {
         })
     }
 
+    fn are_positive(&self, column: usize) -> bool {
+        (self.sample)(column).into_iter().all(|cell| !cell.trim_start().starts_with(['-', '−']))
+    }
+
     /// The column with the number of packets sent, if `column` plainly counts some of those packets.
     fn packets_sent(&self, column: usize) -> Option<usize> {
         let counts: Vec<f64> = (self.sample)(column).into_iter().filter_map(numbers::either).collect();
-        let are_counts = counts.iter().all(|count| count.fract() == 0.0) && counts.iter().any(|&count| count > 1.0);
         let sent = self.position(meaning::counts_packets_sent).filter(|&sent| sent != column);
+        // A column of ones and zeros that is called `success` may be a share, whatever stands beside it.
+        let may_be_shares = counts.iter().all(|&count| count <= 1.0)
+            && self.names.get(column).is_some_and(|name| Meaning::of(name) == Meaning::Delivery);
+        let are_counts = counts.iter().all(|count| count.fract() == 0.0) && !may_be_shares;
         sent.filter(|_| are_counts && self.names.get(column).is_some_and(|name| meaning::counts_outcomes(name)))
     }
 }
@@ -74,7 +81,13 @@ impl Gauge {
             return Self::of_formula(side, whole, columns).map(Some);
         };
         let name = columns.names.get(column).copied().filter(|name| !name.is_empty()).unwrap_or(bare);
-        let says_percent = whole.contains('%') || (name.contains('%') && bare.parse::<usize>().is_err());
+        // A delivery that is called a percentage may still hold shares, and its values then show which it is.
+        let is_loss_in_percent = Meaning::of(name) == Meaning::Loss && meaning::says_percent(name);
+        let says_percent =
+            whole.contains('%') || is_loss_in_percent || (name.contains('%') && bare.parse::<usize>().is_err());
+        if side == STRENGTH && Meaning::of(name) == Meaning::Attenuation && columns.are_positive(column) {
+            return Self::of_formula(side, &format!("0-{}", name_in_formulas(name)), columns).map(Some);
+        }
         if let Some(sent) = columns.packets_sent(column).filter(|_| side == DELIVERY && !says_percent) {
             let share = format!("{}/{}", name_in_formulas(name), name_in_formulas(columns.names[sent]));
             let formula = if Meaning::of(name) == Meaning::Loss { format!("1-{share}") } else { share };

@@ -12,6 +12,7 @@ const LOSS: &[&str] = &[
     "lossrate",
     "plr",
     "fer",
+    "bler",
     "outage",
     "lost",
     "drop",
@@ -25,8 +26,8 @@ const LOSS: &[&str] = &[
     "failures",
     "missed",
 ];
-const DECIBELS: &[&str] = &["rssi", "rss", "snr", "sinr", "rsrp", "gain", "pathloss", "attenuation", "db", "dbm"];
-const COST: &[&str] = &["etx", "ett", "cost", "metric"];
+const DECIBELS: &[&str] = &["rssi", "rss", "snr", "sinr", "rsrp", "gain", "db", "dbm"];
+const COST: &[&str] = &["etx", "ett", "cost", "metric", "rxcost", "txcost"];
 const RECEIVED: &[&str] = &[
     "received",
     "recv",
@@ -57,6 +58,8 @@ pub enum Meaning {
     /// A radio's own indicator of quality, mostly from 0 to 255.
     Indicator,
     Decibels,
+    /// The decibels that a signal loses on its way, which are more on a weaker link.
+    Attenuation,
     Unknown,
 }
 
@@ -69,13 +72,18 @@ impl Meaning {
         // In lower case, `dBm` stays one word.
         let words = [words_of_name(name), words_of_name(&name.to_lowercase())].concat();
         let is_packet_error_rate = words_of_name(without_unit(name)).last().is_some_and(|word| word == "per");
-        if has_any(&words, DECIBELS) || (has_any(&words, &["path"]) && has_any(&words, &["loss"])) {
+        let is_loss_in_decibels = has_any(&words, &["loss"]) && has_any(&words, &["path", "db"]);
+        if is_loss_in_decibels || has_any(&words, &["pathloss", "attenuation"]) {
+            Self::Attenuation
+        } else if has_any(&words, DECIBELS) {
             Self::Decibels
+        } else if has_any(&words, &["pdr", "prr"]) {
+            Self::Delivery
         } else if has_any(&words, LOSS) || is_packet_error_rate {
             Self::Loss
         } else if has_any(&words, COST) {
             Self::Cost
-        } else if has_any(&words, &["lqi"]) || name == "linkquality" {
+        } else if has_any(&words, &["lqi"]) || name.eq_ignore_ascii_case("linkquality") {
             Self::Indicator
         } else if has_any(&words, DELIVERY) {
             Self::Delivery
@@ -103,10 +111,8 @@ impl Meaning {
                 "an LQI has a scale of its own: pass a formula that suits your radio, such as {}",
                 formula(format!("{name}/255"))
             ),
-            Self::Decibels => format!(
-                "the column holds decibels: pass ‹strength={}›, or a formula such as {}",
-                column,
-                formula(format!("1/(1+exp(-({name}+92)))"))
+            Self::Decibels | Self::Attenuation => format!(
+                "the column holds decibels: pass ‹strength={column}›, or a formula that turns them into a delivery"
             ),
         })
     }
@@ -129,4 +135,9 @@ pub fn counts_packets_sent(name: &str) -> bool {
     let words = words_of_name(name);
     let is_about_time = has_any(&words, &["at", "time", "date", "ms"]);
     (has_any(&words, SENT) && !is_about_time) || (has_any(&words, &["tx"]) && has_any(&words, COUNT))
+}
+
+/// Whether a column's name says that it holds percentages.
+pub fn says_percent(name: &str) -> bool {
+    name.contains('%') || has_any(&words_of_name(name), &["pct", "percent", "percentage"])
 }

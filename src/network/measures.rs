@@ -117,7 +117,7 @@ impl Measures {
             let [from, to] = row.ends.map(|end| quoted(&labels.get(end)));
             let value = row.values[DELIVERY];
             let for_percentages = format!("for percentages, pass ‹delivery={}%›", source.column);
-            let advice = advice.or((0.0..=100.0).contains(&value).then_some(for_percentages));
+            let advice = advice.or((2.0..=100.0).contains(&value).then_some(for_percentages));
             let advice = advice.map(|advice| format!("; {advice}")).unwrap_or_default();
             let error =
                 Error::input(format!("the delivery {value} from {from} to {to} is outside 0 to {most}{advice}"));
@@ -130,7 +130,8 @@ impl Measures {
             notes.push(format!(
                 "{column} is a loss, so the delivery is 1 minus it; a formula such as 1*{name} is taken as it is"
             ));
-            return Ok(QualityColumn { column: format!("1-{name}"), ..source });
+            let column = format!("1-{name}{}", if source.scale == Scale::Percent { "/100" } else { "" });
+            return Ok(QualityColumn { column, scale: Scale::Share });
         }
         self.rows.iter_mut().for_each(|row| row.values[DELIVERY] = row.values[DELIVERY].abs() / most);
         if are_percentages {

@@ -13,7 +13,7 @@ use crate::text::words::{nearest, quoted, some_quoted, unknown};
 
 /// The parameter of a spec that names the table.
 pub const SETTINGS: &str = "settings";
-const LABEL_COLUMNS: [&str; 6] = ["station", "label", "node", "id", "name", "mote"];
+const LABEL_COLUMNS: [&str; 8] = ["station", "label", "node", "id", "name", "mote", "node_id", "station_id"];
 /// The size in bytes of the longest table whose text is kept in results.
 const KEPT: usize = 16_000;
 
@@ -57,7 +57,7 @@ impl StationSettings {
         }
         // Leaving out a misspelt parameter would change the result, so only what is plainly something else is left out.
         let is_misspelt = |&&column: &&usize| {
-            let is_place = ["x", "y", "z"].contains(&names[column].as_str());
+            let is_place = ["x", "y", "z"].iter().chain(&LABEL_COLUMNS).any(|known| *known == names[column]);
             records.holds_numbers(column) && !is_place && nearest(&names[column], parameters.iter().copied()).is_some()
         };
         if let Some(&column) = remarks.iter().find(is_misspelt).or(remarks.first().filter(|_| set_columns.is_empty())) {

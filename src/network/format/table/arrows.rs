@@ -62,6 +62,10 @@ fn without_strength(label: &str) -> &str {
     label.rsplit_once('(').filter(is_strength).map_or(label, |(label, _)| label.trim_end())
 }
 
+fn is_unnamed_hop(label: &str) -> bool {
+    label == "Unknown" || crate::network::labels::is_broadcast_address(label)
+}
+
 impl<'a> Line<'a> {
     fn new(line: &'a str) -> Option<Self> {
         // A dash or a colon that is glued to both sides belongs to a label, unless the line says nothing else.
@@ -97,7 +101,9 @@ impl<'a> Line<'a> {
         let listed = [('[', ']'), ('{', '}')]
             .iter()
             .find_map(|&(open, close)| rest.strip_prefix(open)?.trim_end_matches(',').strip_suffix(close));
-        let without_attributes = [" [", " {", " (", " :", ": ", " #"]
+        // Where the first label ends in brackets, as in `Sensor (1)`, the second may too.
+        let starts = [" [", " {", " :", ": ", " #", " ("];
+        let without_attributes = starts[..starts.len() - usize::from(self.head.ends_with(')'))]
             .iter()
             .fold(rest, |rest, start| rest.split_once(start).map_or(rest, |(before, _)| before));
         let list = listed.unwrap_or(if self.mark == Mark::Colon { rest } else { without_attributes });
@@ -165,6 +171,7 @@ struct Reader {
     weight: Option<String>,
     has_chains: bool,
     has_strengths: bool,
+    has_remarks: bool,
     has_commas: bool,
     notes: Vec<String>,
 }
@@ -186,6 +193,7 @@ impl Reader {
         };
         self.has_strengths |= without_strength(line.rest) != line.rest;
         let station = line.head;
+        self.has_remarks |= line.rest.contains(" (") && !self.has_strengths && !station.ends_with(')');
         let mut neighbours = Vec::new();
         while let Some(next) = line.next() {
             self.has_chains = true;
@@ -214,6 +222,12 @@ impl Reader {
     }
 
     fn link(&mut self, line: &Line, other: &str) -> Result<()> {
+        // A traceroute writes a hop that did not say its name as the broadcast address.
+        if let Some(unnamed) = [line.head, other].into_iter().find(|&end| is_unnamed_hop(end)) {
+            let note = format!("made no links of {}, which stands for any unknown hop", quoted(unnamed));
+            self.notes.extend((!self.notes.contains(&note)).then_some(note));
+            return Ok(());
+        }
         self.links.directed |= matches!(line.mark, Mark::Forward | Mark::Backward);
         if self.is_directed && matches!(line.mark, Mark::BothWays | Mark::Dash) {
             self.links.link_labels(other, line.head)?;
@@ -247,6 +261,7 @@ impl Reader {
                 self.links
             }
         };
+        self.notes.extend(self.has_remarks.then(|| "ignored what stands in brackets at the end of a line".to_owned()));
         draft.notes.append(&mut self.notes);
         Ok(draft)
     }

@@ -147,9 +147,6 @@ fn unnamed_axes(rows: &[Row]) -> Result<Axes> {
 }
 
 fn note_on_columns(table: &Table, axes: &Axes, hints: &Hints) -> Option<String> {
-    if axes.degrees {
-        return None;
-    }
     let is_used = |column: &usize| axes.columns.contains(column) || axes.label == Some(*column);
     let names = table.header.iter().flat_map(|header| header.cells.iter().enumerate());
     let ignored = some_quoted(names.filter(|(column, _)| !is_used(column)).map(|(_, name)| name.as_ref()));

@@ -74,6 +74,10 @@ pub fn has_wanted_columns(header: &Row, hints: &Hints) -> bool {
     }
 }
 
+pub fn names_both_ends(header: &Row) -> bool {
+    names::ends(header).is_some()
+}
+
 /// Reads rows whose cells and header are known for certain, as those of JSON are.
 pub fn read_records(header: &Row, rows: &[Row], hints: &Hints) -> Result<Draft> {
     let body = Rows::ready_made(rows);
