@@ -111,9 +111,14 @@ fn as_keyword(mention: Mention) -> String {
 }
 
 pub fn message_of(error: &radiocast::Error) -> String {
-    spell(&error.marked(), as_keyword)
+    with_keywords(&error.marked())
+}
+
+/// A marked text with its settings spelt as keywords.
+pub fn with_keywords(marked: &str) -> String {
+    spell(marked, as_keyword)
 }
 
 pub fn notes_of(subject: &impl HasNotes) -> Vec<String> {
-    subject.marked_notes().iter().map(|note| spell(note, as_keyword)).collect()
+    subject.marked_notes().iter().map(|note| with_keywords(note)).collect()
 }

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use radiocast::{Confidence, Figure, Histogram, Measurement, Report, ResultFile, Results, StoppingRule, Summary};
 
 use crate::picture::{Drawn, drawn};
-use crate::settings::{Settings, count};
+use crate::settings::{Settings, count, with_keywords};
 use crate::{Failure, Outcome};
 
 /// What a summary is asked to show.
@@ -226,8 +226,8 @@ impl Tasks {
         let summary = self.summary();
         let plot = settings.apply(summary.plot(kind.parse()?))?;
         let given = settings.0.iter().map(|(keyword, _)| keyword.replace('_', "-"));
-        let unused = given.filter_map(|name| Some(format!("--{name} has no effect: {}", plot.ignores(&name)?)));
-        Ok((drawn(&py.detach(|| plot.draw())?), unused.collect()))
+        let unused = given.filter_map(|name| Some(format!("‹{name}› has no effect: {}", plot.ignores(&name)?)));
+        Ok((drawn(&py.detach(|| plot.draw())?), unused.map(|note| with_keywords(&note)).collect()))
     }
 }
 

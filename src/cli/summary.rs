@@ -104,6 +104,7 @@ fn percentile_tables<'a>(
             tables.push((if several { path.with_file_name(name) } else { path.to_owned() }, task, figure));
         }
     }
-    tables.dedup_by(|one, other| one.0 == other.0);
+    let mut paths = std::collections::BTreeSet::new();
+    tables.retain(|(path, ..)| paths.insert(path.clone()));
     tables
 }

@@ -21,7 +21,7 @@ pub fn with_version(name: impl ToString, task: &Measurement, input: Input) -> St
 pub fn has_version(task: &Measurement, wanted: &str) -> bool {
     task.versions.values().all(|version| match version.number {
         Some(number) => wanted == number.to_string() || (wanted == NEWEST && version.newest),
-        None => wanted.len() >= 6 && version.digest.starts_with(wanted.trim_start_matches('#')),
+        None => wanted.trim_start_matches('#').len() >= 6 && version.digest.starts_with(wanted.trim_start_matches('#')),
     })
 }
 

@@ -35,7 +35,7 @@ pub fn parse(bytes: &[u8]) -> Result<Content> {
         } else if is_torn(line, &content) && bytes[offset..].trim_ascii().is_empty() {
             content.notes.push(format!("line {number} was torn by a kill or a full disk, and its trials are left out"));
             content.torn_at = Some(start);
-        } else if content.rows.is_empty() && !line.starts_with(OPENING) {
+        } else if content.is_empty() && !line.starts_with(OPENING) {
             return Err(Error::input("this is not a result file of radiocast"));
         } else {
             return Err(error.on_line(number));
@@ -48,12 +48,15 @@ pub fn parse(bytes: &[u8]) -> Result<Content> {
 /// consist only of them.
 fn is_torn(line: &[u8], before: &Content) -> bool {
     let written = line.split(|&byte| byte == 0).next().unwrap_or_default();
-    let begins_as_row =
-        written.iter().zip(OPENING).all(|(a, b)| a == b) && !(written.is_empty() && before.rows.is_empty());
+    let begins_as_row = written.iter().zip(OPENING).all(|(a, b)| a == b) && !(written.is_empty() && before.is_empty());
     begins_as_row && serde_json::from_slice::<serde::de::IgnoredAny>(written).is_err_and(|error| error.is_eof())
 }
 
 impl Content {
+    fn is_empty(&self) -> bool {
+        self.rows.is_empty() && self.rare.is_empty()
+    }
+
     fn add(&mut self, line: &[u8]) -> Result<()> {
         #[derive(Deserialize)]
         struct Kind {
