@@ -105,12 +105,12 @@ impl Serialize for Counts {
         object.serialize_entry("failures", &self.failures)?;
         object.serialize_entry("failed_trials", &self.failed_trials)?;
         object.serialize_entry("slowest_trial", &self.slowest_trial)?;
-        for (figure, histogram) in self.histograms.iter() {
-            let definition = figure.definition();
-            if histogram.is_some() || definition.is_basic {
-                object.serialize_entry(definition.name, histogram)?;
-                definition.sum_key.map_or(Ok(()), |key| object.serialize_entry(key, &self.sums[figure]))?;
-            }
+        let written = Figure::all().filter(|&figure| self.histograms[figure].is_some() || figure.definition().is_basic);
+        for figure in written.clone() {
+            figure.definition().sum_key.map_or(Ok(()), |key| object.serialize_entry(key, &self.sums[figure]))?;
+        }
+        for figure in written {
+            object.serialize_entry(figure.name(), &self.histograms[figure])?;
         }
         object.end()
     }
