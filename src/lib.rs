@@ -30,6 +30,7 @@ pub mod internals;
 mod limits;
 mod memory;
 mod network;
+mod program;
 mod protocol;
 mod rare;
 mod report;
