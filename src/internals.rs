@@ -7,7 +7,8 @@ use crate::{Network, Task};
 /// The random 512-bit words that the engine draws for one block of a task, energy included.
 #[inline]
 pub fn words_a_block(task: &Task) -> u64 {
-    crate::engine::window::benchmarks::words_drawn(task.layout(), task.inputs(), task.key(0).child(0))
+    let inputs = task.schedule_inputs().expect("only schedules are counted");
+    crate::engine::window::benchmarks::words_drawn(task.layout(), inputs, task.key(0).child(0))
 }
 
 /// The neighbours of the station with this index.

@@ -25,6 +25,8 @@ pub struct Channel {
     /// Whether a transmission that is not intact is taken away before the rule is applied. Otherwise it is noise.
     pub(crate) lost_is_silent: bool,
     pub(crate) dead: f64,
+    /// The strength in decibels below which a link does not make a program's `radio.busy` true.
+    pub(crate) sense: Option<f64>,
 }
 
 /// Which transmission a station can hear.
@@ -89,6 +91,7 @@ impl Channel {
         margin
             .into_iter()
             .chain([("loss", self.loss), ("sender_loss", self.sender_loss), ("dead", self.dead)])
+            .chain(self.sense.map(|sense| ("sense", sense)))
             .collect()
     }
 

@@ -19,8 +19,8 @@ fn read(text: &str) -> Result<Channel> {
     let margin = spec.positive("margin")?.unwrap_or(USUAL_MARGIN);
     let rules = [("collision", Rule::Collision), ("capture", Rule::Capture { margin }), ("clear", Rule::Clear)];
     let rule = named("rule", &spec.name, &rules)?;
-    let known = ["loss", "sender_loss", "lost", "dead", "margin"];
-    spec.allow(if matches!(rule, Rule::Capture { .. }) { &known } else { &known[..4] })?;
+    let known = ["loss", "sender_loss", "lost", "dead", "sense", "margin"];
+    spec.allow(if matches!(rule, Rule::Capture { .. }) { &known } else { &known[..5] })?;
     // `abs` makes -0 the same task as 0.
     let chance = |key: &str| {
         Ok::<_, Error>(spec.number(key, "from 0 to 1", |p| (0.0..=1.0).contains(&p))?.map_or(0.0, f64::abs))
@@ -32,6 +32,8 @@ fn read(text: &str) -> Result<Channel> {
         sender_loss: chance("sender_loss")?,
         lost_is_silent: lost.map_err(|error| error.at("lost"))?,
         dead: chance("dead")?,
+        // Adding 0 turns -0 into 0.
+        sense: spec.number("sense", "a number of decibels", |_| true)?.map(|sense| sense + 0.0),
     })
 }
 
@@ -46,8 +48,9 @@ impl FromStr for Channel {
 impl Channel {
     /// The channel as a spec, in a fixed order. Parameters at their default are left out, except for `margin`.
     pub(crate) fn spec(&self) -> Spec {
-        let given = self.numbers().into_iter().filter(|&(_, number)| number > 0.0);
-        let shortest = |number: f64| if number < 1e-4 { format!("{number:e}") } else { number.to_string() };
+        let given = self.numbers().into_iter().filter(|&(name, number)| number > 0.0 || name == "sense");
+        let shortest =
+            |number: f64| if 0.0 < number && number < 1e-4 { format!("{number:e}") } else { number.to_string() };
         let mut parameters: Vec<_> = given.map(|(name, number)| (name.to_owned(), shortest(number))).collect();
         parameters.extend(self.lost_is_silent.then(|| ("lost".to_owned(), LOST[1].to_owned())));
         Spec::new(self.name(), parameters)
@@ -71,6 +74,8 @@ pub struct Facts {
     sender_loss: f64,
     lost: String,
     dead: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sense: Option<f64>,
 }
 
 impl From<Channel> for Facts {
@@ -83,6 +88,7 @@ impl From<Channel> for Facts {
             sender_loss: channel.sender_loss,
             lost: LOST[usize::from(channel.lost_is_silent)].to_owned(),
             dead: channel.dead,
+            sense: channel.sense,
         }
     }
 }

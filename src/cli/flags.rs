@@ -9,14 +9,14 @@ use super::files::{OutputFile, PictureFile};
 use super::output::{self, Outcome};
 use super::settings::{Flags, Selection};
 use crate::protocol::SETTINGS;
-use crate::text::spec::{Spec, names_toml};
+use crate::text::spec::{Spec, names_file};
 use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Style, Summary, Task};
 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs, chain, classes, steps or binomial";
 
-pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle, ladder, shared, stages, once, planned or \
-    a file ending in .toml, with any parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives \
+pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle, ladder, shared, stages, once, planned, \
+    a schedule in FILE.toml or a program in FILE.py, with any parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives \
     single stations their own";
 
 #[derive(Args)]
@@ -36,7 +36,7 @@ impl NetworkFlags {
 pub struct TaskFlags {
     #[arg(long, value_name = "SPEC|FILE", help = NETWORK_HELP)]
     pub network: PathBuf,
-    /// collision, capture or clear, with any of loss, sender_loss, lost, dead and margin, as in collision:loss=0.1
+    /// collision, capture or clear, with any of loss, sender_loss, lost, dead, margin and sense, as in collision:loss=0.1
     #[arg(long, value_name = "SPEC", default_value = "collision")]
     pub channel: String,
     #[arg(long, value_name = "SPEC", help = PROTOCOL_HELP)]
@@ -48,7 +48,7 @@ pub struct TaskFlags {
 pub fn output_beside(path: &Path, networks: &[PathBuf], protocols: &[String]) -> Outcome<OutputFile> {
     let mut inputs = networks.to_vec();
     for spec in protocols.iter().filter_map(|protocol| Spec::parse(protocol).ok()) {
-        inputs.extend(names_toml(&spec.name).then(|| PathBuf::from(&spec.name)));
+        inputs.extend(names_file(&spec.name).then(|| PathBuf::from(&spec.name)));
         inputs.extend(spec.text(SETTINGS).map(PathBuf::from));
     }
     OutputFile::new(path, inputs)

@@ -11,14 +11,14 @@ use super::output::{self, Outcome};
 use crate::ProtocolReport;
 use crate::text::values::positive;
 
-/// Show what a protocol compiles to: its windows, lifetime and most energy
+/// Show a schedule's windows, lifetime and most energy, or check a program and say what it assumes
 #[derive(Args)]
-#[command(after_help = "Example:\n  radiocast protocol bb:phi=3 --n 1024")]
+#[command(after_help = "Examples:\n  radiocast protocol bb:phi=3 --n 1024\n  radiocast protocol mine.py")]
 pub struct Arguments {
     #[arg(value_name = "SPEC", help = PROTOCOL_HELP)]
     protocol: String,
-    /// The stations of the network
-    #[arg(long, value_parser = positive, allow_negative_numbers = true, required_unless_present = "network")]
+    /// The stations of the network, which a schedule needs
+    #[arg(long, value_parser = positive, allow_negative_numbers = true)]
     n: Option<u64>,
     /// The network itself, for a protocol that uses D, delta, degree or a table of settings
     #[arg(long, value_name = "SPEC|FILE", conflicts_with = "n")]
@@ -36,11 +36,12 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> Outcome {
     let protocol = arguments.protocol.parse()?;
     if arguments.network.is_none() {
-        output::unused(arguments.reading.given.names(), "--n gives only a size, and no network is read");
+        output::unused(arguments.reading.given.names(), "no network is read without --network");
     }
-    let report = match &arguments.network {
-        Some(network) => ProtocolReport::on(&protocol, &arguments.reading.options()?.load(network)?),
-        None => ProtocolReport::new(&protocol, arguments.n.unwrap_or(0)),
+    let report = match (&arguments.network, arguments.n) {
+        (Some(network), _) => ProtocolReport::on(&protocol, &arguments.reading.options()?.load(network)?),
+        (None, Some(stations)) => ProtocolReport::new(&protocol, stations),
+        (None, None) => ProtocolReport::of_program(&protocol),
     }?;
     output::notes(report.warnings());
     if let (Some(path), Some(network)) = (&arguments.slots, &arguments.network) {

@@ -1,8 +1,10 @@
 //! `radiocast trace`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
-use super::flags::{NetworkFlags, TaskFlags};
+use super::flags::{NetworkFlags, StyleFlags, TaskFlags};
 use super::output::{self, Outcome};
 use super::settings::Flags;
 use crate::Replay;
@@ -18,16 +20,28 @@ pub struct Arguments {
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
+    /// Also draw the trial as a timeline, .pdf, .svg or .png, with a row for each station
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    style: StyleFlags,
     #[command(flatten)]
     reading: NetworkFlags,
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
+    let file = arguments.plot.as_deref().map(|path| arguments.task.output(path)).transpose()?;
+    let plot = file.map(|file| arguments.style.file(file)).transpose()?;
+    if plot.is_none() {
+        output::unused(arguments.style.given.names(), "no picture is drawn without --plot");
+    }
     let task = arguments.task.task(&arguments.reading)?;
     let trace = arguments.replay.apply(Replay::new(&task))?.execute()?;
+    plot.map_or(Ok(()), |file| file.write(&trace.timeline()?))?;
     if arguments.json {
-        output::write(|out| trace.write_json(&mut *out).and_then(|()| writeln!(out)))
+        output::write(|out| trace.write_json(&mut *out).and_then(|()| writeln!(out)))?;
     } else {
-        output::print(trace)
+        output::print(&trace)?;
     }
+    trace.error().map_or(Ok(()), |error| Err(error.clone().into()))
 }

@@ -33,6 +33,33 @@ impl Key {
         self.child(NO_STATION + 2).child(trial as u64)
     }
 
+    /// From a block's key: the parent of the stations' streams for a draw of a program. `place` names the call in the
+    /// source, with the calls that led to it, and `earlier` counts the station's draws at that place in this round.
+    #[inline(always)]
+    pub fn program_draw(self, place: Key, round: u64, earlier: u64) -> Self {
+        self.child(NO_STATION + 3).child(place.0).child(round).child(earlier)
+    }
+
+    /// From a block's key: the stream that says whether a program's packet is spoilt on all its links.
+    #[inline(always)]
+    pub fn packet_spoiling(self, first_round: u64, sender: u32) -> Self {
+        self.child(NO_STATION + 4).child(first_round).child(sender.into())
+    }
+
+    /// From a block's key: the stream that says whether one link leaves a program's packet intact. It is used where
+    /// the channel [drops the lost](Channel::drops_the_lost).
+    #[inline(always)]
+    pub fn packet_delivery(self, first_round: u64, sender: u32, listener: u32) -> Self {
+        self.child(NO_STATION + 5).child(first_round).child(u64::from(sender) << 32 | u64::from(listener))
+    }
+
+    /// From a block's key: the stream that says whether the packet that a listener has followed to its end is intact.
+    /// It is used where a lost packet is noise, because no other packet's coin matters there.
+    #[inline(always)]
+    pub fn packet_picking(self, last_round: u64, listener: u32) -> Self {
+        self.child(NO_STATION + 6).child(last_round).child(listener.into())
+    }
+
     /// From a station's key: the stream of one of its choices.
     #[inline(always)]
     pub fn stream(self, turn: Turn, choice: Choice) -> Self {
@@ -88,6 +115,27 @@ impl Key {
 #[inline(always)]
 pub fn tosses_for_itself(channel: &Channel, law: Law, neighbours: usize) -> bool {
     !channel.drops_the_lost() && !matches!(law, Law::Bins(_)) && neighbours > 4
+}
+
+/// The coins that each attempt at a program's uniform number has to itself. With that, a trial finds its coins in the same
+/// place whatever count it draws below, and trials with different counts can share one word.
+pub const COINS_PER_ATTEMPT: u32 = 32;
+
+/// The digits of a geometric number. A further digit of 1 is an overflow.
+pub const GEOMETRIC_DIGITS: usize = 62;
+
+/// For the failures before the first success, the chance of each binary digit to be 1, as far as that is above 0. Digit
+/// `b` has the child `b` of the draw's key.
+///
+/// With q = 1 - `success`, the number x has a chance in proportion to q^x, which is the product of q^(2^b) over its ones.
+/// So the digits are independent, and digit b is 1 with odds of q^(2^b). The last chance is that of any higher digit.
+pub fn geometric_digits(success: f64) -> impl Iterator<Item = f64> {
+    let log_of_failure = libm::log1p(-success);
+    let chances = (0..=GEOMETRIC_DIGITS).map(move |digit| {
+        let odds = libm::exp(log_of_failure * (1u64 << digit) as f64);
+        if digit < GEOMETRIC_DIGITS { odds / (1.0 + odds) } else { odds }
+    });
+    chances.take_while(|&chance| chance > 0.0)
 }
 
 /// What a stream decides.

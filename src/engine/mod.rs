@@ -1,11 +1,12 @@
 //! The engines, a folder for each, and what they share: the layout, the keys of choices, outcomes and tallies. The
 //! engines do no input or output, and know no protocol by name. This module may use `bits`, `network`, `channel`,
-//! `protocol` and `stats`.
+//! `program`, `protocol` and `stats`.
 
 mod choices;
 pub mod event;
 mod layout;
 mod outcomes;
+pub mod programs;
 pub mod reference;
 pub mod round;
 mod tally;
@@ -17,10 +18,11 @@ use std::sync::atomic::AtomicBool;
 
 use crate::channel::Channel;
 use crate::network::Graph;
+use crate::program::Program;
 use crate::protocol::Schedule;
 pub use choices::STREAMS_VERSION;
 pub use layout::Layout;
-pub use outcomes::{Block, Outcomes, StationSums};
+pub use outcomes::{Block, Outcomes, ProgramTrial, StationSums};
 pub use tally::{Runner, Tally};
 
 /// A task as plain data.
@@ -45,13 +47,32 @@ impl Inputs<'_> {
     }
 }
 
+/// A task with a program, as plain data.
+#[derive(Clone, Copy)]
+pub struct ProgramInputs<'a> {
+    pub graph: &'a Graph,
+    /// The stations that have the message at the start, in rising order.
+    pub sources: &'a [u32],
+    pub channel: &'a Channel,
+    pub program: &'a Program,
+}
+
+/// Why a block could not be played.
+#[derive(Debug)]
+pub enum Fault {
+    /// A trial's own network could not be drawn, or the protocol does not fit it.
+    Refused(crate::error::Error),
+    /// The program fails in the trial at this position of the block. The reference engine can say where and why.
+    InTrial(usize),
+}
+
 /// One thread's engine for one task.
 pub trait Sampler {
     /// Fills `outcomes`. Returns false, with nothing usable in them, if `stop` was raised or there is a fault.
     fn sample(&mut self, block: &Block, stop: &AtomicBool, outcomes: &mut Outcomes) -> bool;
 
-    /// Why the last block could not be played. Only a sampler that draws its own networks can have a reason.
-    fn fault(&mut self) -> Option<crate::error::Error> {
+    /// Why the last block could not be played, unless it was stopped.
+    fn fault(&mut self) -> Option<Fault> {
         None
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use super::{Block, Outcomes, Sampler, StationSums};
+use super::{Block, Fault, Outcomes, Sampler, StationSums};
 use crate::bits::{BLOCK, Key, Ones};
 use crate::stats::Meters;
 use crate::stats::{ByFigure, Counter, Figure, Histogram, RecentCounts, Trials};
@@ -15,6 +15,8 @@ const NAMED_FAILURES: usize = 5;
 pub struct Tally {
     pub trials: u64,
     pub failures: u64,
+    /// The trials that a program's horizon cut off.
+    pub cut_off: u64,
     /// A figure's counter has the trials that its definition names, and is empty if the figure is not counted.
     pub counters: ByFigure<Counter>,
     /// For a figure that is the most by one station, the sum over all stations and trials.
@@ -68,6 +70,7 @@ impl Tally {
         }
         self.trials += trials.len() as u64;
         self.failures += failed().count() as u64;
+        self.cut_off += outcomes.cut_off;
         let unnamed = NAMED_FAILURES - self.first_failures.len();
         self.first_failures.extend(failed().take(unnamed).map(index));
     }
@@ -75,6 +78,7 @@ impl Tally {
     pub fn merge(&mut self, other: &Self) {
         self.trials += other.trials;
         self.failures += other.failures;
+        self.cut_off += other.cut_off;
         for figure in Figure::all() {
             self.counters[figure].merge(&other.counters[figure]);
             self.sums[figure] += other.sums[figure];
@@ -108,10 +112,15 @@ impl Tally {
         Some(with_successes.histogram()).filter(|histogram| histogram.total() == self.trials)
     }
 
-    /// Sets a figure's counter from the pairs of its [histogram](Self::histogram).
+    /// Sets a figure's counter from the pairs of its [histogram](Self::histogram). The trials and the failures must have
+    /// been set.
     pub fn restore(&mut self, figure: Figure, pairs: impl Iterator<Item = (u64, u64)>) {
-        let has_successes = figure.definition().trials != Trials::Failed;
-        self.counters[figure] = pairs.filter(|&(value, _)| has_successes || value > 0).collect();
+        // A failed trial can have the value 0 too: an election that the horizon cut off may have had one leader.
+        let left_out =
+            if figure.definition().trials == Trials::Failed { self.trials.saturating_sub(self.failures) } else { 0 };
+        let pairs =
+            pairs.map(|(value, count)| (value, if value == 0 { count.saturating_sub(left_out) } else { count }));
+        self.counters[figure] = pairs.filter(|&(_, count)| count > 0).collect();
     }
 
     fn note_failures(&mut self, indices: impl Iterator<Item = u64>) {
@@ -132,21 +141,22 @@ pub struct Runner<'a> {
     outcomes: Box<Outcomes>,
     stop: &'a AtomicBool,
     meters: Meters,
+    last_block: u64,
     /// The number of stations to keep sums for: either all of them or 0.
     pub stations: usize,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(sampler: Box<dyn Sampler + 'a>, stop: &'a AtomicBool, meters: Meters) -> Self {
-        Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, meters, stations: 0 }
+        Self { sampler, outcomes: Box::new(Outcomes::EMPTY), stop, meters, last_block: 0, stations: 0 }
     }
 
-    /// Returns the sampler's error, if `tally` returned `None` because of a fault and not because it was stopped.
-    pub fn check(&mut self) -> crate::error::Result<()> {
-        self.sampler.fault().map_or(Ok(()), Err)
+    /// The sampler's fault and the number of its block, if `tally` returned `None` and was not stopped.
+    pub fn fault(&mut self) -> Option<(Fault, u64)> {
+        Some((self.sampler.fault()?, self.last_block))
     }
 
-    /// Runs a range of trials. Returns `None` if the work was stopped, or [could not go on](Self::check).
+    /// Runs a range of trials. Returns `None` if the work was stopped, or [could not go on](Self::fault).
     pub fn tally(&mut self, key: Key, trials: Range<u64>) -> Option<Tally> {
         let size = BLOCK as u64;
         let mut tally = Tally::default();
@@ -157,6 +167,7 @@ impl<'a> Runner<'a> {
         for number in trials.start / size..trials.end.div_ceil(size) {
             let position = |index: u64| index.saturating_sub(number * size).min(size) as usize;
             let block = Block { key: key.child(number), trials: position(trials.start)..position(trials.end) };
+            self.last_block = number;
             if !self.sampler.sample(&block, self.stop, &mut self.outcomes) {
                 return None;
             }

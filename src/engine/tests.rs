@@ -41,7 +41,7 @@ fn assert_engines_agree(graph: &Graph, source: u32, schedule: &Schedule, block: 
 fn assert_agree_on(inputs: Inputs, block: &Block) {
     let Inputs { graph, sources, schedule, .. } = inputs;
     let listening = block.key.0.is_multiple_of(2);
-    let meters = Meters { energy: true, listening };
+    let meters = Meters { energy: true, listening, program: false };
     let (expected, sums) = figures(&mut Reference(inputs), graph, block, listening);
     assert!(expected.iter().all(|&(_, _, energy, _)| energy <= schedule.most_energy()));
     let layout = Layout::new(graph, sources);
@@ -68,7 +68,8 @@ fn assert_agree_on(inputs: Inputs, block: &Block) {
     }
     // Without energy, the round engine stops a station early.
     if !schedule.is_uniform() && schedule.phased && schedule.lifetime() < 3000 {
-        let mut fast = round::sampler(Simd::default(), &layout, inputs, Meters { energy: false, listening });
+        let mut fast =
+            round::sampler(Simd::default(), &layout, inputs, Meters { energy: false, listening, program: false });
         let but_energy = |&(time, termination, _, listening): &(_, u64, u64, u64)| (time, termination, listening);
         let found = figures(&mut *fast, graph, block, listening).0;
         assert!(found.iter().map(but_energy).eq(expected.iter().map(but_energy)), "without energy");

@@ -147,7 +147,14 @@ impl ProtocolBuilder {
     pub fn build(self) -> Result<Protocol> {
         self.check().map_err(|error| error.at(format_args!("protocol {}", self.name)))?;
         let spec = Spec::new(&self.name, Vec::new());
-        Ok(Protocol { spec, built_in: None, rules: Rules::Designed(Arc::new(self)), file_digest: None, settings: None })
+        Ok(Protocol {
+            spec,
+            built_in: None,
+            rules: Rules::Designed(Arc::new(self)),
+            file_digest: None,
+            settings: None,
+            is_in_memory: false,
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Compiles a protocol once for each class of stations, and joins the schedules.
+//! Fits a protocol to a network. A schedule is compiled once for each class of stations, and the results are joined.
 
 use std::collections::hash_map::Entry;
 
@@ -8,12 +8,30 @@ use super::constants::{Common, Surroundings};
 use super::design::SAME_REPEATS;
 use super::roles_builder::RolesBuilder;
 use super::scope::{DEGREE, PHASE, Uses};
-use super::{Compiled, Protocol, Rules, planned};
+use super::{Behaviour, Compiled, Protocol, Resolved, Rules, planned};
 use crate::error::{Error, Result, refuse};
 use crate::text::spec::Spec;
 use crate::text::words::quoted;
 
 impl Protocol {
+    pub(crate) fn resolve<'a>(&self, surroundings: impl Into<Surroundings<'a>>) -> Result<Resolved> {
+        self.resolve_if_known(Some(surroundings.into()))
+    }
+
+    /// A program can be checked with no `surroundings`, and a schedule cannot.
+    pub(crate) fn resolve_if_known(&self, surroundings: Option<Surroundings>) -> Result<Resolved> {
+        if let Rules::Program(rules) = &self.rules {
+            let resolved = rules.resolve(&self.spec, self.settings.as_deref(), surroundings);
+            return resolved.map_err(|error| error.at(format_args!("protocol {self}")));
+        }
+        let Some(surroundings) = surroundings else {
+            refuse!("protocol {self}: a schedule depends on the size of the network; pass ‹n› or ‹network›")
+        };
+        let Compiled { schedule, constants, warnings } = self.compile(surroundings)?;
+        Ok(Resolved { behaviour: Behaviour::Schedule(schedule), constants, warnings })
+    }
+
+    /// Compiles a protocol that is no program.
     pub(crate) fn compile<'a>(&self, surroundings: impl Into<Surroundings<'a>>) -> Result<Compiled> {
         let compiled = self.for_all_stations(surroundings.into());
         let mut compiled = compiled.map_err(|error| error.at(format_args!("protocol {self}")))?;
@@ -33,6 +51,7 @@ impl Protocol {
         let mut compiled = match &self.rules {
             Rules::Coded(compile) => compile(&common),
             Rules::Designed(design) => design.compile(&common, surroundings, degree),
+            Rules::Program(_) => refuse!("a program has no schedule"),
         }?;
         if self.parameters().contains(&"n") {
             compiled.constants.insert(0, ("n".into(), common.n as f64));

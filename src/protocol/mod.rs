@@ -1,4 +1,5 @@
-//! Protocols: a file for each, which compiles its parameters to a [`Schedule`]. It may use `text` and `network`.
+//! Protocols: a file for each, which compiles its parameters to a [`Schedule`], and station programs, which are fitted
+//! to their parameters here. It may use `text`, `network` and `program`.
 
 mod bb;
 mod builder;
@@ -14,6 +15,8 @@ mod gd;
 mod ladder;
 mod once;
 mod planned;
+mod program;
+mod resolved;
 mod roles;
 mod roles_builder;
 mod schedule;
@@ -32,8 +35,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::error::{Error, Result, refuse};
+use crate::program::Source;
 use crate::text::file::read_text;
-use crate::text::spec::{Spec, names_toml};
+use crate::text::spec::{Spec, names_file, names_program};
 use crate::text::words::unknown;
 pub use builder::{ProtocolBuilder, WindowBuilder};
 pub(crate) use coin::SharedCoin;
@@ -41,6 +45,8 @@ use constants::Common;
 pub(crate) use constants::Surroundings;
 pub(crate) use content::{digest_of_file, digest_of_table, joined_digest};
 pub(crate) use planned::{FRAME, SLOTS};
+use program::ProgramRules;
+pub(crate) use resolved::{Behaviour, Resolved};
 pub(crate) use roles::{Role, Roles};
 pub(crate) use schedule::Schedule;
 pub(crate) use settings::SETTINGS;
@@ -48,7 +54,7 @@ use settings::StationSettings;
 pub(crate) use timetable::{Cursor, Step, Timetable};
 pub(crate) use window::{Ladder, Law, Turnout, Window};
 
-/// A protocol and its parameters, such as `gd`, `bb:phi=3,k=20` or `my.toml:k=8`. Its constants are resolved in a
+/// A protocol and its parameters, such as `gd`, `bb:phi=3,k=20`, `my.toml:k=8` or `my.py:k=8`. Its constants are resolved in a
 /// [`Task`](crate::Task), where the size of the network is known.
 ///
 /// ```
@@ -64,12 +70,15 @@ pub struct Protocol {
     /// The digest of the protocol's file, if it has one.
     file_digest: Option<Arc<str>>,
     settings: Option<Arc<StationSettings>>,
+    /// Whether the protocol is a program that was handed over as text, so that no command can name it.
+    is_in_memory: bool,
 }
 
 #[derive(Clone, Debug)]
 enum Rules {
     Coded(fn(&Common) -> Result<Compiled>),
     Designed(Arc<ProtocolBuilder>),
+    Program(Arc<ProgramRules>),
 }
 
 #[derive(Debug)]
@@ -183,12 +192,45 @@ impl Protocol {
         Ok(Self { file_digest: Some(digest_of_file(text).into()), ..design.build()? })
     }
 
+    /// Reads the text of a station program. If `name` does not end in `.py`, that is added.
+    ///
+    /// ```
+    /// use radiocast::{Network, Protocol, Run, Task};
+    ///
+    /// let text = "def station(radio, wait=0):
+    ///     if not radio.informed:
+    ///         radio.receive()
+    ///     radio.sleep(wait)
+    ///     radio.transmit()";
+    /// let protocol = Protocol::from_program("relay", text)?.with("wait", 2)?;
+    /// let task = Task::new(Network::load("path:n=5")?, &protocol)?;
+    /// assert_eq!(Run::new(&task).trials(100).execute()?.time().counts(), [(12, 100)]);
+    /// # Ok::<(), radiocast::Error>(())
+    /// ```
+    pub fn from_program(name: &str, text: &str) -> Result<Self> {
+        let name = if names_program(name) { name.to_owned() } else { format!("{name}.py") };
+        let rules = ProgramRules::read(text).map_err(|error| error.at(format_args!("protocol {name}")))?;
+        Ok(Self {
+            spec: Spec::new(name, Vec::new()),
+            built_in: None,
+            file_digest: Some(rules.source.digest().into()),
+            rules: Rules::Program(Arc::new(rules)),
+            settings: None,
+            is_in_memory: true,
+        })
+    }
+
+    /// Reads the text of a schedule or of a program, as the ending of its file's name says.
+    fn from_file(name: &str, text: &str) -> Result<Self> {
+        if names_program(name) { Self::from_program(name, text) } else { Self::from_toml(name, text) }
+    }
+
     /// The protocol of a task, from its spec and the text of its file if it has one.
     #[doc(hidden)]
     pub fn restore(spec: &str, text: Option<&str>) -> Result<Self> {
         let Some(text) = text else { return spec.parse() };
         let spec = Spec::parse(spec)?;
-        Self::from_toml(&spec.name, text)?.under(spec)
+        Self::from_file(&spec.name, text)?.under(spec)
     }
 
     /// Checks the parameters of a spec, and reads the table that it names.
@@ -198,13 +240,15 @@ impl Protocol {
         spec.allow(&[&parameters[..], &[SETTINGS]].concat()).map_err(in_spec)?;
         let path = spec.text(SETTINGS).filter(|_| !parameters.contains(&SETTINGS));
         if let Some(path) = path.filter(|&path| self.settings.as_ref().is_none_or(|table| table.path != path)) {
-            self.settings = Some(Arc::new(StationSettings::load(path, &parameters).map_err(in_spec)?));
+            let columns = if let Rules::Program(rules) = &self.rules { rules.own_parameters() } else { parameters };
+            self.settings = Some(Arc::new(StationSettings::load(path, &columns).map_err(in_spec)?));
         }
         Ok(Self { spec, ..self })
     }
 
     pub(crate) fn parameters(&self) -> Vec<&str> {
         match (self.built_in, &self.rules) {
+            (_, Rules::Program(rules)) => rules.parameters(),
             (None, Rules::Designed(design)) => design.parameters(),
             (built_in, _) => built_in.map_or(Vec::new(), |definition| definition.parameters.to_vec()),
         }
@@ -214,9 +258,22 @@ impl Protocol {
         self.built_in.is_some()
     }
 
+    pub(crate) fn is_in_memory(&self) -> bool {
+        self.is_in_memory
+    }
+
+    /// The source of the protocol's program, if it is one.
+    pub(crate) fn source(&self) -> Option<&Source> {
+        if let Rules::Program(rules) = &self.rules { Some(&rules.source) } else { None }
+    }
+
     /// The text of the protocol's file, if it has one.
     pub(crate) fn text(&self) -> Option<&str> {
-        if let Rules::Designed(design) = &self.rules { design.text.as_deref() } else { None }
+        match &self.rules {
+            Rules::Coded(_) => None,
+            Rules::Designed(design) => design.text.as_deref(),
+            Rules::Program(rules) => Some(&rules.source.text),
+        }
     }
 
     /// The digest of what the protocol's file and its table of settings say. A protocol that a program built has none.
@@ -253,21 +310,32 @@ impl Protocol {
 impl FromStr for Protocol {
     type Err = Error;
 
-    /// Parses a spec. A name that ends in `.toml` is the path of a protocol file, which is read now.
+    /// Parses a spec. A name that ends in `.toml` or `.py` is the path of a file, which is read now.
     fn from_str(text: &str) -> Result<Self> {
         let in_spec = |error: Error| error.at(format_args!("protocol {text}"));
         let spec = Spec::parse(text).map_err(in_spec)?;
-        if names_toml(&spec.name) {
-            return Self::from_toml(&spec.name, &read_text(spec.name.as_ref()).map_err(in_spec)?)?.under(spec);
+        if names_file(&spec.name) {
+            let read = Self::from_file(&spec.name, &read_text(spec.name.as_ref()).map_err(in_spec)?)?;
+            return Self { is_in_memory: false, ..read }.under(spec);
         }
         let Some(definition) = PROTOCOLS.iter().find(|definition| definition.name == spec.name) else {
             if spec.name.contains(['.', '/']) || spec.name == "aloha" {
-                refuse!("protocol {text}: it is not built in, and the name of a protocol file must end in .toml");
+                refuse!(
+                    "protocol {text}: it is not built in, and the name of a protocol file must end in .toml or .py"
+                );
             }
             return Err(Error::input(unknown("protocol", &spec.name, &PROTOCOLS.each_ref().map(|known| known.name))));
         };
         let rules = (definition.rules)();
-        Self { spec: spec.clone(), built_in: Some(definition), rules, file_digest: None, settings: None }.under(spec)
+        Self {
+            spec: spec.clone(),
+            built_in: Some(definition),
+            rules,
+            file_digest: None,
+            settings: None,
+            is_in_memory: false,
+        }
+        .under(spec)
     }
 }
 

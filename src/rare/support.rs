@@ -43,7 +43,9 @@ fn is_drawn_in_its_phase(Window { law, k: _, turnout, chances: _, slots: _, is_s
     }
 }
 
-fn in_channel(Channel { rule, loss: _, sender_loss, lost_is_silent: _, dead }: &Channel) -> Option<&'static str> {
+fn in_channel(
+    Channel { rule, loss: _, sender_loss, lost_is_silent: _, dead, sense: _ }: &Channel,
+) -> Option<&'static str> {
     let (Rule::Collision | Rule::Capture { margin: _ } | Rule::Clear) = rule;
     if *dead > 0.0 {
         Some("rare's bounds take every station to be alive; use run, or leave stations out with ‹without›")

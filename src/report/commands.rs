@@ -4,30 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Summary;
 use crate::network::OptionKey;
+use crate::store::command::flag;
 use crate::study::Measurement;
-use crate::text::words::{quoted, shell_word};
-
-/// A flag and its value, with a blank in front.
-fn flag(name: &str, value: &str) -> String {
-    let word = shell_word(value);
-    let name: String = name.chars().filter(|c| c.is_ascii_lowercase() || *c == '-').collect();
-    let is_joined = name == "directed" || (value.len() > 1 && value.starts_with('-'));
-    format!(" --{name}{}{word}", if is_joined { '=' } else { ' ' })
-}
-
-fn network(task: &Measurement) -> String {
-    let name = task.network();
-    flag("network", if name == "standard input" { "-" } else { name })
-}
-
-fn channel(task: &Measurement) -> Option<String> {
-    (!task.channel().is_default()).then(|| flag("channel", &task.channel().to_string()))
-}
-
-/// The flags for a task's network options and its channel.
-fn options(task: &Measurement) -> String {
-    task.description.network.options.iter().map(|(key, value)| flag(&key.setting, value)).chain(channel(task)).collect()
-}
+use crate::text::words::quoted;
 
 /// The flags that give all the cases of a task's network. Where `each:` can list the cases that are among `tasks`, the
 /// flags give no others.
@@ -50,18 +29,13 @@ fn options_of_cases(task: &Measurement, tasks: &[&Measurement]) -> Option<String
         let asked = facts.each.iter().zip(&facts.asked).find(|(option, _)| *option == name);
         flag(&name.setting, &asked.map_or(value.clone(), |(_, asked)| listed(name).unwrap_or_else(|| asked.clone())))
     };
-    (!facts.asked.is_empty()).then(|| facts.options.iter().map(one).chain(channel(task)).collect())
+    (!facts.asked.is_empty()).then(|| facts.options.iter().map(one).chain(task.description.channel_flag()).collect())
 }
 
 /// The command that replays the first failed trial, or else the slowest, if a command can name that trial.
 pub fn replay(task: &Measurement) -> Option<String> {
-    if task.description.network.is_in_memory() || !task.is_newest() {
-        return None;
-    }
     let trial = task.failed_trials().first().copied().or(task.slowest_trial())?;
-    let protocol = flag("protocol", task.protocol());
-    let seed = task.seed()?;
-    Some(format!("radiocast trace{}{}{protocol} --seed {seed} --trial {trial}", network(task), options(task)))
+    task.description.trace_command(task.seed()?, trial).filter(|_| task.is_newest())
 }
 
 impl Summary<'_> {
@@ -71,8 +45,8 @@ impl Summary<'_> {
         // The flags that end a command, its networks, and its protocols.
         let mut sweeps: Vec<(String, Vec<String>, Vec<String>)> = Vec::new();
         let (newest, older): (Vec<&Measurement>, Vec<_>) = self.tasks.iter().partition(|task| task.is_newest());
-        let (built, named): (Vec<_>, Vec<_>) =
-            newest.into_iter().partition(|task| task.description.network.is_in_memory());
+        let built: BTreeSet<&str> = newest.iter().filter_map(|task| task.description.part_in_memory()).collect();
+        let named: Vec<_> = newest.into_iter().filter(|task| task.description.part_in_memory().is_none()).collect();
         let of_older =
             "# The earlier versions of an edited file can be measured again only with the file as it was then";
         let mut of_cases = BTreeMap::new();
@@ -85,14 +59,14 @@ impl Summary<'_> {
             if listed.is_some() && !is_first {
                 continue;
             }
-            let options = listed.unwrap_or_else(|| options(task));
+            let options = listed.unwrap_or_else(|| task.description.option_flags());
             for (seed, rule) in &task.request.seeds {
                 let rule: String = rule.flags().iter().map(|(name, value)| flag(name, value)).collect();
                 let energy = if task.energy().is_some() { "" } else { " --no-energy" };
                 let listening = if task.listening().is_some() { " --listening" } else { "" };
                 let rule = rule + &task.rare.map(|rare| flag("rare", &rare.effort.to_string())).unwrap_or_default();
                 let rest = format!("{options}{rule} --seed {seed}{energy}{listening}{}", flag("out", out));
-                let networks = vec![network(task)];
+                let networks = vec![task.description.network_flag()];
                 match sweeps.iter_mut().rev().find(|sweep| sweep.0 == rest && sweep.1 == networks) {
                     Some(sweep) => sweep.2.push(flag("protocol", task.protocol())),
                     None => sweeps.push((rest, networks, vec![flag("protocol", task.protocol())])),
@@ -111,9 +85,11 @@ impl Summary<'_> {
             .map(|(rest, networks, protocols)| {
                 format!("radiocast sweep{}{}{rest}", networks.concat(), protocols.concat())
             })
-            .chain(BTreeSet::from_iter(built.into_iter().map(|task| {
-                format!("# {} was built by a program, and only that can measure it again", quoted(task.network()))
-            })))
+            .chain(
+                built.into_iter().map(|name| {
+                    format!("# {} was built by a program, and only that can measure it again", quoted(name))
+                }),
+            )
             .chain(older.first().map(|_| of_older.to_owned()))
             .collect()
     }

@@ -125,6 +125,12 @@ impl Summary<'_> {
         for key in ["mean", "standard_error", "max"] {
             add(&format!("missed_{key}"), &format!("/missed/{key}"));
         }
+        if self.tasks.iter().any(|task| task.channel().sense.is_some()) {
+            add("channel_sense", "/channel/sense");
+        }
+        if self.tasks.iter().any(|task| task.meters().program) {
+            add("cut_off_trials", "/cut_off");
+        }
         add("share_reached", "/missed/share_reached");
         for key in ["estimate", "low", "high"].into_iter().filter(|_| self.coverage.is_some()) {
             add(&format!("coverage_{key}"), &format!("/coverage/{key}"));

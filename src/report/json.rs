@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::{Report, units};
 use crate::engine::STREAMS_VERSION;
 use crate::stats::Figure;
-use crate::stats::{Histogram, Interval};
+use crate::stats::{Histogram, Interval, Meters};
 use crate::store::Gap;
 
 /// Writes a report's outline with its histograms. The histograms are written directly, because as a tree of JSON values
@@ -97,7 +97,14 @@ impl Report<'_> {
             "failed_trials": measured.failed_trials(),
             "slowest_trial": measured.slowest_trial(),
         });
-        Figure::all().for_each(|figure| object[figure.name()] = self.figure(figure).into());
+        // A figure that this kind of protocol can have is there even if it was not counted.
+        let possible = Meters { energy: true, listening: true, ..measured.meters() };
+        for figure in Figure::all().filter(|&figure| possible.count(figure)) {
+            object[figure.name()] = self.figure(figure).into();
+        }
+        if possible.program {
+            object["cut_off"] = measured.cut_off_trials().into();
+        }
         let rest = json!({
             "coverage": coverage,
             "round_seconds": self.units.round,

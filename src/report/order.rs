@@ -15,9 +15,10 @@ pub struct Order {
     is_rising: bool,
 }
 
-pub const WORDS: [&str; 7] = ["failure", "missed", "time", "p99", "energy", "listening", "stations"];
+pub const WORDS: [&str; 11] =
+    ["failure", "missed", "time", "p99", "energy", "listening", "stations", "last", "packets", "count", "awake"];
 
-const KEYS: [Key; 7] = [
+const KEYS: [Key; 11] = [
     |task| Some((task.failure_estimate(), task.missed().and_then(|missed| missed.mean()).unwrap_or(0.0))),
     |task| Some((task.missed()?.mean()?, 0.0)),
     // Where every trial failed, the time is endless.
@@ -26,6 +27,10 @@ const KEYS: [Key; 7] = [
     |task| Some((task.energy()?.mean()?, task.mean_energy()?)),
     |task| Some((task.mean_listening()?, 0.0)),
     |task| Some((task.description.network.stations as f64, 0.0)),
+    |task| Some((task.last()?.mean()?, 0.0)),
+    |task| Some((task.packets()?.mean()?, 0.0)),
+    |task| Some((task.count()?.mean()?, 0.0)),
+    |task| Some((task.awake()?.mean()?, task.mean_awake()?)),
 ];
 
 impl FromStr for Order {

@@ -32,18 +32,24 @@ fn is_built_in(name: &str) -> bool {
 pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
     let facts = &measured.description.network;
     let resolved = &measured.description.protocol;
+    let schedule = resolved.schedule.as_ref();
     let own = [
-        ("stations", facts.stations),
-        ("links", facts.links),
-        ("eccentricity", facts.eccentricity),
-        ("k", resolved.k),
-        ("windows", resolved.windows),
-        ("repeats", resolved.repeats),
-        ("phase_rounds", resolved.phase_rounds),
+        ("stations", Some(facts.stations)),
+        ("links", Some(facts.links)),
+        ("eccentricity", Some(facts.eccentricity)),
+        ("k", resolved.k()),
+        ("windows", schedule.map(|schedule| schedule.windows)),
+        ("repeats", resolved.repeats()),
+        ("phase_rounds", schedule.map(|schedule| schedule.phase_rounds)),
+        ("horizon", resolved.program.as_ref().map(|program| program.horizon)),
     ];
-    let mut numbers: Vec<(String, f64)> = own.map(|(name, value)| (name.to_owned(), value as f64)).to_vec();
-    let constants =
-        resolved.constants.iter().filter_map(|(name, value)| Some(("protocol", name.clone(), value.as_f64()?)));
+    let mut numbers: Vec<(String, f64)> =
+        own.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value? as f64))).collect();
+    let is_listed = |name: &str, value: &serde_json::Value| {
+        schedule.is_none() && ["k", "repeats"].contains(&name) && value.is_u64()
+    };
+    let constants = resolved.constants.iter().filter(|(name, value)| !is_listed(name, value));
+    let constants = constants.filter_map(|(name, value)| Some(("protocol", name.clone(), value.as_f64()?)));
     // A column may be given by its number, which is no quantity.
     let is_quantity = |name: &str| !["n", "delivery", "strength"].contains(&name) && !is_label(name);
     let spec = network(measured).knowing("n", facts.stations as f64);

@@ -53,7 +53,7 @@ impl<'a> Stations<'a> {
     /// The optional columns, which depend on whether rounds are known, listening was counted, and units were given.
     fn further_columns(&self) -> Vec<Column<'a>> {
         let listens = self.measurement().listening().is_some();
-        let has_rounds = listens || !self.task.schedule().phased;
+        let has_rounds = listens || !self.task.is_phased();
         let has_power = self.units.joules().is_some();
         let all: [(bool, Column); 5] = [
             (has_rounds, (["mean_round", "mean round"], Self::mean_round)),
@@ -142,7 +142,7 @@ impl<'a> Stations<'a> {
         if colouring == Colouring::Listening && self.measurement().listening().is_none() {
             return Err(Error::input("this map needs ‹listening=yes›"));
         }
-        let has_rounds = self.measurement().listening().is_some() || !self.task.schedule().phased;
+        let has_rounds = self.measurement().listening().is_some() || !self.task.is_phased();
         let (caption, value): (&str, fn(&Self, u32) -> _) = match colouring {
             Colouring::Unreached => ("share of trials never reached", |all, station| {
                 let rate = all.unreached(station);
@@ -198,7 +198,7 @@ impl fmt::Display for Stations<'_> {
         let phase: Column = (["", "mean phase"], Self::mean_phase);
         let energy: Column = (["", "mean energy"], Self::mean_energy);
         let further = self.further_columns();
-        let columns: Vec<Column> = self.task.schedule().phased.then_some(phase).into_iter().chain([energy]).collect();
+        let columns: Vec<Column> = self.task.is_phased().then_some(phase).into_iter().chain([energy]).collect();
         let names = columns.iter().chain(&further).map(|(names, _)| names[1]);
         let header = ["weakest stations", "degree", "never reached", "rate (95%)"].into_iter().chain(names);
         let mut rows = vec![header.map(String::from).collect::<Vec<_>>()];

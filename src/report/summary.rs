@@ -48,7 +48,7 @@ impl Settings for Summary<'_> {
             setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
                 "What the verdicts are against: 2/n, 1e-4, ... [default: 1/n, or that of the stopping rule]"),
             setting!("sort" "FIGURE", Order::from_str => Self::in_order,
-                "Highest first, by failure, missed, time, p99, energy, listening or stations; or lowest-failure and so on")
+                "Highest first, by failure, missed, time, p99, energy, listening, stations, last, packets, count or awake; or lowest-failure and so on")
             .words(&order::WORDS),
             setting!("show" "LIST", table::keys => |summary: Self, shown| Self { shown, ..summary },
                 "Only these columns of the table, as in protocol,rate,time,energy"),
@@ -106,7 +106,8 @@ impl<'a> Summary<'a> {
         self
     }
 
-    /// Puts the tasks with the highest `failure`, `missed`, `time`, `p99`, `energy`, `listening` or `stations` first.
+    /// Puts the tasks with the highest `failure`, `missed`, `time`, `p99`, `energy`, `listening`, `stations`, `last`,
+    /// `packets`, `count` or `awake` first.
     /// `lowest-failure` and the like go the other way.
     pub fn sort(self, figure: &str) -> Result<Self> {
         Ok(self.in_order(figure.parse()?))

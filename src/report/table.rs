@@ -13,7 +13,7 @@ use crate::study::Measurement;
 use crate::text::words::{grouped, named, printable};
 
 const KEYS: &str = "network source without add protocol channel stations cut trials failures drawn rate verdict time p99 \
-    energy tail coverage seconds listening joules rare";
+    energy tail coverage seconds listening joules rare horizon reached last packets count awake";
 
 /// Reads a list of the columns' keys.
 pub fn keys(list: &str) -> Result<Vec<&'static str>> {
@@ -150,6 +150,9 @@ impl Summary<'_> {
             self.optional("cut", "cut off", &|report| cut_off(report).map(grouped)),
             count("trials", Measurement::trials),
             count("failures", Measurement::failures),
+            self.optional("horizon", "at the horizon", &|report| {
+                Some(report.measurement.cut_off_trials()).filter(|&trials| trials > 0).map(grouped)
+            }),
             self.optional("drawn", "on the drawn networks", &|report| Some(report.drawn()?.interval.to_string())),
             Some(Column {
                 key: "rate",
@@ -180,7 +183,17 @@ impl Summary<'_> {
         let measure = |key: &'static str, heading: &str, value: fn(&Report) -> Option<f64>| {
             self.optional(key, heading, &|report| value(report).map(digits::measure))
         };
+        let is_asked = |key: &str| self.shown.contains(&key);
+        let has_programs = self.tasks.iter().any(|task| task.meters().program);
         let further = [
+            self.optional("reached", "reached", &|report| {
+                let is_shown = is_asked("reached") || has_programs && self.tasks.iter().any(|task| task.failures() > 0);
+                report.measurement.share_reached().filter(|_| is_shown).map(digits::rounded_percent)
+            }),
+            measure("last", "mean last", |report| report.measurement.last()?.mean()).filter(|_| is_asked("last")),
+            measure("packets", "packets", |report| report.measurement.packets()?.mean()),
+            measure("count", "count", |report| report.measurement.count()?.mean().filter(|&mean| mean > 0.0)),
+            measure("awake", "awake", |report| report.measurement.awake()?.mean()),
             measure("seconds", "mean seconds", |report| Some(report.measurement.time().mean()? * report.units.round?)),
             measure("seconds", "p99 seconds", |report| {
                 Some(report.measurement.time().quantile(0.99)? as f64 * report.units.round?)

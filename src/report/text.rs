@@ -5,9 +5,10 @@ use std::fmt::{self, Formatter};
 use super::digits::{self, probability};
 use super::links::LinkCounts;
 use super::{Report, units};
+use crate::program::Goal;
 use crate::stats::Figure;
 use crate::stats::{Histogram, Interval, Verdict};
-use crate::store::{Description, Input, ProtocolFacts};
+use crate::store::{Description, Input, ProgramFacts, ProtocolFacts, ScheduleFacts};
 use crate::text::columns::aligned;
 use crate::text::words::{bytes, counted, grouped, printable};
 
@@ -50,22 +51,37 @@ pub fn describe_protocol(f: &mut Formatter, protocol: &ProtocolFacts) -> fmt::Re
     let constant = |(name, value): (&String, &serde_json::Value)| match (value.as_u64(), value.as_f64()) {
         (Some(whole), _) => format!("{name} = {}", grouped(whole)),
         (_, Some(small)) if small < 1.0 && name == "eps" => format!("{name} = {}", probability(small)),
+        (_, None) if protocol.program.is_some() => format!("{name} = None"),
         _ => format!("{name} = {value}"),
     };
     let constants: Vec<String> = protocol.constants.iter().map(constant).collect();
     let constants = if constants.is_empty() { String::new() } else { format!(" ({})", constants.join(", ")) };
     entry(f, "protocol", format_args!("{}{constants}", printable(&protocol.spec)))?;
-    if !protocol.phased {
-        let repeats = counted(protocol.repeats, "repeat");
-        let rounds = counted(protocol.lifetime.unwrap_or(protocol.repeats * protocol.phase_rounds), "round");
+    protocol.schedule.iter().try_for_each(|schedule| describe_schedule(f, schedule))?;
+    protocol.program.iter().try_for_each(|program| describe_program(f, program))
+}
+
+fn describe_program(f: &mut Formatter, program: &ProgramFacts) -> fmt::Result {
+    let goal = match program.goal {
+        Goal::Informed => "every live station is informed",
+        Goal::Done => "every live station calls done",
+        Goal::Lead => "exactly one station calls lead",
+    };
+    let until = if program.until_goal { ", and then ends" } else { "" };
+    entry(f, "", format_args!("a trial succeeds if {goal}{until}; the horizon is round {}", grouped(program.horizon)))
+}
+
+fn describe_schedule(f: &mut Formatter, schedule: &ScheduleFacts) -> fmt::Result {
+    let k = grouped(schedule.k);
+    let repeats = counted(schedule.repeats, "repeat");
+    if !schedule.phased {
+        let rounds = counted(schedule.lifetime.unwrap_or(schedule.repeats * schedule.phase_rounds), "round");
         let clock = "from the round after a station is informed";
-        return entry(f, "", format_args!("k = {}, {repeats}, at most {rounds} {clock}", grouped(protocol.k)));
+        return entry(f, "", format_args!("k = {k}, {repeats}, at most {rounds} {clock}"));
     }
-    let epoch = if protocol.epoch > 1 { format!(", epochs of {} phases", protocol.epoch) } else { String::new() };
-    let k = grouped(protocol.k);
-    let windows = counted(protocol.windows, "window");
-    let rounds = counted(protocol.phase_rounds, "round");
-    let repeats = counted(protocol.repeats, "repeat");
+    let epoch = if schedule.epoch > 1 { format!(", epochs of {} phases", schedule.epoch) } else { String::new() };
+    let windows = counted(schedule.windows, "window");
+    let rounds = counted(schedule.phase_rounds, "round");
     entry(f, "", format_args!("k = {k}, {windows} a phase ({rounds}), {repeats}{epoch}"))
 }
 
@@ -161,6 +177,10 @@ impl Report<'_> {
             drawn.lines().iter().try_for_each(|line| entry(f, "", line))?;
         }
         self.reach(f)?;
+        if let cut_off @ 1.. = self.measurement.cut_off_trials() {
+            let advice = "and nothing after it is counted; horizon= in the protocol's spec moves it";
+            entry(f, "CUT OFF", format_args!("{} reached the horizon, {advice}", counted(cut_off, "trial")))?;
+        }
         if let Some(rate) = self.measurement.rare {
             entry(f, "by rare", super::rare_rate::cell(rate))?;
         }
@@ -177,6 +197,11 @@ impl Report<'_> {
         let Some(missed) = measured.missed() else {
             return entry(f, "missed", "not known: the release that stored some failed trials did not count it");
         };
+        if measured.description.protocol.goal() == Goal::Lead {
+            let [wrong, far_off] = [0, 1].map(|leaders| grouped(missed.above(leaders)));
+            let text = format!("{wrong} trials did not have exactly one, and {far_off} of those had three or more");
+            return if missed.above(0) > 0 { entry(f, "leaders", text) } else { Ok(()) };
+        }
         if let (Some(mean), Some(share), Some(most @ 1..)) = (missed.mean(), measured.share_reached(), missed.max()) {
             let mean = digits::mean(mean, measured.standard_error(Figure::Missed));
             entry(
@@ -197,7 +222,7 @@ impl Report<'_> {
     fn figures(&self, f: &mut Formatter) -> fmt::Result {
         let mut rows = vec![["", "mean ± s.e.", "median", "p99", "p99.9", "maximum"].map(String::from).to_vec()];
         for (figure, histogram) in self.measurement.figures() {
-            let Some(mean) = histogram.mean() else { continue };
+            let Some(mean) = histogram.mean().filter(|_| !self.is_needless(figure)) else { continue };
             let values = [0.5, 0.99, 0.999].map(|q| histogram.quantile(q)).into_iter().chain([histogram.max()]);
             let start = [figure.to_string(), digits::mean(mean, self.measurement.standard_error(figure))];
             rows.push(start.into_iter().chain(values.map(|value| value.map_or("-".into(), grouped))).collect());
@@ -217,13 +242,26 @@ impl Report<'_> {
         self.means(f)
     }
 
+    /// Whether a figure's row would say nothing: `count` where nothing was counted, and `last` where it equals the time.
+    fn is_needless(&self, figure: Figure) -> bool {
+        match figure {
+            Figure::Count => self.measurement.count().and_then(Histogram::max) == Some(0),
+            Figure::Last => self.measurement.failures() == 0,
+            _ => false,
+        }
+    }
+
     /// Writes the means per station: transmissions, rounds of listening and joules.
     fn means(&self, f: &mut Formatter) -> fmt::Result {
         if let Some(mean) = self.measurement.mean_energy().map(|mean| digits::fixed(mean, 3)) {
-            entry(f, "mean energy", format_args!("{mean} transmissions a station; energy is the most by one station"))?;
+            let what = if self.measurement.meters().program { "rounds of transmitting" } else { "transmissions" };
+            entry(f, "mean energy", format_args!("{mean} {what} a station; energy is the most by one station"))?;
         }
         if let Some(mean) = self.measurement.mean_listening().map(|mean| digits::fixed(mean, 3)) {
             entry(f, "", format_args!("{mean} rounds of listening a station; listening too is the most by one"))?;
+        }
+        if let Some(mean) = self.measurement.mean_awake().map(|mean| digits::fixed(mean, 3)) {
+            entry(f, "", format_args!("{mean} rounds awake a station, in which it transmits or listens"))?;
         }
         let text = match self.joules().map(|joules| joules.map(|joules| joules.map(digits::measure))) {
             Some([Some(sending), Some(listening), Some(both)]) => {

@@ -25,6 +25,9 @@ fn describe_shortfall(shortfall: &Shortfall) -> String {
         Shortfall::EntryAtTheEnd { protocol, repeats } => {
             format!("An entry of {protocol} has the most repeats that were tried, {}. {advice}", grouped(*repeats))
         }
+        Shortfall::ProgramFailed { settings, error } => {
+            format!("The search left out {} whose program failed. The first: {error}", counted(*settings, "setting"))
+        }
         Shortfall::BoundTooLoose => {
             "Some settings seem to meet the target, but the guaranteed bound of rare is above it. More effort may confirm them.".to_owned()
         }
@@ -96,7 +99,7 @@ impl Front {
     }
 
     pub(super) fn time_name(&self) -> String {
-        format!("{} {}", percentile(self.quantile), if self.coverage.is_some() { "termination" } else { "time" })
+        format!("{} {}", percentile(self.quantile), self.timed_figure)
     }
 
     fn header(&self) -> Vec<String> {
@@ -105,6 +108,8 @@ impl Front {
             Cost::Peak => format!("{statistic} energy"),
             Cost::Mean => "mean energy".to_owned(),
             Cost::Joules => "joules a station".to_owned(),
+            Cost::Awake => format!("{statistic} awake"),
+            Cost::Packets => "mean packets".to_owned(),
         };
         let rate = if self.defaults.worst.rare.is_some() { "by rare" } else { "(95%)" };
         let mut header = vec![String::new(), "protocol".to_owned()];
@@ -118,7 +123,7 @@ impl Front {
     fn row(&self, role: &str, shown: &Shown) -> Vec<String> {
         let measured = &shown.worst;
         let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".to_owned());
-        let written = |cost: f64| if self.cost == Cost::Peak { grouped(cost as u64) } else { digits::measure(cost) };
+        let written = |cost: f64| if self.cost.is_whole() { grouped(cost as u64) } else { digits::measure(cost) };
         let time = shown.price.map(|price| price.time);
         let mut row = vec![role.to_owned(), printable(measured.protocol()).into_owned()];
         row.extend(self.case_of(shown).map(|case| printable(&case).into_owned()));

@@ -26,10 +26,18 @@ pub enum Figure {
     Missed,
     /// See [`Measurement::listening`](crate::Measurement::listening).
     Listening,
+    /// See [`Measurement::last`](crate::Measurement::last).
+    Last,
+    /// See [`Measurement::packets`](crate::Measurement::packets).
+    Packets,
+    /// See [`Measurement::count`](crate::Measurement::count).
+    Count,
+    /// See [`Measurement::awake`](crate::Measurement::awake).
+    Awake,
 }
 
 /// One row for each variant of [`Figure`], in their order.
-const TABLE: [Definition; 5] = [
+const TABLE: [Definition; 9] = [
     Definition {
         trials: Trials::Successful,
         counts_rounds: true,
@@ -61,6 +69,19 @@ const TABLE: [Definition; 5] = [
         radio: Some(RadioState::Listening),
         counts_rounds: true,
         ..Definition::new(Figure::Listening, "listening", "peak listening (rounds)")
+    },
+    Definition {
+        counts_rounds: true,
+        ..Definition::of_programs(Figure::Last, "last", "last to meet the goal (rounds)")
+    },
+    Definition::of_programs(Figure::Packets, "packets", "packets (all stations)"),
+    Definition::of_programs(Figure::Count, "count", "count (all stations)"),
+    Definition {
+        is_counted: |meters| meters.program && meters.listening,
+        why_absent: "was run without ‹listening=yes›, or its protocol is no program",
+        sum_key: Some("rounds_awake"),
+        counts_rounds: true,
+        ..Definition::new(Figure::Awake, "awake", "peak time awake (rounds)")
     },
 ];
 const COUNT: usize = TABLE.len();
@@ -102,6 +123,14 @@ impl Definition {
             is_basic: false,
         }
     }
+
+    const fn of_programs(figure: Figure, name: &'static str, axis: &'static str) -> Self {
+        Self {
+            is_counted: |meters| meters.program,
+            why_absent: "has a protocol that is no program, and only programs have that figure",
+            ..Self::new(figure, name, axis)
+        }
+    }
 }
 
 /// The trials for which an engine gives a figure.
@@ -126,15 +155,17 @@ pub(crate) enum RadioState {
 pub struct Meters {
     pub energy: bool,
     pub listening: bool,
+    /// Whether the protocol is a program. The task decides that, and no setting does.
+    pub program: bool,
 }
 
 impl Meters {
-    pub const NONE: Self = Self { energy: false, listening: false };
-    pub const USUAL: Self = Self { energy: true, listening: false };
+    pub const NONE: Self = Self { energy: false, listening: false, program: false };
+    pub const USUAL: Self = Self { energy: true, ..Self::NONE };
 
     /// The meters that were on, given which figures a result has.
     pub fn of(has: impl Fn(Figure) -> bool) -> Self {
-        Self { energy: has(Figure::Energy), listening: has(Figure::Listening) }
+        Self { energy: has(Figure::Energy), listening: has(Figure::Listening), program: has(Figure::Last) }
     }
 
     pub fn count(self, figure: Figure) -> bool {

@@ -14,6 +14,8 @@ use crate::stats::{ByFigure, Figure, Meters, Trials};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Counts {
     pub failures: u64,
+    /// The trials that a program's horizon cut off.
+    cut_off: u64,
     failed_trials: Vec<u64>,
     slowest_trial: Option<u64>,
     histograms: ByFigure<Option<Pairs>>,
@@ -25,6 +27,7 @@ impl Counts {
     pub fn new(tally: &Tally, meters: Meters) -> Self {
         Self {
             failures: tally.failures,
+            cut_off: tally.cut_off,
             failed_trials: tally.first_failures.clone(),
             slowest_trial: tally.slowest.map(|(_, index)| index),
             histograms: ByFigure::from_fn(|figure| Some(Pairs::new(tally.histogram(figure, meters)?.counts()))),
@@ -63,6 +66,7 @@ impl Counts {
         let mut tally = Tally {
             trials,
             failures: self.failures,
+            cut_off: self.cut_off,
             sums: self.sums.clone(),
             first_failures: self.failed_trials.clone(),
             slowest: self.pairs(Figure::Time).last().map(|(time, _)| time).zip(self.slowest_trial),
@@ -79,13 +83,18 @@ impl Counts {
 
     /// Refuses counts that cannot be those of so many trials.
     pub fn check(&self, trials: u64) -> Result<()> {
+        if self.cut_off > trials {
+            refuse!("more trials were cut off than were run");
+        }
         for figure in Figure::all().filter(|&figure| self.histograms[figure].is_some()) {
             let trials_from = |least: u64| {
                 let counts = self.pairs(figure).filter(|&(value, _)| value >= least);
                 counts.fold(0u64, |total, (_, count)| total.saturating_add(count))
             };
             let counted_in = figure.definition().trials;
-            if counted_in == Trials::Failed && trials_from(1) != self.failures {
+            // An election that the horizon cut off has failed, even if it had exactly one leader.
+            let missing_a_station = self.failures.saturating_sub(self.cut_off)..=self.failures;
+            if counted_in == Trials::Failed && !missing_a_station.contains(&trials_from(1)) {
                 refuse!("the trials that missed a station do not add up to the failures");
             }
             let without_a_value = if counted_in == Trials::Successful { self.failures } else { 0 };
@@ -103,6 +112,9 @@ impl Serialize for Counts {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let mut object = serializer.serialize_map(None)?;
         object.serialize_entry("failures", &self.failures)?;
+        if self.meters().program {
+            object.serialize_entry("cut_off", &self.cut_off)?;
+        }
         object.serialize_entry("failed_trials", &self.failed_trials)?;
         object.serialize_entry("slowest_trial", &self.slowest_trial)?;
         let written = Figure::all().filter(|&figure| self.histograms[figure].is_some() || figure.definition().is_basic);
@@ -139,6 +151,7 @@ impl<'de> Visitor<'de> for CountsVisitor {
             let of_sum = Figure::all().find(|figure| figure.definition().sum_key == Some(&key));
             match (key.as_str(), of_histogram, of_sum) {
                 ("failures", ..) => counts.failures = object.next_value()?,
+                ("cut_off", ..) => counts.cut_off = object.next_value()?,
                 ("failed_trials", ..) => counts.failed_trials = object.next_value()?,
                 ("slowest_trial", ..) => counts.slowest_trial = object.next_value()?,
                 (_, Some(figure), _) => counts.histograms[figure] = object.next_value()?,

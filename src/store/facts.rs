@@ -4,12 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
 
-use super::Digests;
+use super::{Digests, ProtocolFacts};
 use crate::channel::Channel;
 use crate::network::{ListedOptions, OptionKey, Reading, SAMPLES, titled};
-use crate::protocol::{Compiled, Protocol};
 
 /// What a report says about a task.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -90,62 +88,6 @@ impl NetworkFacts {
     /// The network's name, with all its options.
     pub fn title(&self) -> String {
         titled(&self.name, &self.options)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ProtocolFacts {
-    pub spec: String,
-    pub name: String,
-    /// The longest window, or a built-in protocol's own k.
-    pub k: u64,
-    pub windows: u64,
-    pub repeats: u64,
-    pub epoch: u64,
-    /// The number of rounds in a phase. Where phases differ, this is the length of the first.
-    pub phase_rounds: u64,
-    pub phased: bool,
-    /// The number of rounds in the longest schedule. It is set only if schedules differ between stations, phases or
-    /// trials.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub lifetime: Option<u64>,
-    /// Whether the schedule has more windows than a protocol file can list.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub many_windows: bool,
-    /// The inputs of the formulas.
-    pub constants: Map<String, Value>,
-    /// The text of the protocol file, if there is one. It is stored because the file may be changed or lost later.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub text: Option<String>,
-    /// The text of the table of settings, if it is short. It is stored because the file may be changed or lost later.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub settings: Option<String>,
-}
-
-impl ProtocolFacts {
-    pub(crate) fn new(protocol: &Protocol, compiled: &Compiled) -> Self {
-        let schedule = &compiled.schedule;
-        let is_count = |value: f64| value.fract() == 0.0 && (0.0..1e18).contains(&value);
-        let number = |value: f64| if is_count(value) { Value::from(value as u64) } else { value.into() };
-        // Reports have a k of their own, and need not say it twice.
-        let own_k = compiled.constants.iter().find(|(name, _)| name == "k" && protocol.is_built_in());
-        let k = own_k.map_or(schedule.longest_window().into(), |&(_, k)| k as u64);
-        let constants = compiled.constants.iter().filter(|(name, value)| name != "k" || *value != k as f64);
-        Self {
-            spec: protocol.to_string(),
-            name: protocol.name().to_owned(),
-            k,
-            windows: schedule.window_count().into(),
-            repeats: schedule.repeats.into(),
-            epoch: schedule.epoch.into(),
-            phase_rounds: schedule.phase_rounds(),
-            phased: schedule.phased,
-            lifetime: schedule.varied.is_some().then(|| schedule.lifetime()),
-            many_windows: schedule.windows.len() as u64 > crate::limits::LISTED_WINDOWS,
-            constants: constants.map(|(name, value)| (name.clone(), number(*value))).collect(),
-            text: protocol.text().map(String::from),
-            settings: protocol.settings_text().map(String::from),
-        }
     }
 }
 

@@ -105,7 +105,7 @@ impl std::fmt::Display for Version {
 
 impl ProtocolFacts {
     fn is_built_in(&self) -> bool {
-        self.text.is_none() && protocol::is_built_in(&self.name)
+        (self.text.is_none() || self.program.is_some()) && protocol::is_built_in(&self.name)
     }
 
     fn settings_path(&self) -> Option<String> {
@@ -117,7 +117,8 @@ impl ProtocolFacts {
     pub(super) fn digest_from_texts(&self) -> Option<String> {
         let lacks_file = self.text.is_none() && !self.is_built_in();
         let lacks_table = self.settings.is_none() && self.settings_path().is_some();
-        if lacks_file || lacks_table {
+        // The rows of programs have always had digests.
+        if lacks_file || lacks_table || self.program.is_some() {
             return None;
         }
         let file = self.text.as_deref().map(protocol::digest_of_file);

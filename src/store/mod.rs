@@ -1,6 +1,7 @@
 //! The stored formats and their versions: result files, and the packed networks and measurements of pickles.
-//! Each must open in every later release. It may use `text`, `bits`, `network`, `protocol`, `stats`, `engine` and `rare`.
+//! Each must open in every later release. It may use `text`, `bits`, `network`, `program`, `protocol`, `stats`, `engine` and `rare`.
 
+pub mod command;
 mod counts;
 mod facts;
 mod file;
@@ -12,14 +13,16 @@ pub mod names;
 mod packed_measurement;
 mod packed_network;
 mod pairs;
+mod protocol_facts;
 pub mod ranges;
 mod results;
 pub mod row;
 pub mod versioned;
 
-pub use facts::{Description, ExecutionFacts, Gap, NetworkFacts, ProtocolFacts};
+pub use facts::{Description, ExecutionFacts, Gap, NetworkFacts};
 pub use file::ResultFile;
 pub use inputs::{ByInput, Digests, Input, Version};
 pub use listings::Listing;
 pub use packed_measurement::PackedMeasurement;
+pub use protocol_facts::{ProgramFacts, ProtocolFacts, ScheduleFacts};
 pub use results::Results;

@@ -44,6 +44,7 @@ impl PackedMeasurement {
     fn adds_up(&self) -> bool {
         self.trials <= self.requested
             && (1..=limits::STATIONS).contains(&self.description.network.stations)
+            && self.description.protocol.is_whole()
             && self.missing.iter().all(|gap| !gap.trials.is_empty())
             && self.counts.check(self.trials).is_ok()
             && self.ground.as_ref().is_none_or(|ground| ground.is_whole())

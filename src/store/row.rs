@@ -16,8 +16,15 @@ use crate::rare::{Guarantee, Probability};
 use crate::stats::Meters;
 use crate::stats::{Confidence, StoppingRule};
 
-/// The version of the format. A row of version 1 has the paper's channel, and no `missed`.
-pub const VERSION: u64 = 2;
+/// The newest version of the format. Version 3 adds programs and the channel's `sense`. A row of version 1 has the paper's
+/// channel, and no `missed`.
+pub const VERSION: u64 = 3;
+/// The version of a row that needs nothing of version 3. The release that knows only version 2 can still read such rows.
+pub const USUAL_VERSION: u64 = 2;
+
+pub fn version_for(channel: &Channel, protocol: &ProtocolFacts) -> u64 {
+    if channel.sense.is_some() || protocol.program.is_some() { VERSION } else { USUAL_VERSION }
+}
 
 /// Rows with equal series draw their trials from one sequence, so their ranges can overlap.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -123,7 +130,7 @@ impl RareRate {
             || (task.network.options.contains_key(&OptionKey::of("fading")) && rate.low < 1e-7);
         let is_lossy = loss > 0.0 || task.network.mean_delivery.is_some();
         let may_have_long_coins =
-            task.protocol.k > 64 && !["bb", "decay", "ladder"].contains(&task.protocol.name.as_str());
+            task.protocol.k() > Some(64) && !["bb", "decay", "ladder"].contains(&task.protocol.name.as_str());
         if self.revision == 0 && (has_fine_losses || (is_lossy && may_have_long_coins && rate.low < 1e-9)) {
             self.failure_rate.guarantee = Guarantee::None;
         }
@@ -164,7 +171,7 @@ impl Row {
     /// A row with this row's trials and the description of `other`, which must belong to the same series.
     pub fn described_as(&self, other: &Self) -> Self {
         Self {
-            radiocast: VERSION,
+            radiocast: version_for(&other.channel, &other.protocol),
             range: self.range,
             planned: self.planned,
             rule: self.rule.clone(),
@@ -193,6 +200,9 @@ impl Row {
         }
         if self.ground.as_ref().is_some_and(|ground| !ground.is_whole()) {
             refuse!("its ground names a station that it lacks");
+        }
+        if !self.protocol.is_whole() || self.protocol.program.is_some() != self.counts.meters().program {
+            refuse!("its protocol lacks a fact, or does not go with its counts");
         }
         self.counts.check(end - start)
     }

@@ -7,7 +7,8 @@ use serde_json::value::RawValue;
 use crate::error::{Error, Result, refuse};
 
 /// The version of the pickled formats. Version 1 has no channel, no qualities of links, and only one source.
-const VERSION: u64 = 2;
+/// Version 2 has no programs.
+const VERSION: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Envelope<T> {

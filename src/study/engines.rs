@@ -4,10 +4,15 @@ use std::str::FromStr;
 
 use super::Task;
 use crate::bits::Simd;
+use crate::channel::Channel;
 use crate::engine::event::Events;
+use crate::engine::programs::{self, Single};
 use crate::engine::reference::Reference;
-use crate::engine::{Inputs, Layout, Sampler, event, reference, round, window};
+use crate::engine::reference::program::ProgramReference;
+use crate::engine::{Inputs, Layout, ProgramInputs, Sampler, event, reference, round, window};
 use crate::error::{Error, Result, refuse};
+use crate::network::Network;
+use crate::protocol::Behaviour;
 use crate::stats::Meters;
 use crate::text::words::grouped;
 
@@ -23,11 +28,11 @@ pub enum Engine {
     Auto,
     /// The reference engine, which plays one trial at a time, round by round.
     Reference,
-    /// The round engine, which plays 512 trials at a time, round by round. It is for the tasks that the window engine
-    /// cannot run.
+    /// The round engine, which plays 512 trials at a time, round by round. It is for programs, and for the schedules
+    /// that the window engine cannot run.
     Round,
-    /// The event engine, which plays one trial at a time, from one transmission to the next. It is for the tasks that
-    /// the window engine cannot run.
+    /// The event engine, which plays one trial at a time, from one transmission to the next. It is for programs,
+    /// and for the schedules that the window engine cannot run.
     Event,
 }
 
@@ -38,6 +43,23 @@ impl FromStr for Engine {
         let engines =
             [("auto", Self::Auto), ("reference", Self::Reference), ("round", Self::Round), ("event", Self::Event)];
         crate::text::words::named("engine", name, &engines)
+    }
+}
+
+/// A task as plain data, for the engines of its kind of protocol.
+#[derive(Clone, Copy)]
+pub(crate) enum AnyInputs<'a> {
+    Schedule(Inputs<'a>),
+    Program(ProgramInputs<'a>),
+}
+
+impl<'a> AnyInputs<'a> {
+    pub fn new(network: &'a Network, channel: &'a Channel, behaviour: &'a Behaviour) -> Self {
+        let (graph, sources) = (network.graph(), network.source_stations());
+        match behaviour {
+            Behaviour::Schedule(schedule) => Self::Schedule(Inputs { graph, sources, channel, schedule }),
+            Behaviour::Program(program) => Self::Program(ProgramInputs { graph, sources, channel, program }),
+        }
     }
 }
 
@@ -63,15 +85,20 @@ impl EngineKind {
     pub fn sampler<'a>(
         self,
         layout: impl FnOnce() -> &'a Layout,
-        inputs: Inputs<'a>,
+        inputs: AnyInputs<'a>,
         simd: Simd,
         meters: Meters,
     ) -> Box<dyn Sampler + 'a> {
-        match self {
-            Self::Window => window::sampler(simd, layout(), inputs, meters),
-            Self::Round => round::sampler(simd, layout(), inputs, meters),
-            Self::Event => Box::new(Events::new(layout(), inputs, meters)),
-            Self::Reference => Box::new(Reference(inputs)),
+        match (inputs, self) {
+            (AnyInputs::Schedule(inputs), Self::Window) => window::sampler(simd, layout(), inputs, meters),
+            (AnyInputs::Schedule(inputs), Self::Round) => round::sampler(simd, layout(), inputs, meters),
+            (AnyInputs::Schedule(inputs), Self::Event) => Box::new(Events::new(layout(), inputs, meters)),
+            (AnyInputs::Schedule(inputs), Self::Reference) => Box::new(Reference(inputs)),
+            (AnyInputs::Program(inputs), Self::Window | Self::Round) => {
+                programs::on_words(simd, layout(), inputs, meters)
+            }
+            (AnyInputs::Program(inputs), Self::Event) => Box::new(Single::new(layout(), inputs)),
+            (AnyInputs::Program(inputs), Self::Reference) => Box::new(ProgramReference::new(inputs)),
         }
     }
 }
@@ -88,8 +115,43 @@ pub(crate) struct Needs {
 }
 
 impl Needs {
+    /// The needs by formulas alone, which is quick. They take a program to be fastest on words, where it needs the most
+    /// memory.
     pub fn of(task: &Task, meters: Meters) -> Self {
-        let inputs = task.inputs();
+        match task.inputs() {
+            AnyInputs::Schedule(inputs) => Self::of_schedule(task, inputs, meters),
+            AnyInputs::Program(inputs) => Self::of_program(task, inputs, meters),
+        }
+    }
+
+    /// The needs of a task that is about to be run. For a program, the beginnings of a few trials say which engine is
+    /// faster. They are played only if there is `room` for the engine on words, since otherwise there is no choice.
+    pub fn with_pilot(task: &Task, meters: Meters, room: impl Fn(f64) -> f64) -> Self {
+        let needs = Self::of(task, meters);
+        let Some(inputs) = task.program_inputs().filter(|_| needs.has_room_for_words(room)) else { return needs };
+        let round_time = *task.time_on_words.get_or_init(|| programs::cost::relative_time(task.layout(), inputs));
+        Self { round_time, ..needs }
+    }
+
+    fn has_room_for_words(self, room: impl Fn(f64) -> f64) -> bool {
+        let bytes = self.each[EngineKind::Round as usize];
+        bytes <= ROUND_BYTES && self.layout + bytes <= room(self.layout + bytes)
+    }
+
+    fn of_program(task: &Task, inputs: ProgramInputs, meters: Meters) -> Self {
+        let mut each = [f64::INFINITY; 4];
+        each[EngineKind::Reference as usize] = ProgramReference::bytes(inputs);
+        if programs::support::supports(inputs) {
+            each[EngineKind::Event as usize] = Single::bytes(inputs);
+            // Where every trial has its own network, a word would hold one trial.
+            if task.redraw().is_none() {
+                each[EngineKind::Round as usize] = programs::cost::bytes_on_words(inputs, meters);
+            }
+        }
+        Self { layout: Layout::bytes(inputs.graph), each, round_time: 0.0 }
+    }
+
+    fn of_schedule(task: &Task, inputs: Inputs, meters: Meters) -> Self {
         let frontier = task.widest_frontier();
         let mut each = [f64::INFINITY; 4];
         if reference::support::supports(inputs) {
@@ -135,7 +197,6 @@ impl Needs {
     /// wanted, `room` returns the bytes that may be taken.
     pub fn choose(self, engine: Engine, simd: Simd, room: impl Fn(f64) -> f64) -> Result<EngineKind> {
         let can_run = |choice: EngineKind| self.each[choice as usize].is_finite();
-        let round_bytes = self.each[EngineKind::Round as usize];
         let is_faster = self.round_time * round::cost::slowness(simd) < 1.0;
         Ok(match engine {
             Engine::Reference => EngineKind::Reference,
@@ -152,13 +213,7 @@ impl Needs {
                 )
             }
             Engine::Round => EngineKind::Round,
-            Engine::Auto
-                if is_faster
-                    && round_bytes <= ROUND_BYTES
-                    && self.layout + round_bytes <= room(self.layout + round_bytes) =>
-            {
-                EngineKind::Round
-            }
+            Engine::Auto if is_faster && self.has_room_for_words(room) => EngineKind::Round,
             Engine::Auto if !can_run(EngineKind::Event) => EngineKind::Reference,
             Engine::Event if !can_run(EngineKind::Event) => {
                 refuse!("the event engine cannot run this task: leave ‹engine› out")

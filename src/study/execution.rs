@@ -114,6 +114,14 @@ impl Execution {
         Ok(ExecutionFacts { engine, simd, threads, threads_left_out, estimated_bytes, ..ExecutionFacts::default() })
     }
 
+    /// The needs of a task that is about to be run.
+    pub(crate) fn needs(&self, task: &Task, meters: Meters) -> Needs {
+        if self.engine != Engine::Auto {
+            return Needs::of(task, meters);
+        }
+        Needs::with_pilot(task, meters, |wanted| self.room(wanted))
+    }
+
     fn choose(&self, needs: Needs) -> Result<EngineKind> {
         needs.choose(self.engine, self.simd, |wanted| self.room(wanted))
     }
@@ -136,7 +144,7 @@ impl Execution {
 
     /// Makes a runner for one thread. The task must have been [planned](Self::plan).
     pub(crate) fn runner<'a>(&'a self, task: &'a Task, meters: Meters) -> Runner<'a> {
-        let choice = self.choose(Needs::of(task, meters)).unwrap_or(EngineKind::Reference);
+        let choice = self.choose(self.needs(task, meters)).unwrap_or(EngineKind::Reference);
         let sampler = match task.redraw() {
             Some(redraw) => Box::new(Redrawing::new(task, redraw, choice, self.simd, meters)),
             None => choice.sampler(|| task.layout(), task.inputs(), self.simd, meters),

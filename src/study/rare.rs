@@ -14,6 +14,9 @@ use crate::store::row::RareRate;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::count;
 
+const NO_PROGRAMS: &str =
+    "rare's bounds need a schedule that is known beforehand, and a program can react to what it hears; use run";
+
 impl Task {
     /// Why [`Rare`] cannot keep its guarantee on this task, if it cannot.
     pub(crate) fn why_beyond_rare(&self) -> Option<&'static str> {
@@ -23,7 +26,7 @@ impl Task {
         } else if network.cut_off > 0 {
             Some("rare needs a source that can reach every station")
         } else {
-            crate::rare::why_unsupported(self.inputs())
+            self.schedule_inputs().map_or(Some(NO_PROGRAMS), crate::rare::why_unsupported)
         }
     }
 }
@@ -130,15 +133,16 @@ impl<'a> Rare<'a> {
     pub fn execute(&self) -> Result<RareEstimate> {
         let (Amount::Effort(amount) | Amount::Seconds(amount)) = self.amount;
         check_effort(amount)?;
-        if let Some(reason) = self.task.why_beyond_rare() {
-            refuse!("{reason}");
-        }
+        let inputs = match (self.task.why_beyond_rare(), self.task.schedule_inputs()) {
+            (None, Some(inputs)) => inputs,
+            (reason, _) => refuse!("{}", reason.unwrap_or(NO_PROGRAMS)),
+        };
         let started = Instant::now();
         let network = self.task.network();
         let needs = Needs::of(self.task, Meters::NONE).sharing(Model::bytes(network.graph()));
         let needs = needs.and(self.method.bytes_a_thread(network.stations()));
         let question = Question {
-            inputs: self.task.inputs(),
+            inputs,
             method: self.method,
             amount: self.amount,
             tail: self.tail,

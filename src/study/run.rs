@@ -4,8 +4,8 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use super::counts_room::BYTES_WHILE_COUNTING;
-use super::engines::Needs;
 use super::execution::PieceSize;
+use super::faults::Stream;
 use super::ledger::{Due, Ledger};
 use super::{Execution, Measurement, Stations, Task};
 use crate::engine::{StationSums, Tally};
@@ -58,7 +58,7 @@ impl Settings for Run<'_> {
 impl<'a> Run<'a> {
     /// A run of 100,000 trials with seed 0, in which energy is counted.
     pub fn new(task: &'a Task) -> Self {
-        Self { task, trials: 100_000, seed: 0, meters: Meters::USUAL, execution: Execution::new() }
+        Self { task, trials: 100_000, seed: 0, meters: task.meters(Meters::USUAL), execution: Execution::new() }
     }
 
     /// The number of trials. A longer run begins with the trials of a shorter one.
@@ -171,7 +171,7 @@ impl<'a> Run<'a> {
         let Extras { stations, values_elsewhere, store } = extras;
         let started = Instant::now();
         let key = self.task.key(self.seed);
-        let needs = Needs::of(self.task, self.meters).and((3 * stations * size_of::<StationSums>()) as f64);
+        let needs = self.execution.needs(self.task, self.meters).and((3 * stations * size_of::<StationSums>()) as f64);
         let mut facts = self.execution.plan(needs, self.trials)?;
         let threads = facts.threads as u64;
         let room = self.execution.counts_room(facts.estimated_bytes);
@@ -185,11 +185,16 @@ impl<'a> Run<'a> {
             loop {
                 let Some(piece) = lock(&shared).claim(size.blocks(), threads) else { return };
                 let tally = size.time(|| runner.tally(key, piece.clone()));
-                let mut shared = lock(&shared);
                 let Some(tally) = tally else {
-                    shared.fault = shared.fault.clone().and(runner.check());
+                    // The lock is held meanwhile, so that the other threads begin no further trials.
+                    let mut shared = lock(&shared);
+                    if shared.fault.is_ok() {
+                        shared.fault =
+                            self.task.check_runner(&mut runner, Stream { seed: self.seed, key }, control.stop_flag());
+                    }
                     return;
                 };
+                let mut shared = lock(&shared);
                 shared.enter(piece.start, tally);
                 shared.is_full |=
                     !room.holds((shared.ledger.values() + values_elsewhere) as f64 * BYTES_WHILE_COUNTING);

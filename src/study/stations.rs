@@ -63,7 +63,7 @@ impl Stations<'_> {
     /// The mean round in which a station was informed, over the trials in which it was. On shared phases it is known
     /// only if listening was counted.
     pub(crate) fn mean_round(&self, station: u32) -> Option<f64> {
-        if !self.task.schedule().phased {
+        if !self.task.is_phased() {
             return self.mean_phase(station);
         }
         let StationSums { informed, first_rounds, .. } = self.sums(station);

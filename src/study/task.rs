@@ -4,14 +4,17 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::engines::AnyInputs;
 use super::identity;
 use super::redraw::Redraw;
+use super::strengths::Strengths;
 use crate::bits::{BLOCK, Key};
 use crate::channel::Channel;
-use crate::engine::{Inputs, Layout, STREAMS_VERSION, Tally};
+use crate::engine::{Inputs, Layout, ProgramInputs, STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::network::{Network, OptionKey, SAMPLES};
-use crate::protocol::{Protocol, Schedule, Surroundings};
+use crate::program::{Goal, Source};
+use crate::protocol::{Behaviour, Protocol, Schedule, Surroundings};
 use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts};
@@ -23,6 +26,8 @@ pub struct Task {
     prepared: Arc<PreparedNetwork>,
     details: Details,
     redraw: Option<Redraw>,
+    /// For a program, the time of the engine on words divided by that of the engine for one trial, once it is estimated.
+    pub(super) time_on_words: OnceLock<f64>,
 }
 
 /// A connected network, with what the engines derive from it whatever the protocol.
@@ -38,7 +43,7 @@ pub(crate) struct PreparedNetwork {
 /// Everything in a task except its network. It is small, and another machine needs no file to run it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Details {
-    schedule: Schedule,
+    behaviour: Behaviour,
     description: Description,
     fingerprint: u64,
 }
@@ -86,34 +91,36 @@ impl Task {
 
     /// A task on any channel, checked as by [`new`](Self::new). Capture needs a network with strengths, or one from coordinates.
     pub fn on_channel(network: impl Into<Arc<Network>>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
-        Self::on_prepared(PreparedNetwork::new(fitted(network.into(), [channel])?)?, channel, protocol)
+        let network = Strengths::of(channel, protocol.source()).fit(network.into())?;
+        Self::on_prepared(PreparedNetwork::new(network)?, channel, protocol)
     }
 
-    /// A task on a prepared network, which must have been [`fitted`] to the channel.
+    /// A task on a prepared network, which must have been [fitted](Strengths::fit) to the channel and the protocol.
     pub(crate) fn on_prepared(prepared: Arc<PreparedNetwork>, channel: &Channel, protocol: &Protocol) -> Result<Self> {
         let network = &prepared.network;
-        let compiled = protocol.compile(prepared.surroundings())?;
-        let schedule = &compiled.schedule;
+        let resolved = protocol.resolve(prepared.surroundings())?;
         // No station is informed more than a lifetime after the one before it.
-        let longest = network.stations() as f64 * schedule.lifetime() as f64;
+        let longest = network.stations() as f64 * resolved.behaviour.schedule().map_or(0, Schedule::lifetime) as f64;
         if longest >= i64::MAX as f64 {
             let advice = "rounds, more than 63 bits can count; lower k or repeats";
             return Err(Error::limit(format!("protocol {protocol}: a trial could take {longest:.1e} {advice}")));
         }
         let (of_network, facts) = prepared.facts().clone();
-        let is_trivial = network.stations() > 1 && network.source_stations().len() as u64 == network.stations();
-        let trivial =
-            is_trivial.then(|| "every station is a source, so every trial succeeds before its first round".to_owned());
+        let notes = idle_parts(network, channel, protocol);
         let description = Description {
             network: facts,
             channel: channel.clone(),
-            protocol: Arc::new(ProtocolFacts::new(protocol, &compiled)),
-            warnings: network.notes().iter().chain(&compiled.warnings).chain(&trivial).cloned().collect(),
+            protocol: Arc::new(ProtocolFacts::new(protocol, &resolved)),
+            warnings: network.notes().iter().chain(&resolved.warnings).chain(&notes).cloned().collect(),
             digests: Digests { network: network.digest.clone(), protocol: protocol.digest() },
         };
-        let fingerprint = identity::task_fingerprint(of_network, network, &description, schedule);
+        let fingerprint = identity::task_fingerprint(of_network, network, &description, &resolved.behaviour);
         let redraw = Redraw::new(network, || Ok(protocol.clone()))?;
-        Ok(Self { details: Details { schedule: compiled.schedule, description, fingerprint }, prepared, redraw })
+        Ok(Self::of_parts(prepared, Details { behaviour: resolved.behaviour, description, fingerprint }, redraw))
+    }
+
+    fn of_parts(prepared: Arc<PreparedNetwork>, details: Details, redraw: Option<Redraw>) -> Self {
+        Self { prepared, details, redraw, time_on_words: OnceLock::new() }
     }
 
     /// Rebuilds a task from its details, as a worker does. The network must be that of the task which the details come
@@ -122,13 +129,13 @@ impl Task {
         let ProtocolFacts { spec, text, .. } = &*details.description.protocol;
         let restored = || {
             let protocol = Protocol::restore(spec, text.as_deref())?;
-            if protocol.compile(prepared.surroundings())?.schedule != details.schedule {
+            if protocol.resolve(prepared.surroundings())?.behaviour != details.behaviour {
                 refuse!("protocol {spec}: with samples=each, a worker needs it as a file or a built-in spec");
             }
             Ok(protocol)
         };
         let redraw = Redraw::new(&prepared.network, restored)?;
-        Ok(Self { prepared, details, redraw })
+        Ok(Self::of_parts(prepared, details, redraw))
     }
 
     pub(crate) fn redraw(&self) -> Option<&Redraw> {
@@ -136,23 +143,23 @@ impl Task {
     }
 
     /// Under `samples=each`, the task on the network that was drawn for this trial. Otherwise `None`.
-    pub(crate) fn of_trial(&self, seed: u64, trial: u64) -> Result<Option<Self>> {
+    pub(crate) fn of_trial(&self, key: Key, trial: u64) -> Result<Option<Self>> {
         let Some(redraw) = &self.redraw else { return Ok(None) };
-        let block = self.key(seed).child(trial / BLOCK as u64);
-        let (network, schedule) = redraw.of_trial(self, block, (trial % BLOCK as u64) as usize)?;
-        let prepared = PreparedNetwork::new(Arc::new(network))?;
-        let mut details = Details { schedule: schedule.into_owned(), ..self.details.clone() };
+        let block = key.child(trial / BLOCK as u64);
+        let (network, behaviour) = redraw.of_trial(self, block, (trial % BLOCK as u64) as usize)?;
+        let prepared = PreparedNetwork::new(network)?;
+        let mut details = Details { behaviour: behaviour.into_owned(), ..self.details.clone() };
         details.description.network = network_facts(&prepared.network, Key(0), prepared.eccentricity()).into();
         if let Some(protocol) = redraw.protocol() {
             details.description.protocol =
-                ProtocolFacts::new(protocol, &protocol.compile(prepared.surroundings())?).into();
+                ProtocolFacts::new(protocol, &protocol.resolve(prepared.surroundings())?).into();
         }
-        Ok(Some(Self { prepared, details, redraw: None }))
+        Ok(Some(Self::of_parts(prepared, details, None)))
     }
 
     /// The key of a trial's block, and the trial's position in that block.
-    pub(crate) fn place_of(&self, seed: u64, trial: u64) -> (Key, usize) {
-        let block = self.key(seed).child(trial / BLOCK as u64);
+    pub(crate) fn place_of(&self, key: Key, trial: u64) -> (Key, usize) {
+        let block = key.child(trial / BLOCK as u64);
         let position = (trial % BLOCK as u64) as usize;
         if self.redraw.is_some() { (block.own_block(position), 0) } else { (block, position) }
     }
@@ -180,34 +187,48 @@ impl Task {
         &self.details.description
     }
 
-    pub(crate) fn schedule(&self) -> &Schedule {
-        &self.details.schedule
+    pub(crate) fn behaviour(&self) -> &Behaviour {
+        &self.details.behaviour
+    }
+
+    /// Whether the stations follow a schedule with phases that they all share.
+    pub(crate) fn is_phased(&self) -> bool {
+        self.behaviour().schedule().is_some_and(|schedule| schedule.phased)
+    }
+
+    /// The meters that were asked for, with those that the kind of protocol decides.
+    pub(crate) fn meters(&self, asked: Meters) -> Meters {
+        Meters { program: self.behaviour().program().is_some(), ..asked }
     }
 
     pub(crate) fn layout(&self) -> &Layout {
         self.prepared.layout.get_or_init(|| Layout::new(self.network().graph(), self.network().source_stations()))
     }
 
-    pub(crate) fn inputs(&self) -> Inputs<'_> {
-        let network = self.network();
-        Inputs {
-            graph: network.graph(),
-            sources: network.source_stations(),
-            channel: self.channel(),
-            schedule: self.schedule(),
-        }
+    pub(crate) fn inputs(&self) -> AnyInputs<'_> {
+        AnyInputs::new(self.network(), self.channel(), self.behaviour())
+    }
+
+    /// The task as plain data, if its protocol is a schedule.
+    pub(crate) fn schedule_inputs(&self) -> Option<Inputs<'_>> {
+        if let AnyInputs::Schedule(inputs) = self.inputs() { Some(inputs) } else { None }
+    }
+
+    /// The task as plain data, if its protocol is a program.
+    pub(crate) fn program_inputs(&self) -> Option<ProgramInputs<'_>> {
+        if let AnyInputs::Program(inputs) = self.inputs() { Some(inputs) } else { None }
     }
 
     /// Names the task in a result file, by its content alone.
     pub(crate) fn id(&self) -> String {
-        identity::task_id(self.network(), self.description(), self.schedule())
+        identity::task_id(self.network(), self.description(), self.behaviour())
     }
 
     /// The task's row for a result file, with no trials yet.
     pub(crate) fn row(&self, seed: u64, meters: Meters) -> Row {
         let Description { network, channel, protocol, warnings, digests } = self.description().clone();
         Row {
-            radiocast: row::VERSION,
+            radiocast: row::version_for(&channel, &protocol),
             task: self.id(),
             streams: STREAMS_VERSION,
             seed,
@@ -221,7 +242,7 @@ impl Task {
             protocol,
             warnings,
             digests,
-            counts: Counts::new(&Tally::default(), meters),
+            counts: Counts::new(&Tally::default(), self.meters(meters)),
             ground: None,
             position: 0,
         }
@@ -235,7 +256,8 @@ impl Task {
     /// long as the trials of a block have drifted apart, which grows like the root of the depth.
     pub(crate) fn widest_frontier(&self) -> u64 {
         let layers = &self.prepared.layers;
-        let depth = (2 * self.schedule().repeats as usize + layers.len().isqrt()).min(layers.len());
+        let repeats = self.behaviour().schedule().map_or(layers.len(), |schedule| schedule.repeats as usize);
+        let depth = (2 * repeats + layers.len().isqrt()).min(layers.len());
         let first: u64 = layers[..depth].iter().sum();
         let slide = |(frontier, widest): (u64, u64), (entering, leaving): (&u64, &u64)| {
             let frontier = frontier + entering - leaving;
@@ -245,21 +267,19 @@ impl Task {
     }
 }
 
-/// The network, with strengths if one of the channels needs them.
-pub(crate) fn fitted<'a>(
-    network: Arc<Network>,
-    channels: impl IntoIterator<Item = &'a Channel>,
-) -> Result<Arc<Network>> {
-    if network.graph().has_strengths() || network.links() == 0 || !channels.into_iter().any(Channel::needs_strengths) {
-        return Ok(network);
-    }
-    let Some(with_strengths) = network.with_strengths()? else {
-        refuse!(
-            "{}: capture needs the strengths of the links; pass ‹strength COLUMN›, or take coordinates",
-            network.name()
-        )
-    };
-    Ok(Arc::new(with_strengths))
+/// Notes on the parts of a task that can have no effect.
+fn idle_parts(network: &Network, channel: &Channel, protocol: &Protocol) -> Vec<String> {
+    let source = protocol.source();
+    let is_broadcast = source.is_none_or(|source| source.module.goal == Goal::Informed);
+    let are_all_sources = network.stations() > 1 && network.source_stations().len() as u64 == network.stations();
+    let notes = [
+        (is_broadcast && are_all_sources, "every station is a source, so every trial succeeds before its first round"),
+        (
+            channel.sense.is_some() && !source.is_some_and(Source::senses),
+            "the channel's sense= has no effect, because the protocol uses neither radio.busy nor radio.sense",
+        ),
+    ];
+    notes.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note.to_owned()).collect()
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {

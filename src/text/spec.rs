@@ -33,8 +33,14 @@ pub fn parse_count(text: &str) -> Result<u64> {
     count.ok_or_else(|| Error::limit(format!("{} is too large", quoted(text))))
 }
 
-pub fn names_toml(name: &str) -> bool {
-    name.trim_end().to_ascii_lowercase().ends_with(".toml")
+/// Whether a protocol's name is the path of a station program.
+pub fn names_program(name: &str) -> bool {
+    name.trim_end().to_ascii_lowercase().ends_with(".py")
+}
+
+/// Whether a protocol's name is the path of a schedule's file or of a station program.
+pub fn names_file(name: &str) -> bool {
+    name.trim_end().to_ascii_lowercase().ends_with(".toml") || names_program(name)
 }
 
 /// Splits a list into its items. Commas inside parentheses do not separate items.
@@ -74,8 +80,8 @@ impl Spec {
 
     pub fn parse(text: &str) -> Result<Self> {
         // The path of a protocol file keeps its case, and may have colons of its own.
-        let after_path = text.rmatch_indices(':').map(|(at, _)| at).find(|&at| names_toml(&text[..at]));
-        let (name, list) = match (names_toml(text), after_path) {
+        let after_path = text.rmatch_indices(':').map(|(at, _)| at).find(|&at| names_file(&text[..at]));
+        let (name, list) = match (names_file(text), after_path) {
             (true, _) => (text.trim().to_owned(), ""),
             (_, Some(at)) => (text[..at].trim().to_owned(), &text[at + 1..]),
             _ => text

@@ -3,6 +3,7 @@
 
 mod coins;
 mod hearing;
+pub mod program;
 mod stations;
 pub mod support;
 

@@ -8,7 +8,7 @@ use crate::protocol::{Law, Role, Roles, Schedule, Turnout, Window};
 
 /// The reference engine takes every task, since the other engines are checked against it.
 pub fn supports(Inputs { graph: _, sources: _, channel, schedule }: Inputs) -> bool {
-    let Channel { rule, loss: _, sender_loss: _, lost_is_silent: _, dead: _ } = channel;
+    let Channel { rule, loss: _, sender_loss: _, lost_is_silent: _, dead: _, sense: _ } = channel;
     let (Rule::Collision | Rule::Capture { margin: _ } | Rule::Clear) = rule;
     let Schedule { windows: _, repeats: _, epoch: _, phased: _, varied: _ } = schedule;
     let Roles { phases, all, classes: _, class_of: _, counts_in_phase: _, coin: _, shots: _ } = &*schedule.roles();

@@ -8,7 +8,7 @@ use crate::protocol::{Law, Schedule, Turnout, Window};
 
 /// The window engine takes every channel, and every schedule in which all stations go through the same shared phases.
 pub fn supports(Inputs { graph: _, sources: _, channel, schedule }: Inputs) -> bool {
-    let Channel { rule, loss: _, sender_loss: _, lost_is_silent: _, dead: _ } = channel;
+    let Channel { rule, loss: _, sender_loss: _, lost_is_silent: _, dead: _, sense: _ } = channel;
     let (Rule::Collision | Rule::Capture { margin: _ } | Rule::Clear) = rule;
     let Schedule { windows, repeats: _, epoch: _, phased, varied } = schedule;
     *phased && varied.is_none() && windows.iter().all(supports_window)

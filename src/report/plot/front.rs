@@ -28,6 +28,8 @@ impl Front {
             Cost::Peak => format!("{statistic} peak energy (transmissions)"),
             Cost::Mean => "mean energy (transmissions a station)".to_owned(),
             Cost::Joules => "joules a station".to_owned(),
+            Cost::Awake => format!("{statistic} peak time awake (rounds)"),
+            Cost::Packets => "mean packets (all stations)".to_owned(),
         };
         let channels = self.channels.iter().filter(|_| self.channels != ["collision"]);
         let names: Vec<String> =
@@ -52,8 +54,10 @@ impl Front {
             let facts = &shown.worst.description.protocol;
             if is_noted && (curve.points.len() - 1).is_multiple_of(self.entries.len().div_ceil(MOST_LABELLED).max(1)) {
                 // The facts have the longest window, which for a protocol file may be a multiple of its parameter k.
-                let k = parameters::protocol(&shown.worst).text("k").map_or_else(|| facts.k.to_string(), String::from);
-                curve = curve.note(price.cost, price.time, format!("k={k}, r={}", facts.repeats));
+                let k =
+                    parameters::protocol(&shown.worst).text("k").map(String::from).or(facts.k().map(|k| k.to_string()));
+                let parts = [k.map(|k| format!("k={k}")), facts.repeats().map(|repeats| format!("r={repeats}"))];
+                curve = curve.note(price.cost, price.time, Vec::from_iter(parts.into_iter().flatten()).join(", "));
             }
         }
         if curve.points.len() > 1 { curve.joined() } else { curve }

@@ -22,6 +22,7 @@ mod picture;
 #[cfg_attr(not(feature = "figures"), path = "no_rendering.rs")]
 mod rendering;
 mod style;
+pub(super) mod timeline;
 mod wording;
 
 use std::str::FromStr;
@@ -100,7 +101,7 @@ impl Settings for Plot<'_> {
         vec![
             setting!("x" "PARAMETER", verbatim => Self::x,
                 "What is along x: stations, k, repeats, phi, loss, ..., or network, protocol, channel, source or without [default: what varies most]"),
-            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination, energy, missed or listening [default: time]")
+            setting!("figure" "NAME", Figure::from_str => Self::figure, "time, termination, energy, missed or listening; for a program also last, packets, count or awake [default: time]")
                 .words(&Figure::NAMES),
             setting!("quantile" "Q", number => Self::quantile,
                 "Show this quantile, such as 0.99, in place of the mean"),

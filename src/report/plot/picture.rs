@@ -8,6 +8,7 @@ use super::canvas::Page;
 use super::chart::Chart;
 use super::map::Map;
 use super::rendering;
+use super::timeline::Timeline;
 use crate::error::Result;
 use crate::store::versioned;
 
@@ -29,6 +30,7 @@ pub struct Drawing {
 pub enum Subject {
     Chart(Chart),
     Map(Map),
+    Timeline(Timeline),
 }
 
 impl Drawing {
@@ -37,6 +39,7 @@ impl Drawing {
         let (canvas, height) = match &self.subject {
             Subject::Chart(chart) => chart.render(self.page),
             Subject::Map(map) => map.render(self.page),
+            Subject::Timeline(timeline) => timeline.render(self.page),
         };
         let points = height / self.page.units(1.0);
         (Picture { svg: canvas.finish(self.page, height), drawn: Some(Arc::new(self)) }, points)

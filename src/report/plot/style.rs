@@ -157,6 +157,11 @@ impl Style {
         Ok(())
     }
 
+    /// The labels of the two axes, with those of the style in place of the `usual` ones.
+    fn labelled(&self, usual: &[String; 2]) -> [String; 2] {
+        [0, 1].map(|axis| self.labels[axis].as_ref().unwrap_or(&usual[axis]).clone())
+    }
+
     fn head(&self, title: &mut String, subtitle: &mut String) {
         self.title.iter().for_each(|own| title.clone_from(own));
         if title.is_empty() {
@@ -174,7 +179,7 @@ impl Picture {
         match &mut subject {
             Subject::Chart(chart) => {
                 style.head(&mut chart.title, &mut chart.subtitle);
-                chart.labels = [0, 1].map(|axis| style.labels[axis].as_ref().unwrap_or(&chart.labels[axis]).clone());
+                chart.labels = style.labelled(&chart.labels);
                 style.rename(chart)?;
             }
             Subject::Map(_) if style.labels[0].is_some() || !style.names.is_empty() => {
@@ -183,6 +188,13 @@ impl Picture {
             Subject::Map(map) => {
                 style.head(&mut map.title, &mut map.subtitle);
                 style.labels[1].iter().for_each(|label| map.quantity.clone_from(label));
+            }
+            Subject::Timeline(_) if !style.names.is_empty() => {
+                refuse!("a timeline has no curves, so it takes no ‹name›")
+            }
+            Subject::Timeline(timeline) => {
+                style.head(&mut timeline.title, &mut timeline.subtitle);
+                timeline.labels = style.labelled(&timeline.labels);
             }
         }
         let page = style.page(drawn.page)?;

@@ -2,12 +2,14 @@
 
 use super::Measurement;
 use crate::engine::Tally;
+use crate::program::Goal;
 use crate::stats::{ByFigure, Figure, Histogram, Meters, Trials};
 
 #[derive(Clone, Debug)]
 pub(super) struct TrialCounts {
     pub trials: u64,
     pub failures: u64,
+    cut_off: u64,
     histograms: ByFigure<Option<Histogram>>,
     /// For a figure that is the most by one station, the sum over all stations and trials.
     sums: ByFigure<u128>,
@@ -20,6 +22,7 @@ impl TrialCounts {
         Self {
             trials: tally.trials,
             failures: tally.failures,
+            cut_off: tally.cut_off,
             histograms: ByFigure::from_fn(|figure| tally.histogram(figure, meters)),
             sums: tally.sums.clone(),
             first_failures: tally.first_failures.clone(),
@@ -31,10 +34,11 @@ impl TrialCounts {
 impl Measurement {
     /// Rebuilds the tally that the measurement was made from.
     pub(crate) fn tally(&self) -> Tally {
-        let TrialCounts { trials, failures, histograms, sums, first_failures, slowest } = &self.counts;
+        let TrialCounts { trials, failures, cut_off, histograms, sums, first_failures, slowest } = &self.counts;
         let mut tally = Tally {
             trials: *trials,
             failures: *failures,
+            cut_off: *cut_off,
             sums: sums.clone(),
             first_failures: first_failures.clone(),
             slowest: self.time().max().zip(*slowest),
@@ -51,9 +55,14 @@ impl Measurement {
         self.counts.trials
     }
 
-    /// The trials in which every schedule ended and some live station was uninformed.
+    /// The trials that ended with some live station uninformed, or without a program's own goal being met.
     pub fn failures(&self) -> u64 {
         self.counts.failures
+    }
+
+    /// The trials that a program's horizon cut off. It is 0 for a schedule.
+    pub fn cut_off_trials(&self) -> u64 {
+        self.counts.cut_off
     }
 
     pub(crate) fn failure_share(&self) -> f64 {
@@ -102,6 +111,35 @@ impl Measurement {
         self.mean_per_station(Figure::Listening)
     }
 
+    /// The histogram, over all trials of a program, of the round from which the last station that met the goal had met
+    /// it. It is `None` for a schedule.
+    pub fn last(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Last)
+    }
+
+    /// The histogram, over all trials of a program, of the packets that all stations began. It is `None` for a schedule.
+    pub fn packets(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Packets)
+    }
+
+    /// The histogram, over all trials of a program, of the sum that stations gave to `radio.count`. It is `None` for a
+    /// schedule.
+    pub fn count(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Count)
+    }
+
+    /// The histogram, over all trials of a program, of the most rounds in which one station transmitted or listened. It
+    /// is `None` for a schedule, and if listening was not counted.
+    pub fn awake(&self) -> Option<&Histogram> {
+        self.histogram(Figure::Awake)
+    }
+
+    /// The rounds in which a station transmitted or listened, averaged over all stations and trials. It is `None`
+    /// wherever [`awake`](Self::awake) is.
+    pub fn mean_awake(&self) -> Option<f64> {
+        self.mean_per_station(Figure::Awake)
+    }
+
     pub(crate) fn meters(&self) -> Meters {
         Meters::of(|figure| self.histogram(figure).is_some())
     }
@@ -122,9 +160,15 @@ impl Measurement {
         self.histogram(Figure::Missed)
     }
 
-    /// The share of all stations that were not missed, averaged over the trials. A dead station is not missed.
+    /// The histogram of [`missed`](Self::missed), except in an election, where that figure counts leaders.
+    pub(crate) fn missed_stations(&self) -> Option<&Histogram> {
+        self.missed().filter(|_| self.description.protocol.goal() != Goal::Lead)
+    }
+
+    /// The share of all stations that were not missed, averaged over the trials. A dead station is not missed. An
+    /// election has no such share.
     pub fn share_reached(&self) -> Option<f64> {
-        Some(1.0 - self.missed()?.mean()? * self.counts.trials as f64 / self.station_trials())
+        Some(1.0 - self.missed_stations()?.mean()? * self.counts.trials as f64 / self.station_trials())
     }
 
     pub(crate) fn trials_short_of(&self, share: f64) -> u64 {
@@ -153,11 +197,12 @@ impl Measurement {
         shown.filter_map(|figure| Some((figure, self.histogram(figure)?)))
     }
 
-    /// The [`figures`](Self::figures), and `missed` too where links can lose packets or the channel is not the paper's.
-    /// On the paper's channel, programs that read the exports count on getting only the figures that they asked for.
+    /// The [`figures`](Self::figures), and `missed` too unless a schedule runs on the paper's channel without losses.
+    /// In that case, scripts that read the exports count on getting only the figures that they asked for.
     pub(crate) fn exported_figures(&self) -> impl Iterator<Item = (Figure, &Histogram)> {
         let is_real = !self.channel().is_default() || self.description.network.mean_delivery.is_some();
-        self.figures().chain(self.missed().filter(|_| is_real).map(|missed| (Figure::Missed, missed)))
+        self.figures()
+            .chain(self.missed().filter(|_| is_real || self.meters().program).map(|missed| (Figure::Missed, missed)))
     }
 
     /// The trials in which a figure was above `value`.

@@ -22,7 +22,7 @@ impl Measurement {
 
     /// The interval for the chance that a trial reaches less than this share of the stations.
     pub fn short_of(&self, share: f64, confidence: Confidence) -> Option<Interval> {
-        self.missed().map(|_| self.interval(|measured| measured.trials_short_of(share), confidence))
+        self.missed_stations().map(|_| self.interval(|measured| measured.trials_short_of(share), confidence))
     }
 
     /// The interval for the probability of what `events` counts, by the method that the trials call for.

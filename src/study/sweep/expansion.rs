@@ -14,7 +14,8 @@ use crate::protocol::Protocol;
 use crate::store::row::{Row, Sample, Series};
 use crate::study::Task;
 use crate::study::engines::Needs;
-use crate::study::task::{PreparedNetwork, fitted};
+use crate::study::strengths::Strengths;
+use crate::study::task::PreparedNetwork;
 use crate::text::digest::digest_of_text;
 use crate::text::mention::HasNotes;
 use crate::text::spec::{Spec, sorted};
@@ -199,9 +200,10 @@ impl Expansion<'_> {
         // A case's notes are those of its network, or say what the table does.
         let told = if origin.case.is_some() { network.notes().len() } else { 0 };
         // The tasks on a network share that network and one layout, also on a worker.
-        let prepared = PreparedNetwork::new(fitted(network, &channels)?)?;
+        let strengths = Strengths::of_all(&channels, protocols.iter().copied());
+        let prepared = PreparedNetwork::new(strengths.fit(network)?)?;
         let source = Arc::new(Source {
-            capture: channels.iter().find(|channel| channel.needs_strengths()).cloned(),
+            strengths,
             _kept: (self.kept <= KEPT || !origin.can_be_built_again).then(|| prepared.clone()),
             origin,
             built: Mutex::new(Arc::downgrade(&prepared)),

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, Weak};
 
 use crate::bits::Key;
-use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::{Case, NetworkOptions};
 use crate::protocol::Protocol;
 use crate::store::row::{Row, Series};
 use crate::study::Task;
 use crate::study::engines::Needs;
-use crate::study::task::{PreparedNetwork, fitted};
+use crate::study::faults::Stream;
+use crate::study::strengths::Strengths;
+use crate::study::task::PreparedNetwork;
 use crate::threads::lock;
 
 /// How a network is built again.
@@ -28,8 +29,8 @@ pub struct Origin {
 #[derive(Debug)]
 pub struct Source {
     pub origin: Origin,
-    /// A channel of the plan that needs the strengths of the links, if there is any.
-    pub capture: Option<Channel>,
+    /// The most that any task on the network depends on the strengths of its links.
+    pub strengths: Strengths,
     pub _kept: Option<Arc<PreparedNetwork>>,
     pub built: Mutex<Weak<PreparedNetwork>>,
 }
@@ -59,9 +60,9 @@ fn shared<T>(slot: &Mutex<Weak<T>>, build: impl FnOnce() -> Result<Arc<T>>) -> R
 impl Job {
     pub fn task(&self) -> Result<Arc<Task>> {
         shared(&self.task, || {
-            let Source { origin: Origin { name, options, case, .. }, capture, built, .. } = &*self.source;
+            let Source { origin: Origin { name, options, case, .. }, strengths, built, .. } = &*self.source;
             let network = || case.as_ref().map_or_else(|| options.load(name), Case::build).map(Arc::new);
-            let prepared = shared(built, || PreparedNetwork::new(fitted(network()?, capture)?))?;
+            let prepared = shared(built, || PreparedNetwork::new(strengths.fit(network()?)?))?;
             let task = Task::on_prepared(prepared, &self.template.channel, &self.protocol)?;
             if task.id() != self.template.task {
                 refuse!("{} has changed since the sweep began; run it again", name.display());
@@ -76,6 +77,10 @@ impl Job {
 
     pub fn row(&self) -> &Row {
         &self.template
+    }
+
+    pub fn stream(&self) -> Stream {
+        Stream { seed: self.template.seed, key: self.key }
     }
 
     pub fn series(&self) -> Series {

@@ -19,8 +19,10 @@ impl Sweep {
             let network = &row.network;
             let protocol = &row.protocol;
             let names = [network.title(), protocol.spec.clone()].map(|name| printable(&name).into_owned());
+            let windows = protocol.schedule.as_ref().map(|facts| facts.windows);
             let numbers =
-                [network.stations, network.links, protocol.k, protocol.windows, protocol.repeats, *left].map(grouped);
+                [Some(network.stations), Some(network.links), protocol.k(), windows, protocol.repeats(), Some(*left)];
+            let numbers = numbers.map(|number| number.map_or("-".to_owned(), grouped));
             rows.push(names.into_iter().chain(numbers).collect());
         }
         let channels = tasks.iter().map(|(row, _)| &row.channel);

@@ -255,7 +255,8 @@ impl<'a> Threads<'a> {
             loop {
                 let Some(piece) = lock(ledger).claim(size.blocks(), self.threads) else { break };
                 let Some(tally) = size.time(|| runner.tally(job.key, piece.clone())) else {
-                    return self.sweep.fail(&mut lock(&self.shared).outcome, runner.check());
+                    let checked = task.check_runner(&mut runner, job.stream(), execution.control.stop_flag());
+                    return self.sweep.fail(&mut lock(&self.shared).outcome, checked);
                 };
                 // The ledger stays locked, so that a task's rows reach the file in order.
                 self.enter(job, &mut lock(ledger), piece, tally);

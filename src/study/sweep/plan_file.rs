@@ -10,7 +10,7 @@ use crate::protocol::{Protocol, SETTINGS};
 use crate::stats::StoppingRule;
 use crate::text::file::{existing_spelling, line_at, read_text};
 use crate::text::setting::{Setting, Settings};
-use crate::text::spec::{Spec, listed, names_toml, parse_count};
+use crate::text::spec::{Spec, listed, names_file, parse_count};
 use crate::text::toml_text::{self, Value, items, scalar};
 use crate::text::words::{quoted, unknown};
 
@@ -103,7 +103,7 @@ fn protocols(value: &Value, folder: &Path) -> Result<Vec<Protocol>> {
             refuse!("a protocol needs a name or a file, as in name = \"bb\"")
         };
         let mut spec = Spec::parse(&name)?;
-        if names_toml(&spec.name) {
+        if names_file(&spec.name) {
             spec.name = existing_spelling(folder, &spec.name).display().to_string();
         }
         let mut spec = Spec::parse(&with_parameters(&spec.to_string(), choice)?)?;

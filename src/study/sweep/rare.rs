@@ -11,7 +11,7 @@ use crate::engine::STREAMS_VERSION;
 use crate::error::Result;
 use crate::rare::{RareMethod, SOLVER_BYTES};
 use crate::stats::Confidence;
-use crate::store::row::{RareRate, RareRow, Row, VERSION};
+use crate::store::row::{RareRate, RareRow, Row, USUAL_VERSION};
 use crate::store::{ResultFile, Results};
 use crate::study::{Execution, Rare, Task};
 use crate::threads::{lock, on_threads};
@@ -54,7 +54,7 @@ impl WantedEstimate {
         let Self { task, seed, effort, confidence } = self;
         let rare = Rare::new(built).effort(effort).seed(seed).confidence(Confidence::new(confidence)?);
         let rare = rare.execution(execution.clone()).rate_to_store()?;
-        Ok(rare.map(|rare| RareRow { radiocast: VERSION, task, streams: STREAMS_VERSION, seed, rare }))
+        Ok(rare.map(|rare| RareRow { radiocast: USUAL_VERSION, task, streams: STREAMS_VERSION, seed, rare }))
     }
 }
 

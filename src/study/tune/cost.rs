@@ -7,8 +7,8 @@ use crate::text::words::named;
 
 /// A setting must be this much faster than one that costs no more, so that noise does not fill the front.
 const GAIN: f64 = 1.01;
-/// A mean cost must be lower by this factor to make up for a longer time. A peak is a whole number, and needs no such
-/// margin.
+/// A cost must be lower by this factor to make up for a longer time. The peak energy is a small whole number, and needs no
+/// such margin.
 const SAVING: f64 = 1.03;
 
 /// What [`Tune`](crate::Tune) trades against time.
@@ -22,17 +22,31 @@ pub enum Cost {
     Mean,
     /// The joules per station for transmitting and listening, averaged over stations and trials.
     Joules,
+    /// The most rounds in which one station transmits or listens, at the quantile. Only programs have this cost.
+    Awake,
+    /// The packets of all stations together, averaged over the trials. Only programs have this cost.
+    Packets,
 }
 
 impl Cost {
-    pub(crate) const NAMES: [&str; 3] = ["peak", "mean", "joules"];
+    pub(crate) const NAMES: [&str; 5] = ["peak", "mean", "joules", "awake", "packets"];
+
+    /// Whether the cost is a quantile, and so a whole number. The other costs are means.
+    pub(crate) fn is_whole(self) -> bool {
+        matches!(self, Self::Peak | Self::Awake)
+    }
 }
 
 impl FromStr for Cost {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        named("cost", name, &[Self::Peak, Self::Mean, Self::Joules].map(|cost| (Cost::NAMES[cost as usize], cost)))
+        named(
+            "cost",
+            name,
+            &[Self::Peak, Self::Mean, Self::Joules, Self::Awake, Self::Packets]
+                .map(|cost| (Cost::NAMES[cost as usize], cost)),
+        )
     }
 }
 

@@ -3,7 +3,7 @@
 use super::cost::{Cost, Limits, Price};
 use super::panel::Shown;
 use super::reach::Shortfall;
-use crate::stats::{Confidence, Threshold};
+use crate::stats::{Confidence, Figure, Threshold};
 use crate::study::Measurement;
 use crate::text::units::Units;
 
@@ -24,6 +24,8 @@ pub struct Front {
     pub(crate) target: f64,
     pub(crate) coverage: Option<f64>,
     pub(crate) cost: Cost,
+    /// The figure by which time was judged.
+    pub(crate) timed_figure: Figure,
     pub(crate) units: Units,
     pub(crate) quantile: f64,
     pub(crate) limits: Limits,

@@ -95,6 +95,10 @@ impl<'a> Judge<'a> {
             let trials = roughly(FEWEST_FAILURES / target);
             refuse!("rare has no bounds for a coverage, so this target needs ‹trials› of at least {trials}");
         }
+        if needs_bounds && tune.protocols.iter().any(|protocol| protocol.source().is_some()) {
+            let trials = roughly(FEWEST_FAILURES / target);
+            refuse!("rare has no bounds for a program, so this target needs ‹trials› of at least {trials}");
+        }
         let affordable = (MOST_WORK / network.stations() as f64 * target).clamp(COARSE_FAILURES, MOST_FAILURES);
         let wanted = if tune.trials.is_some() { MOST_FAILURES } else { affordable };
         let failures = (allowed_trials as f64 * target).min(wanted);
@@ -116,7 +120,7 @@ impl<'a> Judge<'a> {
 
     fn run<'t>(&self, task: &'t Task, trials: u64) -> Run<'t> {
         let run = Run::new(task).trials(trials).seed(self.tune.seed).execution(self.tune.execution.clone());
-        run.listening(self.tune.cost == Cost::Joules)
+        run.listening(matches!(self.tune.cost, Cost::Joules | Cost::Awake))
     }
 
     /// A run of trials for the search. It has another seed than the trials that are shown, and is never shown itself.
@@ -130,20 +134,16 @@ impl<'a> Judge<'a> {
         Rate::of(misses, measured.trials())
     }
 
-    /// The histogram by which time is judged. Under a coverage, a trial that is good enough may have no time, so its
-    /// termination stands in for the time.
-    fn timed<'m>(&self, measured: &'m Measurement) -> &'m Histogram {
-        if self.tune.coverage.is_some() { measured.termination() } else { measured.time() }
-    }
-
     fn price_by(&self, measured: &Measurement, statistic: impl Fn(&Histogram) -> Option<u64>) -> Option<Price> {
         let peak = statistic(measured.energy()?)? as f64;
         let cost = match self.tune.cost {
             Cost::Peak => peak,
             Cost::Mean => measured.mean_energy()?,
             Cost::Joules => self.tune.units.battery(measured.mean_energy(), measured.mean_listening())?,
+            Cost::Awake => statistic(measured.awake()?)? as f64,
+            Cost::Packets => measured.packets()?.mean()?,
         };
-        Some(Price { cost, time: statistic(self.timed(measured))? as f64, peak })
+        Some(Price { cost, time: statistic(measured.histogram(self.tune.timed_figure())?)? as f64, peak })
     }
 
     pub fn price(&self, measured: &Measurement) -> Option<Price> {

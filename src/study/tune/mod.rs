@@ -16,8 +16,9 @@ use super::Execution;
 use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::Network;
+use crate::program::Goal;
 use crate::protocol::Protocol;
-use crate::stats::Threshold;
+use crate::stats::{Figure, Threshold};
 use crate::text::mention::{HasNotes, with_flags};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
@@ -78,7 +79,7 @@ impl Settings for Tune {
             setting!("coverage" "SHARE", share => Self::coverage,
                 "Count a trial as failed only if it reaches less than this share of the stations, such as 0.95"),
             setting!("cost" "WHAT", Cost::from_str => Self::cost,
-                "What to trade against time: peak (the most transmissions by one station), mean (a station's) or joules [default: peak]")
+                "What to trade against time: peak (the most transmissions by one station), mean (a station's), joules, or for programs awake or packets [default: peak]")
             .words(&Cost::NAMES),
             setting!("max-cost" "X", above_zero => Self::max_cost, "The most of that cost"),
             setting!("quantile" "Q", number => Self::quantile,
@@ -151,7 +152,7 @@ impl Tune {
     }
 
     /// Counts a trial as failed only if it reaches less than this share of the stations. A trial's termination then
-    /// stands in for its time.
+    /// stands in for its time, or its figure `last` if all the protocols are programs.
     pub fn coverage(mut self, share: f64) -> Self {
         self.coverage = Some(share);
         self
@@ -253,7 +254,29 @@ impl Tune {
         is_idle.then_some("trials alone can confirm this target, so rare is not used")
     }
 
+    fn has_only_programs(&self) -> bool {
+        self.protocols.iter().all(|protocol| protocol.source().is_some())
+    }
+
+    /// The figure by which time is judged. Under a coverage, a trial that is good enough may have no time, so a figure
+    /// that every trial has stands in for it.
+    fn timed_figure(&self) -> Figure {
+        match self.coverage {
+            None => Figure::Time,
+            Some(_) if self.has_only_programs() => Figure::Last,
+            Some(_) => Figure::Termination,
+        }
+    }
+
     fn check(&self) -> Result<()> {
+        if matches!(self.cost, Cost::Awake | Cost::Packets) && !self.has_only_programs() {
+            refuse!("only programs have the cost {}, so each ‹protocol› must be one", Cost::NAMES[self.cost as usize]);
+        }
+        let is_election =
+            |protocol: &Protocol| protocol.source().is_some_and(|source| source.module.goal == Goal::Lead);
+        if self.coverage.is_some() && self.protocols.iter().any(is_election) {
+            refuse!("an election reaches no share of the stations, so leave ‹coverage› out");
+        }
         if self.cost == Cost::Joules && self.units.joules().is_none() {
             refuse!("a cost in joules needs ‹round› and ‹power›");
         }
@@ -292,6 +315,7 @@ impl Tune {
             target: search.panel.judges.iter().map(|judge| judge.target).fold(1.0, f64::min),
             coverage: self.coverage,
             cost: self.cost,
+            timed_figure: self.timed_figure(),
             units: self.units,
             quantile: self.quantile,
             limits: self.limits,

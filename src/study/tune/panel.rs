@@ -10,7 +10,8 @@ use crate::limits;
 use crate::protocol::Protocol;
 use crate::stats::Verdict;
 use crate::study::Measurement;
-use crate::study::task::{PreparedNetwork, fitted};
+use crate::study::strengths::Strengths;
+use crate::study::task::PreparedNetwork;
 
 const GLANCE: u64 = 1024;
 const MOST_CASES: u64 = 10_000;
@@ -27,7 +28,7 @@ pub struct Shown {
 
 #[derive(Clone, Copy)]
 pub enum Finding {
-    /// The setting does not compile for some case, or the search was stopped before the setting was measured.
+    /// The setting does not compile for some case, its program fails, or the search was stopped before the setting was measured.
     Invalid,
     Fails(f64),
     /// The setting breaks a limit, or another setting is as good.
@@ -61,11 +62,12 @@ impl<'a> Panel<'a> {
         let networks: usize = all_cases.iter().map(|cases| cases.as_ref().map_or(1, Vec::len)).sum();
         let count = networks * tune.channels.len();
         limits::at_most(MOST_CASES, count as f64, "cases to tune for")?;
+        let strengths = Strengths::of_all(&tune.channels, &tune.protocols);
         let mut judges = Vec::new();
         for (network, cases) in tune.networks.iter().zip(&all_cases) {
             let built = cases.iter().flatten().map(|case| case.build().map(Arc::new));
             for network in built.chain(cases.is_none().then(|| Ok(network.clone()))) {
-                let network = PreparedNetwork::new(fitted(network?, &tune.channels)?)?;
+                let network = PreparedNetwork::new(strengths.fit(network?)?)?;
                 for channel in &tune.channels {
                     judges.push(Judge::new(tune, network.clone(), channel, count)?);
                 }

@@ -14,6 +14,8 @@ pub enum Shortfall {
     EntryAtTheEnd { protocol: String, repeats: u64 },
     /// A setting's estimate met the target, and its guaranteed bound did not.
     BoundTooLoose,
+    /// Settings were left out because their program failed. The error is that of the first.
+    ProgramFailed { settings: u64, error: String },
 }
 
 /// What the settings with one number of repeats showed.

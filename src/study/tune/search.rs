@@ -1,12 +1,12 @@
 //! Builds the front from few repeats to many. What is already confirmed drops most later settings after a glance.
 
 use super::Tune;
-use super::cost::{Cost, Price};
+use super::cost::Price;
 use super::judge::Evidence;
 use super::panel::{Assessment, Finding, Panel, Shown};
 use super::reach::{Outlook, SearchLimits, Shortfall};
 use super::space::{Space, setting};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::protocol::Protocol;
 
 /// The least k that meets the target is found to within this ratio.
@@ -37,6 +37,8 @@ pub struct Search<'a> {
     reaches: Vec<SearchLimits>,
     shortfalls: Vec<Shortfall>,
     has_loose_bound: bool,
+    /// The number of settings whose program failed, and the error of the first.
+    failed_programs: Option<(u64, String)>,
     confirmed: Vec<(Price, Shown)>,
     /// The good settings with the current number of repeats, which wait to be confirmed.
     hopeful: Vec<Candidate<'a>>,
@@ -60,6 +62,7 @@ impl<'a> Search<'a> {
             reaches: spaces.iter().map(SearchLimits::new).collect(),
             shortfalls: Vec::new(),
             has_loose_bound: false,
+            failed_programs: None,
             confirmed: Vec::new(),
             hopeful: Vec::new(),
             nearest: None,
@@ -127,11 +130,13 @@ impl<'a> Search<'a> {
     pub fn shortfalls(&self) -> Vec<Shortfall> {
         let mut shortfalls = self.shortfalls.clone();
         shortfalls.extend((self.has_loose_bound && self.confirmed.is_empty()).then_some(Shortfall::BoundTooLoose));
+        shortfalls
+            .extend(self.failed_programs.clone().map(|(settings, error)| Shortfall::ProgramFailed { settings, error }));
         for (space, reach) in self.spaces.iter().zip(&self.reaches).filter(|(space, _)| space.repeats.len() > 1) {
             let protocol = &space.variants[0];
             let is_at_the_end = |(_, entry): &(Price, Shown)| {
                 let facts = &entry.worst.description.protocol;
-                facts.name == protocol.name() && facts.repeats == reach.tried
+                facts.name == protocol.name() && facts.repeats() == Some(reach.tried)
             };
             if self.confirmed.iter().any(is_at_the_end) {
                 shortfalls.push(Shortfall::EntryAtTheEnd { protocol: protocol.to_string(), repeats: reach.tried });
@@ -177,7 +182,7 @@ impl<'a> Search<'a> {
             }
         }
         // A setting that may outdo another is confirmed first, which can spare the other its trials.
-        if self.tune.cost == Cost::Peak {
+        if self.tune.cost.is_whole() {
             self.hopeful.sort_by(|a, b| a.price.order(&b.price));
         } else {
             self.hopeful.sort_by(|a, b| a.price.time.total_cmp(&b.price.time));
@@ -244,7 +249,11 @@ impl<'a> Search<'a> {
             is_outdone(self.tune, &self.confirmed, price)
                 || self.hopeful.iter().any(|other| other.price.outdoes(price, self.tune.cost))
         };
-        let Assessment { finding, excess, price, evidence } = self.panel.assess(&protocol, is_dropped)?;
+        let assessed = self.panel.assess(&protocol, is_dropped);
+        let Some(Assessment { finding, excess, price, evidence }) = self.unless_program_failed(&protocol, assessed)?
+        else {
+            return Ok(Finding::Invalid);
+        };
         match finding {
             Finding::Invalid => return Ok(finding),
             Finding::Good => {
@@ -266,6 +275,18 @@ impl<'a> Search<'a> {
         Ok(finding)
     }
 
+    /// A search tries values that a program was not written for, such as k=1. Such a setting is left out with a note, and
+    /// does not end the search.
+    fn unless_program_failed<T>(&mut self, protocol: &Protocol, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Err(error) if protocol.source().is_some() && error.kind() == ErrorKind::Input => {
+                self.failed_programs.get_or_insert_with(|| (0, error.to_string())).0 += 1;
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
     /// Confirms a candidate on fresh trials, and adds it to the front unless it is outdone. Luck may have flattered its
     /// k in the search, so if it fails, up to two slightly larger k are tried.
     fn confirm(&mut self, candidate: &Candidate) -> Result<()> {
@@ -277,7 +298,8 @@ impl<'a> Search<'a> {
             if !self.panel.accepts(&protocol) {
                 break;
             }
-            let Some(shown) = self.panel.confirm(&protocol, &candidate.evidence)? else { continue };
+            let confirmed = self.panel.confirm(&protocol, &candidate.evidence);
+            let Some(shown) = self.unless_program_failed(&protocol, confirmed)?.flatten() else { continue };
             if let Some(price) = shown.price.filter(|&price| !is_outdone(self.tune, &self.confirmed, price)) {
                 self.confirmed.retain(|(other, _)| !price.outdoes(*other, self.tune.cost));
                 self.confirmed.push((price, shown));

@@ -7,6 +7,7 @@ use super::Tune;
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::protocol::{Protocol, Surroundings};
+use crate::store::ProtocolFacts;
 
 const MOST_VARIANTS: u64 = 1000;
 /// The widest gap between allowed values of k that the search bridges. A formula such as k / 3 allows only some k.
@@ -42,13 +43,22 @@ impl<'a> Space<'a> {
         let applies = |name: &str| has(protocol, name) || !tune.protocols.iter().any(|other| has(other, name));
         let varied: Vec<&Varied> = tune.varied.iter().filter(|(name, _)| applies(name)).collect();
         let as_given = varied.is_empty().then_some(protocol);
-        let default = protocol.compile(surroundings)?.schedule;
-        if !protocol.parameters().contains(&"repeats") {
-            refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name());
+        let default = ProtocolFacts::new(protocol, &protocol.resolve(surroundings)?);
+        match (protocol.source(), has(protocol, "repeats")) {
+            (None, false) => {
+                refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name())
+            }
+            (Some(_), false) if !has(protocol, "k") && varied.is_empty() => {
+                refuse!(
+                    "tune searches the parameters k and repeats, and {} has neither; name others with ‹vary›",
+                    protocol.name()
+                )
+            }
+            _ => {}
         }
-        let usual = u64::from(default.repeats);
+        let usual = default.repeats().unwrap_or(1).clamp(1, limits::REPEATS);
         let usual_reach = (2 * usual).clamp(16, limits::REPEATS);
-        let repeats = if protocol.is_given("repeats") {
+        let repeats = if protocol.is_given("repeats") || !has(protocol, "repeats") {
             vec![usual]
         } else {
             let next = |&repeats: &u64| Some(if repeats < 24 { repeats + 1 } else { repeats + repeats / 6 });
@@ -67,7 +77,7 @@ impl<'a> Space<'a> {
         let mut seen = Vec::new();
         for variant in variants(protocol, &varied, surroundings)? {
             let content =
-                |&k: &Option<u64>| Some(setting(&variant, k, usual).ok()?.compile(surroundings).ok()?.schedule);
+                |&k: &Option<u64>| Some(setting(&variant, k, usual).ok()?.resolve(surroundings).ok()?.behaviour);
             let schedules: Vec<_> = sample.iter().map(content).collect();
             if !seen.contains(&schedules) && (seen.is_empty() || schedules.iter().any(Option::is_some)) {
                 seen.push(schedules);
@@ -79,13 +89,17 @@ impl<'a> Space<'a> {
 
     /// The first k in `lengths` that the protocol allows. Only the first `SPARSEST` values are tried.
     pub fn first_valid(&self, variant: &Protocol, lengths: Range<u64>, repeats: u64) -> Option<u64> {
-        let compiles = |protocol: Protocol| protocol.compile(self.surroundings).is_ok();
+        let compiles = |protocol: Protocol| protocol.resolve(self.surroundings).is_ok();
         lengths.take(SPARSEST as usize).find(|&k| setting(variant, Some(k), repeats).is_ok_and(compiles))
     }
 }
 
 pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Protocol> {
-    k.map_or_else(|| Ok(variant.clone()), |k| variant.with("k", k))?.with("repeats", repeats)
+    let with_k = k.map_or_else(|| Ok(variant.clone()), |k| variant.with("k", k))?;
+    // A program may have no repeats, or be given some that are no count.
+    let keeps_repeats =
+        variant.source().is_some() && (variant.is_given("repeats") || !variant.parameters().contains(&"repeats"));
+    if keeps_repeats { Ok(with_k) } else { with_k.with("repeats", repeats) }
 }
 
 /// The variants of a protocol to search: every combination of the `varied` values. If nothing is varied, they are the
@@ -110,7 +124,7 @@ fn variants(protocol: &Protocol, varied: &[&Varied], surroundings: Surroundings)
         variants = each.collect::<Result<_>>()?;
     }
     if !varied.is_empty() {
-        variants.iter().try_for_each(|variant| variant.compile(surroundings).map(drop))?;
+        variants.iter().try_for_each(|variant| variant.resolve(surroundings).map(drop))?;
     }
     Ok(variants)
 }

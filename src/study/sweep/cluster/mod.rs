@@ -30,7 +30,7 @@ struct Order {
 
 #[derive(Serialize, Deserialize)]
 enum Work {
-    Trials { key: u64, meters: crate::stats::Meters, pieces: Vec<Range<u64>> },
+    Trials { seed: u64, key: u64, meters: crate::stats::Meters, pieces: Vec<Range<u64>> },
     Estimate(WantedEstimate),
 }
 

@@ -52,7 +52,12 @@ impl OpenTask {
         }
         self.ordered += size(&pieces);
         self.out += size(&pieces);
-        let work = Work::Trials { key: job.key.0, meters: job.series().meters, pieces: pieces.clone() };
+        let work = Work::Trials {
+            seed: job.template.seed,
+            key: job.key.0,
+            meters: job.series().meters,
+            pieces: pieces.clone(),
+        };
         (encode(&Order { details: self.details.clone(), work }), pieces)
     }
 

@@ -10,6 +10,7 @@ use crate::network::Network;
 use crate::stats::Meters;
 use crate::store::row::Counts;
 use crate::study::engines::Needs;
+use crate::study::faults::Stream;
 use crate::study::task::PreparedNetwork;
 use crate::study::{Execution, Task};
 
@@ -32,12 +33,12 @@ impl Worker {
         execution.plan(Needs::of(&task, meters), 1).map_err(|error| error.at(task.network().name()))?;
         let reply = match work {
             Work::Estimate(wanted) => wanted.estimate(&task, &execution)?.map(Reply::Estimate),
-            Work::Trials { key, pieces, .. } => {
+            Work::Trials { seed, key, pieces, .. } => {
                 let mut runner = execution.runner(&task, meters);
                 let begun = Instant::now();
                 let counts = pieces.into_iter().map(|piece| Some(Counts::new(&runner.tally(Key(key), piece)?, meters)));
                 let counts: Option<Vec<Counts>> = counts.collect();
-                runner.check()?;
+                task.check_runner(&mut runner, Stream { seed, key: Key(key) }, execution.control.stop_flag())?;
                 counts.map(|counts| Reply::Trials { counts, seconds: begun.elapsed().as_secs_f64() })
             }
         };

@@ -1,15 +1,24 @@
 //! One trial of a run, replayed on the reference engine with everything that happened in it.
 
-use std::collections::BTreeSet;
+mod busy_round;
+mod events;
+mod outcome;
+
 use std::sync::atomic::AtomicBool;
 
 use super::Task;
 use crate::bits::Key;
-use crate::engine::reference::{Reception, Reference, Round, Trial};
+use crate::engine::reference::Reference;
+use crate::engine::reference::program::{ProgramReference, ProgramRound};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::study::engines::AnyInputs;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{count, verbatim};
+pub use busy_round::BusyRound;
+use events::Narrator;
+pub use events::{Event, Happening};
+use outcome::Outcome;
 
 /// One trial, round by round. It prints as text, and [`to_json`](Self::to_json) gives the same as data.
 /// It keeps no round: each is played again while it is printed, so a trace of any length can be written out.
@@ -31,97 +40,26 @@ pub struct Trace<'a> {
     pub(crate) seed: u64,
     pub(crate) trial: u64,
     /// The stations to which the trace is narrowed. The list is empty if all are shown.
-    only: Vec<u32>,
-    pub(crate) never_reached: Vec<u32>,
-    pub(crate) dead: Vec<u32>,
-    /// The number of transmissions by each station.
-    pub(crate) transmissions: Vec<u64>,
-    time: Option<u64>,
-    termination: u64,
-}
-
-/// A round in which somebody transmitted, or had planned to.
-#[derive(Debug, Default)]
-pub(crate) struct BusyRound {
-    pub number: u64,
-    pub senders: Vec<u32>,
-    /// The stations that dropped a transmission because they had heard enough copies.
-    pub suppressed: Vec<u32>,
-    /// Each station that counted a copy, with the sender of that copy.
-    pub copies: Vec<(u32, u32)>,
-    /// Each station that was informed, with the sender that informed it.
-    pub informed: Vec<(u32, u32)>,
-    /// Each uninformed station at which transmissions collided, with their senders.
-    pub collisions: Vec<(u32, Vec<u32>)>,
-    /// Each uninformed station at which transmissions were lost, with their senders.
-    pub losses: Vec<(u32, Vec<u32>)>,
-    /// Each uninformed station at which one sender was stronger than the others, with the senders, strongest first.
-    pub captures: Vec<(u32, Vec<u32>)>,
-}
-
-impl BusyRound {
-    fn new(round: &Round, has_capture: bool) -> Self {
-        let mut busy = Self { number: round.number, senders: round.senders.to_vec(), ..Self::default() };
-        busy.suppressed = round.suppressed.to_vec();
-        for (&station, reception) in round.reached {
-            let Reception { audible, picked, lost, is_copy } = reception;
-            if *is_copy {
-                busy.copies.extend(reception.heard().map(|sender| (station, sender)));
-                continue;
-            }
-            busy.informed.extend(reception.heard().map(|sender| (station, sender)));
-            busy.losses.extend((!lost.is_empty()).then(|| (station, lost.clone())));
-            match *picked {
-                None if audible.len() > 1 => busy.collisions.push((station, audible.clone())),
-                Some(strongest) if has_capture && audible.len() > 1 => {
-                    let weaker = audible.iter().copied().filter(|&sender| sender != strongest);
-                    busy.captures.push((station, [strongest].into_iter().chain(weaker).collect()));
-                }
-                _ => {}
-            }
-        }
-        busy
-    }
-
-    fn others(&self) -> impl Iterator<Item = &(u32, Vec<u32>)> {
-        self.collisions.iter().chain(&self.losses).chain(&self.captures)
-    }
-
-    /// Keeps only what one station sent and heard.
-    fn narrow_to(&mut self, station: u32) {
-        self.suppressed.retain(|&other| other == station);
-        for heard in [&mut self.informed, &mut self.copies] {
-            heard.retain(|&(listener, sender)| listener == station || sender == station);
-        }
-        for events in [&mut self.collisions, &mut self.losses, &mut self.captures] {
-            events.retain(|(listener, senders)| *listener == station || senders.contains(&station));
-        }
-        let mut involved = BTreeSet::from([station]);
-        involved.extend(self.informed.iter().chain(&self.copies).map(|&(_, sender)| sender));
-        involved.extend(self.others().flat_map(|(_, senders)| senders));
-        self.senders.retain(|sender| involved.contains(sender));
-    }
-}
-
-/// Plays a trial on the reference engine, until `watch` returns false.
-fn play(task: &Task, (block, position): (Key, usize), watch: impl FnMut(Round) -> bool) -> Option<Trial> {
-    Reference(task.inputs()).play(block, position, &AtomicBool::new(false), watch)
+    pub(crate) only: Vec<u32>,
+    pub(crate) outcome: Outcome,
 }
 
 impl<'a> Trace<'a> {
-    /// Replays trial number `trial`, from 0, of any run of a task with this seed.
+    /// Replays trial number `trial`, from 0, of any run of a task with this seed. If a program fails in that trial, the
+    /// trace goes up to the failure, and [`error`](Self::error) has it.
     pub fn new(given: &'a Task, seed: u64, trial: u64) -> Result<Self> {
-        let drawn = given.of_trial(seed, trial)?;
+        let drawn = given.of_trial(given.key(seed), trial)?;
         let task = drawn.as_ref().unwrap_or(given);
-        limits::memory(2.0 * Reference(task.inputs()).bytes(task.widest_frontier()), "a trace of this task")?;
-        let played =
-            play(task, given.place_of(seed, trial), |_| true).ok_or_else(|| Error::system("the replay was stopped"))?;
-        let never_reached = played.missed;
-        let dead = (0..).zip(played.dead).filter(|&(_, is_dead)| is_dead).map(|(station, _)| station).collect();
-        let time = played.time;
-        let termination = played.termination;
-        let transmissions = played.informed.iter().map(|own| own.map_or(0, |own| own.transmissions)).collect();
-        Ok(Self { given, drawn, seed, trial, only: Vec::new(), never_reached, dead, transmissions, time, termination })
+        let place = given.place_of(given.key(seed), trial);
+        let outcome = match task.inputs() {
+            AnyInputs::Schedule(inputs) => Outcome::of_schedule(task, inputs, place),
+            AnyInputs::Program(inputs) => Outcome::of_program(task, inputs, place),
+        }?;
+        Ok(Self { given, drawn, seed, trial, only: Vec::new(), outcome })
+    }
+
+    fn place(&self) -> (Key, usize) {
+        self.given.place_of(self.given.key(self.seed), self.trial)
     }
 
     pub(crate) fn task(&self) -> &Task {
@@ -135,13 +73,16 @@ impl<'a> Trace<'a> {
         Ok(self)
     }
 
-    /// Plays the trial again, and calls `show` for each round that is kept, until `show` returns an error.
+    /// Plays the trial again, and calls `show` for each round that is kept, until `show` returns an error. A program has
+    /// [events](Self::each_event) in place of such rounds.
     pub(crate) fn each_round<E>(
         &self,
         mut show: impl FnMut(&BusyRound) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         let mut shown = Ok(());
-        play(self.task(), self.given.place_of(self.seed, self.trial), |round| {
+        let Some(inputs) = self.task().schedule_inputs() else { return shown };
+        let (block, position) = self.place();
+        Reference(inputs).play(block, position, &AtomicBool::new(false), |round| {
             let concerns = |station: &u32| {
                 round.senders.contains(station)
                     || round.suppressed.contains(station)
@@ -155,6 +96,37 @@ impl<'a> Trace<'a> {
             shown.is_ok()
         });
         shown
+    }
+
+    /// Plays a program's trial again, and calls `show` with the number and the events of each round that has any, until
+    /// `show` returns an error. It shows the events of all stations, whether or not the trace was narrowed.
+    pub(crate) fn each_event<E>(
+        &self,
+        mut show: impl FnMut(u64, Vec<Event>) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let mut shown = Ok(());
+        let Some(inputs) = self.task().program_inputs() else { return shown };
+        let (block, position) = self.place();
+        let mut narrator = Narrator::default();
+        let mut watch = |round: ProgramRound| {
+            let events = narrator.events(&round);
+            shown = if events.is_empty() { Ok(()) } else { show(round.number, events) };
+            shown.is_ok()
+        };
+        // How the trial ends is known already.
+        _ = ProgramReference::new(inputs).play(block, position, &AtomicBool::new(false), Some(&mut watch));
+        shown
+    }
+
+    /// Calls `show` as [`each_event`](Self::each_event) does, with only the events that are kept.
+    pub(crate) fn each_kept_event<E>(
+        &self,
+        mut show: impl FnMut(u64, Vec<Event>) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        self.each_event(|round, mut events| {
+            events.retain(|event| self.only.iter().all(|&station| event.concerns(station)));
+            if events.is_empty() { Ok(()) } else { show(round, events) }
+        })
     }
 
     /// Refuses a trace that is too long to hold in memory as text and as parsed JSON. A caller that only writes the
@@ -171,22 +143,31 @@ impl<'a> Trace<'a> {
                 + rivals;
             Ok::<_, Error>(())
         })?;
+        self.each_kept_event(|_, events| {
+            labels += 8 + 10 * events.len();
+            Ok::<_, Error>(())
+        })?;
         limits::memory(A_LABEL * labels as f64, "to hold this whole trace, and not one station's,")
     }
 
     /// The round in which the last station was informed, plus 1. `None` if the trial failed.
     pub fn time(&self) -> Option<u64> {
-        self.time
+        self.outcome.time
     }
 
     /// The rounds until the last informed station's last phase had ended.
     pub fn termination(&self) -> u64 {
-        self.termination
+        self.outcome.termination
     }
 
     /// The most transmissions by one station.
     pub fn energy(&self) -> u64 {
-        self.transmissions.iter().copied().max().unwrap_or(0)
+        self.outcome.energy
+    }
+
+    /// The error with which the program ended this trial, such as a failed `assert`.
+    pub fn error(&self) -> Option<&Error> {
+        self.outcome.error.as_ref()
     }
 }
 

@@ -1,56 +1,39 @@
-//! What a protocol compiles to.
+//! What a schedule compiles to: its windows, its lifetime and its most energy.
 
 use std::fmt::{self, Formatter};
 
 use serde_json::{Value, json};
 
-use super::csv;
-use super::digits::probability;
-use super::text::{describe_protocol, entry};
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::network::Network;
-use crate::protocol::{Compiled, FRAME, Law, Protocol, Role, SLOTS, Surroundings, Turnout, Window};
+use crate::protocol::{FRAME, Law, Role, SLOTS, Schedule, Turnout, Window};
+use crate::report::csv;
+use crate::report::digits::probability;
+use crate::report::text::entry;
 use crate::store::ProtocolFacts;
 use crate::text::columns::aligned;
 use crate::text::words::{counted, grouped, printable};
 
 /// The most classes, hops and kinds of phase that the text lists.
 const SHOWN: usize = 6;
+pub const NO_SLOTS: &str = "only planned, or a file with one window of slots, has a slot plan, and only on a network";
 
-/// A protocol's windows, lifetime and most energy for one size of network. It prints as text for people.
 #[derive(Clone, Debug)]
-pub struct ProtocolReport {
-    facts: ProtocolFacts,
-    compiled: Compiled,
+pub struct ScheduleReport {
+    schedule: Schedule,
     /// The labels of each class of stations, if there are several.
     classes: Vec<Vec<String>>,
     /// The labels of all stations if they have fixed slots, and otherwise empty.
     labels: Vec<String>,
 }
 
-impl ProtocolReport {
-    /// The report for a network of this many stations. Refuses parameters that do not fit that size.
-    pub fn new(protocol: &Protocol, stations: u64) -> Result<Self> {
-        if stations == 0 {
-            refuse!("a network has at least 1 station");
-        }
-        Self::within(protocol, stations.into())
-    }
-
-    /// The report for one particular network. A protocol needs that if it uses `D`, `delta`, `degree` or a table of
-    /// settings.
-    pub fn on(protocol: &Protocol, network: &Network) -> Result<Self> {
-        network.check_single()?;
-        Self::within(protocol, Surroundings::of(network, network.layers()?.len() as u64 - 1))
-    }
-
-    fn within(protocol: &Protocol, surroundings: Surroundings) -> Result<Self> {
-        let compiled = protocol.compile(surroundings)?;
-        limits::at_most(i64::MAX as u64, compiled.schedule.lifetime() as f64, "rounds in a station's lifetime")?;
-        let roles = compiled.schedule.roles();
+impl ScheduleReport {
+    pub fn new(schedule: Schedule, network: Option<&Network>) -> Result<Self> {
+        limits::at_most(i64::MAX as u64, schedule.lifetime() as f64, "rounds in a station's lifetime")?;
+        let roles = schedule.roles();
         let mut classes = vec![Vec::new(); roles.classes.len()];
-        if let Some(network) = surroundings.network.filter(|_| classes.len() > 1) {
+        if let Some(network) = network.filter(|_| classes.len() > 1) {
             for station in 0..network.stations() as u32 {
                 classes[roles.class_number(station)].push(network.label(station).into_owned());
             }
@@ -60,22 +43,15 @@ impl ProtocolReport {
         let labels = |network: &Network| {
             (0..network.stations() as u32).map(|station| network.label(station).into_owned()).collect()
         };
-        let labels = surroundings.network.filter(|_| has_slots && is_fixed).map_or(Vec::new(), labels);
-        Ok(Self { facts: ProtocolFacts::new(protocol, &compiled), compiled, classes, labels })
+        let labels = network.filter(|_| has_slots && is_fixed).map_or(Vec::new(), labels);
+        Ok(Self { schedule, classes, labels })
     }
 
-    /// What a [`Task`](crate::Task) would warn of.
-    pub fn warnings(&self) -> &[String] {
-        &self.compiled.warnings
-    }
-
-    /// The slot plan as CSV: a row for each station, with the rounds of the frame and its slots in it.
-    /// `planned:settings=FILE.csv` runs such a table. Refuses a protocol whose stations have no fixed slots.
     pub fn slots_csv(&self) -> Result<String> {
         if self.labels.is_empty() {
-            refuse!("only planned, or a file with one window of slots, has a slot plan, and only on a network");
+            refuse!("{NO_SLOTS}");
         }
-        let roles = self.compiled.schedule.roles();
+        let roles = self.schedule.roles();
         let columns = roles.phases.iter().map(|windows| windows[0].slots.len()).max().unwrap_or(0).max(1);
         let mut bytes = Vec::new();
         let mut writer = csv::Writer::new(&mut bytes);
@@ -96,8 +72,7 @@ impl ProtocolReport {
         Ok(String::from_utf8(bytes).expect("the cells are UTF-8"))
     }
 
-    /// Everything in the text, as one JSON object.
-    pub fn to_json(&self) -> String {
+    pub fn object(&self, facts: &ProtocolFacts) -> Value {
         let object = |window: &Window| {
             let when = match window.turnout {
                 Turnout::Chance(chance) => json!({"chance": chance}),
@@ -113,22 +88,20 @@ impl ProtocolReport {
                 "slots": (window.law == Law::Slots).then_some(&window.slots),
             })
         };
-        let roles = self.compiled.schedule.roles();
+        let roles = self.schedule.roles();
         let role = |role: &Role| json!({"relay": role.relay, "limit": role.limit, "repeats": role.repeats, "phases": role.phases, "cyclic": role.is_cyclic});
         let phase = |windows: &Vec<Window>| windows.iter().map(object).collect::<Value>();
         let class = |(hops, stations): (&Vec<(u32, u32)>, &Vec<String>)| json!({"stations": (!stations.is_empty()).then_some(stations), "roles_from_hop": hops});
-        let object = json!({
+        json!({
             "classes": roles.classes.iter().zip(&self.classes).map(class).collect::<Value>(),
-            "protocol": self.facts,
-            "windows": self.compiled.schedule.windows.iter().map(object).collect::<Vec<Value>>(),
+            "protocol": facts,
+            "windows": self.schedule.windows.iter().map(object).collect::<Vec<Value>>(),
             "phases": roles.phases.iter().map(phase).collect::<Value>(),
             "roles": roles.all.iter().map(role).collect::<Value>(),
             "coin": roles.coin.as_ref().map(|coin| &coin.chances),
-            "lifetime": self.compiled.schedule.lifetime(),
-            "most_energy": self.compiled.schedule.most_energy(),
-            "warnings": self.warnings(),
-        });
-        object.to_string()
+            "lifetime": self.schedule.lifetime(),
+            "most_energy": self.schedule.most_energy(),
+        })
     }
 }
 
@@ -178,10 +151,9 @@ fn conduct(window: &Window) -> String {
     words
 }
 
-impl fmt::Display for ProtocolReport {
+impl fmt::Display for ScheduleReport {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let schedule = &self.compiled.schedule;
-        describe_protocol(f, &self.facts)?;
+        let schedule = &self.schedule;
         entry(f, "lifetime", counted(schedule.lifetime(), "round"))?;
         entry(f, "most energy", counted(schedule.most_energy(), "transmission"))?;
         if let Some(coin) = schedule.coin() {

@@ -1,0 +1,102 @@
+//! Draws which packets are intact.
+
+use super::Machine;
+use super::storage::{Four, PARTS, TILE};
+use crate::bits::{Coins, Key, LaneCoins, Ones, Word};
+
+/// The coins that are tossed for all trials of a listener whose links differ in their delivery.
+const SHARED_COINS: u32 = 5;
+const LEVELS: usize = 1 << SHARED_COINS;
+
+impl<W: Word> Machine<'_, W> {
+    /// Draws what is settled when a packet begins, for the `senders` of a tile, and notes a packet without the message.
+    #[inline(always)]
+    pub(super) fn prepare_packets(&mut self, tile: usize, senders: u8) {
+        let view = self.storage.view(tile);
+        let mut bare = Four::NONE;
+        for part in 0..PARTS {
+            bare = bare | view.get(self.planes.sending, part) & !view.get(self.planes.carries, part);
+        }
+        self.air.has_bare_packets |= bare.either().any();
+        if self.planes.spoilt.is_some() || !self.air.intact.is_empty() {
+            for station in Ones(senders.into()) {
+                kernel!(BeginPacket, W, self.begin_packet(tile * TILE + station));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn begin_packet(&mut self, sender: usize) {
+        let layout = self.links.layout;
+        let station = layout.station(sender as u32);
+        let begun = self.storage.word(self.planes.beginning.unwrap_or(self.planes.sending), sender);
+        if let Some(spoilt) = self.planes.spoilt {
+            let drawn = Coins::new(self.key.packet_spoiling(self.now, station))
+                .chance(self.links.inputs.channel.sender_loss, begun);
+            let spoilt = self.storage.word_mut(spoilt, sender);
+            *spoilt = begun.select(drawn, *spoilt);
+        }
+        let Some((outgoing, link_of)) = self.outgoing.as_ref().filter(|_| begun.any()) else { return };
+        for position in outgoing.of(sender as u32) {
+            let link = link_of[position] as usize;
+            let key = self.key.packet_delivery(self.now, station, layout.station(outgoing.ends[position]));
+            self.air.intact[link] =
+                begun.select(Coins::new(key).chance(self.links.intact(link), begun), self.air.intact[link]);
+        }
+    }
+
+    /// Finds the intact packets on each link of a listener, in the trials in which it hears.
+    #[inline(always)]
+    pub(super) fn draw_arrivals(&mut self, listener: usize, hearing: W) {
+        let layout = self.links.layout;
+        for (arriving, link) in self.air.arrivals.iter_mut().zip(self.links.incoming.of(listener as u32)) {
+            let sender = self.links.incoming.ends[link];
+            *arriving = self.storage.word(self.planes.sending, sender as usize) & hearing;
+            if let Some(spoilt) = self.planes.spoilt {
+                *arriving &= !self.storage.word(spoilt, sender as usize);
+            }
+            if let Some(&intact) = self.air.intact.get(link) {
+                *arriving &= intact;
+            } else if arriving.any() {
+                let key = self.key.packet_delivery(self.now, layout.station(sender), layout.station(listener as u32));
+                *arriving = Coins::new(key).chance(self.links.intact(link), *arriving);
+            }
+        }
+    }
+
+    /// The `trials` in which a listener's strongest packet is intact, where its links differ in their delivery.
+    ///
+    /// All links read the same coins, as the digits of a number that must be below their chance. The first few coins put
+    /// each trial on one of some levels, which settles it unless the chance lies within its level. The few trials that
+    /// are left go on one at a time.
+    #[inline(always)]
+    pub(super) fn intact_by_link(&mut self, listener: usize, key: Key, trials: W) -> W {
+        let mut below = [W::NONE; LEVELS + 1];
+        below[LEVELS] = trials;
+        let mut coins = Coins::<W>::new(key);
+        for half in (0..SHARED_COINS).rev().map(|digit| 1 << digit) {
+            let coin = coins.toss();
+            for middle in (half..LEVELS).step_by(2 * half) {
+                below[middle] = coin.select(below[middle - half], below[middle + half]);
+            }
+        }
+        let first_link = self.links.incoming.of(listener as u32).start;
+        let before = &self.air.before[..=self.air.antennas[listener].usable];
+        let scaled = |index: usize| self.links.intact(first_link + index) * LEVELS as f64;
+        let (mut intact, mut perhaps) = (W::NONE, W::NONE);
+        for (index, pair) in before.windows(2).enumerate() {
+            let (is_strongest, level) = (pair[0] ^ pair[1], scaled(index) as usize);
+            intact |= is_strongest & below[level.min(LEVELS)];
+            perhaps |= is_strongest & below[(level + 1).min(LEVELS)];
+        }
+        let mut unsettled = perhaps & !intact;
+        for lane in Ones(unsettled.busy_lanes().into()) {
+            for trial in Ones(*unsettled.lane_mut(lane)).map(|bit| 1 << bit) {
+                let index = before.partition_point(|stronger| stronger.to_lanes()[lane] & trial == 0) - 1;
+                *intact.lane_mut(lane) |=
+                    LaneCoins::after(key, lane, SHARED_COINS).chance(scaled(index).fract(), trial);
+            }
+        }
+        intact
+    }
+}
