@@ -12,6 +12,7 @@ from ._network import Network, NetworkLike
 from ._picture import Picture
 from ._printed import NetworkInfo, ProtocolInfo, RareEstimate, Trace, Window
 from ._protocols import ProtocolLike
+from ._radio import Radio
 from ._result import Histogram, Interval, Result
 from ._stations import Stations
 from ._study import protocol, rare, run, stations, trace, window
@@ -32,6 +33,7 @@ __all__ = [
     "Picture",
     "ProtocolInfo",
     "ProtocolLike",
+    "Radio",
     "RareEstimate",
     "Result",
     "Stations",

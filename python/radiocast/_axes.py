@@ -16,6 +16,8 @@ def draw(subject: dict[str, Any], ax: Any) -> None:
         raise TypeError(f"ax must be one of matplotlib's axes, not {type(ax).__name__}")
     if "chart" in subject:
         _chart(subject["chart"], ax)
+    elif "timeline" in subject:
+        _timeline(subject["timeline"], ax)
     else:
         _map(subject["map"], ax)
 
@@ -127,3 +129,25 @@ def _map(shown: dict[str, Any], ax: Any) -> None:
         ax.set_title(_plain(shown["title"]))
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, frameon=False)
+
+
+def _timeline(shown: dict[str, Any], ax: Any) -> None:
+    lanes = list(enumerate(shown["lanes"]))
+    for key, label, colour in [("listening", "listens", "#CFE6F5"), ("transmissions", "transmits", "#0072B2")]:
+        bars = [(row, end - start, start) for row, lane in lanes for start, end in lane[key]]
+        if bars:
+            rows, widths, starts = zip(*bars, strict=True)
+            ax.barh(rows, widths, left=starts, color=colour, label=label)
+    marks = [
+        ("receives", ".", "black", [(round + 0.5, row) for row, lane in lanes for round in lane["receptions"]]),
+        ("collision", "x", ALERT, [(round + 0.5, row) for row, lane in lanes for round in lane["collisions"]]),
+        (shown["goal"], "|", "#009E73", [(lane["met"], row) for row, lane in lanes if lane["met"] is not None]),
+    ]
+    for label, marker, colour, places in marks:
+        if places:
+            ax.scatter(*zip(*places, strict=True), marker=marker, color=colour, label=label, zorder=3)
+    ax.set_yticks(range(len(lanes)), [_plain(lane["label"]) for _, lane in lanes])
+    ax.set(xlim=(0, shown["rounds"]), ylim=(len(lanes) - 0.5, -0.5), title=_plain(shown["title"]))
+    ax.set(xlabel=_plain(shown["labels"][0]), ylabel=_plain(shown["labels"][1]))
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=5, frameon=False)

@@ -6,12 +6,14 @@ import html
 import json
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 from . import _files
-from ._arguments import Path
+from ._arguments import Path, Style, check_keywords
+from ._picture import Picture
 from ._result import Guarantee, Interval, interval
 from ._stored import Stored
+from ._types import Axes, Unpack
 
 
 class Printed(Stored):
@@ -42,6 +44,34 @@ class Printed(Stored):
 class Trace(Printed):
     """One trial, round by round. It prints as `radiocast trace` does."""
 
+    def __init__(
+        self,
+        data: str,
+        text: str,
+        nodes: dict[str, Hashable],
+        timeline: Picture | str = "an earlier release made this trace, without a timeline; trace the trial again",
+    ) -> None:
+        super().__init__(data, text, nodes)
+        # The picture, or the reason why there is none.
+        self._timeline = timeline
+
+    @overload
+    def plot(self, *, ax: None = None, **style: Unpack[Style]) -> Picture: ...
+    @overload
+    def plot(self, *, ax: Axes, **style: Unpack[Style]) -> Axes: ...
+    def plot(self, *, ax: Axes | None = None, **style: Unpack[Style]) -> Any:
+        """The trial as a timeline, with a row for each station. With `ax`, it is drawn on matplotlib's axes."""
+        check_keywords("plot", style, Style)
+        if isinstance(self._timeline, str):
+            raise ValueError(self._timeline)
+        return self._timeline._onto(ax, style)
+
+    @property
+    def error(self) -> str | None:
+        """Why the program failed in this trial, if it did. The trace then goes up to the failure."""
+        error: str | None = self._object.get("error")
+        return error
+
     @property
     def time(self) -> int | None:
         """The rounds until the last station was informed. None if the trial failed."""
@@ -70,11 +100,11 @@ class Trace(Printed):
 
     @property
     def rounds(self) -> list[dict[str, Any]]:
-        """The rounds in which somebody transmitted, as in `to_dict`, but with your own nodes for stations."""
+        """The rounds in which something happened, as in `to_dict`, but with your own nodes for stations."""
 
         def with_nodes(part: Any) -> Any:
             if isinstance(part, dict):
-                return {key: with_nodes(value) for key, value in part.items()}
+                return {key: value if key == "event" else with_nodes(value) for key, value in part.items()}
             if isinstance(part, list):
                 return [with_nodes(item) for item in part]
             return self._node(part) if isinstance(part, str) else part
@@ -82,7 +112,7 @@ class Trace(Printed):
         return list(with_nodes(self._object["rounds"]))
 
     def __str__(self) -> str:
-        return super().__repr__()
+        return "\n".join(filter(None, [super().__repr__(), self.error]))
 
     def __repr__(self) -> str:
         """A long trace would swamp a terminal or a notebook."""
@@ -90,6 +120,9 @@ class Trace(Printed):
         if len(lines) <= 100:
             return str(self)
         return "\n".join([*lines[:70], f"... {len(lines) - 90:,} more lines; print() shows them ...", *lines[-20:]])
+
+    def _state(self) -> tuple[Any, ...]:
+        return *super()._state(), self._timeline
 
 
 class RareEstimate(Printed):
@@ -170,7 +203,7 @@ class NetworkInfo(Printed):
 
 
 class ProtocolInfo(Printed):
-    """What a protocol compiles to: its windows, lifetime and most energy. It prints as `radiocast protocol` does."""
+    """A schedule's windows, or a program's parameters and assumptions. It prints as `radiocast protocol` does."""
 
     def __init__(self, data: str, text: str, slots: tuple[bool, str]) -> None:
         super().__init__(data, text, {})

@@ -1,17 +1,21 @@
-"""A protocol as a spec, a path, a dict or TOML text."""
+"""A protocol as a spec, a path, a dict, a function, or the text of a schedule or a program."""
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
+from types import FunctionType
 from typing import Any, TypeAlias
 
 from ._arguments import Path, each
+from ._functions import program_text
 
-ProtocolLike: TypeAlias = Path | Mapping[str, Any]
+ProtocolLike: TypeAlias = Path | Mapping[str, Any] | Callable[..., object]
 # A spec, and the text that its name stands for.
 Named: TypeAlias = tuple[str, str | None]
 
@@ -22,9 +26,17 @@ _texts: dict[str, str] = {}
 def named(protocol: object) -> Named:
     if isinstance(protocol, Mapping):
         return _of_dict(dict(protocol))
+    if isinstance(protocol, functools.partial):
+        if protocol.args:
+            raise TypeError("give a program's parameters by name, as in partial(station, k=8)")
+        return _with_parameters(protocol.func, protocol.keywords)
+    if isinstance(protocol, FunctionType):
+        return _of_program(program_text(protocol), protocol.__name__)
     if not isinstance(protocol, (str, os.PathLike)):
-        raise TypeError(f"a protocol must be text, a path or a dict, not {type(protocol).__name__}")
+        raise TypeError(f"a protocol must be text, a path, a dict or a function, not {type(protocol).__name__}")
     spec = os.fsdecode(protocol)
+    if re.search(r"^\s*def\s+\w+\s*\(", spec, re.MULTILINE):
+        return _of_program(spec, "station")
     if isinstance(protocol, str) and ("\n" in spec.strip() or "[{" in spec.replace(" ", "")):
         return _of_text(spec, None)
     return spec, _texts.get(spec.partition(":")[0])
@@ -38,8 +50,20 @@ def _of_dict(keys: dict[str, Any]) -> Named:
     name = keys.pop("name", None)
     if "window" in keys or name is None:
         return _of_text("".join(f"{_toml(key)} = {_toml(value)}\n" for key, value in keys.items()), name)
-    parameters = ",".join(f"{key}={value}" for key, value in keys.items())
-    return named(f"{name}:{parameters}" if parameters else name)
+    return _with_parameters(name, keys)
+
+
+def _with_parameters(protocol: object, values: Mapping[str, object]) -> Named:
+    spec, text = named(protocol)
+    parameters = ",".join(f"{key}={value}" for key, value in values.items())
+    return f"{spec}:{parameters}" if parameters else spec, text
+
+
+def _of_program(text: str, name: str) -> Named:
+    # The hash keeps apart two functions of one name, such as those of a notebook's cell before and after an edit.
+    name = f"{name}-{hashlib.sha256(text.lstrip().encode()).hexdigest()[:6]}.py"
+    _texts[name] = text
+    return name, text
 
 
 def _of_text(text: str, name: str | None) -> Named:

@@ -13,7 +13,7 @@ from ._picture import Picture
 from ._stored import Stored
 from ._types import Axes, Unpack, arrays, numpy, pandas
 
-Figure: TypeAlias = Literal["time", "termination", "energy", "missed", "listening"]
+Figure: TypeAlias = Literal["time", "termination", "energy", "missed", "listening", "last", "packets", "count", "awake"]
 Guarantee: TypeAlias = Literal["exact", "certain", "confidence", "none"]
 PlotKind: TypeAlias = Literal["histogram", "tail", "failure", "time", "tradeoff", "map"]
 
@@ -142,8 +142,13 @@ class Result(Measured):
 
     @property
     def failures(self) -> int:
-        """The trials in which some live station was never informed."""
+        """The trials in which some live station was never informed, or a program's own goal was not met."""
         return int(self._object["failures"])
+
+    @property
+    def cut_off_trials(self) -> int:
+        """The trials that a program's horizon cut off."""
+        return int(self._object.get("cut_off", 0))
 
     @property
     def partial(self) -> bool:
@@ -217,6 +222,29 @@ class Result(Measured):
     def listening(self) -> Histogram | None:
         """Of all trials: the most rounds for which one station listened. None without `listening=True`."""
         return Histogram(self, "listening") if self._object["listening"] else None
+
+    @property
+    def last(self) -> Histogram | None:
+        """Of all trials of a program: the round from which the last station that met the goal had met it."""
+        return Histogram(self, "last") if self._object.get("last") else None
+
+    @property
+    def packets(self) -> Histogram | None:
+        """Of all trials of a program: the packets that all stations began."""
+        return Histogram(self, "packets") if self._object.get("packets") else None
+
+    @property
+    def count(self) -> Histogram | None:
+        """Of all trials of a program: the sum that stations gave to `radio.count`."""
+        return Histogram(self, "count") if self._object.get("count") else None
+
+    @property
+    def awake(self) -> Histogram | None:
+        """Of all trials of a program: the most rounds in which one station transmitted or listened.
+
+        It is None without `listening=True`.
+        """
+        return Histogram(self, "awake") if self._object.get("awake") else None
 
     @property
     def joules_per_station(self) -> float | None:

@@ -65,7 +65,8 @@ def run(
 
     Args:
         network: A spec, a path, or anything else that `Network` takes.
-        protocol: A spec such as `"bb:phi=2"`, a protocol file, or such a file's text or its keys as a dict.
+        protocol: A spec such as `"bb:phi=2"`, a protocol file, such a file's text, or a schedule's keys as a dict.
+            A station program can be the function itself, and `functools.partial(station, k=8)` sets its parameters.
         channel: A spec such as `"collision:loss=0.1"`, `"capture:margin=3"` or `"clear"`.
         trials: A longer run begins with the trials of a shorter one.
         energy: Leaving energy out is faster, and changes no other figure.
@@ -155,15 +156,20 @@ def trace(
     check_keywords("trace", options, Reading)
     nodes, task = _task(network, channel, protocol, options)
     given = settings(trial=trial, seed=fixed(seed), station=nodes._label(station))
-    data, text = abandonable(lambda: task.trace(given))
-    return Trace(data, text, nodes._named(_labels_in(data)))
+    (data, text), drawn, obstacle = abandonable(lambda: task.trace(given))
+    return Trace(data, text, nodes._named(_labels_in(data)), Picture(*drawn) if drawn else obstacle)
 
 
 def _labels_in(trace: str) -> Iterator[str]:
     """Lazily: a file or a spec has no nodes to look up, and its trace is then not parsed here."""
     found = json.loads(trace)
-    yield from found["never_reached"] + found["dead"]
+    yield from found["never_reached"] + found["dead"] + found.get("leaders", [])
     for busy in found["rounds"]:
+        if "events" in busy:
+            for event in busy["events"]:
+                yield from [event["station"], *event.get("senders", []), *event.get("over", [])]
+                yield event.get("from", event["station"])
+            continue
         yield from busy["senders"] + busy["suppressed"]
         events = busy["informed"] + busy["copies"] + busy["collisions"] + busy["losses"] + busy["captures"]
         yield from (event["station"] for event in events)
@@ -233,7 +239,7 @@ def window(
 def protocol(
     protocol: ProtocolLike, *, n: Count | None = None, network: NetworkLike | None = None, **options: Unpack[Reading]
 ) -> ProtocolInfo:
-    """Shows what a protocol compiles to, for `n` stations or on a `network`.
+    """Shows what a protocol compiles to, for `n` stations or on a `network`. A program needs neither.
 
     >>> protocol("bb:phi=1,k=8,repeats=3", n=100).to_dict()["most_energy"]
     3

@@ -21,7 +21,7 @@ def tune(
     channel: str | Iterable[str] = "collision",
     failure_rate: float | str = "1/n",
     coverage: float | str | None = None,
-    cost: Literal["peak", "mean", "joules"] = "peak",
+    cost: Literal["peak", "mean", "joules", "awake", "packets"] = "peak",
     quantile: float = 0.99,
     max_energy: Count | None = None,
     max_time: Count | None = None,

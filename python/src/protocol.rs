@@ -32,7 +32,8 @@ pub fn describe_protocol(
         let report = match (n, network) {
             (Some(n), None) => ProtocolReport::new(&protocol, count("n", n)?)?,
             (None, Some(network)) => ProtocolReport::on(&protocol, &network.0)?,
-            _ => return Err(Failure::Input("protocol() needs either n= or network=".to_owned())),
+            (None, None) => ProtocolReport::of_program(&protocol)?,
+            (Some(_), Some(_)) => return Err(Failure::Input("protocol() takes either n= or network=".to_owned())),
         };
         let slots =
             report.slots_csv().map_or_else(|error| (false, crate::settings::message_of(&error)), |table| (true, table));

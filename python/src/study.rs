@@ -70,11 +70,15 @@ impl Task {
         })
     }
 
-    fn trace(&self, py: Python, settings: Settings) -> Outcome<Printed> {
+    /// Replays a trial. Returns its JSON and text, the timeline if there is one, and otherwise the reason why there is
+    /// none.
+    fn trace(&self, py: Python, settings: Settings) -> Outcome<(Printed, Option<Drawn>, String)> {
         py.detach(|| {
             let trace = settings.apply(Replay::new(&self.0))?.execute()?;
             trace.check_room()?;
-            Ok((trace.to_json(), trace.to_string()))
+            let timeline = trace.timeline();
+            let obstacle = timeline.as_ref().err().map(crate::settings::message_of).unwrap_or_default();
+            Ok(((trace.to_json(), trace.to_string()), timeline.as_ref().ok().map(drawn), obstacle))
         })
     }
 

@@ -206,3 +206,16 @@ def test_a_sweep_says_that_it_waits_for_a_worker(client, monkeypatch):
         with pytest.raises(RuntimeError, match="the cluster was closed"):
             running.result()
     client.wait_for_workers(2)
+
+
+def test_a_program_runs_on_workers_and_its_error_comes_back(client):
+    def station(radio, k=4):
+        radio.informed or radio.receive()
+        radio.sleep(radio.uniform(k))
+        radio.transmit()
+
+    networks = ["grid:n=16", "gnp:n=8,degree=3,samples=each"]
+    there, here = (radiocast.sweep(networks, station, trials=3000, client=where) for where in (client, None))
+    assert there.to_list() == here.to_list()
+    with pytest.raises(ValueError, match="must be at least 1"):
+        radiocast.sweep("grid:n=16", {"name": station, "k": 0}, client=client)
