@@ -6,7 +6,7 @@ use radiocast::{Network, Plan, Protocol, ProtocolReport, Task, Threshold, parse_
 libfuzzer_sys::fuzz_target!(|text: &str| {
     _ = parse_count(text);
     _ = text.parse::<Threshold>();
-    let names_no_file = !["toml", "settings"].iter().any(|word| text.to_lowercase().contains(word));
+    let names_no_file = !["toml", ".py", "settings"].iter().any(|word| text.to_lowercase().contains(word));
     let by_spec = names_no_file.then(|| text.parse::<Protocol>());
     for protocol in by_spec.into_iter().chain([Protocol::from_toml("fuzzed", text)]).flatten() {
         _ = ProtocolReport::new(&protocol, 1000).map(|report| report.to_string());
