@@ -48,17 +48,9 @@ def name_parent(radio: Radio, parent: int, tries: int, window: int) -> bool:
     return has_child
 
 
-def station(
-    radio: Radio,
-    beta: float = 0.2,
-    tries: int = 4,
-    pause: int = 2,
-    k: int | None = None,
-    repeats: int | None = None,
-) -> None:
+def station(radio: Radio, beta: float = 0.2, tries: int = 4, k: int | None = None, repeats: int | None = None) -> None:
     assert 0 < beta <= 1, "beta must be above 0 and at most 1"
     assert tries >= 1, "tries must be at least 1"
-    assert pause >= 0, "pause must not be negative"
     assert k is None or k >= 1, "k must be at least 1"
     assert repeats is None or repeats >= 0, "repeats must not be negative"
     window = max(2, radio.delta)
@@ -80,9 +72,9 @@ def station(
     else:
         radio.sleep()
 
-    # Decay keeps out of the wave's way for a moment, and then runs on windows that all stations share.
+    # Decay follows, on windows that all stations share.
     length = ceil(log2(window)) + 1 if k is None else k
-    radio.sleep(pause + -(radio.now + pause) % length)
+    radio.sleep(-radio.now % length)
     for _ in range(ceil(2 * log2(radio.n)) + 1 if repeats is None else repeats):
         burst = min(1 + radio.geometric(0.5), length)
         for _ in range(burst):
