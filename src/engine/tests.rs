@@ -77,7 +77,7 @@ fn assert_agree_on(inputs: Inputs, block: &Block) {
 }
 
 /// A random tree, deep or bushy, with further links at a random density.
-fn graph(most_stations: u32) -> impl Strategy<Value = Graph> {
+pub(super) fn graph(most_stations: u32) -> impl Strategy<Value = Graph> {
     let density = prop_oneof![Just(0.0), 0.0..0.1, 0.0..1.0];
     (1..=most_stations, 1..100u32, density, any::<u64>()).prop_map(|(stations, reach, density, seed)| {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -249,7 +249,7 @@ fn deep() -> impl Strategy<Value = Graph> {
     )
 }
 
-fn channel() -> impl Strategy<Value = Channel> {
+pub(super) fn channel() -> impl Strategy<Value = Channel> {
     let rule =
         prop::sample::select(vec!["collision:", "collision:", "capture:margin=3,", "capture:margin=0.5,", "clear:"]);
     let chance = || prop_oneof![3 => Just(0.0), 1 => Just(0.5), 2 => 0.0..0.3, 1 => 0.0..=1.0];
@@ -261,7 +261,7 @@ fn channel() -> impl Strategy<Value = Channel> {
 }
 
 /// The same stations with strengths, and perhaps with deliveries and one-way links. Station 0 still reaches all.
-fn measured(graph: &Graph, seed: u64) -> Graph {
+pub(super) fn measured(graph: &Graph, seed: u64) -> Graph {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let [is_lossy, is_directed] = random.random();
     let mut arcs = Vec::new();
@@ -279,7 +279,7 @@ fn measured(graph: &Graph, seed: u64) -> Graph {
 }
 
 /// Station 0 and perhaps others.
-fn sources(graph: &Graph, others: &[u32]) -> Vec<u32> {
+pub(super) fn sources(graph: &Graph, others: &[u32]) -> Vec<u32> {
     let all: std::collections::BTreeSet<u32> =
         others.iter().map(|other| other % graph.stations() as u32).chain([0]).collect();
     all.into_iter().collect()

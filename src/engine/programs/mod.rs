@@ -5,8 +5,12 @@
 pub mod cost;
 mod draws;
 mod links;
+#[cfg(test)]
+mod random;
 mod single;
 pub mod support;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use super::{Layout, ProgramInputs, Sampler};
