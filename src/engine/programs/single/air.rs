@@ -15,16 +15,21 @@ use crate::program::syntax::Doing;
 use crate::program::value::Binary;
 use crate::program::{Goal, Value};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Antenna {
     /// The number of packets that reach the station, and of those that make its channel busy.
     arriving: u32,
     sensed: u32,
     /// The round after the last one of a packet that made its channel busy.
     busy_before: u64,
-    /// The link of the packet that it follows.
-    followed: Option<u32>,
+    /// The link of the packet that it follows, or `NO_LINK`.
+    followed: u32,
 }
+
+/// Stands for no link. With an `Option` in its place, release builds of Rust 1.95 lost packets under `capture`.
+const NO_LINK: u32 = u32::MAX;
+
+const QUIET: Antenna = Antenna { arriving: 0, sensed: 0, busy_before: 0, followed: NO_LINK };
 
 pub struct Air {
     outgoing: Arcs,
@@ -38,13 +43,13 @@ pub struct Air {
 impl Air {
     pub fn new(links: &Links) -> Self {
         let (outgoing, link_of) = links.incoming.reversed();
-        let antennas = vec![Antenna::default(); links.layout.ranks().len()];
+        let antennas = vec![QUIET; links.layout.ranks().len()];
         Self { is_in_use: BitVec::repeat(false, link_of.len()), outgoing, link_of, antennas }
     }
 
     pub fn clear(&mut self) {
         self.is_in_use.fill(false);
-        self.antennas.fill(Antenna::default());
+        self.antennas.fill(QUIET);
     }
 
     pub fn is_busy(&self, rank: Rank) -> bool {
@@ -108,7 +113,7 @@ impl Single<'_> {
         }
         let Antenna { arriving, followed, .. } = self.air.antennas[listener as usize];
         let followed =
-            if arriving == 0 { Some(link as u32) } else { self.followed_among_several(listener, link, followed) };
+            if arriving == 0 { link as u32 } else { self.followed_among_several(listener, link, followed) };
         let antenna = &mut self.air.antennas[listener as usize];
         antenna.followed = followed;
         antenna.arriving += 1;
@@ -116,16 +121,18 @@ impl Single<'_> {
     }
 
     /// The link that a station follows once a packet has begun on the link `new`, while others reach it too.
-    fn followed_among_several(&mut self, listener: Rank, new: usize, followed: Option<u32>) -> Option<u32> {
+    fn followed_among_several(&mut self, listener: Rank, new: usize, followed: u32) -> u32 {
         let channel = self.links.inputs.channel;
         match channel.rule {
-            Rule::Collision => None,
+            Rule::Collision => NO_LINK,
             Rule::Capture { .. } => {
                 let links = self.links.incoming.of(listener);
                 let mut in_use = self.air.is_in_use[links.clone()].iter_ones().map(|index| links.start + index);
-                let (strongest, second) = in_use.next().zip(in_use.next())?;
-                let is_blocked = channel.blocks(self.links.strength(strongest), self.links.strength(second));
-                if strongest == new { Some(new as u32) } else { followed }.filter(|_| !is_blocked)
+                let (Some(strongest), Some(second)) = (in_use.next(), in_use.next()) else { return NO_LINK };
+                if channel.blocks(self.links.strength(strongest), self.links.strength(second)) {
+                    return NO_LINK;
+                }
+                if strongest == new { new as u32 } else { followed }
             }
             Rule::Clear => {
                 let mut merit = |link: usize| {
@@ -136,7 +143,8 @@ impl Single<'_> {
                         self.value_mut(sender, CARRIES).is_true(),
                     )
                 };
-                followed.filter(|&old| merit(old as usize) >= merit(new)).or(Some(new as u32))
+                let stays = followed != NO_LINK && merit(followed as usize) >= merit(new);
+                if stays { followed } else { new as u32 }
             }
         }
     }
@@ -159,7 +167,8 @@ impl Single<'_> {
                     antenna.sensed -= 1;
                     antenna.busy_before = self.now;
                 }
-                if antenna.followed.take_if(|followed| *followed == link).is_some() {
+                if antenna.followed == link {
+                    antenna.followed = NO_LINK;
                     self.deliver(sender, listener, link as usize, woken);
                 }
             }
