@@ -209,6 +209,12 @@ class ProtocolInfo(Printed):
         super().__init__(data, text, {})
         self._slots = slots
 
+    def code(self) -> str:
+        """The source of a program, or the text of a schedule's file."""
+        if "text" not in self._object["protocol"]:
+            raise ValueError("this is a built-in schedule, and only programs and files have code")
+        return str(self._object["protocol"]["text"])
+
     def save_slots(self, path: Path) -> None:
         """Writes the slot plan of `planned` as CSV, which `"planned:settings=FILE.csv"` reads."""
         has_plan, text = self._slots

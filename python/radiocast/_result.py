@@ -263,6 +263,12 @@ class Result(Measured):
         share: float | None = (self._object["missed"] or {}).get("share_reached")
         return share
 
+    @property
+    def share_delivered(self) -> float | None:
+        """The mean `count` as a share of the program's `full_count`, if it has one, as `meshtastic` does."""
+        share: float | None = (self._object.get("count") or {}).get("share_delivered")
+        return share
+
     def short_of(self, share: float) -> Interval | None:
         """The chance that a trial reaches less than this share of the stations. None where `missed` is."""
         found = self._tasks.short_of(share)

@@ -63,9 +63,6 @@ impl Settings {
                 if let Some(other) = setting.excludes().filter(|other| self.text(other).is_some()) {
                     return Err(Failure::Input(format!("{keyword} cannot be used with {other}")));
                 }
-                if let Some(other) = setting.requires().filter(|other| self.text(other).is_none()) {
-                    return Err(Failure::Input(format!("{keyword} needs {other}")));
-                }
                 builder = setting.apply(builder, text).map_err(|cause| invalid(keyword, text, &cause))?;
             }
         }

@@ -90,6 +90,9 @@ impl Task {
 }
 
 fn run<'a>(task: &'a radiocast::Task, settings: &Settings, control: &Control) -> Outcome<Run<'a>> {
+    if settings.text("power").is_some() && settings.text("round").is_none() && task.round_seconds().is_none() {
+        return Err(Failure::Input("power needs round".to_owned()));
+    }
     Ok(settings.apply(Run::new(task))?.execution(settings.execution(&control.0)?))
 }
 

@@ -21,10 +21,7 @@ pub struct Arguments {
 /// The words that a shell offers for the arguments that are not settings. The library parses those arguments, so `clap`
 /// does not know their values.
 const WORDS: [(&str, &[&str]); 6] = [
-    (
-        "protocol",
-        &["gd", "bb", "decay", "green", "shots", "flood", "trickle", "ladder", "shared", "stages", "once", "planned"],
-    ),
+    ("protocol", &crate::protocol::BUILT_IN_NAMES),
     ("channel", &crate::Channel::NAMES),
     ("law", &["bins", "decay", "green"]),
     ("kind", &["histogram", "tail", "failure", "time", "tradeoff"]),

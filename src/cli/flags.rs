@@ -15,9 +15,9 @@ use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, 
 pub const NETWORK_HELP: &str = "A file, - for standard input, or a family such as grid:n=1024: path, cycle, star, \
     complete, grid, torus, tree, hypercube, gnp, regular, disk, layers, funnel, pairs, chain, classes, steps or binomial";
 
-pub const PROTOCOL_HELP: &str = "gd, bb, decay, green, shots, flood, trickle, ladder, shared, stages, once, planned, \
-    a schedule in FILE.toml or a program in FILE.py, with any parameters, as in bb:phi=3,k=20,repeats=4; settings=FILE.csv gives \
-    single stations their own";
+pub const PROTOCOL_HELP: &str = "A schedule (gd, bb, decay, green, shots, flood, trickle, ladder, shared, stages, once, \
+    planned or FILE.toml) or a program (meshtastic, meshcore, csma, bluetooth, glossy, clustering, waves or FILE.py), with \
+    any parameters, as in bb:phi=3,k=20; settings=FILE.csv gives single stations their own";
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the network")]

@@ -13,7 +13,9 @@ use crate::text::values::positive;
 
 /// Show a schedule's windows, lifetime and most energy, or check a program and say what it assumes
 #[derive(Args)]
-#[command(after_help = "Examples:\n  radiocast protocol bb:phi=3 --n 1024\n  radiocast protocol mine.py")]
+#[command(
+    after_help = "Examples:\n  radiocast protocol bb:phi=3 --n 1024\n  radiocast protocol meshtastic --code > mine.py\n  radiocast protocol mine.py"
+)]
 pub struct Arguments {
     #[arg(value_name = "SPEC", help = PROTOCOL_HELP)]
     protocol: String,
@@ -29,6 +31,9 @@ pub struct Arguments {
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
+    /// Print a program's source in place of the text, as the start of your own variant
+    #[arg(long, conflicts_with = "json")]
+    code: bool,
     #[command(flatten)]
     reading: NetworkFlags,
 }
@@ -48,6 +53,9 @@ pub fn main(arguments: &Arguments) -> Outcome {
         let table = report.slots_csv()?;
         output_beside(path, from_ref(network), from_ref(&arguments.protocol))?
             .write(|out| out.write_all(table.as_bytes()))?;
+    }
+    if arguments.code {
+        return output::print(report.code()?);
     }
     if arguments.json { output::print(report.to_json() + "\n") } else { output::print(&report) }
 }

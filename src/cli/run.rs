@@ -42,6 +42,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     files::check_apart(arguments.out.iter().chain(&arguments.histogram))?;
     let histogram = arguments.histogram.as_deref().map(|path| arguments.task.output(path)).transpose()?;
     let task = arguments.task.task(&arguments.reading)?;
+    arguments.report.check_power(task.round_seconds().is_some())?;
     let control = Control::new();
     let run = arguments.run.apply(Run::new(&task))?.execution(arguments.execution.execution(&control)?);
     let mut file = arguments.out.as_ref().map(ResultFile::open).transpose()?;

@@ -47,15 +47,22 @@ impl<B: Settings, S: Selection> Flags<B, S> {
         self.given.iter().rfind(|(given, _)| *given == name).map(|(_, value)| value.as_str())
     }
 
+    /// Refuses `--power` if no length of a round is known, because there would be no joules.
+    pub fn check_power(&self, knows_round: bool) -> Outcome {
+        if self.value("power").is_some() && self.value("round").is_none() && !knows_round {
+            return Err(crate::Error::input("‹power› needs ‹round›, the length of a round").into());
+        }
+        Ok(())
+    }
+
     fn offered() -> impl Iterator<Item = Setting<B>> {
         B::settings().into_iter().filter(|setting| !S::LEFT_OUT.contains(&setting.name))
     }
 }
 
 fn flag<B>(setting: Setting<B>) -> Arg {
-    let Setting { name, placeholder, help, words, switch, repeatable, excludes, requires, check, .. } = setting;
+    let Setting { name, placeholder, help, words, switch, repeatable, excludes, check, .. } = setting;
     let flag = Arg::new(name).help(help).conflicts_with_all(excludes);
-    let flag = requires.into_iter().fold(flag, Arg::requires);
     if let Some((_, value)) = switch.filter(|&(long, _)| long == name) {
         let flag = flag.long(name).value_name(placeholder).num_args(0..=1).require_equals(true);
         return flag.default_missing_value(value).value_parser(Checked { check, words });

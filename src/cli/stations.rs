@@ -47,6 +47,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
         output::unused(arguments.style.given.names(), "no picture is drawn without --map");
     }
     let task = arguments.task.task(&arguments.reading)?;
+    arguments.units.check_power(task.round_seconds().is_some())?;
     let control = Control::new();
     if map.is_some() {
         Stations::check_map(task.network())?;

@@ -19,8 +19,12 @@ pub struct Content {
 
 impl Content {
     pub fn of(module: &Module) -> Self {
-        let mut content =
-            Self { numbers: vec![module.goal as u64], functions: vec![module.station], ..Self::default() };
+        Self::starting_at(module, module.station)
+    }
+
+    /// What the function with this index and the helpers that it calls consist of.
+    pub fn starting_at(module: &Module, function: usize) -> Self {
+        let mut content = Self { numbers: vec![module.goal as u64], functions: vec![function], ..Self::default() };
         let mut written = 0;
         while let Some(&function) = content.functions.get(written) {
             content.statements(&module.functions[function].body);

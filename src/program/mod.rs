@@ -15,6 +15,7 @@
 pub mod code;
 mod constants;
 mod content;
+mod declarations;
 mod flow;
 pub mod limits;
 mod lower;
@@ -31,6 +32,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use code::{Code, Input};
+pub use declarations::{FULL_COUNT, ROUND_SECONDS};
 pub use range::Range;
 pub use source::{OWN_KEYS, Source};
 pub use syntax::Goal;

@@ -1,6 +1,7 @@
 //! A program's text, checked as far as that is possible without its parameters and its network.
 
 use super::content::Content;
+use super::declarations::{FULL_COUNT, ROUND_SECONDS};
 use super::limits::SOURCE;
 use super::lower::{Lowered, lower};
 use super::parse::parse;
@@ -81,6 +82,11 @@ impl Source {
         numbers.extend(self.parameters.iter().flat_map(|parameter| <[u64; 2]>::from(parameter.default)));
         // A spec can name a constant that the code never reads.
         self.module.constants.iter().for_each(|(_, constant)| constant.write(&mut numbers));
+        for name in [ROUND_SECONDS, FULL_COUNT] {
+            let function = self.module.functions.iter().position(|function| function.name == name);
+            numbers
+                .extend(function.into_iter().flat_map(|function| Content::starting_at(&self.module, function).numbers));
+        }
         digest(numbers.into_iter())
     }
 }

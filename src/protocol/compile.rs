@@ -28,7 +28,7 @@ impl Protocol {
             refuse!("protocol {self}: a schedule depends on the size of the network; pass ‹n› or ‹network›")
         };
         let Compiled { schedule, constants, warnings } = self.compile(surroundings)?;
-        Ok(Resolved { behaviour: Behaviour::Schedule(schedule), constants, warnings })
+        Ok(Resolved { behaviour: Behaviour::Schedule(schedule), constants, warnings, declared: Default::default() })
     }
 
     /// Compiles a protocol that is no program.

@@ -1,5 +1,5 @@
 //! Protocols: a file for each, which compiles its parameters to a [`Schedule`], and station programs, which are fitted
-//! to their parameters here. It may use `text`, `network` and `program`.
+//! to their parameters here. It may use `text`, `network`, `channel` and `program`.
 
 mod bb;
 mod builder;
@@ -34,6 +34,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
 use crate::program::Source;
 use crate::text::file::read_text;
@@ -45,8 +46,8 @@ use constants::Common;
 pub(crate) use constants::Surroundings;
 pub(crate) use content::{digest_of_file, digest_of_table, joined_digest};
 pub(crate) use planned::{FRAME, SLOTS};
-use program::ProgramRules;
-pub(crate) use resolved::{Behaviour, Resolved};
+use program::{ProgramRules, built_in};
+pub(crate) use resolved::{Behaviour, Declared, Resolved};
 pub(crate) use roles::{Role, Roles};
 pub(crate) use schedule::Schedule;
 pub(crate) use settings::SETTINGS;
@@ -163,8 +164,20 @@ static PROTOCOLS: [Definition; 12] = [
 ];
 
 pub(crate) fn is_built_in(name: &str) -> bool {
-    PROTOCOLS.iter().any(|definition| definition.name == name)
+    BUILT_IN_NAMES.contains(&name)
 }
+
+/// The names of the built-in schedules, and then those of the built-in programs.
+pub(crate) const BUILT_IN_NAMES: [&str; PROTOCOLS.len() + built_in::PROGRAMS.len()] = {
+    let mut names = [""; _];
+    let mut row = 0;
+    while row < names.len() {
+        names[row] =
+            if row < PROTOCOLS.len() { PROTOCOLS[row].name } else { built_in::PROGRAMS[row - PROTOCOLS.len()].0 };
+        row += 1;
+    }
+    names
+};
 
 /// A protocol resolved for one network.
 #[derive(Clone, Debug)]
@@ -230,6 +243,9 @@ impl Protocol {
     pub fn restore(spec: &str, text: Option<&str>) -> Result<Self> {
         let Some(text) = text else { return spec.parse() };
         let spec = Spec::parse(spec)?;
+        if built_in::text_of(&spec.name) == Some(text) {
+            return spec.to_string().parse();
+        }
         Self::from_file(&spec.name, text)?.under(spec)
     }
 
@@ -255,7 +271,12 @@ impl Protocol {
     }
 
     pub(crate) fn is_built_in(&self) -> bool {
-        self.built_in.is_some()
+        self.built_in.is_some() || self.source().is_some() && !names_program(self.name())
+    }
+
+    /// A note if the protocol was not written for this channel.
+    pub(crate) fn note_on_channel(&self, channel: &Channel) -> Option<&'static str> {
+        built_in::note_on_channel(self.name(), channel).filter(|_| self.is_built_in())
     }
 
     pub(crate) fn is_in_memory(&self) -> bool {
@@ -318,13 +339,17 @@ impl FromStr for Protocol {
             let read = Self::from_file(&spec.name, &read_text(spec.name.as_ref()).map_err(in_spec)?)?;
             return Self { is_in_memory: false, ..read }.under(spec);
         }
+        if let Some(program) = built_in::text_of(&spec.name) {
+            let read = Self::from_program(&spec.name, program)?;
+            return Self { file_digest: None, is_in_memory: false, ..read }.under(spec);
+        }
         let Some(definition) = PROTOCOLS.iter().find(|definition| definition.name == spec.name) else {
             if spec.name.contains(['.', '/']) || spec.name == "aloha" {
                 refuse!(
                     "protocol {text}: it is not built in, and the name of a protocol file must end in .toml or .py"
                 );
             }
-            return Err(Error::input(unknown("protocol", &spec.name, &PROTOCOLS.each_ref().map(|known| known.name))));
+            return Err(Error::input(unknown("protocol", &spec.name, &BUILT_IN_NAMES)));
         };
         let rules = (definition.rules)();
         Self {

@@ -18,6 +18,17 @@ pub struct Resolved {
     /// The inputs of a schedule's formulas, or a program's parameters, defaults included. Infinity stands for `None`.
     pub constants: Vec<(String, f64)>,
     pub warnings: Vec<String>,
+    pub declared: Declared,
+}
+
+/// What a program says about itself in helpers with special names. A schedule says nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Declared {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub round_seconds: Option<f64>,
+    /// The value that the figure `count` has if everything is delivered.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub full_count: Option<f64>,
 }
 
 impl Behaviour {

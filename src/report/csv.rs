@@ -131,6 +131,9 @@ impl Summary<'_> {
         if self.tasks.iter().any(|task| task.meters().program) {
             add("cut_off_trials", "/cut_off");
         }
+        if self.tasks.iter().any(|task| task.share_delivered().is_some()) {
+            add("share_delivered", "/count/share_delivered");
+        }
         add("share_reached", "/missed/share_reached");
         for key in ["estimate", "low", "high"].into_iter().filter(|_| self.coverage.is_some()) {
             add(&format!("coverage_{key}"), &format!("/coverage/{key}"));
@@ -144,14 +147,16 @@ impl Summary<'_> {
                 add(&format!("{figure}_{key}"), &format!("/{figure}/{key}"));
             }
         }
+        // A column is there if any task has a value for it.
+        let any_units = self.units.or_round(self.reports().find_map(|report| report.units.round));
         for figure in basic.chain(further) {
-            for unit in units::of(figure, self.units).map(|unit| unit.name) {
+            for unit in units::of(figure, any_units).map(|unit| unit.name) {
                 for key in ["mean", "standard_error", "median", "p99", "p999", "max"] {
                     add(&format!("{figure}_{unit}_{key}"), &format!("/{figure}/{unit}/{key}"));
                 }
             }
         }
-        for key in ["transmitting", "listening", "total"].into_iter().filter(|_| self.units.joules().is_some()) {
+        for key in ["transmitting", "listening", "total"].into_iter().filter(|_| any_units.joules().is_some()) {
             add(&format!("joules_per_station_{key}"), &format!("/joules_per_station/{key}"));
         }
 

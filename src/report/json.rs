@@ -139,6 +139,9 @@ impl Report<'_> {
         if figure.definition().sum_key.is_some() {
             object["mean_per_station"] = measured.mean_per_station(figure).into();
         }
+        if figure == Figure::Count {
+            object["share_delivered"] = measured.share_delivered().into();
+        }
         if figure == Figure::Missed {
             object["share_reached"] = measured.share_reached().into();
         }

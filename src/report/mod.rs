@@ -107,7 +107,7 @@ impl<'a> Report<'a> {
             tails: Vec::new(),
             threshold: None,
             coverage: None,
-            units: Units::default(),
+            units: Units::default().or_round(measurement.description.protocol.round_seconds()),
         }
     }
 

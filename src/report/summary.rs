@@ -183,7 +183,15 @@ impl<'a> Summary<'a> {
 
     pub(super) fn report<'m>(&self, measurement: &'m Measurement) -> Report<'m> {
         let Self { confidence, threshold, coverage, units, .. } = *self;
+        let units = units.or_round(measurement.description.protocol.round_seconds());
         Report { measurement, confidence, tails: self.tails.clone(), threshold, coverage, units }
+    }
+
+    /// The units that hold for all tasks: those that were given, or the length of a round on which all tasks agree.
+    pub(super) fn shared_units(&self) -> Units {
+        let mut rounds = self.tasks.iter().map(|task| task.description.protocol.round_seconds());
+        let first = rounds.next().flatten();
+        self.units.or_round(first.filter(|_| rounds.all(|round| round == first)))
     }
 
     /// A summary of other tasks, with this summary's settings.
@@ -255,6 +263,14 @@ impl<'a> Summary<'a> {
             (
                 self.shown.iter().any(|&key| table.columns.iter().all(|column| column.key != key)),
                 "Some of the chosen columns are left out, as no task has a value for them.",
+            ),
+            (
+                self.shared_units().round.is_none() && self.reports().any(|report| report.units.round.is_some()),
+                "The rounds of these protocols differ in length, so compare their seconds and not their rounds.",
+            ),
+            (
+                self.units.power.is_some() && self.reports().all(|report| report.units.round.is_none()),
+                "A power was given without the length of a round, so there are no joules.",
             ),
             (self.tasks.iter().any(|task| task.failures() > 0), "Time is that of the successful trials."),
         ];

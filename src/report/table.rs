@@ -13,7 +13,7 @@ use crate::study::Measurement;
 use crate::text::words::{grouped, named, printable};
 
 const KEYS: &str = "network source without add protocol channel stations cut trials failures drawn rate verdict time p99 \
-    energy tail coverage seconds listening joules rare horizon reached last packets count awake";
+    energy tail coverage seconds listening joules rare horizon reached delivered last packets count awake";
 
 /// Reads a list of the columns' keys.
 pub fn keys(list: &str) -> Result<Vec<&'static str>> {
@@ -190,9 +190,13 @@ impl Summary<'_> {
                 let is_shown = is_asked("reached") || has_programs && self.tasks.iter().any(|task| task.failures() > 0);
                 report.measurement.share_reached().filter(|_| is_shown).map(digits::rounded_percent)
             }),
+            self.optional("delivered", "delivered", &|report| {
+                report.measurement.share_delivered().map(digits::rounded_percent)
+            }),
             measure("last", "mean last", |report| report.measurement.last()?.mean()).filter(|_| is_asked("last")),
             measure("packets", "packets", |report| report.measurement.packets()?.mean()),
-            measure("count", "count", |report| report.measurement.count()?.mean().filter(|&mean| mean > 0.0)),
+            measure("count", "count", |report| report.measurement.count()?.mean().filter(|&mean| mean > 0.0))
+                .filter(|_| is_asked("count") || self.tasks.iter().all(|task| task.share_delivered().is_none())),
             measure("awake", "awake", |report| report.measurement.awake()?.mean()),
             measure("seconds", "mean seconds", |report| Some(report.measurement.time().mean()? * report.units.round?)),
             measure("seconds", "p99 seconds", |report| {

@@ -68,7 +68,9 @@ fn describe_program(f: &mut Formatter, program: &ProgramFacts) -> fmt::Result {
         Goal::Lead => "exactly one station calls lead",
     };
     let until = if program.until_goal { ", and then ends" } else { "" };
-    entry(f, "", format_args!("a trial succeeds if {goal}{until}; the horizon is round {}", grouped(program.horizon)))
+    entry(f, "", format_args!("a trial succeeds if {goal}{until}; the horizon is round {}", grouped(program.horizon)))?;
+    let round = program.declared.round_seconds.map(|seconds| digits::measure(1000.0 * seconds));
+    round.map_or(Ok(()), |milliseconds| entry(f, "", format_args!("a round takes {milliseconds} ms")))
 }
 
 fn describe_schedule(f: &mut Formatter, schedule: &ScheduleFacts) -> fmt::Result {
@@ -177,6 +179,7 @@ impl Report<'_> {
             drawn.lines().iter().try_for_each(|line| entry(f, "", line))?;
         }
         self.reach(f)?;
+        self.delivered(f)?;
         if let cut_off @ 1.. = self.measurement.cut_off_trials() {
             let advice = "and nothing after it is counted; horizon= in the protocol's spec moves it";
             entry(f, "CUT OFF", format_args!("{} reached the horizon, {advice}", counted(cut_off, "trial")))?;
@@ -189,6 +192,19 @@ impl Report<'_> {
             let interval = self.measurement.tail(time, self.confidence);
             entry(f, "tail", format_args!("P(time > {}): {}", grouped(time), self.rate(events, interval)))
         })
+    }
+
+    fn delivered(&self, f: &mut Formatter) -> fmt::Result {
+        let measured = self.measurement;
+        let (Some(share), Some(count)) = (measured.share_delivered(), measured.count().and_then(Histogram::mean))
+        else {
+            return Ok(());
+        };
+        let error = measured.standard_error(Figure::Count).map(|error| 100.0 * error * share / count);
+        let percent = error
+            .filter(|&error| error > 0.0)
+            .map_or_else(|| digits::measure(100.0 * share), |error| digits::mean(100.0 * share, Some(error)));
+        entry(f, "delivered", format_args!("{percent} percent, which is count as a share of the most that it can be"))
     }
 
     /// Writes how far the message got in the trials that failed.

@@ -38,7 +38,8 @@ impl Front {
     /// Everything in the text, as one JSON object. Each setting is the object of a [`Report`].
     pub fn to_json(&self) -> String {
         let object = |shown: &Shown| {
-            let report = Report { coverage: self.coverage, units: self.units, ..Report::new(&shown.worst) };
+            let units = self.units.or_round(shown.worst.description.protocol.round_seconds());
+            let report = Report { coverage: self.coverage, units, ..Report::new(&shown.worst) };
             json!(RunObject(&report.confidence(self.confidence())))
         };
         let judged = |shown: &Shown| {

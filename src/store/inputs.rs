@@ -104,7 +104,7 @@ impl std::fmt::Display for Version {
 }
 
 impl ProtocolFacts {
-    fn is_built_in(&self) -> bool {
+    pub fn is_built_in(&self) -> bool {
         (self.text.is_none() || self.program.is_some()) && protocol::is_built_in(&self.name)
     }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::program::{Goal, LANGUAGE_VERSION, Program};
-use crate::protocol::{Protocol, Resolved, Schedule};
+use crate::protocol::{Declared, Protocol, Resolved, Schedule};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ProtocolFacts {
@@ -55,6 +55,8 @@ pub struct ProgramFacts {
     /// Whether the program was handed over as text or as a function, so that no command can name it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub in_memory: bool,
+    #[serde(flatten)]
+    pub declared: Declared,
 }
 
 impl ProtocolFacts {
@@ -73,7 +75,10 @@ impl ProtocolFacts {
             name: protocol.name().to_owned(),
             constants: constants.map(|(name, value)| (name.clone(), number(*value))).collect(),
             schedule,
-            program: resolved.behaviour.program().map(|program| ProgramFacts::new(protocol, program)),
+            program: resolved
+                .behaviour
+                .program()
+                .map(|program| ProgramFacts::new(protocol, program, resolved.declared)),
             text: protocol.text().map(String::from),
             settings: protocol.settings_text().map(String::from),
         }
@@ -87,6 +92,11 @@ impl ProtocolFacts {
     /// A schedule's repeats, or a program's parameter `repeats` if that is a count.
     pub fn repeats(&self) -> Option<u64> {
         self.schedule.as_ref().map(|facts| facts.repeats).or_else(|| self.constants.get("repeats")?.as_u64())
+    }
+
+    /// The length of a round, if the protocol is a program that says it.
+    pub fn round_seconds(&self) -> Option<f64> {
+        self.program.as_ref()?.declared.round_seconds
     }
 
     pub fn goal(&self) -> Goal {
@@ -115,13 +125,14 @@ impl ScheduleFacts {
 }
 
 impl ProgramFacts {
-    fn new(protocol: &Protocol, program: &Program) -> Self {
+    fn new(protocol: &Protocol, program: &Program, declared: Declared) -> Self {
         Self {
             language: LANGUAGE_VERSION,
             goal: program.goal(),
             horizon: program.setup.horizon,
             until_goal: program.setup.ends_at_goal,
             in_memory: protocol.is_in_memory(),
+            declared,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::Task;
 use crate::bits::{BLOCK, Key};
-use crate::engine::reference::program::{Interruption, ProgramReference};
+use crate::engine::reference::program::{FAILED_ASSERTION, Interruption, ProgramReference};
 use crate::engine::{Fault, Runner};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -40,10 +40,24 @@ impl Task {
             .program_inputs()
             .filter(|&inputs| limits::memory(ProgramReference::bytes(inputs), "").is_ok())
             .and_then(|inputs| ProgramReference::new(inputs).play(key, position, stop, None).err());
+        if let Some(refusal) = interruption.as_ref().and_then(|interruption| played.refusal(interruption)) {
+            return Err(Error::input(refusal));
+        }
         let cause = interruption.and_then(|interruption| played.failure(&interruption));
         let cause =
             cause.unwrap_or_else(|| format!("protocol {}: the program failed", self.description().protocol.spec));
         Err(Error::input(format!("{cause}. {replay}")))
+    }
+
+    /// A built-in program checks its parameters with `assert`. The user needs the message then, and not the line.
+    fn refusal(&self, interruption: &Interruption) -> Option<String> {
+        let Interruption::Failed { station, cause, .. } = interruption else { return None };
+        let facts = &self.description().protocol;
+        let message = cause.strip_prefix(FAILED_ASSERTION).filter(|_| facts.is_built_in())?;
+        let has_classes = self.behaviour().program()?.setup.classes.len() > 1;
+        let place =
+            if has_classes { format!(": station {}", quoted(&self.network().label(*station))) } else { String::new() };
+        Some(format!("protocol {}{place}{message}", facts.spec))
     }
 
     /// Says where and why the task's program failed. Returns `None` if the trial was only stopped.

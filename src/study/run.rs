@@ -16,6 +16,7 @@ use crate::stats::StoppingRule;
 use crate::store::row::Row;
 use crate::store::{ExecutionFacts, ResultFile, names, ranges};
 use crate::text::setting::{Setting, Settings, setting};
+use crate::text::units::Units;
 use crate::text::values::{count, trial_count, yes_or_no};
 use crate::threads::{lock, on_threads};
 
@@ -146,7 +147,12 @@ impl<'a> Run<'a> {
         let facts = self.work(&mut ledger, Extras { stations, ..Extras::default() })?;
         let tally = ledger.take_sum();
         let measurement = self.measurement(&tally, facts);
-        Ok(Stations { task: self.task, measurement, sums: tally.stations, units: Default::default() })
+        Ok(Stations {
+            task: self.task,
+            measurement,
+            sums: tally.stations,
+            units: Units::default().or_round(self.task.round_seconds()),
+        })
     }
 
     fn rule(&self) -> StoppingRule {

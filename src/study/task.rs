@@ -13,12 +13,13 @@ use crate::channel::Channel;
 use crate::engine::{Inputs, Layout, ProgramInputs, STREAMS_VERSION, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::network::{Network, OptionKey, SAMPLES};
+use crate::program::syntax::Attribute;
 use crate::program::{Goal, Source};
 use crate::protocol::{Behaviour, Protocol, Schedule, Surroundings};
 use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts};
-use crate::text::mention::HasNotes;
+use crate::text::mention::{HasNotes, with_flags};
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
 #[derive(Debug)]
@@ -178,6 +179,11 @@ impl Task {
         &self.details.description.channel
     }
 
+    /// The length of a round in seconds, if the protocol is a program that says it.
+    pub fn round_seconds(&self) -> Option<f64> {
+        self.description().protocol.round_seconds()
+    }
+
     /// The network's notes, and the protocol's warnings.
     pub fn warnings(&self) -> &[String] {
         &self.details.description.warnings
@@ -278,8 +284,13 @@ fn idle_parts(network: &Network, channel: &Channel, protocol: &Protocol) -> Vec<
             channel.sense.is_some() && !source.is_some_and(Source::senses),
             "the channel's sense= has no effect, because the protocol uses neither radio.busy nor radio.sense",
         ),
+        (
+            source.is_some_and(|source| source.reads(Attribute::Strength)) && !network.graph().has_strengths(),
+            "the links have no strengths, so the program's radio.strength is always 0; pass ‹strength COLUMN›, or take coordinates",
+        ),
     ];
-    notes.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note.to_owned()).collect()
+    let notes = notes.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note);
+    notes.chain(protocol.note_on_channel(channel)).map(with_flags).collect()
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {

@@ -40,7 +40,6 @@ pub struct Setting<B> {
     pub(crate) switch: Option<(&'static str, &'static str)>,
     pub(crate) repeatable: bool,
     pub(crate) excludes: Option<&'static str>,
-    pub(crate) requires: Option<&'static str>,
     pub(crate) check: fn(&str) -> Result<()>,
     pub(crate) apply: fn(B, &str) -> Result<B>,
 }
@@ -61,9 +60,9 @@ impl<B> Setting<B> {
         self.excludes
     }
 
-    /// The name of a setting without which this one does nothing.
+    /// The name of a setting without which this one does nothing. Today no setting depends on another in every case.
     pub fn requires(&self) -> Option<&'static str> {
-        self.requires
+        None
     }
 
     /// Reads a value, and gives it to the builder.
@@ -83,10 +82,6 @@ impl<B> Setting<B> {
         Self { repeatable: true, ..self }
     }
 
-    pub(crate) fn only_with(self, other: &'static str) -> Self {
-        Self { requires: Some(other), ..self }
-    }
-
     pub(crate) fn not_with(self, other: &'static str) -> Self {
         Self { excludes: Some(other), ..self }
     }
@@ -104,7 +99,6 @@ macro_rules! setting {
             switch: None,
             repeatable: false,
             excludes: None,
-            requires: None,
             check: |text| $read(text).map(drop),
             apply: |builder: Self, text| $read(text).map(|value| $method(builder, value)),
         }

@@ -13,6 +13,11 @@ pub struct Units {
 }
 
 impl Units {
+    /// These units, with this length of a round unless they have one.
+    pub fn or_round(self, seconds: Option<f64>) -> Self {
+        Self { round: self.round.or(seconds), ..self }
+    }
+
     /// The joules of a transmission, and of a round of listening.
     pub fn joules(self) -> Option<[f64; 2]> {
         self.power.zip(self.round).map(|(power, round)| power.map(|watts| watts * round))
@@ -38,10 +43,9 @@ pub trait HasUnits: Sized {
     fn unit_settings() -> [Setting<Self>; 2] {
         [
             setting!("round" "TIME", seconds => |all: Self, round| all.with_units(|units| units.round = Some(round)),
-                "The length of a round, such as 10ms, to give seconds too"),
+                "The length of a round, such as 10ms, to give seconds too. The programs for mesh networks know their own"),
             setting!("power" "TX,RX", watts => |all: Self, power| all.with_units(|units| units.power = Some(power)),
-                "The power while transmitting and while listening, such as 60mW,55mW, to give joules too")
-            .only_with("round"),
+                "The power while transmitting and while listening, such as 60mW,55mW, to give joules too"),
         ]
     }
 }

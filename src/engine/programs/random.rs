@@ -33,7 +33,8 @@ pub fn program(seed: u64, may_have_long_packets: bool) -> String {
         is_careless: random.random_bool(0.1),
         mark: ["pass", "pass", "radio.done()", "radio.lead()"][random.random_range(0..4)],
         has_helpers: false,
-        text: "from math import ceil, floor, log2, sqrt\nTABLE = (3, -1, 0, 7, 2)\nSHARES = (0.5, 0.25, 1.0)\n".to_owned(),
+        text: "from math import ceil, floor, log2, sqrt\nTABLE = (3, -1, 0, 7, 2)\nSHARES = (0.5, 0.25, 1.0)\n"
+            .to_owned(),
         random,
     };
     writer.helpers();
@@ -187,7 +188,11 @@ impl Writer {
     }
 
     fn small(&mut self) -> String {
-        if self.random.random_bool(0.4) { self.random.random_range(-4..6).to_string() } else { format!("({} % 9 - 3)", self.number(1)) }
+        if self.random.random_bool(0.4) {
+            self.random.random_range(-4..6).to_string()
+        } else {
+            format!("({} % 9 - 3)", self.number(1))
+        }
     }
 
     fn count(&mut self) -> String {
@@ -219,7 +224,9 @@ impl Writer {
     fn condition(&mut self, depth: u32) -> String {
         let comparison = self.pick(&["<", "<=", "==", "!=", ">", ">="]);
         match self.below(if depth > 0 { 9 } else { 5 }) {
-            0 => self.pick(&["radio.informed", "radio.busy", "radio.is_source", "radio.strength > -75.5", "a", "k is None"]).to_owned(),
+            0 => self
+                .pick(&["radio.informed", "radio.busy", "radio.is_source", "radio.strength > -75.5", "a", "k is None"])
+                .to_owned(),
             1 | 2 => format!("radio.chance({})", if depth > 0 { self.chance() } else { "p".to_owned() }),
             3 | 4 => format!("({} {comparison} {})", self.number(depth), self.number(0)),
             5 => format!("({} <= {} {comparison} {})", self.number(0), self.number(depth - 1), self.number(0)),
@@ -235,13 +242,19 @@ impl Writer {
                 0..=4 => self.pick(&VARIABLES).to_owned(),
                 5 | 6 => format!("({})", self.random.random_range(-9..12)),
                 7 => self.pick(&["radio.value", "radio.now", "k"]).to_owned(),
-                8 => self.pick(&["radio.id", "radio.degree", "radio.n", "radio.D", "radio.delta", "radio.busy"]).to_owned(),
+                8 => self
+                    .pick(&["radio.id", "radio.degree", "radio.n", "radio.D", "radio.delta", "radio.busy"])
+                    .to_owned(),
                 _ => self.pick(&["sum(xs)", "min(xs)", "max(xs)", "len(xs)", "max(TABLE)"]).to_owned(),
             };
         };
         let left = self.number(depth);
         match self.below(16) {
-            0..=4 => format!("({left} {} {})", self.pick(&["+", "+", "-", "-", "*", "&", "|", "^", "and", "or"]), self.number(depth)),
+            0..=4 => format!(
+                "({left} {} {})",
+                self.pick(&["+", "+", "-", "-", "*", "&", "|", "^", "and", "or"]),
+                self.number(depth)
+            ),
             5 if self.is_careless => format!("({left} {} {})", self.pick(&["//", "%", "<<", "**"]), self.number(0)),
             5 | 6 => format!("({left} {} ({} | 1))", self.pick(&["//", "%"]), self.number(0)),
             7 => format!("({left} {} {} % 3)", self.pick(&["<<", ">>"]), self.number(0)),
@@ -252,7 +265,11 @@ impl Writer {
             12 => format!("TABLE[{}]", self.index("5")),
             13 => format!("radio.uniform(1 + {left} % {})", self.pick(&["3", "12", "1000"])),
             14 => format!("radio.geometric({})", self.chance()),
-            _ => format!("{}({}(1 + abs({left})) * 1.5)", self.pick(&["int", "round", "ceil"]), self.pick(&["log2", "sqrt"])),
+            _ => format!(
+                "{}({}(1 + abs({left})) * 1.5)",
+                self.pick(&["int", "round", "ceil"]),
+                self.pick(&["log2", "sqrt"])
+            ),
         }
     }
 }

@@ -59,14 +59,16 @@ enum Course {
 
 fn assert_engines_agree(inputs: ProgramInputs, block: &Block) -> Course {
     let text = &inputs.program.source.text;
-    let meters = Meters { energy: !block.key.0.is_multiple_of(5), listening: block.key.0.is_multiple_of(2), program: true };
+    let meters =
+        Meters { energy: !block.key.0.is_multiple_of(5), listening: block.key.0.is_multiple_of(2), program: true };
     let expected = found_by(&mut ProgramReference::new(inputs), inputs, block, meters);
     let layout = Layout::new(inputs.graph, inputs.sources);
     let mut single = Single::new(&layout, inputs);
     assert_eq!(found_by(&mut single, inputs, block, meters), expected, "one trial at a time, in\n{text}");
     // The reference is slow, so the engine that it has just checked stands in for it on a whole block. That block goes
     // first, so that state left over from it would show.
-    let blocks = [Block { key: block.key.child(1), trials: 0..BLOCK }, Block { key: block.key, trials: block.trials.clone() }];
+    let blocks =
+        [Block { key: block.key.child(1), trials: 0..BLOCK }, Block { key: block.key, trials: block.trials.clone() }];
     let whole = found_by(&mut single, inputs, &blocks[0], meters);
     if expected.is_err() || whole.is_err() {
         let mut fast = on_words(Simd::default(), &layout, inputs, meters);
@@ -111,12 +113,19 @@ fn random_programs_give_the_same_trials_on_every_engine() {
     let number = |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
     let cases = number("RADIOCAST_CASES", 300) as u32;
     let rng_seed = RngSeed::Fixed(number("RADIOCAST_SEED", 1));
-    let config = ProptestConfig { cases, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() };
+    let config =
+        ProptestConfig { cases, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() };
     let channel = (prop_oneof![Just(Channel::default()), channel()], prop::option::weighted(0.3, -80.0..-70.0));
     let others = prop::collection::vec(any::<u32>(), 0..3);
     let strategy = (any::<[u64; 3]>(), graph(20), others, channel, 0..BLOCK - 12);
     let courses = std::cell::RefCell::new(Vec::new());
-    let case = |(seeds, graph, others, (channel, sense), first): ([u64; 3], Graph, Vec<u32>, (Channel, Option<f64>), usize)| {
+    let case = |(seeds, graph, others, (channel, sense), first): (
+        [u64; 3],
+        Graph,
+        Vec<u32>,
+        (Channel, Option<f64>),
+        usize,
+    )| {
         let channel = Channel { sense, ..channel };
         let is_plain = !channel.needs_strengths() && sense.is_none() && seeds[1].is_multiple_of(2);
         let graph = if is_plain { graph } else { measured(&graph, seeds[1]) };
@@ -124,7 +133,12 @@ fn random_programs_give_the_same_trials_on_every_engine() {
         let source = Source::read(&text).unwrap_or_else(|error| panic!("{error}, in\n{text}"));
         let setup = setup(&graph, source.module.goal, seeds[2]);
         let course = Program::new(source.into(), setup).map_or(Course::Refused, |program| {
-            let inputs = ProgramInputs { graph: &graph, sources: &sources(&graph, &others), channel: &channel, program: &program };
+            let inputs = ProgramInputs {
+                graph: &graph,
+                sources: &sources(&graph, &others),
+                channel: &channel,
+                program: &program,
+            };
             assert_engines_agree(inputs, &Block { key: Key(seeds[1]), trials: first..first + 12 })
         });
         courses.borrow_mut().push(course);

@@ -1,6 +1,7 @@
 //! A station program as a protocol: its spec and its table of settings become the program's [`Setup`].
 
 mod arguments;
+pub mod built_in;
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -10,12 +11,12 @@ use foldhash::HashMap;
 
 use super::constants::{Common, Surroundings};
 use super::settings::StationSettings;
-use super::{Behaviour, Resolved};
+use super::{Behaviour, Declared, Resolved};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::network::Network;
 use crate::program::limits::HORIZON;
-use crate::program::{Goal, OWN_KEYS, Program, Setup, Source, Value};
+use crate::program::{FULL_COUNT, Goal, OWN_KEYS, Program, ROUND_SECONDS, Setup, Source, Value};
 use crate::text::spec::Spec;
 use crate::text::values::is_second;
 use crate::threads::lock;
@@ -71,7 +72,36 @@ impl ProgramRules {
                 warnings.push(format!("{name}= has no effect, because the program never reads radio.{name}"));
             }
         }
-        Ok(Resolved { behaviour: Behaviour::Program(program), constants, warnings })
+        let stations = surroundings.map(|known| known.stations);
+        let declared = Declared {
+            round_seconds: self.declared(ROUND_SECONDS, &program.setup, stations, &mut warnings)?,
+            full_count: self.declared(FULL_COUNT, &program.setup, stations, &mut warnings)?,
+        };
+        let noise = self.own_parameters().iter().position(|&name| name == "noise");
+        for (values, network) in program.setup.classes.iter().zip(surroundings.and_then(|known| known.network)) {
+            built_in::check_strengths(&spec.name, noise.map(|index| values[index]), network)?;
+        }
+        Ok(Resolved { behaviour: Behaviour::Program(program), constants, warnings, declared })
+    }
+
+    /// What a helper with a special name returns, which must be the same for all stations. A helper of that name may
+    /// have been written for another purpose, so one that cannot be worked out gets only a warning.
+    fn declared(
+        &self,
+        name: &str,
+        setup: &Setup,
+        stations: Option<u64>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<f64>> {
+        let of_classes = setup.classes.iter().map(|values| self.source.declared(name, values, stations));
+        match of_classes.collect::<Result<Vec<_>>>() {
+            Ok(values) if values.iter().all(|value| *value == values[0]) => Ok(values[0].filter(|&value| value > 0.0)),
+            Ok(_) => refuse!("{name} must be the same for all stations, and the table of settings makes it differ"),
+            Err(error) => {
+                warnings.push(format!("reports do not use the program's {name}: {error}"));
+                Ok(None)
+            }
+        }
     }
 
     /// The setup, and the parameters of a station that has no row in the table of settings.

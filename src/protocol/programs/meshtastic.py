@@ -31,6 +31,11 @@ def round_seconds(sf: int, bandwidth: float) -> float:
     return (2.5 * 2**sf / bandwidth + 7.6) / 1000
 
 
+def full_count(messages: int, n: int) -> int:
+    """A station counts each message when it first receives it, so this is the count if all messages arrive."""
+    return messages * (n - 1)
+
+
 def packet_rounds(sf: int, bandwidth: float, coding_rate: int, payload: int) -> int:
     """Semtech's formula for the airtime, rounded to whole slots."""
     symbol_ms = 2**sf / bandwidth

@@ -9,8 +9,12 @@ impl Plot<'_> {
         use PlotKind::{Failure, Histogram, Map, Tail, Time};
         let x = self.checked_x().ok().flatten();
         let is_along_labels = x.as_deref().is_some_and(parameters::is_label);
-        let units =
-            || self.figures_on_axes().into_iter().flatten().flat_map(|figure| units::of(figure, self.summary.units));
+        let units = || {
+            self.figures_on_axes()
+                .into_iter()
+                .flatten()
+                .flat_map(|figure| units::of(figure, self.summary.shared_units()))
+        };
         let has_one_curve = || !is_along_labels && self.curve_count() == 1;
         match (setting, self.kind) {
             ("figure" | "quantile", Failure) => Some("this plot shows only the failure rate"),

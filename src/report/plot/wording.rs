@@ -70,7 +70,7 @@ impl Plot<'_> {
             ),
         };
         let figures = self.figures_on_axes();
-        let in_units = |figure: Figure| units::of(figure, self.summary.units).find(|unit| unit.factor > 0.0);
+        let in_units = |figure: Figure| units::of(figure, self.summary.shared_units()).find(|unit| unit.factor > 0.0);
         let probabilities = [PlotKind::Tail, PlotKind::Failure].contains(&self.kind);
         let threshold = self.threshold_name();
         Chart {

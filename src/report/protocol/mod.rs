@@ -74,6 +74,14 @@ impl ProtocolReport {
         schedule.slots_csv()
     }
 
+    /// The text of a program, or of a schedule's file. Refuses a built-in schedule, which has none.
+    pub fn code(&self) -> Result<&str> {
+        let Some(text) = &self.facts.text else {
+            refuse!("{} is a built-in schedule, and only programs and files have code to print", self.facts.name)
+        };
+        Ok(text)
+    }
+
     /// Everything in the text, as one JSON object.
     pub fn to_json(&self) -> String {
         let mut object = match &self.kind {

@@ -128,6 +128,16 @@ impl Measurement {
         self.histogram(Figure::Count)
     }
 
+    /// The mean of [`count`](Self::count) as a share of the program's `full_count`, if the program has such a helper.
+    /// For `meshtastic` that is the share of all messages and other stations for which the message arrived.
+    pub fn share_delivered(&self) -> Option<f64> {
+        let share = |part: &Self| {
+            Some(part.count()?.mean()? / part.description.protocol.program.as_ref()?.declared.full_count?)
+        };
+        let shares: Vec<f64> = self.weighted_parts().map(|(part, _)| share(part)).collect::<Option<_>>()?;
+        Some(shares.iter().sum::<f64>() / shares.len() as f64)
+    }
+
     /// The histogram, over all trials of a program, of the most rounds in which one station transmitted or listened. It
     /// is `None` for a schedule, and if listening was not counted.
     pub fn awake(&self) -> Option<&Histogram> {

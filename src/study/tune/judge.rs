@@ -139,7 +139,11 @@ impl<'a> Judge<'a> {
         let cost = match self.tune.cost {
             Cost::Peak => peak,
             Cost::Mean => measured.mean_energy()?,
-            Cost::Joules => self.tune.units.battery(measured.mean_energy(), measured.mean_listening())?,
+            Cost::Joules => self
+                .tune
+                .units
+                .or_round(measured.description.protocol.round_seconds())
+                .battery(measured.mean_energy(), measured.mean_listening())?,
             Cost::Awake => statistic(measured.awake()?)? as f64,
             Cost::Packets => measured.packets()?.mean()?,
         };

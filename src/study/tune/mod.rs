@@ -16,7 +16,7 @@ use super::Execution;
 use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::Network;
-use crate::program::Goal;
+use crate::program::{Goal, ROUND_SECONDS};
 use crate::protocol::Protocol;
 use crate::stats::{Figure, Threshold};
 use crate::text::mention::{HasNotes, with_flags};
@@ -277,7 +277,14 @@ impl Tune {
         if self.coverage.is_some() && self.protocols.iter().any(is_election) {
             refuse!("an election reaches no share of the stations, so leave ‹coverage› out");
         }
-        if self.cost == Cost::Joules && self.units.joules().is_none() {
+        let knows_round = |protocol: &Protocol| {
+            protocol
+                .source()
+                .is_some_and(|source| source.module.functions.iter().any(|function| function.name == ROUND_SECONDS))
+        };
+        let has_joules =
+            self.units.power.is_some() && (self.units.round.is_some() || self.protocols.iter().all(knows_round));
+        if self.cost == Cost::Joules && !has_joules {
             refuse!("a cost in joules needs ‹round› and ‹power›");
         }
         if self.coverage.is_some_and(|share| !(share > 0.0 && share <= 1.0)) {
@@ -303,6 +310,10 @@ impl Tune {
         let entries = search.front();
         let partial = self.execution.control.is_stopped();
         let nearest = search.nearest().filter(|_| entries.is_empty() && !partial);
+        let rounds = Vec::from_iter(
+            entries.iter().chain([&defaults]).map(|shown| shown.worst.description.protocol.round_seconds()),
+        );
+        let units = self.units.or_round(rounds[0].filter(|_| rounds.iter().all(|round| *round == rounds[0])));
         Ok(Front {
             measurements: entries.iter().map(|entry| entry.worst.clone()).collect(),
             entries,
@@ -316,7 +327,7 @@ impl Tune {
             coverage: self.coverage,
             cost: self.cost,
             timed_figure: self.timed_figure(),
-            units: self.units,
+            units,
             quantile: self.quantile,
             limits: self.limits,
             seed: self.seed,

@@ -112,8 +112,7 @@ impl Single<'_> {
             self.calendar.set(listener, self.now, 1);
         }
         let Antenna { arriving, followed, .. } = self.air.antennas[listener as usize];
-        let followed =
-            if arriving == 0 { link as u32 } else { self.followed_among_several(listener, link, followed) };
+        let followed = if arriving == 0 { link as u32 } else { self.followed_among_several(listener, link, followed) };
         let antenna = &mut self.air.antennas[listener as usize];
         antenna.followed = followed;
         antenna.arriving += 1;

@@ -22,6 +22,9 @@ pub use air::{Heard, Packet};
 pub use radio::{Deed, Radio};
 use statements::Walker;
 
+/// How the cause of a failure begins if that is an `assert`.
+pub const FAILED_ASSERTION: &str = "the assertion fails";
+
 /// Why a trial was not played to its end.
 #[derive(Clone, Debug)]
 pub enum Interruption {

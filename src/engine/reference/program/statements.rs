@@ -188,9 +188,9 @@ impl<'a> Walker<'a> {
             StatementKind::Assert { condition, message } => {
                 if !self.number(condition, frame).await?.is_true() {
                     return Err(self.failure(
-                        message
-                            .as_ref()
-                            .map_or("the assertion fails".to_owned(), |text| format!("the assertion fails: {text}")),
+                        message.as_ref().map_or(super::FAILED_ASSERTION.to_owned(), |text| {
+                            format!("{}: {text}", super::FAILED_ASSERTION)
+                        }),
                         at,
                     ));
                 }

@@ -1,0 +1,43 @@
+//! The programs that ship with radiocast and run by name. A seed keeps its trials only if their code stays as it is.
+
+use crate::channel::{Channel, Rule};
+use crate::error::{Result, refuse};
+use crate::network::Network;
+use crate::program::Value;
+
+/// The name and the text of each program.
+pub const PROGRAMS: [(&str, &str); 7] = [
+    ("meshtastic", include_str!("../programs/meshtastic.py")),
+    ("meshcore", include_str!("../programs/meshcore.py")),
+    ("csma", include_str!("../programs/csma.py")),
+    ("bluetooth", include_str!("../programs/bluetooth.py")),
+    ("glossy", include_str!("../programs/glossy.py")),
+    ("clustering", include_str!("../programs/clustering.py")),
+    ("waves", include_str!("../programs/waves.py")),
+];
+
+pub fn text_of(name: &str) -> Option<&'static str> {
+    PROGRAMS.iter().find(|(own, _)| *own == name).map(|(_, text)| *text)
+}
+
+/// A note if a built-in program was not written for this channel.
+pub fn note_on_channel(name: &str, channel: &Channel) -> Option<&'static str> {
+    let note = "glossy's stations transmit in step, which works only because their packets do not collide; pass ‹channel=clear›";
+    (name == "glossy" && channel.rule != Rule::Clear).then_some(note)
+}
+
+/// Refuses measured strengths that `meshtastic` would misread. Without a `noise` it takes negative strengths for dBm,
+/// and the others for decibels above the edge of a range. Only the network knows that these were measured instead.
+pub fn check_strengths(name: &str, noise: Option<Value>, network: &Network) -> Result<()> {
+    let is_guessed = name == "meshtastic" && noise == Some(Value::None) && network.reach.is_none();
+    if is_guessed
+        && network.graph().has_strengths()
+        && network.graph().each_arc().any(|arc| arc.quality.strength >= 0.0)
+    {
+        refuse!(
+            "the strengths of {} look like SNR, and not like dBm; if they are SNR, add noise=0 to the spec",
+            network.name()
+        );
+    }
+    Ok(())
+}
