@@ -119,7 +119,7 @@ static PROTOCOLS: [Definition; 12] = [
     Definition {
         name: "shots",
         parameters: shots::PARAMETERS,
-        alternatives: &[],
+        alternatives: &[("growth", &[1.0, 1.5])],
         rules: || Rules::Coded(shots::compile),
     },
     Definition {
@@ -316,6 +316,12 @@ impl Protocol {
     /// Whether the spec sets this parameter.
     pub(crate) fn is_given(&self, parameter: &str) -> bool {
         self.spec.text(parameter).is_some()
+    }
+
+    /// Whether the protocol has this parameter, and a search can set it.
+    pub(crate) fn is_free(&self, parameter: &str) -> bool {
+        let is_shots = self.is_built_in() && self.name() == "shots";
+        self.parameters().contains(&parameter) && (!is_shots || shots::is_free(&self.spec, parameter))
     }
 
     /// Values worth trying for the parameters that do more than set k and the repeats.

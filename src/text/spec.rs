@@ -45,12 +45,15 @@ pub fn names_file(name: &str) -> bool {
 
 /// Splits a list into its items. Commas inside parentheses do not separate items.
 pub fn listed(list: &str) -> impl Iterator<Item = &str> {
+    split_outside_brackets(list, ',').map(str::trim).filter(|item| !item.is_empty())
+}
+
+pub fn split_outside_brackets(list: &str, separator: char) -> impl Iterator<Item = &str> {
     let mut depth = 0;
-    let parts = list.split(move |c: char| {
+    list.split(move |c: char| {
         depth += i32::from(c == '(') - i32::from(c == ')');
-        c == ',' && depth <= 0
-    });
-    parts.map(str::trim).filter(|item| !item.is_empty())
+        c == separator && depth <= 0
+    })
 }
 
 /// A spec's name and parameters, the same in whatever order they were given.

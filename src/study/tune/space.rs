@@ -44,21 +44,17 @@ impl<'a> Space<'a> {
         let varied: Vec<&Varied> = tune.varied.iter().filter(|(name, _)| applies(name)).collect();
         let as_given = varied.is_empty().then_some(protocol);
         let default = ProtocolFacts::new(protocol, &protocol.resolve(surroundings)?);
-        match (protocol.source(), has(protocol, "repeats")) {
-            (None, false) => {
-                refuse!("tune searches k and the repeats, and {} has neither; sweep its windows", protocol.name())
-            }
-            (Some(_), false) if !has(protocol, "k") && varied.is_empty() => {
-                refuse!(
-                    "tune searches the parameters k and repeats, and {} has neither; name others with ‹vary›",
-                    protocol.name()
-                )
-            }
-            _ => {}
+        if !protocol.is_free("repeats") && !protocol.is_free("k") && varied.is_empty() {
+            refuse!(
+                "tune searches k and the repeats, and {protocol} has neither; name other parameters with ‹vary›, or sweep them"
+            );
         }
-        let usual = default.repeats().unwrap_or(1).clamp(1, limits::REPEATS);
+        // The repeats of `shots` are the windows of its only phase.
+        let is_shots = protocol.is_built_in() && protocol.name() == "shots";
+        let usual = if is_shots { default.schedule.map(|facts| facts.windows) } else { default.repeats() };
+        let usual = usual.unwrap_or(1).clamp(1, limits::REPEATS);
         let usual_reach = (2 * usual).clamp(16, limits::REPEATS);
-        let repeats = if protocol.is_given("repeats") || !has(protocol, "repeats") {
+        let repeats = if protocol.is_given("repeats") || !protocol.is_free("repeats") {
             vec![usual]
         } else {
             let next = |&repeats: &u64| Some(if repeats < 24 { repeats + 1 } else { repeats + repeats / 6 });
@@ -66,7 +62,7 @@ impl<'a> Space<'a> {
             let ladder = std::iter::successors(Some(1), next).take_while(|&repeats| repeats <= most);
             ladder.chain([usual]).collect::<BTreeSet<u64>>().into_iter().collect()
         };
-        let has_k = protocol.parameters().contains(&"k") && !protocol.is_given("k");
+        let has_k = protocol.is_free("k") && !protocol.is_given("k");
         let mut lengths: Vec<u64> =
             (0..64).map(|half| libm::exp2(f64::from(half) / 2.0).round() as u64).filter(|_| has_k).collect();
         lengths.dedup();
@@ -96,9 +92,8 @@ impl<'a> Space<'a> {
 
 pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Protocol> {
     let with_k = k.map_or_else(|| Ok(variant.clone()), |k| variant.with("k", k))?;
-    // A program may have no repeats, or be given some that are no count.
-    let keeps_repeats =
-        variant.source().is_some() && (variant.is_given("repeats") || !variant.parameters().contains(&"repeats"));
+    // A protocol may have no repeats, and a program may be given some that are no count.
+    let keeps_repeats = !variant.is_free("repeats") || variant.source().is_some() && variant.is_given("repeats");
     if keeps_repeats { Ok(with_k) } else { with_k.with("repeats", repeats) }
 }
 
@@ -107,7 +102,9 @@ pub fn setting(variant: &Protocol, k: Option<u64>, repeats: u64) -> Result<Proto
 fn variants(protocol: &Protocol, varied: &[&Varied], surroundings: Surroundings) -> Result<Vec<Protocol>> {
     let mut variants = vec![protocol.clone()];
     if varied.is_empty() {
-        for (name, values) in protocol.alternatives().iter().filter(|(name, _)| !protocol.is_given(name)) {
+        for (name, values) in
+            protocol.alternatives().iter().filter(|(name, _)| protocol.is_free(name) && !protocol.is_given(name))
+        {
             variants.extend(values.iter().filter_map(|value| protocol.with(name, value).ok()));
         }
     }
