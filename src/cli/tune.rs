@@ -7,10 +7,10 @@ use clap::Args;
 
 use super::flags::{ExecutionFlags, NETWORK_HELP, PROTOCOL_HELP, StyleFlags, output_beside};
 use super::output::{self, Failure, Outcome};
-use super::progress;
 use super::settings::{Flags, Selection};
+use super::{files, progress};
 use crate::text::values::number;
-use crate::{Channel, Control, NetworkOptions, Protocol, Tune};
+use crate::{Channel, Control, NetworkOptions, Protocol, ResultFile, Tune};
 
 /// Find the settings that meet a failure rate with the least energy and time
 #[derive(Args)]
@@ -20,7 +20,8 @@ source and channel.
 
 Examples:
   radiocast tune --network disk:n=300,degree=12 --protocol bb --max-energy 6 --plot front.svg
-  radiocast tune --network field.csv --range 28 --range 32 --source each --failure-rate 0.1%"
+  radiocast tune --network field.csv --range 28 --range 32 --source each --failure-rate 0.1%
+  radiocast tune --network pairs:n=101 --network pairs:n=1001 --separately --protocol bb:phi=1 --out fronts.jsonl"
 )]
 pub struct Arguments {
     #[arg(long, value_name = "SPEC|FILE", required = true, help = format!("{NETWORK_HELP}; may be repeated"))]
@@ -35,6 +36,9 @@ pub struct Arguments {
     /// Draw the front into a file ending in .pdf, .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Add the trials that confirmed each entry to a result file, for `summary` and `plot`
+    #[arg(long, value_name = "FILE.jsonl")]
+    out: Option<PathBuf>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
@@ -76,6 +80,7 @@ impl Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
+    files::check_apart(arguments.out.iter().chain(&arguments.plot))?;
     let open = |path: &PathBuf| arguments.style.file(output_beside(path, &arguments.network, &arguments.protocol)?);
     let picture = arguments.plot.as_ref().map(open).transpose()?;
     let control = Control::new();
@@ -87,7 +92,11 @@ pub fn main(arguments: &Arguments) -> Outcome {
     for flag in arguments.tune.names() {
         tune.ignores(flag).into_iter().for_each(|reason| output::unused([flag], reason));
     }
-    let front = progress::watch(&control, "of one setting's trials, {elapsed} in all", || tune.execute())?;
+    let mut file = arguments.out.as_ref().map(ResultFile::open).transpose()?;
+    let front = progress::watch(&control, "of one setting's trials, {elapsed} in all", || match &mut file {
+        Some(file) => tune.execute_into(file),
+        None => tune.execute(),
+    })?;
     if arguments.json { output::print(front.to_json() + "\n") } else { output::print(&front) }?;
     picture.map_or(Ok(()), |file| file.write(&front.plot()))?;
     if front.is_partial() { Err(Failure::Interrupted) } else { Ok(()) }

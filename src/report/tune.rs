@@ -9,7 +9,7 @@ use super::digits::{self, percentile, probability};
 use super::json::RunObject;
 use super::text::{describe_network, entry};
 use crate::stats::Interval;
-use crate::study::{Cost, Front, Shortfall, Shown};
+use crate::study::{Cost, Front, Shortfall, Shown, Statistic};
 use crate::text::columns::aligned;
 use crate::text::words::{counted, grouped, printable};
 
@@ -37,20 +37,32 @@ fn describe_shortfall(shortfall: &Shortfall) -> String {
 impl Front {
     /// Everything in the text, as one JSON object. Each setting is the object of a [`Report`].
     pub fn to_json(&self) -> String {
+        self.object().to_string()
+    }
+
+    fn object(&self) -> Value {
         let object = |shown: &Shown| {
             let units = self.units.or_round(shown.worst.description.protocol.round_seconds());
             let report = Report { coverage: self.coverage, units, ..Report::new(&shown.worst) };
             json!(RunObject(&report.confidence(self.confidence())))
         };
         let judged = |shown: &Shown| {
-            let (cost, time) = shown.price.map(|price| (price.cost, price.time as u64)).unzip();
+            let (cost, time) = shown
+                .price
+                .map(|price| {
+                    (
+                        price.cost,
+                        if self.statistic == Statistic::Mean { json!(price.time) } else { json!(price.time as u64) },
+                    )
+                })
+                .unzip();
             json!({"protocol": shown.worst.protocol(), "cost": cost, "time": time, "worst_case": self.case_of(shown)})
         };
-        let object = json!({
+        let mut object = json!({
             "target": self.target,
             "coverage": self.coverage,
             "cost": Cost::NAMES[self.cost as usize],
-            "quantile": self.quantile,
+            "quantile": if let Statistic::Quantile(q) = self.statistic { json!(q) } else { json!("mean") },
             "max_energy": self.limits.peak,
             "max_time": self.limits.time,
             "max_cost": self.limits.cost,
@@ -65,7 +77,22 @@ impl Front {
             "partial": self.partial,
             "execution": {"seconds": self.seconds},
         });
-        object.to_string()
+        if !self.parts().is_empty() {
+            let parts: Vec<Value> = self.parts().iter().map(Self::object).collect();
+            let costs = self.parts().iter().zip(&parts).flat_map(|(part, object)| {
+                object["costs"].as_array().into_iter().flatten().cloned().map(|mut cost| {
+                    cost["network"] = part.networks[0].as_str().into();
+                    cost
+                })
+            });
+            object["costs"] = costs.collect();
+            object["fronts"] = parts.into();
+        }
+        object
+    }
+
+    pub(super) fn statistic_name(&self) -> String {
+        if let Statistic::Quantile(q) = self.statistic { percentile(q) } else { "mean".to_owned() }
     }
 
     /// Names a setting's worst case by what tells it from the other cases. It is `None` if there is only one case.
@@ -94,18 +121,19 @@ impl Front {
     }
 
     pub(super) fn goal(&self) -> String {
-        let is_relative = self.cases > 1 && self.threshold.depends_on_size();
+        let is_relative = (self.cases > 1 || self.networks.len() > 1) && self.threshold.depends_on_size();
         let target = if is_relative { self.threshold.to_string() } else { probability(self.target) };
         format!("{} at most {target}", self.rate_name())
     }
 
     pub(super) fn time_name(&self) -> String {
-        format!("{} {}", percentile(self.quantile), self.timed_figure)
+        format!("{} {}", self.statistic_name(), self.timed_figure)
     }
 
     fn header(&self) -> Vec<String> {
-        let statistic = percentile(self.quantile);
+        let statistic = self.statistic_name();
         let cost = match self.cost {
+            Cost::Peak if self.statistic == Statistic::Mean => "mean peak energy".to_owned(),
             Cost::Peak => format!("{statistic} energy"),
             Cost::Mean => "mean energy".to_owned(),
             Cost::Joules => "joules a station".to_owned(),
@@ -124,12 +152,17 @@ impl Front {
     fn row(&self, role: &str, shown: &Shown) -> Vec<String> {
         let measured = &shown.worst;
         let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".to_owned());
-        let written = |cost: f64| if self.cost.is_whole() { grouped(cost as u64) } else { digits::measure(cost) };
+        let written =
+            |cost: f64| if self.cost.is_whole(self.statistic) { grouped(cost as u64) } else { digits::measure(cost) };
         let time = shown.price.map(|price| price.time);
         let mut row = vec![role.to_owned(), printable(measured.protocol()).into_owned()];
         row.extend(self.case_of(shown).map(|case| printable(&case).into_owned()));
         row.push(or_dash(shown.price.map(|price| written(price.cost))));
-        row.push(or_dash(time.map(|time| grouped(time as u64))));
+        row.push(or_dash(
+            time.map(
+                |time| if self.statistic == Statistic::Mean { digits::measure(time) } else { grouped(time as u64) },
+            ),
+        ));
         row.extend(self.units.round.map(|round| or_dash(time.map(|time| digits::measure(time * round)))));
         row.push(measured.rare.map_or_else(|| self.rate(shown).to_string(), super::rare_rate::cell));
         row.push(grouped(measured.trials()));
@@ -151,6 +184,9 @@ impl Front {
 
 impl fmt::Display for Front {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        if !self.parts().is_empty() {
+            return f.write_str(&Vec::from_iter(self.parts().iter().map(Self::to_string)).join("\n"));
+        }
         self.describe_cases(f)?;
         let limits = [
             ("energy", self.limits.peak.map(grouped)),

@@ -2,17 +2,17 @@
 //!
 //! Trials belong to a task by its content, so a new spelling of a spec or a path adds no listing. But one task can be
 //! asked for in ways that mean different things: alone and as a case of `--source each`, or with a network before and
-//! after its stations were renamed. Each of those has a listing of its own, with the same trials.
+//! after its stations were renamed, or as a point of the curve that a formula in n or a tuning gives. Each of those has a listing of its own, with the same trials.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::Results;
 use super::history::{Entry, entries};
 use super::inputs::{ByInput, Digests, Input, Version};
 use super::row::{Row, Series};
+use super::{Results, TunedFacts};
 use crate::network::{ListedOptions, MapBase, OptionKey};
 use crate::stats::Meters;
 use crate::text::digest::digest_of_text;
@@ -41,6 +41,10 @@ struct Key<'a> {
     edited: ByInput<(String, String)>,
     /// For one of a network's cases, the options that give it and the digest of that network.
     case: Option<Case<'a>>,
+    /// The formulas of a spec, and the tuning that found it. Each gives other constants on other networks, so the task is a
+    /// point of another curve than the same constants would be.
+    formulas: Vec<String>,
+    tuned: Option<&'a TunedFacts>,
 }
 
 type Case<'a> = (&'a ListedOptions, &'a [OptionKey], Option<String>);
@@ -51,7 +55,7 @@ impl<'a> Entry<'a> {
     }
 
     fn key(&self) -> Key<'a> {
-        let Row { task, sample, network, counts, .. } = self.row;
+        let Row { task, sample, network, protocol, counts, .. } = self.row;
         let edited = |input| Some((self.names.get(input)?.clone(), self.versions.get(input)?.digest.clone()));
         let is_case = network.case().next().is_some();
         Key {
@@ -59,6 +63,8 @@ impl<'a> Entry<'a> {
             meters: counts.meters(),
             edited: ByInput::from_fn(edited),
             case: is_case.then(|| (&network.options, &network.each[..], self.digests.network.clone())),
+            formulas: protocol.formulas(),
+            tuned: protocol.tuned.as_ref(),
         }
     }
 

@@ -24,5 +24,5 @@ pub use file::ResultFile;
 pub use inputs::{ByInput, Digests, Input, Version};
 pub use listings::Listing;
 pub use packed_measurement::PackedMeasurement;
-pub use protocol_facts::{ProgramFacts, ProtocolFacts, ScheduleFacts};
+pub use protocol_facts::{ProgramFacts, ProtocolFacts, ScheduleFacts, TunedFacts};
 pub use results::Results;

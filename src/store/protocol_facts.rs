@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::program::{Goal, LANGUAGE_VERSION, Program};
-use crate::protocol::{Declared, Protocol, Resolved, Schedule};
+use crate::protocol::{Declared, Protocol, Resolved, SETTINGS, Schedule};
+use crate::text::spec::Spec;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ProtocolFacts {
@@ -23,6 +24,19 @@ pub struct ProtocolFacts {
     /// The text of the table of settings, if it is short. It is stored because the file may be changed or lost later.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settings: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tuned: Option<TunedFacts>,
+}
+
+/// How an entry of a front was found. The entries that share these facts form one curve over their networks.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct TunedFacts {
+    /// The spec that was given to the search.
+    pub from: String,
+    /// The failure rate to meet, and whatever else was asked for that is not the default.
+    pub target: String,
+    /// The most transmissions by one station, by the search's own statistic, and rounded.
+    pub energy: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -81,7 +95,21 @@ impl ProtocolFacts {
                 .map(|program| ProgramFacts::new(protocol, program, resolved.declared)),
             text: protocol.text().map(String::from),
             settings: protocol.settings_text().map(String::from),
+            tuned: None,
         }
+    }
+
+    /// The parameters of the spec that are formulas in a size of the network, in a fixed spelling.
+    pub fn formulas(&self) -> Vec<String> {
+        let is_formula = |text: &str| {
+            text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| ["n", "D", "delta"].contains(&word))
+        };
+        let given = Spec::parse(&self.spec).map_or(Vec::new(), |spec| spec.parameters);
+        let formulas = given.into_iter().filter(|(key, text)| key != SETTINGS && is_formula(text));
+        let mut formulas: Vec<String> =
+            formulas.map(|(key, text)| format!("{key}={}", text.replace(' ', ""))).collect();
+        formulas.sort_unstable();
+        formulas
     }
 
     /// A schedule's longest window, or a program's parameter `k` if that is a count.

@@ -31,5 +31,5 @@ pub use task::Task;
 pub(crate) use trace::{BusyRound, Event, Happening};
 pub use trace::{Replay, Trace};
 pub use tune::{Cost, Front, Tune};
-pub(crate) use tune::{Shortfall, Shown};
+pub(crate) use tune::{Shortfall, Shown, Statistic};
 pub use window::{Window, WindowLaw};

@@ -18,7 +18,7 @@ use crate::program::{Goal, Source};
 use crate::protocol::{Behaviour, Protocol, Schedule, Surroundings};
 use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
-use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts};
+use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts, TunedFacts};
 use crate::text::mention::{HasNotes, with_flags};
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
@@ -137,6 +137,12 @@ impl Task {
         };
         let redraw = Redraw::new(&prepared.network, restored)?;
         Ok(Self::of_parts(prepared, details, redraw))
+    }
+
+    /// The same task, described as an entry of a front.
+    pub(crate) fn tuned(mut self, tuned: TunedFacts) -> Self {
+        Arc::make_mut(&mut self.details.description.protocol).tuned = Some(tuned);
+        self
     }
 
     pub(crate) fn redraw(&self) -> Option<&Redraw> {

@@ -4,7 +4,6 @@ use indexmap::IndexSet;
 
 use super::chart::{Chart, Curve, Mark, Point};
 use super::{Page, Picture};
-use crate::report::digits::percentile;
 use crate::report::parameters;
 use crate::study::{Cost, Front, Shown};
 
@@ -13,17 +12,7 @@ const MOST_LABELLED: usize = 8;
 impl Front {
     /// Plots time against the cost, for the settings of the front and for the protocol as it was given.
     pub fn plot(&self) -> Picture {
-        let protocols: IndexSet<String> =
-            self.entries.iter().map(|entry| parameters::protocol(&entry.worst).name).collect();
-        let of_protocol = |name: &String| {
-            let own = self.entries.iter().filter(|entry| parameters::protocol(&entry.worst).name == *name);
-            self.curve(format!("{name}, tuned"), own, true)
-        };
-        let others = [
-            self.curve(format!("{} as given", self.defaults.worst.protocol()), [&self.defaults], false),
-            self.curve("the nearest".to_owned(), &self.nearest, true),
-        ];
-        let statistic = percentile(self.quantile);
+        let statistic = self.statistic_name();
         let cost = match self.cost {
             Cost::Peak => format!("{statistic} peak energy (transmissions)"),
             Cost::Mean => "mean energy (transmissions a station)".to_owned(),
@@ -32,15 +21,49 @@ impl Front {
             Cost::Packets => "mean packets (all stations)".to_owned(),
         };
         let channels = self.channels.iter().filter(|_| self.channels != ["collision"]);
-        let names: Vec<String> =
-            self.networks.iter().chain(channels).cloned().chain([self.goal(), "r is the repeats".to_owned()]).collect();
+        let names: Vec<String> = self
+            .networks
+            .iter()
+            .filter(|_| self.parts().is_empty())
+            .chain(channels)
+            .cloned()
+            .chain([self.goal(), "r is the repeats".to_owned()])
+            .collect();
         let mut chart = Chart::new("Time against energy", &cost, &format!("{} (rounds)", self.time_name()))
             .subtitle(&names.join("; "))
-            .curves(protocols.iter().map(of_protocol).chain(others).filter(|curve| !curve.points.is_empty()))
+            .curves(self.curves().into_iter().filter(|curve| !curve.points.is_empty()))
             .meaning(Mark::Hollow, "not shown to meet that rate");
         chart.second_scales[1] = self.units.round.map(|round| ("seconds".to_owned(), round));
         chart.log = [0, 1].map(|axis| chart.is_wide(axis, 8.0));
         chart.draw_on(Page::COLUMN)
+    }
+
+    /// A curve for each protocol on the front, and the other settings. Separate fronts show only their entries.
+    fn curves(&self) -> Vec<Curve> {
+        if !self.parts().is_empty() {
+            return self
+                .parts()
+                .iter()
+                .flat_map(|part| part.entry_curves(&format!("on {}", part.networks[0]), false))
+                .collect();
+        }
+        let mut curves = self.entry_curves("tuned", true);
+        curves.push(self.curve(format!("{} as given", self.defaults.worst.protocol()), [&self.defaults], false));
+        curves.push(self.curve("the nearest".to_owned(), &self.nearest, true));
+        curves
+    }
+
+    fn entry_curves(&self, remark: &str, is_noted: bool) -> Vec<Curve> {
+        let protocol = |entry: &Shown| parameters::protocol(&entry.worst).name;
+        let protocols: IndexSet<String> = self.entries.iter().map(protocol).collect();
+        let of_protocol = |name: &String| {
+            self.curve(
+                format!("{name}, {remark}"),
+                self.entries.iter().filter(|entry| protocol(entry) == *name),
+                is_noted,
+            )
+        };
+        protocols.iter().map(of_protocol).collect()
     }
 
     fn curve<'a>(&self, label: String, settings: impl IntoIterator<Item = &'a Shown>, is_noted: bool) -> Curve {
@@ -54,9 +77,11 @@ impl Front {
             let facts = &shown.worst.description.protocol;
             if is_noted && (curve.points.len() - 1).is_multiple_of(self.entries.len().div_ceil(MOST_LABELLED).max(1)) {
                 // The facts have the longest window, which for a protocol file may be a multiple of its parameter k.
-                let k =
-                    parameters::protocol(&shown.worst).text("k").map(String::from).or(facts.k().map(|k| k.to_string()));
-                let parts = [k.map(|k| format!("k={k}")), facts.repeats().map(|repeats| format!("r={repeats}"))];
+                let spec = parameters::protocol(&shown.worst);
+                let parts = [("k", "k", facts.k()), ("repeats", "r", facts.repeats())].map(|(key, short, resolved)| {
+                    let value = spec.text(key).map(String::from).or(resolved.map(|value| value.to_string()));
+                    value.map(|value| format!("{short}={value}"))
+                });
                 curve = curve.note(price.cost, price.time, Vec::from_iter(parts.into_iter().flatten()).join(", "));
             }
         }

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | the counts of the trials, and the figures in them | `figures.rs` |
 //! | what follows from the counts at some confidence | `intervals.rs` |
+//! | the ratios to another task | `ratios.rs` |
 //! | the networks of a pool, each with its own measurement | `samples.rs` |
 //! | a failure rate from `rare` | `rare.rs` |
 
@@ -11,6 +12,7 @@ mod figures;
 mod intervals;
 mod packing;
 mod rare;
+mod ratios;
 mod samples;
 
 use std::sync::{Arc, OnceLock};

@@ -3,6 +3,8 @@
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
+use crate::stats::Histogram;
+use crate::text::values::number;
 use crate::text::words::named;
 
 /// A setting must be this much faster than one that costs no more, so that noise does not fill the front.
@@ -32,8 +34,32 @@ impl Cost {
     pub(crate) const NAMES: [&str; 5] = ["peak", "mean", "joules", "awake", "packets"];
 
     /// Whether the cost is a quantile, and so a whole number. The other costs are means.
-    pub(crate) fn is_whole(self) -> bool {
-        matches!(self, Self::Peak | Self::Awake)
+    pub(crate) fn is_whole(self, statistic: Statistic) -> bool {
+        matches!(self, Self::Peak | Self::Awake) && statistic != Statistic::Mean
+    }
+}
+
+/// What stands for a figure's whole histogram when settings are judged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Statistic {
+    Quantile(f64),
+    Mean,
+}
+
+impl Statistic {
+    pub fn of(self, histogram: &Histogram) -> Option<f64> {
+        match self {
+            Self::Quantile(q) => histogram.quantile(q).map(|value| value as f64),
+            Self::Mean => histogram.mean(),
+        }
+    }
+}
+
+impl FromStr for Statistic {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.trim() == "mean" { Ok(Self::Mean) } else { number(text).map(Self::Quantile) }
     }
 }
 
@@ -64,8 +90,9 @@ impl Price {
         Self { cost: self.cost.max(other.cost), time: self.time.max(other.time), peak: self.peak.max(other.peak) }
     }
 
-    pub fn outdoes(self, other: Self, cost: Cost) -> bool {
-        self.cost <= other.cost * if cost == Cost::Peak { 1.0 } else { SAVING } && self.time <= other.time
+    pub fn outdoes(self, other: Self, cost: Cost, statistic: Statistic) -> bool {
+        let is_exact = cost == Cost::Peak && statistic != Statistic::Mean;
+        self.cost <= other.cost * if is_exact { 1.0 } else { SAVING } && self.time <= other.time
     }
 
     /// This price with its time raised by `GAIN`. A new setting must beat the confirmed ones even with that handicap.

@@ -1,6 +1,6 @@
 //! What a search found.
 
-use super::cost::{Cost, Limits, Price};
+use super::cost::{Cost, Limits, Price, Statistic};
 use super::panel::Shown;
 use super::reach::Shortfall;
 use crate::stats::{Confidence, Figure, Threshold};
@@ -27,7 +27,9 @@ pub struct Front {
     /// The figure by which time was judged.
     pub(crate) timed_figure: Figure,
     pub(crate) units: Units,
-    pub(crate) quantile: f64,
+    pub(crate) statistic: Statistic,
+    /// The front of each network, if they were tuned separately.
+    pub(super) parts: Vec<Front>,
     pub(crate) limits: Limits,
     pub(crate) seed: u64,
     pub(crate) candidates: u64,
@@ -37,6 +39,29 @@ pub struct Front {
 }
 
 impl Front {
+    /// Joins the fronts of networks that were tuned separately. There must be at least one.
+    pub(super) fn of_parts(parts: Vec<Self>) -> Self {
+        Self {
+            entries: parts.iter().flat_map(|part| part.entries.clone()).collect(),
+            measurements: parts.iter().flat_map(|part| part.measurements.clone()).collect(),
+            nearest: None,
+            networks: parts.iter().flat_map(|part| part.networks.clone()).collect(),
+            target: parts.iter().map(|part| part.target).fold(1.0, f64::min),
+            candidates: parts.iter().map(|part| part.candidates).sum(),
+            shortfalls: parts.iter().flat_map(|part| part.shortfalls.clone()).collect(),
+            partial: parts.iter().any(|part| part.partial),
+            seconds: parts.iter().map(|part| part.seconds).sum(),
+            parts: parts.clone(),
+            ..parts[0].clone()
+        }
+    }
+
+    /// After [`separately`](crate::Tune::separately), the front of each network. [`entries`](Self::entries) then has those
+    /// of all networks in turn, and [`defaults`](Self::defaults) is that of the first. Otherwise the list is empty.
+    pub fn parts(&self) -> &[Self] {
+        &self.parts
+    }
+
     /// The settings that meet the target and the limits, by rising cost and falling time.
     pub fn entries(&self) -> &[Measurement] {
         &self.measurements

@@ -4,13 +4,16 @@
 use std::sync::Arc;
 
 use super::Tune;
-use super::cost::{Cost, Price};
+use super::cost::{Cost, Price, Statistic};
 use crate::channel::Channel;
+use crate::engine::STREAMS_VERSION;
 use crate::error::{Result, refuse};
 use crate::limits;
 use crate::protocol::Protocol;
 use crate::rare::check_effort;
 use crate::stats::{Confidence, Histogram, Rate, Verdict};
+use crate::store::row::{RareRate, RareRow, USUAL_VERSION};
+use crate::store::{ResultFile, TunedFacts};
 use crate::study::task::PreparedNetwork;
 use crate::study::{Measurement, Rare, Run, Task};
 use crate::text::words::roughly;
@@ -54,6 +57,13 @@ pub struct Evidence {
     trials: Rate,
 }
 
+/// What confirmed a setting in one case.
+#[derive(Clone, Copy, Debug)]
+pub struct Confirmed {
+    pub trials: u64,
+    pub rare: Option<RareRate>,
+}
+
 pub struct Judge<'a> {
     pub tune: &'a Tune,
     /// The network of this case, with whatever the channel needs of it.
@@ -83,10 +93,11 @@ impl<'a> Judge<'a> {
         if target >= 1.0 {
             refuse!("the failure rate to meet must be below 1, and is {target} on this network");
         }
-        if !(0.5..=0.9999).contains(&tune.quantile) {
-            refuse!("the quantile must be from 0.5 to 0.9999, not {}", tune.quantile);
+        let quantile = if let Statistic::Quantile(q) = tune.statistic { q } else { 0.5 };
+        if !(0.5..=0.9999).contains(&quantile) {
+            refuse!("the quantile must be from 0.5 to 0.9999, not {quantile}");
         }
-        let enough_for_cost = (40.0 / (1.0 - tune.quantile)).round().max(4096.0);
+        let enough_for_cost = (40.0 / (1.0 - quantile)).round().max(4096.0);
         if enough_for_cost > allowed_trials as f64 {
             refuse!("to measure this quantile, raise ‹trials› to at least {}", roughly(enough_for_cost));
         }
@@ -134,8 +145,8 @@ impl<'a> Judge<'a> {
         Rate::of(misses, measured.trials())
     }
 
-    fn price_by(&self, measured: &Measurement, statistic: impl Fn(&Histogram) -> Option<u64>) -> Option<Price> {
-        let peak = statistic(measured.energy()?)? as f64;
+    fn price_by(&self, measured: &Measurement, statistic: impl Fn(&Histogram) -> Option<f64>) -> Option<Price> {
+        let peak = statistic(measured.energy()?)?;
         let cost = match self.tune.cost {
             Cost::Peak => peak,
             Cost::Mean => measured.mean_energy()?,
@@ -144,19 +155,19 @@ impl<'a> Judge<'a> {
                 .units
                 .or_round(measured.description.protocol.round_seconds())
                 .battery(measured.mean_energy(), measured.mean_listening())?,
-            Cost::Awake => statistic(measured.awake()?)? as f64,
+            Cost::Awake => statistic(measured.awake()?)?,
             Cost::Packets => measured.packets()?.mean()?,
         };
-        Some(Price { cost, time: statistic(measured.histogram(self.tune.timed_figure())?)? as f64, peak })
+        Some(Price { cost, time: statistic(measured.histogram(self.tune.timed_figure())?)?, peak })
     }
 
     pub fn price(&self, measured: &Measurement) -> Option<Price> {
-        self.price_by(measured, |histogram| histogram.quantile(self.tune.quantile))
+        self.price_by(measured, |histogram| self.tune.statistic.of(histogram))
     }
 
     /// A price from the largest values that were seen, for trials that are too few for the quantile.
     pub fn rough_price(&self, measured: &Measurement) -> Price {
-        self.price_by(measured, |histogram| histogram.max().or(Some(0))).unwrap_or_default()
+        self.price_by(measured, |histogram| Some(histogram.max().unwrap_or(0) as f64)).unwrap_or_default()
     }
 
     pub fn against_aim(&self, measured: &Measurement) -> Result<Verdict> {
@@ -214,6 +225,26 @@ impl<'a> Judge<'a> {
         let high = self.misses(&measured).interval(Confidence::new(CONFIRMING)?).high;
         let holds = !measured.is_partial() && high <= self.target;
         Ok(holds.then_some(measured))
+    }
+
+    /// Stores the trials of a confirmed setting. They are run again, because a file holds them in aligned ranges.
+    pub fn store(
+        &self,
+        protocol: &Protocol,
+        tuned: TunedFacts,
+        confirmed: Confirmed,
+        file: &mut ResultFile,
+    ) -> Result<()> {
+        let task = self.task(protocol)?.tuned(tuned);
+        let (measured, written) = self.run(&task, confirmed.trials).execute_into(file)?;
+        written?;
+        let seed = self.tune.seed;
+        let is_stored = |rare: &RareRate| {
+            file.results().estimates(&task.id(), &measured.description).any(|stored| stored == (seed, *rare))
+        };
+        let Some(rare) = confirmed.rare.filter(|rare| !is_stored(rare)) else { return Ok(()) };
+        file.append_rare(RareRow { radiocast: USUAL_VERSION, task: task.id(), streams: STREAMS_VERSION, seed, rare })?;
+        file.sync()
     }
 
     /// Measures a setting on fresh trials, and adds fresh bounds from `rare` if the target needs them.

@@ -1,6 +1,7 @@
 //! Searches a protocol's constants for the front of energy against time. `docs/tuning.md` has the method.
 
 mod cost;
+mod execute;
 mod front;
 mod judge;
 mod panel;
@@ -10,27 +11,24 @@ mod space;
 
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::Execution;
 use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::Network;
-use crate::program::{Goal, ROUND_SECONDS};
 use crate::protocol::Protocol;
-use crate::stats::{Figure, Threshold};
+use crate::stats::Threshold;
 use crate::text::mention::{HasNotes, with_flags};
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
-use crate::text::values::{count, number, positive, share, trial_count};
+use crate::text::values::{count, number, positive, share, trial_count, yes_or_no};
 pub use cost::Cost;
 use cost::Limits;
+pub(crate) use cost::Statistic;
 pub use front::Front;
-use panel::Panel;
 pub(crate) use panel::Shown;
 pub(crate) use reach::Shortfall;
-use search::Search;
-use space::{Space, Varied};
+use space::Varied;
 
 /// The built-in protocols that have something to search, and need no plan of the network. The likely best go first.
 const BUILT_IN: [&str; 10] = ["bb", "flood", "trickle", "gd", "green", "decay", "ladder", "shared", "stages", "once"];
@@ -56,7 +54,8 @@ pub struct Tune {
     coverage: Option<f64>,
     cost: Cost,
     units: Units,
-    quantile: f64,
+    statistic: Statistic,
+    is_separate: bool,
     limits: Limits,
     varied: Vec<Varied>,
     trials: Option<u64>,
@@ -82,8 +81,10 @@ impl Settings for Tune {
                 "What to trade against time: peak (the most transmissions by one station), mean (a station's), joules, or for programs awake or packets [default: peak]")
             .words(&Cost::NAMES),
             setting!("max-cost" "X", above_zero => Self::max_cost, "The most of that cost"),
-            setting!("quantile" "Q", number => Self::quantile,
-                "The quantile by which energy and time are judged [default: 0.99]"),
+            setting!("quantile" "Q", Statistic::from_str => |tune: Self, statistic| Self { statistic, ..tune },
+                "The quantile by which energy and time are judged, or mean [default: 0.99]"),
+            setting!("separately" "", yes_or_no => Self::separately,
+                "Give each network a front of its own, in place of one that holds on all").switch("separately", "yes"),
             setting!("max-energy" "N", positive => Self::max_energy,
                 "The most transmissions by one station, at that quantile"),
             setting!("max-time" "T", positive => Self::max_time, "The most rounds, at that quantile"),
@@ -124,7 +125,8 @@ impl Tune {
             coverage: None,
             cost: Cost::default(),
             units: Units::default(),
-            quantile: 0.99,
+            statistic: Statistic::Quantile(0.99),
+            is_separate: false,
             limits: Limits::default(),
             varied: Vec::new(),
             trials: None,
@@ -188,7 +190,19 @@ impl Tune {
 
     /// The quantile by which energy and time are judged, from 0.5 to 0.9999.
     pub fn quantile(mut self, q: f64) -> Self {
-        self.quantile = q;
+        self.statistic = Statistic::Quantile(q);
+        self
+    }
+
+    /// Judges energy and time by their means, in place of a quantile.
+    pub fn by_means(mut self) -> Self {
+        self.statistic = Statistic::Mean;
+        self
+    }
+
+    /// Whether each network gets a front of its own. By default there is one front, whose settings hold on all.
+    pub fn separately(mut self, is_separate: bool) -> Self {
+        self.is_separate = is_separate;
         self
     }
 
@@ -250,92 +264,11 @@ impl Tune {
     pub fn ignores(&self, setting: &str) -> Option<&'static str> {
         let target =
             self.networks.iter().map(|network| self.target.for_stations(network.stations() + 1)).fold(1.0, f64::min);
+        if setting == "separately" && self.networks.len() == 1 {
+            return Some("there is only one network");
+        }
         let is_idle = setting == "effort" && !judge::needs_bounds(target, self.allowed_trials());
         is_idle.then_some("trials alone can confirm this target, so rare is not used")
-    }
-
-    fn has_only_programs(&self) -> bool {
-        self.protocols.iter().all(|protocol| protocol.source().is_some())
-    }
-
-    /// The figure by which time is judged. Under a coverage, a trial that is good enough may have no time, so a figure
-    /// that every trial has stands in for it.
-    fn timed_figure(&self) -> Figure {
-        match self.coverage {
-            None => Figure::Time,
-            Some(_) if self.has_only_programs() => Figure::Last,
-            Some(_) => Figure::Termination,
-        }
-    }
-
-    fn check(&self) -> Result<()> {
-        if matches!(self.cost, Cost::Awake | Cost::Packets) && !self.has_only_programs() {
-            refuse!("only programs have the cost {}, so each ‹protocol› must be one", Cost::NAMES[self.cost as usize]);
-        }
-        let is_election =
-            |protocol: &Protocol| protocol.source().is_some_and(|source| source.module.goal == Goal::Lead);
-        if self.coverage.is_some() && self.protocols.iter().any(is_election) {
-            refuse!("an election reaches no share of the stations, so leave ‹coverage› out");
-        }
-        let knows_round = |protocol: &Protocol| {
-            protocol
-                .source()
-                .is_some_and(|source| source.module.functions.iter().any(|function| function.name == ROUND_SECONDS))
-        };
-        let has_joules =
-            self.units.power.is_some() && (self.units.round.is_some() || self.protocols.iter().all(knows_round));
-        if self.cost == Cost::Joules && !has_joules {
-            refuse!("a cost in joules needs ‹round› and ‹power›");
-        }
-        if self.coverage.is_some_and(|share| !(share > 0.0 && share <= 1.0)) {
-            refuse!("a coverage is a share above 0 and at most 1");
-        }
-        Ok(())
-    }
-
-    /// Runs the search. If the search is stopped, the front holds what was confirmed so far.
-    pub fn execute(&self) -> Result<Front> {
-        let started = Instant::now();
-        self.check()?;
-        let panel = Panel::new(self)?;
-        let first = panel.judges[0].network.clone();
-        let space = |protocol| {
-            panel.check(protocol)?;
-            Space::new(self, protocol, first.surroundings())
-        };
-        let spaces = self.protocols.iter().map(space).collect::<Result<Vec<_>>>()?;
-        let defaults = panel.show(&self.protocols[0])?;
-        let mut search = Search::new(self, panel, &spaces);
-        search.run()?;
-        let entries = search.front();
-        let partial = self.execution.control.is_stopped();
-        let nearest = search.nearest().filter(|_| entries.is_empty() && !partial);
-        let rounds = Vec::from_iter(
-            entries.iter().chain([&defaults]).map(|shown| shown.worst.description.protocol.round_seconds()),
-        );
-        let units = self.units.or_round(rounds[0].filter(|_| rounds.iter().all(|round| *round == rounds[0])));
-        Ok(Front {
-            measurements: entries.iter().map(|entry| entry.worst.clone()).collect(),
-            entries,
-            defaults,
-            nearest: nearest.map(|nearest| search.panel.show(nearest)).transpose()?,
-            networks: self.networks.iter().map(|network| network.title()).collect(),
-            channels: self.channels.iter().map(Channel::to_string).collect(),
-            cases: search.panel.cases,
-            threshold: self.target,
-            target: search.panel.judges.iter().map(|judge| judge.target).fold(1.0, f64::min),
-            coverage: self.coverage,
-            cost: self.cost,
-            timed_figure: self.timed_figure(),
-            units,
-            quantile: self.quantile,
-            limits: self.limits,
-            seed: self.seed,
-            candidates: search.tried,
-            shortfalls: if partial { Vec::new() } else { search.shortfalls() },
-            partial,
-            seconds: started.elapsed().as_secs_f64(),
-        })
     }
 }
 

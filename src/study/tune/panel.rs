@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Tune;
 use super::cost::Price;
-use super::judge::{Evidence, Judge, within_memory};
+use super::judge::{Confirmed, Evidence, Judge, within_memory};
 use crate::error::Result;
 use crate::limits;
 use crate::protocol::Protocol;
@@ -24,6 +24,10 @@ pub struct Shown {
     /// The failure rate to meet in the case of `worst`.
     pub target: f64,
     pub price: Option<Price>,
+    /// For an entry of a front, the setting, and what confirmed it in each case, by the index of the case's judge.
+    pub(super) confirmed: Option<(Protocol, Vec<(usize, Confirmed)>)>,
+    /// For an entry of a front, the index of the protocol that was given to the search.
+    pub(super) origin: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -155,7 +159,9 @@ impl<'a> Panel<'a> {
             let Some(measured) = self.judges[case].confirm(protocol, evidence[case])? else { return Ok(None) };
             all.push((&self.judges[case], measured));
         }
-        Ok(worst_of(all))
+        let confirmed = all.iter().map(|(_, measured)| Confirmed { trials: measured.trials(), rare: measured.rare });
+        let confirmed = Some((protocol.clone(), self.order.iter().copied().zip(confirmed).collect()));
+        Ok(worst_of(all).map(|shown| Shown { confirmed, ..shown }))
     }
 
     pub fn show(&self, protocol: &Protocol) -> Result<Shown> {
@@ -177,5 +183,5 @@ fn worst_of(all: Vec<(&Judge, Measurement)>) -> Option<Shown> {
         measured.rare_bounds().map_or(judge.misses(measured).share(), |rate| rate.high) / judge.target
     };
     let (judge, worst) = all.into_iter().rev().max_by(|a, b| excess(a).total_cmp(&excess(b)))?;
-    Some(Shown { worst, target: judge.target, price })
+    Some(Shown { worst, target: judge.target, price, confirmed: None, origin: 0 })
 }

@@ -1,7 +1,7 @@
 //! Builds the front from few repeats to many. What is already confirmed drops most later settings after a glance.
 
 use super::Tune;
-use super::cost::Price;
+use super::cost::{Cost, Price};
 use super::judge::Evidence;
 use super::panel::{Assessment, Finding, Panel, Shown};
 use super::reach::{Outlook, SearchLimits, Shortfall};
@@ -182,7 +182,7 @@ impl<'a> Search<'a> {
             }
         }
         // A setting that may outdo another is confirmed first, which can spare the other its trials.
-        if self.tune.cost.is_whole() {
+        if matches!(self.tune.cost, Cost::Peak | Cost::Awake) {
             self.hopeful.sort_by(|a, b| a.price.order(&b.price));
         } else {
             self.hopeful.sort_by(|a, b| a.price.time.total_cmp(&b.price.time));
@@ -247,7 +247,7 @@ impl<'a> Search<'a> {
         let protocol = setting(line.variant, k, line.repeats)?;
         let is_dropped = |price: Price| {
             is_outdone(self.tune, &self.confirmed, price)
-                || self.hopeful.iter().any(|other| other.price.outdoes(price, self.tune.cost))
+                || self.hopeful.iter().any(|other| other.price.outdoes(price, self.tune.cost, self.tune.statistic))
         };
         let assessed = self.panel.assess(&protocol, is_dropped);
         let Some(Assessment { finding, excess, price, evidence }) = self.unless_program_failed(&protocol, assessed)?
@@ -301,8 +301,8 @@ impl<'a> Search<'a> {
             let confirmed = self.panel.confirm(&protocol, &candidate.evidence);
             let Some(shown) = self.unless_program_failed(&protocol, confirmed)?.flatten() else { continue };
             if let Some(price) = shown.price.filter(|&price| !is_outdone(self.tune, &self.confirmed, price)) {
-                self.confirmed.retain(|(other, _)| !price.outdoes(*other, self.tune.cost));
-                self.confirmed.push((price, shown));
+                self.confirmed.retain(|(other, _)| !price.outdoes(*other, self.tune.cost, self.tune.statistic));
+                self.confirmed.push((price, Shown { origin: line.number, ..shown }));
             }
             break;
         }
@@ -312,5 +312,5 @@ impl<'a> Search<'a> {
 
 fn is_outdone(tune: &Tune, confirmed: &[(Price, Shown)], price: Price) -> bool {
     tune.limits.share_taken(price) > 1.0
-        || confirmed.iter().any(|(other, _)| other.outdoes(price.handicapped(), tune.cost))
+        || confirmed.iter().any(|(other, _)| other.outdoes(price.handicapped(), tune.cost, tune.statistic))
 }
