@@ -47,8 +47,8 @@ pub use network::{Component, Degrees, Format, Network, NetworkBuilder, NetworkOp
 pub use protocol::{Protocol, ProtocolBuilder, WindowBuilder};
 pub use rare::{Guarantee, RareMethod};
 pub use report::plot::chart;
-pub use report::{Colouring, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Style, Summary};
-pub use stats::{Confidence, Figure, Histogram, Interval, Rate, StoppingRule, Threshold, Verdict};
+pub use report::{Colouring, Fits, NetworkReport, Picture, Plot, PlotKind, ProtocolReport, Report, Style, Summary};
+pub use stats::{Confidence, Figure, Histogram, Interval, PowerLaw, Rate, StoppingRule, Threshold, Verdict};
 pub use store::{ResultFile, Results};
 pub use study::cluster;
 pub use study::{

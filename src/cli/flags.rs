@@ -90,7 +90,9 @@ impl<S: Selection> ResultFlags<S> {
 
     pub fn summary<'a>(&self, measurements: &'a [Measurement]) -> Outcome<Summary<'a>> {
         let all = self.shown.apply(Summary::new(measurements))?;
-        Ok(all.matching(&self.conditions)?)
+        let chosen = all.matching(&self.conditions)?;
+        chosen.check()?;
+        Ok(chosen)
     }
 
     pub fn given(&self) -> impl Iterator<Item = &'static str> {

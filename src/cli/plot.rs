@@ -7,6 +7,7 @@ use clap::Args;
 use super::flags::{ResultFlags, StyleFlags};
 use super::output::{self, Outcome};
 use super::settings::{Flags, Selection};
+use crate::text::values::yes_or_no;
 use crate::{Plot, PlotKind};
 
 /// Plot the tasks of result files, as PDF, SVG or PNG
@@ -33,7 +34,7 @@ pub struct Arguments {
 struct WithoutTable;
 
 impl Selection for WithoutTable {
-    const LEFT_OUT: &[&str] = &["tail", "coverage", "show"];
+    const LEFT_OUT: &[&str] = &["tail", "coverage", "show", "pivot", "name"];
 }
 
 struct BesideTheStyle;
@@ -52,5 +53,11 @@ pub fn main(arguments: &Arguments) -> Outcome {
         plot.ignores(flag).into_iter().for_each(|reason| output::unused([flag], reason));
     }
     output::notes(&summary.edited_files());
-    file.write(&picture)
+    file.write(&picture)?;
+    if arguments.plot.value("fit").map(yes_or_no).transpose()? != Some(true) {
+        return Ok(());
+    }
+    let fits = plot.fits()?;
+    output::notes(&fits.notes());
+    output::print(fits)
 }

@@ -8,7 +8,7 @@ use super::files;
 use super::flags::ResultFlags;
 use super::output::{self, Outcome};
 use super::settings::All;
-use crate::{Figure, Measurement, Report, Summary};
+use crate::{Figure, Measurement, PlotKind, Report, Summary};
 
 /// Print the tasks of result files, and export their histograms
 #[derive(Args)]
@@ -16,6 +16,8 @@ use crate::{Figure, Measurement, Report, Summary};
   radiocast summary grids.jsonl
   radiocast summary grids.jsonl --where protocol=gd --csv > gd.csv
   radiocast summary grids.jsonl --show network,protocol,rate,time --latex > table.tex
+  radiocast summary grids.jsonl --baseline decay
+  radiocast summary grids.jsonl --fit time
   radiocast summary grids.jsonl --histogram counts.csv --hlog times.hlog")]
 pub struct Arguments {
     #[command(flatten)]
@@ -44,15 +46,49 @@ pub struct Arguments {
     /// The figure for --hgrm and --hlog: time, termination, energy, missed or listening; may be repeated [default: time]
     #[arg(long, value_name = "NAME")]
     figure: Vec<Figure>,
+    /// Print each curve's exponent in n in place of the table: for time, energy, failure or another figure
+    #[arg(long, value_name = "FIGURE", value_parser = fitted, conflicts_with_all = ["csv", "latex", "markdown"])]
+    fit: Option<Fitted>,
+}
+
+/// What `--fit` fits.
+#[derive(Clone, Copy)]
+enum Fitted {
+    FailureRate,
+    Mean(Figure),
+}
+
+fn fitted(word: &str) -> crate::Result<Fitted> {
+    if ["failure", "rate", "failure_rate"].contains(&word) {
+        Ok(Fitted::FailureRate)
+    } else {
+        word.parse().map(Fitted::Mean)
+    }
+}
+
+fn print_fits(arguments: &Arguments, summary: &Summary, fitted: Fitted) -> Outcome {
+    let is_for_table = |flag: &&str| ["show", "pivot", "name", "tail", "coverage"].contains(flag);
+    output::unused(arguments.results.given().filter(is_for_table), "--fit prints the exponents in place of the table");
+    let plot = match fitted {
+        Fitted::FailureRate => summary.plot(PlotKind::Failure),
+        Fitted::Mean(figure) => summary.plot(PlotKind::Time).figure(figure),
+    };
+    let fits = plot.x("stations").fits()?;
+    output::notes(&[summary.missing(), fits.notes()].concat());
+    if arguments.json { output::print(fits.to_json() + "\n") } else { output::print(fits) }
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let measurements = arguments.results.load()?;
     let summary = arguments.results.summary(&measurements)?;
-    if arguments.json || arguments.csv {
-        output::unused(arguments.results.given().filter(|&flag| flag == "show"), "JSON and CSV have every figure");
-    }
     export(arguments, &summary)?;
+    if let Some(fitted) = arguments.fit {
+        return print_fits(arguments, &summary, fitted);
+    }
+    if arguments.json || arguments.csv {
+        let is_for_table = |flag: &&str| ["show", "pivot", "name"].contains(flag);
+        output::unused(arguments.results.given().filter(is_for_table), "JSON and CSV have every figure");
+    }
     if !(arguments.json || arguments.csv || arguments.latex || arguments.markdown) {
         return output::print(summary);
     }

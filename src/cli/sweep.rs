@@ -57,7 +57,7 @@ struct RuleFlags {
 struct BesideTheRule;
 
 impl Selection for BesideTheRule {
-    const LEFT_OUT: &[&str] = &["confidence", "threshold"];
+    const LEFT_OUT: &[&str] = &["confidence", "threshold", "baseline", "pivot", "name"];
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {

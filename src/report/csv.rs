@@ -171,6 +171,17 @@ impl Summary<'_> {
         if labelled.contains(&"without") || self.tasks.iter().any(|task| task.description.network.cut_off > 0) {
             add("cut_off", "/network/cut_off");
         }
+        for figure in ["failure_rate", "time", "energy"].into_iter().filter(|_| self.baseline.is_some()) {
+            add(&format!("{figure}_ratio"), &format!("/versus/{figure}/estimate"));
+            for end in ["low", "high"] {
+                add(&format!("{figure}_ratio_{end}"), &format!("/versus/{figure}/{end}"));
+            }
+        }
+        if self.tasks.iter().any(|task| task.description.protocol.tuned.is_some()) {
+            for key in ["from", "target"] {
+                add(&format!("tuned_{key}"), &format!("/protocol/tuned/{key}"));
+            }
+        }
         if self.has_versions() {
             for (column, pointer) in VERSION_COLUMNS {
                 add(column, pointer);

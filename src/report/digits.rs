@@ -49,6 +49,24 @@ impl std::fmt::Display for Interval {
     }
 }
 
+/// A number above 0 to three significant digits.
+pub fn three_digits(value: f64) -> String {
+    if (0.01..1e6).contains(&value) {
+        fixed(value, (2.0 - value.log10().floor()).max(0.0) as usize)
+    } else {
+        format!("{value:.2e}")
+    }
+}
+
+/// An interval with as many decimals as its width deserves: `1.0971 (1.0961 to 1.0982)`. The bounds are rounded outwards.
+pub fn narrow_range(Interval { estimate, low, high }: Interval) -> String {
+    let decimals = (1.0 - (high - low).log10().floor()).clamp(0.0, 6.0);
+    let unit = 10f64.powf(-decimals);
+    let [estimate, low, high] = [estimate, (low / unit).floor() * unit, (high / unit).ceil() * unit]
+        .map(|value| fixed(value, decimals as usize));
+    format!("{estimate} ({low} to {high})")
+}
+
 /// `p99.9` for 0.999.
 pub fn percentile(q: f64) -> String {
     format!("p{}", percent(q).trim_end_matches('%'))

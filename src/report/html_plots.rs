@@ -61,7 +61,7 @@ impl Summary<'_> {
             parts.into_iter().map(|(name, tasks)| (name, self.of(tasks))).collect::<Vec<_>>()
         };
         if fits(self) {
-            return vec![(String::new(), self.clone())];
+            return vec![(String::new(), self.of(self.tasks.clone()))];
         }
         let ways: [&[usize]; 6] = [&[0], &[1], &[2], &[0, 2], &[1, 2], &[0, 1, 2]];
         let fitting = ways.iter().map(split).filter(|parts| parts.iter().all(|(_, part)| fits(part)));

@@ -113,6 +113,7 @@ impl Report<'_> {
             "warnings": measured.description.warnings,
             "execution": measured.execution,
         });
+        self.versus().into_iter().for_each(|versus| object["versus"] = versus);
         rest.as_object().into_iter().flatten().for_each(|(key, value)| object[key] = value.clone());
         object
     }

@@ -1,7 +1,7 @@
 //! A summary's table for a paper or a web page.
 
 use super::Summary;
-use super::table::Table;
+use super::cells::{Column, Table};
 
 const GREEK: &str = r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega";
 
@@ -74,12 +74,13 @@ impl Summary<'_> {
         let table = self.table_of(true);
         let comments: String = self.captions(&table).iter().map(|line| format!("% {line}\n")).collect();
         let alignment: String = table.columns.iter().map(|column| if column.is_name { 'l' } else { 'r' }).collect();
-        let row = |cells: &Vec<String>| {
+        let row = |(index, cells): (usize, &Vec<String>)| {
+            let is_name = |column: &Column| column.is_name || index == 0 && self.pivot.is_some();
             let set = table.columns.iter().zip(cells);
-            let set = set.map(|(column, cell)| if column.is_name { latex_text(cell) } else { latex_figures(cell) });
+            let set = set.map(|(column, cell)| if is_name(column) { latex_text(cell) } else { latex_figures(cell) });
             set.collect::<Vec<_>>().join(" & ") + " \\\\\n"
         };
-        let rows: Vec<String> = table.rows().iter().map(row).collect();
+        let rows: Vec<String> = table.rows().iter().enumerate().map(row).collect();
         let (header, body) = (&rows[0], rows[1..].concat());
         format!(
             "{comments}\\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n"

@@ -1,5 +1,6 @@
 //! Measurements and traces as text, JSON, CSV, HdrHistograms, plots and HTML. It may use every folder but `cli`.
 
+mod cells;
 mod commands;
 mod csv;
 mod digits;
@@ -13,10 +14,12 @@ mod network;
 mod notebook;
 mod order;
 mod parameters;
+mod pivot;
 pub(crate) mod plot;
 mod protocol;
 mod rare;
 mod rare_rate;
+mod renaming;
 mod samples;
 mod stations;
 mod summary;
@@ -26,6 +29,7 @@ mod trace;
 mod tune;
 mod units;
 mod versions;
+mod versus;
 mod window;
 
 use std::io::{self, Write};
@@ -37,7 +41,7 @@ use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
 use crate::text::values::{count, share};
 pub use network::NetworkReport;
-pub use plot::{Picture, Plot, PlotKind, Style};
+pub use plot::{Fits, Picture, Plot, PlotKind, Style};
 pub use protocol::ProtocolReport;
 pub use stations::Colouring;
 pub use summary::Summary;
@@ -61,6 +65,8 @@ pub struct Report<'a> {
     threshold: Option<Threshold>,
     coverage: Option<f64>,
     units: Units,
+    /// The task that this one is compared with, in a summary that has a baseline.
+    baseline: Option<&'a Measurement>,
 }
 
 const COVERAGE_HELP: &str = "Also give the chance of reaching less than this share of the stations, such as 0.95";
@@ -107,6 +113,7 @@ impl<'a> Report<'a> {
             tails: Vec::new(),
             threshold: None,
             coverage: None,
+            baseline: None,
             units: Units::default().or_round(measurement.description.protocol.round_seconds()),
         }
     }

@@ -41,6 +41,7 @@ pub fn numbers(measured: &Measurement) -> Vec<(String, f64)> {
         ("windows", schedule.map(|schedule| schedule.windows)),
         ("repeats", resolved.repeats()),
         ("phase_rounds", schedule.map(|schedule| schedule.phase_rounds)),
+        ("tuned_energy", resolved.tuned.as_ref().map(|tuned| tuned.energy)),
         ("horizon", resolved.program.as_ref().map(|program| program.horizon)),
     ];
     let mut numbers: Vec<(String, f64)> =
@@ -103,12 +104,19 @@ pub fn label(measured: &Measurement, key: &str) -> Option<String> {
     }
 }
 
+/// For an entry of a stored front, the name that all entries with its protocol, target and energy share.
+pub fn tuned_name(measured: &Measurement) -> Option<String> {
+    let tuned = measured.description.protocol.tuned.as_ref()?;
+    Some(format!("{} tuned to {}, energy {}", tuned.from, tuned.target, tuned.energy))
+}
+
 /// Whether a task meets `key=wanted`.
 pub fn has(task: &Measurement, key: &str, wanted: &str) -> bool {
     match key {
         "network" | "protocol" if label(task, key).is_some_and(|label| label == wanted) => true,
         "network" => [task.network(), &network(task).name].contains(&wanted),
         "channel" => task.channel().name() == wanted || wanted.parse().as_ref() == Ok(task.channel()),
+        "protocol" if tuned_name(task).is_some_and(|name| name == wanted) => true,
         "protocol" => [task.protocol(), &protocol(task).name].contains(&wanted),
         _ if is_label(key) => label(task, key).map_or(wanted == "none", |label| label == wanted),
         _ if wanted == "none" => number(task, key).is_none(),
@@ -137,12 +145,16 @@ fn specs_without(measured: &Measurement, x: Option<&str>) -> [Spec; 3] {
     let mut protocol = protocol(measured);
     let mut channel = measured.channel().spec();
     let Some(x) = x else { return [network, protocol, channel] };
+    let is_size = SIZES.contains(&x) || ["stations", "links", "eccentricity"].contains(&x);
+    // Tuning gives each network constants of its own.
+    if let Some(name) = tuned_name(measured).filter(|_| is_size || x == "network") {
+        protocol = Spec::new(name, Vec::new());
+    }
     if is_label(x) {
         network.parameters.retain(|(key, _)| key != x);
         let blank = |spec: Spec, side: &str| if side == x { Spec::new("", Vec::new()) } else { spec };
         return [blank(network, "network"), blank(protocol, "protocol"), blank(channel, "channel")];
     }
-    let is_size = SIZES.contains(&x) || ["stations", "links", "eccentricity"].contains(&x);
     network
         .parameters
         .retain(|(key, _)| key != x.trim_start_matches("network.") && !(is_size && SIZES.contains(&key.as_str())));

@@ -3,8 +3,8 @@
 use std::fmt::{self, Formatter};
 use std::str::FromStr;
 
+use super::cells::Table;
 use super::order::{self, Order};
-use super::table::Table;
 use super::text::entry;
 use super::{COVERAGE_HELP, Report, parameters, table, versions};
 use crate::error::{Error, Result, refuse};
@@ -13,7 +13,7 @@ use crate::study::Measurement;
 use crate::text::columns::aligned;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
-use crate::text::values::{count, share};
+use crate::text::values::{count, share, verbatim};
 use crate::text::words::{counted, printable, quoted, unknown};
 
 /// The tasks of a sweep. It prints as a table, and gives JSON, CSV, histograms, plots and an HTML page.
@@ -28,6 +28,12 @@ pub struct Summary<'a> {
     pub(super) units: Units,
     /// The keys of the table's columns; empty for all.
     pub(super) shown: Vec<&'static str>,
+    /// The spec of the protocol to which the other tasks' ratios are given.
+    pub(super) baseline: Option<String>,
+    /// The key of the column that fills a table with a row for each network and a column for each protocol.
+    pub(super) pivot: Option<&'static str>,
+    /// The renamings in the table, each as `OLD=NEW`.
+    pub(super) renamings: Vec<String>,
 }
 
 impl HasUnits for Summary<'_> {
@@ -52,6 +58,15 @@ impl Settings for Summary<'_> {
             .words(&order::WORDS),
             setting!("show" "LIST", table::keys => |summary: Self, shown| Self { shown, ..summary },
                 "Only these columns of the table, as in protocol,rate,time,energy"),
+            setting!("baseline" "SPEC", verbatim => Self::baseline,
+                "Give each other task's failure rate, time and energy as ratios to this protocol's"),
+            setting!("pivot" "COLUMN", table::key => |summary: Self, key| Self { pivot: Some(key), ..summary },
+                "Turn the table: a row for each size, a column for each protocol, and this figure in the cells")
+            .words(&["rate", "time", "p99", "energy", "rate-ratio", "time-ratio", "energy-ratio"])
+            .not_with("show"),
+            setting!("name" "OLD=NEW", verbatim => Self::renaming,
+                "Call a protocol, a network or a channel otherwise in the table, as in bb:phi=2=Ours; may be repeated")
+            .repeatable(),
         ];
         own.into_iter().chain(Self::unit_settings()).collect()
     }
@@ -68,6 +83,9 @@ impl<'a> Summary<'a> {
             coverage: None,
             units: Units::default(),
             shown: Vec::new(),
+            baseline: None,
+            pivot: None,
+            renamings: Vec::new(),
         }
     }
 
@@ -104,6 +122,34 @@ impl<'a> Summary<'a> {
     pub fn threshold(mut self, threshold: Threshold) -> Self {
         self.threshold = Some(threshold);
         self
+    }
+
+    /// Gives each other task's ratios to this protocol on the same network and channel. A part of a spec is enough if
+    /// only one protocol has it. [`check`](Self::check) refuses a baseline that does not fit the tasks.
+    pub fn baseline(self, spec: &str) -> Self {
+        Self { baseline: Some(spec.trim().to_owned()), ..self }
+    }
+
+    /// Turns the table, so that it has a row for each size of network and a column for each protocol. The cells hold one
+    /// column of the usual table, such as `time`, `rate` or `time-ratio`.
+    pub fn pivot(self, column: &str) -> Result<Self> {
+        Ok(Self { pivot: Some(table::key(column)?), ..self })
+    }
+
+    /// Renames a protocol, a network or a channel in the table. [`check`](Self::check) refuses a name that it lacks.
+    pub fn name(self, old: &str, new: &str) -> Self {
+        self.renaming(&format!("{old}={new}"))
+    }
+
+    fn renaming(mut self, both: &str) -> Self {
+        self.renamings.push(both.to_owned());
+        self
+    }
+
+    /// Refuses a baseline, a pivot or a new name that does not fit the tasks. Call it once the tasks have been chosen.
+    pub fn check(&self) -> Result<()> {
+        self.check_baseline()?;
+        self.check_table()
     }
 
     /// Puts the tasks with the highest `failure`, `missed`, `time`, `p99`, `energy`, `listening`, `stations`, `last`,
@@ -178,13 +224,14 @@ impl<'a> Summary<'a> {
 
     /// The report of each task.
     pub fn reports(&self) -> impl Iterator<Item = Report<'a>> {
-        self.tasks.iter().map(|task| self.report(task))
+        let baselines = self.baselines();
+        self.tasks.iter().map(move |task| Report { baseline: baselines.of(task), ..self.report(task) })
     }
 
     pub(super) fn report<'m>(&self, measurement: &'m Measurement) -> Report<'m> {
         let Self { confidence, threshold, coverage, units, .. } = *self;
         let units = units.or_round(measurement.description.protocol.round_seconds());
-        Report { measurement, confidence, tails: self.tails.clone(), threshold, coverage, units }
+        Report { measurement, confidence, tails: self.tails.clone(), threshold, coverage, units, baseline: None }
     }
 
     /// The units that hold for all tasks: those that were given, or the length of a round on which all tasks agree.
@@ -194,9 +241,16 @@ impl<'a> Summary<'a> {
         self.units.or_round(first.filter(|_| rounds.all(|round| round == first)))
     }
 
-    /// A summary of other tasks, with this summary's settings.
+    /// A summary of other tasks, with this summary's settings except for its baseline.
     pub(super) fn of(&self, tasks: Vec<&'a Measurement>) -> Self {
-        Self { tasks, tails: self.tails.clone(), shown: self.shown.clone(), ..*self }
+        Self {
+            tasks,
+            tails: self.tails.clone(),
+            shown: self.shown.clone(),
+            baseline: None,
+            renamings: self.renamings.clone(),
+            ..*self
+        }
     }
 
     /// For each pool of samples that has failures: its name, the spread between its networks, and the worst.
@@ -275,7 +329,7 @@ impl<'a> Summary<'a> {
             (self.tasks.iter().any(|task| task.failures() > 0), "Time is that of the successful trials."),
         ];
         let notes = notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned());
-        notes.chain(self.edited_files()).collect()
+        self.ratio_footnotes().into_iter().chain(notes).chain(self.edited_files()).collect()
     }
 }
 

@@ -2,64 +2,29 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::cells::{Column, Table};
 use super::digits;
+use super::renaming::rename;
 use super::versions::with_version;
-use super::{Report, Summary, parameters};
-use crate::error::Result;
+use super::{Report, Summary, parameters, versus};
+use crate::error::{Result, refuse};
 use crate::stats::Figure;
-use crate::stats::Verdict;
+use crate::stats::{Interval, Verdict};
 use crate::store::Input;
 use crate::study::Measurement;
 use crate::text::words::{grouped, named, printable};
 
 const KEYS: &str = "network source without add protocol channel stations cut trials failures drawn rate verdict time p99 \
-    energy tail coverage seconds listening joules rare horizon reached delivered last packets count awake";
+    energy tail coverage seconds listening joules rare horizon reached delivered last packets count awake \
+    rate-ratio drawn-ratio time-ratio energy-ratio";
 
 /// Reads a list of the columns' keys.
 pub fn keys(list: &str) -> Result<Vec<&'static str>> {
-    let known: Vec<_> = KEYS.split(' ').map(|key| (key, key)).collect();
-    list.split(',').map(|key| named("column", key.trim(), &known)).collect()
+    list.split(',').map(key).collect()
 }
 
-pub struct Column {
-    /// The word by which `--show` chooses this column.
-    pub key: &'static str,
-    pub heading: String,
-    pub cells: Vec<String>,
-    /// Whether the column holds names that users gave, and not numbers.
-    pub is_name: bool,
-}
-
-pub struct Table {
-    /// The heading and the value of each column that was taken out because it is the same in every row.
-    pub shared: Vec<(String, String)>,
-    pub columns: Vec<Column>,
-}
-
-impl Table {
-    /// The header, and a row for each task.
-    pub fn rows(&self) -> Vec<Vec<String>> {
-        let header = self.columns.iter().map(|column| column.heading.clone()).collect();
-        let tasks = self.columns.first().map_or(0, |column| column.cells.len());
-        let row = |task: usize| self.columns.iter().map(|column| column.cells[task].clone()).collect();
-        [header].into_iter().chain((0..tasks).map(row)).collect()
-    }
-
-    pub fn name_columns(&self) -> usize {
-        self.columns.iter().take_while(|column| column.is_name).count()
-    }
-
-    /// Takes out the columns of the task and its size that say the same in every row.
-    fn compact(mut self) -> Self {
-        let is_shared = |column: &mut Column| {
-            ["network", "protocol", "channel", "stations", "trials"].contains(&column.key)
-                && column.cells.len() > 1
-                && column.cells.iter().all(|cell| *cell == column.cells[0])
-        };
-        let shared = self.columns.extract_if(.., is_shared);
-        self.shared.extend(shared.map(|mut column| (column.heading, column.cells.swap_remove(0))));
-        self
-    }
+pub fn key(word: &str) -> Result<&'static str> {
+    named("column", word.trim(), &Vec::from_iter(KEYS.split(' ').map(|key| (key, key))))
 }
 
 type Cell<'c> = &'c dyn Fn(&Report) -> Option<String>;
@@ -72,13 +37,46 @@ impl Summary<'_> {
     /// Builds the table. A compact table drops some columns that are the same in every row, unless the columns were
     /// chosen with `--show`.
     pub(super) fn table_of(&self, is_compact: bool) -> Table {
-        let mut columns: Vec<Column> = self.names().into_iter().chain(self.rates()).chain(self.figures()).collect();
+        let mut table = self.table_before_renaming(is_compact);
+        // A name that the table lacks was refused by `check`, if the caller wanted that.
+        _ = rename(table.names(self.pivot.is_some()), &self.renamings);
+        table
+    }
+
+    /// Refuses a pivot on a column that no task has a value for, and the renaming of a name that the table lacks.
+    pub(super) fn check_table(&self) -> Result<()> {
+        if let Some(key) = self.pivot.filter(|&key| self.all_columns().iter().all(|column| column.key != key)) {
+            let advice = if key.ends_with("ratio") { "; pass ‹baseline›" } else { "" };
+            refuse!("no task has a value for the column {key}{advice}");
+        }
+        if self.renamings.is_empty() {
+            return Ok(());
+        }
+        rename(self.table_before_renaming(true).names(self.pivot.is_some()), &self.renamings)
+    }
+
+    fn all_columns(&self) -> Vec<Column> {
+        [self.names(), self.rates(), self.figures(), self.ratios()].into_iter().flatten().collect()
+    }
+
+    fn table_before_renaming(&self, is_compact: bool) -> Table {
+        let mut columns = self.all_columns();
+        if let Some(index) = columns.iter().position(|column| Some(column.key) == self.pivot) {
+            return self.turned(columns.swap_remove(index));
+        }
         let place = |column: &Column| self.shown.iter().position(|&key| key == column.key);
         if columns.iter().any(|column| place(column).is_some()) {
             columns.retain(|column| place(column).is_some());
             columns.sort_by_key(place);
             return Table { shared: Vec::new(), columns };
         }
+        // Ratios are wide, and take the place of the details.
+        columns.retain(|column| {
+            self.baseline.is_none()
+                || column.is_name
+                || column.key.ends_with("ratio")
+                || ["stations", "time"].contains(&column.key)
+        });
         let table = Table { shared: Vec::new(), columns };
         if is_compact { table.compact() } else { table }
     }
@@ -161,6 +159,30 @@ impl Summary<'_> {
                 is_name: false,
             }),
             Some(Column { key: "verdict", heading: "verdict".to_owned(), cells: verdicts, is_name: false }),
+        ];
+        columns.into_iter().flatten().collect()
+    }
+
+    fn ratios(&self) -> Vec<Column> {
+        if self.baseline.is_none() {
+            return Vec::new();
+        }
+        let baselines = self.baselines();
+        let column = |key: &'static str, heading: &str, ratio: &dyn Fn(&Report) -> Option<Interval>| {
+            self.column(key, heading, &|report| {
+                if baselines.includes(report.measurement) {
+                    Some("baseline".to_owned())
+                } else {
+                    versus::cell(ratio(report)?)
+                }
+            })
+        };
+        let has_samples = self.tasks.iter().any(|task| !task.samples().is_empty());
+        let columns = [
+            Some(column("time-ratio", "time ratio", &|report| report.ratio(Figure::Time))),
+            Some(column("energy-ratio", "energy ratio", &|report| report.ratio(Figure::Energy))),
+            Some(column("rate-ratio", "failure ratio", &|report| report.failure_ratio())),
+            has_samples.then(|| column("drawn-ratio", "on the drawn networks", &|report| report.drawn_failure_ratio())),
         ];
         columns.into_iter().flatten().collect()
     }

@@ -27,6 +27,12 @@ fn value_of(task: &Measurement, x: &str) -> Option<String> {
 }
 
 impl Plot<'_> {
+    /// The summary's tasks, without the baseline if the plot shows ratios to it.
+    pub(super) fn tasks_to_show(&self) -> Vec<&Measurement> {
+        let baselines = self.summary.baselines();
+        self.summary.tasks.iter().copied().filter(|task| !(self.shows_ratios() && baselines.includes(task))).collect()
+    }
+
     /// Groups the tasks into curves, each in the order of x. Also returns the names that all curves have in common,
     /// which their labels leave out.
     pub(super) fn groups(&self, x: Option<&str>) -> (Vec<Group<'_>>, Vec<String>) {
@@ -34,7 +40,7 @@ impl Plot<'_> {
             |task: &&Measurement| self.kind == PlotKind::Tradeoff || x.is_none_or(|x| value_of(task, x).is_some());
         let mut groups: IndexMap<([String; 3], usize), Vec<&Measurement>> = IndexMap::new();
         let mut namesakes: IndexMap<[String; 3], IndexSet<_>> = IndexMap::new();
-        for (position, task) in self.summary.tasks.iter().copied().filter(is_shown).enumerate() {
+        for (position, task) in self.tasks_to_show().into_iter().filter(is_shown).enumerate() {
             let names = parameters::without(task, x);
             // Results that were never in one file have no versions, and only their digests show that a file was edited.
             let digests =
@@ -66,7 +72,7 @@ impl Plot<'_> {
     pub(super) fn fill(&self, chart: &mut Chart, groups: &[Group], x: Option<&str>) {
         let label = x.filter(|&x| parameters::is_label(x) && self.kind != PlotKind::Tradeoff);
         let categories: IndexSet<String> =
-            self.summary.tasks.iter().filter_map(|task| Some(category(task, label?))).collect();
+            self.tasks_to_show().into_iter().filter_map(|task| Some(category(task, label?))).collect();
         let bin =
             (self.kind == PlotKind::Histogram).then(|| distributions::bin_width(&self.summary.tasks, self.shown()));
         for (index, (name, tasks)) in groups.iter().enumerate() {
@@ -80,17 +86,23 @@ impl Plot<'_> {
             let curve = x.map_or_else(|| self.distribution(tasks[0], bin), |x| self.along(tasks, x, along));
             let protocol = (x != Some("protocol")).then(|| parameters::protocol(tasks[0]).name);
             chart.curves.push(Curve { label: name.clone(), protocol, ..curve });
-            if self.kind == PlotKind::Failure {
+            if self.shows_ratios() && self.divisor.is_none() {
+                chart.guides = vec![tasks.iter().filter_map(|task| Some((along(task)?, 1.0))).collect()];
+            } else if self.has_thresholds() {
                 let guide: Vec<_> =
                     tasks.iter().filter_map(|task| Some((along(task)?, self.threshold(task)))).collect();
                 chart.guides.extend((!chart.guides.contains(&guide)).then_some(guide));
             }
         }
-        if self.kind == PlotKind::Failure && x.is_some_and(|x| ["n", "stations", "network"].contains(&x)) {
+        if self.has_thresholds() && x.is_some_and(|x| ["n", "stations", "network"].contains(&x)) {
             chart.guides = vec![chart.guides.concat()];
             chart.guides[0].sort_by(|a, b| a.0.total_cmp(&b.0));
         }
         chart.categories = Vec::from_iter(categories);
+    }
+
+    fn has_thresholds(&self) -> bool {
+        self.kind == PlotKind::Failure && !self.shows_ratios() && self.divisor.is_none()
     }
 
     fn threshold(&self, task: &Measurement) -> f64 {
@@ -98,7 +110,12 @@ impl Plot<'_> {
     }
 
     fn along(&self, tasks: &[&Measurement], x: &str, along: impl Fn(&Measurement) -> Option<f64>) -> Curve {
-        let placed: Vec<_> = tasks.iter().filter_map(|&task| Some((task, self.point(task, along(task)?)?))).collect();
+        let baselines = self.summary.baselines();
+        let point = |task: &Measurement| match self.shows_ratios() {
+            true => self.ratio_point(task, baselines.of(task)?, along(task)?),
+            false => self.point(task, along(task)?),
+        };
+        let placed: Vec<_> = tasks.iter().filter_map(|&task| Some((task, self.divided(point(task)?, task)?))).collect();
         let mut curve = Curve::default().points(placed.iter().map(|&(_, point)| point));
         for (index, (task, point)) in
             placed.iter().enumerate().filter(|_| self.kind == PlotKind::Tradeoff && tasks.len() > 1)

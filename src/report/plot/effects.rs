@@ -21,6 +21,7 @@ impl Plot<'_> {
             ("quantile", Histogram | Tail) => Some("this plot shows the whole distribution"),
             ("confidence", Histogram | Map) => Some("this plot shows no interval"),
             ("threshold", Histogram | Tail | Map) => Some("this plot does not judge the failure rate"),
+            ("baseline", _) if !self.shows_ratios() => Some("only the plots time and failure show ratios"),
             ("x-scale" | "y-scale", Map) => Some("a map has no axes"),
             ("x-scale", Failure | Time) if is_along_labels => Some("the x axis has names, and no numbers"),
             ("sort", Map) => Some("a map puts each case at its place"),

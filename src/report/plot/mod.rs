@@ -9,6 +9,7 @@ mod distributions;
 mod drawing;
 mod effects;
 mod failure;
+mod fits;
 mod frame;
 mod front;
 mod labels;
@@ -21,6 +22,7 @@ mod pens;
 mod picture;
 #[cfg_attr(not(feature = "figures"), path = "no_rendering.rs")]
 mod rendering;
+mod scaling;
 mod style;
 pub(super) mod timeline;
 mod wording;
@@ -31,9 +33,11 @@ use super::{Summary, parameters};
 use crate::error::{Error, Result, refuse};
 use crate::stats::Figure;
 use crate::stats::check_quantile;
+use crate::text::formula::Formula;
 use crate::text::setting::{Setting, Settings, setting};
-use crate::text::values::{is_second, number, verbatim};
+use crate::text::values::{is_second, number, verbatim, yes_or_no};
 pub(super) use canvas::{Page, escape};
+pub use fits::Fits;
 use pens::MOST_CURVES;
 pub use picture::Picture;
 pub use style::Style;
@@ -87,12 +91,27 @@ pub struct Plot<'a> {
     quantile: Option<f64>,
     title: Option<String>,
     log: [Option<bool>; 2],
+    is_fitted: bool,
+    /// The formula by which the values are divided.
+    divisor: Option<String>,
+    slope: Option<f64>,
 }
 
 impl Summary<'_> {
     /// A plot of these tasks.
     pub fn plot(&self, kind: PlotKind) -> Plot<'_> {
-        Plot { summary: self, kind, x: None, figure: None, quantile: None, title: None, log: [None; 2] }
+        Plot {
+            summary: self,
+            kind,
+            x: None,
+            figure: None,
+            quantile: None,
+            title: None,
+            log: [None; 2],
+            is_fitted: false,
+            divisor: None,
+            slope: None,
+        }
     }
 }
 
@@ -109,11 +128,21 @@ impl Settings for Plot<'_> {
             setting!("x-scale" "SCALE", is_log => Self::log_x, "linear or log [default: by the range of the values]")
                 .words(&SCALES),
             setting!("y-scale" "SCALE", is_log => Self::log_y, "The same for the y axis").words(&SCALES),
+            setting!("fit" "", yes_or_no => Self::fit, "Fit a power law to each curve, and write its exponent beside it").switch("fit", "yes"),
+            setting!("divide" "FORMULA", verbatim => Self::divide, "Divide the values by a formula in n, D and the task's parameters, such as D*log(n)"),
+            setting!("slope" "EXPONENT", slope => Self::slope, "Draw a line with this exponent for reference, such as 1.5 or 4/3"),
         ]
     }
 }
 
 const SCALES: [&str; 2] = ["linear", "log"];
+
+fn slope(text: &str) -> Result<f64> {
+    match Formula::new("the slope", text).parse(&[])?.value(&[]) {
+        slope @ -20.0..=20.0 => Ok(slope),
+        _ => refuse!("a slope must be from -20 to 20"),
+    }
+}
 
 fn is_log(text: &str) -> Result<bool> {
     is_second(text, SCALES)
@@ -157,14 +186,30 @@ impl Plot<'_> {
         self
     }
 
+    /// Whether to draw each curve's [power law](Self::fits) in place of the line that joins its points.
+    pub fn fit(self, is_fitted: bool) -> Self {
+        Self { is_fitted, ..self }
+    }
+
+    /// Divides the values by a formula in `n`, `D` and the task's other numbers, such as `D*log(n)`.
+    pub fn divide(self, formula: &str) -> Self {
+        Self { divisor: Some(formula.to_owned()), ..self }
+    }
+
+    /// Adds a line with this exponent, for reference.
+    pub fn slope(self, exponent: f64) -> Self {
+        Self { slope: Some(exponent), ..self }
+    }
+
     /// Draws the plot to fit a column of a paper. Refuses an unknown parameter, and more curves than can be told apart.
     pub fn draw(&self) -> Result<Picture> {
         self.check()?;
-        let picture = if self.kind == PlotKind::Map { self.map()? } else { self.chart()? };
+        let fits = self.is_fitted.then(|| self.fits()).transpose()?;
+        let picture = if self.kind == PlotKind::Map { self.map()? } else { self.chart(fits)? };
         if self.title.as_deref() == Some("") { picture.styled(&Style::new().title("")) } else { Ok(picture) }
     }
 
-    fn chart(&self) -> Result<Picture> {
+    fn chart(&self, fits: Option<Fits>) -> Result<Picture> {
         let x = self.checked_x()?;
         let x = x.as_deref();
         let (groups, shared) = self.groups(x);
@@ -178,7 +223,13 @@ impl Plot<'_> {
         self.fill(&mut chart, &groups, x);
         let shown: usize =
             chart.curves.iter().map(|curve| if curve.band.is_empty() { curve.points.len() } else { 1 }).sum();
-        chart.subtitle = self.subtitle(shared, self.summary.tasks.len() - shown);
+        chart.subtitle = self.subtitle(shared, self.tasks_to_show().len() - shown);
+        fits.iter().for_each(|fits| fits.draw(&mut chart));
+        self.add_slope(&mut chart);
+        // A power law is a straight line only on logarithmic axes.
+        if self.is_fitted || self.slope.is_some() {
+            chart.log = [true; 2];
+        }
         for axis in 0..2 {
             let wide = if x.is_some() { 8.0 } else { 50.0 };
             chart.log[axis] = self.log[axis].unwrap_or(chart.log[axis] || chart.is_wide(axis, wide));
@@ -216,6 +267,7 @@ impl Plot<'_> {
         if let Some(figure) = needed.into_iter().flatten().find(is_switched_off) {
             refuse!("this plot needs {figure}, and each task {}", figure.definition().why_absent);
         }
+        self.check_scaling()?;
         self.quantile.map_or(Ok(()), check_quantile)
     }
 

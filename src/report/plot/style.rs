@@ -4,10 +4,11 @@ use super::Picture;
 use super::canvas::Page;
 use super::chart::Chart;
 use super::picture::{Drawing, Subject};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Result, refuse};
+use crate::report::renaming::rename;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::values::{number, verbatim};
-use crate::text::words::{quoted, unknown};
+use crate::text::words::quoted;
 
 const POINTS_PER_INCH: f64 = 72.0;
 
@@ -141,20 +142,8 @@ impl Style {
     }
 
     fn rename(&self, chart: &mut Chart) -> Result<()> {
-        let mut slots: Vec<&mut String> =
-            chart.curves.iter_mut().map(|curve| &mut curve.label).chain(&mut chart.categories).collect();
-        let known: Vec<String> = slots.iter().map(|name| name.to_string()).collect();
-        for both in &self.names {
-            let new = |old: &str| both.strip_prefix(old)?.strip_prefix('=');
-            let Some(old) = known.iter().filter(|old| new(old).is_some()).max_by_key(|old| old.len()) else {
-                let known: Vec<&str> = known.iter().map(String::as_str).filter(|name| !name.is_empty()).collect();
-                return Err(Error::input(unknown("name", both.rsplit_once('=').map_or(both, |(old, _)| old), &known)));
-            };
-            for (slot, _) in slots.iter_mut().zip(&known).filter(|(_, name)| *name == old) {
-                **slot = new(old).unwrap_or_default().to_owned();
-            }
-        }
-        Ok(())
+        let names = chart.curves.iter_mut().map(|curve| &mut curve.label).chain(&mut chart.categories);
+        rename(names.collect(), &self.names)
     }
 
     /// The labels of the two axes, with those of the style in place of the `usual` ones.

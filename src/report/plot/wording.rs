@@ -26,9 +26,11 @@ impl Plot<'_> {
         let which = if has_samples { " for the drawn networks" } else { "" };
         parts.extend(match (self.kind, self.quantile) {
             (PlotKind::Histogram | PlotKind::Map, _) => None,
+            (PlotKind::Time, _) if self.shows_ratios() => Some(format!("{} intervals", self.summary.confidence)),
             (PlotKind::Time | PlotKind::Tradeoff, None) => Some("bars of ± 2 standard errors".to_owned()),
             _ => Some(format!("{} intervals{which}", self.summary.confidence)),
         });
+        parts.extend(self.is_fitted.then(|| "beside each line is its exponent".to_owned()));
         let lacks_some = left_out > 0 && tasks.len() > 1;
         parts.extend(lacks_some.then(|| format!("no value for {}", counted(left_out as u64, "task"))));
         parts.extend(tasks.iter().any(|task| task.is_partial()).then(|| "partial".to_owned()));
@@ -73,7 +75,7 @@ impl Plot<'_> {
         let in_units = |figure: Figure| units::of(figure, self.summary.shared_units()).find(|unit| unit.factor > 0.0);
         let probabilities = [PlotKind::Tail, PlotKind::Failure].contains(&self.kind);
         let threshold = self.threshold_name();
-        Chart {
+        let mut chart = Chart {
             second_scales: figures.map(|figure| in_units(figure?).map(|unit| (unit.name.to_owned(), unit.factor))),
             title: self.title.clone().unwrap_or(title),
             labels,
@@ -89,6 +91,8 @@ impl Plot<'_> {
             },
             guide_name: Some(threshold),
             ..Chart::default()
-        }
+        };
+        self.label_scaling(&mut chart);
+        chart
     }
 }

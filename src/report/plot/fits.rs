@@ -1,0 +1,188 @@
+//! The exponent of each curve of a plot.
+
+use std::fmt::{self, Formatter};
+
+use serde_json::{Value, json};
+
+use super::chart::{Chart, Curve, Mark, Point};
+use super::{Plot, PlotKind};
+use crate::error::{Result, refuse};
+use crate::report::text::entry;
+use crate::report::{digits, parameters};
+use crate::stats::ratio::standard_errors;
+use crate::stats::{Confidence, Interval, PowerLaw};
+use crate::text::columns::aligned;
+use crate::text::words::{counted, printable, quoted};
+
+/// The power laws that fit the curves of a plot, from [`Plot::fits`]. It prints as a table.
+#[derive(Clone, Debug)]
+pub struct Fits {
+    /// What is fitted, such as `mean time (rounds)`, and what it is a function of.
+    quantity: String,
+    x: String,
+    confidence: Confidence,
+    /// The names that all curves share.
+    shared: Vec<String>,
+    curves: Vec<FittedCurve>,
+}
+
+#[derive(Clone, Debug)]
+struct FittedCurve {
+    label: String,
+    /// The network, the protocol and the channel, without what goes with x.
+    names: [String; 3],
+    /// Each point's x, its y, and the standard error of its y.
+    points: Vec<(f64, f64, f64)>,
+    /// The law, unless the points are too few.
+    law: Option<PowerLaw>,
+}
+
+impl Plot<'_> {
+    /// Fits a power law to each curve. Refuses a plot that has no numbers along x, and one in which no curve has three
+    /// different values of x. Other curves with too few are left out, with a [note](Fits::notes).
+    pub fn fits(&self) -> Result<Fits> {
+        self.check()?;
+        let x = self.numeric_x("a fit")?;
+        let (groups, shared) = self.groups(Some(&x));
+        let mut chart = self.empty_chart(&x);
+        self.fill(&mut chart, &groups, Some(&x));
+        let fit = |((label, tasks), curve): (&super::curves::Group, &Curve)| {
+            let points: Vec<_> = curve.points.iter().filter_map(|point| self.with_error(point)).collect();
+            let law = PowerLaw::fit(&points, self.summary.confidence).ok();
+            FittedCurve { label: label.clone(), names: parameters::without(tasks[0], Some(&x)), points, law }
+        };
+        let curves: Vec<FittedCurve> = groups.iter().zip(&chart.curves).map(fit).collect();
+        if curves.iter().all(|curve| curve.law.is_none()) {
+            let have = Vec::from_iter(curves.iter().take(10).map(FittedCurve::has)).join("; ");
+            refuse!(
+                "a fit needs a curve with a value above 0 at {} or more values of {x}, and {have}",
+                PowerLaw::FEWEST
+            );
+        }
+        Ok(Fits { quantity: chart.labels[1].clone(), x, confidence: self.summary.confidence, shared, curves })
+    }
+
+    /// The parameter along x, if the plot has one with numbers. `what` needs it.
+    pub(super) fn numeric_x(&self, what: &str) -> Result<String> {
+        match self.checked_x()?.filter(|_| matches!(self.kind, PlotKind::Time | PlotKind::Failure)) {
+            Some(x) if !parameters::is_label(&x) => Ok(x),
+            _ => refuse!("{what} needs a plot of the kind time or failure, with a number such as stations as its ‹x›"),
+        }
+    }
+
+    /// A point's x and y, and the standard error that its bar stands for. A bound, and a value of 0, cannot be fitted.
+    fn with_error(&self, point: &Point) -> Option<(f64, f64, f64)> {
+        let has_plain_bars = self.kind == PlotKind::Time && self.quantile.is_none() && self.summary.baseline.is_none();
+        let errors = if has_plain_bars { 2.0 } else { standard_errors(self.summary.confidence, u64::MAX) };
+        let error = point.bar.map_or(0.0, |(low, high)| (high - low) / (2.0 * errors));
+        (point.mark != Mark::UpperBound && point.x > 0.0 && point.y > 0.0 && error.is_finite())
+            .then_some((point.x, point.y, error))
+    }
+}
+
+impl FittedCurve {
+    fn has(&self) -> String {
+        let mut values: Vec<String> = self.points.iter().map(|(x, ..)| x.to_string()).collect();
+        values.dedup();
+        format!(
+            "{} has {}",
+            quoted(&self.label),
+            if values.is_empty() { "none".to_owned() } else { format!("only {}", values.join(" and ")) }
+        )
+    }
+}
+
+/// The power law through (x, y) with this exponent, from that x to `last_x`. It has enough points for linear axes too.
+pub fn power_line((x, y): (f64, f64), exponent: f64, last_x: f64) -> impl Iterator<Item = (f64, f64)> {
+    const STEPS: u32 = 24;
+    let factors = (0..=STEPS).map(move |step| (last_x / x).powf(f64::from(step) / f64::from(STEPS)));
+    factors.map(move |factor| (x * factor, y * factor.powf(exponent)))
+}
+
+impl Fits {
+    /// The label and the law of each curve that has one.
+    pub fn laws(&self) -> impl Iterator<Item = (&str, PowerLaw)> {
+        self.fitted().map(|(curve, law)| (curve.label.as_str(), law))
+    }
+
+    fn fitted(&self) -> impl Iterator<Item = (&FittedCurve, PowerLaw)> {
+        self.curves.iter().filter_map(|curve| Some((curve, curve.law?)))
+    }
+
+    /// A note for each curve that has too few points for a fit.
+    pub fn notes(&self) -> Vec<String> {
+        let unfitted = self.curves.iter().filter(|curve| curve.law.is_none());
+        unfitted
+            .map(|curve| format!("a fit needs {} values of {}, and {}", PowerLaw::FEWEST, self.x, curve.has()))
+            .collect()
+    }
+
+    /// An array with an object for each curve that has a law.
+    pub fn to_json(&self) -> String {
+        let object = |(curve, law): (&FittedCurve, PowerLaw)| {
+            let points = curve.points.iter().map(|(x, y, error)| json!({"x": x, "y": y, "standard_error": error}));
+            let [network, protocol, channel] = &curve.names;
+            let mut object = json!({"curve": curve.label, "network": network, "protocol": protocol, "channel": channel, "x": self.x, "y": self.quantity});
+            json!(law).as_object().into_iter().flatten().for_each(|(key, value)| object[key] = value.clone());
+            object["points"] = points.collect();
+            object
+        };
+        self.fitted().map(object).collect::<Value>().to_string()
+    }
+
+    /// Puts each law in the place of the line that joins its points, and writes the exponent at its end.
+    pub(super) fn draw(&self, chart: &mut Chart) {
+        for (drawn, curve) in chart.curves.iter_mut().zip(&self.curves) {
+            let (Some(law), Some(first), Some(last)) = (curve.law, curve.points.first(), curve.points.last()) else {
+                continue;
+            };
+            let Interval { estimate, high, .. } = law.exponent;
+            drawn.line = power_line((first.0, law.factor * first.0.powf(estimate)), estimate, last.0).collect();
+            let margin = ((high - estimate) * 100.0).ceil().max(1.0) / 100.0;
+            let remark = if law.is_straight { "" } else { ", bent" };
+            drawn.notes.push((last.0, last.1, format!("{estimate:.2} ± {margin:.2}{remark}")));
+        }
+    }
+}
+
+impl fmt::Display for Fits {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        entry(f, "fitted", format_args!("{} as a power of {}", self.quantity, self.x))?;
+        if !self.shared.is_empty() {
+            entry(f, "for", printable(&self.shared.join("; ")))?;
+        }
+        let mut rows = vec![vec![
+            "curve".to_owned(),
+            self.x.clone(),
+            format!("exponent ({})", self.confidence),
+            "last step".to_owned(),
+            "power law".to_owned(),
+        ]];
+        for (curve, law) in self.fitted() {
+            let ends = [curve.points[0].0, curve.points[curve.points.len() - 1].0];
+            let [first, last] = ends.map(|x| if x.fract() == 0.0 { digits::fixed(x, 0) } else { digits::measure(x) });
+            let range = format!("{} from {first} to {last}", counted(curve.points.len() as u64, "point"));
+            let verdict = if law.is_straight {
+                "yes".to_owned()
+            } else {
+                format!("no: up to {:.1}% off", 100.0 * law.largest_gap)
+            };
+            rows.push(vec![
+                printable(&curve.label).into_owned(),
+                range,
+                digits::narrow_range(law.exponent),
+                format!("{:.3}", law.last_step),
+                verdict,
+            ]);
+        }
+        write!(f, "\n{}", aligned(&rows, 1))?;
+        if self.fitted().any(|(_, law)| !law.is_straight) {
+            writeln!(
+                f,
+                "\nWhere the points do not lie on a power law, the exponent is only their mean slope, and says little about larger {}.",
+                self.x
+            )?;
+        }
+        Ok(())
+    }
+}
