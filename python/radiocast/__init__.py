@@ -8,6 +8,7 @@
 
 from . import _native
 from ._arguments import Note
+from ._fits import Fits
 from ._network import Network, NetworkLike
 from ._picture import Picture
 from ._printed import NetworkInfo, ProtocolInfo, RareEstimate, Trace, Window
@@ -23,6 +24,7 @@ from ._tune import tune
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Fits",
     "Front",
     "Histogram",
     "Interval",

@@ -80,6 +80,12 @@ class View(TypedDict, total=False):
     power: Power | None
     sort: str | None
     show: str | Sequence[str] | None
+    # The spec of the protocol to which the other tasks' ratios are given.
+    baseline: str | None
+    # The column, such as "time", that fills a table with a row for each size and a column for each protocol.
+    pivot: str | None
+    # New names for protocols, networks or channels in the table, by their old ones.
+    names: Mapping[str, str] | None
 
 
 class Style(TypedDict, total=False):
@@ -161,7 +167,7 @@ def _texts(name: str, value: object) -> list[str]:
         return [f"{key}={','.join('none' if number is None else str(float(number)) for number in some)}" for key, some in lists.items()]
     if name in ("energy", "listening") and str(value).lower() not in ("true", "false"):
         raise ValueError(f"invalid value {value!r} for {name}: it must be True or False")
-    if name in ("energy", "listening", "header", "directed"):
+    if name in ("energy", "listening", "header", "directed", "fit", "separately"):
         return [str(value).lower()]
     return [str(value)]
 

@@ -33,6 +33,10 @@ class Curves(Plotting, total=False):
     quantile: float | None
     threshold: float | str | None
     sort: str | None
+    baseline: str | None
+    fit: bool | None
+    divide: str | None
+    slope: float | str | None
 
 
 class Interval(NamedTuple):
@@ -75,9 +79,9 @@ class Measured(Stored):
         logs = (choices.get("log_x"), choices.get("log_y"))
         x_scale, y_scale = (None if log is None else "log" if log else "linear" for log in logs)
         given = settings(
-            x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile")}
+            x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile", "fit", "divide", "slope")}
         )
-        view = settings(threshold=choices.get("threshold"), sort=choices.get("sort"))
+        view = settings(threshold=choices.get("threshold"), sort=choices.get("sort"), baseline=choices.get("baseline"))
         drawn, notes = self._tasks.viewed(view).plot(kind, given + view)
         tell(notes)
         return Picture(*drawn)._onto(ax, pick(choices, Style))
@@ -164,6 +168,14 @@ class Result(Measured):
     def drawn(self) -> Interval | None:
         """With `samples=K`, the failure rate on the networks that were drawn. `failure_rate` is their family's."""
         return interval(self._object["drawn"]) if self._object["drawn"] else None
+
+    def versus(self, baseline: Result, figure: Figure | Literal["failure_rate"] = "time") -> Interval | None:
+        """The ratio of this result's mean `figure`, or of its failure rate, to the baseline's.
+
+        An end that the trials do not bound is 0 or infinite. It is None if either result lacks the figure.
+        """
+        found = self._tasks.ratio(baseline._tasks, figure)
+        return None if found is None else Interval(*found)
 
     @property
     def newest(self) -> bool:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 from . import _native
-from ._arguments import Style, View, check_keywords, each, each_station, pick, settings
+from ._arguments import Style, View, check_keywords, each, each_station, pick, settings, tell
+from ._fits import Fits
 from ._picture import Picture
 from ._printed import Printed
-from ._result import Curves, Measured, PlotKind, Result
+from ._result import Curves, Figure, Measured, PlotKind, Result
 from ._types import Axes, Unpack, pandas
 
 TITLE = "Broadcast measurements"
@@ -34,6 +35,8 @@ class Summary(Measured, Sequence[Result]):
                 raise TypeError("a Summary is made of what run, sweep, load or tune have returned")
             results = _native.Tasks.join(measured)
         super().__init__(results.viewed(settings(**pick(view, View))) if view else results)
+        if any(view.get(key) for key in ("baseline", "pivot", "names")):
+            self._tasks.check()
 
     @cached_property
     def _results(self) -> list[Result]:
@@ -65,6 +68,13 @@ class Summary(Measured, Sequence[Result]):
         """Highest first, by "failure", "time", "energy" or the like. "lowest-time" goes the other way."""
         return Summary(self, sort=by)
 
+    def fit(self, figure: Figure | Literal["failure"] = "time", *, x: str = "stations") -> Fits:
+        """Each curve's exponent in `x`, for the mean of a figure or for the failure rate."""
+        kind, given = ("failure", settings(x=x)) if figure == "failure" else ("time", settings(x=x, figure=figure))
+        data, text, notes = self._tasks.fits(kind, given)
+        tell(notes)
+        return Fits(data, text)
+
     def to_list(self) -> list[dict[str, Any]]:
         """The array that `radiocast summary --json` prints."""
         return list(json.loads(self._tasks.json()))
@@ -93,6 +103,8 @@ class Summary(Measured, Sequence[Result]):
             **choices: `x` is what is along x, by default what varies most. `figure` takes the place of time, and
                 `quantile` that of the mean. `threshold` takes that of 1/n, and `sort` orders categories. `log_x`,
                 `log_y`, `size`, `font_size`, `title`, `x_label`, `y_label` and `names` say how it looks.
+                `baseline` draws the ratios to that protocol, `fit` a power law for each curve, and `slope` a line
+                for reference. `divide` is a formula by which the values are divided.
         """
         check_keywords("plot", choices, Curves)
         return self._plot(kind, ax, choices)
@@ -122,7 +134,8 @@ class Front(Printed):
         """A row for each entry: its `protocol`, its highest `cost` and `time` in any case, and its `worst_case`."""
         if "costs" not in self._object:
             raise ValueError("an earlier release made this front; use entries.to_pandas()")
-        return pandas.DataFrame(self._object["costs"], columns=["protocol", "cost", "time", "worst_case"])
+        columns = ["network"] * ("fronts" in self._object) + ["protocol", "cost", "time", "worst_case"]
+        return pandas.DataFrame(self._object["costs"], columns=columns)
 
     @property
     def defaults(self) -> Result:

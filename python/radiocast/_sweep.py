@@ -122,12 +122,14 @@ def load(*files: Path | Iterable[Path], **view: Unpack[View]) -> Summary:
         files: Paths, or lists of them.
         **view: `confidence` is the level of the intervals, and `threshold` what the verdicts are against. `tails`,
             `coverage`, `round` and `power` are as for `run`. `sort` is as for `Summary.sort`, and `show` chooses the
-            table's columns.
+            table's columns. `baseline` is a protocol to which the other tasks' ratios are given. `pivot` turns the
+            table so that sizes are rows and protocols are columns, and `names` renames what the table shows.
     """
     check_keywords("load", view, View)
     paths = _paths("load", files)
     given = settings(**pick(view, View))
     tasks, notes = abandonable(lambda: _native.Tasks.load(paths, given))
+    tasks.check()
     tell(notes + tasks.missing())
     return Summary(tasks)
 

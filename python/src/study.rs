@@ -137,10 +137,10 @@ impl Search {
 
     /// Runs the search. Returns its JSON and text, the plot, and the measurements: first the defaults, then the nearest
     /// setting if there is one, and then the front.
-    fn execute(&self, py: Python, control: &Control) -> Outcome<(Printed, Drawn, Tasks)> {
+    fn execute(&self, py: Python, out: Option<PathBuf>, control: &Control) -> Outcome<(Printed, Drawn, Tasks)> {
         let tune = self.tune.clone().execution(self.settings.execution(&control.0)?);
         py.detach(|| {
-            let front = tune.execute()?;
+            let front = out.map_or_else(|| tune.execute(), |out| tune.execute_into(&mut ResultFile::open(out)?))?;
             let mut shown = self.settings.clone();
             shown.0.push(("confidence".to_owned(), front.confidence().level().to_string()));
             let all = [front.defaults()].into_iter().chain(front.nearest()).chain(front.entries()).cloned();

@@ -26,18 +26,23 @@ impl View {
         self
     }
 
-    /// The view as a pickle stores it: one entry per keyword, with all `tails` joined by spaces.
+    /// The view as a pickle stores it: one entry per keyword, with all `tails` joined by spaces and all `names` by line
+    /// breaks.
     fn to_pickle(&self) -> BTreeMap<String, String> {
         let mut entries = BTreeMap::from_iter(self.0.0.clone());
         let tails = self.0.0.iter().filter(|(keyword, _)| keyword == "tails").map(|(_, time)| time.trim());
         entries.insert("tails".to_owned(), Vec::from_iter(tails).join(" "));
+        let names = self.0.0.iter().filter(|(keyword, _)| keyword == "names").map(|(_, both)| both.as_str());
+        entries.entry("names".to_owned()).and_modify(|all| *all = Vec::from_iter(names).join("\n"));
         entries
     }
 
     fn from_pickle(mut entries: BTreeMap<String, String>) -> Outcome<Self> {
         let tails = entries.remove("tails").unwrap_or_default();
         let tails = tails.split_whitespace().map(|time| ("tails".to_owned(), time.to_owned()));
-        Self::new(&Settings(entries.into_iter().chain(tails).collect()))
+        let names = entries.remove("names").unwrap_or_default();
+        let names = names.lines().map(|both| ("names".to_owned(), both.to_owned()));
+        Self::new(&Settings(entries.into_iter().chain(tails).chain(names).collect()))
     }
 }
 
@@ -143,6 +148,17 @@ impl Tasks {
         Ok(Self::sorted(self.measurements.clone(), view))
     }
 
+    /// Refuses a view that does not fit these tasks.
+    fn check(&self) -> Outcome<()> {
+        Ok(self.summary().check()?)
+    }
+
+    /// Fits a power law to each curve of a plot. Returns the JSON, the text and the notes.
+    fn fits(&self, kind: &str, settings: Settings) -> Outcome<(String, String, Vec<String>)> {
+        let fits = settings.apply(self.summary().plot(kind.parse()?))?.fits()?;
+        Ok((fits.to_json(), fits.to_string(), fits.notes()))
+    }
+
     fn latex(&self) -> String {
         self.summary().to_latex()
     }
@@ -206,6 +222,15 @@ impl Tasks {
             return Err(Failure::Input(format!("a quantile is above 0 and below 1, such as 0.99, not {q}")));
         }
         Ok(self.histogram(figure)?.and_then(|histogram| histogram.quantile(q)))
+    }
+
+    fn ratio(&self, baseline: &Self, figure: &str) -> Outcome<Option<(f64, f64, f64)>> {
+        let (own, baseline, confidence) = (self.first()?, baseline.first()?, self.confidence()?);
+        let ratio = match figure {
+            "failure_rate" => Some(own.failure_ratio(baseline, confidence)),
+            figure => own.ratio(baseline, figure.parse()?, confidence),
+        };
+        Ok(ratio.map(|ratio| (ratio.estimate, ratio.low, ratio.high)))
     }
 
     fn tail(&self, time: &str) -> Outcome<(f64, f64, f64)> {

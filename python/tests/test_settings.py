@@ -38,6 +38,7 @@ PAIRS = {
         None,
         {
             "where": Summary.where,
+            "fit": Summary.fit,
             "csv": Summary.to_pandas,
             "latex": Summary.to_latex,
             "markdown": Summary.to_markdown,
