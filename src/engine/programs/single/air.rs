@@ -15,21 +15,16 @@ use crate::program::syntax::Doing;
 use crate::program::value::Binary;
 use crate::program::{Goal, Value};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Antenna {
     /// The number of packets that reach the station, and of those that make its channel busy.
     arriving: u32,
     sensed: u32,
     /// The round after the last one of a packet that made its channel busy.
     busy_before: u64,
-    /// The link of the packet that it follows, or `NO_LINK`.
-    followed: u32,
+    /// The link of the packet that it follows.
+    followed: Option<u32>,
 }
-
-/// Stands for no link. With an `Option` in its place, release builds of Rust 1.95 lost packets under `capture`.
-const NO_LINK: u32 = u32::MAX;
-
-const QUIET: Antenna = Antenna { arriving: 0, sensed: 0, busy_before: 0, followed: NO_LINK };
 
 pub struct Air {
     outgoing: Arcs,
@@ -43,13 +38,13 @@ pub struct Air {
 impl Air {
     pub fn new(links: &Links) -> Self {
         let (outgoing, link_of) = links.incoming.reversed();
-        let antennas = vec![QUIET; links.layout.ranks().len()];
+        let antennas = vec![Antenna::default(); links.layout.ranks().len()];
         Self { is_in_use: BitVec::repeat(false, link_of.len()), outgoing, link_of, antennas }
     }
 
     pub fn clear(&mut self) {
         self.is_in_use.fill(false);
-        self.antennas.fill(QUIET);
+        self.antennas.fill(Antenna::default());
     }
 
     pub fn is_busy(&self, rank: Rank) -> bool {
@@ -61,15 +56,14 @@ impl Air {
         self.is_busy(rank) || self.antennas[rank as usize].busy_before == now
     }
 
-    /// Marks a link as in use or not, and returns what it was.
+    /// The word of `is_in_use` that holds a link's bit, and that bit. This runs for every link of every packet.
+    ///
+    /// Keep the test of the bit apart from its change. Rust 1.95 drops the store in `word ^= usize::from(was_set) << place`
+    /// when a branch on `was_set` follows.
     #[inline(always)]
-    fn set_in_use(&mut self, link: usize, is_in_use: bool) -> bool {
-        // The bit is reached through its word, because this runs for every link of every packet.
+    fn bit_of(&mut self, link: usize) -> (&mut usize, usize) {
         const BITS: usize = usize::BITS as usize;
-        let word = &mut self.is_in_use.as_raw_mut_slice()[link / BITS];
-        let was_in_use = *word >> (link % BITS) & 1 == 1;
-        *word ^= usize::from(was_in_use != is_in_use) << (link % BITS);
-        was_in_use
+        (&mut self.is_in_use.as_raw_mut_slice()[link / BITS], 1 << (link % BITS))
     }
 }
 
@@ -106,13 +100,15 @@ impl Single<'_> {
 
     #[inline]
     fn arrive(&mut self, listener: Rank, link: usize) {
-        self.air.set_in_use(link, true);
+        let (word, bit) = self.air.bit_of(link);
+        *word |= bit;
         let is_sensed = self.links.is_sensed(link);
         if is_sensed && self.does(listener, Doing::Sense) {
             self.calendar.set(listener, self.now, 1);
         }
         let Antenna { arriving, followed, .. } = self.air.antennas[listener as usize];
-        let followed = if arriving == 0 { link as u32 } else { self.followed_among_several(listener, link, followed) };
+        let followed =
+            if arriving == 0 { Some(link as u32) } else { self.followed_among_several(listener, link, followed) };
         let antenna = &mut self.air.antennas[listener as usize];
         antenna.followed = followed;
         antenna.arriving += 1;
@@ -120,18 +116,16 @@ impl Single<'_> {
     }
 
     /// The link that a station follows once a packet has begun on the link `new`, while others reach it too.
-    fn followed_among_several(&mut self, listener: Rank, new: usize, followed: u32) -> u32 {
+    fn followed_among_several(&mut self, listener: Rank, new: usize, followed: Option<u32>) -> Option<u32> {
         let channel = self.links.inputs.channel;
         match channel.rule {
-            Rule::Collision => NO_LINK,
+            Rule::Collision => None,
             Rule::Capture { .. } => {
                 let links = self.links.incoming.of(listener);
                 let mut in_use = self.air.is_in_use[links.clone()].iter_ones().map(|index| links.start + index);
-                let (Some(strongest), Some(second)) = (in_use.next(), in_use.next()) else { return NO_LINK };
-                if channel.blocks(self.links.strength(strongest), self.links.strength(second)) {
-                    return NO_LINK;
-                }
-                if strongest == new { new as u32 } else { followed }
+                let (strongest, second) = in_use.next().zip(in_use.next())?;
+                let is_blocked = channel.blocks(self.links.strength(strongest), self.links.strength(second));
+                if strongest == new { Some(new as u32) } else { followed }.filter(|_| !is_blocked)
             }
             Rule::Clear => {
                 let mut merit = |link: usize| {
@@ -142,8 +136,7 @@ impl Single<'_> {
                         self.value_mut(sender, CARRIES).is_true(),
                     )
                 };
-                let stays = followed != NO_LINK && merit(followed as usize) >= merit(new);
-                if stays { followed } else { new as u32 }
+                followed.filter(|&old| merit(old as usize) >= merit(new)).or(Some(new as u32))
             }
         }
     }
@@ -157,17 +150,18 @@ impl Single<'_> {
             }
             for position in self.air.outgoing.of(sender) {
                 let (listener, link) = (self.air.outgoing.ends[position], self.air.link_of[position]);
-                if !self.air.set_in_use(link as usize, false) {
+                let (word, bit) = self.air.bit_of(link as usize);
+                if *word & bit == 0 {
                     continue;
                 }
+                *word &= !bit;
                 let antenna = &mut self.air.antennas[listener as usize];
                 antenna.arriving -= 1;
                 if self.links.is_sensed(link as usize) {
                     antenna.sensed -= 1;
                     antenna.busy_before = self.now;
                 }
-                if antenna.followed == link {
-                    antenna.followed = NO_LINK;
+                if antenna.followed.take_if(|followed| *followed == link).is_some() {
                     self.deliver(sender, listener, link as usize, woken);
                 }
             }
