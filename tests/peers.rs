@@ -29,6 +29,7 @@ fn range(report: &Value, figure: &str) -> (u64, u64) {
 }
 
 /// The folder `mesh` of `RADIOCAST_NETWORKS`, which holds layouts and what other simulators gave on them.
+#[expect(clippy::explicit_write, reason = "the test harness would hide what eprintln! prints")]
 fn layouts() -> Option<PathBuf> {
     let Some(networks) = std::env::var_os("RADIOCAST_NETWORKS") else {
         writeln!(std::io::stderr(), "skipped: RADIOCAST_NETWORKS names no folder of published networks").unwrap();

@@ -119,13 +119,8 @@ fn random_programs_give_the_same_trials_on_every_engine() {
     let others = prop::collection::vec(any::<u32>(), 0..3);
     let strategy = (any::<[u64; 3]>(), graph(20), others, channel, 0..BLOCK - 12);
     let courses = std::cell::RefCell::new(Vec::new());
-    let case = |(seeds, graph, others, (channel, sense), first): (
-        [u64; 3],
-        Graph,
-        Vec<u32>,
-        (Channel, Option<f64>),
-        usize,
-    )| {
+    type Case = ([u64; 3], Graph, Vec<u32>, (Channel, Option<f64>), usize);
+    let case = |(seeds, graph, others, (channel, sense), first): Case| {
         let channel = Channel { sense, ..channel };
         let is_plain = !channel.needs_strengths() && sense.is_none() && seeds[1].is_multiple_of(2);
         let graph = if is_plain { graph } else { measured(&graph, seeds[1]) };
