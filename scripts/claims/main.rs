@@ -8,8 +8,10 @@ mod kantor_peleg;
 mod lemmas;
 mod lower_bounds;
 mod practice;
+mod programs;
 mod rare;
 mod rivals;
+mod squares;
 mod study;
 mod tradeoff;
 
@@ -32,38 +34,62 @@ struct Finding {
 }
 
 fn main() -> Outcome {
-    let study = match std::env::args().nth(1).as_deref() {
-        None => Study::new("full", 1, "results")?,
-        Some("--quick") => Study::new("quick", 20, "target/claims/quick")?,
-        Some("--tiny") => Study::new("tiny", 1000, "target/claims/tiny")?,
-        Some(other) => return Err(format!("unknown option {other}; there are --quick and --tiny").into()),
+    let options: Vec<String> = std::env::args().skip(1).collect();
+    let has = |option: &str| options.iter().any(|given| given == option);
+    if let Some(other) = options.iter().find(|given| !["--quick", "--tiny", "--beyond"].contains(&given.as_str())) {
+        return Err(format!("unknown option {other}; there are --quick, --tiny and --beyond").into());
+    }
+    let study = match (has("--tiny"), has("--quick")) {
+        (true, _) => Study::new("tiny", 1000, "target/claims/tiny")?,
+        (_, true) => Study::new("quick", 20, "target/claims/quick")?,
+        _ => Study::new("full", 1, "results")?,
     };
-    let growth = study.sweep("growth")?;
-    let (tradeoff, surprise) = tradeoff::on_one_network(&study)?;
-    let fronts = fronts::Fronts::tune(&study)?;
-    let claims = [
-        lemmas::balls_into_bins(&study)?,
-        lemmas::choice_of_window(&study)?,
-        lemmas::green_decay(&study, &growth)?,
-        broadcast::bb(&study, &growth)?,
-        broadcast::gd(&study, &growth)?,
-        broadcast::delay(&study)?,
-        lower_bounds::pairs(&study)?,
-        lower_bounds::two_shots(&study)?,
-        tradeoff,
-        practice::margins(&study)?,
-        rare::true_rates(&study)?,
-        rivals::bounds(&study)?,
-        rivals::once(&study)?,
-        classical::unknown_networks(&study)?,
-        classical::known_networks(&study)?,
-        kantor_peleg::time(&study)?,
-        kantor_peleg::energy(&study)?,
-    ];
-    let questions = [fronts.of_every_protocol(&study)?, fronts.with_listening(&study)?, fronts.with_loss(&study)?];
-    study.write("README.md", &page(&claims, &questions, &surprise)?)?;
-    println!("wrote {}", study.out.join("README.md").display());
+    if !has("--beyond") {
+        the_paper(&study)?;
+    }
+    beyond_the_paper(&study)?;
+    println!("wrote {}", study.out.display());
     Ok(())
+}
+
+fn beyond_the_paper(study: &Study) -> Outcome {
+    let questions = [squares::open_problem(study)?, programs::clustering(study)?, programs::waves(study)?];
+    let mut page = String::from(
+        "# Beyond the paper\n\n\
+         This page answers three questions that [the paper](README.md) leaves open. `scripts/reproduce --beyond` writes it, with seed 0.\n\
+         Times are in rounds, D is the source's eccentricity, and ± gives a standard error.\n\n\
+         | question | answer |\n|---|---|\n",
+    );
+    write_rows(&mut page, &questions)?;
+    write_sections(&mut page, &questions, "Our question")?;
+    study.write("beyond.md", &page)
+}
+
+fn the_paper(study: &Study) -> Outcome {
+    let growth = study.sweep("growth")?;
+    let (tradeoff, surprise) = tradeoff::on_one_network(study)?;
+    let fronts = fronts::Fronts::tune(study)?;
+    let claims = [
+        lemmas::balls_into_bins(study)?,
+        lemmas::choice_of_window(study)?,
+        lemmas::green_decay(study, &growth)?,
+        broadcast::bb(study, &growth)?,
+        broadcast::gd(study, &growth)?,
+        broadcast::delay(study)?,
+        lower_bounds::pairs(study)?,
+        lower_bounds::two_shots(study)?,
+        tradeoff,
+        practice::margins(study)?,
+        rare::true_rates(study)?,
+        rivals::bounds(study)?,
+        rivals::once(study)?,
+        classical::unknown_networks(study)?,
+        classical::known_networks(study)?,
+        kantor_peleg::time(study)?,
+        kantor_peleg::energy(study)?,
+    ];
+    let questions = [fronts.of_every_protocol(study)?, fronts.with_listening(study)?, fronts.with_loss(study)?];
+    study.write("README.md", &page(&claims, &questions, &surprise)?)
 }
 
 fn page(claims: &[Finding], questions: &[Finding], surprise: &str) -> Outcome<String> {
@@ -77,8 +103,7 @@ fn page(claims: &[Finding], questions: &[Finding], surprise: &str) -> Outcome<St
          ## Verdicts\n\n| claim | verdict |\n|---|---|\n"
     );
     write_rows(&mut page, claims)?;
-    page +=
-        "\nThe paper makes no claim about the next questions. They are our own.\n\n| question | answer |\n|---|---|\n";
+    page += "\nThe paper makes no claim about the next questions. They are our own, and [another page](beyond.md) has three more.\n\n| question | answer |\n|---|---|\n";
     write_rows(&mut page, questions)?;
     write_sections(&mut page, claims, "The claim")?;
     write_sections(&mut page, questions, "Our question")?;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use radiocast::chart::{Chart, Curve, Mark, Point};
 use radiocast::{
-    Channel, Confidence, Histogram, Interval, Measurement, Network, Plan, Protocol, ResultFile, Run, Summary, Sweep,
-    Task, Tune,
+    Channel, Confidence, Histogram, Interval, Measurement, Network, Plan, PowerLaw, Protocol, ResultFile, Run, Summary,
+    Sweep, Task, Tune,
 };
 
 use crate::digits::{fixed, grouped};
@@ -51,6 +51,11 @@ impl Study {
 
     pub fn table(&self, name: &str, measurements: &[Measurement]) -> Outcome {
         Ok(Summary::new(measurements).write_csv(fs::File::create(self.out.join(format!("data/{name}.csv")))?)?)
+    }
+
+    /// Whether this study only checks the script, and so should keep to small networks.
+    pub fn is_tiny(&self) -> bool {
+        self.divisor >= 1000
     }
 
     /// This study's share of so many.
@@ -198,15 +203,12 @@ pub fn trials(tasks: &[&Measurement]) -> String {
     format!("{} tasks of {} trials", tasks.len(), grouped(tasks.iter().map(|task| task.trials()).min().unwrap_or(0)))
 }
 
-/// The slope of log y against log x by least squares, and its standard error from the scatter about that line.
+/// The exponent of the power law through these points, and its standard error from their scatter. Both are not a number
+/// if the points have no such law.
 pub fn exponent(points: &[(f64, f64)]) -> (f64, f64) {
-    let count = points.len() as f64;
-    let logs: Vec<(f64, f64)> = points.iter().map(|(x, y)| (x.ln(), y.ln())).collect();
-    let (mean_x, mean_y) = logs.iter().fold((0.0, 0.0), |sum, (x, y)| (sum.0 + x / count, sum.1 + y / count));
-    let spread: f64 = logs.iter().map(|(x, _)| (x - mean_x).powi(2)).sum();
-    let slope = logs.iter().map(|(x, y)| (x - mean_x) * (y - mean_y)).sum::<f64>() / spread;
-    let residual: f64 = logs.iter().map(|(x, y)| (y - mean_y - slope * (x - mean_x)).powi(2)).sum();
-    (slope, (residual / (count - 2.0) / spread).sqrt())
+    let without_errors = Vec::from_iter(points.iter().map(|&(x, y)| (x, y, 0.0)));
+    let law = PowerLaw::fit(&without_errors, Confidence::default());
+    law.map_or((f64::NAN, f64::NAN), |law| (law.exponent.estimate, law.standard_error))
 }
 
 /// `yes` if it is so. Otherwise the data do not show it, which may be for want of trials.
