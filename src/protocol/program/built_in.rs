@@ -26,17 +26,24 @@ pub fn note_on_channel(name: &str, channel: &Channel) -> Option<&'static str> {
     (name == "glossy" && channel.rule != Rule::Clear).then_some(note)
 }
 
-/// Refuses measured strengths that `meshtastic` would misread. Without a `noise` it takes negative strengths for dBm,
-/// and the others for decibels above the edge of a range. Only the network knows that these were measured instead.
-pub fn check_strengths(name: &str, noise: Option<Value>, network: &Network) -> Result<()> {
-    let is_guessed = name == "meshtastic" && noise == Some(Value::None) && network.reach.is_none();
-    if is_guessed
-        && network.graph().has_strengths()
-        && network.graph().each_arc().any(|arc| arc.quality.strength >= 0.0)
-    {
+/// Refuses strengths that `meshtastic` would misread. Without a `noise` it takes negative strengths for dBm, and the
+/// others for decibels above the edge of a range. Only the network knows whether that is what they are.
+pub fn check_strengths(name: &str, parameter: impl Fn(&str) -> Option<Value>, network: &Network) -> Result<()> {
+    if name != "meshtastic" || parameter("noise") != Some(Value::None) || !network.graph().has_strengths() {
+        return Ok(());
+    }
+    let mut strengths = network.graph().each_arc().map(|arc| arc.quality.strength);
+    if network.reach.is_none() {
+        if strengths.any(|strength| strength >= 0.0) {
+            refuse!(
+                "the strengths of {} look like SNR, and not like dBm; if they are SNR, add noise=0 to the spec",
+                network.name()
+            );
+        }
+    } else if network.graph().each_arc().any(|arc| arc.quality.strength < 0.0 && arc.quality.delivery > 0.0) {
+        let noise = 2.5 * parameter("sf").and_then(|sf| sf.real().ok()).unwrap_or_default() - 10.0;
         refuse!(
-            "the strengths of {} look like SNR, and not like dBm; if they are SNR, add noise=0 to the spec",
-            network.name()
+            "with ‹fading›, links beyond the range have negative strengths, which are not dBm; add noise={noise} to the spec"
         );
     }
     Ok(())

@@ -77,9 +77,9 @@ impl ProgramRules {
             round_seconds: self.declared(ROUND_SECONDS, &program.setup, stations, &mut warnings)?,
             full_count: self.declared(FULL_COUNT, &program.setup, stations, &mut warnings)?,
         };
-        let noise = self.own_parameters().iter().position(|&name| name == "noise");
+        let position = |name: &str| self.own_parameters().iter().position(|&own| own == name);
         for (values, network) in program.setup.classes.iter().zip(surroundings.and_then(|known| known.network)) {
-            built_in::check_strengths(&spec.name, noise.map(|index| values[index]), network)?;
+            built_in::check_strengths(&spec.name, |name| position(name).map(|index| values[index]), network)?;
         }
         Ok(Resolved { behaviour: Behaviour::Program(program), constants, warnings, declared })
     }

@@ -52,7 +52,7 @@ def last_snr(radio: Radio, sf: int, bandwidth: float, noise: float | None) -> fl
     if radio.strength >= 0:
         # Coordinates give the dB above the edge of the range, which is where this spreading factor stops decoding.
         return radio.strength + 10 - 2.5 * sf
-    assert radio.strength < -24, "strengths look like SNR, not dBm: set noise=0 (with --fading, set noise=17.5)"
+    assert radio.strength < -24, "strengths look like SNR, not dBm: set noise=0"
     # The floor is the thermal noise in the bandwidth, plus 6 dB for the receiver's own.
     return radio.strength - (-174 + 10 * log(1000 * bandwidth) / log(10) + 6)
 
