@@ -37,6 +37,7 @@ impl Results {
         share_map_bases(&mut measurements);
         measurements.sort_by(|a, b| {
             by_title(&a.description.network, &b.description.network)
+                .then_with(|| a.description.protocol.tuned.cmp(&b.description.protocol.tuned))
                 .then_with(|| natord::compare(a.protocol(), b.protocol()))
                 .then_with(|| a.channel().content().cmp(&b.channel().content()))
                 .then_with(|| a.versions.cmp(&b.versions))

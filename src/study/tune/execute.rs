@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::panel::{Panel, Shown};
 use super::search::Search;
 use super::space::Space;
-use super::{Cost, Front, Tune};
+use super::{Cost, Front, Statistic, Tune, USUAL_QUANTILE};
 use crate::channel::Channel;
 use crate::error::{Result, refuse};
 use crate::network::Network;
@@ -92,7 +92,11 @@ impl Tune {
         let mut text = self.target.to_string();
         text.extend(self.coverage.map(|share| format!(" at coverage {share}")));
         text.extend((self.cost != Cost::Peak).then(|| format!(" by {}", Cost::NAMES[self.cost as usize])));
-        text
+        match self.statistic {
+            Statistic::Mean => text + " on means",
+            Statistic::Quantile(USUAL_QUANTILE) => text,
+            Statistic::Quantile(q) => format!("{text} at quantile {q}"),
+        }
     }
 
     fn store(&self, panel: &Panel, entry: &Shown, file: &mut ResultFile) -> Result<()> {

@@ -30,6 +30,8 @@ pub(crate) use panel::Shown;
 pub(crate) use reach::Shortfall;
 use space::Varied;
 
+const USUAL_QUANTILE: f64 = 0.99;
+
 /// The built-in protocols that have something to search, and need no plan of the network. The likely best go first.
 const BUILT_IN: [&str; 10] = ["bb", "flood", "trickle", "gd", "green", "decay", "ladder", "shared", "stages", "once"];
 
@@ -83,7 +85,7 @@ impl Settings for Tune {
             setting!("max-cost" "X", above_zero => Self::max_cost, "The most of that cost"),
             setting!("quantile" "Q", Statistic::from_str => |tune: Self, statistic| Self { statistic, ..tune },
                 "The quantile by which energy and time are judged, or mean [default: 0.99]"),
-            setting!("separately" "", yes_or_no => Self::separately,
+            setting!("separately" "yes|no", yes_or_no => Self::separately,
                 "Give each network a front of its own, in place of one that holds on all").switch("separately", "yes"),
             setting!("max-energy" "N", positive => Self::max_energy,
                 "The most transmissions by one station, at that quantile"),
@@ -125,7 +127,7 @@ impl Tune {
             coverage: None,
             cost: Cost::default(),
             units: Units::default(),
-            statistic: Statistic::Quantile(0.99),
+            statistic: Statistic::Quantile(USUAL_QUANTILE),
             is_separate: false,
             limits: Limits::default(),
             varied: Vec::new(),
