@@ -7,7 +7,7 @@ import pathlib
 from typing import Any
 
 from . import _axes, _files, _native
-from ._arguments import Path, Style, check_keywords, pick, settings
+from ._arguments import Path, Style, check_keywords, pick, settings, tell
 from ._stored import Stored
 from ._types import Axes, Unpack
 
@@ -25,10 +25,12 @@ class Picture(Stored):
 
     def to_png(self) -> bytes:
         """The PNG file's content."""
+        tell(_native.notes_on_glyphs(self._svg))
         return _native.png(self._svg)
 
     def to_pdf(self) -> bytes:
         """The PDF file's content. Its text is text, and its font is embedded."""
+        tell(_native.notes_on_glyphs(self._svg))
         return _native.pdf(self._svg)
 
     def save(self, path: Path) -> None:

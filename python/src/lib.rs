@@ -57,7 +57,7 @@ mod _native {
     use super::{
         cluster::{Dispatch, Worker},
         network::{Network, check_size},
-        picture::{image, pdf, png, styled},
+        picture::{image, notes_on_glyphs, pdf, png, styled},
         protocol::describe_protocol,
         settings::{Control, check_limits},
         study::{Search, Task, window},

@@ -28,6 +28,11 @@ pub fn pdf(py: Python, svg: String) -> Outcome<Vec<u8>> {
 }
 
 #[pyfunction]
+pub fn notes_on_glyphs(svg: String) -> Vec<String> {
+    Picture::from_svg(svg).note_on_glyphs().into_iter().collect()
+}
+
+#[pyfunction]
 pub fn image(svg: String) -> String {
     Picture::from_svg(svg).to_html_fragment()
 }

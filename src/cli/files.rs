@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::output::{Failure, Outcome, unless_reader_left};
+use super::output::{self, Failure, Outcome, unless_reader_left};
 use crate::{Picture, ResultFile, Style};
 
 /// Whether `path` is a plain file, and the same file as the handle `open`.
@@ -103,29 +103,30 @@ pub fn check_apart<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Outcome 
 pub struct PictureFile {
     file: OutputFile,
     encode: fn(&Picture) -> crate::Result<Vec<u8>>,
+    uses_own_font: bool,
     style: Style,
 }
 
 impl PictureFile {
     pub fn new(file: OutputFile, style: Style) -> Outcome<Self> {
         style.check()?;
-        let encode: fn(&Picture) -> _ =
-            match file.0.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-                "svg" => |picture| Ok(picture.svg().into()),
-                "pdf" => Picture::pdf,
-                "png" => Picture::png,
-                _ => {
-                    let path = file.0.display();
-                    return Err(Failure::Input(format!(
-                        "cannot write {path}: a picture must end in .pdf, .svg or .png"
-                    )));
-                }
-            };
-        Ok(Self { file, encode, style })
+        let extension = file.0.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let encode: fn(&Picture) -> _ = match extension.as_str() {
+            "svg" => |picture| Ok(picture.svg().into()),
+            "pdf" => Picture::pdf,
+            "png" => Picture::png,
+            _ => {
+                let path = file.0.display();
+                return Err(Failure::Input(format!("cannot write {path}: a picture must end in .pdf, .svg or .png")));
+            }
+        };
+        Ok(Self { file, encode, uses_own_font: extension != "svg", style })
     }
 
     pub fn write(&self, picture: &Picture) -> Outcome {
-        let bytes = (self.encode)(&picture.styled(&self.style)?)?;
+        let styled = picture.styled(&self.style)?;
+        let bytes = (self.encode)(&styled)?;
+        output::notes(styled.note_on_glyphs().filter(|_| self.uses_own_font).as_slice());
         self.file.write(|out| out.write_all(&bytes))
     }
 }

@@ -7,6 +7,11 @@ pub fn advance(c: char) -> Option<f64> {
     c.is_ascii().then_some(0.62)
 }
 
+/// The program that shows an SVG brings its own fonts.
+pub fn lacks_glyph(_: char) -> bool {
+    false
+}
+
 pub fn pdf(_svg: &str) -> Result<Vec<u8>> {
     refuse!("this build has no feature \"figures\", and so makes no PDF; write an SVG, or build with that feature")
 }

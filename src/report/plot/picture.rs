@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Page;
@@ -11,6 +12,7 @@ use super::rendering;
 use super::timeline::Timeline;
 use crate::error::Result;
 use crate::store::versioned;
+use crate::text::words::quoted;
 
 /// A plot, as SVG, PDF or PNG. A [`Style`](crate::Style) draws it again at another size, or with other words.
 #[derive(Clone, Debug)]
@@ -84,7 +86,17 @@ impl Picture {
         rendering::pdf(&self.svg)
     }
 
-    /// A PNG of three pixels for each pixel of the SVG. It needs the feature `figures`.
+    /// A note if the built-in font lacks a character of the picture's text. The PDF and the PNG cannot show that character.
+    pub fn note_on_glyphs(&self) -> Option<String> {
+        const LISTED: usize = 8;
+        let texts = self.svg.split("<text").skip(1).filter_map(|rest| rest.split("</text>").next());
+        let used: IndexSet<char> = texts.flat_map(str::chars).collect();
+        let lacking: String = used.into_iter().filter(|&c| rendering::lacks_glyph(c)).take(LISTED).collect();
+        let advice = "write an SVG, which uses your own fonts, or change the text";
+        (!lacking.is_empty()).then(|| format!("the font of PDFs and PNGs cannot show {}; {advice}", quoted(&lacking)))
+    }
+
+    /// A PNG of 288 pixels to the inch, which is three for each pixel of the SVG. It needs the feature `figures`.
     pub fn png(&self) -> Result<Vec<u8>> {
         rendering::png(&self.svg)
     }

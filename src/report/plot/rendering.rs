@@ -19,6 +19,10 @@ pub fn advance(c: char) -> Option<f64> {
     ADVANCES.get(c as usize).copied().flatten().map(f64::from)
 }
 
+pub fn lacks_glyph(c: char) -> bool {
+    !c.is_ascii() && skrifa::FontRef::new(dejavu::sans::regular()).is_ok_and(|font| font.charmap().map(c).is_none())
+}
+
 /// Parses an SVG document, and lays its text out.
 fn tree(svg: &str) -> Result<usvg::Tree> {
     let font = usvg::FontdbResolver::new(|| {
@@ -37,10 +41,27 @@ pub fn pdf(svg: &str) -> Result<Vec<u8>> {
 
 pub fn png(svg: &str) -> Result<Vec<u8>> {
     const ZOOM: f32 = 3.0;
+    const CSS_PIXELS_PER_INCH: f32 = 96.0;
     let failed = |cause: &dyn std::fmt::Display| Error::system(format!("cannot make the PNG: {cause}"));
     let tree = tree(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * ZOOM).floor() as u32);
     let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"it has no area"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(ZOOM, ZOOM), &mut pixels.as_mut());
-    pixels.encode_png().map_err(|error| failed(&error))
+    encode(&pixels, CSS_PIXELS_PER_INCH * ZOOM).map_err(|error| failed(&error))
+}
+
+/// Writes a PNG that says its resolution, so that a document shows it at the size that it was drawn for.
+fn encode(pixels: &tiny_skia::Pixmap, pixels_per_inch: f32) -> std::result::Result<Vec<u8>, png::EncodingError> {
+    let per_metre = (pixels_per_inch / 0.0254).round() as u32;
+    let plain = pixels.pixels().iter().map(|pixel| pixel.demultiply());
+    let samples: Vec<u8> =
+        plain.flat_map(|colour| [colour.red(), colour.green(), colour.blue(), colour.alpha()]).collect();
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&samples)?;
+    writer.finish()?;
+    Ok(bytes)
 }
