@@ -5,21 +5,30 @@ use super::cells::{Column, Table};
 
 const GREEK: &str = r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega";
 
+/// The other characters that pdfLaTeX has only in formulas unless a package is loaded.
+const SYMBOLS: &str = r"≥\geq ≤\leq ≠\neq ≈\approx ∞\infty √\surd −- ∈\in ∑\sum ⌈\lceil ⌉\rceil ⌊\lfloor ⌋\rfloor ℓ\ell Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Φ\Phi Ψ\Psi Ω\Omega";
+
 /// Escapes a user's text, so that LaTeX sets it as plain text.
 fn latex_text(text: &str) -> String {
-    let escaped = |c: char| match c {
+    let in_formula = |c: char| SYMBOLS.split(' ').find_map(|symbol| symbol.strip_prefix(c));
+    let escaped = |(c, next): (char, char)| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
         '\\' => "\\textbackslash{}".to_owned(),
         '~' => "\\textasciitilde{}".to_owned(),
         '^' => "\\textasciicircum{}".to_owned(),
+        '`' => "\\textasciigrave{}".to_owned(),
+        // Only the typewriter font has a straight double quote in every encoding, and some languages make `"` a command.
+        '"' => "\\texttt{\\char34}".to_owned(),
+        // Two of these in a row would be joined into a dash or a quotation mark.
+        '-' | '\'' | ',' if next == c => format!("{c}\\kern0pt"),
         '<' | '>' | '|' => format!("${c}$"),
         // After the end of a row, these would be read as its argument.
         '[' | '*' => format!("{{{c}}}"),
         // Without a package, pdfLaTeX has Greek only in formulas.
         'α'..='ω' => format!("${}$", GREEK.split(' ').nth(c as usize - 'α' as usize).unwrap_or_default()),
-        _ => c.to_string(),
+        _ => in_formula(c).map_or(c.to_string(), |symbol| format!("${symbol}$")),
     };
-    text.chars().map(escaped).collect()
+    text.chars().zip(text.chars().skip(1).chain([' '])).map(escaped).collect()
 }
 
 /// Sets an interval in LaTeX with its power of ten written once. Returns `None` unless the estimate and both bounds
@@ -112,6 +121,7 @@ mod tests {
         assert_eq!(latex_figures("2.4e-4 (2.1e-4 to 2.9e-4)"), r"2.4 (2.1--2.9)${\cdot}10^{-4}$");
         assert_eq!(latex_text(r"[a_b\input{x}%"), r"{[}a\_b\textbackslash{}input\{x\}\%");
         assert_eq!(latex_text("αω"), r"$\alpha$$\omega$");
+        assert_eq!(latex_text("a--b-\"≥Δé"), r"a-\kern0pt-b-\texttt{\char34}$\geq$$\Delta$é");
         assert_eq!(markdown_text("<b>|[x](y)"), r"\<b\>\|\[x\](y)");
     }
 }
