@@ -166,5 +166,39 @@ fn follow(page: &str) -> usize {
 #[cfg(unix)]
 #[test]
 fn the_readme_and_the_tutorials_show_what_their_commands_print() {
-    assert_eq!(["README.md", "docs/tutorial-protocol.md", "docs/tutorial-deployment.md"].map(follow), [1, 5, 4]);
+    assert_eq!(["README.md", "docs/tutorial-protocol.md", "docs/tutorial-program.md"].map(follow), [2, 8, 4]);
+    assert_eq!(follow("docs/tutorial-deployment.md"), 8);
+}
+
+#[test]
+fn a_png_says_its_resolution_and_a_glyph_that_the_font_lacks_gets_a_note() {
+    let folder = swept();
+    let notes = |flags: &str| {
+        let output = command(folder.path(), &format!("plot r*.jsonl --kind time {flags}")).output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(notes("--name gd=電波φ --out p.png").contains("cannot show \"電波\""));
+    assert_eq!([notes("--name gd=電波 --out p.svg"), notes("--name gd=φ≥Ж --out p.pdf")], ["", ""]);
+    let png = std::fs::read(folder.path().join("p.png")).unwrap();
+    // 288 pixels to the inch are 11,339 to the metre.
+    let chunk = [&b"pHYs"[..], &11_339u32.to_be_bytes(), &11_339u32.to_be_bytes(), &[1]].concat();
+    assert!(png.windows(chunk.len()).any(|bytes| bytes == chunk));
+}
+
+#[test]
+fn a_pattern_stands_for_the_result_files_that_it_matches() {
+    let folder = folder(&[]);
+    std::fs::create_dir(folder.path().join("[1]")).unwrap();
+    for part in 1..=2 {
+        stdout(
+            folder.path(),
+            &format!(
+                "sweep --network path:n=3 --protocol decay --trials 1e5 --shard {part}/2 --out [1]/part{part}.jsonl"
+            ),
+        );
+    }
+    stdout(folder.path(), "merge [1]/part*.jsonl --out all.jsonl");
+    assert_eq!(json(folder.path(), "summary all.jsonl")[0]["trials"], 100_000);
+    assert_refused(folder.path(), "summary part*.jsonl", "no file matches part*.jsonl");
 }

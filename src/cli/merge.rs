@@ -11,7 +11,7 @@ use crate::{ResultFile, Results, Summary};
 #[derive(Args)]
 #[command(after_help = "Example:\n  radiocast merge part1.jsonl part2.jsonl part3.jsonl --out all.jsonl")]
 pub struct Arguments {
-    /// Result files
+    /// Result files, or patterns such as part*.jsonl
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// A new result file, or one to add to

@@ -13,7 +13,9 @@ pub mod names;
 mod packed_measurement;
 mod packed_network;
 mod pairs;
+mod patterns;
 mod protocol_facts;
+
 pub mod ranges;
 mod results;
 pub mod row;
@@ -24,5 +26,6 @@ pub use file::ResultFile;
 pub use inputs::{ByInput, Digests, Input, Version};
 pub use listings::Listing;
 pub use packed_measurement::PackedMeasurement;
+pub(crate) use patterns::files_named;
 pub use protocol_facts::{ProgramFacts, ProtocolFacts, ScheduleFacts, TunedFacts};
 pub use results::Results;

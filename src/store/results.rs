@@ -22,12 +22,12 @@ pub struct Results {
 }
 
 impl Results {
-    /// Reads result files, which may be gzipped, and may be being written.
+    /// Reads result files, which may be gzipped, and may be being written. A `*` in a path matches any part of a name.
     pub fn load<P: AsRef<Path>>(paths: impl IntoIterator<Item = P>) -> Result<Self> {
         let mut results = Self::default();
-        for path in paths {
-            let name = path.as_ref().display();
-            let content = read_text_bytes(path.as_ref()).and_then(|bytes| super::lines::parse(&bytes));
+        for path in super::files_named(paths)? {
+            let name = path.display();
+            let content = read_text_bytes(&path).and_then(|bytes| super::lines::parse(&bytes));
             let content = content.map_err(|error| error.at(&name))?;
             results.notes.extend(content.notes.iter().map(|note| format!("{name}: {note}")));
             results.rare.extend(content.rare);
