@@ -50,9 +50,10 @@ pub fn funnel(senders: u32) -> Network {
     Network::from_links((1..=senders).flat_map(|sender| [(0, sender), (sender, senders + 1)])).unwrap()
 }
 
-/// The command with these blank-separated words, in `folder`.
+/// The command with these blank-separated words, in `folder`. `RADIOCAST_BINARY` can name another build to test.
 pub fn command(folder: &Path, words: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_radiocast"));
+    let binary = std::env::var_os("RADIOCAST_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_radiocast").into());
+    let mut command = Command::new(binary);
     command.current_dir(folder).args(words.split_whitespace());
     command
 }
