@@ -9,6 +9,7 @@ use super::files::{OutputFile, PictureFile};
 use super::output::{self, Outcome};
 use super::settings::{Flags, Selection};
 use crate::protocol::SETTINGS;
+use crate::store::files_named;
 use crate::text::spec::{Spec, names_file};
 use crate::{Channel, Control, Execution, Measurement, NetworkOptions, Protocol, Results, Style, Summary, Task};
 
@@ -71,7 +72,7 @@ impl TaskFlags {
 
 #[derive(Args)]
 pub struct ResultFlags<S: Selection> {
-    /// Result files of `sweep`; a trial that is in several counts once
+    /// Result files, or patterns such as part*.jsonl; a trial that is in several counts once
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Keep only the tasks with protocol=bb, network=grid, k=20, version=newest or the like; one key twice means either value
@@ -100,7 +101,7 @@ impl<S: Selection> ResultFlags<S> {
     }
 
     pub fn output(&self, path: &Path) -> Outcome<OutputFile> {
-        OutputFile::new(path, &self.files)
+        OutputFile::new(path, files_named(&self.files)?)
     }
 }
 
@@ -121,7 +122,7 @@ impl ExecutionFlags {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "The picture")]
+#[command(next_help_heading = "The look of a plot")]
 pub struct StyleFlags {
     #[command(flatten)]
     pub given: Flags<Style>,

@@ -4,6 +4,9 @@
 mod completions;
 mod files;
 mod flags;
+mod help;
+#[cfg(test)]
+mod manual;
 mod merge;
 mod network;
 mod output;
@@ -25,7 +28,7 @@ mod window;
 use std::ffi::OsString;
 
 use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use output::{Failure, Outcome};
 
@@ -79,8 +82,13 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     }))
 }
 
+fn command() -> clap::Command {
+    Cli::command().mut_subcommands(help::arranged)
+}
+
 fn parse(words: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
-    Cli::try_parse_from(words).map_err(|error| {
+    let matches = command().try_get_matches_from(words);
+    matches.and_then(|matches| Cli::from_arg_matches(&matches)).map_err(|error| {
         if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
             error.exit();
         }
@@ -94,8 +102,6 @@ fn parse(words: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

@@ -22,7 +22,7 @@ pub struct Arguments {
     /// source, left-out station or relay)
     #[arg(long)]
     kind: PlotKind,
-    /// The picture, ending in .pdf, .svg or .png
+    /// The plot, ending in .pdf, .svg or .png
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     #[command(flatten)]

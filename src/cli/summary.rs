@@ -47,18 +47,18 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     figure: Vec<Figure>,
     /// Print each curve's exponent in n in place of the table: for time, energy, failure or another figure
-    #[arg(long, value_name = "FIGURE", value_parser = fitted, conflicts_with_all = ["csv", "latex", "markdown"])]
+    #[arg(id = "fitted", long = "fit", value_name = "FIGURE", value_parser = fitted, conflicts_with_all = ["csv", "latex", "markdown"])]
     fit: Option<Fitted>,
 }
 
 /// What `--fit` fits.
 #[derive(Clone, Copy)]
-enum Fitted {
+pub(super) enum Fitted {
     FailureRate,
     Mean(Figure),
 }
 
-fn fitted(word: &str) -> crate::Result<Fitted> {
+pub(super) fn fitted(word: &str) -> crate::Result<Fitted> {
     if ["failure", "rate", "failure_rate"].contains(&word) {
         Ok(Fitted::FailureRate)
     } else {

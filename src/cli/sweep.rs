@@ -13,7 +13,7 @@ use crate::{Control, Plan, ResultFile, Results, StoppingRule, Summary, Sweep};
 /// Run every protocol on every network, into a file from which the sweep can go on
 #[derive(Args)]
 #[command(after_help = "Examples:
-  radiocast sweep --network=grid:n={100,400} --protocol gd --protocol decay --out grids.jsonl
+  radiocast sweep --network grid:n=100 --network grid:n=400 --protocol gd --out grids.jsonl
   radiocast sweep plan.toml --shard 2/8 --out part2.jsonl")]
 pub struct Arguments {
     /// A plan; flags add to its networks, channels and protocols, and replace its other settings

@@ -21,7 +21,7 @@ source and channel.
 Examples:
   radiocast tune --network disk:n=300,degree=12 --protocol bb --max-energy 6 --plot front.svg
   radiocast tune --network field.csv --range 28 --range 32 --source each --failure-rate 0.1%
-  radiocast tune --network pairs:n=101 --network pairs:n=1001 --separately --protocol bb:phi=1 --out fronts.jsonl"
+  radiocast tune --network grid:n=25 --network grid:n=99 --separately --protocol bb --out f.jsonl"
 )]
 pub struct Arguments {
     #[arg(long, value_name = "SPEC|FILE", required = true, help = format!("{NETWORK_HELP}; may be repeated"))]

@@ -45,6 +45,7 @@ pub use plot::{Fits, Picture, Plot, PlotKind, Style};
 pub use protocol::ProtocolReport;
 pub use stations::Colouring;
 pub use summary::Summary;
+pub(crate) use table::column_keys;
 
 /// A measurement with its intervals. It prints as text for people, and [`to_json`](Self::to_json) is for programs.
 ///
@@ -98,7 +99,7 @@ impl Settings for Report<'_> {
             setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
                 "The level of the two-sided Clopper-Pearson intervals [default: 0.95]"),
             setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
-                "What the failure rate is held against: 2/n, 1e-4, 0.1%, ... [default: 1/n]"),
+                "Judge the failure rate against this, as 2/n or 0.1%. It stops only a sweep, and never a run [default: 1/n]"),
         ];
         own.into_iter().chain(Self::unit_settings()).collect()
     }

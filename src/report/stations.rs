@@ -29,20 +29,20 @@ pub enum Colouring {
     Listening,
 }
 
+impl Colouring {
+    pub(crate) const NAMES: [(&str, Self); 4] = [
+        ("unreached", Self::Unreached),
+        ("phase", Self::Phase),
+        ("energy", Self::Energy),
+        ("listening", Self::Listening),
+    ];
+}
+
 impl std::str::FromStr for Colouring {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::text::words::named(
-            "colouring",
-            name,
-            &[
-                ("unreached", Self::Unreached),
-                ("phase", Self::Phase),
-                ("energy", Self::Energy),
-                ("listening", Self::Listening),
-            ],
-        )
+        crate::text::words::named("colouring", name, &Self::NAMES)
     }
 }
 

@@ -62,7 +62,6 @@ impl Settings for Summary<'_> {
                 "Give each other task's failure rate, time and energy as ratios to this protocol's"),
             setting!("pivot" "COLUMN", table::key => |summary: Self, key| Self { pivot: Some(key), ..summary },
                 "Turn the table: a row for each size, a column for each protocol, and this figure in the cells")
-            .words(&["rate", "time", "p99", "energy", "rate-ratio", "time-ratio", "energy-ratio"])
             .not_with("show"),
             setting!("name" "OLD=NEW", verbatim => Self::renaming,
                 "Call a protocol, a network or a channel otherwise in the table, as in bb:phi=2=Ours; may be repeated")

@@ -24,7 +24,11 @@ pub fn keys(list: &str) -> Result<Vec<&'static str>> {
 }
 
 pub fn key(word: &str) -> Result<&'static str> {
-    named("column", word.trim(), &Vec::from_iter(KEYS.split(' ').map(|key| (key, key))))
+    named("column", word.trim(), &Vec::from_iter(column_keys().map(|key| (key, key))))
+}
+
+pub fn column_keys() -> impl Iterator<Item = &'static str> {
+    KEYS.split(' ')
 }
 
 type Cell<'c> = &'c dyn Fn(&Report) -> Option<String>;
@@ -224,7 +228,7 @@ impl Summary<'_> {
             measure("seconds", "p99 seconds", |report| {
                 Some(report.measurement.time().quantile(0.99)? as f64 * report.units.round?)
             }),
-            measure("listening", "listening a station", |report| report.measurement.mean_listening()),
+            measure("listening", "listening per station", |report| report.measurement.mean_listening()),
             measure("joules", "joules a station, transmitting", |report| report.joules()?[0]),
             measure("joules", "in all", |report| report.joules()?[2]),
             self.optional("rare", "failure rate by rare", &|report| {

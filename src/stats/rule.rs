@@ -103,7 +103,7 @@ impl Settings for StoppingRule {
             setting!("width" "SHARE", number => Self::width,
                 "When the failure rate's interval is at most this share of the estimate wide, such as 0.2"),
             setting!("threshold" "RATE", Threshold::from_str => Self::threshold,
-                "When the failure rate is known to be below or above this: 1/n, 2/n, 1e-4, ..."),
+                "Stop once the failure rate is known to be below or above this: 1/n, 2/n, 1e-4, ..."),
             setting!("confidence" "LEVEL", Confidence::from_str => Self::confidence,
                 "The level of the intervals [default: 0.95]"),
         ]

@@ -21,20 +21,21 @@ pub enum WindowLaw {
     Green,
 }
 
-const NAMES: [(&str, WindowLaw); 3] =
-    [("bins", WindowLaw::Bins), ("decay", WindowLaw::Decay), ("green", WindowLaw::Green)];
+impl WindowLaw {
+    pub(crate) const NAMES: [(&str, Self); 3] = [("bins", Self::Bins), ("decay", Self::Decay), ("green", Self::Green)];
+}
 
 impl FromStr for WindowLaw {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::text::words::named("law", name, &NAMES)
+        crate::text::words::named("law", name, &Self::NAMES)
     }
 }
 
 impl fmt::Display for WindowLaw {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(NAMES[*self as usize].0)
+        f.write_str(Self::NAMES[*self as usize].0)
     }
 }
 

@@ -61,22 +61,22 @@ pub enum PlotKind {
     Map,
 }
 
+impl PlotKind {
+    pub(crate) const NAMES: [(&str, Self); 6] = [
+        ("histogram", Self::Histogram),
+        ("tail", Self::Tail),
+        ("failure", Self::Failure),
+        ("time", Self::Time),
+        ("tradeoff", Self::Tradeoff),
+        ("map", Self::Map),
+    ];
+}
+
 impl FromStr for PlotKind {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::text::words::named(
-            "plot",
-            name,
-            &[
-                ("histogram", Self::Histogram),
-                ("tail", Self::Tail),
-                ("failure", Self::Failure),
-                ("time", Self::Time),
-                ("tradeoff", Self::Tradeoff),
-                ("map", Self::Map),
-            ],
-        )
+        crate::text::words::named("plot", name, &Self::NAMES)
     }
 }
 
@@ -128,7 +128,7 @@ impl Settings for Plot<'_> {
             setting!("x-scale" "SCALE", is_log => Self::log_x, "linear or log [default: by the range of the values]")
                 .words(&SCALES),
             setting!("y-scale" "SCALE", is_log => Self::log_y, "The same for the y axis").words(&SCALES),
-            setting!("fit" "", yes_or_no => Self::fit, "Fit a power law to each curve, and write its exponent beside it").switch("fit", "yes"),
+            setting!("fit" "yes|no", yes_or_no => Self::fit, "Fit a power law to each curve, and write its exponent beside it").switch("fit", "yes"),
             setting!("divide" "FORMULA", verbatim => Self::divide, "Divide the values by a formula in n, D and the task's parameters, such as D*log(n)"),
             setting!("slope" "EXPONENT", slope => Self::slope, "Draw a line with this exponent for reference, such as 1.5 or 4/3"),
         ]
