@@ -77,7 +77,7 @@ impl RareEstimate {
             _ if found.guarantee == Guarantee::Exact || found.is_nil() => return Ok(()),
             (Some(error), _) if found.resolved => {
                 format!(
-                    "estimate {estimate}, with a standard error of {}; neither is proved",
+                    "estimate {estimate} ± {}. Only the bounds above are guaranteed.",
                     share(error / found.estimate)
                 )
             }

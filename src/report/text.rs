@@ -204,7 +204,7 @@ impl Report<'_> {
         let percent = error
             .filter(|&error| error > 0.0)
             .map_or_else(|| digits::measure(100.0 * share), |error| digits::mean(100.0 * share, Some(error)));
-        entry(f, "delivered", format_args!("{percent} percent, which is count as a share of the most that it can be"))
+        entry(f, "delivered", format_args!("{percent} percent of what there was to deliver"))
     }
 
     /// Writes how far the message got in the trials that failed.
@@ -224,7 +224,7 @@ impl Report<'_> {
                 f,
                 "missed",
                 format_args!(
-                    "{mean} stations a trial, and at most {}; {} reached",
+                    "{mean} stations per trial, and at most {}; {} reached",
                     grouped(most),
                     digits::rounded_percent(share)
                 ),
@@ -271,10 +271,14 @@ impl Report<'_> {
     fn means(&self, f: &mut Formatter) -> fmt::Result {
         if let Some(mean) = self.measurement.mean_energy().map(|mean| digits::fixed(mean, 3)) {
             let what = if self.measurement.meters().program { "rounds of transmitting" } else { "transmissions" };
-            entry(f, "mean energy", format_args!("{mean} {what} a station; energy is the most by one station"))?;
+            entry(f, "mean energy", format_args!("{mean} {what} per station; energy is the most by one station"))?;
         }
         if let Some(mean) = self.measurement.mean_listening().map(|mean| digits::fixed(mean, 3)) {
-            entry(f, "", format_args!("{mean} rounds of listening a station; listening too is the most by one"))?;
+            entry(
+                f,
+                "",
+                format_args!("{mean} rounds of listening per station; the figure listening is the most by one station"),
+            )?;
         }
         if let Some(mean) = self.measurement.mean_awake().map(|mean| digits::fixed(mean, 3)) {
             entry(f, "", format_args!("{mean} rounds awake a station, in which it transmits or listens"))?;
@@ -287,7 +291,7 @@ impl Report<'_> {
             Some([_, Some(listening), _]) => format!("{listening} J listening"),
             _ => return Ok(()),
         };
-        entry(f, "a station", text)
+        entry(f, "per station", text)
     }
 
     fn named_trials(&self, f: &mut Formatter) -> fmt::Result {

@@ -136,7 +136,7 @@ impl Front {
             Cost::Peak if self.statistic == Statistic::Mean => "mean peak energy".to_owned(),
             Cost::Peak => format!("{statistic} energy"),
             Cost::Mean => "mean energy".to_owned(),
-            Cost::Joules => "joules a station".to_owned(),
+            Cost::Joules => "joules per station".to_owned(),
             Cost::Awake => format!("{statistic} awake"),
             Cost::Packets => "mean packets".to_owned(),
         };

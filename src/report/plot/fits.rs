@@ -179,8 +179,7 @@ impl fmt::Display for Fits {
         if self.fitted().any(|(_, law)| !law.is_straight) {
             writeln!(
                 f,
-                "\nWhere the points do not lie on a power law, the exponent is only their mean slope, and says little about larger {}.",
-                self.x
+                "\nWhere the points do not lie on a power law, the exponent is only their mean slope, and may not hold beyond them."
             )?;
         }
         Ok(())

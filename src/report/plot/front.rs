@@ -15,8 +15,8 @@ impl Front {
         let statistic = self.statistic_name();
         let cost = match self.cost {
             Cost::Peak => format!("{statistic} peak energy (transmissions)"),
-            Cost::Mean => "mean energy (transmissions a station)".to_owned(),
-            Cost::Joules => "joules a station".to_owned(),
+            Cost::Mean => "mean energy (transmissions per station)".to_owned(),
+            Cost::Joules => "joules per station".to_owned(),
             Cost::Awake => format!("{statistic} peak time awake (rounds)"),
             Cost::Packets => "mean packets (all stations)".to_owned(),
         };

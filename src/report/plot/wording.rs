@@ -21,7 +21,7 @@ impl Plot<'_> {
         let fewest = tasks.iter().map(|task| task.trials()).min().unwrap_or(0);
         let most = tasks.iter().map(|task| task.trials()).max().unwrap_or(0);
         let from = if fewest < most { format!("{} to ", grouped(fewest)) } else { String::new() };
-        parts.push(format!("{from}{}{}", counted(most, "trial"), if tasks.len() > 1 { " a task" } else { "" }));
+        parts.push(format!("{from}{}{}", counted(most, "trial"), if tasks.len() > 1 { " per task" } else { "" }));
         let has_samples = tasks.iter().any(|task| !task.samples().is_empty());
         let which = if has_samples { " for the drawn networks" } else { "" };
         parts.extend(match (self.kind, self.quantile) {
