@@ -6,11 +6,6 @@ use super::syntax::{Constant, StatementKind, Target};
 use super::value::Value;
 use crate::error::Result;
 
-/// The helper that returns the length of a round in seconds.
-pub const ROUND_SECONDS: &str = "round_seconds";
-/// The helper that returns the value which the figure `count` has if everything is delivered.
-pub const FULL_COUNT: &str = "full_count";
-
 impl Source {
     /// What the helper with this name returns, if the program has it. Its arguments are parameters of `station`, which
     /// have these `values`, or `n`, which is the number of `stations`. The result is `None` too if it needs an unknown n.

@@ -32,8 +32,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use code::{Code, Input};
-pub use declarations::{FULL_COUNT, ROUND_SECONDS};
 pub use range::Range;
+pub use source::{FULL_COUNT, ROUND_SECONDS};
 pub use source::{OWN_KEYS, Source};
 pub use syntax::Goal;
 pub use value::Value;

@@ -1,7 +1,6 @@
 //! A program's text, checked as far as that is possible without its parameters and its network.
 
 use super::content::Content;
-use super::declarations::{FULL_COUNT, ROUND_SECONDS};
 use super::limits::SOURCE;
 use super::lower::{Lowered, lower};
 use super::parse::parse;
@@ -10,6 +9,11 @@ use super::value::Value;
 use crate::error::Result;
 use crate::limits::{PARAMETERS, at_most};
 use crate::text::digest::digest;
+
+/// The helper that returns the length of a round in seconds.
+pub const ROUND_SECONDS: &str = "round_seconds";
+/// The helper that returns the value which the figure `count` has if everything is delivered.
+pub const FULL_COUNT: &str = "full_count";
 
 /// The keys that a spec has for every program, in lower case. No parameter may have one of these names.
 pub const OWN_KEYS: [&str; 6] = ["n", "d", "delta", "horizon", "until", "settings"];

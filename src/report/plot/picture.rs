@@ -54,6 +54,12 @@ impl Map {
     }
 }
 
+impl Timeline {
+    pub fn draw(self) -> Picture {
+        Picture::of(Subject::Timeline(self), Page::SCREEN)
+    }
+}
+
 impl Picture {
     pub(super) fn of(subject: Subject, page: Page) -> Self {
         Drawing { subject, page }.finish().0

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::axis::Axis;
 use super::canvas::{Canvas, FONT, GREY, INK, LINE, MARGIN, MIDDLE, Page, shortened, text_width};
 use super::legend::Legend;
-use super::picture::{Picture, Subject};
 
 const TRANSMITTING: &str = "#0072B2";
 const LISTENING: &str = "#CFE6F5";
@@ -54,10 +53,6 @@ impl Lane {
 }
 
 impl Timeline {
-    pub fn draw(self) -> Picture {
-        Picture::of(Subject::Timeline(self), Page::SCREEN)
-    }
-
     /// Draws the timeline on a new canvas, and returns the canvas with the height that the drawing takes.
     pub(super) fn render(&self, page: Page) -> (Canvas, f64) {
         let width = page.units(page.width);

@@ -3,36 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::World;
+use super::packet::{Heard, Packet};
 use super::radio::Radio;
 use crate::channel::Rule;
 use crate::program::syntax::Doing;
-
-#[derive(Clone, Debug)]
-pub struct Packet {
-    pub value: i64,
-    pub has_message: bool,
-    first_round: u64,
-    last_round: u64,
-    is_spoilt: bool,
-    /// The stations that have listened in all its rounds so far, and at which it was picked in each.
-    followers: BTreeSet<u32>,
-}
-
-/// What reached one listening station in one round.
-#[derive(Clone, Debug)]
-pub struct Heard {
-    pub listener: u32,
-    /// The senders among which the channel's rule picks, in rising order.
-    pub audible: Vec<u32>,
-    pub picked: Option<u32>,
-    pub is_busy: bool,
-    /// The packet that was received, with the strength of its link.
-    pub received: Option<(Packet, f64)>,
-    /// The senders whose packets were not intact, where that mattered in this round.
-    pub lost: Vec<u32>,
-    /// Whether the picked packet ended, but the station had missed some of its rounds.
-    pub is_incomplete: bool,
-}
 
 impl World<'_> {
     /// The packet that a station begins now.

@@ -5,6 +5,7 @@
 
 mod air;
 mod expressions;
+mod packet;
 mod radio;
 mod statements;
 
@@ -18,7 +19,7 @@ use crate::bits::Key;
 use crate::engine::{Block, Fault, Outcomes, ProgramInputs, ProgramTrial, Sampler, StationSums};
 use crate::program::Goal;
 use crate::program::syntax::{Doing, Position};
-pub use air::{Heard, Packet};
+pub use packet::{Heard, Packet};
 pub use radio::{Deed, Radio};
 use statements::Walker;
 

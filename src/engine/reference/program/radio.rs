@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::task::Poll;
 
-use super::air::Heard;
+use super::packet::Heard;
 use super::statements::{Walked, Walker};
 use crate::bits::{Key, bits_below};
 use crate::channel::Rule;
