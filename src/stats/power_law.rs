@@ -109,7 +109,9 @@ mod tests {
         };
         let laws = Vec::from_iter((0..2000).map(|_| fit()));
         let misses = laws.iter().filter(|law| !(law.exponent.low..=law.exponent.high).contains(&1.25)).count();
-        assert!((10..130).contains(&misses) && laws.iter().all(|law| law.is_straight), "{misses}");
+        assert!(misses < 130 && laws.iter().all(|law| law.is_straight), "{misses}");
+        let excludes_a_wrong_one = laws.iter().filter(|law| law.exponent.high < 4.0 / 3.0).count();
+        assert!(excludes_a_wrong_one > 1600, "{excludes_a_wrong_one}");
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::{Confidence, Interval};
+use super::{Confidence, Interval, Rate};
 
 /// The number of standard errors that a two-sided interval spans on each side, by Student's t.
 pub fn standard_errors(confidence: Confidence, degrees_of_freedom: u64) -> f64 {
@@ -33,6 +33,24 @@ pub fn of_independent(top: Interval, bottom: Interval) -> Interval {
 /// The ratio of two estimates, from intervals that hold together at the wanted level. It assumes nothing more.
 pub fn of_bounds(top: Interval, bottom: Interval) -> Interval {
     Interval { estimate: top.estimate / bottom.estimate, low: top.low / bottom.high, high: top.high / bottom.low }
+}
+
+/// The ratio of two independent rates, given how often each event occurred and the rate's interval at any level.
+///
+/// With few events, or few trials without one, variance estimates recovery can cover a little less often than it should.
+/// The bounds of both intervals are then divided, which always holds.
+pub fn of_rates(
+    counts: [Rate; 2],
+    intervals: impl Fn(Confidence) -> [Interval; 2],
+    confidence: Confidence,
+) -> Interval {
+    const FEWEST: u64 = 20;
+    if counts.iter().all(|rate| rate.events().min(rate.trials() - rate.events()) >= FEWEST) {
+        let [top, bottom] = intervals(confidence);
+        return of_independent(top, bottom);
+    }
+    let [top, bottom] = intervals(confidence.for_all(2));
+    of_bounds(top, bottom)
 }
 
 /// The ratio of two mean rates over a population, from a pair of observed rates for each independent member.
@@ -108,7 +126,6 @@ mod tests {
     use statrs::distribution::{Binomial, Discrete};
 
     use super::*;
-    use crate::stats::Rate;
 
     fn covers(interval: Interval, truth: f64) -> bool {
         interval.low <= truth && truth <= interval.high
@@ -118,35 +135,41 @@ mod tests {
     #[test]
     fn a_ratio_of_rates_is_covered_at_least_as_often_as_stated() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let usual = Confidence::default();
         let mut least: f64 = 1.0;
         for _ in 0..1000 {
             let [top, bottom] = [(); 2].map(|()| {
-                let trials = 10f64.powf(random.random_range(0.0..2.2)) as u64;
+                let trials = 10f64.powf(random.random_range(0.0..2.8)) as u64;
                 let small = 10f64.powf(random.random_range(-3.0..0.0));
                 let rate = if random.random_bool(0.3) { 1.0 - small } else { small };
                 let law = Binomial::new(rate, trials).unwrap();
-                let likely = (0..=trials).filter(|&events| law.pmf(events) > 1e-7);
-                (
-                    rate,
-                    Vec::from_iter(
-                        likely
-                            .map(|events| (law.pmf(events), Rate::of(events, trials).interval(Confidence::default()))),
-                    ),
-                )
+                let likely =
+                    (0..=trials).filter(|&events| law.pmf(events) > 1e-7).map(|events| Rate::of(events, trials));
+                let outcome = |seen: Rate| {
+                    (law.pmf(seen.events()), seen, [usual, usual.for_all(2)].map(|level| seen.interval(level)))
+                };
+                (rate, Vec::from_iter(likely.map(outcome)))
             });
             let outcomes = top.1.iter().flat_map(|one| bottom.1.iter().map(move |other| (one, other)));
-            let covered = outcomes.filter(|(one, other)| covers(of_independent(one.1, other.1), top.0 / bottom.0));
+            let covered = outcomes.filter(|(one, other)| {
+                let intervals = |level: Confidence| [one.2, other.2].map(|both| both[usize::from(level != usual)]);
+                covers(of_rates([one.1, other.1], intervals, usual), top.0 / bottom.0)
+            });
             least = least.min(covered.map(|(one, other)| one.0 * other.0).sum());
         }
         assert!((0.95..0.97).contains(&least), "{least}");
     }
 
+    /// With no event in N trials, a bound that misses 1.25% of the time is 4.382/N. With 400 events it is 356.5/N.
     #[test]
     fn no_event_on_one_side_gives_a_bound_on_the_other_side_only() {
-        let [none, some] = [0, 400].map(|events| Rate::of(events, 100_000).interval(Confidence::default()));
-        let ratio = of_independent(none, some);
-        assert!(ratio.estimate == 0.0 && ratio.low == 0.0 && (ratio.high / (3.689 / 400.0) - 1.0).abs() < 0.01);
-        let inverse = of_independent(some, none);
+        let of = |events: [u64; 2]| {
+            let counts = events.map(|events| Rate::of(events, 100_000));
+            of_rates(counts, |level| counts.map(|rate| rate.interval(level)), Confidence::default())
+        };
+        let ratio = of([0, 400]);
+        assert!(ratio.estimate == 0.0 && ratio.low == 0.0 && (ratio.high / (4.382 / 356.5) - 1.0).abs() < 0.01);
+        let inverse = of([400, 0]);
         assert!(inverse.high == f64::INFINITY && (inverse.low * ratio.high - 1.0).abs() < 1e-12);
     }
 

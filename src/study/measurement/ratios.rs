@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Measurement;
 use crate::stats::ratio::{self, Part};
-use crate::stats::{Confidence, Figure, Interval};
+use crate::stats::{Confidence, Figure, Interval, Rate};
 
 impl Measurement {
     /// The interval for this task's failure rate divided by the baseline's. With no failure on one side, one end is 0 or
@@ -18,7 +18,12 @@ impl Measurement {
             return ratio::of_paired_rates(&pairs, confidence);
         }
         if self.has_fixed_trials() && baseline.has_fixed_trials() {
-            return ratio::of_independent(self.failure_rate(confidence), baseline.failure_rate(confidence));
+            let both = [self, baseline];
+            return ratio::of_rates(
+                both.map(Self::failure_counts),
+                |level| both.map(|task| task.failure_rate(level)),
+                confidence,
+            );
         }
         ratio::of_bounds(self.failure_rate(confidence.for_all(2)), baseline.failure_rate(confidence.for_all(2)))
     }
@@ -26,9 +31,11 @@ impl Measurement {
     /// For a family with `samples=K`, the ratio of the failure rates on the networks that were drawn. It is `None` unless
     /// both tasks have the same networks.
     pub(crate) fn drawn_failure_ratio(&self, baseline: &Self, confidence: Confidence) -> Option<Interval> {
-        let has_the_same = [self, baseline].iter().all(|task| task.samples.len() == self.pairs_with(baseline).len());
-        let rates = self.drawn_failure_rate(confidence).zip(baseline.drawn_failure_rate(confidence));
-        rates.filter(|_| has_the_same).map(|(own, other)| ratio::of_independent(own, other))
+        let both = [self, baseline];
+        let pairs = self.pairs_with(baseline).len();
+        let has_the_same = pairs > 0 && both.iter().all(|task| task.samples.len() == pairs);
+        let intervals = |level: Confidence| both.map(|task| task.interval_as_drawn(Self::failures, level));
+        has_the_same.then(|| ratio::of_rates(both.map(Self::failure_counts), intervals, confidence))
     }
 
     /// The interval for the mean of a figure divided by the baseline's mean. It is `None` if either task has too few trials
@@ -61,6 +68,10 @@ impl Measurement {
     /// Whether the trials are independent, and their number did not depend on their results.
     pub(crate) fn has_fixed_trials(&self) -> bool {
         self.samples.is_empty() && self.request.rule.is_none()
+    }
+
+    fn failure_counts(&self) -> Rate {
+        Rate::of(self.failures(), self.trials())
     }
 
     fn mean_interval(&self, figure: Figure, confidence: Confidence) -> Option<Interval> {
