@@ -13,7 +13,7 @@ fn notes(folder: &Path, words: &str) -> String {
 }
 
 /// Each flag of `plot` with a value that is not its default, after any flag that it needs.
-const PLOT_FLAGS: [(&str, &str); 17] = [
+const PLOT_FLAGS: [(&str, &str); 21] = [
     ("", "--where k=2"),
     ("", "--confidence 0.999999999999"),
     ("", "--threshold 0.9"),
@@ -25,6 +25,10 @@ const PLOT_FLAGS: [(&str, &str); 17] = [
     ("", "--quantile 0.9"),
     ("--x-scale linear", "--x-scale log"),
     ("--y-scale linear", "--y-scale log"),
+    ("", "--baseline decay:k=2"),
+    ("", "--fit"),
+    ("", "--divide n"),
+    ("", "--slope 1"),
     ("", "--size page"),
     ("", "--font-size 6"),
     ("", "--title Mine"),
@@ -36,7 +40,7 @@ const PLOT_FLAGS: [(&str, &str); 17] = [
 #[test]
 fn every_flag_changes_every_kind_of_plot_or_gets_a_note_or_is_refused() {
     let listed = stdout(Path::new("."), "plot --help");
-    let listed = listed.lines().filter_map(|line| line.trim_start().strip_prefix("--")?.split(' ').next());
+    let listed = listed.lines().filter_map(|line| line.trim_start().strip_prefix("--")?.split([' ', '[']).next());
     let tested = PLOT_FLAGS.iter().map(|(_, flag)| flag[2..].split(' ').next().unwrap()).chain(["kind", "out"]);
     assert_eq!(BTreeSet::from_iter(listed), BTreeSet::from_iter(tested));
 

@@ -53,7 +53,7 @@ fn what_is_outside_the_language_is_refused_with_its_place_and_advice() {
         ("x = lambda: 1", "line 2, column 9: "),
         ("radio.done(); radio.lead()", "either done or lead"),
         ("x = 'text'", "only numbers"),
-        ("x = radio.uniform(3) / 2; radio.sleep(); radio.count(int(x))", "line 2, column 5: "),
+        ("x = radio.uniform(3) / 2; radio.sleep(); radio.count(int(x))", "line 2, column 62: x holds a real number"),
         ("xs = [0] * radio.uniform(4)", "differs between trials"),
         (&deep, "line 2"),
         (&long_sum, "line 2"),
@@ -119,8 +119,7 @@ fn a_sweep_stores_every_figure_and_keeps_edits_apart_from_comments() {
         std::fs::write(here.join("relay.py"), edited).unwrap();
         assert_eq!(json(here, "sweep plan.toml --out r.jsonl").as_array().unwrap().len(), count);
     }
-    stdout(here, "summary r.jsonl --csv t.csv");
-    let header = std::fs::read_to_string(here.join("t.csv")).unwrap();
+    let header = stdout(here, "summary r.jsonl --csv");
     assert!(
         ["packets_mean", "awake_mean_per_station", "last_p99", "cut_off_trials"]
             .iter()

@@ -322,7 +322,7 @@ fn what_is_not_a_whole_result_file_is_refused_and_left_alone() {
         ("\0\0\0\0".to_owned(), "not a result file"),
         (format!("{row}\nmy notes"), "line 2: the row is damaged"),
         (format!("{}\n{row}\n", &row[..90]), "line 1: the row is damaged"),
-        (row.replace("\"radiocast\":1", "\"radiocast\":3"), "upgrade radiocast"),
+        (row.replace("\"radiocast\":1", "\"radiocast\":4"), "upgrade radiocast"),
         (row.replace("\"range\":[0,512]", "\"range\":[0,511]"), "do not add up"),
         (format!("{row}\n{}\n", row.replace("\"transmissions\":", "\"transmissions\":1")), "different counts"),
     ] {

@@ -164,7 +164,10 @@ def _texts(name: str, value: object) -> list[str]:
         return [",".join(map(str, value))]
     if name == "vary" and isinstance(value, Mapping):
         lists = {key: some if isinstance(some, Iterable) else [some] for key, some in value.items()}
-        return [f"{key}={','.join('none' if number is None else str(float(number)) for number in some)}" for key, some in lists.items()]
+        return [
+            f"{key}={','.join('none' if number is None else str(float(number)) for number in some)}"
+            for key, some in lists.items()
+        ]
     if name in ("energy", "listening") and str(value).lower() not in ("true", "false"):
         raise ValueError(f"invalid value {value!r} for {name}: it must be True or False")
     if name in ("energy", "listening", "header", "directed", "fit", "separately"):

@@ -79,7 +79,9 @@ class Measured(Stored):
         logs = (choices.get("log_x"), choices.get("log_y"))
         x_scale, y_scale = (None if log is None else "log" if log else "linear" for log in logs)
         given = settings(
-            x_scale=x_scale, y_scale=y_scale, **{key: choices.get(key) for key in ("x", "figure", "quantile", "fit", "divide", "slope")}
+            x_scale=x_scale,
+            y_scale=y_scale,
+            **{key: choices.get(key) for key in ("x", "figure", "quantile", "fit", "divide", "slope")},
         )
         view = settings(threshold=choices.get("threshold"), sort=choices.get("sort"), baseline=choices.get("baseline"))
         drawn, notes = self._tasks.viewed(view).plot(kind, given + view)

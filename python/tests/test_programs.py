@@ -37,7 +37,9 @@ def test_a_function_runs_with_its_helpers_and_constants():
     assert result.packets.values.tolist() == [3, 4]
     assert (result.cut_off_trials, result.count.mean) == (0, 0)
     assert result.awake.mean > result.listening.mean
-    assert counts(radiocast.run("chain:d=1", result.protocol, trials=1e5, listening=True, confidence=1 - 1e-6)) == counts(result)
+    assert counts(
+        radiocast.run("chain:d=1", result.protocol, trials=1e5, listening=True, confidence=1 - 1e-6)
+    ) == counts(result)
     assert pickle.loads(pickle.dumps(result)).last.counts.tolist() == result.last.counts.tolist()
     assert "radiocast trace" not in str(result)
     assert radiocast.run("chain:d=1", "flood", trials=10).packets is None
@@ -113,10 +115,10 @@ class RandomProgram:
         if depth == 0:
             return self.pick(["a", "b", "c", "radio.now", "max(xs)", "True", str(self.random.randint(-20, 20))])
         one, other, third = (f"({self.whole(depth - 1)})" for _ in range(3))
-        sign, order = self.pick("+ - & | ^ and or".split()), self.pick("< <= == != > >=".split())
+        sign, order = self.pick(["+", "-", "&", "|", "^", "and", "or"]), self.pick(["<", "<=", "==", "!=", ">", ">="])
         return self.pick(
             [
-                f"{one} {sign} {other} {self.pick('+ - & | ^ < =='.split())} {third}",
+                f"{one} {sign} {other} {self.pick(['+', '-', '&', '|', '^', '<', '=='])} {third}",
                 f"{one} * {other} % 1009",
                 f"{one} {self.pick(['//', '%'])} ({other} or -3)",
                 f"{one} {self.pick(['<<', '>>'])} {other} % 4",

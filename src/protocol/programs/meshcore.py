@@ -19,7 +19,7 @@ PATIENCE_SECONDS = 4
 
 
 def round_seconds(sf: int, bandwidth: float) -> float:
-    return SYMBOLS_PER_ROUND * 2**sf / bandwidth / 1000
+    return SYMBOLS_PER_ROUND * 2.0**sf / bandwidth / 1000
 
 
 def packet_rounds(sf: int, bandwidth: float, coding_rate: int, size: int) -> int:

@@ -28,7 +28,7 @@ NOT_WAITING = 1 << 30
 
 def round_seconds(sf: int, bandwidth: float) -> float:
     """A slot is 2.5 symbols to sense the channel, and 7.6 ms to react."""
-    return (2.5 * 2**sf / bandwidth + 7.6) / 1000
+    return (2.5 * 2.0**sf / bandwidth + 7.6) / 1000
 
 
 def full_count(messages: int, n: int) -> int:
