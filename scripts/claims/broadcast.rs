@@ -31,7 +31,14 @@ fn failures(tasks: &[&Measurement], times: f64) -> (String, bool) {
     let count = tasks.iter().map(|task| task.failures()).sum();
     let high = extremes(tasks.iter().map(|task| task.failure().high)).1;
     let below = tasks.iter().all(|task| task.failure().high < times / task.get("n"));
-    (format!("{} failures in all, and each rate is below {}", grouped(count), probability(high)), below)
+    (
+        format!(
+            "There were {} failures in all, and each task's failure rate is below {}",
+            grouped(count),
+            probability(high)
+        ),
+        below,
+    )
 }
 
 pub fn bb(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
@@ -53,10 +60,12 @@ pub fn bb(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
     let (failures, below) = failures(&tasks, 1.0);
     Ok(Finding {
         name: "3. BB-Broadcast",
-        claim: "It takes time O((D + phi) n^(1/phi) a) and energy ⌈phi (1 + log(2/eps) / log n)⌉, and fails with probability at most eps = 1/n.",
+        claim: "BB-Broadcast takes time O((D + phi) n^(1/phi) a), where a is the number of windows in a phase. \
+             It fails with probability at most eps = 1/n, and its energy is ⌈phi (1 + log(2/eps) / log n)⌉.",
         verdict: verdict(exact_energy && below, "holds on these networks"),
         evidence: format!(
-            "time is {} times the expression (errors below {}); energy is {}, {} the formula; {failures}",
+            "the mean time is {} times (D + phi) n^(1/phi) a, with standard errors below {}. The energy is \
+             {}, which is {} the value of the formula. {failures}",
             span(tasks.iter().map(|task| ratio(task)), 1),
             time_error(&tasks),
             span(tasks.iter().map(|task| task.peak_energy()), 0),
@@ -65,8 +74,9 @@ pub fn bb(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         trials: trials(&tasks),
         figures: vec!["bb-time"],
         method: format!(
-            "The networks are `gnp` and `disk` of mean degree 20, `grid` and `chain`, with n from {} and D from {}. Every whole phi below\n\
-             log n / log log n is run. The message nearly always moves one hop in each phase, so the hidden constant tends to the paper's 24.",
+            "The networks are `gnp` and `disk`, both with a mean degree of 20, and `grid` and `chain`. Their n\n\
+             ranges from {}, and their D from {}. We ran every integer phi below log n / log log n. The message\n\
+             nearly always moves one hop per phase, so the constant that the O hides tends to the paper's 24.",
             span(tasks.iter().map(|task| task.get("n")), 0),
             span(tasks.iter().map(|task| task.get("eccentricity")), 0),
         ),
@@ -113,10 +123,12 @@ pub fn gd(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
     };
     Ok(Finding {
         name: "4a. GD-Broadcast",
-        claim: "It takes time O((D + log n) log n) and energy O(log n / log log n), and fails with probability at most 2/n.",
+        claim: "GD-Broadcast takes time O((D + log n) log n) and energy O(log n / log log n). It fails with \
+             probability at most 2/n.",
         verdict: verdict(below && is_within_formula, "holds: the time by trials, the energy by arithmetic"),
         evidence: format!(
-            "time is {} times the expression (errors below {}), and energy {} times; {failures}",
+            "the mean time is {} times (D + log n) log n, with standard errors below {}. The energy is {} \
+             times log n / log log n. {failures}",
             span(of("gd").map(time), 0),
             time_error(&tasks),
             span(of("gd").map(energy), 1)
@@ -124,11 +136,14 @@ pub fn gd(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         trials: trials(&tasks),
         figures: vec!["gd-time", "gd-energy"],
         method: format!(
-            "The networks are those of claim 3. `gd` takes {} times as long as `decay`, for {} of its energy; against `green` the figures\n\
-             are {} and {}. Over this range log log n hardly changes, so the trials cannot tell log n / log log n from log n.\n\n\
-             The schedule can. A station is active for 2⌈log n⌉ + 2 phases, in epochs of ⌈log log n⌉. It transmits at most three times in each\n\
-             epoch that it touches, and once when it is new. For every log n from 4 to 2^20, the most that it can make is {constants} times\n\
-             log n / log log n, and the factor tends to 6.",
+            "The networks are those of claim 3. `gd` takes {} times as long as `decay`, and uses {} of the energy\n\
+             of `decay`. It takes {} times as long as `green`, and uses {} of the energy of `green`.\n\n\
+             Over this range of n, log log n hardly changes, so the trials cannot tell log n / log log n from log\n\
+             n. Arithmetic on the schedule can tell them apart. A station is active for 2⌈log n⌉ + 2 phases, and\n\
+             the phases are grouped into epochs of ⌈log log n⌉ phases. The station transmits at most three times\n\
+             in each epoch in which it is active, and once when it is newly informed. For every log n from 4 to\n\
+             2^20, the most transmissions that a station can make is {constants} times log n / log log n. That\n\
+             factor tends to 6 as n grows.",
             against("decay", Facts::mean_time, 0),
             against("decay", Facts::peak_energy, 2),
             against("green", Facts::mean_time, 0),
@@ -165,13 +180,23 @@ pub fn delay(study: &Study) -> Outcome<Finding> {
     };
     Ok(Finding {
         name: "4b. The delay between neighbours",
-        claim: "Under GD-Broadcast a station is informed x + 2 or more phases after its neighbour with probability at most 2^-x.",
+        claim: "Under GD-Broadcast, the probability that a station is informed x + 2 or more phases after its \
+             neighbour is at most 2^-x.",
         verdict: verdict(shares(|rate| rate.high) <= 1.0, "holds where it was measured"),
-        evidence: format!("for x up to {}, at most {:.3} of the bound, and below {:.2} of it with confidence", reach.end(), shares(|rate| rate.estimate), shares(|rate| rate.high)),
+        evidence: format!(
+            "for x up to {}, the estimated probability is at most {:.3} of the bound. The upper end of its \
+             confidence interval is below {:.2} of the bound",
+            reach.end(),
+            shares(|rate| rate.estimate),
+            shares(|rate| rate.high)
+        ),
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["gd-delay"],
-        method: "One listener has m neighbours, which are all informed in one round (the family `funnel`). A few get through in their first window.\n\
-                 Thousands jam the Balls-into-Bins windows, and leave the work to Green-Decay. Neighbours that are informed at different times are not covered."
+        method: "The networks are of the family `funnel`, in which one listener has m neighbours that are all\n\
+             informed in the same round. When the neighbours are few, they get the message through in their first\n\
+             window. When there are thousands, they jam the Balls-into-Bins windows, and Green-Decay has to\n\
+             deliver the message. This measurement does not cover neighbours that are informed at different\n\
+             times."
             .into(),
     })
 }

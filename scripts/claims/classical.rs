@@ -47,15 +47,18 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
     let spans = |family| span(unknowing.iter().flat_map(|protocol| of(family, protocol)).map(ratio), 2);
     Ok(Finding {
         name: "11a. The two classical lower bounds",
-        claim: "Some networks of radius 2 need Ω(log² n) rounds, even if they are known (Alon, Bar-Noy, Linial and Peleg). Stations that do not know the \
-                network need Ω(D log(n/D)) on average (Kushilevitz and Mansour).",
+        claim: "Some networks of radius 2 need Ω(log² n) rounds, even if the stations know the network (Alon, \
+             Bar-Noy, Linial and Peleg). Stations that do not know the network need Ω(D log(n/D)) rounds on \
+             average (Kushilevitz and Mansour).",
         verdict: format!(
             "as n grows, time over the bound changes by {} on `classes`, and on `steps` by: {}",
             range("classes", &PROTOCOLS),
             changes("steps", unknowing)
         ),
         evidence: format!(
-            "on `classes`, `decay`, `shared` and `stages` take {} times log² n, and `planned` {}; on `steps` the three take {} times D log(n/D)",
+            "the family `classes` illustrates the first bound. On that family, `decay`, `shared` and `stages` \
+             take {} times log² n rounds, and `planned` takes {} times log² n. The family `steps` illustrates \
+             the second bound. On that family, `decay`, `shared` and `stages` take {} times D log(n/D) rounds",
             spans("classes"),
             span(of("classes", PLANNED).map(ratio), 2),
             spans("steps"),
@@ -63,11 +66,15 @@ pub fn unknown_networks(study: &Study) -> Outcome<Finding> {
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["classes", "steps"],
         method: format!(
-            "From the smallest network to the largest, the ratios change on `classes` by: {}.\n\
-             On `steps` they change by: {}. A lower bound says only that a ratio cannot fall to 0, which no measurement\n\
-             can confirm, so we give the figures and no pass mark. The ratio of `decay` must fall on `steps`, since `decay` takes D log n rounds and log n\n\
-             grows more slowly than log(n/D) there. `shared` and `stages` are [our reconstructions](../docs/rivals.md).\n\
-             `planned` knows the network, so the second bound does not bind it: it takes at most {} rounds for each layer.",
+            "From the smallest network to the largest, the ratio of time to bound changes as follows.\n\n\
+             - On `classes`: {}.\n\
+             - On `steps`: {}.\n\n\
+             A lower bound says only that this ratio cannot fall to 0. No measurement can confirm that, so we\n\
+             give the figures and no pass mark.\n\n\
+             `decay` takes D log n rounds, and on `steps` log n grows more slowly than log(n/D). So the ratio of\n\
+             `decay` must fall there. `shared` and `stages` are [our reconstructions](../docs/rivals.md).\n\
+             `planned` knows the network, so the second bound does not apply to it. On `steps`, it takes at most\n\
+             {} rounds per layer.",
             changes("classes", &PROTOCOLS),
             changes("steps", unknowing),
             fixed(extremes(of("steps", PLANNED).map(|task| task.mean_time() / task.get("eccentricity"))).1, 2)
@@ -95,17 +102,20 @@ pub fn known_networks(study: &Study) -> Outcome<Finding> {
     let never_fails = measured.iter().all(|task| task.failures() == 0);
     Ok(Finding {
         name: "11b. Few transmissions on a known network",
-        claim: "With s transmissions a station, some known network needs Ω(D + s (n - D)^(1/2s)) rounds (Kantor and Peleg).",
+        claim: "With s transmissions per station, some network needs Ω(D + s (n - D)^(1/2s)) rounds, even if the \
+             stations know the network (Kantor and Peleg).",
         verdict: verdict(never_fails && most < 3.0 * least, "illustrated: the planner follows the bound"),
         evidence: format!(
-            "time is {} times s n^(1/2s); its exponents in n for s = 1 to 4 are {}",
+            "the time of `planned` is {} times s n^(1/2s). For s = 1 to 4, the fitted exponents of the time \
+             as a power of n are {}",
             span(ratios, 2),
             slopes.join(", ")
         ),
         trials: format!("{} plans, with nothing random", measured.len()),
         figures: vec!["binomial"],
-        method: "On `binomial` each pair of senders has a listener, so no two senders can have the same set of rounds. With one transmission that takes\n\
-                 about √(2n) rounds, and the planner takes no more."
+        method: "In the family `binomial`, each pair of senders has a listener of its own. So no two senders can\n\
+             transmit in the same set of rounds. With one transmission per station, the senders therefore need\n\
+             about √(2n) rounds, and the planner takes no more than that."
             .into(),
     })
 }

@@ -124,7 +124,8 @@ impl Fronts {
             claim: "Does a broadcast with few transmissions need the paper's protocols, or does plain flooding do as well once it is tuned?",
             verdict: verdict(all_meet, &format!("here only a slot plan beats {}", unbeaten(&self.perfect))),
             evidence: format!(
-                "at their fastest, `flood` takes {}, `bb` {}, `decay` {}, and `planned` {}",
+                "at its fastest setting, `flood` takes {}. The fastest `bb` takes {}, the fastest `decay` takes \
+             {}, and the fastest `planned` takes {}",
                 costs(fastest(&self.perfect, "flood")),
                 costs(fastest(&self.perfect, "bb")),
                 costs(fastest(&self.perfect, "decay")),
@@ -133,10 +134,18 @@ impl Fronts {
             trials,
             figures: vec![],
             method: format!(
-                "The figure is at the top of this page. The network is `{NETWORK}`, the search is [`tune`](../docs/tuning.md) with at most\n\
-                 200,000 trials for a setting, and energy and time are 99th percentiles. `flood` is `bb` with one window and no shared phases, so a station does\n\
-                 not wait for a phase to begin. `ladder` keeps its log n windows, as the search would otherwise make `bb` of it. `once` is made for\n\
-                 G(n, p), and `shots` has nothing to search: with equal windows it is `flood`. On one network the rules that serve all others only cost time.\n\n{}",
+                "The plot for this question is at the top of this page. The network is `{NETWORK}`.\n\
+             [`tune`](../docs/tuning.md) searched the settings of each protocol, with at most 200,000 trials per\n\
+             setting. Energy and time are 99th percentiles.\n\n\
+             - `flood` is `bb` with one window and no shared phases, so a station does not wait for a phase to begin.\n\
+             - `ladder` keeps its log n windows, because the search would otherwise turn it into `bb`.\n\
+             - `once` is made for the random graph G(n, p).\n\
+             - `shots` has nothing to search, because with equal windows it is `flood`.\n\n\
+             When a protocol has to serve only one network, the rules that make it work on all other networks\n\
+             only cost time.\n\n\
+             For each protocol, the table gives the setting with the least energy and the setting with the least\n\
+             time. Each setting is followed by its energy and its time.\n\n\
+             {}",
                 table(&self.perfect)
             ),
         })
@@ -160,15 +169,19 @@ impl Fronts {
             claim: "The paper counts only transmissions as energy. Can time still be traded for energy if listening counts too, as it does for Chang et al.?",
             verdict: verdict(frugal > quick, "the trade-off ends: the slow settings cost the most"),
             evidence: format!(
-                "`bb` keeps a station's radio on for {} rounds with its fewest transmissions, and for {} at its fastest",
+                "at the setting with the fewest transmissions, `bb` keeps a station's radio on for {} rounds on \
+             average. At its fastest setting, it keeps the radio on for {} rounds",
                 fixed(frugal, 0),
                 fixed(quick, 0)
             ),
             trials: confirmed(&self.perfect).1,
             figures: vec!["front-listening"],
             method: format!(
-                "A station listens until it is informed, and under a `limit` to the end of its schedule. Under no setting is its radio on for less than {least:.2} of\n\
-                 the broadcast's time, on average. Chang et al.'s own protocols let stations sleep, and uninformed ones transmit, which this model does not."
+                "A station listens until it is informed. If its protocol has a `limit` on the copies that it hears,\n\
+             the station listens to the end of its schedule. Under every setting, the average station has its\n\
+             radio on for at least {least:.2} of the broadcast's time.\n\n\
+             The protocols of Chang et al. let stations sleep, and let uninformed stations transmit. The model on\n\
+             this page allows neither."
             ),
         })
     }
@@ -203,10 +216,12 @@ impl Fronts {
         let least = extremes(entries(&self.lossy).iter().map(|entry| entry.cost().0)).0;
         Ok(Finding {
             name: "13c. With 10% loss",
-            claim: "The paper's channel loses nothing. Does the trade-off remain on one that loses packets?",
+            claim: "The paper's channel loses no packets. Does the trade-off between time and energy remain on a \
+             channel that does lose packets?",
             verdict: verdict(all_meet, &format!("the trade-off stays, but needs an energy of {least} or more")),
             evidence: format!(
-                "the fastest settings take {} times as long as without loss; `planned` takes {}, and among the others nothing beats {}",
+                "apart from `planned`, each protocol at its fastest takes {} times as long as it does without \
+             loss. The fastest `planned` takes {}. Among the other protocols, nothing beats {}",
                 span(slower, 2),
                 costs(fastest(&self.lossy, PLANNED)),
                 unbeaten(&self.lossy),
@@ -214,7 +229,11 @@ impl Fronts {
             trials,
             figures: vec!["front-loss", "slots"],
             method: format!(
-                "A slot plan has no redundancy by design. Run once, it fails with probability {} at a loss of 0.1%, and {} at 1%. Repeating its frame mends that.\n\n{}",
+                "`planned` follows a slot plan, which gives each station fixed rounds in a frame. By design, a slot\n\
+             plan has no redundancy. If the frame is run once, the broadcast fails with probability {} at a loss\n\
+             of 0.1%, and with probability {} at a loss of 1%. Repeating the frame mends that.\n\n\
+             The table has the same columns as the table of question 13a.\n\n\
+             {}",
                 once(0.001),
                 once(0.01),
                 table(&self.lossy)

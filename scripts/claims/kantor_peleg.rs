@@ -61,23 +61,29 @@ pub fn time(study: &Study) -> Outcome<Finding> {
     study.table("kantor-peleg", &tasks)?;
     Ok(Finding {
         name: "12a. Time against Kantor and Peleg",
-        claim: "With k transmissions and the same chance of success, 1 - n^(-1/(k-1)), BB-Broadcast is faster than Kantor and Peleg by a factor log n / k.",
+        claim: "Let BB-Broadcast and the protocol of Kantor and Peleg both make k transmissions per station, and \
+             both succeed with probability 1 - n^(-1/(k-1)). Then BB-Broadcast is faster by a factor of log n / \
+             k.",
         verdict: verdict(
             grows && tasks.iter().all(meets),
             "holds in order against our reconstruction, once both are tuned",
         ),
         evidence: format!(
-            "`bb` is {} times as fast as `ladder`, which is {} times log n / k",
+            "`bb` is {} times as fast as `ladder`. That gain is {} times the claimed factor of log n / k",
             span(contests.iter().map(gain), 1),
             span(contests.iter().map(share), 2)
         ),
         trials: trials(&tasks.iter().collect::<Vec<_>>()),
         figures: vec!["kantor-peleg-time"],
         method: format!(
-            "`ladder` is [our reconstruction](../docs/rivals.md#ladder) of their protocol, and their own may have other constants.\n\
-             Both make exactly k transmissions, `bb` with phi = k - 1. Each gets the shortest windows that meet that chance on the chain, by the closed form.\n\
-             The gain is in the number of windows in a phase, which is log n under `ladder`. With the paper's own constant of 24, `bb` is slower: it\n\
-             takes {} times as long as that `ladder`.",
+            "`ladder` is [our reconstruction](../docs/rivals.md#ladder) of the protocol of Kantor and Peleg, and\n\
+             their own protocol may have other constants. In this section, k counts transmissions and is not the\n\
+             length of a window. Both `ladder` and `bb` make exactly k transmissions per station, and `bb` runs\n\
+             with phi = k - 1. Each protocol gets the shortest windows that reach the claimed chance of success\n\
+             on the chain, according to the closed form.\n\n\
+             The gain comes from the number of windows in a phase, which is log n under `ladder`. With the\n\
+             paper's own constant of 24 in the length of its windows, `bb` is the slower protocol. It then takes\n\
+             {} times as long as the tuned `ladder`.",
             span(contests.iter().map(|[ladder, _, stated]| stated.mean_time() / ladder.mean_time()), 0)
         ),
     })
@@ -199,22 +205,33 @@ pub fn energy(study: &Study) -> Outcome<Finding> {
     let [short, long] = [Energies::short_ratio, Energies::long_ratio].map(|ratio| span(all().map(ratio), 2));
     Ok(Finding {
         name: "12b. Energy against Kantor and Peleg",
-        claim: "In time O(D log n + log² n), GD-Broadcast uses log log n times less energy than Kantor and Peleg's Θ(log n) transmissions.",
+        claim: "To finish in time O(D log n + log² n), the protocol of Kantor and Peleg makes Θ(log n) \
+             transmissions per station. In that time, GD-Broadcast uses less energy by a factor of log log n.",
         verdict: format!(
             "at one failure rate, our reconstruction takes {short} times the energy of `gd`, and {long} times in equal time"
         ),
         evidence: format!(
-            "with windows of two rounds, `ladder` makes {short} times the transmissions of `gd`; with phases as long as those of `gd`, {long} times"
+            "with windows of two rounds, `ladder` makes {short} times as many transmissions as `gd`. With \
+             phases as long as those of `gd`, it makes {long} times as many"
         ),
         trials: "exactly".into(),
         figures: vec!["kantor-peleg-energy"],
         method: format!(
-            "`ladder` is [our reconstruction](../docs/rivals.md#ladder) of their protocol, and their own may have other constants. Both protocols run on the chain,\n\
-             and their failure rates come from the exact solver. The first rows take `gd` with the paper's constants, and give `ladder` the fewest repeats\n\
-             that fail no more often. In the other rows, each protocol has the fewest repeats that fail at most 1/n of the time.\n\
-             With windows of two rounds, a phase of `ladder` takes 2 log n rounds, against about 72 log n under `gd`. The last column gives `ladder` longer windows,\n\
-             so that its phases are as long as those of `gd`. Over these sizes log log n grows only from 2.6 to 3.8, so they cannot show the claimed order.\n\n\
-             | stations | failure rate | `gd` | `ladder`, short phases | `ladder`, phases as long |\n|--:|--:|--:|--:|--:|\n{}",
+            "`ladder` is [our reconstruction](../docs/rivals.md#ladder) of the protocol of Kantor and Peleg, and\n\
+             their own protocol may have other constants. Both `ladder` and `gd` run on the chain, and their\n\
+             failure rates come from the exact solver.\n\n\
+             The last three columns of the table give the most transmissions that a station can make. In the\n\
+             first half of the rows, `gd` has the paper's constants, and `ladder` has the fewest repeats with\n\
+             which it fails no more often than `gd`. In the second half, each protocol has the fewest repeats\n\
+             with which its failure rate is at most 1/n.\n\n\
+             In the column for short phases, `ladder` has windows of two rounds. Its phase then takes 2 log n\n\
+             rounds, whereas a phase of `gd` takes about 72 log n rounds. In the last column, `ladder` has longer\n\
+             windows, so that its phases are as long as those of `gd`.\n\n\
+             Over these network sizes, log log n grows only from 2.6 to 3.8. So the figures cannot show the\n\
+             claimed order of growth.\n\n\
+             | stations | failure rate | `gd` | `ladder`, short phases | `ladder`, phases as long |\n\
+             |--:|--:|--:|--:|--:|\n\
+             {}",
             all().map(Energies::row).collect::<Vec<_>>().join("\n")
         ),
     })

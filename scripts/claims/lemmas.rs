@@ -55,15 +55,23 @@ pub fn balls_into_bins(study: &Study) -> Outcome<Finding> {
     )?;
     Ok(Finding {
         name: "1a. Balls into Bins",
-        claim: "With k = 24⌈n^(1/phi)⌉ + 1 rounds and up to (12/phi) n^(1/phi) ln n senders, a window has no single with probability at most 1/(2 n^(1/phi)).",
+        claim: "Take a window of k = 24⌈n^(1/phi)⌉ + 1 rounds, and m senders that each transmit in one random \
+             round of it. If m is at most (12/phi) n^(1/phi) ln n, the probability that the window has no \
+             single is at most 1/(2 n^(1/phi)).",
         verdict: verdict(worst.0 <= 1.0, "holds"),
-        evidence: format!("at most {:.3} of the bound, reached at m = {}", worst.0, worst.1),
+        evidence: format!(
+            "the probability of no single is at most {:.3} of the bound. It comes closest to the bound at m = \
+             {}",
+            worst.0, worst.1
+        ),
         trials: "exactly".into(),
         figures: vec!["bins"],
         method: format!(
-            "`radiocast window` gives the exact probability. It was taken for {cases} pairs of n and a whole phi, with n from 16 to 2^20, at every\n\
-             m up to 32 and at 40 more that are spaced evenly in log m up to the end of the range. The worst case is two senders, who collide\n\
-             with probability 1/k. The heavy loads, for which the proof works hardest, are far safer."
+            "`radiocast window` gives the exact probability. We computed it for {cases} pairs of n and an integer\n\
+             phi, with n from 16 to 2^20. For each pair we took every m up to 32, and 40 more values that are\n\
+             spaced evenly in log m up to the largest m of the claim.\n\n\
+             The worst case is two senders, which collide with probability 1/k. The proof works hardest for the\n\
+             heavy loads, but those loads are far safer."
         ),
     })
 }
@@ -122,13 +130,20 @@ pub fn choice_of_window(study: &Study) -> Outcome<Finding> {
     )?;
     Ok(Finding {
         name: "1b. The choice of a window",
-        claim: "However many of the n stations choose a window geometrically, some window gets between 1 and (12/phi) n^(1/phi) ln n of them, except with probability 2/n².",
+        claim: "Let any number of the n stations each choose a window from a geometric distribution. Then some \
+             window is chosen by between 1 and (12/phi) n^(1/phi) ln n stations, except with probability \
+             2/n².",
         verdict: verdict(worst <= 1.0, "holds"),
-        evidence: format!("at most {} of the bound", probability(worst)),
+        evidence: format!(
+            "the probability that no window gets a number of stations in that range is at most {} of the \
+             bound",
+            probability(worst)
+        ),
         trials: "exactly".into(),
         figures: vec!["choice"],
-        method: "The chance follows from a recursion over the windows, for every number of stations up to n. It is taken for n = 1,024, 4,096\n\
-                 and 16,384 and each whole phi that is allowed. Where n itself is within the range, the lemma says nothing."
+        method: "A recursion over the windows gives this probability for every number of stations up to n. We\n\
+             computed it for n = 1,024, 4,096 and 16,384, and for each integer phi that the lemma allows. Where n\n\
+             itself lies within the claimed range, the lemma says nothing."
             .into(),
     })
 }
@@ -180,13 +195,17 @@ pub fn green_decay(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
     let peak = |name: &'static str| span(of(name), 1);
     Ok(Finding {
         name: "2. Green-Decay",
-        claim: "In a long window Green-Decay succeeds with probability 2/3, and with k ≥ 2 log m with more than 1/2, as Decay does; and it costs less energy.",
+        claim: "Green-Decay succeeds if its window has a single. In a long window, it succeeds with probability \
+             2/3. With m senders and k ≥ 2 log m, it succeeds with probability more than 1/2, as Decay does. \
+             It also costs less energy than Decay.",
         verdict: verdict(
             agree && least > 0.5 && of("green").zip(of("decay")).all(|(green, decay)| green < decay),
             "holds; 2/3 is exact for two senders, and too low for more",
         ),
         evidence: format!(
-            "success is {} for 2 senders, {} for 3 and {} for 1,024 (Decay: {}); with k = ⌈2 log m⌉ it is at least {least:.4} for m from 2 to 1,024",
+            "in a long window, Green-Decay succeeds with probability {} for 2 senders, {} for 3 senders and \
+             {} for 1,024 senders. For 1,024 senders, Decay succeeds with probability {}. With k = ⌈2 log m⌉, \
+             Green-Decay succeeds with probability at least {least:.4} for every m from 2 to 1,024",
             success(WindowLaw::Green, 2)?,
             success(WindowLaw::Green, 3)?,
             success(WindowLaw::Green, 1024)?,
@@ -195,10 +214,14 @@ pub fn green_decay(study: &Study, growth: &[Measurement]) -> Outcome<Finding> {
         trials: format!("exactly, and in {}", trials(&measured.iter().collect::<Vec<_>>())),
         figures: vec!["green"],
         method: format!(
-            "Green-Decay is not Decay at a lower price: it succeeds more often, since any round with one sender will do, and not only the last.\n\
-             The paper's Green-Decay(k) has 1 + k rounds, and so has the window for which the least success is given. Energy, which the paper defines\n\
-             by the busiest station, is lower: over a whole broadcast on the networks of claim 3 it is {} transmissions, against Decay's {}.\n\
-             The average is the same: a window costs a station {} transmissions, against {}.",
+            "Green-Decay is not simply a cheaper Decay. Under Decay only the last sender to remain can make a\n\
+             single, but under Green-Decay any round with one sender will do. So Green-Decay succeeds more often.\n\
+             The paper's Green-Decay(k) has 1 + k rounds, so the least probability above is also for a window of\n\
+             1 + k rounds.\n\n\
+             The paper defines energy by the busiest station, and by that definition Green-Decay costs less. Over\n\
+             a whole broadcast on the networks of claim 3, its energy is {} transmissions, and Decay's is {}. The\n\
+             average cost is the same for both. One window costs {} transmissions per station under Green-Decay,\n\
+             and {} under Decay.",
             peak("green"),
             peak("decay"),
             alone("green"),

@@ -33,12 +33,21 @@ pub fn pairs(study: &Study) -> Outcome<Finding> {
         name: "5. The lower bound on `pairs`",
         claim: "Any protocol with energy E and a constant chance of success needs time Ω(E n^(1/E)) on some network of constant diameter.",
         verdict: verdict(chosen.len() == 20, "illustrated: these protocols follow the bound"),
-        evidence: format!("time is {} times E n^(1/E) (errors below {}); its exponents in n for E = 1 to 4 are {}", span(ratios, 2), time_error(&chosen), slopes.join(", ")),
+        evidence: format!(
+            "the mean time is {} times E n^(1/E), with standard errors below {}. For E = 1 to 4, the fitted \
+             exponents of the time as a power of n are {}",
+            span(ratios, 2),
+            time_error(&chosen),
+            slopes.join(", ")
+        ),
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["pairs"],
-        method: "A station transmits once in each of E windows of k rounds (`bb:phi=1,k=...,repeats=E`). For each n and E the figure takes the least k,\n\
-                 in steps of 3% or of one round, whose failure rate is below 1/2 with confidence. An exponent's error is the scatter about a\n\
-                 straight line. Other protocols could be faster by a constant, and only the paper's proof rules out more."
+        method: "In the measured protocols, a station transmits once in each of E windows of k rounds\n\
+             (`bb:phi=1,k=...,repeats=E`). For each n and E, we tried values of k in steps of 3% or of one round.\n\
+             The figures and the plot use the least k whose failure rate is below 1/2 with confidence. The error\n\
+             of an exponent comes from the scatter of the points about a straight line on logarithmic axes.\n\n\
+             Other protocols could be faster by a constant factor. Only the paper's proof rules out a larger\n\
+             gain."
             .into(),
     })
 }
@@ -90,16 +99,21 @@ pub fn two_shots(study: &Study) -> Outcome<Finding> {
         claim: "Any protocol with energy 2 that fails with probability at most 1/n needs expected time Ω(n^(3/2)) on the chain.",
         verdict: verdict(agree && slope > 1.5, "illustrated: the best two windows are slower than the bound"),
         evidence: format!(
-            "the fitted exponent is {slope:.3} ± {error:.3} for n = {}; the exact one near n = 600,000 is {far:.3}",
+            "for the best two windows, the mean time grows as a power of n. The fitted exponent is {slope:.3} \
+             ± {error:.3} for n = {}. Near n = 600,000, the exact formula gives the exponent {far:.3}",
             span(tasks.iter().map(|task| task.get("n")), 0)
         ),
         trials: trials(&tasks),
         figures: vec!["shots"],
         method: format!(
-            "Under `shots:w=A/B` a diamond is jammed with probability 1/(AB), and the mean time has a closed form, so the best pair is found\n\
-             exactly and then run. The measured times are within {:.2}% of the formula. Failure at most 1/n needs AB near n²/3, and a diamond then\n\
-             takes about 5A/6 + B/(3A) rounds. That is least with A of order n^(2/3), for a time of order n^(5/3). So either the bound is not tight,\n\
-             or it takes something other than two uniform windows to reach it.",
+            "The chain is a row of diamonds, and in each diamond two senders share one listener. Under\n\
+             `shots:w=A/B`, a station transmits once in a window of A rounds, and once more in a window of B\n\
+             rounds. So a diamond is jammed with probability 1/(AB). The mean time has a closed form, so we found\n\
+             the best A and B exactly and then ran them. The measured times are within {:.2}% of the closed form.\n\n\
+             A failure rate of at most 1/n needs AB near n²/3. The message then takes about 5A/6 + B/(3A) rounds\n\
+             to cross a diamond. That sum is least when A is of order n^(2/3), which gives a total time of order\n\
+             n^(5/3). So either the paper's bound is not tight, or a protocol needs something other than two\n\
+             uniform windows to reach it.",
             100.0 * off
         ),
     })

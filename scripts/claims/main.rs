@@ -95,12 +95,24 @@ fn the_paper(study: &Study) -> Outcome {
 fn page(claims: &[Finding], questions: &[Finding], surprise: &str) -> Outcome<String> {
     let mut page = format!(
         "# The paper, claim by claim\n\n\
-         Klonowski and Pajak, \"Broadcast in Radio Networks: Time vs. Energy Tradeoffs\" (arXiv 1711.04149), as\n\
-         [radiocast reads it](../docs/model.md). `scripts/reproduce` writes this page, `data/` and `figures/` from `plans/`, with\n\
-         seed 0. Intervals are two-sided and 95%, and ± gives a standard error. Time is in rounds, and energy is the most\n\
-         transmissions by one station. D is the source's eccentricity, which is between half of the diameter and all of it.\n\n\
-         ## What is surprising\n\n{surprise}\n\n![Time against energy for every protocol](figures/front.svg)\n\n\
-         ## Verdicts\n\n| claim | verdict |\n|---|---|\n"
+         This page checks the claims of Klonowski and Pajak, \"Broadcast in Radio Networks: Time vs. Energy\n\
+         Tradeoffs\" (arXiv 1711.04149), as [radiocast reads that paper](../docs/model.md).\n\
+         `scripts/reproduce` runs the plans in `plans/` with seed 0, and writes this page, `data/` and\n\
+         `figures/`.\n\n\
+         Time is counted in rounds, and energy is the most transmissions that any one station makes. The\n\
+         network has n stations. D is the source's eccentricity, which lies between half of the diameter and\n\
+         the whole diameter. `log` has base 2. Intervals are two-sided and have 95% confidence, and ± gives a\n\
+         standard error.\n\n\
+         A protocol's phase consists of windows of k rounds, and a station is active for `repeats` phases. A\n\
+         *single* is a round in which exactly one neighbour of a listener transmits. The paper's protocols\n\
+         are BB-Broadcast (`bb`), whose parameter phi trades time for energy, and GD-Broadcast (`gd`). A\n\
+         *task* is one protocol setting on one network and channel.\n\n\
+         ## What is surprising\n\n\
+         {surprise}\n\n\
+         ![Time against energy for every protocol](figures/front.svg)\n\n\
+         ## Verdicts\n\n\
+         | claim | verdict |\n\
+         |---|---|\n"
     );
     write_rows(&mut page, claims)?;
     page += "\nThe paper makes no claim about the next questions. They are our own, and [another page](beyond.md) has three more.\n\n| question | answer |\n|---|---|\n";

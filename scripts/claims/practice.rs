@@ -91,18 +91,21 @@ pub fn margins(study: &Study) -> Outcome<Finding> {
             task.protocol().starts_with(name) && task.get(fixed.0) == fixed.1 && task.failure().high < 1.0 / 1024.0
         });
         safe.min_by_key(|task| task.get(free) as u64).map_or("none".to_owned(), |task| {
-            format!("{free} = {}, {}", grouped(task.get(free) as u64), task.failure())
+            format!("{free} = {}, where the failure rate is {}", grouped(task.get(free) as u64), task.failure())
         })
     };
     Ok(Finding {
         name: "8. Failure rates near 1/n",
-        claim: "The paper's k and repeats are enough for a failure rate of 1/n. It does not say how much less would do.",
+        claim: "The paper's values of k and `repeats` are enough for a failure rate of 1/n. The paper does not \
+             say how much smaller they could be.",
         verdict: verdict(
             chains.iter().zip(&rates).all(|(task, &rate)| task.agrees_with(rate)),
             "far less is enough here",
         ),
         evidence: format!(
-            "the least tried that stays below 1/n: `bb` on the chain, {}; `decay` there, {}; `gd` on the disk graph, {}",
+            "we looked for the least of the tried values that keeps the failure rate below 1/n. For `bb` on \
+             the chain, that value is {}. For `decay` on the chain, it is {}. For `gd` on the unit-disk \
+             graph, it is {}",
             least("bb", ("repeats", 5.0), "k"),
             least("decay", ("k", 20.0), "repeats"),
             least("gd", ("repeats", 22.0), "k"),
@@ -110,8 +113,10 @@ pub fn margins(study: &Study) -> Outcome<Finding> {
         trials: trials(&measured.iter().collect::<Vec<_>>()),
         figures: vec!["margin-bb", "margin-decay", "margin-gd"],
         method: format!(
-            "On the chain the failure rate has a [closed form](../docs/model.md#exact-values), and it is inside the 95% interval in {covered} of {} tasks.\n\
-             Those figures lower one constant at a time, and the plots lower both.",
+            "On the chain, the failure rate has a [closed form](../docs/model.md#exact-values). Its value lies\n\
+             inside the measured 95% interval in {covered} of {} tasks.\n\n\
+             Each of the least values above comes from lowering one constant while the other keeps the paper's\n\
+             value. The plots lower both constants.",
             chains.len()
         ),
     })

@@ -68,18 +68,27 @@ pub fn true_rates(study: &Study) -> Outcome<Finding> {
     let exact = measured.iter().filter(|task| is_exact(task)).count();
     Ok(Finding {
         name: "9. The true failure rates",
-        claim: "`decay` and `bb` fail with probability at most 1/n, and `gd` with at most 2/n.",
+        claim: "`decay` and `bb` fail with probability at most 1/n, and `gd` fails with probability at most 2/n.",
         verdict: verdict(
             measured.iter().all(|task| rate(task).high < 0.01 / task.get("n")),
             "holds, by two orders of magnitude or more",
         ),
-        evidence: format!("the largest proved upper end, as a share of the bound, is {}", BOUNDS.map(share).join(", ")),
+        evidence: format!(
+            "each failure rate has a proved upper bound. As a share of the claimed bound, the largest of \
+             these upper bounds is {}",
+            BOUNDS.map(share).join(", ")
+        ),
         trials: format!("{} tasks by `rare`, {exact} of them exact", measured.len()),
         figures: vec!["rare"],
         method: format!(
-            "The rates come from [`rare`](../docs/rare.md). One in bold is exact; on the chain those of `decay` and `bb` are within {off:.0e} of the\n\
-             closed form. Any other cell has an estimate, which is not proved, and then bounds that are, each at 95% confidence or for certain.\n\
-             The verdict rests on the upper ends alone. The rate of `gd` does not fall steadily with n, because its epoch grows in steps.\n\n{table}"
+            "The failure rates come from [`rare`](../docs/rare.md). A rate in bold is exact. On the chain, the\n\
+             exact rates of `decay` and `bb` agree with the closed form to within a relative error of {off:.0e}.\n\n\
+             Every other cell gives an estimate, and then a lower and an upper bound. The estimate is not proved.\n\
+             Each bound is proved, either at 95% confidence or for certain. The verdict rests on the upper bounds\n\
+             alone.\n\n\
+             The length of an epoch of `gd` grows in steps, so the failure rate of `gd` does not fall steadily\n\
+             with n.\n\n\
+             {table}"
         ),
     })
 }

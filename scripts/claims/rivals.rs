@@ -71,28 +71,40 @@ pub fn bounds(study: &Study) -> Outcome<Finding> {
     let all: Vec<&Measurement> = measured.iter().collect();
     Ok(Finding {
         name: "10a. The rivals on any network",
-        claim: "With s transmissions Kantor and Peleg take time O((D + min(Ds, log n)) n^(1/(s-1)) log n), and fail with probability at most n^(-1/(s-1)). \
-                Czumaj and Rytter, Kowalski and Pelc, and Berenbrink, Cooper and Hu take O(D log(n/D) + log² n), the last with O(log² n / log(n/D)) \
-                transmissions a station. On a known network O(D + log² n) is enough.",
+        claim: "With s transmissions per station, the protocol of Kantor and Peleg takes time O((D + min(Ds, log \
+             n)) n^(1/(s-1)) log n). It fails with probability at most n^(-1/(s-1)). Three protocols take \
+             time O(D log(n/D) + log² n): that of Czumaj and Rytter, that of Kowalski and Pelc, and that of \
+             Berenbrink, Cooper and Hu. The last of the three makes O(log² n / log(n/D)) transmissions per \
+             station. On a known network, time O(D + log² n) is enough.",
         verdict: format!(
             "for our reconstructions, time over its bound changes by a factor of {} while n grows 16 times",
             span(growths, 2)
         ),
         evidence: format!(
-            "time is at most {} times its bound, and under the frugal weights a station transmits {} times log² n / L",
+            "each protocol's mean time is at most {} times its bound. `shared:weights=frugal` makes {} times \
+             log² n / L transmissions per station, where L = max(2, ⌈log(n/D)⌉) stands for log(n/D)",
             fixed(extremes(measured.iter().map(ratio)).1, 2),
             span(frugal.iter().map(spent), 2),
         ),
         trials: trials(&all),
         figures: vec!["rivals-n", "rivals-d"],
         method: format!(
-            "These are [our reconstructions](../docs/rivals.md), and not the authors' own algorithms. L = max(2, ⌈log(n/D)⌉) stands for log(n/D).\n\
-             The growth is a protocol's worst ratio to its bound at n = 4,096, over that at n = 256. A constant ratio would give 1, and a further factor\n\
-             of log n would give 1.5. Three sizes cannot tell slow growth from a ratio that is settling, so we give the figures and no pass mark.\n\
-             `planned` takes exactly D rounds on the chain, so its ratio there climbs towards 1. The last column\n\
-             is the largest upper end of a failure rate, over the stated rate, which is 1/n but for `ladder`.\n\
-             As D grows at one n, a ratio rises until the term in D outweighs log² n, which these layers hardly need.\n\n\
-             | protocol | time / bound | growth | failures | rate / stated rate |\n|---|--:|--:|--:|--:|\n{}",
+            "The measured protocols are [our reconstructions](../docs/rivals.md), and not the authors' own\n\
+             algorithms.\n\n\
+             The column \"growth\" divides a protocol's worst ratio of time to bound at n = 4,096 by its worst\n\
+             ratio at n = 256. A constant ratio would give a growth of 1, and a further factor of log n in the\n\
+             time would give 1.5. Three network sizes cannot tell slow growth from a ratio that is settling to a\n\
+             constant, so we give the figures and no pass mark. `planned` takes exactly D rounds on the chain, so\n\
+             its ratio there climbs towards 1.\n\n\
+             The last column divides the upper end of the failure rate's interval by the protocol's stated\n\
+             failure rate, and gives the largest result. The stated rate is 1/n for every protocol except\n\
+             `ladder`, which has the rate of Kantor and Peleg.\n\n\
+             The second plot lets D grow at a fixed n, on networks of complete layers. Those networks hardly need\n\
+             the term log² n of the bound. So the ratio of time to bound rises until the term in D outweighs log²\n\
+             n.\n\n\
+             | protocol | time / bound | growth | failures | rate / stated rate |\n\
+             |---|--:|--:|--:|--:|\n\
+             {}",
             rows.join("\n")
         ),
     })
@@ -116,18 +128,21 @@ pub fn once(study: &Study) -> Outcome<Finding> {
     let nearest = extremes(dense.iter().map(|task| task.failure().high * task.get("n"))).1;
     Ok(Finding {
         name: "10b. One transmission on a random network",
-        claim: "On G(n, p), Berenbrink, Cooper and Hu take time O(log n) with one transmission a station, and succeed with high probability.",
+        claim: "On the random graph G(n, p), the protocol of Berenbrink, Cooper and Hu takes time O(log n) with \
+             one transmission per station. It succeeds with high probability.",
         verdict: verdict(nearest < 1.0, "holds for our reconstruction, from a mean degree of 6 ln n"),
         evidence: format!(
-            "time is {} times log n, and each failure rate is below {nearest:.2}/n",
+            "at mean degrees of 6 ln n and above, the mean time is {} times log n. Each task's failure rate \
+             is below {nearest:.2}/n",
             span(dense.iter().map(|task| ratio(task)), 1)
         ),
         trials: trials(&dense),
         figures: vec!["once"],
         method: format!(
-            "`once` is [our reconstruction](../docs/rivals.md#once), and not the authors' own algorithm.\n\
-             Each neighbour of a station has one try, so no constant of the protocol can make up for too few of them. At a mean degree of 2 ln n\n\
-             the network is connected, and the failure rate is {}.",
+            "The measured protocol, `once`, is [our reconstruction](../docs/rivals.md#once), and not the authors'\n\
+             own algorithm. Each neighbour of a station has only one try at informing it. So if a station has too\n\
+             few neighbours, no constant of the protocol can make up for that. At a mean degree of 2 ln n the\n\
+             network is connected, but the failure rate is {}.",
             span(of(TOO_SPARSE).map(|task| task.failure().estimate), 3)
         ),
     })

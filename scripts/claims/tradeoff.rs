@@ -65,10 +65,15 @@ pub fn on_one_network(study: &Study) -> Outcome<(Finding, String)> {
     let quickest = fronts.iter().map(|front| fastest(front)).collect::<Outcome<Vec<_>>>()?;
     let tuned = |index: usize| format!("`{}` takes {}", quickest[index].protocol(), costs(quickest[index]));
     let surprise = format!(
-        "The paper's constants matter more than its exponents. On a unit-disk graph of 1,024 stations, `gd` takes {}, and plain\n\
-         `decay` {}: the same order of time, and {} times apart.\n\n\
-         Those constants buy a safety that this network does not need. Tuned by one search to a failure rate of 1/n, and each at its fastest,\n\
-         {}, {}, and {}. So tuned `bb` wins on energy, and on time all three are within {:.0}%.",
+        "The paper's constants matter more than its exponents. On a unit-disk graph of 1,024 stations, `gd`\n\
+         takes {}. Plain `decay` takes {}. The two protocols have the same order of time, yet their measured\n\
+         times differ by a factor of {}.\n\n\
+         The paper's constants buy a margin of safety that this network does not need. We tuned each protocol\n\
+         with the same search to a failure rate of 1/n, and took its fastest setting:\n\n\
+         - {}.\n\
+         - {}.\n\
+         - {}.\n\n\
+         So tuned `bb` wins on energy, and the times of all three settings are within {:.0}% of each other.",
         costs(gd),
         costs(decay),
         fixed(gd.mean_time() / decay.mean_time(), 0),
@@ -88,13 +93,15 @@ pub fn on_one_network(study: &Study) -> Outcome<(Finding, String)> {
     let all: Vec<&Measurement> = measured.iter().collect();
     let finding = Finding {
         name: "7. The whole trade-off",
-        claim: "Less energy costs more time, from constant energy up to that of Decay.",
+        claim: "A broadcast with less energy takes more time. The trade-off spans the whole range from constant \
+             energy up to the energy of Decay.",
         verdict: verdict(
             all.iter().all(|task| task.failure().high < 1.0 / task.get("n")),
             &format!("holds, with {} exception{}", exceptions.len(), if exceptions.len() == 1 { "" } else { "s" }),
         ),
         evidence: format!(
-            "`bb:phi=1` takes {}, `gd` {}, `decay` {} (errors below {})",
+            "`bb:phi=1` takes {}. `gd` takes {}, and `decay` takes {}. The standard errors of the times are \
+             below {}",
             costs(named("bb:phi=1")?),
             costs(gd),
             costs(decay),
@@ -103,11 +110,17 @@ pub fn on_one_network(study: &Study) -> Outcome<(Finding, String)> {
         trials: trials(&all),
         figures: vec!["tradeoff"],
         method: format!(
-            "The network is `{}`. With the paper's constants, more energy does not always buy time:\n\n- {}.\n\n\
-             `green` takes {}, and so beats `decay` on both counts. That is what the paper claims for Green-Decay.\n\n\
-             The tuned settings are the fronts of [`tune`](../docs/tuning.md) for a failure rate of 1/n, which judges by 99th percentiles. They hold for\n\
-             this network and source alone, where the paper's hold for all.\n\n\
-             | tuned setting | energy | mean time | failure rate |\n|---|--:|--:|--:|\n{}",
+            "The network is `{}`. With the paper's constants, more energy does not always buy a shorter time:\n\n\
+             - {}.\n\n\
+             `green` takes {}, so it beats `decay` on both time and energy. That is what the paper claims for\n\
+             Green-Decay.\n\n\
+             The table lists the Pareto front that [`tune`](../docs/tuning.md) finds for each protocol at a\n\
+             failure rate of 1/n. `tune` compares settings by the 99th percentiles of their time and energy. The\n\
+             tuned settings hold only for this network and this source, whereas the paper's settings hold for\n\
+             every network and source.\n\n\
+             | tuned setting | energy | mean time | failure rate |\n\
+             |---|--:|--:|--:|\n\
+             {}",
             gd.network(),
             exceptions.join(";\n- "),
             costs(named("green")?),
