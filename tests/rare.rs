@@ -379,3 +379,16 @@ fn the_solver_says_what_stopped_it() {
         assert!(stdout(Path::new("."), &words).contains(advice));
     }
 }
+
+#[test]
+fn an_exact_rate_gives_the_verdict_that_the_trials_cannot() {
+    let folder = crate::common::folder(&[]);
+    let words = "sweep --network chain:d=1 --protocol bb:phi=1,k=100,repeats=4 --trials 100 --rare 1 --out r.jsonl";
+    crate::common::stdout(folder.path(), words);
+    let verdict = |rate: &str| {
+        crate::common::stdout(folder.path(), &format!("summary r.jsonl --show verdict --threshold {rate}"))
+    };
+    assert!(verdict("2e-8").contains("below 2e-8, by rare") && verdict("5e-9").contains("above 5e-9, by rare"));
+    let words = "tune --network chain:d=1 --protocol bb --protocol flood --failure-rate 1e-6 --trials 1e5";
+    crate::common::assert_refused(folder.path(), words, "rare has no bounds for flood, so this target needs --trials");
+}

@@ -35,6 +35,7 @@ mod window;
 use std::io::{self, Write};
 use std::str::FromStr;
 
+use crate::rare::Guarantee;
 use crate::stats::{Confidence, Interval, Rate, Threshold, Verdict};
 use crate::study::Measurement;
 use crate::text::setting::{Setting, Settings, setting};
@@ -170,6 +171,18 @@ impl<'a> Report<'a> {
     fn judged_rate(&self) -> (Interval, Verdict) {
         let interval = self.measurement.failure_rate(self.confidence);
         (interval, interval.against(self.threshold_rate()))
+    }
+
+    /// The verdict of a stored rate from `rare`, if its bounds are certain and decide.
+    fn verdict_by_rare(&self) -> Option<String> {
+        let found = self.measurement.rare?.failure_rate;
+        let is_certain = !matches!(found.guarantee, Guarantee::Confidence | Guarantee::None);
+        let side = match found.interval().against(self.threshold_rate()) {
+            Verdict::Below if is_certain => "below",
+            Verdict::Above if is_certain => "above",
+            _ => return None,
+        };
+        Some(format!("{side} {}, by rare", self.against()))
     }
 
     fn threshold_rate(&self) -> f64 {

@@ -15,10 +15,22 @@ pub struct Order {
     is_rising: bool,
 }
 
-pub const WORDS: [&str; 11] =
-    ["failure", "missed", "time", "p99", "energy", "listening", "stations", "last", "packets", "count", "awake"];
+pub const WORDS: [&str; 12] = [
+    "failure",
+    "missed",
+    "time",
+    "p99",
+    "energy",
+    "listening",
+    "stations",
+    "last",
+    "packets",
+    "count",
+    "awake",
+    "delivered",
+];
 
-const KEYS: [Key; 11] = [
+const KEYS: [Key; 12] = [
     |task| Some((task.failure_estimate(), task.missed().and_then(|missed| missed.mean()).unwrap_or(0.0))),
     |task| Some((task.missed()?.mean()?, 0.0)),
     // Where every trial failed, the time is endless.
@@ -31,6 +43,7 @@ const KEYS: [Key; 11] = [
     |task| Some((task.packets()?.mean()?, 0.0)),
     |task| Some((task.count()?.mean()?, 0.0)),
     |task| Some((task.awake()?.mean()?, task.mean_awake()?)),
+    |task| Some((task.share_delivered()?, 0.0)),
 ];
 
 impl FromStr for Order {

@@ -142,7 +142,7 @@ impl Summary<'_> {
             let verdict = match verdict {
                 Verdict::Below => format!("below {}", report.against()),
                 Verdict::Above => format!("above {}", report.against()),
-                Verdict::Undecided => "undecided".to_owned(),
+                Verdict::Undecided => report.verdict_by_rare().unwrap_or_else(|| "undecided".to_owned()),
             };
             (interval.to_string(), verdict)
         };

@@ -110,6 +110,16 @@ impl<'a> Judge<'a> {
             let trials = roughly(FEWEST_FAILURES / target);
             refuse!("rare has no bounds for a program, so this target needs ‹trials› of at least {trials}");
         }
+        let lacks_bounds = |protocol: &&Protocol| {
+            Task::on_prepared(network.clone(), channel, protocol)
+                .is_ok_and(|task| task.schedule_inputs().is_some_and(|inputs| !inputs.schedule.is_uniform()))
+        };
+        if let Some(protocol) = tune.protocols.iter().filter(|_| needs_bounds).find(lacks_bounds) {
+            let trials = roughly(FEWEST_FAILURES / target);
+            refuse!(
+                "rare has no bounds for {protocol}, so this target needs ‹trials› of at least {trials}, or a protocol such as bb"
+            );
+        }
         let affordable = (MOST_WORK / network.stations() as f64 * target).clamp(COARSE_FAILURES, MOST_FAILURES);
         let wanted = if tune.trials.is_some() { MOST_FAILURES } else { affordable };
         let failures = (allowed_trials as f64 * target).min(wanted);
