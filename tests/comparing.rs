@@ -131,6 +131,10 @@ fn specs_with_a_formula_in_n_form_one_curve_with_the_exponent_of_the_closed_form
     let printed =
         stdout(files.path(), "plot r.jsonl --kind time --x stations --divide D*n --fit --slope 0 --out p.svg");
     assert!(printed.contains("mean time / (D*n)"), "{printed}");
+    assert!(
+        stdout(files.path(), "summary r.jsonl --fit time --latex")
+            .contains("\nshots:w=n/n & 3 points from 16 to 256 & 1.9")
+    );
     assert!(std::fs::read_to_string(files.path().join("p.svg")).unwrap().contains(">slope 0<"));
 }
 

@@ -47,7 +47,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     figure: Vec<Figure>,
     /// Print each curve's exponent in n in place of the table: for time, energy, failure or another figure
-    #[arg(id = "fitted", long = "fit", value_name = "FIGURE", value_parser = fitted, conflicts_with_all = ["csv", "latex", "markdown"])]
+    #[arg(id = "fitted", long = "fit", value_name = "FIGURE", value_parser = fitted, conflicts_with_all = ["csv"])]
     fit: Option<Fitted>,
 }
 
@@ -75,7 +75,12 @@ fn print_fits(arguments: &Arguments, summary: &Summary, fitted: Fitted) -> Outco
     };
     let fits = plot.x("stations").fits()?;
     output::notes(&[summary.missing(), fits.notes()].concat());
-    if arguments.json { output::print(fits.to_json() + "\n") } else { output::print(fits) }
+    output::print(match arguments {
+        Arguments { json: true, .. } => fits.to_json() + "\n",
+        Arguments { latex: true, .. } => fits.to_latex(),
+        Arguments { markdown: true, .. } => fits.to_markdown(),
+        _ => fits.to_string(),
+    })
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {

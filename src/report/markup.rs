@@ -81,31 +81,41 @@ impl Summary<'_> {
     /// A `tabular` that needs no package. What all rows share is in a comment above it, for the caption.
     pub fn to_latex(&self) -> String {
         let table = self.table_of(true);
-        let comments: String = self.captions(&table).iter().map(|line| format!("% {line}\n")).collect();
-        let alignment: String = table.columns.iter().map(|column| if column.is_name { 'l' } else { 'r' }).collect();
+        table.latex(&self.captions(&table), self.pivot.is_some())
+    }
+
+    /// A table of GitHub's Markdown, and under it what all rows share.
+    pub fn to_markdown(&self) -> String {
+        let table = self.table_of(true);
+        table.markdown(&self.captions(&table))
+    }
+}
+
+impl Table {
+    /// `has_named_headings` says that the headings are users' names, which must stay text.
+    pub fn latex(&self, captions: &[String], has_named_headings: bool) -> String {
+        let comments: String = captions.iter().map(|line| format!("% {line}\n")).collect();
+        let alignment: String = self.columns.iter().map(|column| if column.is_name { 'l' } else { 'r' }).collect();
         let row = |(index, cells): (usize, &Vec<String>)| {
-            let is_name = |column: &Column| column.is_name || index == 0 && self.pivot.is_some();
-            let set = table.columns.iter().zip(cells);
+            let is_name = |column: &Column| column.is_name || index == 0 && has_named_headings;
+            let set = self.columns.iter().zip(cells);
             let set = set.map(|(column, cell)| if is_name(column) { latex_text(cell) } else { latex_figures(cell) });
             set.collect::<Vec<_>>().join(" & ") + " \\\\\n"
         };
-        let rows: Vec<String> = table.rows().iter().enumerate().map(row).collect();
+        let rows: Vec<String> = self.rows().iter().enumerate().map(row).collect();
         let (header, body) = (&rows[0], rows[1..].concat());
         format!(
             "{comments}\\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n"
         )
     }
 
-    /// A table of GitHub's Markdown, and under it what all rows share.
-    pub fn to_markdown(&self) -> String {
-        let table = self.table_of(true);
+    pub fn markdown(&self, captions: &[String]) -> String {
         let row = |cells: &Vec<String>| {
             format!("| {} |\n", cells.iter().map(|cell| markdown_text(cell)).collect::<Vec<_>>().join(" | "))
         };
-        let rule: String = table.columns.iter().map(|column| if column.is_name { "---|" } else { "--:|" }).collect();
-        let rows: Vec<String> = table.rows().iter().map(row).collect();
-        let captions: String =
-            self.captions(&table).iter().map(|line| format!("\n{}\n", markdown_text(line))).collect();
+        let rule: String = self.columns.iter().map(|column| if column.is_name { "---|" } else { "--:|" }).collect();
+        let rows: Vec<String> = self.rows().iter().map(row).collect();
+        let captions: String = captions.iter().map(|line| format!("\n{}\n", markdown_text(line))).collect();
         format!("{}|{rule}\n{}{captions}", rows[0], rows[1..].concat())
     }
 }

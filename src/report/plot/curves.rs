@@ -154,8 +154,12 @@ impl Plot<'_> {
             Some(q) => task.quantile_bounds(self.shown(), q, confidence).map(|(low, high)| (low as f64, high as f64)),
             None => task.standard_error(self.shown()).map(|error| (y - 2.0 * error, y + 2.0 * error)),
         };
-        let failure = task.interval_as_drawn(Measurement::failures, confidence);
-        let fails_often = failure.against(self.threshold(task)) == Verdict::Above;
-        Some(Point { x, y, bar, mark: if fails_often { Mark::Hollow } else { Mark::Solid } })
+        Some(Point { x, y, bar, mark: self.mark_of(task) })
+    }
+
+    /// A hollow mark warns that a task bought its time by failing too often.
+    pub(super) fn mark_of(&self, task: &Measurement) -> Mark {
+        let failure = task.interval_as_drawn(Measurement::failures, self.summary.confidence);
+        if failure.against(self.threshold(task)) == Verdict::Above { Mark::Hollow } else { Mark::Solid }
     }
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::chart::{Chart, Curve, Mark, Point};
 use super::{Plot, PlotKind};
 use crate::error::{Result, refuse};
+use crate::report::cells::{Column, Table};
 use crate::report::text::entry;
 use crate::report::{digits, parameters};
 use crate::stats::ratio::standard_errors;
@@ -81,6 +82,13 @@ impl Plot<'_> {
 }
 
 impl FittedCurve {
+    /// The number of points, and their least and greatest x. There must be a point.
+    fn range(&self) -> String {
+        let ends = [self.points[0].0, self.points[self.points.len() - 1].0];
+        let [first, last] = ends.map(|x| if x.fract() == 0.0 { digits::fixed(x, 0) } else { digits::measure(x) });
+        format!("{} from {first} to {last}", counted(self.points.len() as u64, "point"))
+    }
+
     fn has(&self) -> String {
         let mut values: Vec<String> = self.points.iter().map(|(x, ..)| x.to_string()).collect();
         values.dedup();
@@ -145,37 +153,47 @@ impl Fits {
     }
 }
 
+impl Fits {
+    fn table(&self) -> Table {
+        let column = |heading: &str, is_name: bool, cell: &dyn Fn(&FittedCurve, PowerLaw) -> String| Column {
+            key: "fit",
+            heading: heading.to_owned(),
+            cells: self.fitted().map(|(curve, law)| cell(curve, law)).collect(),
+            is_name,
+        };
+        let columns = vec![
+            column("curve", true, &|curve, _| printable(&curve.label).into_owned()),
+            column(&self.x, false, &|curve, _| curve.range()),
+            column(&format!("exponent ({})", self.confidence), false, &|_, law| digits::narrow_range(law.exponent)),
+            column("last step", false, &|_, law| format!("{:.3}", law.last_step)),
+            column("power law", false, &|_, law| match law.is_straight {
+                true => "not ruled out".to_owned(),
+                false => format!("no: up to {:.1}% off", 100.0 * law.largest_gap),
+            }),
+        ];
+        Table { shared: Vec::new(), columns }
+    }
+
+    fn caption(&self) -> String {
+        let fitted = format!("{} as a power of {}", self.quantity, self.x);
+        printable(&[&[fitted][..], &self.shared].concat().join("; ")).into_owned()
+    }
+
+    /// The exponents as a LaTeX `tabular` that needs no package.
+    pub fn to_latex(&self) -> String {
+        self.table().latex(&[self.caption()], false)
+    }
+
+    /// The exponents as a table of GitHub's Markdown.
+    pub fn to_markdown(&self) -> String {
+        self.table().markdown(&[self.caption()])
+    }
+}
+
 impl fmt::Display for Fits {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        entry(f, "fitted", format_args!("{} as a power of {}", self.quantity, self.x))?;
-        if !self.shared.is_empty() {
-            entry(f, "for", printable(&self.shared.join("; ")))?;
-        }
-        let mut rows = vec![vec![
-            "curve".to_owned(),
-            self.x.clone(),
-            format!("exponent ({})", self.confidence),
-            "last step".to_owned(),
-            "power law".to_owned(),
-        ]];
-        for (curve, law) in self.fitted() {
-            let ends = [curve.points[0].0, curve.points[curve.points.len() - 1].0];
-            let [first, last] = ends.map(|x| if x.fract() == 0.0 { digits::fixed(x, 0) } else { digits::measure(x) });
-            let range = format!("{} from {first} to {last}", counted(curve.points.len() as u64, "point"));
-            let verdict = if law.is_straight {
-                "yes".to_owned()
-            } else {
-                format!("no: up to {:.1}% off", 100.0 * law.largest_gap)
-            };
-            rows.push(vec![
-                printable(&curve.label).into_owned(),
-                range,
-                digits::narrow_range(law.exponent),
-                format!("{:.3}", law.last_step),
-                verdict,
-            ]);
-        }
-        write!(f, "\n{}", aligned(&rows, 1))?;
+        entry(f, "fitted", self.caption())?;
+        write!(f, "\n{}", aligned(&self.table().rows(), 1))?;
         if self.fitted().any(|(_, law)| !law.is_straight) {
             writeln!(
                 f,

@@ -40,7 +40,8 @@ impl Plot<'_> {
         };
         let point = match ratio.estimate {
             0.0 => Point::new(x, ratio.high).mark(Mark::UpperBound),
-            estimate => Point::new(x, estimate).bar(ratio.low, ratio.high),
+            estimate if self.kind == PlotKind::Failure => Point::new(x, estimate).bar(ratio.low, ratio.high),
+            estimate => Point::new(x, estimate).bar(ratio.low, ratio.high).mark(self.mark_of(task)),
         };
         ratio.high.is_finite().then_some(point)
     }

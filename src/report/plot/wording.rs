@@ -75,6 +75,8 @@ impl Plot<'_> {
         let in_units = |figure: Figure| units::of(figure, self.summary.shared_units()).find(|unit| unit.factor > 0.0);
         let probabilities = [PlotKind::Tail, PlotKind::Failure].contains(&self.kind);
         let threshold = self.threshold_name();
+        let has_samples = self.summary.tasks.iter().any(|task| !task.samples().is_empty());
+        let place = if has_samples { " on the drawn networks" } else { "" };
         let mut chart = Chart {
             second_scales: figures.map(|figure| in_units(figure?).map(|unit| (unit.name.to_owned(), unit.factor))),
             title: self.title.clone().unwrap_or(title),
@@ -86,7 +88,7 @@ impl Plot<'_> {
             } else {
                 vec![
                     (Mark::UpperBound, "upper bound: none seen".to_owned()),
-                    (Mark::Hollow, format!("fails more often than {threshold}")),
+                    (Mark::Hollow, format!("fails more often than {threshold}{place}")),
                 ]
             },
             guide_name: Some(threshold),
