@@ -259,10 +259,18 @@ impl Network {
                 quoted(&self.label(first)),
             );
         }
+        let is_in_degrees = self.reach.as_ref().is_some_and(|reach| matches!(reach.space, geometry::Space::Earth));
+        let unit = if is_in_degrees { "; the coordinates are degrees, so the range is in metres" } else { "" };
+        if self.graph.links() == 0 && !self.positions.is_empty() {
+            refuse!(
+                "{} is not connected: no two stations are within the range, so pass a longer range{unit}",
+                self.name
+            );
+        }
         let sizes: Vec<_> = components.iter().take(LISTED).map(|&(size, _)| size.to_string()).collect();
         refuse!(
             "{} is not connected, so every trial would fail: it has {}, of {}{} stations; \
-             pass ‹component=largest› or ‹component=source›{}",
+             pass ‹component=largest› or ‹component=source›{}{unit}",
             self.name,
             counted(components.len() as u64, "component"),
             sizes.join(", "),

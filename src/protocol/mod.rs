@@ -36,6 +36,7 @@ use std::sync::Arc;
 
 use crate::channel::Channel;
 use crate::error::{Error, Result, refuse};
+use crate::network::Network;
 use crate::program::Source;
 use crate::text::file::read_text;
 use crate::text::spec::{Spec, names_file, names_program};
@@ -275,8 +276,8 @@ impl Protocol {
     }
 
     /// A note if the protocol was not written for this channel.
-    pub(crate) fn note_on_channel(&self, channel: &Channel) -> Option<&'static str> {
-        built_in::note_on_channel(self.name(), channel).filter(|_| self.is_built_in())
+    pub(crate) fn note_on_channel(&self, channel: &Channel, network: &Network) -> Option<&'static str> {
+        built_in::note_on_channel(self.name(), channel, network).filter(|_| self.is_built_in())
     }
 
     pub(crate) fn is_in_memory(&self) -> bool {
@@ -350,6 +351,13 @@ impl FromStr for Protocol {
             return Self { file_digest: None, is_in_memory: false, ..read }.under(spec);
         }
         let Some(definition) = PROTOCOLS.iter().find(|definition| definition.name == spec.name) else {
+            if let Some((file, parameters)) = spec.name.split_once(',').filter(|(file, _)| names_file(file)) {
+                refuse!("protocol {text}: a colon comes before the parameters, as in {file}:{parameters}");
+            }
+            let mut files = ["py", "toml"].into_iter().map(|extension| format!("{}.{extension}", spec.name));
+            if let Some(file) = files.find(|file| std::path::Path::new(file).is_file()) {
+                refuse!("protocol {text}: it is not built in; for the file of that name, write {file}");
+            }
             if spec.name.contains(['.', '/']) || spec.name == "aloha" {
                 refuse!(
                     "protocol {text}: it is not built in, and the name of a protocol file must end in .toml or .py"

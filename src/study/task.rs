@@ -296,7 +296,7 @@ fn idle_parts(network: &Network, channel: &Channel, protocol: &Protocol) -> Vec<
         ),
     ];
     let notes = notes.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note);
-    notes.chain(protocol.note_on_channel(channel)).map(with_flags).collect()
+    notes.chain(protocol.note_on_channel(channel, network)).map(with_flags).collect()
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {

@@ -56,6 +56,9 @@ impl Parser {
             return node(at, Kind::Attribute(radio, attribute));
         }
         let Some(&(_, method, signature)) = METHODS.iter().find(|(known, ..)| *known == name) else {
+            if ["send", "broadcast"].contains(&name.as_str()) {
+                return Err(name_at.refuse(format!("the radio has no {name}; write radio.transmit()")));
+            }
             let known = [&METHODS.map(|(known, ..)| known)[..], &ATTRIBUTES.map(|(known, _)| known)].concat();
             return Err(name_at.refuse(format!("only the radio has members; {}", unknown("member", &name, &known))));
         };

@@ -21,9 +21,16 @@ pub fn text_of(name: &str) -> Option<&'static str> {
 }
 
 /// A note if a built-in program was not written for this channel.
-pub fn note_on_channel(name: &str, channel: &Channel) -> Option<&'static str> {
-    let note = "glossy's stations transmit in step, which works only because their packets do not collide; pass ‹channel=clear›";
-    (name == "glossy" && channel.rule != Rule::Clear).then_some(note)
+pub fn note_on_channel(name: &str, channel: &Channel, network: &Network) -> Option<&'static str> {
+    match (name, channel.rule) {
+        ("glossy", Rule::Collision | Rule::Capture { .. }) => Some(
+            "glossy's stations transmit in step, which works only because their packets do not collide; pass ‹channel=clear›",
+        ),
+        ("meshtastic" | "meshcore", Rule::Collision) if network.graph().has_strengths() => {
+            Some("a LoRa radio receives the stronger of two packets, and here both are lost; pass ‹channel=capture›")
+        }
+        _ => None,
+    }
 }
 
 /// Refuses strengths that `meshtastic` would misread. Without a `noise` it takes negative strengths for dBm, and the
