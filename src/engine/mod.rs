@@ -12,6 +12,7 @@ pub mod round;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod watch;
 pub mod window;
 
 use std::sync::atomic::AtomicBool;
@@ -24,6 +25,7 @@ pub use choices::STREAMS_VERSION;
 pub use layout::Layout;
 pub use outcomes::{Block, Outcomes, ProgramTrial, StationSums};
 pub use tally::{Runner, Tally};
+pub use watch::Watch;
 
 /// A task as plain data.
 #[derive(Clone, Copy)]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::watch::Watch;
 use crate::bits::{BLOCK, Key, Lanes};
 use crate::program::Goal;
 use crate::stats::{ByFigure, Figure};
@@ -33,6 +34,8 @@ pub struct Outcomes {
     pub(super) cut_off: u64,
     /// The sums for single stations, to which every block adds. The list is empty unless they are wanted.
     pub stations: Vec<StationSums>,
+    /// Only the window engine answers these questions.
+    pub(super) watch: Watch,
 }
 
 /// The figures of a program's trial that belong to no single station.
@@ -113,6 +116,7 @@ impl Outcomes {
         sums: ByFigure::filled(0),
         cut_off: 0,
         stations: Vec::new(),
+        watch: Watch::NOTHING,
     };
 
     pub fn failed(&self, trial: usize) -> bool {

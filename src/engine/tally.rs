@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
+use super::watch::Watch;
 use super::{Block, Fault, Outcomes, Sampler, StationSums};
 use crate::bits::{BLOCK, Key, Ones};
 use crate::stats::Meters;
@@ -154,6 +155,14 @@ impl<'a> Runner<'a> {
     /// The sampler's fault and the number of its block, if `tally` returned `None` and was not stopped.
     pub fn fault(&mut self) -> Option<(Fault, u64)> {
         Some((self.sampler.fault()?, self.last_block))
+    }
+
+    /// Plays a whole block on the window engine, to answer the questions of a watch. Returns false if it was stopped.
+    pub fn answer(&mut self, key: Key, watch: &mut Watch) -> bool {
+        std::mem::swap(&mut self.outcomes.watch, watch);
+        let is_complete = self.sampler.sample(&Block { key, trials: 0..BLOCK }, self.stop, &mut self.outcomes);
+        std::mem::swap(&mut self.outcomes.watch, watch);
+        is_complete
     }
 
     /// Runs a range of trials. Returns `None` if the work was stopped, or [could not go on](Self::fault).

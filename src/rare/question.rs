@@ -60,6 +60,8 @@ pub struct Question<'a> {
     pub control: &'a Control,
     /// Makes one thread's engine for plain trials.
     pub runner: &'a (dyn Fn() -> Runner<'a> + Sync),
+    /// Makes one thread's window engine, even if the user chose another engine for plain trials.
+    pub runner_on_words: &'a (dyn Fn() -> Runner<'a> + Sync),
 }
 
 impl Question<'_> {

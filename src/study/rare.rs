@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::Instant;
 
-use super::engines::Needs;
+use super::engines::{Engine, Needs};
 use super::{Execution, Task};
 use crate::error::{Result, refuse};
 use crate::rare::{Amount, Answer, Guarantee, Model, Question, RareMethod, SOLVER_BYTES, check_effort};
@@ -141,6 +141,7 @@ impl<'a> Rare<'a> {
         let network = self.task.network();
         let needs = Needs::of(self.task, Meters::NONE).sharing(Model::bytes(network.graph()));
         let needs = needs.and(self.method.bytes_a_thread(network.stations()));
+        let on_words = self.execution.clone().engine(Engine::Auto);
         let question = Question {
             inputs,
             method: self.method,
@@ -152,6 +153,7 @@ impl<'a> Rare<'a> {
             free_bytes: self.execution.room(SOLVER_BYTES),
             control: &self.execution.control,
             runner: &|| self.execution.runner(self.task, Meters::NONE),
+            runner_on_words: &|| on_words.runner(self.task, Meters::NONE),
         };
         let answer = question.answer(started)?;
         let labelled = |(station, share): (u32, f64)| (network.label(station).into_owned(), share);

@@ -30,7 +30,7 @@ use crate::bits::planes::Numbers;
 use crate::bits::{BLOCK, FirstLane, Key, OnWord, Simd, Word, bits_below};
 use crate::engine::choices::period;
 use crate::engine::layout::{Layout, Rank, RowWord};
-use crate::engine::{Block, Inputs, Outcomes, Sampler, StationSums};
+use crate::engine::{Block, Inputs, Outcomes, Sampler, StationSums, Watch};
 use crate::protocol::Schedule;
 use crate::stats::Figure;
 use crate::stats::Meters;
@@ -93,7 +93,8 @@ impl<W: Word> Sampler for BitParallel<'_, W> {
         kernel!(SampleBlock, W, {
             let trials = W::from_lanes(block.trial_mask());
             let sums = &mut outcomes.stations[..];
-            let complete = self.broadcast(block.key, trials, stop, sums) && self.charge_all(block.key, stop, sums);
+            let complete = self.broadcast(block.key, trials, stop, sums, &mut outcomes.watch)
+                && self.charge_all(block.key, stop, sums);
             self.count_the_dead(trials, sums);
             self.drain(outcomes);
             self.count_listening(block.trials.clone(), outcomes);
@@ -118,11 +119,23 @@ impl<'a, W: Word> BitParallel<'a, W> {
 
     /// Plays phases until nobody can hear anything more. Returns false if it was stopped.
     #[inline(always)]
-    fn broadcast(&mut self, key: Key, trials: W, stop: &AtomicBool, sums: &mut [StationSums]) -> bool {
+    fn broadcast(
+        &mut self,
+        key: Key,
+        trials: W,
+        stop: &AtomicBool,
+        sums: &mut [StationSums],
+        watch: &mut Watch,
+    ) -> bool {
         self.frontier.reset(key, trials, self.dead);
         let mut phase = 0;
         loop {
+            // The pacer adds to the time slept as schedules start, and the stations that start were informed before that.
+            let mut slept = (!watch.is_empty()).then(|| Box::new(self.pacer.slept.clone()));
             kernel!(StartSchedules, W, self.start_schedules(key, phase, stop, sums));
+            if let Some(slept) = &mut slept {
+                kernel!(AnswerWatch, W, self.answer(watch, phase, slept));
+            }
             if self.frontier.listeners.ranks.is_empty() {
                 return true;
             }
@@ -172,6 +185,18 @@ impl<'a, W: Word> BitParallel<'a, W> {
         if let Some(meter) = self.meter.as_mut().filter(|meter| meter.depends_on_start()) {
             let unpack = |(&rank, &trials): (&Rank, &W)| (layout.station(rank), trials);
             kernel!(CountEnergyByStart, W, meter.charge(key, phase, informed.each(), unpack, sums, stop));
+        }
+    }
+
+    /// Tells a watch which stations have just started their schedules.
+    #[inline(always)]
+    fn answer(&self, watch: &mut Watch, phase: u64, slept: &mut Numbers<W>) {
+        let mut phases_slept = [0; BLOCK];
+        slept.drain(&mut phases_slept);
+        for (&rank, &trials) in self.frontier.informed.each() {
+            watch.note_start(self.frontier.layout.station(rank), &trials.to_lanes(), |trial| {
+                phase - phases_slept[trial]
+            });
         }
     }
 

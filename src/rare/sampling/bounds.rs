@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use super::{Failure, HeldTrials, Lateness, Player, Replicate, Replication, Tuning};
+use super::{Failure, HeldTrials, Lateness, NearbyTrials, Player, Replicate, Replication, Tuning};
 use crate::bits::{BLOCK, Key};
 use crate::error::Result;
 use crate::rare::answer::{LevelFacts, Levels};
@@ -49,6 +49,7 @@ enum Purpose {
     Held,
     Failure,
     Lateness,
+    Nearby,
 }
 
 pub struct Sampling<'a, 'q> {
@@ -136,8 +137,7 @@ impl Sampling<'_, '_> {
     /// Plays plain trials on the engine that `run` uses, and returns their counts and the work done.
     fn plain_trials(&self, budget: &Budget) -> (Result<Counts>, u64) {
         let Some(trial_work) = self.work_of_a_trial(self.whole, budget) else { return (Ok(Counts::default()), 0) };
-        // A block takes about as long as this many trials on the chain, and some time to count.
-        let block_work = 6.0 * trial_work + 5000.0;
+        let block_work = work_of_a_block(trial_work);
         let blocks = (piece(budget, Purpose::Plain) / block_work).max(1.0) as u64;
         let size = blocks * BLOCK as u64;
         let time = self.question.tail.unwrap_or(u64::MAX);
@@ -156,6 +156,11 @@ impl Sampling<'_, '_> {
 
     fn held_trials(&self, held: &HeldTrials, budget: &Budget) -> (Result<Shares>, u64) {
         let Some(trial_work) = self.work_of_a_trial(self.at_risk, budget) else { return (Ok(Shares::default()), 0) };
+        if NearbyTrials::suit(self.at_risk)
+            && let Some(found) = self.nearby_trials(held, trial_work, budget)
+        {
+            return found;
+        }
         let trials = (piece(budget, Purpose::Held) / trial_work / 4.0).max(1.0) as u64;
         let (pieces, work) = self.in_order(
             budget,
@@ -167,9 +172,26 @@ impl Sampling<'_, '_> {
                 Some((shares, player.border.work + 200 * trials))
             },
         );
-        let mut all = Shares::default();
-        let merged = pieces.map(|pieces| pieces.iter().for_each(|piece| all.merge(piece)));
-        (merged.map(|()| all), work)
+        (pieces.map(|pieces| merged(&pieces)), work)
+    }
+
+    /// Plays held trials on the window engine. They are many more than whole ones, but their shares can be higher. So a
+    /// pilot, which counts for nothing else, decides between the two kinds, and this returns `None` if whole trials win.
+    fn nearby_trials(&self, held: &HeldTrials, trial_work: f64, budget: &Budget) -> Option<(Result<Shares>, u64)> {
+        /// A bound from N trials lies about this far above their mean, divided by N.
+        const SLACK: f64 = 4.5;
+        let start = || NearbyTrials::new(self.at_risk, (self.question.runner_on_words)());
+        let block = |trials: &mut NearbyTrials, number: u64| {
+            let shares = trials.play(held, self.key(Purpose::Nearby).child(number), &giving_up(budget))?;
+            Some((shares, trials.player.border.work + work_of_a_block(trial_work) as u64))
+        };
+        (2.0 * work_of_a_block(trial_work) < budget.work).then_some(())?;
+        let (pilot, block_work) = block(&mut start(), u64::MAX)?;
+        let mean_share = pilot.counts().map(|(share, count)| share * count as f64).sum::<f64>() / BLOCK as f64;
+        let slack = |work: f64| SLACK * work / budget.work;
+        (mean_share + slack(block_work as f64 / BLOCK as f64) < slack(trial_work)).then_some(())?;
+        let (blocks, work) = self.in_order(budget, block_work, start, block);
+        Some((blocks.map(|blocks| merged(&blocks)), work))
     }
 
     /// Tunes the splitting on pilots, and then runs independent replications until the budget is spent.
@@ -242,6 +264,11 @@ impl Sampling<'_, '_> {
     }
 }
 
+/// A block of the window engine takes about as long as six trials on the chain, and some time to count.
+fn work_of_a_block(trial_work: f64) -> f64 {
+    6.0 * trial_work + 5000.0
+}
+
 /// The work to aim at for one piece.
 fn piece(budget: &Budget, purpose: Purpose) -> f64 {
     let pieces = if matches!(purpose, Purpose::Lateness) { PIECES_OF_LATENESS } else { PIECES };
@@ -260,6 +287,12 @@ fn giving_up<'a>(budget: &'a Budget) -> impl Fn(u64) -> bool + 'a {
         next_look.set(work + BETWEEN_LOOKS);
         budget.spent(work) > 1.25
     }
+}
+
+fn merged(pieces: &[Shares]) -> Shares {
+    let mut all = Shares::default();
+    pieces.iter().for_each(|piece| all.merge(piece));
+    all
 }
 
 fn low(values: &[f64], alpha: f64) -> f64 {

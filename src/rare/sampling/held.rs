@@ -13,13 +13,14 @@
 //! 1/64 and the share 1, and the failure rate is 1 × 1/64.
 
 use super::Player;
+use crate::dice::Dice;
 use crate::rare::Model;
 use crate::rare::state::State;
 use crate::stats::betting::Shares;
 
 /// A trial is given up once its share has fallen to this value, and is counted with this value, which can only raise
 /// the bound.
-const NEGLIGIBLE: f64 = 1e-9;
+pub const NEGLIGIBLE: f64 = 1e-9;
 
 pub struct HeldTrials {
     stations: Vec<u32>,
@@ -44,13 +45,18 @@ impl HeldTrials {
         self.running_sums.last().copied().unwrap_or(0.0)
     }
 
+    /// Picks a station with a chance in proportion to its ceiling.
+    pub fn pick(&self, dice: &mut Dice) -> u32 {
+        let point = dice.unit() * self.scale();
+        self.stations[self.running_sums.partition_point(|&sum| sum <= point).min(self.stations.len() - 1)]
+    }
+
     /// Plays `trials` held trials and returns their shares, or `None` if `gives_up` ended the work.
     pub fn play(&self, player: &mut Player, trials: u64, gives_up: &dyn Fn(u64) -> bool) -> Option<Shares> {
         let mut shares = Shares::default();
         for _ in 0..trials {
-            let point = player.dice.unit() * self.scale();
-            let position = self.running_sums.partition_point(|&sum| sum <= point).min(self.stations.len() - 1);
-            shares.add(share(player, self.stations[position], gives_up)?, 1);
+            let station = self.pick(&mut player.dice);
+            shares.add(share(player, station, gives_up)?, 1);
         }
         Some(shares)
     }

@@ -9,6 +9,7 @@ mod failure;
 mod held;
 mod lateness;
 mod losses;
+mod nearby;
 mod player;
 mod resample;
 mod situation;
@@ -19,6 +20,7 @@ pub use bounds::{Findings, Sampling};
 use failure::Failure;
 use held::HeldTrials;
 use lateness::Lateness;
+use nearby::NearbyTrials;
 use player::Player;
 
 /// A way to make independent, unbiased estimates of one probability.
