@@ -120,6 +120,18 @@ impl Circuit {
         self.add(a, &b.inverted(), Wire::TRUE)
     }
 
+    /// 2^exponent - 1, whose digit i says whether the exponent is above i. The exponent must be short, and not negative.
+    pub fn ones(&mut self, exponent: &Number) -> Number {
+        let mut digits: Vec<Wire> = Vec::new();
+        // A higher digit of the exponent fills all digits so far, and moves their pattern up above them.
+        for &wire in &exponent.digits {
+            let lower: Vec<Wire> = digits.iter().map(|&digit| self.or(wire, digit)).collect();
+            let upper: Vec<Wire> = digits.iter().map(|&digit| self.and(wire, digit)).collect();
+            digits = [lower, vec![wire], upper].concat();
+        }
+        Number::new(digits, Wire::FALSE)
+    }
+
     fn multiply(&mut self, a: &Number, b: &Number) -> Option<Number> {
         let terms = |number: &Number| number.wires().filter(|&wire| wire != Wire::FALSE).count();
         let (long, short) = if terms(a) < terms(b) { (b, a) } else { (a, b) };

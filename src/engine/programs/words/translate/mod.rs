@@ -47,6 +47,8 @@ pub struct Translator<'t> {
     routines: Vec<WiredRoutine>,
     /// The numbers that deferred terms read, each with whether it is an index. A term names them as its variables.
     leaves: Vec<(Number, bool)>,
+    /// The powers of two that have been worked out, each with its exponent.
+    powers: Vec<(Number, Number)>,
     /// The trials in which the program fails.
     failures: Wire,
     /// The endings that change nothing, and the others.
@@ -73,6 +75,7 @@ pub fn translate(
         circuit,
         routines,
         leaves,
+        powers: Vec::new(),
         failures: Wire::FALSE,
         checks,
         endings,
@@ -226,8 +229,7 @@ impl Translator<'_> {
                 let holder = Holder::Variable(*target);
                 let earlier = self.number(earlier, path, path.trials);
                 let drawn = if *law == Law::Uniform && earlier.as_constant() == Some(0) {
-                    let count = self.number(argument, path, path.trials);
-                    let highest = self.circuit.subtract(&count, &Number::constant(1));
+                    let highest = self.one_less(argument, path, path.trials);
                     let highest = highest.known_to_fit(widest(self.code, *target));
                     self.routine_with_result(
                         Work::Uniform { holder, place: *place },

@@ -9,6 +9,7 @@ use crate::engine::programs::words::storage::Width;
 use crate::engine::programs::words::variables::Holder;
 use crate::program::Value;
 use crate::program::code::{Input, Node, Term, Var};
+use crate::program::value::Binary;
 
 /// The most elements of a tuple from which gates pick one.
 const LONGEST_PICK: usize = 16;
@@ -169,6 +170,16 @@ impl Translator<'_> {
         number.known_to_fit(Width::of_range(term.range))
     }
 
+    /// The value of a whole term minus 1. A backoff draws below a power of two, and that needs no subtraction.
+    pub(super) fn one_less(&mut self, term: &Term, path: &Path, trials: Wire) -> Number {
+        let number = self.number(term, path, trials);
+        let exponent = self.powers.iter().find(|(power, _)| *power == number).map(|(_, exponent)| exponent.clone());
+        match exponent {
+            Some(exponent) => self.circuit.ones(&exponent),
+            None => self.circuit.subtract(&number, &Number::constant(1)),
+        }
+    }
+
     fn by_gates(&mut self, term: &Term, path: &Path, trials: Wire) -> Number {
         let operands = &term.operands;
         match term.node {
@@ -208,6 +219,9 @@ impl Translator<'_> {
                     return self.evaluate(deferred, Some(result_of(term)), trials);
                 };
                 self.fail(trials, if term.is_safe { Wire::FALSE } else { fails });
+                if matches!((operation, left.as_constant()), (Binary::ShiftLeft, Some(1)) | (Binary::Power, Some(2))) {
+                    self.powers.push((result.clone().known_to_fit(Width::of_range(term.range)), right));
+                }
                 result
             }
             Node::Input(_) | Node::Strength => unreachable!("these do not suit gates"),
