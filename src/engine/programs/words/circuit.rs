@@ -70,6 +70,13 @@ pub enum Logic {
     Majority,
     /// The majority of `!a`, `b` and `c`.
     MajorityNot,
+    /// `a & b & c`, `a & b & !c`, `a & !b & !c`, `a | b | c`, `a & (b | c)` and `a ^ b ^ c`. These come only from [`fuse`](Circuit::fuse).
+    And3,
+    AndAndNot,
+    AndNotNot,
+    Or3,
+    AndOr,
+    Xor3,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -197,6 +204,32 @@ impl Circuit {
                 (false, true) => self.logic(Logic::SelectElseNot, [choice, yes, no]),
                 (both, _) => self.logic(Logic::Select, [choice, yes, no]).negated_if(both),
             },
+        }
+    }
+
+    /// Merges each gate that has one reader into that reader, where one instruction can do both. An instruction is bound by
+    /// its loads and stores, and this saves one of each.
+    pub fn fuse(&mut self, readers: &[u32]) {
+        for number in 0..self.gates.len() {
+            let Gate::Logic(outer, [first, second, _]) = self.gates[number] else { continue };
+            let fused = |inner: Wire, other: Wire, is_first: bool| {
+                let Gate::Logic(logic, [a, b, _]) = self.gates[inner.gate()] else { return None };
+                (readers[inner.gate()] == 1).then_some(())?;
+                Some(match (outer, logic, is_first) {
+                    (Logic::And, Logic::And, _) => (Logic::And3, [a, b, other]),
+                    (Logic::And, Logic::AndNot, _) => (Logic::AndAndNot, [a, other, b]),
+                    (Logic::And, Logic::Or, _) => (Logic::AndOr, [other, a, b]),
+                    (Logic::AndNot, Logic::And, true) => (Logic::AndAndNot, [a, b, other]),
+                    (Logic::AndNot, Logic::AndNot, true) => (Logic::AndNotNot, [a, b, other]),
+                    (Logic::AndNot, Logic::Or, false) => (Logic::AndNotNot, [other, a, b]),
+                    (Logic::Or, Logic::Or, _) => (Logic::Or3, [a, b, other]),
+                    (Logic::Xor, Logic::Xor, _) => (Logic::Xor3, [a, b, other]),
+                    _ => return None,
+                })
+            };
+            if let Some((logic, inputs)) = fused(first, second, true).or_else(|| fused(second, first, false)) {
+                self.gates[number] = Gate::Logic(logic, inputs);
+            }
         }
     }
 

@@ -143,12 +143,14 @@ impl Wired {
         readers
     }
 
-    pub fn compile(&self, new_plane: &mut dyn FnMut() -> Plane) -> Compiled {
+    pub fn compile(mut self, new_plane: &mut dyn FnMut() -> Plane) -> Compiled {
+        let readers = self.readers();
+        self.circuit.fuse(&readers);
         let gates = &self.circuit.gates;
         let planes =
             gates.iter().map(|gate| if let Gate::Load(plane) = *gate { plane } else { Plane::ZEROS }).collect();
         let mut allocator = Allocator {
-            wired: self,
+            wired: &self,
             readers: self.readers(),
             planes,
             free: Vec::new(),

@@ -39,6 +39,12 @@ fn gate<W: Word>(tile: &mut Tile<W>, logic: Logic, &Instruction { to, from: [a, 
         Logic::SelectElseNot => set!(|a, b, c| a.select(b, !c)),
         Logic::Majority => set!(|a, b, c| (b ^ c).select(a, b)),
         Logic::MajorityNot => set!(|a, b, c| (b ^ c).select(!a, b)),
+        Logic::And3 => set!(|a, b, c| a & b & c),
+        Logic::AndAndNot => set!(|a, b, c| a & b & !c),
+        Logic::AndNotNot => set!(|a, b, c| a & !(b | c)),
+        Logic::Or3 => set!(|a, b, c| a | b | c),
+        Logic::AndOr => set!(|a, b, c| a & (b | c)),
+        Logic::Xor3 => set!(|a, b, c| a ^ b ^ c),
     }
 }
 
