@@ -18,6 +18,7 @@
 
 use super::Machine;
 use super::bit_set::BitSet;
+use super::levels::{self, LEVELS, Run};
 use super::storage::TILE;
 use crate::bits::{Coins, Count, Ones, Word};
 use crate::channel::Rule;
@@ -46,6 +47,10 @@ pub struct Air<W> {
     pub arrivals: Vec<W>,
     /// Where it drops long packets: the trials in which the packet on each link of the network is intact.
     pub intact: Vec<W>,
+    /// For each station whose links differ in their delivery, those links by their levels.
+    pub runs: Vec<Vec<Run>>,
+    /// Scratch space for each level: the trials of the current listener whose coins spell less.
+    pub below: Box<[W; LEVELS + 1]>,
     /// For each station, the trials in which it follows a packet, and the round for which that holds.
     following: Vec<(W, u64)>,
     near_senders: BitSet,
@@ -70,6 +75,7 @@ impl<W: Word> Air<W> {
         let channel = links.inputs.channel;
         let mut unblocked = Vec::new();
         let mut antennas = Vec::new();
+        let mut runs = Vec::new();
         for rank in links.layout.ranks() {
             let own = links.incoming.of(rank);
             let mut stronger = own.start;
@@ -83,6 +89,8 @@ impl<W: Word> Air<W> {
             let usable = own.clone().rposition(|link| links.intact(link) > 0.0).map_or(0, |last| last + 1);
             let first = own.clone().next().map_or(0.0, |link| links.intact(link));
             let intact = own.clone().take(usable).all(|link| links.intact(link) == first).then_some(first);
+            let uneven_links = own.clone().take(if intact.is_none() { usable } else { 0 });
+            runs.push(levels::runs(uneven_links.map(|link| links.intact(link))));
             let is_even = channel.drops_the_lost() || intact.is_some() && usable == own.len();
             antennas.push(Antenna {
                 sensed,
@@ -101,6 +109,8 @@ impl<W: Word> Air<W> {
             near_senders: BitSet::new(antennas.len()),
             near_words: Vec::new(),
             has_bare_packets: false,
+            below: Box::new([W::NONE; LEVELS + 1]),
+            runs,
             antennas,
             unblocked,
         }

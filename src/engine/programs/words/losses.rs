@@ -1,12 +1,9 @@
 //! Draws which packets are intact.
 
 use super::Machine;
+use super::levels::{LEVELS, SHARED_COINS};
 use super::storage::{Four, PARTS, TILE};
 use crate::bits::{Coins, Key, LaneCoins, Ones, Word};
-
-/// The coins that are tossed for all trials of a listener whose links differ in their delivery.
-const SHARED_COINS: u32 = 5;
-const LEVELS: usize = 1 << SHARED_COINS;
 
 impl<W: Word> Machine<'_, W> {
     /// Draws what is settled when a packet begins, for the `senders` of a tile, and notes a packet without the message.
@@ -71,7 +68,7 @@ impl<W: Word> Machine<'_, W> {
     /// are left go on one at a time.
     #[inline(always)]
     pub(super) fn intact_by_link(&mut self, listener: usize, key: Key, trials: W) -> W {
-        let mut below = [W::NONE; LEVELS + 1];
+        let below = &mut *self.air.below;
         below[LEVELS] = trials;
         let mut coins = Coins::<W>::new(key);
         for half in (0..SHARED_COINS).rev().map(|digit| 1 << digit) {
@@ -82,19 +79,21 @@ impl<W: Word> Machine<'_, W> {
         }
         let first_link = self.links.incoming.of(listener as u32).start;
         let before = &self.air.before[..=self.air.antennas[listener].usable];
-        let scaled = |index: usize| self.links.intact(first_link + index) * LEVELS as f64;
         let (mut intact, mut perhaps) = (W::NONE, W::NONE);
-        for (index, pair) in before.windows(2).enumerate() {
-            let (is_strongest, level) = (pair[0] ^ pair[1], scaled(index) as usize);
-            intact |= is_strongest & below[level.min(LEVELS)];
-            perhaps |= is_strongest & below[(level + 1).min(LEVELS)];
+        // Links are sorted by strength, so neighbouring links are often on one level, and are taken together.
+        let mut stronger = W::NONE;
+        for run in &self.air.runs[listener] {
+            let is_strongest = before[run.end as usize] ^ std::mem::replace(&mut stronger, before[run.end as usize]);
+            intact |= is_strongest & below[run.level as usize];
+            perhaps |= is_strongest & below[run.next_level as usize];
         }
         let mut unsettled = perhaps & !intact;
         for lane in Ones(unsettled.busy_lanes().into()) {
             for trial in Ones(*unsettled.lane_mut(lane)).map(|bit| 1 << bit) {
                 let index = before.partition_point(|stronger| stronger.to_lanes()[lane] & trial == 0) - 1;
-                *intact.lane_mut(lane) |=
-                    LaneCoins::after(key, lane, SHARED_COINS).chance(scaled(index).fract(), trial);
+                let scaled = self.links.intact(first_link + index) * LEVELS as f64;
+                let within_level = scaled - f64::from(scaled as u32);
+                *intact.lane_mut(lane) |= LaneCoins::after(key, lane, SHARED_COINS).chance(within_level, trial);
             }
         }
         intact

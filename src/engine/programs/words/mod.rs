@@ -25,6 +25,7 @@ mod figures;
 mod formulas;
 mod hearing;
 mod instructions;
+mod levels;
 mod losses;
 mod numbers;
 mod planes;
