@@ -82,16 +82,20 @@ impl Sampling<'_, '_> {
         let alpha = self.question.confidence.tail() / 2.0;
         let mut findings = Findings::default();
         let mut counts = Counts::default();
+        let is_large = NearbyTrials::suit(self.at_risk);
         if wants_tail || (wants_failure && failure.high > BEYOND_PLAIN_TRIALS) {
-            counts = spending.spend(0.2, self.question.threads, |budget| self.plain_trials(budget))?;
+            // On a large network the held trials bound the rate far better, and run on the same engine.
+            let share = if is_large && !wants_tail && failure.high < 1.0 { 0.05 } else { 0.2 };
+            counts = spending.spend(share, self.question.threads, |budget| self.plain_trials(budget))?;
         }
         // The replications of the failure rate are kept, because a failed trial also counts towards the tail.
         let mut failures = Vec::new();
         if wants_failure {
             let share = if wants_tail { 0.3 } else { 1.0 };
             let held = HeldTrials::new(self.at_risk);
+            let for_held = if is_large { 0.65 } else { 0.3 };
             let shares =
-                spending.spend(0.3 * share, self.question.threads, |budget| self.held_trials(&held, budget))?;
+                spending.spend(for_held * share, self.question.threads, |budget| self.held_trials(&held, budget))?;
             let splitting = Failure::new(self.at_risk);
             let replications = spending.spend(share, self.question.threads, |budget| {
                 self.replicate(&splitting, self.at_risk, Purpose::Failure, budget)
