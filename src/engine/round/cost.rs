@@ -4,7 +4,7 @@ use super::losses;
 use super::stations::Shape;
 use crate::bits::{BLOCK, Simd};
 use crate::engine::Inputs;
-use crate::protocol::{Law, Timetable, Turnout, Window};
+use crate::protocol::{Law, Role, Timetable, Turnout, Window};
 use crate::stats::Meters;
 
 /// The most rounds that a phase may have in the round engine, whose agenda has a list for each of them.
@@ -49,8 +49,12 @@ pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
     // Delays add up like a random walk along one path, and far less where the message has many.
     let width = graph.stations() as f64 / (depth + 1) as f64;
     let drift = (depth as f64).sqrt() / width.clamp(1.0, 16.0).sqrt().sqrt();
-    let busy_rounds = 1.3 * schedule.lifetime() as f64 + schedule.phase_rounds() as f64 * drift;
-    busy_rounds / (BLOCK as f64 * transmissions)
+    let first_phase = |role: &Role| roles.phases[role.phase(0, 0)].iter().map(Window::rounds).sum::<u64>() as f64;
+    let usual_phase = roles.all.iter().map(first_phase).sum::<f64>() / roles.all.len() as f64;
+    let busy_rounds = 1.3 * schedule.lifetime() as f64 + usual_phase * drift;
+    // Stations share a cohort only if they share a role, and a cohort of one costs about eight times as much.
+    let share_alone = ((roles.classes.len() - 1) as f64 / width).min(1.0);
+    (1.0 + 7.0 * share_alone) * busy_rounds / (BLOCK as f64 * transmissions)
 }
 
 /// The factor by which `relative_time` is multiplied on each instruction set.
