@@ -1,6 +1,6 @@
 //! When the reconstructions `clustering` and `waves` do better than Decay.
 
-use radiocast::{Histogram, Measurement, Network, Run, Task};
+use radiocast::{Engine, Execution, Histogram, Measurement, Network, Run, Task};
 
 use crate::Finding;
 use crate::digits::{fixed, grouped};
@@ -15,7 +15,13 @@ fn mean(histogram: Option<&Histogram>) -> f64 {
 
 fn measure(network: &str, protocol: &str, trials: u64, counts_listening: bool) -> Outcome<Measurement> {
     let task = Task::new(Network::load(network)?, &protocol.parse()?)?;
-    Ok(Run::new(&task).trials(trials).listening(counts_listening).execute()?)
+    // A word of 512 trials would be nearly empty.
+    let engine = if trials < 16 && counts_listening { Engine::Event } else { Engine::Auto };
+    Ok(Run::new(&task)
+        .trials(trials)
+        .listening(counts_listening)
+        .execution(Execution::new().engine(engine))
+        .execute()?)
 }
 
 /// The protocol with the window k that is fastest among those that never failed, measured again on other trials.
@@ -47,7 +53,7 @@ pub fn clustering(study: &Study) -> Outcome<Finding> {
         for n in sizes {
             let network = format!("{family}:n={n}");
             eprintln!("clustering on {network}");
-            let clustered = measure(&network, "clustering:horizon=1e9", study.trials(8), true)?;
+            let clustered = measure(&network, "clustering:horizon=1e9", study.trials(4), true)?;
             let decayed = with_best_window(&network, "decay:", study.trials(4000))?;
             let depth = clustered.get("eccentricity");
             own.push((depth, mean(clustered.awake())));
@@ -83,7 +89,7 @@ pub fn clustering(study: &Study) -> Outcome<Finding> {
         evidence: format!("it does so {}", answers.join(", and ")),
         trials: format!(
             "{} trials of `clustering` and {} of `decay` at each size",
-            study.trials(8),
+            study.trials(4),
             grouped(study.trials(4000))
         ),
         figures: vec!["clustering"],
