@@ -202,10 +202,10 @@ mod tests {
                 graph: network.graph(),
                 sources: &[0],
                 channel: &channel,
-                schedule: resolved.schedule().unwrap(),
+                schedule: resolved.behaviour.schedule().unwrap(),
             };
             let (model, layout, stop) = (Model::new(inputs), Layout::new(inputs.graph, &[0]), AtomicBool::new(false));
-            let sampler = window::sampler(Simd::available().next().unwrap(), &layout, inputs, Meters::NONE);
+            let sampler = window::sampler(Simd::default(), &layout, inputs, Meters::NONE);
             let mut nearby = NearbyTrials {
                 most_hops: hops,
                 ..NearbyTrials::new(&model, Runner::new(sampler, &stop, Meters::NONE))
