@@ -124,6 +124,15 @@ impl Roles {
         self.classes.iter().flatten().map(|&(hop, _)| hop).max().unwrap_or(0)
     }
 
+    /// For each role, the first role that differs from it in nothing but its chance to relay.
+    pub fn alike_but_for_relaying(&self) -> Vec<u32> {
+        let mut first_of = foldhash::HashMap::default();
+        let first = |(number, role): (u32, &Role)| {
+            *first_of.entry(Role { relay: 1.0, ..role.clone() }.content()).or_insert(number)
+        };
+        (0..).zip(&self.all).map(first).collect()
+    }
+
     pub fn has_limits(&self) -> bool {
         self.all.iter().any(|role| role.limit.is_some())
     }

@@ -52,9 +52,7 @@ pub fn relative_time(inputs: Inputs, depth: u64) -> f64 {
     let first_phase = |role: &Role| roles.phases[role.phase(0, 0)].iter().map(Window::rounds).sum::<u64>() as f64;
     let usual_phase = roles.all.iter().map(first_phase).sum::<f64>() / roles.all.len() as f64;
     let busy_rounds = 1.3 * schedule.lifetime() as f64 + usual_phase * drift;
-    // Stations share a cohort only if they share a role, and a cohort of one costs about eight times as much.
-    let share_alone = ((roles.classes.len() - 1) as f64 / width).min(1.0);
-    (1.0 + 7.0 * share_alone) * busy_rounds / (BLOCK as f64 * transmissions)
+    busy_rounds / (BLOCK as f64 * transmissions)
 }
 
 /// The factor by which `relative_time` is multiplied on each instruction set.

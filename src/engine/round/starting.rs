@@ -25,8 +25,11 @@ use crate::engine::layout::{Layout, Rank, StationList};
 use crate::protocol::{Cursor, Timetable};
 
 pub struct Starters<W> {
-    /// For each rank, its role, unless that depends on the trial.
+    /// For each rank, the role of its cohorts, unless that depends on the trial. Stations that differ only in their chance
+    /// to relay share a role here, because large cohorts are much cheaper than small ones.
     roles: Vec<Option<u32>>,
+    /// For each rank that has such a role, its own chance to relay. It is empty if no roles were joined.
+    own_chances: Vec<Option<f64>>,
     /// The role of all stations other than the sources, if they have the same one in every trial.
     common_role: Option<u32>,
     /// For each role, the members so far of the cohort that is being formed.
@@ -49,7 +52,11 @@ impl<W: Word> Starters<W> {
             let is_settled = depth == 0 || all.class(station).iter().all(|&(hop, _)| hop <= depth);
             is_settled.then(|| all.of(station, depth))
         };
-        let roles: Vec<Option<u32>> = layout.ranks().map(role).collect();
+        let alike = all.alike_but_for_relaying();
+        let has_joined = (0..).zip(&alike).any(|(own, &first)| own != first);
+        let own_chance = |rank: Rank| role(rank).map(|own| timetable.role(own).relay);
+        let own_chances = layout.ranks().filter(|_| has_joined).map(own_chance).collect();
+        let roles: Vec<Option<u32>> = layout.ranks().map(|rank| role(rank).map(|own| alike[own as usize])).collect();
         let others = &roles[layout.sources().len()..];
         Self {
             common_role: others.first().copied().flatten().filter(|_| others.iter().all(|role| *role == others[0])),
@@ -58,6 +65,7 @@ impl<W: Word> Starters<W> {
             waiting: vec![W::NONE; if timetable.shared_phase.is_some() { roles.len() } else { 0 }],
             waiting_ranks: Vec::new(),
             roles,
+            own_chances,
         }
     }
 
@@ -158,15 +166,20 @@ impl<W: Word> Rounds<'_, W> {
     }
 
     #[inline(always)]
-    fn keep_relays(&mut self, members: &mut StationList<W>, chance: f64) {
-        if chance == 0.0 {
+    fn keep_relays(&mut self, members: &mut StationList<W>, of_role: f64) {
+        let own_chances = &self.starters.own_chances[..];
+        if own_chances.is_empty() && of_role == 0.0 {
             members.clear();
-        } else if chance < 1.0 {
+        } else if !own_chances.is_empty() || of_role < 1.0 {
             let stations = &mut self.stations;
             members.narrow(
                 #[inline(always)]
                 |rank, trials| {
                     let rank = rank as usize;
+                    let chance = own_chances.get(rank).copied().flatten().unwrap_or(of_role);
+                    if chance == 1.0 {
+                        return trials;
+                    }
                     if std::mem::replace(&mut stations.relay_chances[rank], chance) != chance {
                         stations.relays[rank] = Coins::new(stations.keys[rank].relaying()).chance(chance, W::ALL);
                     }
