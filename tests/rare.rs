@@ -392,3 +392,21 @@ fn an_exact_rate_gives_the_verdict_that_the_trials_cannot() {
     let words = "tune --network chain:d=1 --protocol bb --protocol flood --failure-rate 1e-6 --trials 1e5";
     crate::common::assert_refused(folder.path(), words, "rare has no bounds for flood, so this target needs --trials");
 }
+
+/// The grid is large enough for the window engine to play the way to the held stations.
+#[test]
+fn a_large_network_s_bounds_hold_the_rate_of_plain_trials_and_lie_close_to_it() {
+    let task = crate::common::task("grid:n=3600", "bb:phi=1,k=8,repeats=4");
+    let plain = radiocast::Run::new(&task)
+        .trials(40_000)
+        .energy(false)
+        .execute()
+        .unwrap()
+        .failure_rate(crate::common::strict());
+    let rare = radiocast::Rare::new(&task).method(radiocast::RareMethod::Splitting).effort(1.5);
+    let found = rare.execute().unwrap().failure_rate();
+    assert!(
+        found.low <= plain.high && plain.low <= found.high && found.high < 2.0 * plain.estimate,
+        "{found:?}, {plain:?}"
+    );
+}

@@ -92,16 +92,14 @@ impl Sampling<'_, '_> {
         let mut failures = Vec::new();
         if wants_failure {
             let share = if wants_tail { 0.3 } else { 1.0 };
-            let held = HeldTrials::new(self.at_risk);
             let for_held = if is_large { 0.65 } else { 0.3 };
-            let shares =
-                spending.spend(for_held * share, self.question.threads, |budget| self.held_trials(&held, budget))?;
+            let high =
+                spending.spend(for_held * share, self.question.threads, |budget| self.held_trials(alpha, budget))?;
             let splitting = Failure::new(self.at_risk);
             let replications = spending.spend(share, self.question.threads, |budget| {
                 self.replicate(&splitting, self.at_risk, Purpose::Failure, budget)
             })?;
             failures = replications.iter().map(|one| one.value).collect();
-            let high = held.scale() * betting::high(shares.counts(), alpha);
             let own = Sampled { mean: Mean::of(&failures), low: low(&failures, alpha), high };
             findings.failure = Some(with_plain_trials(own, counts.failures, counts.trials, alpha));
             replications.iter().for_each(|one| findings.stops.add(&one.stops, 1.0));
@@ -158,10 +156,14 @@ impl Sampling<'_, '_> {
         (pieces.map(|pieces| pieces.into_iter().fold(Counts::default(), add)), work)
     }
 
-    fn held_trials(&self, held: &HeldTrials, budget: &Budget) -> (Result<Shares>, u64) {
-        let Some(trial_work) = self.work_of_a_trial(self.at_risk, budget) else { return (Ok(Shares::default()), 0) };
+    /// Plays held trials, and returns their bound on the failure rate and the work done.
+    fn held_trials(&self, alpha: f64, budget: &Budget) -> (Result<f64>, u64) {
+        let held = HeldTrials::new(self.at_risk);
+        let Some(trial_work) = self.work_of_a_trial(self.at_risk, budget) else {
+            return (Ok(held.high(&Shares::default(), alpha)), 0);
+        };
         if NearbyTrials::suit(self.at_risk)
-            && let Some(found) = self.nearby_trials(held, trial_work, budget)
+            && let Some(found) = self.nearby_trials(alpha, trial_work, budget)
         {
             return found;
         }
@@ -176,17 +178,19 @@ impl Sampling<'_, '_> {
                 Some((shares, player.border.work + 200 * trials))
             },
         );
-        (pieces.map(|pieces| merged(&pieces)), work)
+        (pieces.map(|pieces| held.high(&merged(&pieces), alpha)), work)
     }
 
     /// Plays held trials on the window engine. They are many more than whole ones, but their shares can be higher. So a
     /// pilot, which counts for nothing else, decides between the two kinds, and this returns `None` if whole trials win.
-    fn nearby_trials(&self, held: &HeldTrials, trial_work: f64, budget: &Budget) -> Option<(Result<Shares>, u64)> {
+    fn nearby_trials(&self, alpha: f64, trial_work: f64, budget: &Budget) -> Option<(Result<f64>, u64)> {
         /// A bound from N trials lies about this far above their mean, divided by N.
         const SLACK: f64 = 4.5;
+        let most_trials = BLOCK as f64 * budget.work / work_of_a_block(trial_work);
+        let held = HeldTrials::without_few(self.at_risk, SLACK / most_trials);
         let start = || NearbyTrials::new(self.at_risk, (self.question.runner_on_words)());
         let block = |trials: &mut NearbyTrials, number: u64| {
-            let shares = trials.play(held, self.key(Purpose::Nearby).child(number), &giving_up(budget))?;
+            let shares = trials.play(&held, self.key(Purpose::Nearby).child(number), &giving_up(budget))?;
             Some((shares, trials.player.border.work + work_of_a_block(trial_work) as u64))
         };
         (2.0 * work_of_a_block(trial_work) < budget.work).then_some(())?;
@@ -195,7 +199,7 @@ impl Sampling<'_, '_> {
         let slack = |work: f64| SLACK * work / budget.work;
         (mean_share + slack(block_work as f64 / BLOCK as f64) < slack(trial_work)).then_some(())?;
         let (blocks, work) = self.in_order(budget, block_work, start, block);
-        Some((blocks.map(|blocks| merged(&blocks)), work))
+        Some((blocks.map(|blocks| held.high(&merged(&blocks), alpha)), work))
     }
 
     /// Tunes the splitting on pilots, and then runs independent replications until the budget is spent.

@@ -12,11 +12,13 @@
 //! picked. In each of three phases its senders are made to collide, which has chance 1/4. Every trial has the weight
 //! 1/64 and the share 1, and the failure rate is 1 × 1/64.
 
+use std::collections::BTreeMap;
+
 use super::Player;
 use crate::dice::Dice;
 use crate::rare::Model;
 use crate::rare::state::State;
-use crate::stats::betting::Shares;
+use crate::stats::betting::{self, Shares};
 
 /// A trial is given up once its share has fallen to this value, and is counted with this value, which can only raise
 /// the bound.
@@ -26,22 +28,44 @@ pub struct HeldTrials {
     stations: Vec<u32>,
     /// For each of `stations`, the sum of the ceilings up to and including its own.
     running_sums: Vec<f64>,
+    /// The sum of the ceilings of the stations that are never picked. It counts in full.
+    set_aside: f64,
 }
 
 impl HeldTrials {
     /// Some station must have a ceiling above 0.
     pub fn new(model: &Model) -> Self {
-        let stations: Vec<u32> =
-            model.waiting_stations().filter(|&station| model.ceiling(station).never > 0.0).collect();
+        Self::without_few(model, 0.0)
+    }
+
+    /// Sets aside each kind of station, by its number of senders, that has less than the share `least` of all ceilings.
+    /// Such stations, like the corners of a large grid, often have shares near 1. One trial that picked one of them would
+    /// raise the bound by more than all their ceilings.
+    pub fn without_few(model: &Model, least: f64) -> Self {
+        let mut of_kinds: BTreeMap<u32, f64> = BTreeMap::new();
+        for station in model.waiting_stations() {
+            *of_kinds.entry(model.most_senders[station as usize]).or_default() += model.ceiling(station).never;
+        }
+        let least = (least * of_kinds.values().sum::<f64>()).min(of_kinds.values().copied().fold(0.0, f64::max));
+        let set_aside = of_kinds.values().filter(|&&sum| sum < least).sum();
+        let is_picked = |&station: &u32| {
+            model.ceiling(station).never > 0.0 && of_kinds[&model.most_senders[station as usize]] >= least
+        };
+        let stations: Vec<u32> = model.waiting_stations().filter(is_picked).collect();
         let running_sums = stations.iter().scan(0.0, |sum, &station| {
             *sum += model.ceiling(station).never;
             Some(*sum)
         });
-        Self { running_sums: running_sums.collect(), stations }
+        Self { running_sums: running_sums.collect(), stations, set_aside }
     }
 
-    /// The sum of the ceilings. The mean share times this sum is the failure rate.
-    pub fn scale(&self) -> f64 {
+    /// A bound on the failure rate from the shares of these trials. It is too low with a chance of at most `alpha`.
+    pub fn high(&self, shares: &Shares, alpha: f64) -> f64 {
+        self.scale() * betting::high(shares.counts(), alpha) + self.set_aside
+    }
+
+    /// The sum of the ceilings of the stations that can be picked.
+    fn scale(&self) -> f64 {
         self.running_sums.last().copied().unwrap_or(0.0)
     }
 
