@@ -97,8 +97,8 @@ pub fn clustering(study: &Study) -> Outcome<Finding> {
             "`clustering` is [our reconstruction](../docs/mesh-programs.md) of the protocol of Chang et al., with its default constants. Its energy is the most\n\
              rounds that one station is awake, which varies by about 2% between trials. Under Decay, the last station listens until the message arrives, so\n\
              we count the time of the broadcast, and nothing for transmitting. Decay has its fastest window at each size.\n\n\
-             The comparison favours Decay, because `clustering` is not tuned: its trials are too slow to confirm a failure rate of 1/n at these sizes. Tuning\n\
-             could only move the crossing to a smaller depth. Of all these trials, {failures} failed. The price of the saving is a far longer time.\n\n\
+             The comparison favours Decay, because `clustering` is not tuned: its trials are too slow to confirm a failure rate of 1/n at these sizes. If its defaults\n\
+             meet that rate, as they do on small networks, tuning could only move the crossing to a smaller depth. Of all these trials, {failures} failed. The price of the saving is a far longer time.\n\n\
              | network | depth | `clustering`: awake | `clustering`: time | `decay`: awake and time | `decay`: k |\n|---|--:|--:|--:|--:|--:|\n{}",
             rows.join("\n")
         ),
