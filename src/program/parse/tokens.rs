@@ -136,6 +136,9 @@ impl<'a> Lexer<'a> {
                 _ => Ok(Token::Word(word.nfkc().collect())),
             };
         }
+        if first.is_whitespace() {
+            return Err(at.refuse("this is a no-break space or the like; write a plain space"));
+        }
         let Some(&sign) = SIGNS.iter().find(|&sign| self.rest.starts_with(sign)) else {
             return Err(at.refuse(format!("Python has no use for {} here; delete it", quoted(&first.to_string()))));
         };
