@@ -60,6 +60,7 @@ impl HeldTrials {
     }
 
     /// A bound on the failure rate from the shares of these trials. It is too low with a chance of at most `alpha`.
+    /// A trial stops at a station with at most the chance of its ceiling, which covers those that were set aside.
     pub fn high(&self, shares: &Shares, alpha: f64) -> f64 {
         self.scale() * betting::high(shares.counts(), alpha) + self.set_aside
     }

@@ -1,4 +1,5 @@
-//! Held trials for large networks, in which the window engine plays the way to the held station.
+//! Held trials for large networks, in which the window engine plays the way to the held station. `held.rs` explains
+//! holding, ceilings and shares.
 //!
 //! Holding a station changes nothing until that station has an informed neighbour. So a plain trial of the window engine
 //! gives the state in which holding begins. From there the station is held for only R phases. What happens in one phase
@@ -12,8 +13,9 @@
 //! ```
 //!
 //! The rest of a whole held trial could only lower its share, by further silences and by further stations at which it
-//! stops. That share is also at most 1. So the share that is found here, cut off at 1, has a mean that is at least as
-//! high, and a bound on that mean still bounds the failure rate.
+//! stops. That share is also at most 1, even on a lossy channel, where it is 0 unless a strong sender has finished its
+//! schedule. So the share that is found here, cut off at 1, has a mean that is at least as high, and a bound on that mean
+//! still bounds the failure rate.
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
@@ -53,7 +55,9 @@ impl<'a> NearbyTrials<'a> {
     /// Whether the network is large enough for these trials to pay, and the ages of the senders are all that a state needs.
     pub fn suit(model: &Model) -> bool {
         let has_memory = model.schedule.windows.iter().any(|window| window.turnout == Turnout::OnceAnEpoch);
-        !has_memory && model.waiting_stations().count() > MOST_STATIONS
+        // All neighbours of a held station must be watched, and those of a hub would fill the memory.
+        let is_hub = |station: u32| model.ceiling(station).never > 0.0 && model.graph.neighbours(station).len() > MOST_STATIONS;
+        !has_memory && model.waiting_stations().count() > MOST_STATIONS && !model.waiting_stations().any(is_hub)
     }
 
     /// `runner` must be one of the window engine.
@@ -122,6 +126,7 @@ impl<'a> NearbyTrials<'a> {
             let mut known = graph.neighbours(station).iter().filter_map(|neighbour| first_phases.get(neighbour));
             known.any(|&first_phase| age(first_phase).is_some() == is_informed)
         };
+        // The stations that were not watched count as uninformed. That error moves inwards too slowly to matter.
         // Nothing here needs the number of uninformed stations, as long as it does not run out.
         let mut state = State { phase, uninformed: u32::MAX, ..State::default() };
         for (station, first_phase) in answers() {
@@ -162,7 +167,7 @@ mod tests {
     use crate::bits::Simd;
     use crate::channel::Channel;
     use crate::engine::{Inputs, Layout, window};
-    use crate::network::Network;
+    use crate::network::NetworkOptions;
     use crate::protocol::Protocol;
     use crate::stats::Meters;
 
@@ -195,8 +200,10 @@ mod tests {
             ("grid:rows=4,cols=30", "collision", "bb:phi=1,k=3,repeats=4", 8),
             ("disk:n=150,degree=7", "collision", "decay:k=2,repeats=4", 6),
             ("grid:rows=3,cols=30", "collision:loss=0.1", "bb:phi=1,k=5,repeats=4", 5),
+            ("disk:n=60,degree=5", "capture", "bb:phi=1,k=4,repeats=2", 2),
         ] {
-            let (network, channel) = (Network::load(network).unwrap(), channel.parse::<Channel>().unwrap());
+            let options = if channel == "capture" { NetworkOptions::new().fading(1.0) } else { NetworkOptions::new() };
+            let (network, channel) = (options.load(network).unwrap(), channel.parse::<Channel>().unwrap());
             let resolved = protocol.parse::<Protocol>().unwrap().resolve(network.stations()).unwrap();
             let inputs = Inputs {
                 graph: network.graph(),
@@ -225,6 +232,8 @@ mod tests {
                 (found.0 - expected.0).abs() < margin && margin < 0.25 * expected.0,
                 "{protocol}: {found:?}, {expected:?}"
             );
+            let whole = mean(&held.play(&mut nearby.player, 5000, &|_| false).unwrap());
+            assert!(whole.0 < found.0 + 5.0 * (found.1 + whole.1).sqrt(), "{protocol}: {found:?}, {whole:?}");
         }
     }
 }
