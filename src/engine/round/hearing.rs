@@ -101,9 +101,11 @@ fn find_hop<W: Word>(
         if from < near {
             lower(lowest, hops.of(from), air.carried(arc));
         } else if !is_by_strength {
+            // The arcs are in the order of their ranks, so no near sender follows.
             break;
         }
     }
+    // A hop of all ones would wrap round, so the station then keeps the last hop, at which it started.
     let fits = !equal(lowest, u64::MAX);
     increment(lowest, W::ALL);
     lower(hops.of_mut(rank), lowest, trials & fits);

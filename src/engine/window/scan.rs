@@ -72,6 +72,7 @@ impl<W: Word> Bins<'_, W> {
                 }
                 rounds_left -= rounds as u64;
                 // Tables take over once the remaining rounds, at the cost of the last pass, would be dearer than they are.
+                // They count the whole window again, but an open trial has had no single, so the first that they find is its earliest.
                 if is_crowd && counted as u64 * rounds_left > rivals.len() as u64 * crowd::cost(open.count()) {
                     let crowd = &mut self.scratch.crowd;
                     let heard = kernel!(CountCrowd, W, crowd.decide(self.places, self.drawn, rivals, open, self.tried));

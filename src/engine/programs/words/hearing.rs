@@ -1,7 +1,8 @@
 //! One round of the channel: what each listener makes of the packets that reach it.
 //!
 //! A listener's links are sorted, the strongest first. One pass over them finds the trials in which the strongest packet
-//! is picked. It keeps, for each link, the trials that have a packet on some stronger link:
+//! is picked. It keeps, for each link, the trials that have a packet on some stronger link. Here are four trials under
+//! `capture` with a margin of 6 dB:
 //!
 //! ```text
 //! link   dB    blocks links   has a packet   on a stronger link   spoils the pick
@@ -170,6 +171,7 @@ impl<W: Word> Machine<'_, W> {
             }
             return Picks { sensed: count.some, picked: count.single(), begins, ends };
         }
+        // From here on `many` holds the trials in which the pick is spoilt, so `single` gives those in which it stands.
         let before = &mut self.air.before[..=senders.len()];
         for (link, (&sender, &unblocked)) in senders.iter().zip(&self.air.unblocked[links]).enumerate() {
             let arriving = if DROPS { arrivals[link] } else { sending[sender as usize] };
