@@ -175,3 +175,32 @@ fn the_plan_of_hard_families_finds_the_one_on_which_a_setting_always_fails() {
     };
     assert!(failures("funnel") == 512 && failures("disk") < 50);
 }
+
+#[test]
+fn a_fit_counts_each_size_once_and_says_what_it_leaves_out() {
+    let files = folder(&[]);
+    let sweep =
+        "sweep --network grid:n=9 --network grid:n=25 --network grid:n=49 --protocol decay --trials 200 --out r.jsonl";
+    stdout(files.path(), sweep);
+    let once = json(files.path(), "summary r.jsonl --fit time");
+    stdout(files.path(), &format!("{sweep} --no-energy"));
+    assert_eq!(json(files.path(), "summary r.jsonl --fit time")[0]["exponent"], once[0]["exponent"]);
+    let notes = crate::common::command(files.path(), "summary r.jsonl --fit time").output().unwrap().stderr;
+    assert!(String::from_utf8(notes).unwrap().contains("leaves out 3 tasks"));
+}
+
+/// Glossy crosses a link in each round, which takes 293 microseconds and 32 for each of its 7 + `payload` bytes.
+#[test]
+fn ratios_compare_seconds_and_use_exact_rates() {
+    let files = folder(&[]);
+    stdout(
+        files.path(),
+        "sweep --network path:n=4 --channel clear --protocol glossy --protocol glossy:payload=100 --trials 9 --out g.jsonl",
+    );
+    let tasks = json(files.path(), "summary g.jsonl --baseline glossy");
+    assert!((number(&tasks[1]["versus"]["time"]["estimate"]) - 3717.0 / 773.0).abs() < 1e-9);
+    let protocols = "--protocol bb:phi=1,k=100,repeats=3 --protocol bb:phi=1,k=100,repeats=4";
+    stdout(files.path(), &format!("sweep --network chain:d=1 {protocols} --trials 100 --rare 1 --out b.jsonl"));
+    let (low, high) = ends(&json(files.path(), "summary b.jsonl --baseline bb:repeats=3")[1]["versus"]["failure_rate"]);
+    assert!(0.009_999 < low && low <= 0.01 && 0.01 <= high && high < 0.010_001);
+}

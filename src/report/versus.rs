@@ -124,6 +124,10 @@ impl<'a> Summary<'a> {
         let notes = [
             (true, meaning.as_str()),
             (
+                compared.iter().any(|(task, baseline)| task.round_ratio(baseline).is_some_and(|ratio| ratio != 1.0)),
+                "Where both programs know the length of their round, the ratios of time and energy compare seconds.",
+            ),
+            (
                 compared.iter().any(|pair| !is_paired(pair)),
                 "The interval for a ratio of means assumes enough trials for both means to be normally distributed.",
             ),

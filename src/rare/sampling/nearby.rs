@@ -56,7 +56,8 @@ impl<'a> NearbyTrials<'a> {
     pub fn suit(model: &Model) -> bool {
         let has_memory = model.schedule.windows.iter().any(|window| window.turnout == Turnout::OnceAnEpoch);
         // All neighbours of a held station must be watched, and those of a hub would fill the memory.
-        let is_hub = |station: u32| model.ceiling(station).never > 0.0 && model.graph.neighbours(station).len() > MOST_STATIONS;
+        let is_hub =
+            |station: u32| model.ceiling(station).never > 0.0 && model.graph.neighbours(station).len() > MOST_STATIONS;
         !has_memory && model.waiting_stations().count() > MOST_STATIONS && !model.waiting_stations().any(is_hub)
     }
 

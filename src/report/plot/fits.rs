@@ -36,6 +36,9 @@ struct FittedCurve {
     points: Vec<(f64, f64, f64)>,
     /// The law, unless the points are too few.
     law: Option<PowerLaw>,
+    /// The tasks that were left out because they have no value above 0, and because another has their x.
+    without_value: usize,
+    repeated: usize,
 }
 
 impl Plot<'_> {
@@ -48,9 +51,21 @@ impl Plot<'_> {
         let mut chart = self.empty_chart(&x);
         self.fill(&mut chart, &groups, Some(&x));
         let fit = |((label, tasks), curve): (&super::curves::Group, &Curve)| {
-            let points: Vec<_> = curve.points.iter().filter_map(|point| self.with_error(point)).collect();
+            let mut points: Vec<_> = curve.points.iter().filter_map(|point| self.with_error(point)).collect();
+            let without_value = tasks.len() - points.len();
+            // Tasks at one x often share their trials, and would count twice. The most precise one is kept.
+            points.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.2.total_cmp(&b.2)));
+            points.dedup_by_key(|point| point.0);
+            let repeated = tasks.len() - without_value - points.len();
             let law = PowerLaw::fit(&points, self.summary.confidence).ok();
-            FittedCurve { label: label.clone(), names: parameters::without(tasks[0], Some(&x)), points, law }
+            FittedCurve {
+                label: label.clone(),
+                names: parameters::without(tasks[0], Some(&x)),
+                points,
+                law,
+                without_value,
+                repeated,
+            }
         };
         let curves: Vec<FittedCurve> = groups.iter().zip(&chart.curves).map(fit).collect();
         if curves.iter().all(|curve| curve.law.is_none()) {
@@ -117,12 +132,23 @@ impl Fits {
         self.curves.iter().filter_map(|curve| Some((curve, curve.law?)))
     }
 
-    /// A note for each curve that has too few points for a fit.
+    /// Notes on the curves that have too few points for a fit, and on the tasks that a fit leaves out.
     pub fn notes(&self) -> Vec<String> {
-        let unfitted = self.curves.iter().filter(|curve| curve.law.is_none());
-        unfitted
-            .map(|curve| format!("a fit needs {} values of {}, and {}", PowerLaw::FEWEST, self.x, curve.has()))
-            .collect()
+        let x = &self.x;
+        let of_curve = |curve: &FittedCurve| {
+            if curve.law.is_none() {
+                return vec![format!("a fit needs {} values of {x}, and {}", PowerLaw::FEWEST, curve.has())];
+            }
+            let reasons = [
+                (curve.without_value, "with no measured value above 0, which may contradict it".to_owned()),
+                (curve.repeated, format!("at a value of {x} where it has a more precise one")),
+            ];
+            let note = |(tasks, reason): (usize, String)| {
+                format!("the fit of {} leaves out {} {reason}", quoted(&curve.label), counted(tasks as u64, "task"))
+            };
+            reasons.into_iter().filter(|&(tasks, _)| tasks > 0).map(note).collect()
+        };
+        self.curves.iter().flat_map(of_curve).collect()
     }
 
     /// An array with an object for each curve that has a law.

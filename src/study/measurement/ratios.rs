@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::Measurement;
+use crate::rare::Guarantee;
 use crate::stats::ratio::{self, Part};
 use crate::stats::{Confidence, Figure, Interval, Rate};
 
@@ -17,15 +18,28 @@ impl Measurement {
         if !pairs.is_empty() {
             return ratio::of_paired_rates(&pairs, confidence);
         }
-        if self.has_fixed_trials() && baseline.has_fixed_trials() {
-            let both = [self, baseline];
+        let both = [self, baseline];
+        if both.iter().all(|task| task.has_fixed_trials() && task.exact_rate().is_none()) {
             return ratio::of_rates(
                 both.map(Self::failure_counts),
                 |level| both.map(|task| task.failure_rate(level)),
                 confidence,
             );
         }
-        ratio::of_bounds(self.failure_rate(confidence.for_all(2)), baseline.failure_rate(confidence.for_all(2)))
+        let [top, bottom] =
+            both.map(|task| task.exact_rate().unwrap_or_else(|| task.failure_rate(confidence.for_all(2))));
+        ratio::of_bounds(top, bottom)
+    }
+
+    /// The failure rate from `rare`, if it was stored and is exact.
+    fn exact_rate(&self) -> Option<Interval> {
+        let found = self.rare?.failure_rate;
+        (found.guarantee == Guarantee::Exact).then(|| found.interval())
+    }
+
+    /// The length of this task's round divided by the baseline's, if both are programs that say theirs.
+    pub(crate) fn round_ratio(&self, baseline: &Self) -> Option<f64> {
+        Some(self.description.protocol.round_seconds()? / baseline.description.protocol.round_seconds()?)
     }
 
     /// For a family with `samples=K`, the ratio of the failure rates on the networks that were drawn. It is `None` unless
@@ -40,7 +54,15 @@ impl Measurement {
 
     /// The interval for the mean of a figure divided by the baseline's mean. It is `None` if either task has too few trials
     /// with that figure. Tasks on the same samples of a family are paired network by network.
+    /// If both are programs that know the length of their round, a figure that counts rounds is compared in seconds.
     pub fn ratio(&self, baseline: &Self, figure: Figure, confidence: Confidence) -> Option<Interval> {
+        let is_duration = figure.definition().counts_rounds || figure == Figure::Energy;
+        let factor = self.round_ratio(baseline).filter(|_| is_duration).unwrap_or(1.0);
+        let Interval { estimate, low, high } = self.plain_ratio(baseline, figure, confidence)?;
+        Some(Interval { estimate: factor * estimate, low: factor * low, high: factor * high })
+    }
+
+    fn plain_ratio(&self, baseline: &Self, figure: Figure, confidence: Confidence) -> Option<Interval> {
         let part = |member: &Self| {
             let histogram = member.histogram(figure)?;
             let size = histogram.total() as f64 / member.trials() as f64;

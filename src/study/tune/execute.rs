@@ -92,6 +92,7 @@ impl Tune {
         let mut text = self.target.to_string();
         text.extend(self.coverage.map(|share| format!(" at coverage {share}")));
         text.extend((self.cost != Cost::Peak).then(|| format!(" by {}", Cost::NAMES[self.cost as usize])));
+        text.extend((self.networks.len() > 1).then_some(" for all networks at once"));
         match self.statistic {
             Statistic::Mean => text + " on means",
             Statistic::Quantile(USUAL_QUANTILE) => text,
