@@ -9,7 +9,7 @@ use super::faults::Stream;
 use super::ledger::{Due, Ledger};
 use super::{Execution, Measurement, Stations, Task};
 use crate::engine::{StationSums, Tally};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::stats::Meters;
 use crate::stats::StoppingRule;
@@ -183,7 +183,7 @@ impl<'a> Run<'a> {
         let room = self.execution.counts_room(facts.estimated_bytes);
         let control = &self.execution.control;
         control.set_progress(self.trials - ledger.remaining(), self.trials);
-        let shared = Mutex::new(Shared { ledger, store, fault: Ok(()), is_full: false });
+        let shared = Mutex::new(Shared { ledger, store, fault: None, is_full: false });
         on_threads(facts.threads, || {
             let mut runner = self.execution.runner(self.task, self.meters);
             let mut size = PieceSize::new();
@@ -194,9 +194,11 @@ impl<'a> Run<'a> {
                 let Some(tally) = tally else {
                     // The lock is held meanwhile, so that the other threads begin no further trials.
                     let mut shared = lock(&shared);
-                    if shared.fault.is_ok() {
-                        shared.fault =
+                    // The earliest fault is kept, so that the error does not depend on the threads.
+                    if shared.fault.as_ref().is_none_or(|&(start, _)| piece.start < start) {
+                        let checked =
                             self.task.check_runner(&mut runner, Stream { seed: self.seed, key }, control.stop_flag());
+                        shared.fault = checked.err().map(|error| (piece.start, error)).or(shared.fault.take());
                     }
                     return;
                 };
@@ -211,7 +213,7 @@ impl<'a> Run<'a> {
         shared.flush();
         facts.outgrown_bytes = (shared.is_full && shared.ledger.remaining() > 0).then(|| room.size() as u64);
         facts.seconds = started.elapsed().as_secs_f64();
-        shared.fault.map(|()| facts)
+        shared.fault.map_or(Ok(facts), |(_, error)| Err(error))
     }
 }
 
@@ -231,13 +233,14 @@ struct Extras<'a> {
 struct Shared<'l, 's> {
     ledger: &'l mut Ledger,
     store: Option<Store<'s>>,
-    fault: Result<()>,
+    /// The first trial of the piece that could not be played, and the reason.
+    fault: Option<(u64, Error)>,
     is_full: bool,
 }
 
 impl Shared<'_, '_> {
     fn claim(&mut self, blocks: u64, threads: u64) -> Option<std::ops::Range<u64>> {
-        (self.fault.is_ok() && !self.is_full).then(|| self.ledger.claim(blocks, threads))?
+        (self.fault.is_none() && !self.is_full).then(|| self.ledger.claim(blocks, threads))?
     }
 
     fn enter(&mut self, start: u64, tally: Tally) {
