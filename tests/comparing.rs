@@ -202,5 +202,5 @@ fn ratios_compare_seconds_and_use_exact_rates() {
     let protocols = "--protocol bb:phi=1,k=100,repeats=3 --protocol bb:phi=1,k=100,repeats=4";
     stdout(files.path(), &format!("sweep --network chain:d=1 {protocols} --trials 100 --rare 1 --out b.jsonl"));
     let (low, high) = ends(&json(files.path(), "summary b.jsonl --baseline bb:repeats=3")[1]["versus"]["failure_rate"]);
-    assert!(0.009_999 < low && low <= 0.01 && 0.01 <= high && high < 0.010_001);
+    assert!(0.009_999 < low && low <= 0.01 && (0.01..0.010_001).contains(&high));
 }

@@ -63,7 +63,7 @@ fn what_is_outside_the_language_is_refused_with_its_place_and_advice() {
     }
     let doubling: String = (1..40).map(|level| format!("def f{level}(r):\n f{0}(r)\n f{0}(r)\n", level - 1)).collect();
     let files = folder(&[("p.py", &format!("def f0(r):\n r.sleep()\n{doubling}def station(r):\n f39(r)\n"))]);
-    assert_refused(files.path(), "protocol p.py", "at most");
+    assert_refused(files.path(), "protocol p.py", "past the limit of 50,000 operations");
 }
 
 #[test]

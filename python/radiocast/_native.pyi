@@ -21,6 +21,7 @@ __all__ = [
     "image",
     "main",
     "merge",
+    "notes_on_glyphs",
     "pdf",
     "png",
     "release",

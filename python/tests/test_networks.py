@@ -125,7 +125,7 @@ def test_what_is_dropped_is_noted_at_the_callers_line():
         "ignored the weights of the links; delivery= or strength= would read them",
         "dropped 1 self-loop",
         "merged 1 repeated link",
-        "made 2 one-way arcs two-way (--directed keeps their direction)",
+        "made 2 one-way arcs two-way (directed=True keeps their direction)",
     ]
     assert {note.filename for note in notes} == {__file__}
     assert counts(found) == counts(run("path:n=3"))

@@ -38,6 +38,8 @@ def examples():
         radiocast.stations("disk:n=8,degree=4", lossy, trials=100),
         radiocast.protocol("planned", network=graph),
         radiocast.Network(graph).describe(),
+        radiocast.sweep(["path:n=3", "path:n=6", "path:n=9"], "decay", trials=100).fit(),
+        radiocast.run(graph, "csma", trials=100),
     ]
 
 
@@ -71,7 +73,7 @@ def assert_holds(found, expected):
 def test_everything_survives_a_pickle():
     things = examples()
     classes = {name for name in radiocast.__all__ if isinstance(getattr(radiocast, name), type)}
-    assert {type(thing).__name__ for thing in things} == classes - {"Note"}
+    assert {type(thing).__name__ for thing in things} == classes - {"Note", "Radio"}
     for thing in things:
         for twin in (pickle.loads(pickle.dumps(thing)), copy.deepcopy(thing)):
             assert (type(twin), str(twin), content(twin)) == (type(thing), str(thing), content(thing))
@@ -111,7 +113,7 @@ def test_a_later_or_damaged_pickle_is_refused():
     restore, (version, kind, (saved, view)) = radiocast.run("path:n=3", "gd", trials=100).__reduce__()
     with pytest.raises(ValueError, match=r"version 2.*upgrade radiocast"):
         restore(version + 1, kind, (saved, view))
-    for old, new, message in [('"version":2', '"version":3', "upgrade"), ('"failures":0', '"failures":7', "damaged")]:
+    for old, new, message in [('"version":3', '"version":4', "upgrade"), ('"failures":0', '"failures":7', "damaged")]:
         with pytest.raises(ValueError, match=message):
             restore(version, kind, ([saved[0].replace(old, new)], view))
     restore, (version, kind, (packed, *rest)) = radiocast.Network("path:n=3").__reduce__()
