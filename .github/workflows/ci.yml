@@ -32,7 +32,11 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [macos-latest, windows-latest]
+        include:
+          - os: macos-latest
+          # These two files stop processes with signals that Windows lacks.
+          - os: windows-latest
+            skipped: --ignore python/tests/test_cluster.py --ignore python/tests/test_interrupts.py
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -42,4 +46,4 @@ jobs:
           python-version: "3.11"
       - run: cargo test --locked
       - run: python -m pip install --requirement python/requirements-test.txt .
-      - run: python -m pytest --quiet python/tests
+      - run: python -m pytest --quiet python/tests ${{ matrix.skipped }}
