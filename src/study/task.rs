@@ -19,7 +19,7 @@ use crate::protocol::{Behaviour, Protocol, Schedule, Surroundings};
 use crate::stats::Meters;
 use crate::store::row::{self, Counts, Row};
 use crate::store::{Description, Digests, NetworkFacts, ProtocolFacts, TunedFacts};
-use crate::text::mention::{HasNotes, with_flags};
+use crate::text::mention::HasNotes;
 
 /// A network whose sources reach all of it, a channel, and a protocol resolved for that network.
 #[derive(Debug)]
@@ -292,11 +292,11 @@ fn idle_parts(network: &Network, channel: &Channel, protocol: &Protocol) -> Vec<
         ),
         (
             source.is_some_and(|source| source.reads(Attribute::Strength)) && !network.graph().has_strengths(),
-            "the links have no strengths, so the program's radio.strength is always 0; pass ‹strength COLUMN›, or take coordinates",
+            "the links have no strengths, so the program's radio.strength is always 0; read them from a column of the file, or take coordinates",
         ),
     ];
     let notes = notes.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note);
-    notes.chain(protocol.note_on_channel(channel, network)).map(with_flags).collect()
+    notes.chain(protocol.note_on_channel(channel, network)).map(String::from).collect()
 }
 
 fn network_facts(network: &Network, fingerprint: Key, eccentricity: u64) -> NetworkFacts {

@@ -24,10 +24,10 @@ pub fn text_of(name: &str) -> Option<&'static str> {
 pub fn note_on_channel(name: &str, channel: &Channel, network: &Network) -> Option<&'static str> {
     match (name, channel.rule) {
         ("glossy", Rule::Collision | Rule::Capture { .. }) => Some(
-            "glossy's stations transmit in step, which works only because their packets do not collide; pass ‹channel=clear›",
+            "glossy's stations transmit in step, which works only because their packets do not collide; use the channel clear",
         ),
         ("meshtastic" | "meshcore", Rule::Collision) if network.graph().has_strengths() => {
-            Some("a LoRa radio receives the stronger of two packets, and here both are lost; pass ‹channel=capture›")
+            Some("a LoRa radio receives the stronger of two packets, and here both are lost; use the channel capture")
         }
         _ => None,
     }
