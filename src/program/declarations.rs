@@ -6,13 +6,14 @@ use super::syntax::{Constant, StatementKind, Target};
 use super::value::Value;
 use crate::error::Result;
 
+const ONLY_ASSIGNMENTS: &str = "it can hold only assignments to single variables, and a return";
+
 impl Source {
     /// What the helper with this name returns, if the program has it. Its arguments are parameters of `station`, which
     /// have these `values`, or `n`, which is the number of `stations`. The result is `None` too if it needs an unknown n.
     pub fn declared(&self, name: &str, values: &[Value], stations: Option<u64>) -> Result<Option<f64>> {
-        let Some(function) = self.module.functions.iter().find(|function| function.name == name) else {
-            return Ok(None);
-        };
+        let Some(index) = self.module.function_named(name) else { return Ok(None) };
+        let function = &self.module.functions[index];
         let mut locals = vec![None; function.locals.len()];
         for (argument, local) in function.locals.iter().zip(&mut locals).take(function.defaults.len()) {
             let parameter =
@@ -30,8 +31,8 @@ impl Source {
         }
         for statement in &function.body {
             match &statement.kind {
-                StatementKind::Assign(targets, value) if matches!(targets[..], [Target::Local(_)]) => {
-                    let [Target::Local(slot)] = targets[..] else { continue };
+                StatementKind::Assign(targets, value) => {
+                    let [Target::Local(slot)] = targets[..] else { return Err(statement.at.refuse(ONLY_ASSIGNMENTS)) };
                     locals[slot] = Some(evaluate(value, &locals)?);
                 }
                 StatementKind::Return(value) => {
@@ -42,7 +43,7 @@ impl Source {
                         .map(Some)
                         .ok_or_else(|| statement.at.refuse("it must return a number that is not negative"));
                 }
-                _ => return Err(statement.at.refuse("it can hold only assignments to single variables, and a return")),
+                _ => return Err(statement.at.refuse(ONLY_ASSIGNMENTS)),
             }
         }
         Err(function.at.refuse("it returns nothing"))

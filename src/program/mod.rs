@@ -33,8 +33,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use code::{Code, Input};
 pub use range::Range;
-pub use source::{FULL_COUNT, ROUND_SECONDS};
-pub use source::{OWN_KEYS, Source};
+pub use source::{FULL_COUNT, OWN_KEYS, ROUND_SECONDS, Source};
 pub use syntax::Goal;
 pub use value::Value;
 

@@ -86,10 +86,8 @@ impl Source {
         numbers.extend(self.parameters.iter().flat_map(|parameter| <[u64; 2]>::from(parameter.default)));
         // A spec can name a constant that the code never reads.
         self.module.constants.iter().for_each(|(_, constant)| constant.write(&mut numbers));
-        for name in [ROUND_SECONDS, FULL_COUNT] {
-            let function = self.module.functions.iter().position(|function| function.name == name);
-            numbers
-                .extend(function.into_iter().flat_map(|function| Content::starting_at(&self.module, function).numbers));
+        for function in [ROUND_SECONDS, FULL_COUNT].into_iter().filter_map(|name| self.module.function_named(name)) {
+            numbers.extend(Content::starting_at(&self.module, function).numbers);
         }
         digest(numbers.into_iter())
     }

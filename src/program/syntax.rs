@@ -55,6 +55,13 @@ pub struct Module {
     pub goal: Goal,
 }
 
+impl Module {
+    /// The index of the function with this name.
+    pub fn function_named(&self, name: &str) -> Option<usize> {
+        self.functions.iter().position(|function| function.name == name)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
     Value(Value),

@@ -39,15 +39,15 @@ pub fn check_strengths(name: &str, parameter: impl Fn(&str) -> Option<Value>, ne
     if name != "meshtastic" || parameter("noise") != Some(Value::None) || !network.graph().has_strengths() {
         return Ok(());
     }
-    let mut strengths = network.graph().each_arc().map(|arc| arc.quality.strength);
-    if network.reach.is_none() {
-        if strengths.any(|strength| strength >= 0.0) {
-            refuse!(
-                "the strengths of {} look like SNR, and not like dBm; if they are SNR, add noise=0 to the spec",
-                network.name()
-            );
-        }
-    } else if network.graph().each_arc().any(|arc| arc.quality.strength < 0.0 && arc.quality.delivery > 0.0) {
+    let mut qualities = network.graph().each_arc().map(|arc| arc.quality);
+    let is_measured = network.reach.is_none();
+    if is_measured && qualities.any(|quality| quality.strength >= 0.0) {
+        refuse!(
+            "the strengths of {} look like SNR, and not like dBm; if they are SNR, add noise=0 to the spec",
+            network.name()
+        );
+    }
+    if !is_measured && qualities.any(|quality| quality.strength < 0.0 && quality.delivery > 0.0) {
         let noise = 2.5 * parameter("sf").and_then(|sf| sf.real().ok()).unwrap_or_default() - 10.0;
         refuse!(
             "with ‹fading›, links beyond the range have negative strengths, which are not dBm; add noise={noise} to the spec"

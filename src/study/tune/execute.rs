@@ -40,9 +40,7 @@ impl Tune {
             refuse!("an election reaches no share of the stations, so leave ‹coverage› out");
         }
         let knows_round = |protocol: &Protocol| {
-            protocol
-                .source()
-                .is_some_and(|source| source.module.functions.iter().any(|function| function.name == ROUND_SECONDS))
+            protocol.source().is_some_and(|source| source.module.function_named(ROUND_SECONDS).is_some())
         };
         let has_joules =
             self.units.power.is_some() && (self.units.round.is_some() || self.protocols.iter().all(knows_round));
