@@ -319,10 +319,13 @@ impl Protocol {
         self.spec.text(parameter).is_some()
     }
 
+    pub(crate) fn is_shots(&self) -> bool {
+        self.is_built_in() && self.name() == "shots"
+    }
+
     /// Whether the protocol has this parameter, and a search can set it.
     pub(crate) fn is_free(&self, parameter: &str) -> bool {
-        let is_shots = self.is_built_in() && self.name() == "shots";
-        self.parameters().contains(&parameter) && (!is_shots || shots::is_free(&self.spec, parameter))
+        self.parameters().contains(&parameter) && (!self.is_shots() || shots::is_free(&self.spec, parameter))
     }
 
     /// Values worth trying for the parameters that do more than set k and the repeats.

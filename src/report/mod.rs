@@ -36,7 +36,7 @@ use std::io::{self, Write};
 use std::str::FromStr;
 
 use crate::rare::Guarantee;
-use crate::stats::{Confidence, Interval, Rate, Threshold, Verdict};
+use crate::stats::{Confidence, Interval, Threshold, Verdict};
 use crate::study::Measurement;
 use crate::text::setting::{Setting, Settings, setting};
 use crate::text::units::{HasUnits, Units};
@@ -195,8 +195,7 @@ impl<'a> Report<'a> {
         let threshold = self.threshold_rate();
         let can_tell =
             verdict == Verdict::Undecided && measured.request.rule.is_none() && measured.samples().is_empty();
-        let needed = can_tell
-            .then(|| Rate::of(measured.failures(), measured.trials()).trials_to_decide(threshold, self.confidence));
+        let needed = can_tell.then(|| measured.failure_counts().trials_to_decide(threshold, self.confidence));
         FailureRate { interval, method: measured.method(), threshold, verdict, trials_to_decide: needed.flatten() }
     }
 

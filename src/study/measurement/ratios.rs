@@ -88,11 +88,11 @@ impl Measurement {
     }
 
     /// Whether the trials are independent, and their number did not depend on their results.
-    pub(crate) fn has_fixed_trials(&self) -> bool {
+    fn has_fixed_trials(&self) -> bool {
         self.samples.is_empty() && self.request.rule.is_none()
     }
 
-    fn failure_counts(&self) -> Rate {
+    pub(crate) fn failure_counts(&self) -> Rate {
         Rate::of(self.failures(), self.trials())
     }
 

@@ -50,8 +50,7 @@ impl<'a> Space<'a> {
             );
         }
         // The repeats of `shots` are the windows of its only phase.
-        let is_shots = protocol.is_built_in() && protocol.name() == "shots";
-        let usual = if is_shots { default.schedule.map(|facts| facts.windows) } else { default.repeats() };
+        let usual = if protocol.is_shots() { default.schedule.map(|facts| facts.windows) } else { default.repeats() };
         let usual = usual.unwrap_or(1).clamp(1, limits::REPEATS);
         let usual_reach = (2 * usual).clamp(16, limits::REPEATS);
         let repeats = if protocol.is_given("repeats") || !protocol.is_free("repeats") {
