@@ -1,8 +1,9 @@
 //! A *listing* is one line of a summary: a task, or a pool of samples, as it was asked for.
 //!
 //! Trials belong to a task by its content, so a new spelling of a spec or a path adds no listing. But one task can be
-//! asked for in ways that mean different things: alone and as a case of `--source each`, or with a network before and
-//! after its stations were renamed, or as a point of the curve that a formula in n or a tuning gives. Each of those has a listing of its own, with the same trials.
+//! asked for in ways that mean different things: alone or as a case of `--source each`, with a network before or after
+//! its stations were renamed, and with plain constants or with those that a formula in n or a search gave. Each of those
+//! has a listing of its own, with the same trials.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -41,8 +42,8 @@ struct Key<'a> {
     edited: ByInput<(String, String)>,
     /// For one of a network's cases, the options that give it and the digest of that network.
     case: Option<Case<'a>>,
-    /// The formulas of a spec, and the tuning that found it. Each gives other constants on other networks, so the task is a
-    /// point of another curve than the same constants would be.
+    /// The formulas of a spec, and the tuning that found it. Both give other constants on other networks, so such a
+    /// task belongs to another curve than a task with the same constants written out.
     formulas: Vec<String>,
     tuned: Option<&'a TunedFacts>,
 }

@@ -15,7 +15,6 @@ mod packed_network;
 mod pairs;
 mod patterns;
 mod protocol_facts;
-
 pub mod ranges;
 mod results;
 pub mod row;

@@ -139,7 +139,7 @@ impl Task {
         Ok(Self::of_parts(prepared, details, redraw))
     }
 
-    /// The same task, described as an entry of a front.
+    /// Marks this task as an entry of a front, so that its stored rows say how it was found. Its trials do not change.
     pub(crate) fn tuned(mut self, tuned: TunedFacts) -> Self {
         Arc::make_mut(&mut self.details.description.protocol).tuned = Some(tuned);
         self

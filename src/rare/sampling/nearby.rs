@@ -44,8 +44,9 @@ pub struct NearbyTrials<'a> {
     most_hops: u32,
 }
 
-/// A held station, and the stations within so many hops of it. Those are a range of the watch's questions.
-struct Surroundings {
+/// A held station, and the stations within `hops` of it. The watch has a question for each of those stations, and
+/// `questions` is the range of their numbers.
+struct Neighbourhood {
     station: u32,
     hops: u32,
     questions: std::ops::Range<usize>,
@@ -78,11 +79,11 @@ impl<'a> NearbyTrials<'a> {
         }
         self.runner.answer(key.child(1), &mut self.watch).then_some(())?;
         let mut shares = Shares::default();
-        for surroundings in trials {
+        for neighbourhood in trials {
             (!gives_up(self.player.border.work)).then_some(())?;
-            let state = self.first_state(&surroundings);
+            let state = self.first_state(&neighbourhood);
             shares.add(
-                state.map_or(0.0, |state| hold(&mut self.player, state, surroundings.station, surroundings.hops)),
+                state.map_or(0.0, |state| hold(&mut self.player, state, neighbourhood.station, neighbourhood.hops)),
                 1,
             );
         }
@@ -90,7 +91,7 @@ impl<'a> NearbyTrials<'a> {
     }
 
     /// Asks for the stations within as many whole hops as there is room for. The neighbours are always among them.
-    fn watch_around(&mut self, station: u32, trial: usize) -> Surroundings {
+    fn watch_around(&mut self, station: u32, trial: usize) -> Neighbourhood {
         let graph = &self.player.model.graph;
         let mut found: IndexSet<u32, foldhash::fast::FixedState> = IndexSet::from_iter([station]);
         let (mut hops, mut searched) = (0, 0);
@@ -112,16 +113,16 @@ impl<'a> NearbyTrials<'a> {
         }
         let first = self.watch.len();
         found.iter().for_each(|&near| self.watch.ask(near, trial));
-        Surroundings { station, hops, questions: first..self.watch.len() }
+        Neighbourhood { station, hops, questions: first..self.watch.len() }
     }
 
-    /// The state of the surroundings when the held station first has an informed neighbour, if it ever has one.
-    fn first_state(&self, surroundings: &Surroundings) -> Option<State> {
+    /// The state of the neighbourhood when the held station first has an informed neighbour, if it ever has one.
+    fn first_state(&self, neighbourhood: &Neighbourhood) -> Option<State> {
         let Model { graph, schedule, .. } = self.player.model;
-        let answers = || surroundings.questions.clone().map(|number| self.watch.answer(number));
+        let answers = || neighbourhood.questions.clone().map(|number| self.watch.answer(number));
         let first_phases: HashMap<u32, Option<u64>> = answers().collect();
         let phase =
-            graph.neighbours(surroundings.station).iter().filter_map(|neighbour| first_phases[neighbour]).min()?;
+            graph.neighbours(neighbourhood.station).iter().filter_map(|neighbour| first_phases[neighbour]).min()?;
         let age = |first_phase: Option<u64>| phase.checked_sub(first_phase?);
         let has_neighbour = |station: u32, is_informed: bool| {
             let mut known = graph.neighbours(station).iter().filter_map(|neighbour| first_phases.get(neighbour));
@@ -195,7 +196,7 @@ mod tests {
 
     /// The networks are deep enough for trials to sleep. Five standard errors are a false alarm once in a million times.
     #[test]
-    fn the_surroundings_give_the_shares_of_the_whole_network() {
+    fn the_neighbourhood_gives_the_shares_of_the_whole_network() {
         for (network, channel, protocol, hops) in [
             ("grid:rows=4,cols=30", "collision", "bb:phi=1,k=3,repeats=4", 5),
             ("grid:rows=4,cols=30", "collision", "bb:phi=1,k=3,repeats=4", 8),
