@@ -1,7 +1,8 @@
 //! Counts the figures of a block's trials, in planes that grow as the numbers do.
 
 use super::Machine;
-use super::storage::{Four, PARTS, Plane, Register, Storage, TILE, Width};
+use super::part::{Part, parts};
+use super::storage::{Plane, Register, Storage, TILE, Width};
 use crate::bits::{BLOCK, Word, bits_below, planes};
 use crate::engine::{Block, Outcomes, ProgramTrial, StationSums};
 use crate::program::Goal;
@@ -98,12 +99,12 @@ fn add_to_tile<W: Word>(
     if register.digits.len() < amount.len() {
         storage.widen(register, Width { digits: amount.len(), is_signed: false }, true);
     }
-    for part in 0..PARTS {
+    for part in parts::<W>() {
         let mut view = storage.view(tile);
-        let trials = view.get(mask, part) & Four::each(among);
-        let mut carry = Four::NONE;
+        let trials = view.get(mask, part) & Part::each(among);
+        let mut carry = Part::NONE;
         for (&plane, &digit) in register.digits.iter().zip(amount) {
-            let bit = trials & Four::each(digit);
+            let bit = trials & Part::each(digit);
             let half = view.get(plane, part) ^ bit;
             view.set(plane, part, half ^ carry);
             carry = half.select(carry, bit);

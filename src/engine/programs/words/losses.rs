@@ -2,7 +2,8 @@
 
 use super::Machine;
 use super::levels::{LEVELS, SHARED_COINS};
-use super::storage::{Four, PARTS, TILE};
+use super::part::{Part, parts};
+use super::storage::TILE;
 use crate::bits::{Coins, Key, LaneCoins, Ones, Word};
 
 impl<W: Word> Machine<'_, W> {
@@ -10,8 +11,8 @@ impl<W: Word> Machine<'_, W> {
     #[inline(always)]
     pub(super) fn prepare_packets(&mut self, tile: usize, senders: u8) {
         let view = self.storage.view(tile);
-        let mut bare = Four::NONE;
-        for part in 0..PARTS {
+        let mut bare = Part::NONE;
+        for part in parts::<W>() {
             bare = bare | view.get(self.planes.sending, part) & !view.get(self.planes.carries, part);
         }
         self.air.has_bare_packets |= bare.either().any();

@@ -28,6 +28,7 @@ mod instructions;
 mod levels;
 mod losses;
 mod numbers;
+mod part;
 mod planes;
 mod routines;
 mod running;

@@ -3,8 +3,9 @@
 use super::Machine;
 use super::figures::add_into;
 use super::instructions::{Routine, Work};
+use super::part::{Part, parts};
 use super::running::Snag;
-use super::storage::{Four, PARTS, Plane, TILE, Width};
+use super::storage::{Plane, TILE, Width};
 use super::variables::Holder;
 use crate::bits::coins::above;
 use crate::bits::{Coins, Key, Word};
@@ -39,9 +40,9 @@ impl<W: Word> Machine<'_, W> {
         let tile = self.storage.view(tile);
         let sign = number.sign.unwrap_or(Plane::ZEROS);
         let mut too_wide = W::NONE;
-        for part in 0..PARTS {
+        for part in parts::<W>() {
             let signs = tile.get(sign, part);
-            let mut excess = if width.is_signed { Four::NONE } else { signs };
+            let mut excess = if width.is_signed { Part::NONE } else { signs };
             for &digit in number.digits.iter().skip(width.digits) {
                 excess = excess | (tile.get(digit, part) ^ signs);
             }
@@ -51,7 +52,7 @@ impl<W: Word> Machine<'_, W> {
             return Ok(());
         }
         let differs = |a: Plane, b: Plane| {
-            (0..PARTS)
+            parts::<W>()
                 .any(|part| ((tile.get(a, part) ^ tile.get(b, part)) & tile.get(routine.mask, part)).either().any())
         };
         let digits = number.digits.iter().rposition(|&digit| differs(digit, sign)).map_or(0, |top| top + 1);

@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::circuit::Logic;
 use super::instructions::{Compiled, Instruction, Operation};
-use super::storage::{PARTS, Plane, Tile, Width};
+use super::part::parts;
+use super::storage::{Plane, Tile, Width};
 use super::translate::translate;
 use super::variables::Holder;
 use super::{Machine, Setback};
@@ -21,7 +22,7 @@ pub enum Snag {
 fn gate<W: Word>(tile: &mut Tile<W>, logic: Logic, &Instruction { to, from: [a, b, c], .. }: &Instruction) {
     macro_rules! set {
         (|$($input:ident),+| $result:expr) => {
-            for part in 0..PARTS {
+            for part in parts::<W>() {
                 $(let $input = tile.get($input, part);)+
                 tile.set(to, part, $result);
             }
@@ -53,7 +54,7 @@ fn gate<W: Word>(tile: &mut Tile<W>, logic: Logic, &Instruction { to, from: [a, 
 fn add_trials<W: Word>(tile: &mut Tile<W>, trials: Plane, to: Plane, keeps_old: bool) -> bool {
     let old = if keeps_old { to } else { Plane::ZEROS };
     let mut any = W::NONE;
-    for part in 0..PARTS {
+    for part in parts::<W>() {
         let new = tile.get(trials, part);
         any |= new.either();
         tile.set(to, part, tile.get(old, part) | new);

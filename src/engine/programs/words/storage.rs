@@ -4,14 +4,11 @@
 //! decoding it is shared. A *plane* has a word for each station of a tile. A kept plane exists once for every tile, and a
 //! scratch plane only once, for whichever tile is being run.
 
-use std::ops::{BitAnd, BitOr, BitXor, Not};
-
+use super::part::{Part, parts};
 use crate::bits::Word;
 use crate::program::Range;
 
 pub const TILE: usize = 8;
-/// Loops go through a tile in parts of four stations, because four words fill half the registers of AVX2.
-pub const PARTS: usize = TILE / 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Plane {
@@ -27,63 +24,6 @@ impl Plane {
     #[inline(always)]
     fn at(self, tile: usize) -> usize {
         self.offset as usize + (tile & self.tile_mask as usize)
-    }
-}
-
-/// The words of four stations.
-#[derive(Clone, Copy)]
-pub struct Four<W>(pub [W; 4]);
-
-macro_rules! operator {
-    ($operator:ident, $method:ident) => {
-        impl<W: Word> $operator for Four<W> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, Self(other): Self) -> Self {
-                let [a, b, c, d] = self.0;
-                Self([a.$method(other[0]), b.$method(other[1]), c.$method(other[2]), d.$method(other[3])])
-            }
-        }
-    };
-}
-operator!(BitAnd, bitand);
-operator!(BitOr, bitor);
-operator!(BitXor, bitxor);
-
-impl<W: Word> Not for Four<W> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn not(self) -> Self {
-        self ^ Self::each(W::ALL)
-    }
-}
-
-impl<W: Word> Four<W> {
-    pub const NONE: Self = Self([W::NONE; 4]);
-
-    #[inline(always)]
-    pub fn each(word: W) -> Self {
-        Self([word; 4])
-    }
-
-    /// The trials in which any of the four stations has a 1.
-    #[inline(always)]
-    pub fn either(self) -> W {
-        (self.0[0] | self.0[1]) | (self.0[2] | self.0[3])
-    }
-
-    /// A bit for each of the four stations that has a 1 in some trial.
-    #[inline(always)]
-    pub fn stations(self) -> u8 {
-        let [a, b, c, d] = self.0;
-        u8::from(a.any()) | u8::from(b.any()) << 1 | u8::from(c.any()) << 2 | u8::from(d.any()) << 3
-    }
-
-    #[inline(always)]
-    pub fn select(self, yes: Self, no: Self) -> Self {
-        no ^ ((yes ^ no) & self)
     }
 }
 
@@ -212,13 +152,13 @@ impl<W: Word> Tile<'_, W> {
     }
 
     #[inline(always)]
-    pub fn get(&self, plane: Plane, part: usize) -> Four<W> {
-        Four(self.words[plane.at(self.number)].as_chunks().0[part])
+    pub fn get(&self, plane: Plane, part: usize) -> Part<W> {
+        Part::load(&self.words[plane.at(self.number)], part)
     }
 
     #[inline(always)]
-    pub fn set(&mut self, plane: Plane, part: usize, words: Four<W>) {
-        self.stations(plane).as_chunks_mut().0[part] = words.0;
+    pub fn set(&mut self, plane: Plane, part: usize, words: Part<W>) {
+        words.store(self.stations(plane), part);
     }
 
     #[inline(always)]
@@ -230,7 +170,7 @@ impl<W: Word> Tile<'_, W> {
     #[inline(always)]
     pub fn either(&self, plane: Plane) -> W {
         let mut either = W::NONE;
-        for part in 0..PARTS {
+        for part in parts::<W>() {
             either |= self.get(plane, part).either();
         }
         either

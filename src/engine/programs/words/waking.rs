@@ -5,7 +5,8 @@
 
 use std::sync::atomic::AtomicBool;
 
-use super::storage::{Four, PARTS, Plane, Tile, Width};
+use super::part::{Part, parts};
+use super::storage::{Plane, TILE, Tile, Width};
 use super::variables::Holder;
 use super::{Machine, Setback};
 use crate::bits::Word;
@@ -28,8 +29,8 @@ pub struct SitePlanes {
 }
 
 #[inline(always)]
-fn union<W: Word>(tile: &Tile<W>, planes: &[Plane], part: usize) -> Four<W> {
-    let mut union = Four::NONE;
+fn union<W: Word>(tile: &Tile<W>, planes: &[Plane], part: usize) -> Part<W> {
+    let mut union = Part::NONE;
     for &plane in planes {
         union = union | tile.get(plane, part);
     }
@@ -90,8 +91,8 @@ impl<W: Word> Machine<'_, W> {
             let mut view = self.storage.view(tile);
             let register = &self.variables.registers[counter][0];
             let mut overflows = W::NONE;
-            for part in 0..PARTS {
-                let mut carry = Four::NONE;
+            for part in parts::<W>() {
+                let mut carry = Part::NONE;
                 for &(_, waiting) in self.site_planes.counting.iter().filter(|&&(own, _)| own == counter) {
                     carry = carry | view.get(waiting, part);
                 }
@@ -122,16 +123,16 @@ impl<W: Word> Machine<'_, W> {
         self.widen(Holder::Variable(counter), Width { digits: digits + 1, is_signed: false });
         let top = self.variables.registers[counter][0].digits[digits];
         let mut view = self.storage.view(tile);
-        (0..PARTS).for_each(|part| view.set(top, part, view.get(top, part) | view.get(self.planes.spare, part)));
+        parts::<W>().for_each(|part| view.set(top, part, view.get(top, part) | view.get(self.planes.spare, part)));
     }
 
     /// Subtracts the rounds that have passed from a tile's timers, and writes to the spare plane where they have run out.
     #[inline(always)]
     fn count_down(&mut self, tile: usize, elapsed: u64) {
         let mut tile = self.storage.view(tile);
-        for part in 0..PARTS {
-            let mut borrow = Four::NONE;
-            let mut is_left = Four::NONE;
+        for part in parts::<W>() {
+            let mut borrow = Part::NONE;
+            let mut is_left = Part::NONE;
             for (digit, &plane) in self.variables.registers[ROUNDS][0].digits.iter().enumerate() {
                 let old = tile.get(plane, part);
                 let new;
@@ -143,7 +144,7 @@ impl<W: Word> Machine<'_, W> {
                 tile.set(plane, part, new);
                 is_left = is_left | new;
             }
-            tile.set(self.planes.spare, part, !is_left & Four::each(self.running));
+            tile.set(self.planes.spare, part, !is_left & Part::each(self.running));
         }
     }
 
@@ -170,7 +171,7 @@ impl<W: Word> Machine<'_, W> {
             let mut view = self.storage.view(tile);
             let earlier = if self.reached.contains(next) { self.entries[next] } else { Plane::ZEROS };
             let (mut any_woken, mut any_left) = (W::NONE, W::NONE);
-            for part in 0..PARTS {
+            for part in parts::<W>() {
                 let waiting = view.get(self.waiting[site], part);
                 let woken = waiting & (view.get(in_time, part) | view.get(early, part));
                 view.set(self.waiting[site], part, waiting ^ woken);
@@ -213,17 +214,17 @@ impl<W: Word> Machine<'_, W> {
     #[inline(always)]
     fn note_actions(&mut self, tile: usize, was_busy: bool) -> Result<W, Setback> {
         self.sort_sites(tile);
-        let (sites, planes, running) = (&self.site_planes, &self.planes, Four::each(self.running));
+        let (sites, planes, running) = (&self.site_planes, &self.planes, Part::each(self.running));
         let timer = &self.variables.registers[ROUNDS][0].digits;
         let mut view = self.storage.view(tile);
         let (mut senders, mut listeners) = (0, 0);
         let (mut is_timed, mut is_long) = (W::NONE, W::NONE);
-        for part in 0..PARTS {
+        for part in parts::<W>() {
             let (brief, sending) =
                 (union(&view, &sites.brief, part), union(&view, &sites.transmitting, part) & running);
             is_timed |= (brief | union(&view, &sites.timed, part)).either();
             view.set(planes.sending, part, sending);
-            senders |= sending.stations() << (4 * part);
+            senders |= sending.stations(part);
             if let Some(ending) = planes.ending {
                 let goes_on = sending & !brief & union(&view, timer.get(1..).unwrap_or(&[]), part);
                 view.set(ending, part, sending ^ goes_on);
@@ -233,7 +234,7 @@ impl<W: Word> Machine<'_, W> {
                 (union(&view, &sites.attentive, part), union(&view, &sites.absent_minded, part));
             let hearing = (attentive | absent_minded & !view.get(planes.informed, part)) & running;
             view.set(planes.hearing, part, hearing);
-            listeners |= hearing.stations() << (4 * part);
+            listeners |= hearing.stations(part);
             if let Some(reading) = planes.reading_packets {
                 view.set(reading, part, union(&view, &sites.reading_packets, part));
             }
@@ -260,17 +261,18 @@ impl<W: Word> Machine<'_, W> {
     #[inline(always)]
     fn shortest_timer(&mut self, tile: usize) -> u64 {
         let view = self.storage.view(tile);
-        let mut lowest = [Four::NONE; PARTS];
-        for (part, lowest) in lowest.iter_mut().enumerate() {
-            *lowest = union(&view, &self.site_planes.timed, part) & Four::each(self.running);
+        let mut lowest = [W::NONE; TILE];
+        for part in parts::<W>() {
+            (union(&view, &self.site_planes.timed, part) & Part::each(self.running)).store(&mut lowest, part);
         }
         let mut shortest = 0;
         for &digit in self.variables.registers[ROUNDS][0].digits.iter().rev() {
             let mut with_zero = lowest;
             let mut any = W::NONE;
-            for (part, with_zero) in with_zero.iter_mut().enumerate() {
-                *with_zero = *with_zero & !view.get(digit, part);
-                any |= with_zero.either();
+            for part in parts::<W>() {
+                let kept = Part::load(&lowest, part) & !view.get(digit, part);
+                kept.store(&mut with_zero, part);
+                any |= kept.either();
             }
             shortest = 2 * shortest + u64::from(!any.any());
             if any.any() {
