@@ -7,21 +7,21 @@ use crate::bits::Key;
 use crate::program::code::Term;
 use crate::program::syntax::Law;
 
+/// Where trials go when they leave a segment.
 #[derive(Clone, Copy, Debug)]
-pub enum Operation {
-    Logic(Logic),
-    /// The trials in `from[0]` go on in this segment.
-    Jump(u32),
-    /// The trials in `from[0]` begin the action at this site.
-    Begin(u32),
-    Routine(u32),
+pub enum Destination {
+    Segment(u32),
+    /// They begin the action at this site.
+    Site(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Instruction {
-    pub operation: Operation,
-    pub to: Plane,
-    pub from: [Plane; 3],
+pub enum Instruction {
+    /// Writes the result of a gate to a plane.
+    Gate(Logic, [Plane; 3], Plane),
+    /// Sends on the trials that a gate gives.
+    Exit(Logic, [Plane; 3], Destination),
+    Routine(u32),
 }
 
 /// A term that is worked out once for each different combination of its inputs. Its variable `k` is input `k`.
@@ -87,8 +87,7 @@ pub struct WiredRoutine {
 #[derive(Clone, Copy)]
 pub enum Ending {
     Routine(usize),
-    Jump(usize, Wire),
-    Begin(usize, Wire),
+    Exit(Destination, Wire),
     Store(Plane, Wire),
 }
 
@@ -130,7 +129,7 @@ impl Wired {
         let mut readers = vec![0; self.circuit.gates.len()];
         let read = |readers: &mut [u32], wire: Wire| readers[wire.gate()] += 1;
         for ending in &self.endings {
-            if let Ending::Jump(_, wire) | Ending::Begin(_, wire) | Ending::Store(_, wire) = *ending {
+            if let Ending::Exit(_, wire) | Ending::Store(_, wire) = *ending {
                 read(&mut readers, wire);
             }
         }
@@ -143,65 +142,71 @@ impl Wired {
         readers
     }
 
+    /// For each gate, whether the one ending that reads it works it out, so that it needs no plane of its own. That is
+    /// possible unless the gate reads a plane that an earlier store has changed.
+    fn gates_of_endings(&self, readers: &[u32]) -> Vec<bool> {
+        let gates = &self.circuit.gates;
+        let mut overwritten = foldhash::HashSet::default();
+        let mut is_of_ending = vec![false; gates.len()];
+        for &ending in &self.endings {
+            let (Ending::Exit(_, wire) | Ending::Store(_, wire)) = ending else { continue };
+            let is_safe = |input: &Wire| !matches!(gates[input.gate()], Gate::Load(read) if overwritten.contains(&read));
+            let is_simple = matches!(gates[wire.gate()], Gate::Logic(_, inputs) if inputs.iter().all(is_safe));
+            is_of_ending[wire.gate()] = is_simple && readers[wire.gate()] == 1;
+            if let Ending::Store(plane, _) = ending {
+                overwritten.insert(plane);
+            }
+        }
+        is_of_ending
+    }
+
     pub fn compile(mut self, new_plane: &mut dyn FnMut() -> Plane) -> Compiled {
         let readers = self.readers();
         self.circuit.fuse(&readers);
+        let readers = self.readers();
+        let is_of_ending = self.gates_of_endings(&readers);
         let gates = &self.circuit.gates;
         let planes =
             gates.iter().map(|gate| if let Gate::Load(plane) = *gate { plane } else { Plane::ZEROS }).collect();
-        let mut allocator = Allocator {
-            wired: &self,
-            readers: self.readers(),
-            planes,
-            free: Vec::new(),
-            new_plane,
-            compiled: Compiled::default(),
-        };
-        let stores = self
-            .endings
-            .iter()
-            .filter_map(|ending| if let Ending::Store(plane, wire) = *ending { Some((plane, wire)) } else { None });
-        let overwritten: foldhash::HashSet<Plane> = stores.clone().map(|(plane, _)| plane).collect();
-        // A gate that is only stored can write straight into its plane, unless it reads a plane that another store changes.
-        let mut is_in_place = vec![false; gates.len()];
-        for (plane, wire) in stores {
-            let is_safe = |input: &Wire| !matches!(gates[input.gate()], Gate::Load(read) if read != plane && overwritten.contains(&read));
-            let is_simple = matches!(gates[wire.gate()], Gate::Logic(_, inputs) if inputs.iter().all(is_safe));
-            is_in_place[wire.gate()] = is_simple && allocator.readers[wire.gate()] == 1;
-        }
+        let mut allocator =
+            Allocator { wired: &self, readers, planes, free: Vec::new(), new_plane, compiled: Compiled::default() };
         for (number, gate) in gates.iter().enumerate() {
             match *gate {
-                Gate::Logic(logic, inputs) if allocator.readers[number] > 0 && !is_in_place[number] => {
+                Gate::Logic(logic, inputs) if allocator.readers[number] > 0 && !is_of_ending[number] => {
                     let from = inputs.map(|input| allocator.read(input));
                     let to = allocator.take(number);
-                    allocator.emit(Operation::Logic(logic), to, from);
+                    allocator.emit(Instruction::Gate(logic, from, to));
                 }
                 Gate::Result(routine) if self.routines[routine].result.0 == number => allocator.routine(routine),
                 _ => {}
             }
         }
-        for ending in &self.endings {
-            let (operation, to, inputs) = match *ending {
-                Ending::Routine(routine) => {
-                    allocator.routine(routine);
-                    continue;
+        let last_gate = |allocator: &Allocator, wire: Wire| match gates[wire.gate()] {
+            Gate::Logic(logic, inputs) if is_of_ending[wire.gate()] => {
+                (logic, inputs.map(|input| allocator.plane_of(input)))
+            }
+            _ => (Logic::Copy, [allocator.plane_of(wire); 3]),
+        };
+        for &ending in &self.endings {
+            match ending {
+                Ending::Routine(routine) => allocator.routine(routine),
+                Ending::Exit(destination, wire) => {
+                    let (logic, from) = last_gate(&allocator, wire);
+                    allocator.emit(Instruction::Exit(logic, from, destination));
                 }
-                Ending::Jump(segment, wire) => (Operation::Jump(segment as u32), Plane::ZEROS, [wire; 3]),
-                Ending::Begin(site, wire) => (Operation::Begin(site as u32), Plane::ZEROS, [wire; 3]),
-                Ending::Store(plane, wire) => match gates[wire.gate()] {
-                    Gate::Logic(logic, inputs) if is_in_place[wire.gate()] => (Operation::Logic(logic), plane, inputs),
-                    _ => (Operation::Logic(Logic::Copy), plane, [wire; 3]),
-                },
-            };
-            allocator.emit(operation, to, inputs.map(|input| allocator.plane_of(input)));
+                Ending::Store(to, wire) => {
+                    let (logic, from) = last_gate(&allocator, wire);
+                    allocator.emit(Instruction::Gate(logic, from, to));
+                }
+            }
         }
         allocator.compiled
     }
 }
 
 impl Allocator<'_> {
-    fn emit(&mut self, operation: Operation, to: Plane, from: [Plane; 3]) {
-        self.compiled.instructions.push(Instruction { operation, to, from });
+    fn emit(&mut self, instruction: Instruction) {
+        self.compiled.instructions.push(instruction);
     }
 
     fn plane_of(&self, wire: Wire) -> Plane {
@@ -237,7 +242,7 @@ impl Allocator<'_> {
             .collect();
         let mask = self.read(*mask);
         self.free.extend(gates.filter(|&gate| self.readers[gate] == 0).map(|gate| self.planes[gate]));
-        self.emit(Operation::Routine(self.compiled.routines.len() as u32), Plane::ZEROS, [Plane::ZEROS; 3]);
+        self.emit(Instruction::Routine(self.compiled.routines.len() as u32));
         self.compiled.routines.push(Routine { work: work.clone(), mask, inputs, result });
     }
 }

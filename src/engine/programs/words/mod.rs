@@ -23,6 +23,7 @@ mod circuit;
 mod delivery;
 mod figures;
 mod formulas;
+mod gates;
 mod hearing;
 mod instructions;
 mod levels;
@@ -46,7 +47,6 @@ use crate::bits::{self, Coins, Key, OnWord, Word};
 use crate::engine::layout::Arcs;
 use crate::engine::{Block, Fault, Layout, Outcomes, ProgramInputs, Sampler};
 use crate::program::code::{Code, LINK, Var};
-use crate::program::syntax::Doing;
 use crate::program::{Goal, Program};
 use crate::stats::Meters;
 use agenda::Agenda;
@@ -74,8 +74,6 @@ struct Machine<'a, W> {
     outgoing: Option<(Arcs, Vec<u32>)>,
     meters: Meters,
     segments: Segments,
-    /// For each site, whether a station transmits there.
-    transmits: Vec<bool>,
     per_round: Vec<Var>,
 
     storage: Storage<W>,
@@ -132,7 +130,6 @@ impl<'a, W: Word> Machine<'a, W> {
             code,
             outgoing: (!air.intact.is_empty()).then(|| links.incoming.reversed()),
             meters,
-            transmits: segments.sites.iter().map(|site| site.action.doing == Doing::Transmit).collect(),
             per_round: (0..code.variables.len())
                 .filter(|&variable| code.variables[variable].is_per_round && code.capacity(variable) > 0)
                 .collect(),

@@ -3,9 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::circuit::Logic;
-use super::instructions::{Compiled, Instruction, Operation};
-use super::part::parts;
-use super::storage::{Plane, Tile, Width};
+use super::instructions::{Compiled, Destination, Instruction};
+use super::storage::{Plane, Width};
 use super::translate::translate;
 use super::variables::Holder;
 use super::{Machine, Setback};
@@ -16,50 +15,6 @@ pub enum Snag {
     TooNarrow(Holder, Width),
     /// The program fails in some trial, or needs more than this engine has.
     GiveUp,
-}
-
-#[inline(always)]
-fn gate<W: Word>(tile: &mut Tile<W>, logic: Logic, &Instruction { to, from: [a, b, c], .. }: &Instruction) {
-    macro_rules! set {
-        (|$($input:ident),+| $result:expr) => {
-            for part in parts::<W>() {
-                $(let $input = tile.get($input, part);)+
-                tile.set(to, part, $result);
-            }
-        };
-    }
-    match logic {
-        Logic::Copy => set!(|a| a),
-        Logic::Not => set!(|a| !a),
-        Logic::And => set!(|a, b| a & b),
-        Logic::AndNot => set!(|a, b| a & !b),
-        Logic::Or => set!(|a, b| a | b),
-        Logic::Xor => set!(|a, b| a ^ b),
-        Logic::Select => set!(|a, b, c| a.select(b, c)),
-        Logic::SelectNot => set!(|a, b, c| a.select(!b, c)),
-        Logic::SelectElseNot => set!(|a, b, c| a.select(b, !c)),
-        Logic::Majority => set!(|a, b, c| (b ^ c).select(a, b)),
-        Logic::MajorityNot => set!(|a, b, c| (b ^ c).select(!a, b)),
-        Logic::And3 => set!(|a, b, c| a & b & c),
-        Logic::AndAndNot => set!(|a, b, c| a & b & !c),
-        Logic::AndNotNot => set!(|a, b, c| a & !(b | c)),
-        Logic::Or3 => set!(|a, b, c| a | b | c),
-        Logic::AndOr => set!(|a, b, c| a & (b | c)),
-        Logic::Xor3 => set!(|a, b, c| a ^ b ^ c),
-    }
-}
-
-/// Adds the trials of one plane to another, or writes them over it. Returns whether there were any.
-#[inline(always)]
-fn add_trials<W: Word>(tile: &mut Tile<W>, trials: Plane, to: Plane, keeps_old: bool) -> bool {
-    let old = if keeps_old { to } else { Plane::ZEROS };
-    let mut any = W::NONE;
-    for part in parts::<W>() {
-        let new = tile.get(trials, part);
-        any |= new.either();
-        tile.set(to, part, tile.get(old, part) | new);
-    }
-    any.any()
 }
 
 impl<W: Word> Machine<'_, W> {
@@ -100,7 +55,7 @@ impl<W: Word> Machine<'_, W> {
     #[cold]
     fn compile(&mut self, segment: usize) -> Option<Box<Compiled>> {
         let entry = (segment, self.entries[segment]);
-        let (wired, holders) = translate(self.code, &self.segments, entry, &mut self.variables, &mut self.formulas)?;
+        let (wired, holders) = translate(self.code, &self.segments, entry, self.planes.beginning, &mut self.variables, &mut self.formulas)?;
         // All segments share their scratch planes, so that those stay in the cache.
         let mut used = 0;
         let compiled = wired.compile(&mut || {
@@ -114,32 +69,34 @@ impl<W: Word> Machine<'_, W> {
     }
 
     #[inline(always)]
-    fn execute(&mut self, compiled: &Compiled, number: usize) -> Result<(), Snag> {
-        let mut instructions = compiled.instructions.iter();
-        loop {
-            let mut tile = self.storage.view(number);
-            let routine = loop {
-                let Some(instruction) = instructions.next() else { return Ok(()) };
-                let trials = instruction.from[0];
-                match instruction.operation {
-                    Operation::Logic(logic) => gate(&mut tile, logic, instruction),
-                    Operation::Routine(routine) => break &compiled.routines[routine as usize],
-                    Operation::Jump(next) => {
-                        let next = next as usize;
-                        let has_trials = add_trials(&mut tile, trials, self.entries[next], self.reached.contains(next));
-                        self.reached.insert_if(has_trials, next);
-                    }
-                    Operation::Begin(site) => {
-                        let site = site as usize;
-                        let has_trials = add_trials(&mut tile, trials, self.waiting[site], true);
-                        self.occupied.insert_if(has_trials, number * self.sites_per_tile + site);
-                        if let Some(beginning) = self.planes.beginning.filter(|_| self.transmits[site]) {
-                            add_trials(&mut tile, trials, beginning, true);
-                        }
-                    }
-                }
-            };
-            self.run_routine(routine, number)?;
+    fn execute(&mut self, compiled: &Compiled, tile: usize) -> Result<(), Snag> {
+        for instruction in &compiled.instructions {
+            match *instruction {
+                Instruction::Gate(logic, from, to) => self.storage.view(tile).run_gate(logic, from, to),
+                Instruction::Exit(logic, from, destination) => self.send_on(tile, destination, logic, from),
+                Instruction::Routine(routine) => self.run_routine(&compiled.routines[routine as usize], tile)?,
+            }
         }
+        Ok(())
+    }
+
+    /// Sends the trials that a gate gives to a segment or to a site.
+    #[inline(always)]
+    fn send_on(&mut self, tile: usize, destination: Destination, logic: Logic, from: [Plane; 3]) {
+        let (earlier, to) = match destination {
+            Destination::Segment(next) => (self.earlier_entries(next as usize), self.entries[next as usize]),
+            Destination::Site(site) => (self.waiting[site as usize], self.waiting[site as usize]),
+        };
+        let trials = self.storage.view(tile).add_gate(logic, from, earlier, to);
+        match destination {
+            Destination::Segment(next) => self.reached.insert_if(trials.any(), next as usize),
+            Destination::Site(site) => self.occupied.insert_if(trials.any(), tile * self.sites_per_tile + site as usize),
+        }
+    }
+
+    /// The plane of the trials that have reached a segment so far.
+    #[inline(always)]
+    pub(super) fn earlier_entries(&self, segment: usize) -> Plane {
+        if self.reached.contains(segment) { self.entries[segment] } else { Plane::ZEROS }
     }
 }

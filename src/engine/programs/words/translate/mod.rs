@@ -10,13 +10,13 @@ use std::collections::BTreeMap;
 use bitvec::vec::BitVec;
 
 use super::circuit::{Circuit, Gate, Wire};
-use super::instructions::{Ending, Wired, WiredRoutine, Work};
+use super::instructions::{Destination, Ending, Wired, WiredRoutine, Work};
 use super::numbers::Number;
 use super::segments::Segments;
 use super::storage::{Plane, Width};
 use super::variables::{Holder, Variables, widest};
 use crate::program::code::{Code, Effect, End, Node, Term, Var};
-use crate::program::syntax::Law;
+use crate::program::syntax::{Doing, Law};
 
 /// The most gates in one circuit. The engine gives up on a program that needs more.
 const MOST_GATES: usize = 200_000;
@@ -51,6 +51,8 @@ pub struct Translator<'t> {
     powers: Vec<(Number, Number)>,
     /// The trials in which the program fails.
     failures: Wire,
+    /// The trials that begin a packet.
+    transmitting: Wire,
     /// The endings that change nothing, and the others.
     checks: Vec<Ending>,
     endings: Vec<Ending>,
@@ -59,11 +61,12 @@ pub struct Translator<'t> {
 }
 
 /// Translates a segment whose trials are in the plane `entry`. Also returns all that the circuit has assumed a width for.
-/// `formulas` counts the formulas that have been made. Returns `None` if the circuit would be too large.
+/// `beginning` is the plane of the packets that begin, where the channel needs one. `formulas` counts the formulas that have been made. Returns `None` if the circuit would be too large.
 pub fn translate(
     code: &Code,
     segments: &Segments,
     (segment, entry): (usize, Plane),
+    beginning: Option<Plane>,
     variables: &mut Variables,
     formulas: &mut u32,
 ) -> Option<(Wired, Vec<Holder>)> {
@@ -77,6 +80,7 @@ pub fn translate(
         leaves,
         powers: Vec::new(),
         failures: Wire::FALSE,
+        transmitting: Wire::FALSE,
         checks,
         endings,
         holders,
@@ -85,13 +89,14 @@ pub fn translate(
     let entry = translator.circuit.load(entry);
     let exits = translator.follow(segments, segment, entry)?;
     translator.store(&exits, entry)?;
+    beginning.inspect(|&beginning| translator.note_packets(beginning));
     if translator.failures != Wire::FALSE {
         let failing = translator.routine(Work::Fail, translator.failures, &[]);
         translator.checks.insert(0, Ending::Routine(failing));
     }
     let Translator { circuit, routines, checks, mut endings, holders, .. } = translator;
-    // A jump may overwrite the plane of this segment's own trials, which the other endings read.
-    endings.sort_by_key(|ending| matches!(ending, Ending::Jump(..)));
+    // The jump back to this segment comes last. It overwrites the plane of the segment's own trials, which other endings read.
+    endings.sort_by_key(|ending| matches!(*ending, Ending::Exit(Destination::Segment(next), _) if next as usize == segment));
     Some((Wired { circuit, routines, endings: [checks, endings].concat() }, holders))
 }
 
@@ -119,8 +124,11 @@ impl Translator<'_> {
                     let holds = self.truth(condition, &path, path.trials);
                     vec![(*yes, self.circuit.and(path.trials, holds)), (*no, self.circuit.and(path.trials, !holds))]
                 }
-                End::Act(..) => {
-                    self.endings.push(Ending::Begin(segments.site_of_block[number], self.circuit.upright(path.trials)));
+                End::Act(action, _) => {
+                    if action.doing == Doing::Transmit {
+                        self.transmitting = self.circuit.or(self.transmitting, path.trials);
+                    }
+                    self.exit(Destination::Site(segments.site_of_block[number] as u32), path.trials);
                     exits.push((path, code.live_at_end(&block.end)));
                     continue;
                 }
@@ -143,12 +151,12 @@ impl Translator<'_> {
                 }
             }
         }
-        // The jump back to this segment comes last, because it overwrites the plane of the segment's own trials.
-        let back = jumps.remove_entry(&segment);
-        for (next, trials) in jumps.into_iter().chain(back) {
-            self.endings.push(Ending::Jump(next, self.circuit.upright(trials)));
-        }
+        jumps.into_iter().for_each(|(next, trials)| self.exit(Destination::Segment(next as u32), trials));
         Some(exits)
+    }
+
+    fn exit(&mut self, destination: Destination, trials: Wire) {
+        self.endings.push(Ending::Exit(destination, self.circuit.upright(trials)));
     }
 
     fn content(&mut self, cell: Cell, path: &Path) -> Content {
@@ -327,6 +335,13 @@ impl Translator<'_> {
             (!self.is_too_large()).then_some(())?;
         }
         Some(())
+    }
+
+    /// Adds the trials that begin a packet to the plane `beginning`.
+    fn note_packets(&mut self, beginning: Plane) {
+        let earlier = self.circuit.load(beginning);
+        let all = self.circuit.or(earlier, self.transmitting);
+        self.store_plane(beginning, all);
     }
 
     fn store_plane(&mut self, plane: Plane, wire: Wire) {
