@@ -1,7 +1,5 @@
 //! Sets of small numbers for the innermost loops, where `bitvec` would cost a call or a branch for each step.
 
-use crate::bits::Ones;
-
 #[derive(Clone)]
 pub struct BitSet(Vec<u64>);
 
@@ -51,10 +49,10 @@ impl BitSet {
         Some(64 * index + bit)
     }
 
-    /// The members from `64 * index` to the 63 numbers after it, each less `64 * index`.
+    /// The members from `64 * index` to the 63 numbers after it, as bits.
     #[inline(always)]
-    pub fn in_word(&self, index: usize) -> Ones {
-        Ones(self.0[index])
+    pub fn word(&self, index: usize) -> u64 {
+        self.0[index]
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ impl<W: Word> Machine<'_, W> {
                     trials &= !(here & self.storage.word(spoilt, sender));
                     here &= trials;
                 }
-                bare |= here & !self.storage.word(self.planes.carries, sender);
+                bare |= here & !self.carries(sender);
                 self.copy_packet(sender, listener, index, here & reading);
                 if !unplaced.any() {
                     break;
@@ -37,6 +37,12 @@ impl<W: Word> Machine<'_, W> {
             }
         }
         self.receive(listener, trials, trials & !bare);
+    }
+
+    /// The trials in which a sender's packet carries the message.
+    #[inline(always)]
+    fn carries(&self, sender: usize) -> W {
+        if let Some(carries) = self.planes.carries { self.storage.word(carries, sender) } else { W::ALL }
     }
 
     /// Sets a listener's `value` and its link from the packet of a sender, which is on its link number `index`.
@@ -81,7 +87,7 @@ impl<W: Word> Machine<'_, W> {
             if !arriving.any() {
                 continue;
             }
-            let carries = self.storage.word(self.planes.carries, sender);
+            let carries = self.carries(sender);
             let mut is_better = as_strong & carries & !with_message;
             let [new, best] = [PAYLOAD, VALUE].map(|variable| &self.variables.registers[variable][0]);
             for (&new, &best) in new.digits.iter().zip(&best.digits) {

@@ -153,8 +153,10 @@ impl<W: Word> Machine<'_, W> {
                 &[W::ALL],
             );
             if counts_packets_apart {
-                let begun =
-                    self.planes.beginning.map_or((self.planes.sending, !self.running), |beginning| (beginning, W::ALL));
+                let begun = match self.planes.beginning {
+                    Some(beginning) => (beginning, W::ALL),
+                    None => (self.planes.sending, were_running & !self.running),
+                };
                 add_to_tile(&mut self.storage, &mut self.tallies.packets, tile, begun, &[W::ALL]);
             }
         }

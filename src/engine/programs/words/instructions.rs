@@ -150,7 +150,8 @@ impl Wired {
         let mut is_of_ending = vec![false; gates.len()];
         for &ending in &self.endings {
             let (Ending::Exit(_, wire) | Ending::Store(_, wire)) = ending else { continue };
-            let is_safe = |input: &Wire| !matches!(gates[input.gate()], Gate::Load(read) if overwritten.contains(&read));
+            let is_safe =
+                |input: &Wire| !matches!(gates[input.gate()], Gate::Load(read) if overwritten.contains(&read));
             let is_simple = matches!(gates[wire.gate()], Gate::Logic(_, inputs) if inputs.iter().all(is_safe));
             is_of_ending[wire.gate()] = is_simple && readers[wire.gate()] == 1;
             if let Ending::Store(plane, _) = ending {

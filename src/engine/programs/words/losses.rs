@@ -10,12 +10,14 @@ impl<W: Word> Machine<'_, W> {
     /// Draws what is settled when a packet begins, for the `senders` of a tile, and notes a packet without the message.
     #[inline(always)]
     pub(super) fn prepare_packets(&mut self, tile: usize, senders: u8) {
-        let view = self.storage.view(tile);
-        let mut bare = Part::NONE;
-        for part in parts::<W>() {
-            bare = bare | view.get(self.planes.sending, part) & !view.get(self.planes.carries, part);
+        if let Some(carries) = self.planes.carries {
+            let view = self.storage.view(tile);
+            let mut bare = Part::NONE;
+            for part in parts::<W>() {
+                bare = bare | view.get(self.planes.sending, part) & !view.get(carries, part);
+            }
+            self.air.has_bare_packets |= bare.either().any();
         }
-        self.air.has_bare_packets |= bare.either().any();
         if self.planes.spoilt.is_some() || !self.air.intact.is_empty() {
             for station in Ones(senders.into()) {
                 kernel!(BeginPacket, W, self.begin_packet(tile * TILE + station));

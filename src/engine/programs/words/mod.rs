@@ -20,21 +20,26 @@
 mod agenda;
 mod bit_set;
 mod circuit;
+mod counters;
 mod delivery;
 mod figures;
 mod formulas;
 mod gates;
 mod hearing;
+mod informed;
 mod instructions;
 mod levels;
 mod losses;
+mod noting;
 mod numbers;
 mod part;
 mod planes;
 mod routines;
 mod running;
 mod segments;
+mod sites;
 mod storage;
+mod timers;
 mod translate;
 mod variables;
 mod waking;
@@ -56,6 +61,7 @@ use instructions::Compiled;
 use planes::RadioPlanes;
 pub use planes::bytes;
 use segments::Segments;
+use sites::Sites;
 pub use storage::TILE;
 use storage::{Plane, Storage, Width};
 use variables::{Holder, Variables};
@@ -83,18 +89,15 @@ struct Machine<'a, W> {
     /// For each segment, the trials of the current tile that have reached it. It means nothing unless `reached` has it.
     entries: Vec<Plane>,
     reached: BitSet,
-    /// For each site, the trials that wait there.
-    waiting: Vec<Plane>,
-    /// For each tile and site, whether a running trial may wait there. A tile has whole words of this set to itself.
-    occupied: BitSet,
-    sites_per_tile: usize,
+    sites: Sites,
+    /// The trials in which a station of the current tile has an action that ends by itself.
+    timed: W,
 
     compiled: Vec<Option<Box<Compiled>>>,
     scratch: Vec<Plane>,
     /// The number of formulas that have been made.
     formulas: u32,
     cache: formulas::Cache,
-    site_planes: waking::SitePlanes,
     /// Room for the digits of a number of one station.
     digit_words: [W; 64],
 
@@ -123,7 +126,7 @@ impl<'a, W: Word> Machine<'a, W> {
             let degree = layout.ranks().map(|rank| links.incoming.of(rank).len()).max().unwrap_or(0);
             variables.widen(Holder::Variable(LINK), Width::of_number(degree as i64), &mut storage);
         }
-        let sites_per_tile = segments.sites.len().next_multiple_of(64);
+        let sites = Sites::new(&segments, code.has_long_packets(), tiles, &mut storage);
         let air = hearing::Air::new(&links, code.has_long_packets());
         Self {
             program,
@@ -133,18 +136,16 @@ impl<'a, W: Word> Machine<'a, W> {
             per_round: (0..code.variables.len())
                 .filter(|&variable| code.variables[variable].is_per_round && code.capacity(variable) > 0)
                 .collect(),
-            planes: RadioPlanes::new(inputs, &segments, meters, &variables, &mut storage),
+            planes: RadioPlanes::new(inputs, &segments, &sites, meters, &variables, &mut storage),
             tallies: Tallies::default(),
             entries: segments.blocks.iter().map(|_| storage.add(false)).collect(),
             reached: BitSet::new(segments.blocks.len()),
-            waiting: segments.sites.iter().map(|_| storage.add(true)).collect(),
-            occupied: BitSet::new(tiles * sites_per_tile),
-            sites_per_tile,
+            sites,
+            timed: W::NONE,
             compiled: segments.blocks.iter().map(|_| None).collect(),
             scratch: Vec::new(),
             formulas: 0,
             cache: formulas::Cache::new(),
-            site_planes: waking::SitePlanes::default(),
             digit_words: [W::NONE; 64],
             key: Key(0),
             now: 0,
@@ -175,7 +176,7 @@ impl<'a, W: Word> Machine<'a, W> {
         (self.key, self.now) = (block.key, 0);
         self.storage.clear();
         self.reached.clear();
-        self.occupied.clear();
+        self.sites.clear();
         self.listeners.clear();
         self.air.clear();
         self.agenda = Agenda::new(tiles);

@@ -81,16 +81,6 @@ impl<W: Word> Part<W> {
         either
     }
 
-    /// A bit for each of the stations that has a 1 in some trial, at the station's position in its tile.
-    #[inline(always)]
-    pub fn stations(self, part: usize) -> u8 {
-        let mut stations = 0;
-        for station in 0..Self::STATIONS {
-            stations |= u8::from(self.0[station].any()) << (part * Self::STATIONS + station);
-        }
-        stations
-    }
-
     #[inline(always)]
     pub fn select(self, yes: Self, no: Self) -> Self {
         no ^ ((yes ^ no) & self)

@@ -9,6 +9,7 @@ use super::translate::translate;
 use super::variables::Holder;
 use super::{Machine, Setback};
 use crate::bits::Word;
+use crate::program::code::Duration;
 
 /// Why a segment did not run to its end. It has changed nothing then, unless it gave up.
 pub enum Snag {
@@ -55,7 +56,14 @@ impl<W: Word> Machine<'_, W> {
     #[cold]
     fn compile(&mut self, segment: usize) -> Option<Box<Compiled>> {
         let entry = (segment, self.entries[segment]);
-        let (wired, holders) = translate(self.code, &self.segments, entry, self.planes.beginning, &mut self.variables, &mut self.formulas)?;
+        let (wired, holders) = translate(
+            self.code,
+            &self.segments,
+            entry,
+            self.planes.beginning,
+            &mut self.variables,
+            &mut self.formulas,
+        )?;
         // All segments share their scratch planes, so that those stay in the cache.
         let mut used = 0;
         let compiled = wired.compile(&mut || {
@@ -85,18 +93,23 @@ impl<W: Word> Machine<'_, W> {
     fn send_on(&mut self, tile: usize, destination: Destination, logic: Logic, from: [Plane; 3]) {
         let (earlier, to) = match destination {
             Destination::Segment(next) => (self.earlier_entries(next as usize), self.entries[next as usize]),
-            Destination::Site(site) => (self.waiting[site as usize], self.waiting[site as usize]),
+            Destination::Site(site) => (self.sites.waiting[site as usize], self.sites.waiting[site as usize]),
         };
         let trials = self.storage.view(tile).add_gate(logic, from, earlier, to);
         match destination {
             Destination::Segment(next) => self.reached.insert_if(trials.any(), next as usize),
-            Destination::Site(site) => self.occupied.insert_if(trials.any(), tile * self.sites_per_tile + site as usize),
+            Destination::Site(site) => {
+                self.sites.occupy_if(trials.any(), tile, site as usize);
+                if self.segments.sites[site as usize].action.duration != Duration::Unlimited {
+                    self.timed |= trials;
+                }
+            }
         }
     }
 
     /// The plane of the trials that have reached a segment so far.
     #[inline(always)]
-    pub(super) fn earlier_entries(&self, segment: usize) -> Plane {
+    fn earlier_entries(&self, segment: usize) -> Plane {
         if self.reached.contains(segment) { self.entries[segment] } else { Plane::ZEROS }
     }
 }

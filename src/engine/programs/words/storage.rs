@@ -147,6 +147,21 @@ pub struct Tile<'s, W> {
 
 impl<W: Word> Tile<'_, W> {
     #[inline(always)]
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// A bit for each station of the tile that has a 1 in one of these trials.
+    #[inline(always)]
+    pub fn stations_in(&self, plane: Plane, trials: W) -> u8 {
+        let mut stations = 0;
+        for (station, &word) in self.words[plane.at(self.number)].iter().enumerate() {
+            stations |= u8::from((word & trials).any()) << station;
+        }
+        stations
+    }
+
+    #[inline(always)]
     pub fn stations(&mut self, plane: Plane) -> &mut [W; TILE] {
         &mut self.words[plane.at(self.number)]
     }

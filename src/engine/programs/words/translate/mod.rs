@@ -12,10 +12,10 @@ use bitvec::vec::BitVec;
 use super::circuit::{Circuit, Gate, Wire};
 use super::instructions::{Destination, Ending, Wired, WiredRoutine, Work};
 use super::numbers::Number;
-use super::segments::Segments;
+use super::segments::{Segments, only_returns, rounds_less_one};
 use super::storage::{Plane, Width};
 use super::variables::{Holder, Variables, widest};
-use crate::program::code::{Code, Effect, End, Node, Term, Var};
+use crate::program::code::{CARRIES, Code, Effect, End, Node, ROUNDS, Term, Var};
 use crate::program::syntax::{Doing, Law};
 
 /// The most gates in one circuit. The engine gives up on a program that needs more.
@@ -96,7 +96,9 @@ pub fn translate(
     }
     let Translator { circuit, routines, checks, mut endings, holders, .. } = translator;
     // The jump back to this segment comes last. It overwrites the plane of the segment's own trials, which other endings read.
-    endings.sort_by_key(|ending| matches!(*ending, Ending::Exit(Destination::Segment(next), _) if next as usize == segment));
+    endings.sort_by_key(
+        |ending| matches!(*ending, Ending::Exit(Destination::Segment(next), _) if next as usize == segment),
+    );
     Some((Wired { circuit, routines, endings: [checks, endings].concat() }, holders))
 }
 
@@ -113,9 +115,16 @@ impl Translator<'_> {
         let mut jumps = BTreeMap::new();
         while let Some((number, mut path)) = arrived.pop_first() {
             let block = &code.blocks[number];
-            for effect in &block.effects {
-                self.effect(effect, &mut path);
+            let short_timer = rounds_less_one(block);
+            for effect in &block.effects[..block.effects.len() - usize::from(short_timer.is_some())] {
+                if !(segments.always_carries && effect.target() == Some(CARRIES)) {
+                    self.effect(effect, &mut path);
+                }
                 (!self.is_too_large()).then_some(())?;
+            }
+            if let Some(rounds) = short_timer {
+                let content = self.assigned(ROUNDS, rounds, &path);
+                path.changed.insert((ROUNDS, 0), content);
             }
             let ways = match &block.end {
                 End::Halt => Vec::new(),
@@ -133,7 +142,10 @@ impl Translator<'_> {
                     continue;
                 }
             };
-            for (next, trials) in ways.into_iter().filter(|&(_, trials)| trials != Wire::FALSE) {
+            for (next, trials) in ways {
+                if trials == Wire::FALSE || only_returns(&code.blocks[next]) {
+                    continue;
+                }
                 let live = &code.blocks[next].live;
                 let still_live = path.changed.iter().filter(|((variable, _), _)| live[*variable]);
                 let onward =
