@@ -14,15 +14,24 @@ impl<W: Word> Machine<'_, W> {
         for_sites!(self.sites, tile, self.sites.kinds.counting, |site| {
             let counter = self.segments.sites[site].action.counter.expect("the site counts");
             let register = &self.variables.registers[counter][0];
+            // A top digit that is worth the counter's ceiling is never cleared, so nothing carries out of it.
+            let (digits, sticky) = match register.digits.split_last() {
+                Some((&top, lower)) if (self.ceilings[counter] - 1) >> lower.len() <= 0 => (lower, Some(top)),
+                _ => (&register.digits[..], None),
+            };
             let (waiting, received, spare) = (self.sites.waiting[site], self.planes.received, self.planes.spare);
             let mut view = self.storage.view(tile);
             let mut overflows = W::NONE;
             for part in parts::<W>() {
                 let mut carry = view.get(waiting, part) & view.get(received, part);
-                for &digit in &register.digits {
+                for &digit in digits {
                     let old = view.get(digit, part);
                     view.set(digit, part, old ^ carry);
                     carry = carry & old;
+                }
+                if let Some(top) = sticky {
+                    view.set(top, part, view.get(top, part) | carry);
+                    continue;
                 }
                 if let Some(sign) = register.sign {
                     let old = view.get(sign, part);

@@ -19,6 +19,7 @@
 
 mod agenda;
 mod bit_set;
+mod ceilings;
 mod circuit;
 mod counters;
 mod delivery;
@@ -81,6 +82,7 @@ struct Machine<'a, W> {
     meters: Meters,
     segments: Segments,
     per_round: Vec<Var>,
+    ceilings: Vec<i64>,
 
     storage: Storage<W>,
     variables: Variables,
@@ -136,6 +138,7 @@ impl<'a, W: Word> Machine<'a, W> {
             per_round: (0..code.variables.len())
                 .filter(|&variable| code.variables[variable].is_per_round && code.capacity(variable) > 0)
                 .collect(),
+            ceilings: ceilings::ceilings(code),
             planes: RadioPlanes::new(inputs, &segments, &sites, meters, &variables, &mut storage),
             tallies: Tallies::default(),
             entries: segments.blocks.iter().map(|_| storage.add(false)).collect(),
