@@ -1,6 +1,6 @@
 //! Works out formulas, and the draws whose arguments are formulas.
 //!
-//! Within a lane, the routine takes the first trial that is left, reads its inputs, and serves at once all trials that have
+//! For each station, the routine takes the first trial that is left, reads its inputs, and serves at once all trials that have
 //! the same inputs. A cache keeps the results, so a function of `radio.strength` is worked out once for each link.
 
 use super::Machine;
@@ -72,6 +72,12 @@ fn check_width(holder: Holder, result: &Register, number: i64) -> Result<(), Sna
     if result.width().union(needed) == result.width() { Ok(()) } else { Err(Snag::TooNarrow(holder, needed)) }
 }
 
+#[inline(always)]
+fn first_trial<W: Word>(trials: W) -> Option<usize> {
+    let lane = Ones(trials.busy_lanes().into()).next()?;
+    Some(64 * lane + trials.to_lanes()[lane].trailing_zeros() as usize)
+}
+
 impl<W: Word> Machine<'_, W> {
     /// The number in a register, for one station and one trial.
     fn number_in(&mut self, register: &Register, rank: usize, trial: usize) -> i64 {
@@ -119,97 +125,112 @@ impl<W: Word> Machine<'_, W> {
     #[inline(always)]
     pub(super) fn by_formula(&mut self, formula: &Formula, routine: &Routine, tile: usize) -> Result<(), Snag> {
         let has_inputs = routine.inputs.iter().any(|input| input.width().planes() > 0);
-        for rank in tile * TILE..(tile + 1) * TILE {
-            let trials = self.storage.word(routine.mask, rank);
-            if !trials.any() {
-                continue;
-            }
-            if !has_inputs && self.for_all_trials(formula, routine, rank, trials)? {
-                continue;
-            }
-            for plane in routine.result.planes() {
-                *self.storage.word_mut(plane, rank) = W::NONE;
-            }
-            for lane in Ones(trials.busy_lanes().into()) {
-                self.in_lane(formula, routine, rank, lane)?;
+        if let Work::Evaluate { holder: Some(holder), .. } = routine.work
+            && !has_inputs
+            && !formula.reads_station
+        {
+            return self.for_whole_tile(formula, routine, holder, tile);
+        }
+        let mut view = self.storage.view(tile);
+        let stations = view.stations_in(routine.mask, W::ALL);
+        routine.result.planes().for_each(|plane| view.clear(plane));
+        for rank in Ones(stations.into()).map(|station| tile * TILE + station) {
+            let mut left = self.storage.word(routine.mask, rank);
+            while let Some(trial) = first_trial(left) {
+                let (alike, bits) = self.trials_like(routine, rank, trial);
+                let value = self.result_for(formula, routine, (rank, trial), bits)?;
+                self.serve(routine, value, (rank, trial), left & alike)?;
+                left &= !alike;
             }
         }
         Ok(())
     }
 
-    /// Serves all of a station's trials at once, for a formula without inputs. Returns false if the work cannot be done so.
+    /// Works out a formula that is the same for all stations and trials, such as `radio.now`.
     #[inline(always)]
-    fn for_all_trials(&mut self, formula: &Formula, routine: &Routine, rank: usize, trials: W) -> Result<bool, Snag> {
-        let value = self.result_for(formula, routine, (rank, 0), Some(0))?;
+    fn for_whole_tile(
+        &mut self,
+        formula: &Formula,
+        routine: &Routine,
+        holder: Holder,
+        tile: usize,
+    ) -> Result<(), Snag> {
+        if !self.storage.view(tile).either(routine.mask).any() {
+            return Ok(());
+        }
+        let number = self.result_for(formula, routine, (tile * TILE, 0), Some(0))?.whole().map_err(|_| Snag::GiveUp)?;
+        check_width(holder, &routine.result, number)?;
+        let mut view = self.storage.view(tile);
+        for (digit, plane) in routine.result.planes().enumerate() {
+            *view.stations(plane) = [W::bit_of(number as u64, digit); TILE];
+        }
+        Ok(())
+    }
+
+    /// The trials in which a station's inputs are what they are in `trial`, and all the bits of those inputs if they fit.
+    #[inline(always)]
+    fn trials_like(&mut self, routine: &Routine, rank: usize, trial: usize) -> (W, Option<u64>) {
+        let (mut unlike, mut bits, mut planes) = (W::NONE, 0, 0);
+        for input in &routine.inputs {
+            for plane in input.planes() {
+                let word = self.storage.word_mut(plane, rank);
+                let bit = *word.lane_mut(trial / 64) >> (trial % 64) & 1;
+                unlike |= *word ^ W::bit_of(bit, 0);
+                bits = bits << 1 | bit;
+                planes += 1;
+            }
+        }
+        (!unlike, (planes <= 64).then_some(bits))
+    }
+
+    /// Writes a routine's result in some `trials` of a station, in all of which its formula has this value.
+    #[inline(always)]
+    fn serve(&mut self, routine: &Routine, value: Value, (rank, trial): (usize, usize), trials: W) -> Result<(), Snag> {
         match routine.work {
             Work::Evaluate { holder: Some(holder), .. } => {
                 let number = value.whole().map_err(|_| Snag::GiveUp)?;
                 check_width(holder, &routine.result, number)?;
                 for (digit, plane) in routine.result.planes().enumerate() {
-                    *self.storage.word_mut(plane, rank) = W::bit_of(number as u64, digit);
+                    *self.storage.word_mut(plane, rank) |= trials & W::bit_of(number as u64, digit);
                 }
             }
-            Work::Draw { law: Law::Chance, place, holder, .. } => {
-                check_width(holder, &routine.result, 1)?;
-                let key =
-                    self.key.program_draw(place, self.now, 0).child(self.links.layout.station(rank as u32).into());
-                *self.storage.word_mut(routine.result.digits[0], rank) =
-                    Coins::new(key).chance(value.real().unwrap_or(0.0), trials);
+            Work::Draw { law, place, holder, .. } => {
+                let earlier = self.number_in(&routine.inputs[routine.inputs.len() - 1], rank, trial) as u64;
+                let station = self.links.layout.station(rank as u32);
+                let key = self.key.program_draw(place, self.now, earlier).child(station.into());
+                let highest = self.draw(law, value, key, (rank, trials), &routine.result)?;
+                check_width(holder, &routine.result, highest)?;
             }
-            Work::Draw { .. } => return Ok(false),
             _ => {}
         }
-        Ok(true)
+        Ok(())
     }
 
+    /// Draws into as many digits as `result` has. Returns a number with a 1 in each digit that the draws need.
     #[inline(always)]
-    fn in_lane(&mut self, formula: &Formula, routine: &Routine, rank: usize, lane: usize) -> Result<(), Snag> {
-        let mut left = *self.storage.word_mut(routine.mask, rank).lane_mut(lane);
-        while left != 0 {
-            let first = left.trailing_zeros() as usize;
-            let mut alike = left;
-            let mut bits = 0u64;
-            let mut planes = 0;
-            for plane in routine.inputs.iter().flat_map(Register::planes) {
-                let ones = *self.storage.word_mut(plane, rank).lane_mut(lane);
-                let bit = ones >> first & 1;
-                alike &= !(ones ^ bit.wrapping_neg());
-                bits = bits << 1 | bit;
-                planes += 1;
-            }
-            left ^= alike;
-            let trial = 64 * lane + first;
-            let value = self.result_for(formula, routine, (rank, trial), (planes <= 64).then_some(bits))?;
-            match routine.work {
-                Work::Evaluate { holder: Some(holder), .. } => {
-                    let number = value.whole().map_err(|_| Snag::GiveUp)?;
-                    check_width(holder, &routine.result, number)?;
-                    for (digit, plane) in routine.result.planes().enumerate() {
-                        *self.storage.word_mut(plane, rank).lane_mut(lane) |=
-                            alike & ((number >> digit & 1) as u64).wrapping_neg();
-                    }
-                }
-                Work::Draw { law, place, holder, .. } => {
-                    let earlier = self.number_in(&routine.inputs[routine.inputs.len() - 1], rank, trial) as u64;
-                    let key = self
-                        .key
-                        .program_draw(place, self.now, earlier)
-                        .child(self.links.layout.station(rank as u32).into());
-                    let mut highest = 0;
-                    let set = |digit: usize, ones: u64| {
-                        highest |= i64::from(ones != 0) << digit;
-                        routine
-                            .result
-                            .digits
-                            .get(digit)
-                            .inspect(|&&plane| *self.storage.word_mut(plane, rank).lane_mut(lane) |= ones);
-                    };
-                    draws::in_lane(law, value, key, lane, alike, set).map_err(|_| Snag::GiveUp)?;
-                    check_width(holder, &routine.result, highest)?;
-                }
-                _ => {}
-            }
+    fn draw(
+        &mut self,
+        law: Law,
+        argument: Value,
+        key: Key,
+        (rank, trials): (usize, W),
+        result: &Register,
+    ) -> Result<i64, Snag> {
+        /// From so many lanes on, tossing whole words is faster than tossing the lanes one by one.
+        const MANY_LANES: u32 = 3;
+        let lanes = trials.busy_lanes();
+        if let (Law::Chance, Some(&plane), MANY_LANES..) = (law, result.digits.first(), lanes.count_ones()) {
+            *self.storage.word_mut(plane, rank) |= Coins::new(key).chance(argument.real().unwrap_or(0.0), trials);
+            return Ok(1);
         }
-        Ok(())
+        let mut highest = 0;
+        for lane in Ones(lanes.into()) {
+            let set = |digit: usize, ones: u64| {
+                highest |= i64::from(ones != 0) << digit;
+                result.digits.get(digit).inspect(|&&plane| *self.storage.word_mut(plane, rank).lane_mut(lane) |= ones);
+            };
+            draws::in_lane(law, argument, key, lane, trials.to_lanes()[lane], set).map_err(|_| Snag::GiveUp)?;
+        }
+        Ok(highest)
     }
 }
