@@ -60,6 +60,8 @@ pub enum Work {
     Uniform {
         holder: Holder,
         place: Key,
+        /// Whether the input is one less than a power of two, so that no number is rejected.
+        is_below_power: bool,
     },
     Count,
     Mark,

@@ -42,6 +42,7 @@ mod sites;
 mod storage;
 mod timers;
 mod translate;
+mod uniform;
 mod variables;
 mod waking;
 

@@ -15,6 +15,7 @@ use super::numbers::Number;
 use super::segments::{Segments, only_returns, rounds_less_one};
 use super::storage::{Plane, Width};
 use super::variables::{Holder, Variables, widest};
+use crate::bits::Key;
 use crate::program::code::{CARRIES, Code, Effect, End, Node, ROUNDS, Term, Var};
 use crate::program::syntax::{Doing, Law};
 
@@ -249,14 +250,7 @@ impl Translator<'_> {
                 let holder = Holder::Variable(*target);
                 let earlier = self.number(earlier, path, path.trials);
                 let drawn = if *law == Law::Uniform && earlier.as_constant() == Some(0) {
-                    let highest = self.one_less(argument, path, path.trials);
-                    let highest = highest.known_to_fit(widest(self.code, *target));
-                    self.routine_with_result(
-                        Work::Uniform { holder, place: *place },
-                        path.trials,
-                        &[highest],
-                        Some(holder),
-                    )
+                    self.uniform(*target, *place, argument, path)
                 } else {
                     let term = self.defer(argument, path, path.trials);
                     let (formula, mut inputs) = self.formula(term);
@@ -280,6 +274,24 @@ impl Translator<'_> {
                 self.endings.push(Ending::Routine(marking));
             }
         }
+    }
+
+    /// The first uniform draw of this round at its place, below `count`.
+    fn uniform(&mut self, target: Var, place: Key, count: &Term, path: &Path) -> Number {
+        let holder = Holder::Variable(target);
+        let count = self.number(count, path, path.trials);
+        let exponent = self.exponent_of(&count);
+        let highest = match &exponent {
+            Some(exponent) => {
+                // Its ones come before its zeros, so one digit past the register tells whether that is too narrow.
+                let digits = self.variables.width(holder).digits + 1;
+                self.circuit.ones(exponent).known_to_fit(Width { digits, is_signed: false })
+            }
+            None => self.circuit.subtract(&count, &Number::constant(1)),
+        };
+        let highest = highest.known_to_fit(widest(self.code, target));
+        let work = Work::Uniform { holder, place, is_below_power: exponent.is_some() };
+        self.routine_with_result(work, path.trials, &[highest], Some(holder))
     }
 
     /// Adds a routine without a result, which an ending must call. Returns its number.

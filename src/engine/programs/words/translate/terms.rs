@@ -9,7 +9,7 @@ use crate::engine::programs::words::storage::Width;
 use crate::engine::programs::words::variables::Holder;
 use crate::program::Value;
 use crate::program::code::{Input, Node, Term, Var};
-use crate::program::value::Binary;
+use crate::program::value::{Binary, Need};
 
 /// The most elements of a tuple from which gates pick one.
 const LONGEST_PICK: usize = 16;
@@ -170,13 +170,17 @@ impl Translator<'_> {
         number.known_to_fit(Width::of_range(term.range))
     }
 
-    /// The value of a whole term minus 1. A backoff draws below a power of two, and that needs no subtraction.
-    pub(super) fn one_less(&mut self, term: &Term, path: &Path, trials: Wire) -> Number {
-        let number = self.number(term, path, trials);
-        let exponent = self.powers.iter().find(|(power, _)| *power == number).map(|(_, exponent)| exponent.clone());
-        match exponent {
-            Some(exponent) => self.circuit.ones(&exponent),
-            None => self.circuit.subtract(&number, &Number::constant(1)),
+    /// The exponent of a number that is 2 to some power, or is the low digits of such a power.
+    pub(super) fn exponent_of(&self, number: &Number) -> Option<Number> {
+        let is_prefix = |power: &Number| power.clone().known_to_fit(number.width()) == *number;
+        self.powers.iter().find(|(power, _)| is_prefix(power)).map(|(_, exponent)| exponent.clone())
+    }
+
+    /// The trials in which a number does not meet a need. For a power of two it is cheaper to test the exponent.
+    fn is_unmet(&mut self, need: Need, number: &Number) -> Wire {
+        match self.powers.iter().find(|(power, _)| power == number) {
+            Some((_, exponent)) => self.circuit.is_outside(exponent, (0, need.bounds().1.ilog2().into())),
+            None => self.circuit.is_outside(number, need.bounds()),
         }
     }
 
@@ -204,8 +208,8 @@ impl Translator<'_> {
             }
             Node::Need(need) => {
                 let number = self.number(&operands[0], path, trials);
-                let is_outside = self.circuit.is_outside(&number, need.bounds());
-                self.fail(trials, is_outside);
+                let is_unmet = self.is_unmet(need, &number);
+                self.fail(trials, is_unmet);
                 number
             }
             Node::Unary(operation) => {
@@ -220,7 +224,7 @@ impl Translator<'_> {
                 };
                 self.fail(trials, if term.is_safe { Wire::FALSE } else { fails });
                 if matches!((operation, left.as_constant()), (Binary::ShiftLeft, Some(1)) | (Binary::Power, Some(2))) {
-                    self.powers.push((result.clone().known_to_fit(Width::of_range(term.range)), right));
+                    self.powers.push((result.clone(), right));
                 }
                 result
             }
