@@ -32,6 +32,8 @@ pub struct Antenna {
     sensed: usize,
     /// The links up to the last one that can deliver a packet.
     pub usable: usize,
+    /// The links up to the last one that can deliver a packet or block one that can.
+    blocking: usize,
     /// The chance of an intact packet, if all those links have the same.
     pub intact: Option<f64>,
     /// Whether it is enough to count the packets, without asking on which link the strongest is.
@@ -96,6 +98,7 @@ impl<W: Word> Air<W> {
             antennas.push(Antenna {
                 sensed,
                 usable,
+                blocking: unblocked[own.clone()].partition_point(|&links| (links as usize) < usable).max(usable),
                 intact,
                 is_plain: channel.rule == Rule::Collision && sensed == own.len() && is_even,
             });
@@ -172,8 +175,8 @@ impl<W: Word> Machine<'_, W> {
             return Picks { sensed: count.some, picked: count.single(), begins, ends };
         }
         // From here on `many` holds the trials in which the pick is spoilt, so `single` gives those in which it stands.
-        let before = &mut self.air.before[..=senders.len()];
-        for (link, (&sender, &unblocked)) in senders.iter().zip(&self.air.unblocked[links]).enumerate() {
+        let (before, unblocked) = (&mut self.air.before[..=antenna.usable], &self.air.unblocked[links]);
+        for (link, (&sender, &unblocked)) in senders[..antenna.usable].iter().zip(unblocked).enumerate() {
             let arriving = if DROPS { arrivals[link] } else { sending[sender as usize] };
             count.many |= arriving & count.some & !before[unblocked as usize];
             if LONG {
@@ -184,7 +187,17 @@ impl<W: Word> Machine<'_, W> {
             count.some |= arriving;
             before[link + 1] = count.some;
         }
-        Picks { sensed: before[antenna.sensed], picked: count.single(), begins, ends }
+        let mut sensed = before[antenna.sensed.min(antenna.usable)];
+        // The other links deliver nothing, so they matter only as noise. A channel that drops the lost has no noise.
+        if !DROPS {
+            for link in antenna.usable..antenna.blocking {
+                count.many |= sending[senders[link] as usize] & !before[unblocked[link] as usize];
+            }
+            for link in antenna.usable..antenna.sensed {
+                sensed |= sending[senders[link] as usize];
+            }
+        }
+        Picks { sensed, picked: count.single(), begins, ends }
     }
 
     /// Plays the round for one listener. `DROPS` says that the channel drops the lost, and `LONG` that packets can be long.
@@ -207,9 +220,6 @@ impl<W: Word> Machine<'_, W> {
             return;
         }
         let antenna = self.air.antennas[listener];
-        if !DROPS && !antenna.is_plain {
-            whole &= self.air.before[antenna.usable];
-        }
         if !DROPS && antenna.intact != Some(1.0) {
             let key = self.key.packet_picking(self.now, self.links.layout.station(listener as u32));
             whole = match antenna.intact {
