@@ -95,10 +95,13 @@ impl<W: Word> Real<'_, W> {
                 listeners.open[listener] &= contest.trials | !before;
                 contest.trials &= going;
             }
-            self.contests.retain(
-                #[inline(always)]
-                |contest| contest.trials.any(),
-            );
+            // `retain` would not be inlined, and its test would lose the word's instructions.
+            let mut kept = 0;
+            for index in 0..self.contests.len() {
+                self.contests[kept] = self.contests[index].clone();
+                kept += usize::from(self.contests[kept].trials.any());
+            }
+            self.contests.truncate(kept);
             for (moment, trials) in (occasion.moment + u64::from(first)..).zip(heard_in) {
                 if may_end && trials.any() {
                     last_moments.assign(trials, moment);
