@@ -158,13 +158,15 @@ impl<W: Word> Air<'_, W> {
     fn listen(&self, first: u32, offset: usize, trials: W, own_coins: Option<&OwnCoins<W>>, room: &mut [[W; 2]]) -> W {
         let round = first + offset as u32;
         let drops_the_lost = self.channel.drops_the_lost();
-        let mut all = Count::ZERO;
+        let all_block = self.links[0].blockers as usize == self.links.len();
+        let mut all = Count::<W>::ZERO;
         for (link, [audible, _]) in self.links.iter().zip(room.iter_mut()) {
             let sent = trials & self.drawn[link.slot as usize * self.occasion.stride + 1 + offset];
-            *audible = if drops_the_lost { self.intact(link, round, sent) } else { sent };
+            // Where two packets have collided already, a third needs no coin.
+            let may_matter = if all_block { sent & !all.many } else { sent };
+            *audible = if drops_the_lost { self.intact(link, round, may_matter) } else { sent };
             all.add(*audible);
         }
-        let all_block = self.links[0].blockers as usize == self.links.len();
         if !(if all_block { all.single() } else { all.some }).any() {
             return W::NONE;
         }
