@@ -1,36 +1,70 @@
-//! The `bins` law on a real channel. A sender transmits once, so each link needs one coin.
+//! The `bins` law on a real channel. A sender transmits once, so each link needs at most one coin.
 //!
-//! The links' coins are tossed first. They give the trials in which each transmission is intact, and those in which it
-//! is audible. A lost transmission is still audible as noise, unless the channel drops it. Places are drawn only if
-//! something is intact, and either a collision is possible or the round is needed.
-//!
-//! Here are the places of two senders under the rule `collision`, with noise in brackets:
+//! Coins are the largest cost, and a listener needs to hear only one transmission. So its links are first tried in turn, each
+//! in the trials that have not heard yet. A link's coin is tossed only where no other sender blocks it. Here are the places
+//! of two senders under the rule `collision`, with lost transmissions in brackets:
 //!
 //! ```text
-//! trial     0      1      2      3
-//! A         2      4     (1)    (3)
-//! B         5     (4)     6     (7)
-//! heard    yes     no    yes     no
+//! trial          0      1      2      3
+//! A              2      4     (1)    (3)
+//! B              5     (4)     6     (7)
+//! coin of A      x             x      x
+//! coin of B                    x      x
+//! heard         yes     no    yes     no
 //! ```
 //!
-//! To reuse the search of a perfect channel, noise is listed as two rivals. It then collides with itself, so in trial 2
-//! place 1 is no single and the listener hears B at place 6. Under the other rules, each intact link is compared with
-//! the links that can block it.
+//! That settles every trial if a lost transmission is still audible as noise. If the channel drops it, trial 1 hears A after
+//! all, so the trials that had a collision and heard nothing go on to a full search, with a coin for every link. So do the
+//! trials of a listener with too many links to try in turn. The searches are in `arrivals.rs`.
 
+use super::arrivals::{AUDIBLE, Arrivals, INTACT};
 use super::{Link, Occasion, Real, intact};
-use crate::bits::planes::{Numbers, assign, lower, raise};
-use crate::bits::{Count, Word};
-use crate::channel::Rule;
+use crate::bits::planes::{Numbers, assign};
+use crate::bits::{Count, Key, Word};
+use crate::channel::{Channel, Rule};
 use crate::engine::choices::Transmission;
 use crate::engine::window::bins::Bins;
 use crate::engine::window::contests::may_end;
 use crate::engine::window::frontier::Frontier;
 use crate::engine::window::places::Places;
-use crate::engine::window::rival::{Rival, differ};
 use crate::engine::window::scan_space::ScanSpace;
+use crate::engine::window::senders::Sender;
 
-const AUDIBLE: usize = 0;
-const INTACT: usize = 1;
+/// So many tries take about as long as tossing for every link, because a try compares one place with those of all links.
+const MOST_TRIES: usize = 16;
+
+/// The digits of a coin that are tossed before the first check. A link is mostly tried in few trials.
+const DIGITS: u32 = 6;
+
+/// The number of a listener's links that are worth trying in turn. It changes the speed, and never a result.
+#[inline(always)]
+fn tries_that_pay(channel: &Channel, links: &[Link], places: &Places) -> usize {
+    // Most tries fail where the links are poor, and where there are far more of them than places.
+    let are_poor = links.iter().filter(|link| link.intact < 0.5).count() > links.len() / 2;
+    let is_crowded = links.len() > MOST_TRIES.max(2 * places.k as usize * places.one_of as usize);
+    match channel.rule {
+        Rule::Collision if are_poor || is_crowded => 0,
+        Rule::Collision => MOST_TRIES,
+        Rule::Capture { .. } if are_poor && channel.drops_the_lost() => 0,
+        Rule::Capture { .. } | Rule::Clear => links.len(),
+    }
+}
+
+/// What the coins of one listener's links depend on.
+#[derive(Clone, Copy)]
+struct Ends<'a, W> {
+    senders: &'a [Sender<W>],
+    listener: u32,
+    transmission: Transmission,
+}
+
+impl<W: Word> Ends<'_, W> {
+    #[inline(always)]
+    fn intact(self, channel: &Channel, link: &Link, trials: W) -> W {
+        let sender: Key = self.senders[link.slot as usize].key;
+        intact::<W, DIGITS>(channel, (sender, self.listener), self.transmission, link.intact, trials)
+    }
+}
 
 impl<W: Word> Real<'_, W> {
     #[inline(always)]
@@ -48,7 +82,6 @@ impl<W: Word> Real<'_, W> {
         let Frontier { layout, listeners, senders, awake, timing, .. } = frontier;
         let exact = if timing.is_some() { W::ALL } else { timed };
         let (tried, own) = tried.split_at_mut(64);
-        let channel = self.channel;
         self.forget_draws(senders.slots.len());
         for (&rank, open) in listeners.ranks.iter().zip(&mut listeners.open) {
             let waiting = *open & *awake;
@@ -56,39 +89,30 @@ impl<W: Word> Real<'_, W> {
                 continue;
             }
             let count = self.gather(layout, senders, (rank, waiting), role, 0);
-            let mut audible = Count::ZERO;
-            let mut some_intact = W::NONE;
+            let mut sent = Count::ZERO;
             for (link, masks) in self.links[..count].iter().zip(&mut self.masks) {
-                let sender = &senders.slots[link.slot as usize];
-                let sent = sender.trials(role) & waiting;
-                let ends = (sender.key, layout.station(rank));
-                let arrived = intact::<W, 10>(channel, ends, Transmission { turn, round: 0 }, link.intact, sent);
-                *masks = [if channel.drops_the_lost() { arrived } else { sent }, arrived];
-                audible.add(masks[AUDIBLE]);
-                some_intact |= arrived;
+                *masks = [senders.slots[link.slot as usize].trials(role) & waiting; 2];
+                sent.add(masks[AUDIBLE]);
             }
-            let contested = some_intact & if channel.rule == Rule::Clear { exact } else { audible.many | exact };
-            *open &= !some_intact | contested;
-            if !contested.any() {
-                continue;
+            if self.channel.rule == Rule::Clear {
+                sent.many = W::NONE;
             }
-            for link in &self.links[..count] {
-                let slot = link.slot as usize;
-                if std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp {
-                    let sender = &senders.slots[slot];
-                    places.draw(sender.key, turn, sender.trials(role), &mut drawn[slot * stride..][..places.bits]);
+            if (sent.many | sent.some & exact).any() {
+                for link in &self.links[..count] {
+                    let slot = link.slot as usize;
+                    if std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp {
+                        let sender = &senders.slots[slot];
+                        places.draw(sender.key, turn, sender.trials(role), &mut drawn[slot * stride..][..places.bits]);
+                    }
                 }
             }
             let tried = &mut tried[..places.bits];
             let latest = &mut if timing.is_some() { &mut *own } else { &mut *moments }[..places.bits];
             let mut bins = Bins { places, drawn, tried, scratch, latest, timed: exact };
-            let contest = Arrivals { links: &self.links[..count], masks: &self.masks[..count], stride };
-            *open &= !if channel.rule == Rule::Collision {
-                contest.any_single(&mut bins, &mut self.rivals, contested)
-            } else {
-                contest.any_unblocked(&mut bins, contested)
-            };
-            if let Some(timing) = timing {
+            let transmission = Transmission { turn, round: 0 };
+            let ends = Ends { senders: &senders.slots, listener: layout.station(rank), transmission };
+            *open &= !self.hear(&mut bins, (count, stride), ends, sent);
+            if let Some(timing) = timing.as_mut().filter(|_| count > 0) {
                 timing.add_places(rank, bins.latest, places);
             }
         }
@@ -96,87 +120,55 @@ impl<W: Word> Real<'_, W> {
             timing.end_places(&mut moments[..places.bits], timed);
         }
     }
-}
 
-/// The transmissions that reach one listener: its links, and for each link the trials in which it is audible and
-/// intact.
-#[derive(Clone, Copy)]
-struct Arrivals<'a, W> {
-    links: &'a [Link],
-    masks: &'a [[W; 2]],
-    stride: usize,
-}
-
-impl<W: Word> Arrivals<'_, W> {
+    /// Returns the trials in which a listener hears one of its first `count` links. `sent` counts their transmissions, and
+    /// has many only where they can collide.
     #[inline(always)]
-    fn place<'d>(&self, link: &Link, drawn: &'d [W], bits: usize) -> &'d [W] {
-        &drawn[link.slot as usize * self.stride..][..bits]
-    }
-
-    /// Returns the `trials` in which an intact transmission is a single. Each of `trials` must have an intact
-    /// transmission.
-    #[inline(always)]
-    fn any_single(self, bins: &mut Bins<W>, rivals: &mut Vec<Rival<W>>, trials: W) -> W {
-        let heard = trials & !bins.timed & self.first_intact_is_single(bins);
-        let left = trials & !heard;
+    fn hear(&mut self, bins: &mut Bins<W>, (count, stride): (usize, usize), ends: Ends<W>, sent: Count<W>) -> W {
+        let channel = self.channel;
+        let links = &self.links[..count];
+        let most_tries = tries_that_pay(channel, links, bins.places);
+        // A trial whose round is needed must try every link, and may hear an earlier one where a collision is lost.
+        let in_doubt = if channel.drops_the_lost() { sent.many } else { W::NONE };
+        let searched = sent.some & bins.timed & if count > most_tries { W::ALL } else { in_doubt };
+        let arrivals = Arrivals { links, masks: &self.masks[..count], stride, several: sent.many };
+        let (heard, untried) = arrivals.try_in_turn(
+            bins,
+            sent.some & !searched,
+            most_tries,
+            #[inline(always)]
+            |link, trials| ends.intact(channel, link, trials),
+        );
+        let left = (searched | untried | in_doubt) & !heard;
         if !left.any() {
             return heard;
         }
-        if rivals.len() <= 3 * self.links.len() {
-            rivals.resize(3 * self.links.len() + 1, Rival::ABSENT);
-        }
-        // Noise is listed twice: it then collides with itself, and with whatever shares its round.
-        let mut count = 0;
-        for is_noise in [false, true, true] {
-            for (link, masks) in self.links.iter().zip(self.masks) {
-                let part = left & if is_noise { masks[AUDIBLE] & !masks[INTACT] } else { masks[INTACT] };
-                rivals[count].set(part, link.slot as usize * self.stride);
-                count += usize::from(part.any());
-            }
-        }
-        heard | bins.decide(&mut rivals[..count], left)
+        heard | kernel!(SearchAllLinks, W, self.search(bins, (count, stride), ends, left))
     }
 
-    /// Returns the trials in which no other audible transmission shares the place of the first intact one. Under light
-    /// load this settles nearly every trial. The result means nothing in a trial with no intact transmission.
+    /// Tosses for every link in these `trials`, and returns those in which the listener hears.
     #[inline(always)]
-    fn first_intact_is_single(self, bins: &mut Bins<W>) -> W {
-        let bits = bins.places.bits;
-        for (link, masks) in self.links.iter().zip(self.masks).rev() {
-            for (tried, &plane) in bins.tried.iter_mut().zip(self.place(link, bins.drawn, bits)) {
-                *tried = masks[INTACT].select(plane, *tried);
-            }
+    fn search(&mut self, bins: &mut Bins<W>, (count, stride): (usize, usize), ends: Ends<W>, trials: W) -> W {
+        let links = &self.links[..count];
+        let mut audible = Count::ZERO;
+        let mut some_intact = W::NONE;
+        for (link, masks) in links.iter().zip(&mut self.masks) {
+            let arrived = ends.intact(self.channel, link, masks[AUDIBLE] & trials);
+            masks[INTACT] = arrived;
+            masks[AUDIBLE] = if self.channel.drops_the_lost() { arrived } else { masks[AUDIBLE] };
+            audible.add(masks[AUDIBLE]);
+            some_intact |= arrived;
         }
-        let mut holders = Count::ZERO;
-        for (link, masks) in self.links.iter().zip(self.masks) {
-            holders.add(masks[AUDIBLE] & !differ(bins.tried, self.place(link, bins.drawn, bits)));
+        let contested = some_intact & (audible.many | bins.timed);
+        if !contested.any() {
+            return some_intact;
         }
-        !holders.many
-    }
-
-    /// Returns the `trials` in which an intact transmission shares its round with no transmission that blocks it.
-    #[inline(always)]
-    fn any_unblocked(self, bins: &mut Bins<W>, trials: W) -> W {
-        let bits = bins.places.bits;
-        let timed = trials & bins.timed;
-        bins.tried.fill(W::ALL);
-        let mut heard = W::NONE;
-        for (index, (link, masks)) in self.links.iter().zip(self.masks).enumerate() {
-            let own = self.place(link, bins.drawn, bits);
-            let mut hopeful = masks[INTACT] & trials & (!heard | timed);
-            for other in 0..link.blockers as usize {
-                if !hopeful.any() {
-                    break;
-                }
-                let apart = differ(own, self.place(&self.links[other], bins.drawn, bits));
-                hopeful &= apart | !self.masks[other][AUDIBLE] | W::bit_of((other == index).into(), 0);
-            }
-            if timed.any() {
-                lower(bins.tried, own, hopeful);
-            }
-            heard |= hopeful;
-        }
-        raise(bins.latest, bins.tried, timed & heard);
-        heard
+        let arrivals = Arrivals { links, masks: &self.masks[..count], stride, several: audible.many };
+        let heard = if self.channel.rule == Rule::Collision {
+            arrivals.any_single(bins, &mut self.rivals, contested)
+        } else {
+            arrivals.try_in_turn(bins, contested, count, |_, trials| trials).0
+        };
+        heard | some_intact & !contested
     }
 }

@@ -3,6 +3,7 @@
 //! A link's coin is a mask of trials, and is drawn only for those that still wait. A listener's links are kept
 //! strongest first, so those that can block one are a prefix of the list, under every rule.
 
+mod arrivals;
 mod bins;
 mod coins;
 mod picking;
