@@ -46,6 +46,17 @@ const LANE_STEPS: Lanes = {
 };
 const WORD_STEP: u64 = LANE_STEPS[7];
 
+/// What takes a lane's counter to its next eight coins, the last one first.
+const LATER_COINS: Lanes = {
+    let mut steps = [0; 8];
+    let mut lane = 0;
+    while lane < 8 {
+        steps[lane] = WORD_STEP.wrapping_mul(7 - lane as u64);
+        lane += 1;
+    }
+    steps
+};
+
 impl<W: Word> Coins<W> {
     #[inline(always)]
     pub fn new(key: Key) -> Self {
@@ -79,6 +90,16 @@ impl<W: Word> Coins<W> {
             z = (z ^ z.lane_shr(shift)).lane_mul(factor);
         }
         z ^ z.lane_shr(LAST_SHIFT)
+    }
+
+    /// One trial's next eight coins, as the digits of a number from the highest down. One toss makes them all, because
+    /// each of its lanes works out a later coin of that trial's lane.
+    #[inline(always)]
+    pub fn eight_for(key: Key, skipped: u32, trial: usize) -> u8 {
+        let position = 8 * u64::from(skipped) + trial as u64 / 64 + 1;
+        let counter = key.0.wrapping_add(GAMMA.wrapping_mul(position));
+        let coins = Self::at(W::splat(counter).lane_add(W::from_lanes(LATER_COINS))).toss();
+        (coins & W::splat(1 << (trial % 64))).busy_lanes()
     }
 
     /// Fills `planes`, lowest bit first, with a number that is uniform below `count` in `trials`, by rejection. There
@@ -234,6 +255,28 @@ mod tests {
         fn run<W: Word>(self) -> Vec<u64> {
             let mut coins = Coins::<W>::after(self.0, self.1);
             (0..50).flat_map(|_| coins.toss().to_lanes()).collect()
+        }
+    }
+
+    struct EightAtOnce(Key, u32);
+
+    impl OnWord for EightAtOnce {
+        type Output = Vec<u8>;
+
+        fn run<W: Word>(self) -> Vec<u8> {
+            (0..512).map(|trial| Coins::<W>::eight_for(self.0, self.1, trial)).collect()
+        }
+    }
+
+    #[test]
+    fn eight_coins_at_once_are_a_trials_next_eight() {
+        let mut generator = SplitMix64::seed_from_u64(5);
+        let outputs: Vec<u64> = (0..88).map(|_| generator.next_u64()).collect();
+        let coin = |number: usize, trial: usize| (outputs[8 * number + trial / 64] >> (trial % 64) & 1) as u8;
+        let expected =
+            Vec::from_iter((0..512).map(|trial| (3..11).fold(0, |high, number| 2 * high + coin(number, trial))));
+        for simd in Simd::available() {
+            assert_eq!(simd.run(EightAtOnce(Key(5), 3)), expected);
         }
     }
 

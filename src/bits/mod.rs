@@ -19,6 +19,7 @@ mod flat;
 mod key;
 mod lane;
 pub mod planes;
+mod trials;
 mod word;
 
 pub use coins::{Chance, Coins};
@@ -26,6 +27,7 @@ pub use flat::FlatWords;
 pub use kernel::Kernel;
 pub use key::Key;
 pub use lane::LaneCoins;
+pub use trials::Trials;
 pub use word::*;
 
 /// The number of bits needed to write every number below `count`.

@@ -8,7 +8,7 @@ use super::instructions::{Formula, Routine, Work};
 use super::running::Snag;
 use super::storage::{Register, TILE, Width};
 use super::variables::Holder;
-use crate::bits::{Coins, Key, Ones, Word};
+use crate::bits::{Coins, Key, Ones, Trials, Word};
 use crate::engine::programs::draws;
 use crate::engine::programs::links::Links;
 use crate::program::Value;
@@ -72,12 +72,6 @@ fn check_width(holder: Holder, result: &Register, number: i64) -> Result<(), Sna
     if result.width().union(needed) == result.width() { Ok(()) } else { Err(Snag::TooNarrow(holder, needed)) }
 }
 
-#[inline(always)]
-fn first_trial<W: Word>(trials: W) -> Option<usize> {
-    let lane = Ones(trials.busy_lanes().into()).next()?;
-    Some(64 * lane + trials.to_lanes()[lane].trailing_zeros() as usize)
-}
-
 impl<W: Word> Machine<'_, W> {
     /// The number in a register, for one station and one trial.
     fn number_in(&mut self, register: &Register, rank: usize, trial: usize) -> i64 {
@@ -136,7 +130,7 @@ impl<W: Word> Machine<'_, W> {
         routine.result.planes().for_each(|plane| view.clear(plane));
         for rank in Ones(stations.into()).map(|station| tile * TILE + station) {
             let mut left = self.storage.word(routine.mask, rank);
-            while let Some(trial) = first_trial(left) {
+            while let Some(trial) = Trials::new(left).next() {
                 let (alike, bits) = self.trials_like(routine, rank, trial);
                 let value = self.result_for(formula, routine, (rank, trial), bits)?;
                 self.serve(routine, value, (rank, trial), left & alike)?;

@@ -30,6 +30,8 @@ use crate::engine::programs::links::Links;
 pub struct Antenna {
     /// The links that make the channel busy.
     sensed: usize,
+    /// The links before the first one that can lose a packet.
+    pub sure: usize,
     /// The links up to the last one that can deliver a packet.
     pub usable: usize,
     /// The links up to the last one that can deliver a packet or block one that can.
@@ -52,6 +54,8 @@ pub struct Air<W> {
     pub intact: Vec<W>,
     /// For each station whose links differ in their delivery, those links by their levels.
     pub runs: Vec<Vec<Run>>,
+    /// For each link, the first 16 binary digits of its chance of an intact packet. A chance of 1 is written as all ones.
+    pub leading_digits: Vec<u16>,
     /// Scratch space for each level: the trials of the current listener whose coins spell less.
     pub below: Box<[W; LEVELS + 1]>,
     /// For each station, the trials in which it follows a packet, and the round for which that holds.
@@ -97,6 +101,7 @@ impl<W: Word> Air<W> {
             let is_even = channel.drops_the_lost() || intact.is_some() && usable == own.len();
             antennas.push(Antenna {
                 sensed,
+                sure: own.clone().take_while(|&link| links.intact(link) >= 1.0).count(),
                 usable,
                 blocking: unblocked[own.clone()].partition_point(|&links| (links as usize) < usable).max(usable),
                 intact,
@@ -114,6 +119,7 @@ impl<W: Word> Air<W> {
             near_words: Vec::new(),
             has_bare_packets: false,
             below: Box::new([W::NONE; LEVELS + 1]),
+            leading_digits: (0..unblocked.len()).map(|link| (links.intact(link) * 65536.0) as u16).collect(),
             runs,
             antennas,
             unblocked,

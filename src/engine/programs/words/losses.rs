@@ -4,7 +4,10 @@ use super::Machine;
 use super::levels::{LEVELS, SHARED_COINS};
 use super::part::{Part, parts};
 use super::storage::TILE;
-use crate::bits::{Coins, Key, LaneCoins, Ones, Word};
+use crate::bits::{Coins, Key, LaneCoins, Ones, Trials, Word};
+
+/// Up to so many trials are settled faster one at a time than by levels.
+const FEW_TRIALS: u64 = 6;
 
 impl<W: Word> Machine<'_, W> {
     /// Draws what is settled when a packet begins, for the `senders` of a tile, and notes a packet without the message.
@@ -66,11 +69,41 @@ impl<W: Word> Machine<'_, W> {
 
     /// The `trials` in which a listener's strongest packet is intact, where its links differ in their delivery.
     ///
-    /// All links read the same coins, as the digits of a number that must be below their chance. The first few coins put
-    /// each trial on one of some levels, which settles it unless the chance lies within its level. The few trials that
-    /// are left go on one at a time.
+    /// All links read the same coins, as the digits of a number that must be below their chance. If there are many trials, the
+    /// first few coins are tossed for all, and settle most of them. The trials that are left go on one at a time.
     #[inline(always)]
     pub(super) fn intact_by_link(&mut self, listener: usize, key: Key, trials: W) -> W {
+        let (mut intact, mut unsettled) = (trials, trials & !self.air.before[self.air.antennas[listener].sure]);
+        if !unsettled.any() {
+            return intact;
+        }
+        let mut tossed = 0;
+        if unsettled.count() > FEW_TRIALS {
+            (intact, unsettled) = self.intact_by_level(listener, key, trials);
+            tossed = SHARED_COINS;
+        }
+        let first_link = self.links.incoming.of(listener as u32).start;
+        let before = &self.air.before[..=self.air.antennas[listener].usable];
+        let mut lost = [0; 8];
+        for trial in Trials::new(unsettled) {
+            let (lane, bit) = (trial / 64 % 8, 1 << (trial % 64));
+            let link = first_link + before.partition_point(|stronger| stronger.to_lanes()[lane] & bit == 0) - 1;
+            let digits = (self.air.leading_digits[link] >> (8 - tossed)) as u8;
+            let number = Coins::<W>::eight_for(key, tossed, trial);
+            let is_lost = if number == digits {
+                LaneCoins::new(key, lane).chance(self.links.intact(link), bit) == 0
+            } else {
+                number > digits
+            };
+            lost[lane] |= bit * u64::from(is_lost);
+        }
+        (intact | unsettled) & !W::from_lanes(lost)
+    }
+
+    /// Tosses the shared coins, which put each trial on one of some levels. That settles a trial unless its link's chance lies
+    /// within that level. Returns the trials whose packet is surely intact, and those that are not settled.
+    #[inline(always)]
+    fn intact_by_level(&mut self, listener: usize, key: Key, trials: W) -> (W, W) {
         let below = &mut *self.air.below;
         below[LEVELS] = trials;
         let mut coins = Coins::<W>::new(key);
@@ -80,25 +113,15 @@ impl<W: Word> Machine<'_, W> {
                 below[middle] = coin.select(below[middle - half], below[middle + half]);
             }
         }
-        let first_link = self.links.incoming.of(listener as u32).start;
-        let before = &self.air.before[..=self.air.antennas[listener].usable];
         let (mut intact, mut perhaps) = (W::NONE, W::NONE);
         // Links are sorted by strength, so neighbouring links are often on one level, and are taken together.
         let mut stronger = W::NONE;
         for run in &self.air.runs[listener] {
-            let is_strongest = before[run.end as usize] ^ std::mem::replace(&mut stronger, before[run.end as usize]);
+            let in_run_or_stronger = self.air.before[run.end as usize];
+            let is_strongest = in_run_or_stronger ^ std::mem::replace(&mut stronger, in_run_or_stronger);
             intact |= is_strongest & below[run.level as usize];
             perhaps |= is_strongest & below[run.next_level as usize];
         }
-        let mut unsettled = perhaps & !intact;
-        for lane in Ones(unsettled.busy_lanes().into()) {
-            for trial in Ones(*unsettled.lane_mut(lane)).map(|bit| 1 << bit) {
-                let index = before.partition_point(|stronger| stronger.to_lanes()[lane] & trial == 0) - 1;
-                let scaled = self.links.intact(first_link + index) * LEVELS as f64;
-                let within_level = scaled - f64::from(scaled as u32);
-                *intact.lane_mut(lane) |= LaneCoins::after(key, lane, SHARED_COINS).chance(within_level, trial);
-            }
-        }
-        intact
+        (intact, perhaps & !intact)
     }
 }
