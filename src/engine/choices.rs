@@ -57,7 +57,13 @@ impl Key {
     /// It is used where a lost packet is noise, because no other packet's coin matters there.
     #[inline(always)]
     pub fn packet_picking(self, last_round: u64, listener: u32) -> Self {
-        self.child(NO_STATION + 6).child(last_round).child(listener.into())
+        self.packet_pickings(last_round).child(listener.into())
+    }
+
+    /// From a block's key: the key whose children are the [`packet_picking`](Self::packet_picking) of each listener.
+    #[inline(always)]
+    pub fn packet_pickings(self, last_round: u64) -> Self {
+        self.child(NO_STATION + 6).child(last_round)
     }
 
     /// From a station's key: the stream of one of its choices.

@@ -21,7 +21,7 @@ use super::Machine;
 use super::bit_set::BitSet;
 use super::levels::{self, LEVELS, Run};
 use super::storage::TILE;
-use crate::bits::{Coins, Count, Ones, Word};
+use crate::bits::{Coins, Count, Key, Ones, Word};
 use crate::channel::Rule;
 use crate::engine::programs::links::Links;
 
@@ -150,15 +150,16 @@ impl<W: Word> Machine<'_, W> {
             }
         }
         let channel = self.links.inputs.channel;
+        let pickings = self.key.packet_pickings(self.now);
         while let Some(word) = self.air.near_words.pop() {
             let listeners = std::mem::take(self.air.near_senders.word_mut(word)) & *self.listeners.word_mut(word);
             for listener in Ones(listeners).map(|bit| 64 * word + bit) {
                 match (channel.drops_the_lost(), self.planes.beginning.is_some()) {
-                    (false, false) => self.hear::<false, false>(listener),
-                    (false, true) => self.hear::<false, true>(listener),
+                    (false, false) => self.hear::<false, false>(listener, pickings),
+                    (false, true) => self.hear::<false, true>(listener, pickings),
                     (true, _) if channel.rule == Rule::Clear => kernel!(HearAll, W, self.hear_the_best(listener)),
-                    (true, false) => self.hear::<true, false>(listener),
-                    (true, true) => self.hear::<true, true>(listener),
+                    (true, false) => self.hear::<true, false>(listener, pickings),
+                    (true, true) => self.hear::<true, true>(listener, pickings),
                 }
             }
         }
@@ -208,7 +209,7 @@ impl<W: Word> Machine<'_, W> {
 
     /// Plays the round for one listener. `DROPS` says that the channel drops the lost, and `LONG` that packets can be long.
     #[inline(always)]
-    fn hear<const DROPS: bool, const LONG: bool>(&mut self, listener: usize) {
+    fn hear<const DROPS: bool, const LONG: bool>(&mut self, listener: usize, pickings: Key) {
         let hearing = self.storage.word(self.planes.hearing, listener) & self.running;
         if DROPS {
             kernel!(DrawArrivals, W, self.draw_arrivals(listener, hearing));
@@ -227,7 +228,7 @@ impl<W: Word> Machine<'_, W> {
         }
         let antenna = self.air.antennas[listener];
         if !DROPS && antenna.intact != Some(1.0) {
-            let key = self.key.packet_picking(self.now, self.links.layout.station(listener as u32));
+            let key = pickings.child(self.links.layout.station(listener as u32).into());
             whole = match antenna.intact {
                 Some(chance) => kernel!(DrawLoss, W, Coins::new(key).chance(chance, whole)),
                 None => kernel!(DrawLosses, W, self.intact_by_link(listener, key, whole)),
