@@ -226,7 +226,7 @@ impl Effect {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Duration {
     OneRound,
     /// At most [`ROUNDS`] rounds, which is at least 1.
@@ -235,7 +235,7 @@ pub enum Duration {
 }
 
 /// An action that takes time. A packet has the value [`PAYLOAD`], and the message if [`CARRIES`] says so.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Action {
     pub doing: Doing,
     pub duration: Duration,

@@ -219,7 +219,7 @@ pub const ATTRIBUTES: [(&str, Attribute); 11] = [
 ];
 
 /// What a station does for some rounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Doing {
     Transmit,
     Sleep,

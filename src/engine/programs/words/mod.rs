@@ -27,7 +27,6 @@ mod figures;
 mod formulas;
 mod gates;
 mod hearing;
-mod informed;
 mod instructions;
 mod levels;
 mod losses;
@@ -35,6 +34,7 @@ mod noting;
 mod numbers;
 mod part;
 mod planes;
+mod reach;
 mod routines;
 mod running;
 mod segments;
@@ -142,11 +142,11 @@ impl<'a, W: Word> Machine<'a, W> {
             ceilings: ceilings::ceilings(code),
             planes: RadioPlanes::new(inputs, &segments, &sites, meters, &variables, &mut storage),
             tallies: Tallies::default(),
-            entries: segments.blocks.iter().map(|_| storage.add(false)).collect(),
-            reached: BitSet::new(segments.blocks.len()),
+            entries: segments.first_blocks.iter().map(|_| storage.add(false)).collect(),
+            reached: BitSet::new(segments.first_blocks.len()),
             sites,
             timed: W::NONE,
-            compiled: segments.blocks.iter().map(|_| None).collect(),
+            compiled: segments.first_blocks.iter().map(|_| None).collect(),
             scratch: Vec::new(),
             formulas: 0,
             cache: formulas::Cache::new(),
@@ -212,7 +212,7 @@ impl<'a, W: Word> Machine<'a, W> {
         for word in 0..self.agenda.due.words() {
             for tile in bits::Ones(std::mem::take(self.agenda.due.word_mut(word))).map(|bit| 64 * word + bit) {
                 if self.now == 0 {
-                    let start = self.segments.of_block[self.code.start];
+                    let start = self.segments.starting_at(self.code.start);
                     let mut view = self.storage.view(tile);
                     *view.stations(self.entries[start]) = *view.stations(self.planes.alive);
                     self.reached.insert(start);

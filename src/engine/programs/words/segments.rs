@@ -1,9 +1,17 @@
 //! Cuts a program's code into segments, each of which becomes one circuit, and lists the places where stations wait.
 //!
-//! A *segment* is a basic block together with the later blocks that can be reached only from within the segment. Trials
-//! enter it at its first block, so one test tells whether a tile has to run it at all.
+//! A *region* is a basic block together with the later blocks that can be reached only from within the region. A *segment* is
+//! what follows one block of a region, mostly its first. Trials enter a segment at that block alone, so one test tells whether
+//! a tile has to run the segment at all.
+//!
+//! Ways that only sources take do not split a region, because few stations take them. Where such a way enters a region, the
+//! sources get a segment of their own. The circuit that all other stations run can then fold what they have just worked out.
 
-use super::informed::reached_without_message;
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+
+use super::reach::{reached_by_others, reached_without_message};
 use super::storage::Width;
 use crate::program::Value;
 use crate::program::code::{
@@ -12,7 +20,8 @@ use crate::program::code::{
 use crate::program::syntax::Doing;
 use crate::program::value::Binary;
 
-/// A place in the code at which a station waits for the end of an action.
+/// A place at which a station waits for the end of an action. Actions that are alike in all of this share a site.
+#[derive(PartialEq, Eq, Hash)]
 pub struct Site {
     pub action: Action,
     /// The segment in which the station goes on, or `None` if it only returns.
@@ -30,9 +39,10 @@ pub struct Site {
 }
 
 pub struct Segments {
-    /// The blocks of each segment, in rising order.
-    pub blocks: Vec<Vec<usize>>,
-    pub of_block: Vec<usize>,
+    /// The block at which each segment starts, in rising order.
+    pub first_blocks: Vec<usize>,
+    /// For each block, the first block of its region.
+    regions: Vec<usize>,
     pub sites: Vec<Site>,
     /// For a block that ends in an action, the number of its site.
     pub site_of_block: Vec<usize>,
@@ -61,64 +71,96 @@ pub fn rounds_less_one(block: &BasicBlock) -> Option<&Term> {
     (waits && sum.node == Node::Binary(Binary::Add) && sum.is_safe && sum.range.is_whole()).then_some(rest)
 }
 
-fn packet_digits(code: &Code) -> usize {
-    let transmits = |block: &&BasicBlock| matches!(block.end, End::Act(action, _) if action.doing == Doing::Transmit && action.duration == Duration::Timed);
-    let most_rounds = |block: &BasicBlock| match block.effects.iter().rfind(|effect| effect.target() == Some(ROUNDS)) {
+/// An upper bound on the rounds of the packet that a block sends, if it sends one.
+fn packet_rounds(block: &BasicBlock) -> Option<i64> {
+    let End::Act(Action { doing: Doing::Transmit, duration, .. }, _) = block.end else { return None };
+    Some(match block.effects.iter().rfind(|effect| effect.target() == Some(ROUNDS)) {
+        _ if duration == Duration::OneRound => 1,
         Some(Effect::Assign(_, rounds)) => rounds.range.high,
         _ => i64::MAX,
-    };
-    Width::of_number(code.blocks.iter().filter(transmits).map(most_rounds).fold(1, i64::max)).digits
+    })
+}
+
+/// For each block, the first block of its region.
+fn regions(code: &Code) -> Vec<usize> {
+    let is_common = reached_by_others(code);
+    let mut predecessors = vec![Vec::new(); code.blocks.len()];
+    for (number, block) in code.blocks.iter().enumerate() {
+        for &next in block.end.successors().iter().filter(|&&next| is_common[number] || !is_common[next]) {
+            predecessors[next].push(number);
+        }
+    }
+    let mut regions: Vec<usize> = Vec::new();
+    for (block, predecessors) in predecessors.iter().enumerate() {
+        let jumps_from = |&from: &usize| regions.get(from).filter(|_| !matches!(code.blocks[from].end, End::Act(..)));
+        let first = predecessors.first().and_then(jumps_from);
+        let is_shared = block != code.start && predecessors.iter().all(|from| jumps_from(from) == first);
+        regions.push(first.copied().filter(|_| is_shared).unwrap_or(block));
+    }
+    regions
 }
 
 impl Segments {
     pub fn new(code: &Code) -> Self {
-        let mut jumps_to = vec![Vec::new(); code.blocks.len()];
-        for (number, block) in code.blocks.iter().enumerate() {
-            block.end.jumps().iter().for_each(|&next| jumps_to[next].push(number));
-        }
-        let mut is_woken_at = vec![false; code.blocks.len()];
-        code.actions().map(|(_, next)| next).chain([code.start]).for_each(|block| is_woken_at[block] = true);
-        let mut blocks: Vec<Vec<usize>> = Vec::new();
-        let mut of_block: Vec<usize> = Vec::new();
-        for (block, sources) in jumps_to.iter().enumerate() {
-            let shared = sources.first().and_then(|&first| of_block.get(first)).copied();
-            let is_shared = |segment: &usize| sources.iter().all(|&source| of_block.get(source) == Some(segment));
-            let segment = shared.filter(|segment| !is_woken_at[block] && is_shared(segment)).unwrap_or(blocks.len());
-            blocks.resize(blocks.len().max(segment + 1), Vec::new());
-            blocks[segment].push(block);
-            of_block.push(segment);
-        }
-        let mut sites = Vec::new();
-        let mut site_of_block = Vec::new();
         let without_message = reached_without_message(code);
-        for (number, block) in code.blocks.iter().enumerate() {
-            site_of_block.push(sites.len());
-            let End::Act(action, next) = block.end else { continue };
-            let is_read = |variable: usize| action.doing.listens() && code.blocks[next].live[variable];
-            let reads_packet = is_read(VALUE) || is_read(LINK);
-            let reads_busy = action.doing == Doing::Sense || is_read(SENSED);
-            let is_attentive = reads_packet
-                || reads_busy
-                || is_read(RECEIVED)
-                || action.doing == Doing::Receive
-                || action.counter.is_some();
-            sites.push(Site {
-                action,
-                next: (!only_returns(&code.blocks[next])).then_some(of_block[next]),
-                is_one_short: rounds_less_one(block).is_some(),
-                may_be_uninformed: without_message.as_ref().is_none_or(|is_reached| is_reached[number]),
-                is_attentive,
-                reads_packet,
-                reads_busy,
-            });
-        }
-        Self {
-            blocks,
-            of_block,
-            sites,
-            site_of_block,
+        let most_rounds = code.blocks.iter().filter_map(packet_rounds).fold(1, i64::max);
+        let mut segments = Self {
+            first_blocks: Vec::new(),
+            regions: regions(code),
+            sites: Vec::new(),
+            site_of_block: vec![0; code.blocks.len()],
             always_carries: without_message.is_some(),
-            packet_digits: packet_digits(code),
+            packet_digits: Width::of_number(most_rounds).digits,
+        };
+        segments.first_blocks = segments.entered_blocks(code);
+        let mut sites = IndexSet::<Site, foldhash::fast::FixedState>::default();
+        for (number, block) in code.blocks.iter().enumerate() {
+            let may_be_uninformed = without_message.as_ref().is_none_or(|is_reached| is_reached[number]);
+            if let Some(site) = segments.site(code, block, may_be_uninformed) {
+                segments.site_of_block[number] = sites.insert_full(site).0;
+            }
         }
+        Self { sites: sites.into_iter().collect(), ..segments }
+    }
+
+    /// Whether a jump between these blocks stays within the circuit that makes it.
+    pub fn continues(&self, from: usize, to: usize) -> bool {
+        from < to && self.regions[from] == self.regions[to]
+    }
+
+    /// The segment that starts at a block.
+    pub fn starting_at(&self, block: usize) -> usize {
+        self.first_blocks.binary_search(&block).expect("trials enter this block from outside")
+    }
+
+    /// The blocks at which trials start, wake, or arrive from another circuit.
+    fn entered_blocks(&self, code: &Code) -> Vec<usize> {
+        let mut entered = BTreeSet::from_iter(code.actions().map(|(_, next)| next).chain([code.start]));
+        for (number, block) in code.blocks.iter().enumerate() {
+            entered.extend(block.end.jumps().iter().filter(|&&next| !self.continues(number, next)));
+        }
+        entered.into_iter().collect()
+    }
+
+    /// The site of the action that a block ends in, if it ends in one.
+    fn site(&self, code: &Code, block: &BasicBlock, may_be_uninformed: bool) -> Option<Site> {
+        let End::Act(action, next) = block.end else { return None };
+        let is_read = |variable: usize| action.doing.listens() && code.blocks[next].live[variable];
+        let reads_packet = is_read(VALUE) || is_read(LINK);
+        let reads_busy = action.doing == Doing::Sense || is_read(SENSED);
+        let is_attentive = reads_packet
+            || reads_busy
+            || is_read(RECEIVED)
+            || action.doing == Doing::Receive
+            || action.counter.is_some();
+        Some(Site {
+            action,
+            next: (!only_returns(&code.blocks[next])).then(|| self.starting_at(next)),
+            is_one_short: rounds_less_one(block).is_some(),
+            may_be_uninformed,
+            is_attentive,
+            reads_packet,
+            reads_busy,
+        })
     }
 }

@@ -110,7 +110,7 @@ impl Translator<'_> {
 
     /// Translates the blocks of a segment. Returns each path that leaves it, with the variables that are live there.
     fn follow(&mut self, segments: &Segments, segment: usize, entry: Wire) -> Option<Vec<(Path, BitVec)>> {
-        let (code, first) = (self.code, segments.blocks[segment][0]);
+        let (code, first) = (self.code, segments.first_blocks[segment]);
         let mut arrived = BTreeMap::from([(first, Path { trials: entry, changed: BTreeMap::new() })]);
         let mut exits = Vec::new();
         let mut jumps = BTreeMap::new();
@@ -151,14 +151,14 @@ impl Translator<'_> {
                 let still_live = path.changed.iter().filter(|((variable, _), _)| live[*variable]);
                 let onward =
                     Path { trials, changed: still_live.map(|(cell, content)| (*cell, content.clone())).collect() };
-                if segments.of_block[next] == segment && next != first {
+                if segments.continues(number, next) {
                     let joined = match arrived.remove(&next) {
                         Some(other) => self.join(other, onward),
                         None => onward,
                     };
                     arrived.insert(next, joined);
                 } else {
-                    let all = jumps.entry(segments.of_block[next]).or_insert(Wire::FALSE);
+                    let all = jumps.entry(segments.starting_at(next)).or_insert(Wire::FALSE);
                     *all = self.circuit.or(*all, trials);
                     exits.push((onward, live.clone()));
                 }
