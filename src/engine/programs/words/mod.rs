@@ -204,6 +204,19 @@ impl<'a, W: Word> Machine<'a, W> {
         }
     }
 
+    /// Moves on to a later round, and rewrites the digits of `radio.now` that change.
+    #[inline(always)]
+    fn set_now(&mut self, now: u64) {
+        let changed = std::mem::replace(&mut self.now, now) ^ now;
+        let width = Width::of_number(now as i64);
+        if width.digits > self.variables.now.digits.len() {
+            self.widen(Holder::Now, width);
+        }
+        for digit in bits::Ones(changed) {
+            *self.storage.view(0).stations(self.variables.now.digits[digit]) = [W::bit_of(now, digit); TILE];
+        }
+    }
+
     /// Visits the tiles that are due. Returns the trials in which some station's action ends by itself.
     #[inline(always)]
     fn visit_tiles(&mut self, stop: &AtomicBool) -> Result<W, Setback> {
@@ -256,7 +269,8 @@ impl<'a, W: Word> Machine<'a, W> {
                 return Ok(());
             }
             kernel!(PlayChannel, W, self.play_channel());
-            self.now = self.agenda.advance(self.now, self.program.setup.horizon);
+            let next = self.agenda.advance(self.now, self.program.setup.horizon);
+            kernel!(SetNow, W, self.set_now(next));
         }
         Err(Setback::Stopped)
     }

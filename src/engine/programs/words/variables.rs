@@ -20,6 +20,8 @@ pub const INDEX_DIGITS: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Holder {
     Variable(Var),
+    /// The number of the current round.
+    Now,
     /// The result of a term that is worked out trial by trial. The term is named by its address, which never changes.
     Result(usize),
 }
@@ -27,6 +29,8 @@ pub enum Holder {
 pub struct Variables {
     /// A register for each variable, or for each element of a list.
     pub registers: Vec<Vec<Register>>,
+    /// The current round, which all tiles share.
+    pub now: Register,
     is_kept: Vec<bool>,
     result_widths: HashMap<usize, Width>,
     values: IndexSet<[u64; 2], foldhash::fast::FixedState>,
@@ -55,8 +59,13 @@ impl Variables {
     pub fn new<W: Word>(code: &Code, storage: &mut Storage<W>) -> Self {
         let count = |variable: Var| code.capacity(variable).max(code.variables[variable].length.is_none().into());
         let registers = (0..code.variables.len()).map(|variable| vec![Register::default(); count(variable)]).collect();
-        let mut variables =
-            Self { registers, is_kept: kept(code), result_widths: HashMap::default(), values: IndexSet::default() };
+        let mut variables = Self {
+            registers,
+            now: Register::default(),
+            is_kept: kept(code),
+            result_widths: HashMap::default(),
+            values: IndexSet::default(),
+        };
         variables.index_of(Value::None);
         for flag in [INFORMED, RECEIVED, SENSED, BUSY, CARRIES] {
             variables.widen(Holder::Variable(flag), Width::of_number(1), storage);
@@ -72,6 +81,7 @@ impl Variables {
     pub fn width(&self, holder: Holder) -> Width {
         match holder {
             Holder::Variable(variable) => self.registers[variable].first().map(Register::width).unwrap_or_default(),
+            Holder::Now => self.now.width(),
             Holder::Result(address) => self.result_widths.get(&address).copied().unwrap_or_default(),
         }
     }
@@ -82,6 +92,10 @@ impl Variables {
         let variables = match holder {
             Holder::Result(address) => {
                 self.result_widths.insert(address, width);
+                return vec![holder];
+            }
+            Holder::Now => {
+                storage.widen(&mut self.now, width, false);
                 return vec![holder];
             }
             // A packet's value is copied plane by plane from the sender to the listener.

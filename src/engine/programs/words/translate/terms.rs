@@ -157,7 +157,10 @@ impl Translator<'_> {
             return Number::constant(0);
         }
         let reads_index = matches!(term.node, Node::Variable(read) | Node::Element(read) if self.holds_index(read));
-        let number = if suits_gates(term) && !reads_index {
+        let number = if term.node == Node::Input(Input::Now) {
+            self.holders.push(Holder::Now);
+            self.circuit.load_number(&self.variables.now)
+        } else if suits_gates(term) && !reads_index {
             self.by_gates(term, path, trials)
         } else {
             let deferred = self.defer(term, path, trials);
