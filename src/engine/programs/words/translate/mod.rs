@@ -344,7 +344,10 @@ impl Translator<'_> {
             let mut new = self.load(cell);
             for (value, trials) in &values {
                 if width.union(value.width()) != width {
-                    let fitting = self.routine(Work::Fit(holder), *trials, std::slice::from_ref(value));
+                    // The digits that fit need no planes for the check.
+                    let mut excess = value.clone();
+                    excess.digits.iter_mut().take(width.digits).for_each(|digit| *digit = Wire::FALSE);
+                    let fitting = self.routine(Work::Fit(holder), *trials, &[excess]);
                     self.checks.push(Ending::Routine(fitting));
                 }
                 // The trials that will not read the cell may as well get the value too, and their mask needs no gates.
