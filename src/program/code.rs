@@ -282,7 +282,7 @@ pub struct Code {
     pub variables: Vec<Variable>,
     /// Within one round a station goes from a block only to later ones, unless it is in a loop that takes no time.
     pub blocks: Vec<BasicBlock>,
-    /// The block at which every station starts.
+    /// The block at which every station starts. The variables that are live there start at 0.
     pub start: usize,
 }
 

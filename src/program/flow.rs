@@ -27,6 +27,8 @@ pub fn code(variables: &[Variable], steps: Vec<Step>) -> Code {
         code.order_blocks();
         code.drop_unread();
     }
+    code.drop_first_zeros();
+    code.drop_unread();
     code.skip_empty_blocks();
     code.order_blocks();
     code.forget_unused();

@@ -25,6 +25,7 @@ mod range;
 mod source;
 pub mod syntax;
 pub mod value;
+mod zeros;
 
 use std::sync::Arc;
 

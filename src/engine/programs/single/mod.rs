@@ -51,6 +51,8 @@ pub struct Single<'a> {
     /// The position of each variable among those of one station.
     offsets: Vec<usize>,
     values_per_station: usize,
+    /// The variables that a station may read before it has set them.
+    starting_at_zero: Vec<Var>,
     values: Vec<Value>,
     per_round: Vec<Var>,
     stations: Vec<Station>,
@@ -88,6 +90,11 @@ impl<'a> Single<'a> {
             links,
             offsets,
             values_per_station,
+            starting_at_zero: code.blocks[code.start]
+                .live
+                .iter_ones()
+                .filter(|&variable| code.capacity(variable) > 0)
+                .collect(),
             values: vec![Value::Whole(0); stations * values_per_station],
             per_round: (0..code.variables.len()).filter(is_per_round).collect(),
             stations: vec![Station::default(); stations],
@@ -147,6 +154,9 @@ impl<'a> Single<'a> {
             self.stations[rank as usize] =
                 Station { is_dead, next_block: inputs.program.code.start, ..Station::default() };
             self.values[rank as usize * self.values_per_station..][..RADIO_VARIABLES].fill(Value::Whole(0));
+            for index in 0..self.starting_at_zero.len() {
+                *self.value_mut(rank, self.starting_at_zero[index]) = Value::Whole(0);
+            }
             *self.value_mut(rank, INFORMED) = is_source.into();
             if is_source && inputs.program.goal() == Goal::Informed {
                 self.meet_goal(rank);

@@ -36,10 +36,10 @@ pub struct Variables {
     values: IndexSet<[u64; 2], foldhash::fast::FixedState>,
 }
 
-/// For each variable, whether it must be kept from one round to another.
+/// For each variable, whether it must be kept from one round to another, or be 0 at the start.
 pub fn kept(code: &Code) -> Vec<bool> {
     let mut is_kept = vec![false; code.variables.len()];
-    for (_, next) in code.actions() {
+    for next in code.actions().map(|(_, next)| next).chain([code.start]) {
         code.blocks[next]
             .live
             .iter_ones()
