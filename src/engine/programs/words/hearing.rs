@@ -25,6 +25,9 @@ use crate::bits::{Coins, Count, Key, Ones, Word};
 use crate::channel::Rule;
 use crate::engine::programs::links::Links;
 
+/// The digits of a loss that are tossed before the first check. A listener picks a packet in a small share of the trials.
+const FIRST_DIGITS: u32 = 8;
+
 /// What is worked out once about a station's incoming links. The counts are of links from the strongest on.
 #[derive(Clone, Copy)]
 pub struct Antenna {
@@ -230,7 +233,7 @@ impl<W: Word> Machine<'_, W> {
         if !DROPS && antenna.intact != Some(1.0) {
             let key = pickings.child(self.links.layout.station(listener as u32).into());
             whole = match antenna.intact {
-                Some(chance) => kernel!(DrawLoss, W, Coins::new(key).chance(chance, whole)),
+                Some(chance) => kernel!(DrawLoss, W, Coins::new(key).chance_from(FIRST_DIGITS, chance, whole)),
                 None => kernel!(DrawLosses, W, self.intact_by_link(listener, key, whole)),
             };
         }
