@@ -107,10 +107,10 @@ impl<W: Word> Machine<'_, W> {
         let below = &mut *self.air.below;
         below[LEVELS] = trials;
         let mut coins = Coins::<W>::new(key);
-        for half in (0..SHARED_COINS).rev().map(|digit| 1 << digit) {
-            let coin = coins.toss();
-            for middle in (half..LEVELS).step_by(2 * half) {
-                below[middle] = coin.select(below[middle - half], below[middle + half]);
+        for tossed in 0..SHARED_COINS {
+            let (coin, half) = (coins.toss(), LEVELS >> (tossed + 1));
+            for middle in (0..1 << tossed).map(|span| (2 * span + 1) * half) {
+                below[middle] = below[middle - half] | below[middle + half] & !coin;
             }
         }
         let (mut intact, mut perhaps) = (W::NONE, W::NONE);
