@@ -5,6 +5,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 const VARIABLES: [&str; 4] = ["a", "b", "c", "d"];
+/// Variables that are only added to and compared, so that the engine on words may stop counting at some number.
+const COUNTERS: [&str; 2] = ["copies", "total"];
+const COMPARISONS: [&str; 6] = ["<", "<=", "==", "!=", ">", ">="];
 
 /// What the code that is being written may do.
 #[derive(Clone, Copy)]
@@ -59,6 +62,7 @@ impl Writer {
         let place = Place { indent: 1, is_in_loop: false, is_in_station: false };
         self.text += "def mix(x, y=2):\n    if x > y:\n        return x - y, -y\n    return y % 5, x\n";
         self.text += "def act(radio, xs, a, b=1, k=3, p=0.5):\n    c, d = b, -2\n";
+        self.line(place, "copies = total = 0");
         self.block(place, 2, 3);
         let result = self.stored(1);
         self.line(place, &format!("return {result}"));
@@ -70,9 +74,7 @@ impl Writer {
         let size = self.pick(&["4", "4", "1", "k + 1", "radio.degree % 3 + 1"]);
         self.text += &format!("def station(radio, k=4, p=0.4, limit=None):\n    xs = [-1] * ({size})\n");
         self.text += "    a = b = 0\n    c, d = radio.uniform(k), radio.id - 3\n";
-        if self.random.random_bool(0.5) {
-            self.text += "    if not radio.informed:\n        radio.receive(limit)\n";
-        }
+        self.opening(place);
         if self.random.random_bool(0.5) {
             let head = self.pick(&["while True:", "for _ in range(6):", "while radio.now < 40:"]);
             self.line(place, head);
@@ -85,6 +87,30 @@ impl Writer {
         self.line(place, self.mark);
     }
 
+    /// Mostly lets stations wait for a packet first, in one of the ways that real protocols do.
+    fn opening(&mut self, place: Place) {
+        let inner = Place { indent: 2, ..place };
+        let wait = self.pick(&["radio.receive()", "radio.receive()", "radio.receive(limit)"]);
+        let zeros = "copies = total = 0";
+        match self.below(4) {
+            0 => self.line(place, zeros),
+            1 => {
+                self.line(place, zeros);
+                self.line(place, "if radio.is_source:");
+                self.block(inner, 1, 2);
+                self.line(place, "else:");
+                self.line(inner, wait);
+                self.block(inner, 1, 2);
+            }
+            _ => {
+                let flag = self.pick(&["radio.informed", "radio.is_source"]);
+                self.line(place, &format!("if not {flag}:"));
+                self.line(inner, wait);
+                self.line(place, zeros);
+            }
+        }
+    }
+
     fn block(&mut self, place: Place, depth: u32, most: u32) {
         for _ in 0..=self.below(most) {
             self.statement(place, depth);
@@ -93,7 +119,7 @@ impl Writer {
 
     fn statement(&mut self, place: Place, depth: u32) {
         let variable = self.pick(&VARIABLES);
-        let text = match self.below(if depth > 0 { 22 } else { 16 }) {
+        let text = match self.below(if depth > 0 { 26 } else { 20 }) {
             0..=2 => format!("{variable} = {}", self.stored(2)),
             3 => format!("{variable} {}= {}", self.pick(&["+", "-", "^", "|", "&"]), self.small()),
             4 => format!("xs[{}] {}= {}", self.index("len(xs)"), self.pick(&["", "", "+"]), self.stored(1)),
@@ -108,9 +134,31 @@ impl Writer {
             }
             10 => format!("{variable} += radio.listen({})", self.count()),
             6 | 11..=15 => return self.action(place, ""),
+            16..=18 => self.counting(),
+            19 => format!("if {}: radio.count()", self.counter_test()),
             _ => return self.compound(place, depth - 1),
         };
         self.line(place, &text);
+    }
+
+    fn counting(&mut self) -> String {
+        let counter = self.pick(&COUNTERS);
+        match self.below(6) {
+            0 => format!("{counter} = {}", self.pick(&["0", "0", "2", "copies", "total", "copies + 1"])),
+            1 => format!("{counter} += {}", self.pick(&["1", "radio.busy", "radio.uniform(3)"])),
+            _ => format!("{counter} {}= radio.listen(3 + {})", self.pick(&["", "+", "+"]), self.count()),
+        }
+    }
+
+    fn counter_test(&mut self) -> String {
+        let counted = self.pick(&["copies", "copies", "total", "copies + total"]);
+        let bound = self.pick(&["0", "1", "1", "2", "2", "3", "4", "k"]);
+        let comparison = self.pick(&COMPARISONS);
+        match self.below(5) {
+            0 => format!("({counted})"),
+            1 | 2 => format!("({counted} {comparison} {bound})"),
+            _ => format!("({bound} {comparison} {counted})"),
+        }
     }
 
     fn exit(&mut self, place: Place) -> &'static str {
@@ -196,9 +244,10 @@ impl Writer {
     }
 
     fn count(&mut self) -> String {
-        match self.below(5) {
+        match self.below(6) {
             0 | 1 => self.below(4).to_string(),
             2 => "radio.uniform(k)".to_owned(),
+            3 => format!("radio.uniform({} ({} % 3))", self.pick(&["1 <<", "2 <<", "2 **"]), self.number(0)),
             _ => format!("{} % {}", self.number(1), self.pick(&["3", "4", "k"])),
         }
     }
@@ -222,8 +271,8 @@ impl Writer {
     }
 
     fn condition(&mut self, depth: u32) -> String {
-        let comparison = self.pick(&["<", "<=", "==", "!=", ">", ">="]);
-        match self.below(if depth > 0 { 9 } else { 5 }) {
+        let comparison = self.pick(&COMPARISONS);
+        match self.below(if depth > 0 { 10 } else { 5 }) {
             0 => self
                 .pick(&["radio.informed", "radio.busy", "radio.is_source", "radio.strength > -75.5", "a", "k is None"])
                 .to_owned(),
@@ -231,6 +280,7 @@ impl Writer {
             3 | 4 => format!("({} {comparison} {})", self.number(depth), self.number(0)),
             5 => format!("({} <= {} {comparison} {})", self.number(0), self.number(depth - 1), self.number(0)),
             6 => format!("(not {})", self.condition(depth - 1)),
+            7 => format!("bool({})", self.counter_test()),
             _ => format!("({} {} {})", self.condition(depth - 1), self.pick(&["and", "or"]), self.condition(depth - 1)),
         }
     }
