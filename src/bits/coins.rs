@@ -145,7 +145,7 @@ impl<W: Word> Coins<W> {
     /// Makes one attempt at a uniform number: writes a coin into each plane, in all trials or `only` in the given ones.
     /// Returns the trials in which the coins spell `count` or more.
     #[inline(always)]
-    fn attempt(&mut self, count: u32, only: Option<W>, planes: &mut [W]) -> W {
+    pub fn attempt(&mut self, count: u32, only: Option<W>, planes: &mut [W]) -> W {
         let mut digits = count - 1;
         let mut too_high = W::NONE;
         for plane in planes {
@@ -180,18 +180,29 @@ impl<W: Word> Coins<W> {
         let mut equal = trials;
         let mut less = W::NONE;
         while equal.any() {
-            for place in (chance.lowest..chance.count).rev() {
-                let digit = W::bit_of(chance.digits.into(), place as usize);
-                let decided = equal & (self.toss() ^ digit);
-                less |= decided & digit;
-                equal ^= decided;
-            }
+            let newly_less;
+            (newly_less, equal) = self.compare(chance, chance.lowest, equal);
+            less |= newly_less;
             if chance.rest <= 0.0 {
                 break;
             }
             chance = Chance::starting_with(Chance::LATER_DIGITS, chance.rest);
         }
         less
+    }
+
+    /// Tosses a coin for each of the first digits of `chance`, down to the position `lowest`. Returns the `trials` whose coins
+    /// are below those digits, and the `trials` whose coins equal them.
+    #[inline(always)]
+    pub fn compare(&mut self, chance: Chance, lowest: u32, trials: W) -> (W, W) {
+        let (mut less, mut equal) = (W::NONE, trials);
+        for place in (lowest..chance.count).rev() {
+            let digit = W::bit_of(chance.digits.into(), place as usize);
+            let decided = equal & (self.toss() ^ digit);
+            less |= decided & digit;
+            equal ^= decided;
+        }
+        (less, equal)
     }
 }
 
@@ -204,7 +215,7 @@ pub struct Chance {
     /// The position of the lowest bit of `digits` that matters. Zeros at the very end of a probability decide nothing.
     lowest: u32,
     /// What is left of the probability after `digits`, scaled up so that its next digit is worth a half.
-    rest: f64,
+    pub rest: f64,
 }
 
 impl Chance {
@@ -216,8 +227,9 @@ impl Chance {
         Self::starting_with(if W::HOLDS_ONE_TRIAL { 3 } else { 12 }, probability)
     }
 
+    /// Works out the first `count` digits of a probability.
     #[inline(always)]
-    fn starting_with(count: u32, probability: f64) -> Self {
+    pub fn starting_with(count: u32, probability: f64) -> Self {
         let shifted = probability * f64::from(1u32 << count);
         let digits = shifted as u32;
         let rest = shifted - f64::from(digits);

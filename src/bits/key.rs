@@ -6,7 +6,7 @@ pub const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 pub const MIX: [(u32, u64); 2] = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb)];
 pub const LAST_SHIFT: u32 = 31;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Key(pub u64);
 
 impl Key {

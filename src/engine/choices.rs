@@ -104,14 +104,32 @@ impl Key {
     /// [`delivery`](Self::delivery) where the listener [tosses for itself](tosses_for_itself).
     #[inline(always)]
     pub fn picking(self, round: u64) -> Self {
-        self.stream(Turn(0), Choice::Picked).child(round)
+        self.pickings().child(round)
+    }
+
+    /// From a listener's key: the key whose children are the [`picking`](Self::picking) of each round.
+    #[inline(always)]
+    pub fn pickings(self) -> Self {
+        self.stream(Turn(0), Choice::Picked)
     }
 
     /// From a sender's key: the stream that says whether the link to `listener` leaves a transmission intact.
     #[inline(always)]
     pub fn delivery(self, transmission: Transmission, listener: u32) -> Self {
-        self.stream(transmission.turn, Choice::Intact).child(u64::from(transmission.round) << 32 | u64::from(listener))
+        self.deliveries(transmission.turn).child(delivery_child(transmission.round, listener))
     }
+
+    /// From a sender's key: the key whose children are the [`delivery`](Self::delivery) of each round and listener.
+    #[inline(always)]
+    pub fn deliveries(self, turn: Turn) -> Self {
+        self.stream(turn, Choice::Intact)
+    }
+}
+
+/// The child of a sender's [`deliveries`](Key::deliveries) that belongs to a round of the window and a listener.
+#[inline(always)]
+pub fn delivery_child(round: u32, listener: u32) -> u64 {
+    u64::from(round) << 32 | u64::from(listener)
 }
 
 /// Whether a listener has one coin for each round of a window, and not one for each link and transmission.

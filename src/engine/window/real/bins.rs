@@ -18,9 +18,9 @@
 //! trials of a listener with too many links to try in turn. The searches are in `arrivals.rs`.
 
 use super::arrivals::{AUDIBLE, Arrivals, INTACT};
-use super::{Link, Occasion, Real, intact};
+use super::{Link, Occasion, Real};
 use crate::bits::planes::{Numbers, assign};
-use crate::bits::{Count, Key, Word};
+use crate::bits::{Coins, Count, Word};
 use crate::channel::{Channel, Rule};
 use crate::engine::choices::Transmission;
 use crate::engine::window::bins::Bins;
@@ -59,10 +59,17 @@ struct Ends<'a, W> {
 }
 
 impl<W: Word> Ends<'_, W> {
+    /// Returns the `trials` in which a transmission on this link arrives intact.
     #[inline(always)]
-    fn intact(self, channel: &Channel, link: &Link, trials: W) -> W {
-        let sender: Key = self.senders[link.slot as usize].key;
-        intact::<W, DIGITS>(channel, (sender, self.listener), self.transmission, link.intact, trials)
+    fn intact(self, channel: &Channel, link: &Link, mut trials: W) -> W {
+        let sender = self.senders[link.slot as usize].key;
+        if channel.sender_loss > 0.0 {
+            trials &= !Coins::new(sender.spoiling(self.transmission)).chance_from(DIGITS, channel.sender_loss, trials);
+        }
+        if link.intact >= 1.0 {
+            return trials;
+        }
+        Coins::new(sender.delivery(self.transmission, self.listener)).chance_from(DIGITS, link.intact, trials)
     }
 }
 

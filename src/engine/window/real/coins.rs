@@ -1,38 +1,44 @@
-//! `decay`, `green` and `aloha` on a real channel, a few rounds at a time. Each round needs coins of its own.
+//! `decay`, `green` and `aloha` on a real channel. Each round needs coins of its own.
 //!
-//! Senders draw their stretches as on a perfect channel. In each round the listener picks a transmission that no other
-//! audible one blocks, and hears it if it is intact. Where a lost packet is noise, loss cannot change what is picked,
-//! so only the picked transmission needs a coin. Where a lost packet is silent, every transmission needs its coin
-//! first. Here is one round under the rule `collision`, with lost packets in brackets:
+//! Senders draw a stretch of a few rounds at a time, as on a perfect channel. The listeners then go through those rounds in
+//! batches, so that the coins of a whole batch are tossed together:
 //!
 //! ```text
-//! trial                      0      1      2      3
-//! A transmits                x     (x)     x      x
-//! B transmits                -      -     (x)     x
-//! heard, if loss is noise   yes     no     no     no
-//! heard, if loss is silent  yes     no    yes     no
+//! while some listener may still hear:
+//!     the senders of those listeners draw the next stretch
+//!     for each batch of listeners, and each round of the stretch:
+//!         each listener lists the coins that it needs                air.rs
+//!         the coins are tossed                                       tosses.rs
+//!         each listener finds the trials in which it has heard       air.rs
+//!     drop the trials in which none of a listener's senders can transmit again
 //! ```
-//!
-//! A trial leaves the contest when the listener hears, or when none of its senders can transmit again. A listener with
-//! many neighbours may toss one coin per round in place of its links' coins: see `picking.rs`.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::picking::OwnCoins;
-use super::{Link, Occasion, Real, intact};
+use super::air::{Air, Hopeful};
+use super::{Occasion, Real};
 use crate::bits::planes::Numbers;
-use crate::bits::{Coins, Count, Word};
-use crate::channel::Channel;
+use crate::bits::{Coins, Word};
 use crate::engine::choices::{Choice, Transmission, tosses_for_itself};
 use crate::engine::window::coin_laws::{self, GOING, SHORT};
-use crate::engine::window::contests::Contest;
 use crate::engine::window::frontier::Frontier;
 use crate::engine::window::senders::Sender;
 use crate::protocol::Law;
 
-/// The digits of a link's coin that are tossed before the first check. It is small because a given sender is picked in
-/// few trials of any one round.
-const DIGITS: u32 = 6;
+/// About the most coins that a batch needs in a round, unless one listener needs more. A list of that length fits in the cache.
+const BATCH_TOSSES: usize = 1024;
+
+/// Where a sender's words have the trials in which it transmits in each round of a stretch, and then the trials in which those
+/// transmissions are not spoilt.
+const SENT: usize = 1;
+const UNSPOILT: usize = SENT + SHORT;
+
+/// The rounds of a window that senders draw at once.
+#[derive(Clone, Copy)]
+struct Stretch {
+    first: u32,
+    rounds: usize,
+}
 
 impl<W: Word> Real<'_, W> {
     #[inline(always)]
@@ -44,71 +50,138 @@ impl<W: Word> Real<'_, W> {
         last_moments: &mut Numbers<W>,
         stop: &AtomicBool,
     ) {
-        let Frontier { layout, listeners, senders, awake, timing, block, delays, .. } = frontier;
-        self.contests.clear();
-        let mut start = 0;
-        for (listener, (&rank, &open)) in (0..).zip(listeners.ranks.iter().zip(&listeners.open)) {
-            let trials = open & *awake;
-            if !trials.any() {
-                continue;
-            }
-            let end = self.gather(layout, senders, (rank, trials), occasion.role, start);
-            self.contests.extend((start < end).then_some(Contest { trials, listener, rivals: start..end }));
-            start = end;
-        }
-        let may_end = listeners.may_finish().any();
-        let mut first = 0;
-        while !self.contests.is_empty() && !stop.load(Ordering::Relaxed) {
-            self.forget_draws(senders.slots.len());
-            // Under `decay` and `green` round 0 needs no coin, and is a stretch of its own.
-            let rounds = if first == 0 && occasion.window.law != Law::Aloha { 1 } else { SHORT };
-            let mut heard_in = [W::NONE; SHORT];
-            for contest in &mut self.contests {
-                let links = &self.links[contest.rivals.clone()];
-                let mut going = W::NONE;
-                for link in links {
-                    let slot = link.slot as usize;
-                    let words = &mut drawn[slot * occasion.stride..][..=SHORT];
-                    if std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp {
-                        draw(&senders.slots[slot], occasion, first, words);
-                    }
-                    going |= words[GOING];
-                }
-                let listener = contest.listener as usize;
-                let station = layout.station(listeners.ranks[listener]);
-                let air = Air { channel: self.channel, links, senders: &senders.slots, drawn, occasion, station };
-                let neighbours =
-                    layout.row(listeners.ranks[listener]).iter().map(|word| word.bits.count_ones() as usize).sum();
-                let own_coins = tosses_for_itself(self.channel, occasion.window.law, neighbours).then(
-                    #[inline(always)]
-                    || OwnCoins::new(block.child(station.into()), links, delays, occasion),
-                );
-                let before = contest.trials;
-                for (offset, heard_in) in heard_in[..rounds].iter_mut().enumerate() {
-                    let heard = air.listen(first, offset, contest.trials, own_coins.as_ref(), &mut self.masks);
-                    *heard_in |= heard;
-                    contest.trials &= !heard;
-                    if let Some(timing) = timing {
-                        timing.add(listeners.ranks[listener], heard, u64::from(first) + offset as u64);
-                    }
-                }
-                listeners.open[listener] &= contest.trials | !before;
-                contest.trials &= going;
-            }
-            // `retain` would not be inlined, and its test would lose the word's instructions.
-            let mut kept = 0;
-            for index in 0..self.contests.len() {
-                self.contests[kept] = self.contests[index].clone();
-                kept += usize::from(self.contests[kept].trials.any());
-            }
-            self.contests.truncate(kept);
-            for (moment, trials) in (occasion.moment + u64::from(first)..).zip(heard_in) {
+        self.gather_hopefuls(frontier, occasion);
+        let may_end = frontier.listeners.may_finish().any();
+        // Under `decay` and `green` round 0 needs no coin, and is a stretch of its own.
+        let mut stretch = Stretch { first: 0, rounds: if occasion.window.law == Law::Aloha { SHORT } else { 1 } };
+        while !self.hopefuls.is_empty() && !stop.load(Ordering::Relaxed) {
+            kernel!(DrawStretch, W, self.draw_stretch(&frontier.senders.slots, occasion, stretch, drawn));
+            let heard_in = kernel!(HearStretch, W, self.hear_stretch(frontier, occasion, stretch, drawn));
+            self.drop_the_hopeless(drawn, occasion.stride);
+            for (moment, trials) in (occasion.moment + u64::from(stretch.first)..).zip(heard_in) {
                 if may_end && trials.any() {
                     last_moments.assign(trials, moment);
                 }
             }
-            first += rounds as u32;
+            stretch = Stretch { first: stretch.first + stretch.rounds as u32, rounds: SHORT };
         }
+    }
+
+    /// Lists the listeners that have a link from a sender that takes part in the window.
+    #[inline(always)]
+    fn gather_hopefuls(&mut self, frontier: &Frontier<W>, occasion: Occasion) {
+        let Frontier { layout, listeners, senders, awake, block, .. } = frontier;
+        self.hopefuls.clear();
+        let mut start = 0;
+        for (listener, (&rank, &open)) in listeners.ranks.iter().zip(&listeners.open).enumerate() {
+            let trials = open & *awake;
+            let end =
+                if trials.any() { self.gather(layout, senders, (rank, trials), occasion.role, start) } else { start };
+            let links = &mut self.links[start..end];
+            let Some(&first) = links.first() else { continue };
+            let station = layout.station(rank);
+            let neighbours = layout.row(rank).iter().map(|word| word.bits.count_ones() as usize).sum();
+            let has_own_coins = tosses_for_itself(self.channel, occasion.window.law, neighbours);
+            if !has_own_coins {
+                for link in links.iter_mut() {
+                    link.deliveries = senders.slots[link.slot as usize].key.deliveries(occasion.turn);
+                }
+            }
+            self.hopefuls.push(Hopeful {
+                trials,
+                listener,
+                station,
+                links: start..end,
+                all_block: first.blockers as usize == links.len(),
+                pickings: has_own_coins.then(|| block.child(station.into()).pickings()),
+                is_even: has_own_coins && links.iter().all(|link| link.intact == first.intact),
+                first_count: 0,
+            });
+            start = end;
+        }
+    }
+
+    /// Lets each sender that a hopeful listener has a link from draw a stretch.
+    #[inline(always)]
+    fn draw_stretch(&mut self, senders: &[Sender<W>], occasion: Occasion, stretch: Stretch, drawn: &mut [W]) {
+        self.forget_draws(senders.len());
+        let (stamps, undrawn) = (&mut self.stamps[..], &mut self.undrawn[..]);
+        let mut count = 0;
+        for hopeful in &self.hopefuls {
+            for link in &self.links[hopeful.links.clone()] {
+                undrawn[count] = link.slot;
+                count += usize::from(std::mem::replace(&mut stamps[link.slot as usize], self.stamp) != self.stamp);
+            }
+        }
+        for &slot in &undrawn[..count] {
+            let sender = &senders[slot as usize];
+            let words = &mut drawn[slot as usize * occasion.stride..][..UNSPOILT + SHORT];
+            draw(sender, occasion, stretch.first, words);
+            if self.channel.sender_loss > 0.0 {
+                for (offset, round) in (0..stretch.rounds).zip(stretch.first..) {
+                    let coins = Coins::new(sender.key.spoiling(Transmission { turn: occasion.turn, round }));
+                    let sent = words[SENT + offset];
+                    words[UNSPOILT + offset] = sent & !coins.chance(self.channel.sender_loss, sent);
+                }
+            }
+        }
+    }
+
+    /// Lets the listeners hear a stretch. Returns for each of its rounds the trials in which some listener heard.
+    #[inline(always)]
+    fn hear_stretch(
+        &mut self,
+        frontier: &mut Frontier<W>,
+        occasion: Occasion,
+        stretch: Stretch,
+        drawn: &[W],
+    ) -> [W; SHORT] {
+        let Frontier { listeners, timing, delays, .. } = frontier;
+        let most_tosses = self.hopefuls.iter().map(|hopeful| hopeful.most_tosses(delays.len())).fold(1, usize::max);
+        let unspoilt = if self.channel.sender_loss > 0.0 { UNSPOILT } else { SENT };
+        let mut heard_in = [W::NONE; SHORT];
+        for batch in self.hopefuls.chunks_mut(BATCH_TOSSES.div_ceil(most_tosses)) {
+            for (offset, round) in (0..stretch.rounds).zip(stretch.first..) {
+                let air = Air {
+                    channel: self.channel,
+                    links: &self.links,
+                    sent: &drawn[SENT + offset..],
+                    unspoilt: &drawn[unspoilt + offset..],
+                    occasion,
+                    round,
+                    delays,
+                };
+                let tosses = self.toss_space.list(batch.len() * most_tosses);
+                let tosses = kernel!(ListCoins, W, air.list_all(batch, tosses));
+                let counts = kernel!(SettleTosses, W, tosses.settle());
+                for hopeful in batch.iter_mut() {
+                    let heard = air.heard(hopeful, counts);
+                    heard_in[offset] |= heard;
+                    hopeful.trials &= !heard;
+                    listeners.open[hopeful.listener] &= !heard;
+                    if let Some(timing) = timing {
+                        timing.add(listeners.ranks[hopeful.listener], heard, round.into());
+                    }
+                }
+            }
+        }
+        heard_in
+    }
+
+    /// Drops the trials in which none of a listener's senders can transmit again, and the listeners that have no trial left.
+    #[inline(always)]
+    fn drop_the_hopeless(&mut self, drawn: &[W], stride: usize) {
+        let mut kept = 0;
+        for index in 0..self.hopefuls.len() {
+            let mut going = W::NONE;
+            for link in &self.links[self.hopefuls[index].links.clone()] {
+                going |= drawn[link.slot as usize * stride + GOING];
+            }
+            let trials = self.hopefuls[index].trials & going;
+            self.hopefuls[kept] = Hopeful { trials, ..self.hopefuls[index].clone() };
+            kept += usize::from(trials.any());
+        }
+        self.hopefuls.truncate(kept);
     }
 }
 
@@ -130,68 +203,5 @@ fn draw<W: Word>(sender: &Sender<W>, Occasion { window, turn, role, .. }: Occasi
                 words,
             );
         }
-    }
-}
-
-/// The transmissions that reach one listener during a stretch of rounds.
-struct Air<'a, W> {
-    channel: &'a Channel,
-    links: &'a [Link],
-    senders: &'a [Sender<W>],
-    drawn: &'a [W],
-    occasion: Occasion<'a>,
-    station: u32,
-}
-
-impl<W: Word> Air<'_, W> {
-    #[inline(always)]
-    fn intact(&self, link: &Link, round: u32, trials: W) -> W {
-        if !trials.any() {
-            return W::NONE;
-        }
-        let ends = (self.senders[link.slot as usize].key, self.station);
-        intact::<W, DIGITS>(self.channel, ends, Transmission { turn: self.occasion.turn, round }, link.intact, trials)
-    }
-
-    /// Returns the `trials` in which the listener hears something in round `first + offset`.
-    #[inline(always)]
-    fn listen(&self, first: u32, offset: usize, trials: W, own_coins: Option<&OwnCoins<W>>, room: &mut [[W; 2]]) -> W {
-        let round = first + offset as u32;
-        let drops_the_lost = self.channel.drops_the_lost();
-        let all_block = self.links[0].blockers as usize == self.links.len();
-        let mut all = Count::<W>::ZERO;
-        for (link, [audible, _]) in self.links.iter().zip(room.iter_mut()) {
-            let sent = trials & self.drawn[link.slot as usize * self.occasion.stride + 1 + offset];
-            // Where two packets have collided already, a third needs no coin.
-            let may_matter = if all_block { sent & !all.many } else { sent };
-            *audible = if drops_the_lost { self.intact(link, round, may_matter) } else { sent };
-            all.add(*audible);
-        }
-        if !(if all_block { all.single() } else { all.some }).any() {
-            return W::NONE;
-        }
-        let is_spoilable = self.channel.sender_loss > 0.0;
-        if let Some(coins) = own_coins.filter(|coins| coins.is_even && all_block && !is_spoilable) {
-            return coins.intact(round, self.links[0].intact, all.single());
-        }
-        let (mut blockers, mut counted) = if all_block { (all, self.links.len()) } else { (Count::ZERO, 0) };
-        let mut heard = W::NONE;
-        for index in 0..self.links.len() {
-            let link = &self.links[index];
-            while counted < link.blockers as usize {
-                blockers.add(room[counted][0]);
-                counted += 1;
-            }
-            // A link is among its own blockers, so it is blocked where they count many.
-            let picked = room[index][0] & !blockers.many;
-            match own_coins {
-                Some(_) if is_spoilable => room[index][1] = self.intact(&Link { intact: 1.0, ..*link }, round, picked),
-                Some(_) => room[index][1] = picked,
-                None if drops_the_lost => heard |= picked,
-                None => heard |= self.intact(link, round, picked),
-            }
-        }
-        let Some(coins) = own_coins else { return heard };
-        coins.any_intact(round, self.links, room, all.some)
     }
 }

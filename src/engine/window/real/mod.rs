@@ -3,20 +3,22 @@
 //! A link's coin is a mask of trials, and is drawn only for those that still wait. A listener's links are kept
 //! strongest first, so those that can block one are a prefix of the list, under every rule.
 
+mod air;
 mod arrivals;
 mod bins;
 mod coins;
-mod picking;
+mod tosses;
 
-use super::contests::Contest;
 use super::rival::Rival;
 use super::senders::{SenderRole, Senders, Slot};
-use crate::bits::{Coins, Key, Word};
+use crate::bits::{Key, Word};
 use crate::channel::{Channel, Rule};
-use crate::engine::choices::{Transmission, Turn};
+use crate::engine::choices::Turn;
 use crate::engine::layout::{Layout, Rank};
 use crate::network::Quality;
 use crate::protocol::Window;
+use air::Hopeful;
+use tosses::TossSpace;
 
 /// The window that is being played.
 #[derive(Clone, Copy)]
@@ -43,13 +45,16 @@ struct Link {
     /// The chance that this link leaves a transmission intact.
     intact: f64,
     strength: f64,
+    /// The key of the sender's deliveries in this window. It is filled in only where each round needs a coin for the link.
+    deliveries: Key,
 }
 
 pub struct Real<'a, W> {
     channel: &'a Channel,
-    /// The links of one listener under `bins`, or of all contests under the other laws. Only a prefix is in use.
+    /// The links of one listener under `bins`, or of all hopeful listeners under the other laws. Only a prefix is in use.
     links: Vec<Link>,
-    contests: Vec<Contest<W>>,
+    hopefuls: Vec<Hopeful<W>>,
+    toss_space: TossSpace<W>,
     /// For each link of one listener, the trials in which it is audible, and those in which it is intact.
     masks: Vec<[W; 2]>,
     rivals: Vec<Rival<W>>,
@@ -57,6 +62,8 @@ pub struct Real<'a, W> {
     /// and its draws are valid while the two stamps agree.
     stamps: Vec<u64>,
     stamp: u64,
+    /// Scratch space for the slots whose senders have to draw.
+    undrawn: Vec<Slot>,
 }
 
 impl<'a, W: Word> Real<'a, W> {
@@ -64,11 +71,13 @@ impl<'a, W: Word> Real<'a, W> {
         Self {
             channel,
             links: Vec::new(),
-            contests: Vec::new(),
+            hopefuls: Vec::new(),
+            toss_space: TossSpace::new(),
             masks: Vec::new(),
             rivals: Vec::new(),
             stamps: Vec::new(),
             stamp: 0,
+            undrawn: Vec::new(),
         }
     }
 
@@ -78,6 +87,7 @@ impl<'a, W: Word> Real<'a, W> {
         self.stamp += 1;
         if self.stamps.len() < slots {
             self.stamps.resize(slots, 0);
+            self.undrawn.resize(slots + 1, 0);
             self.masks.resize(slots, [W::NONE; 2]);
         }
     }
@@ -105,7 +115,8 @@ impl<'a, W: Word> Real<'a, W> {
                 let arc = arcs.get(position as usize).copied().unwrap_or(Some(Quality::PERFECT));
                 let Quality { delivery, strength } = arc.unwrap_or(Quality::PERFECT);
                 let slot = senders.slot_of[neighbour as usize];
-                self.links[end] = Link { slot, blockers: 0, intact: self.channel.intact(delivery), strength };
+                self.links[end] =
+                    Link { slot, blockers: 0, intact: self.channel.intact(delivery), strength, ..Link::default() };
                 end += usize::from(arc.is_some() & (senders.slots[slot as usize].trials(role) & trials).any());
             }
             passed += word.bits.count_ones();
@@ -132,23 +143,4 @@ fn find_blockers(channel: &Channel, links: &mut [Link]) {
             }
         }
     }
-}
-
-/// Returns the `trials` in which a transmission arrives intact. Up to `GROUP` digits of a coin are drawn before the
-/// first check of whether all trials are decided.
-#[inline(always)]
-fn intact<W: Word, const GROUP: u32>(
-    channel: &Channel,
-    (sender, listener): (Key, u32),
-    transmission: Transmission,
-    chance: f64,
-    mut trials: W,
-) -> W {
-    if channel.sender_loss > 0.0 {
-        trials &= !Coins::new(sender.spoiling(transmission)).chance_from(GROUP, channel.sender_loss, trials);
-    }
-    if chance >= 1.0 {
-        return trials;
-    }
-    Coins::new(sender.delivery(transmission, listener)).chance_from(GROUP, chance, trials)
 }
