@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::BitParallel;
 use super::bins::Bins;
-use super::places::Places;
+use super::places::{Drawer, Places};
 use super::rival::Rival;
 use super::scan_space::ScanSpace;
 use crate::bits::{BLOCK, Coins, Count, Counting, Key, OnWord, Simd, Word};
@@ -57,7 +57,8 @@ impl OnWord for Job {
                 let mut planes = vec![W::NONE; places.bits];
                 Box::new(move || {
                     key = key.child(0);
-                    kernel!(Uniform, W, places.draw(key, turn, W::ALL, black_box(&mut planes[..])));
+                    let drawer = Drawer { trials: W::ALL, key, at: 0 };
+                    kernel!(Uniform, W, places.draw(&mut [drawer], turn, black_box(&mut planes[..])));
                 })
             }
             Self::Count { senders } => {
@@ -89,7 +90,7 @@ fn single<W: Word>(senders: usize, k: u32, earliest: bool) -> Box<dyn FnMut()> {
     let (places, turn) = one_window(k);
     let mut drawn = vec![W::NONE; CONTESTS * senders * places.bits];
     for (station, planes) in (0..).zip(drawn.chunks_mut(places.bits)) {
-        places.draw(Key(0).child(station), turn, W::ALL, planes);
+        places.draw(&mut [Drawer { trials: W::ALL, key: Key(0).child(station), at: 0 }], turn, planes);
     }
     let mut tried = vec![W::NONE; places.bits];
     let mut latest = vec![W::NONE; places.bits];

@@ -33,6 +33,20 @@ pub struct Places {
     go_on: f64,
 }
 
+/// A sender that has to draw its place in some `trials`.
+#[derive(Clone, Copy)]
+pub struct Drawer<W> {
+    pub trials: W,
+    /// The station's key. Drawing replaces it with the key of the stream of its round.
+    pub key: Key,
+    /// The index at which the planes of its place begin.
+    pub at: usize,
+}
+
+impl<W: Word> Drawer<W> {
+    pub const ABSENT: Self = Self { trials: W::NONE, key: Key(0), at: 0 };
+}
+
 impl Places {
     pub fn new(window: &Window) -> Self {
         let round_bits = bits_below(window.k.into()).max(SCAN_BITS);
@@ -57,18 +71,44 @@ impl Places {
         }
     }
 
-    /// Draws a station's place under the `bins` law in `trials`.
+    /// Draws the places of the senders in a queue, into their planes in `drawn`.
+    ///
+    /// Whether a sender needs another attempt at its round is hard to predict, and a wrong prediction costs more than an attempt.
+    /// So each pass makes one attempt for every sender, and keeps in the queue those that have a rejected trial.
     #[inline(always)]
-    pub fn draw<W: Word>(&self, station: Key, turn: Turn, trials: W, planes: &mut [W]) {
-        let (round, ladder) = planes.split_at_mut(self.round_bits);
-        let (drawn, padding) = round.split_at_mut(bits_below(self.k.into()));
-        Coins::new(station.stream(turn, Choice::Rounds)).below(self.k, trials, drawn);
-        for plane in padding {
-            *plane = W::NONE;
+    pub fn draw<W: Word>(&self, queue: &mut [Drawer<W>], turn: Turn, drawn: &mut [W]) {
+        let digits = bits_below(self.k.into());
+        let mut kept = 0;
+        for index in 0..queue.len() {
+            let Drawer { trials, key, at } = queue[index];
+            let (round, ladder) = drawn[at..][..self.bits].split_at_mut(self.round_bits);
+            let (round, padding) = round.split_at_mut(digits);
+            let stream = key.stream(turn, Choice::Rounds);
+            let rejected = trials & Coins::new(stream).attempt(self.k, None, round);
+            for plane in padding {
+                *plane = W::NONE;
+            }
+            if self.one_of > 1 {
+                self.draw_window(key, turn, trials, ladder);
+            }
+            queue[kept] = Drawer { trials: rejected, key: stream, at };
+            kept += usize::from(rejected.any());
         }
-        if self.one_of == 1 {
-            return;
+        let mut skipped = 0;
+        while kept > 0 {
+            skipped += digits as u32;
+            for index in 0..std::mem::take(&mut kept) {
+                let Drawer { trials, key, at } = queue[index];
+                let too_high = Coins::after(key, skipped).attempt(self.k, Some(trials), &mut drawn[at..][..digits]);
+                queue[kept] = Drawer { trials: trials & too_high, key, at };
+                kept += usize::from((trials & too_high).any());
+            }
         }
+    }
+
+    /// Draws which window of a ladder a station uses in `trials`.
+    #[inline(always)]
+    fn draw_window<W: Word>(&self, station: Key, turn: Turn, trials: W, ladder: &mut [W]) {
         let mut going = Coins::new(station.stream(turn, Choice::GoOn(0))).chance(self.go_on, trials);
         for (bit, plane) in ladder.iter_mut().enumerate() {
             *plane = going & W::bit_of(1, bit);

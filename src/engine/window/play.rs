@@ -6,7 +6,7 @@ use super::bins::Bins;
 use super::coin_laws::{self, GOING, LONG, SHORT};
 use super::contests::{Contests, hear_singles, may_end, serve};
 use super::frontier::Frontier;
-use super::places::Places;
+use super::places::{Drawer, Places};
 use super::real::{Occasion, Real};
 use super::rival::Rival;
 use super::scan_space::ScanSpace;
@@ -26,6 +26,8 @@ pub struct Player<'a, W> {
     starts: Vec<u64>,
     contests: Contests<W>,
     rivals: Vec<Rival<W>>,
+    /// Scratch space for the senders that have to draw their places.
+    drawers: Vec<Drawer<W>>,
     /// The senders' draws for the current window, `stride` words for each slot.
     drawn: Vec<W>,
     stride: usize,
@@ -56,6 +58,7 @@ impl<'a, W: Word> Player<'a, W> {
             starts: (0..schedule.windows.len()).map(|window| schedule.window_start(window)).collect(),
             contests: Contests::new(),
             rivals: Vec::new(),
+            drawers: Vec::new(),
             drawn: Vec::new(),
             stride,
             tried: vec![W::NONE; 2 * 64],
@@ -103,6 +106,7 @@ impl<'a, W: Word> Player<'a, W> {
         let words = frontier.senders.slots.len() * self.stride;
         if self.drawn.len() < words {
             self.drawn.resize(words, W::NONE);
+            self.drawers.resize(frontier.senders.slots.len() + 1, Drawer::ABSENT);
         }
         if let Some(real) = &mut self.real {
             let stride = self.stride;
@@ -117,7 +121,7 @@ impl<'a, W: Word> Player<'a, W> {
             };
             let moments = &mut self.last_moments;
             if matches!(occasion.window.law, Law::Bins(_)) {
-                let room = (&mut self.drawn[..], &mut self.tried[..], &mut *self.scratch);
+                let room = (&mut self.drawers[..], &mut self.drawn[..], &mut self.tried[..], &mut *self.scratch);
                 kernel!(RealBins, W, real.play_bins(frontier, occasion, &self.places[window], room, moments));
             } else {
                 kernel!(RealCoins, W, real.play_coins(frontier, occasion, &mut self.drawn, moments, stop));
@@ -182,13 +186,15 @@ impl<'a, W: Word> Player<'a, W> {
         let stride = self.stride;
         let (slots, in_use) = frontier.senders.split();
         kernel!(DrawPlaces, W, {
+            let drawers = &mut self.drawers[..];
+            let mut len = 0;
             for &slot in if everyone { in_use } else { self.contests.queue() } {
                 let sender = &mut slots[slot as usize];
                 let trials = if everyone { sender.trials(role) } else { serve(sender) };
-                if trials.any() {
-                    places.draw(sender.key, turn, trials, &mut self.drawn[slot as usize * stride..][..places.bits]);
-                }
+                drawers[len] = Drawer { trials, key: sender.key, at: slot as usize * stride };
+                len += usize::from(trials.any());
             }
+            places.draw(&mut drawers[..len], turn, &mut self.drawn);
         });
 
         let moments = self.last_moments.planes_up_to(((window as u64 + 1) << stride) - 1);

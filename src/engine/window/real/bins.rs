@@ -26,7 +26,7 @@ use crate::engine::choices::Transmission;
 use crate::engine::window::bins::Bins;
 use crate::engine::window::contests::may_end;
 use crate::engine::window::frontier::Frontier;
-use crate::engine::window::places::Places;
+use crate::engine::window::places::{Drawer, Places};
 use crate::engine::window::scan_space::ScanSpace;
 use crate::engine::window::senders::Sender;
 
@@ -80,7 +80,7 @@ impl<W: Word> Real<'_, W> {
         frontier: &mut Frontier<W>,
         Occasion { turn, role, moment, stride, .. }: Occasion,
         places: &Places,
-        (drawn, tried, scratch): (&mut [W], &mut [W], &mut ScanSpace<W>),
+        (drawers, drawn, tried, scratch): (&mut [Drawer<W>], &mut [W], &mut [W], &mut ScanSpace<W>),
         last_moments: &mut Numbers<W>,
     ) {
         let timed = may_end(frontier, role);
@@ -105,13 +105,14 @@ impl<W: Word> Real<'_, W> {
                 sent.many = W::NONE;
             }
             if (sent.many | sent.some & exact).any() {
+                let mut len = 0;
                 for link in &self.links[..count] {
                     let slot = link.slot as usize;
-                    if std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp {
-                        let sender = &senders.slots[slot];
-                        places.draw(sender.key, turn, sender.trials(role), &mut drawn[slot * stride..][..places.bits]);
-                    }
+                    let sender = &senders.slots[slot];
+                    drawers[len] = Drawer { trials: sender.trials(role), key: sender.key, at: slot * stride };
+                    len += usize::from(std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp);
                 }
+                places.draw(&mut drawers[..len], turn, drawn);
             }
             let tried = &mut tried[..places.bits];
             let latest = &mut if timing.is_some() { &mut *own } else { &mut *moments }[..places.bits];
