@@ -23,7 +23,7 @@ use super::places::{Places, SCAN_BITS};
 use super::rival::{Rival, differ};
 use super::scan_space::ScanSpace;
 use crate::bits::coins::above;
-use crate::bits::planes::raise;
+use crate::bits::planes::{raise, with_scratch};
 use crate::bits::{Count, Word};
 
 pub struct Bins<'a, W> {
@@ -110,29 +110,25 @@ impl<W: Word> Bins<'_, W> {
     /// Counts, in each trial, the rivals that share the place of the first one.
     #[inline(always)]
     fn try_first(&mut self, rivals: &mut [Rival<W>]) -> Count<W> {
-        let bits = self.places.bits;
-        let mut count = Count::<W>::ZERO;
-        for rival in rivals {
-            let place = &self.drawn[rival.at..][..bits];
-            let first = rival.trials & !count.some;
-            let mut differs = W::NONE;
-            if !count.some.any() {
-                for (tried, &plane) in self.tried.iter_mut().zip(place) {
-                    *tried = plane;
+        with_scratch(
+            self.tried,
+            #[inline(always)]
+            |tried| {
+                let mut count = Count::<W>::ZERO;
+                for rival in rivals {
+                    let place = &self.drawn[rival.at..][..tried.len()];
+                    let mut differs = W::NONE;
+                    for (tried, &plane) in tried.iter_mut().zip(place) {
+                        // A trial that has had no rival yet takes this one's place.
+                        *tried = count.some.select(*tried, plane);
+                        differs |= *tried ^ plane;
+                    }
+                    rival.holds = rival.trials & !differs;
+                    count = Count { some: count.some | rival.trials, many: count.many | count.some & rival.holds };
                 }
-            } else if first.any() {
-                for (tried, &plane) in self.tried.iter_mut().zip(place) {
-                    let apart = *tried ^ plane;
-                    *tried ^= first & apart;
-                    differs |= apart;
-                }
-            } else {
-                differs = differ(self.tried, place);
-            }
-            rival.holds = first | rival.trials & !differs;
-            count.add(rival.holds);
-        }
-        count
+                count
+            },
+        )
     }
 
     /// Counts, in each trial, the rivals that hold the earliest place: from the top plane down, where some
