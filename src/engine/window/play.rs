@@ -136,28 +136,38 @@ impl<'a, W: Word> Player<'a, W> {
         }
     }
 
-    fn gather(&mut self, frontier: &mut Frontier<W>, role: SenderRole, contested: W) -> W {
+    fn gather(&mut self, frontier: &mut Frontier<W>, window: usize, role: SenderRole, contested: W) -> W {
         // The turnout has just been drawn for the contests of all active senders.
-        if role == SenderRole::Chosen {
+        if role == SenderRole::Chosen && !self.has_cheap_turnout(window) {
             return kernel!(NarrowContests, W, self.contests.narrow(frontier, role, contested));
         }
         kernel!(Gather, W, self.contests.gather(frontier, role, contested))
+    }
+
+    /// Whether drawing a window's turnout for all senders costs less than finding those that somebody listens to. That holds for
+    /// an index that is never rejected.
+    fn has_cheap_turnout(&self, window: usize) -> bool {
+        self.schedule.windows[window].turnout == Turnout::OnceAnEpoch && self.schedule.epoch.is_power_of_two()
     }
 
     fn want(&mut self, frontier: &mut Frontier<W>, role: SenderRole) {
         kernel!(QueueSenders, W, self.contests.want(&mut frontier.senders.slots, |_, sender| sender.trials(role)));
     }
 
-    /// Finds which senders drew this phase, in the trials in which somebody listens to them.
+    /// Finds which senders drew this phase, at least in the trials in which somebody listens to them.
     #[inline(always)]
     fn draw_turnout(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, index: u64) {
-        self.gather(frontier, SenderRole::Active, W::ALL);
-        self.want(frontier, SenderRole::Active);
+        let everyone = self.has_cheap_turnout(window);
+        if !everyone {
+            self.gather(frontier, window, SenderRole::Active, W::ALL);
+            self.want(frontier, SenderRole::Active);
+        }
         let turnout = self.schedule.windows[window].turnout;
         let epoch = self.schedule.epoch;
-        for &slot in self.contests.queue() {
-            let sender = &mut frontier.senders.slots[slot as usize];
-            let trials = serve(sender);
+        let (slots, in_use) = frontier.senders.split();
+        for &slot in if everyone { in_use } else { self.contests.queue() } {
+            let sender = &mut slots[slot as usize];
+            let trials = if everyone { sender.trials(SenderRole::Active) } else { serve(sender) };
             let coins = Coins::new(sender.key.stream(turn, Choice::Index));
             sender.choose(match turnout {
                 Turnout::Chance(chance) => coins.chance(chance, trials),
@@ -170,7 +180,7 @@ impl<'a, W: Word> Player<'a, W> {
     fn play_bins(&mut self, frontier: &mut Frontier<W>, window: usize, turn: Turn, role: SenderRole) {
         let timed = may_end(frontier, role);
         let exact = if frontier.timing.is_some() { W::ALL } else { timed };
-        self.gather(frontier, role, exact);
+        self.gather(frontier, window, role, exact);
         if self.contests.list().is_empty() {
             return;
         }
@@ -261,7 +271,7 @@ impl<'a, W: Word> Player<'a, W> {
         // Under `aloha` even a lone participant may be silent. Under the others round 0 needs no draw.
         let (contested, first) =
             if self.schedule.windows[window].law == Law::Aloha { (W::ALL, 0) } else { (W::NONE, 1) };
-        let lone = self.gather(frontier, role, contested);
+        let lone = self.gather(frontier, window, role, contested);
         self.note_heard(frontier, window, 0, [lone]);
         if self.contests.list().is_empty() {
             return;
