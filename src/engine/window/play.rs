@@ -7,7 +7,7 @@ use super::coin_laws::{self, GOING, LONG, SHORT};
 use super::contests::{Contests, hear_singles, may_end, serve};
 use super::frontier::Frontier;
 use super::places::{Drawer, Places};
-use super::real::{Occasion, Real};
+use super::real::{BinsSpace, Occasion, Real};
 use super::rival::Rival;
 use super::scan_space::ScanSpace;
 use super::senders::{Sender, SenderRole, Slot};
@@ -121,8 +121,9 @@ impl<'a, W: Word> Player<'a, W> {
             };
             let moments = &mut self.last_moments;
             if matches!(occasion.window.law, Law::Bins(_)) {
-                let room = (&mut self.drawers[..], &mut self.drawn[..], &mut self.tried[..], &mut *self.scratch);
-                kernel!(RealBins, W, real.play_bins(frontier, occasion, &self.places[window], room, moments));
+                let Self { drawers, drawn, tried, scratch, .. } = self;
+                let space = BinsSpace { drawers, drawn, tried, scratch };
+                kernel!(RealBins, W, real.play_bins(frontier, occasion, &self.places[window], space, moments));
             } else {
                 kernel!(RealCoins, W, real.play_coins(frontier, occasion, &mut self.drawn, moments, stop));
             }

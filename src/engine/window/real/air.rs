@@ -18,40 +18,12 @@
 //! A listener that [tosses for itself](crate::engine::choices::tosses_for_itself) has one coin for each round, in place of its
 //! links' coins. That coin is keyed by the trial's own round, without the time that the pacer made the trial sleep.
 
-use std::ops::Range;
-
+use super::Occasion;
+use super::links::{Hopeful, Link};
 use super::tosses::{Event, Tosses};
-use super::{Link, Occasion};
-use crate::bits::{BLOCK, Count, Key, Word};
+use crate::bits::{Count, Word};
 use crate::channel::{Channel, Rule};
 use crate::engine::choices::delivery_child;
-
-/// A listener that may still hear in this window.
-#[derive(Clone)]
-pub struct Hopeful<W> {
-    /// The trials in which it has not heard, and in which one of its senders may still transmit.
-    pub trials: W,
-    /// The listener's index in `Listeners::ranks` and `Listeners::open`.
-    pub listener: usize,
-    pub station: u32,
-    pub links: Range<usize>,
-    /// Whether each of its links can block every other.
-    pub all_block: bool,
-    /// The key of its own coins, if it tosses for itself.
-    pub pickings: Option<Key>,
-    /// Whether it tosses for itself, and all its links have the same chance to deliver.
-    pub is_even: bool,
-    /// The index of its first count in the current list of tosses.
-    pub first_count: usize,
-}
-
-impl<W> Hopeful<W> {
-    /// The room that its coins of one round need in a list of tosses, given the number of groups in `Air::delays`.
-    pub fn most_tosses(&self, delays: usize) -> usize {
-        // A listener picks at most one link in each trial, and an event without trials is overwritten by the next.
-        if self.pickings.is_some() { (self.links.len() * delays).min(BLOCK + 1) } else { self.links.len() }
-    }
-}
 
 /// The transmissions of one round.
 #[derive(Clone, Copy)]
@@ -89,7 +61,8 @@ impl<W: Word> Air<'_, W> {
             }
             return;
         }
-        hopeful.first_count = tosses.begin_counts(1);
+        hopeful.first_count =
+            if self.channel.rule == Rule::Clear { tosses.begin_flag() } else { tosses.begin_counts(1) };
         if !self.channel.drops_the_lost() {
             return self.list_the_picked(hopeful, links, tosses);
         }
@@ -103,12 +76,13 @@ impl<W: Word> Air<'_, W> {
     pub fn heard(self, hopeful: &Hopeful<W>, counts: &[Count<W>]) -> W {
         let counts = &counts[hopeful.first_count..];
         if !self.counts_each_link(hopeful) {
-            return if self.channel.rule == Rule::Clear { counts[0].some } else { counts[0].single() };
+            return if self.channel.rule == Rule::Clear { counts[0].many } else { counts[0].single() };
         }
         let mut blockers = Blockers::NONE;
         let mut heard = W::NONE;
-        for (link, intact) in self.links[hopeful.links.clone()].iter().zip(counts) {
-            heard |= intact.some & !blockers.block(link, |index| counts[index].some);
+        let links = &self.links[hopeful.links.clone()];
+        for (link, intact) in links.iter().zip(counts) {
+            heard |= intact.some & !blockers.block(link.blockers(links), |index| counts[index].some);
         }
         heard
     }
@@ -142,7 +116,7 @@ impl<W: Word> Air<'_, W> {
         }
         let mut blockers = if hopeful.all_block { Blockers { count: all, links: links.len() } } else { Blockers::NONE };
         for link in links {
-            let blocked = blockers.block(link, |index| self.sent(&links[index]));
+            let blocked = blockers.block(link.blockers(links), |index| self.sent(&links[index]));
             self.list_pick(hopeful, link, possible & self.unspoilt(link) & !blocked, tosses);
         }
     }
@@ -184,10 +158,10 @@ struct Blockers<W> {
 impl<W: Word> Blockers<W> {
     const NONE: Self = Self { count: Count::ZERO, links: 0 };
 
-    /// Returns the trials in which a transmission on `link` would be blocked. Links must be asked about in their order.
+    /// Returns the trials in which a link with so many `blockers` would be blocked. Links must be asked about in their order.
     #[inline(always)]
-    fn block(&mut self, link: &Link, audible: impl Fn(usize) -> W) -> W {
-        while self.links < link.blockers as usize {
+    fn block(&mut self, blockers: usize, audible: impl Fn(usize) -> W) -> W {
+        while self.links < blockers {
             self.count.add(audible(self.links));
             self.links += 1;
         }

@@ -1,12 +1,12 @@
-//! The two searches for a transmission that a listener hears, under the `bins` law on a real channel.
+//! The searches for a transmission that a listener hears, under the `bins` law on a real channel.
 //!
-//! Trying the links in turn works under every rule: each link is compared with the links that can block it. That takes long
-//! where many links collide, so the rule `collision` can also use the search of a perfect channel. For that, noise is listed as
-//! two rivals. It then collides with itself, and so is never taken for a single.
+//! Comparing each link with the links that can block it works under every rule. That takes long where many links collide, so the
+//! rule `collision` can also use the search of a perfect channel. For that, noise is listed as two rivals. It then collides with
+//! itself, and so is never taken for a single.
 
-use super::Link;
+use super::links::Link;
 use crate::bits::Word;
-use crate::bits::planes::{lower, raise};
+use crate::bits::planes::{lower, raise, with_scratch};
 use crate::engine::window::bins::Bins;
 use crate::engine::window::rival::{Rival, differ};
 
@@ -17,10 +17,8 @@ pub const INTACT: usize = 1;
 #[derive(Clone, Copy)]
 pub struct Arrivals<'a, W> {
     pub links: &'a [Link],
-    /// For each link, the trials in which it is audible, and those in which it is not known to be lost.
+    /// For each link, the trials in which it is audible, and those in which it is intact.
     pub masks: &'a [[W; 2]],
-    /// The trials in which transmissions can collide. Places may not have been drawn for the others, unless they are timed.
-    pub several: W,
     pub stride: usize,
 }
 
@@ -30,7 +28,7 @@ impl<W: Word> Arrivals<'_, W> {
         &drawn[link.slot as usize * self.stride..][..bits]
     }
 
-    /// Returns the `trials` in which an intact transmission is a single. The masks must say which are intact.
+    /// Returns the `trials` in which an intact transmission is a single.
     #[inline(always)]
     pub fn any_single(self, bins: &mut Bins<W>, rivals: &mut Vec<Rival<W>>, trials: W) -> W {
         if rivals.len() <= 3 * self.links.len() {
@@ -47,51 +45,68 @@ impl<W: Word> Arrivals<'_, W> {
         bins.decide(&mut rivals[..count], trials)
     }
 
-    /// Tries links in turn, each in those `trials` that it can still change, and asks `is_intact` where nothing blocks it.
-    /// Returns the trials that have heard, and those that had links left after `most_tries`. None of those may be timed.
+    /// Returns the `trials` in which no other audible transmission blocks some intact one.
     #[inline(always)]
-    pub fn try_in_turn(
-        self,
-        bins: &mut Bins<W>,
-        trials: W,
-        mut most_tries: usize,
-        is_intact: impl Fn(&Link, W) -> W,
-    ) -> (W, W) {
+    pub fn any_unblocked(self, bins: &mut Bins<W>, trials: W) -> W {
         let bits = bins.places.bits;
         let timed = trials & bins.timed;
         if timed.any() {
             bins.tried.fill(W::ALL);
         }
-        let (mut heard, mut untried) = (W::NONE, W::NONE);
+        let mut heard = W::NONE;
         for (index, (link, masks)) in self.links.iter().zip(self.masks).enumerate() {
-            let mut hopeful = masks[INTACT] & trials & (!heard | timed);
-            if most_tries == 0 {
-                untried |= hopeful;
+            let mut unblocked = masks[INTACT] & trials & (!heard | timed);
+            if !unblocked.any() {
                 continue;
             }
-            if !hopeful.any() {
-                continue;
-            }
-            most_tries -= 1;
             let own = self.place(link, bins.drawn, bits);
-            if (hopeful & self.several).any() {
-                for other in 0..link.blockers as usize {
-                    let apart = differ(own, self.place(&self.links[other], bins.drawn, bits));
-                    hopeful &= apart | !self.masks[other][AUDIBLE] | W::bit_of((other == index).into(), 0);
-                    if other % 8 == 7 && !hopeful.any() {
-                        break;
-                    }
+            for other in 0..link.blockers(self.links) {
+                let apart = differ(own, self.place(&self.links[other], bins.drawn, bits));
+                unblocked &= apart | !self.masks[other][AUDIBLE] | W::bit_of((other == index).into(), 0);
+                if other % 8 == 7 && !unblocked.any() {
+                    break;
                 }
             }
-            hopeful = is_intact(link, hopeful);
             if timed.any() {
-                lower(bins.tried, own, hopeful);
+                lower(bins.tried, own, unblocked);
             }
-            heard |= hopeful;
+            heard |= unblocked;
         }
         if timed.any() {
             raise(bins.latest, bins.tried, timed & heard);
         }
-        (heard, untried)
+        heard
     }
+}
+
+/// Compares the places of all pairs of `links`. In each link's `masks`, it strikes out of the second word the trials in which
+/// another link blocks it. The first word holds the trials in which the link transmits.
+#[inline(always)]
+pub fn strike_out_the_blocked<W: Word>(
+    links: &[Link],
+    masks: &mut [[W; 2]],
+    (drawn, stride): (&[W], usize),
+    spare: &mut [W],
+) {
+    with_scratch(
+        spare,
+        #[inline(always)]
+        |own| {
+            let bits = own.len();
+            for (index, link) in links.iter().enumerate() {
+                own.copy_from_slice(&drawn[link.slot as usize * stride..][..bits]);
+                let [sent, mut unblocked] = masks[index];
+                for later in index + 1..links.len() {
+                    let same = !differ(own, &drawn[links[later].slot as usize * stride..][..bits]);
+                    let [later_sent, later_unblocked] = &mut masks[later];
+                    // A link is at least as strong as every later one, and so blocks it.
+                    *later_unblocked &= !(same & sent);
+                    if later < link.blockers(links) {
+                        unblocked &= !(same & *later_sent);
+                    }
+                }
+                masks[index][1] = unblocked;
+            }
+        },
+    );
 }

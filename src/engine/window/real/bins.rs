@@ -1,28 +1,29 @@
 //! The `bins` law on a real channel. A sender transmits once, so each link needs at most one coin.
 //!
-//! Coins are the largest cost, and a listener needs to hear only one transmission. So its links are first tried in turn, each
-//! in the trials that have not heard yet. A link's coin is tossed only where no other sender blocks it. Here are the places
-//! of two senders under the rule `collision`, with lost transmissions in brackets:
+//! A listener with few links compares the places of every pair of them. It then needs a link's coin only where no other sender
+//! blocks that link, and the coins of many such listeners are [tossed together](super::tosses). Here are the places of two senders
+//! under the rule `collision`, with lost transmissions in brackets:
 //!
 //! ```text
 //! trial          0      1      2      3
 //! A              2      4     (1)    (3)
 //! B              5     (4)     6     (7)
-//! coin of A      x             x      x
-//! coin of B                    x      x
+//! needs coins   yes     no    yes    yes
 //! heard         yes     no    yes     no
 //! ```
 //!
 //! That settles every trial if a lost transmission is still audible as noise. If the channel drops it, trial 1 hears A after
-//! all, so the trials that had a collision and heard nothing go on to a full search, with a coin for every link. So do the
-//! trials of a listener with too many links to try in turn. The searches are in `arrivals.rs`.
+//! all, so the trials that had several senders and heard nothing go on to a full search, with a coin for every link. So do the
+//! trials whose round is needed, and those of a listener with many links. The searches are in `arrivals.rs`.
 
-use super::arrivals::{AUDIBLE, Arrivals, INTACT};
-use super::{Link, Occasion, Real};
+use super::arrivals::{AUDIBLE, Arrivals, INTACT, strike_out_the_blocked};
+use super::links::{Hopeful, Link};
+use super::tosses::Event;
+use super::{Occasion, Real};
 use crate::bits::planes::{Numbers, assign};
 use crate::bits::{Coins, Count, Word};
-use crate::channel::{Channel, Rule};
-use crate::engine::choices::Transmission;
+use crate::channel::Rule;
+use crate::engine::choices::{Transmission, delivery_child};
 use crate::engine::window::bins::Bins;
 use crate::engine::window::contests::may_end;
 use crate::engine::window::frontier::Frontier;
@@ -30,47 +31,26 @@ use crate::engine::window::places::{Drawer, Places};
 use crate::engine::window::scan_space::ScanSpace;
 use crate::engine::window::senders::Sender;
 
-/// So many tries take about as long as tossing for every link, because a try compares one place with those of all links.
-const MOST_TRIES: usize = 16;
+/// With more links than this, comparing every pair takes longer than a full search.
+const FEW_LINKS: usize = 24;
+/// The listeners whose coins are tossed together.
+const BATCH: usize = 64;
 
-/// The digits of a coin that are tossed before the first check. A link is mostly tried in few trials.
+/// The digits of a coin that are tossed before the first check, where coins are tossed one by one.
 const DIGITS: u32 = 6;
 
-/// The number of a listener's links that are worth trying in turn. It changes the speed, and never a result.
+/// The memory that the player of a perfect channel lends to a window under the `bins` law.
+pub struct BinsSpace<'a, W> {
+    pub drawers: &'a mut [Drawer<W>],
+    pub drawn: &'a mut [W],
+    pub tried: &'a mut [W],
+    pub scratch: &'a mut ScanSpace<W>,
+}
+
+/// The trials in which the transmission on a link is not spoilt, given [`Real::unspoilt`].
 #[inline(always)]
-fn tries_that_pay(channel: &Channel, links: &[Link], places: &Places) -> usize {
-    // Most tries fail where the links are poor, and where there are far more of them than places.
-    let are_poor = links.iter().filter(|link| link.intact < 0.5).count() > links.len() / 2;
-    let is_crowded = links.len() > MOST_TRIES.max(2 * places.k as usize * places.one_of as usize);
-    match channel.rule {
-        Rule::Collision if are_poor || is_crowded => 0,
-        Rule::Collision => MOST_TRIES,
-        Rule::Capture { .. } if are_poor && channel.drops_the_lost() => 0,
-        Rule::Capture { .. } | Rule::Clear => links.len(),
-    }
-}
-
-/// What the coins of one listener's links depend on.
-#[derive(Clone, Copy)]
-struct Ends<'a, W> {
-    senders: &'a [Sender<W>],
-    listener: u32,
-    transmission: Transmission,
-}
-
-impl<W: Word> Ends<'_, W> {
-    /// Returns the `trials` in which a transmission on this link arrives intact.
-    #[inline(always)]
-    fn intact(self, channel: &Channel, link: &Link, mut trials: W) -> W {
-        let sender = self.senders[link.slot as usize].key;
-        if channel.sender_loss > 0.0 {
-            trials &= !Coins::new(sender.spoiling(self.transmission)).chance_from(DIGITS, channel.sender_loss, trials);
-        }
-        if link.intact >= 1.0 {
-            return trials;
-        }
-        Coins::new(sender.delivery(self.transmission, self.listener)).chance_from(DIGITS, link.intact, trials)
-    }
+fn unspoilt<W: Word>(by_slot: &[W], link: &Link) -> W {
+    by_slot.get(link.slot as usize).copied().unwrap_or(W::ALL)
 }
 
 impl<W: Word> Real<'_, W> {
@@ -78,50 +58,47 @@ impl<W: Word> Real<'_, W> {
     pub fn play_bins(
         &mut self,
         frontier: &mut Frontier<W>,
-        Occasion { turn, role, moment, stride, .. }: Occasion,
+        occasion: Occasion,
         places: &Places,
-        (drawers, drawn, tried, scratch): (&mut [Drawer<W>], &mut [W], &mut [W], &mut ScanSpace<W>),
+        BinsSpace { drawers, drawn, tried, scratch }: BinsSpace<W>,
         last_moments: &mut Numbers<W>,
     ) {
+        let Occasion { turn, role, moment, stride, .. } = occasion;
         let timed = may_end(frontier, role);
+        let exact = if frontier.timing.is_some() { W::ALL } else { timed };
         let moments = last_moments.planes_up_to(moment + (1 << stride) - 1);
         assign(moments, timed, moment);
-        let Frontier { layout, listeners, senders, awake, timing, .. } = frontier;
-        let exact = if timing.is_some() { W::ALL } else { timed };
+        self.gather(frontier, occasion);
+        if self.channel.sender_loss > 0.0 {
+            self.draw_spoiling(&frontier.senders.slots, occasion);
+        }
+
+        let can_collide = self.channel.rule != Rule::Clear;
+        let count = self.want(
+            frontier.senders.slots.len(),
+            #[inline(always)]
+            |hopeful| can_collide && hopeful.links.len() > 1 || (hopeful.trials & exact).any(),
+        );
+        for (drawer, &slot) in drawers.iter_mut().zip(&self.wanted[..count]) {
+            let sender = &frontier.senders.slots[slot as usize];
+            *drawer = Drawer { trials: sender.trials(role), key: sender.key, at: slot as usize * stride };
+        }
+        kernel!(DrawRealPlaces, W, places.draw(&mut drawers[..count], turn, drawn));
+
         let (tried, own) = tried.split_at_mut(64);
-        self.forget_draws(senders.slots.len());
-        for (&rank, open) in listeners.ranks.iter().zip(&mut listeners.open) {
-            let waiting = *open & *awake;
-            if !waiting.any() {
-                continue;
-            }
-            let count = self.gather(layout, senders, (rank, waiting), role, 0);
-            let mut sent = Count::ZERO;
-            for (link, masks) in self.links[..count].iter().zip(&mut self.masks) {
-                *masks = [senders.slots[link.slot as usize].trials(role) & waiting; 2];
-                sent.add(masks[AUDIBLE]);
-            }
-            if self.channel.rule == Rule::Clear {
-                sent.many = W::NONE;
-            }
-            if (sent.many | sent.some & exact).any() {
-                let mut len = 0;
-                for link in &self.links[..count] {
-                    let slot = link.slot as usize;
-                    let sender = &senders.slots[slot];
-                    drawers[len] = Drawer { trials: sender.trials(role), key: sender.key, at: slot * stride };
-                    len += usize::from(std::mem::replace(&mut self.stamps[slot], self.stamp) != self.stamp);
+        let tried = &mut tried[..places.bits];
+        kernel!(HearAmongFew, W, self.hear_among_few(frontier, occasion, drawn, tried, exact));
+        let Frontier { listeners, senders, timing, .. } = frontier;
+        let latest = &mut if timing.is_some() { own } else { &mut *moments }[..places.bits];
+        let mut bins = Bins { places, drawn, tried, scratch, latest, timed: exact };
+        for index in 0..self.hopefuls.len() {
+            let Hopeful { trials, listener, .. } = self.hopefuls[index];
+            if trials.any() {
+                listeners.open[listener] &=
+                    !kernel!(SearchAllLinks, W, self.search(index, &senders.slots, occasion, &mut bins));
+                if let Some(timing) = timing {
+                    timing.add_places(listeners.ranks[listener], bins.latest, places);
                 }
-                places.draw(&mut drawers[..len], turn, drawn);
-            }
-            let tried = &mut tried[..places.bits];
-            let latest = &mut if timing.is_some() { &mut *own } else { &mut *moments }[..places.bits];
-            let mut bins = Bins { places, drawn, tried, scratch, latest, timed: exact };
-            let transmission = Transmission { turn, round: 0 };
-            let ends = Ends { senders: &senders.slots, listener: layout.station(rank), transmission };
-            *open &= !self.hear(&mut bins, (count, stride), ends, sent);
-            if let Some(timing) = timing.as_mut().filter(|_| count > 0) {
-                timing.add_places(rank, bins.latest, places);
             }
         }
         if let Some(timing) = timing {
@@ -129,53 +106,86 @@ impl<W: Word> Real<'_, W> {
         }
     }
 
-    /// Returns the trials in which a listener hears one of its first `count` links. `sent` counts their transmissions, and
-    /// has many only where they can collide.
+    /// Finds the trials in which each sender's transmission is not spoilt.
     #[inline(always)]
-    fn hear(&mut self, bins: &mut Bins<W>, (count, stride): (usize, usize), ends: Ends<W>, sent: Count<W>) -> W {
-        let channel = self.channel;
-        let links = &self.links[..count];
-        let most_tries = tries_that_pay(channel, links, bins.places);
-        // A trial whose round is needed must try every link, and may hear an earlier one where a collision is lost.
-        let in_doubt = if channel.drops_the_lost() { sent.many } else { W::NONE };
-        let searched = sent.some & bins.timed & if count > most_tries { W::ALL } else { in_doubt };
-        let arrivals = Arrivals { links, masks: &self.masks[..count], stride, several: sent.many };
-        let (heard, untried) = arrivals.try_in_turn(
-            bins,
-            sent.some & !searched,
-            most_tries,
-            #[inline(always)]
-            |link, trials| ends.intact(channel, link, trials),
-        );
-        let left = (searched | untried | in_doubt) & !heard;
-        if !left.any() {
-            return heard;
+    fn draw_spoiling(&mut self, senders: &[Sender<W>], Occasion { turn, role, .. }: Occasion) {
+        self.unspoilt.resize(senders.len(), W::NONE);
+        let count = self.want(senders.len(), |_| true);
+        for &slot in &self.wanted[..count] {
+            let sender = &senders[slot as usize];
+            let coins = Coins::new(sender.key.spoiling(Transmission { turn, round: 0 }));
+            self.unspoilt[slot as usize] = !coins.chance(self.channel.sender_loss, sender.trials(role));
         }
-        heard | kernel!(SearchAllLinks, W, self.search(bins, (count, stride), ends, left))
     }
 
-    /// Tosses for every link in these `trials`, and returns those in which the listener hears.
+    /// Lets the listeners with few links hear, except in the `timed` trials. Leaves them the trials that need a full search.
     #[inline(always)]
-    fn search(&mut self, bins: &mut Bins<W>, (count, stride): (usize, usize), ends: Ends<W>, trials: W) -> W {
-        let links = &self.links[..count];
+    fn hear_among_few(
+        &mut self,
+        frontier: &mut Frontier<W>,
+        occasion: Occasion,
+        drawn: &[W],
+        spare: &mut [W],
+        timed: W,
+    ) {
+        let (channel, senders) = (self.channel, &frontier.senders.slots[..]);
+        for batch in self.hopefuls.chunks_mut(BATCH) {
+            let mut tosses = self.toss_space.list(batch.len() * FEW_LINKS);
+            for hopeful in batch.iter_mut() {
+                let count = tosses.begin_flag();
+                let (links, untimed) = (&self.links[hopeful.links.clone()], hopeful.trials & !timed);
+                if links.len() > FEW_LINKS || !untimed.any() {
+                    continue;
+                }
+                let masks = &mut self.masks[..links.len()];
+                let mut sent = Count::ZERO;
+                for (link, masks) in links.iter().zip(masks.iter_mut()) {
+                    *masks = [senders[link.slot as usize].trials(occasion.role) & untimed; 2];
+                    sent.add(masks[AUDIBLE]);
+                }
+                let can_collide = channel.rule != Rule::Clear;
+                hopeful.trials &= if can_collide && channel.drops_the_lost() { timed | sent.many } else { timed };
+                if can_collide && links.len() > 1 {
+                    strike_out_the_blocked(links, masks, (drawn, occasion.stride), spare);
+                }
+                for (link, &mut [_, unblocked]) in links.iter().zip(masks) {
+                    let child = delivery_child(0, hopeful.station);
+                    let trials = unblocked & unspoilt(&self.unspoilt, link);
+                    tosses.add(Event { key: link.deliveries, child, chance: link.intact, count }, trials);
+                }
+            }
+            for (hopeful, intact) in batch.iter_mut().zip(tosses.settle()) {
+                frontier.listeners.open[hopeful.listener] &= !intact.many;
+                hopeful.trials &= !intact.many;
+            }
+        }
+    }
+
+    /// Tosses for every link of the hopeful listener with this `index`, and returns the trials in which it hears.
+    #[inline(always)]
+    fn search(&mut self, index: usize, senders: &[Sender<W>], occasion: Occasion, bins: &mut Bins<W>) -> W {
+        let Hopeful { trials, station, ref links, .. } = self.hopefuls[index];
+        let (channel, links) = (self.channel, &self.links[links.clone()]);
         let mut audible = Count::ZERO;
         let mut some_intact = W::NONE;
         for (link, masks) in links.iter().zip(&mut self.masks) {
-            let arrived = ends.intact(self.channel, link, masks[AUDIBLE] & trials);
-            masks[INTACT] = arrived;
-            masks[AUDIBLE] = if self.channel.drops_the_lost() { arrived } else { masks[AUDIBLE] };
+            let sent = senders[link.slot as usize].trials(occasion.role) & trials;
+            let coins = Coins::new(link.deliveries.child(delivery_child(0, station)));
+            masks[INTACT] = coins.chance_from(DIGITS, link.intact, sent & unspoilt(&self.unspoilt, link));
+            masks[AUDIBLE] = if channel.drops_the_lost() { masks[INTACT] } else { sent };
             audible.add(masks[AUDIBLE]);
-            some_intact |= arrived;
+            some_intact |= masks[INTACT];
         }
-        let contested = some_intact & (audible.many | bins.timed);
+        let may_collide = if channel.rule == Rule::Clear { W::NONE } else { audible.many };
+        let contested = some_intact & (may_collide | bins.timed);
         if !contested.any() {
             return some_intact;
         }
-        let arrivals = Arrivals { links, masks: &self.masks[..count], stride, several: audible.many };
-        let heard = if self.channel.rule == Rule::Collision {
+        let arrivals = Arrivals { links, masks: &self.masks[..links.len()], stride: occasion.stride };
+        let heard = if channel.rule == Rule::Collision {
             arrivals.any_single(bins, &mut self.rivals, contested)
         } else {
-            arrivals.try_in_turn(bins, contested, count, |_, trials| trials).0
+            arrivals.any_unblocked(bins, contested)
         };
         heard | some_intact & !contested
     }

@@ -15,11 +15,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::air::{Air, Hopeful};
+use super::air::Air;
+use super::links::Hopeful;
 use super::{Occasion, Real};
 use crate::bits::planes::Numbers;
 use crate::bits::{Coins, Word};
-use crate::engine::choices::{Choice, Transmission, tosses_for_itself};
+use crate::engine::choices::{Choice, Transmission};
 use crate::engine::window::coin_laws::{self, GOING, SHORT};
 use crate::engine::window::frontier::Frontier;
 use crate::engine::window::senders::Sender;
@@ -50,7 +51,7 @@ impl<W: Word> Real<'_, W> {
         last_moments: &mut Numbers<W>,
         stop: &AtomicBool,
     ) {
-        self.gather_hopefuls(frontier, occasion);
+        self.gather(frontier, occasion);
         let may_end = frontier.listeners.may_finish().any();
         // Under `decay` and `green` round 0 needs no coin, and is a stretch of its own.
         let mut stretch = Stretch { first: 0, rounds: if occasion.window.law == Law::Aloha { SHORT } else { 1 } };
@@ -67,53 +68,11 @@ impl<W: Word> Real<'_, W> {
         }
     }
 
-    /// Lists the listeners that have a link from a sender that takes part in the window.
-    #[inline(always)]
-    fn gather_hopefuls(&mut self, frontier: &Frontier<W>, occasion: Occasion) {
-        let Frontier { layout, listeners, senders, awake, block, .. } = frontier;
-        self.hopefuls.clear();
-        let mut start = 0;
-        for (listener, (&rank, &open)) in listeners.ranks.iter().zip(&listeners.open).enumerate() {
-            let trials = open & *awake;
-            let end =
-                if trials.any() { self.gather(layout, senders, (rank, trials), occasion.role, start) } else { start };
-            let links = &mut self.links[start..end];
-            let Some(&first) = links.first() else { continue };
-            let station = layout.station(rank);
-            let neighbours = layout.row(rank).iter().map(|word| word.bits.count_ones() as usize).sum();
-            let has_own_coins = tosses_for_itself(self.channel, occasion.window.law, neighbours);
-            if !has_own_coins {
-                for link in links.iter_mut() {
-                    link.deliveries = senders.slots[link.slot as usize].key.deliveries(occasion.turn);
-                }
-            }
-            self.hopefuls.push(Hopeful {
-                trials,
-                listener,
-                station,
-                links: start..end,
-                all_block: first.blockers as usize == links.len(),
-                pickings: has_own_coins.then(|| block.child(station.into()).pickings()),
-                is_even: has_own_coins && links.iter().all(|link| link.intact == first.intact),
-                first_count: 0,
-            });
-            start = end;
-        }
-    }
-
     /// Lets each sender that a hopeful listener has a link from draw a stretch.
     #[inline(always)]
     fn draw_stretch(&mut self, senders: &[Sender<W>], occasion: Occasion, stretch: Stretch, drawn: &mut [W]) {
-        self.forget_draws(senders.len());
-        let (stamps, undrawn) = (&mut self.stamps[..], &mut self.undrawn[..]);
-        let mut count = 0;
-        for hopeful in &self.hopefuls {
-            for link in &self.links[hopeful.links.clone()] {
-                undrawn[count] = link.slot;
-                count += usize::from(std::mem::replace(&mut stamps[link.slot as usize], self.stamp) != self.stamp);
-            }
-        }
-        for &slot in &undrawn[..count] {
+        let count = self.want(senders.len(), |_| true);
+        for &slot in &self.wanted[..count] {
             let sender = &senders[slot as usize];
             let words = &mut drawn[slot as usize * occasion.stride..][..UNSPOILT + SHORT];
             draw(sender, occasion, stretch.first, words);
@@ -153,7 +112,7 @@ impl<W: Word> Real<'_, W> {
                 };
                 let tosses = self.toss_space.list(batch.len() * most_tosses);
                 let tosses = kernel!(ListCoins, W, air.list_all(batch, tosses));
-                let counts = kernel!(SettleTosses, W, tosses.settle());
+                let counts = tosses.settle();
                 for hopeful in batch.iter_mut() {
                     let heard = air.heard(hopeful, counts);
                     heard_in[offset] |= heard;

@@ -1,23 +1,23 @@
 //! Plays a window where links lose packets or are one-way, or the channel is not the paper's.
 //!
-//! A link's coin is a mask of trials, and is drawn only for those that still wait. A listener's links are kept
-//! strongest first, so those that can block one are a prefix of the list, under every rule.
+//! A link's coin is a mask of trials, and is tossed only in the trials in which it can matter. `bins.rs` plays the `bins` law, and
+//! `coins.rs` plays the other laws.
 
 mod air;
 mod arrivals;
 mod bins;
 mod coins;
+mod links;
 mod tosses;
 
 use super::rival::Rival;
-use super::senders::{SenderRole, Senders, Slot};
-use crate::bits::{Key, Word};
-use crate::channel::{Channel, Rule};
+use super::senders::{SenderRole, Slot};
+use crate::bits::Word;
+use crate::channel::Channel;
 use crate::engine::choices::Turn;
-use crate::engine::layout::{Layout, Rank};
-use crate::network::Quality;
 use crate::protocol::Window;
-use air::Hopeful;
+pub use bins::BinsSpace;
+use links::{Hopeful, Link};
 use tosses::TossSpace;
 
 /// The window that is being played.
@@ -35,112 +35,60 @@ pub struct Occasion<'a> {
     pub stride: usize,
 }
 
-/// A link to a listener from a sender that takes part in the window.
-#[derive(Clone, Copy, Default)]
-struct Link {
-    slot: Slot,
-    /// The number of links, from the start of the listener's list, that can block this link. This link is heard only
-    /// where no other link among them is audible.
-    blockers: u32,
-    /// The chance that this link leaves a transmission intact.
-    intact: f64,
-    strength: f64,
-    /// The key of the sender's deliveries in this window. It is filled in only where each round needs a coin for the link.
-    deliveries: Key,
-}
-
 pub struct Real<'a, W> {
     channel: &'a Channel,
-    /// The links of one listener under `bins`, or of all hopeful listeners under the other laws. Only a prefix is in use.
-    links: Vec<Link>,
     hopefuls: Vec<Hopeful<W>>,
+    /// The links of all hopeful listeners. Only a prefix is in use.
+    links: Vec<Link>,
     toss_space: TossSpace<W>,
-    /// For each link of one listener, the trials in which it is audible, and those in which it is intact.
+    /// Scratch space for two sets of trials for each link of one listener.
     masks: Vec<[W; 2]>,
     rivals: Vec<Rival<W>>,
-    /// For each slot, the value of `stamp` when its sender last drew. A sender draws when a listener first needs it,
-    /// and its draws are valid while the two stamps agree.
-    stamps: Vec<u64>,
-    stamp: u64,
-    /// Scratch space for the slots whose senders have to draw.
-    undrawn: Vec<Slot>,
+    /// For each slot, the trials in which its transmission under `bins` is not spoilt. Empty if the channel spoils none.
+    unspoilt: Vec<W>,
+    /// The senders that have to draw next. Only a prefix is in use.
+    wanted: Vec<Slot>,
+    /// For each slot, whether it is among `wanted`.
+    is_wanted: Vec<bool>,
 }
 
 impl<'a, W: Word> Real<'a, W> {
     pub fn new(channel: &'a Channel) -> Self {
         Self {
             channel,
-            links: Vec::new(),
             hopefuls: Vec::new(),
+            links: Vec::new(),
             toss_space: TossSpace::new(),
             masks: Vec::new(),
             rivals: Vec::new(),
-            stamps: Vec::new(),
-            stamp: 0,
-            undrawn: Vec::new(),
+            unspoilt: Vec::new(),
+            wanted: Vec::new(),
+            is_wanted: Vec::new(),
         }
     }
 
-    /// Marks all senders' draws as out of date, and makes room for this many `slots`.
+    /// Lists in `wanted` the senders of the hopeful listeners that `need_draws`, each once, and returns their number. The senders
+    /// are in so many `slots`.
     #[inline(always)]
-    fn forget_draws(&mut self, slots: usize) {
-        self.stamp += 1;
-        if self.stamps.len() < slots {
-            self.stamps.resize(slots, 0);
-            self.undrawn.resize(slots + 1, 0);
+    fn want(&mut self, slots: usize, need_draws: impl Fn(&Hopeful<W>) -> bool) -> usize {
+        if self.wanted.len() <= slots {
+            self.wanted.resize(slots + 1, 0);
+            self.is_wanted.resize(slots, false);
             self.masks.resize(slots, [W::NONE; 2]);
         }
-    }
-
-    /// Writes into `links`, from index `start`, a listener's links whose senders take part in some of `trials`. Returns
-    /// the index after the last one.
-    #[inline(always)]
-    fn gather(
-        &mut self,
-        layout: &Layout,
-        senders: &Senders<W>,
-        (rank, trials): (Rank, W),
-        role: SenderRole,
-        start: usize,
-    ) -> usize {
-        if self.links.len() <= start + senders.slots.len() {
-            self.links.resize(start + senders.slots.len() + 1, Link::default());
-        }
-        let arcs = layout.arcs_to(rank);
-        let mut passed = 0;
-        let mut end = start;
-        for &word in layout.row(rank) {
-            for neighbour in senders.live.among(word) {
-                let position = passed + (word.bits & ((1 << (neighbour % 64)) - 1)).count_ones();
-                let arc = arcs.get(position as usize).copied().unwrap_or(Some(Quality::PERFECT));
-                let Quality { delivery, strength } = arc.unwrap_or(Quality::PERFECT);
-                let slot = senders.slot_of[neighbour as usize];
-                self.links[end] =
-                    Link { slot, blockers: 0, intact: self.channel.intact(delivery), strength, ..Link::default() };
-                end += usize::from(arc.is_some() & (senders.slots[slot as usize].trials(role) & trials).any());
-            }
-            passed += word.bits.count_ones();
-        }
-        find_blockers(self.channel, &mut self.links[start..end]);
-        end
-    }
-}
-
-#[inline(always)]
-fn find_blockers(channel: &Channel, links: &mut [Link]) {
-    let count = links.len();
-    match channel.rule {
-        Rule::Clear => {}
-        Rule::Collision => links.iter_mut().for_each(|link| link.blockers = count as u32),
-        Rule::Capture { .. } => {
-            links.sort_unstable_by(|a, b| b.strength.total_cmp(&a.strength));
-            let mut blockers = 0;
-            for index in 0..count {
-                while blockers < count && channel.blocks(links[index].strength, links[blockers].strength) {
-                    blockers += 1;
+        let (wanted, is_wanted) = (&mut self.wanted[..], &mut self.is_wanted[..]);
+        let mut count = 0;
+        for hopeful in &self.hopefuls {
+            if need_draws(hopeful) {
+                for link in &self.links[hopeful.links.clone()] {
+                    wanted[count] = link.slot;
+                    count += usize::from(!std::mem::replace(&mut is_wanted[link.slot as usize], true));
                 }
-                links[index].blockers = blockers as u32;
             }
         }
+        for &slot in &wanted[..count] {
+            is_wanted[slot as usize] = false;
+        }
+        count
     }
 }

@@ -77,6 +77,15 @@ impl<'s, W: Word> Tosses<'s, W> {
         first
     }
 
+    /// Begins a count that only has to tell whether any event happens, and returns its index. It starts at 1, so that it reaches
+    /// many with the first such event.
+    #[inline(always)]
+    pub fn begin_flag(&mut self) -> usize {
+        self.counts[self.counts_in_use] = Count { some: W::ALL, many: W::NONE };
+        self.counts_in_use += 1;
+        self.counts_in_use - 1
+    }
+
     /// Lists an event that may happen in these `trials`.
     #[inline(always)]
     pub fn add(&mut self, event: Event, trials: W) {
@@ -89,8 +98,12 @@ impl<'s, W: Word> Tosses<'s, W> {
     }
 
     /// Adds each event to its count in the trials in which it happens, and returns the counts.
-    #[inline(always)]
     pub fn settle(self) -> &'s [Count<W>] {
+        kernel!(SettleTosses, W, self.toss_in_passes())
+    }
+
+    #[inline(always)]
+    fn toss_in_passes(self) -> &'s [Count<W>] {
         let Self { events, trials, mut listed, counts, .. } = self;
         for event in &mut events[..listed] {
             event.key = event.key.child(event.child);
