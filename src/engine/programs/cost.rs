@@ -18,11 +18,11 @@ const PILOT_TRIALS: usize = 8;
 /// The work after which a pilot trial is broken off, beside that of its first round.
 const PILOT_WORK: u64 = 100_000;
 
-/// Nanoseconds on AVX2 for a unit of the one-trial engine's work, and for the parts of a visit to a tile.
+/// Nanoseconds for a unit of the one-trial engine's work, and for the parts of a visit to a tile with AVX-512.
 const NANOS_PER_WORK: f64 = 9.0;
-const NANOS_PER_VISIT: f64 = 250.0;
-const NANOS_PER_LINK: f64 = 1.5;
-const NANOS_PER_OPERATION: f64 = 15.0;
+const NANOS_PER_VISIT: f64 = 160.0;
+const NANOS_PER_LINK: f64 = 1.0;
+const NANOS_PER_OPERATION: f64 = 10.0;
 
 /// The rounds in which pilot trials woke the stations of one tile, each with the number of trials that did.
 #[derive(Default)]
@@ -54,7 +54,7 @@ fn operations(code: &Code) -> f64 {
     effects.map(size).sum::<usize>() as f64
 }
 
-/// The time of the engine on words with AVX2, divided by that of the engine for one trial.
+/// The time of the engine on words with AVX-512, divided by that of the engine for one trial.
 pub fn relative_time(layout: &Layout, inputs: ProgramInputs) -> f64 {
     let mut tiles: Vec<Wakings> =
         std::iter::repeat_with(Wakings::default).take(layout.ranks().len().div_ceil(TILE)).collect();
