@@ -62,7 +62,8 @@ impl Turns<'_> {
     }
 
     #[inline(always)]
-    fn end(self, drawn: &DrawnCost) -> Option<End> {
+    fn end(self, drawn: Option<&DrawnCost>) -> Option<End> {
+        let drawn = drawn?;
         let turn = self.of(drawn.window)(drawn.turns.start);
         Some(End { turn, epoch: self.schedule.epoch, indices: drawn.indices.clone()? })
     }
@@ -111,7 +112,7 @@ impl<W: Word> Drawing<W> {
                 continue;
             }
             let mut using = trials;
-            if let Some(end) = turns.end(drawn) {
+            if let Some(end) = turns.end(Some(drawn)) {
                 using = end.is_used(station, trials);
                 extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
             }
@@ -170,7 +171,8 @@ impl<'a, W: Word> Meter<'a, W> {
         let mut schedules = W::NONE;
         let mut extras = W::NONE;
         let unit = ends.map_or(1, |(each, _)| each);
-        let own_ends = [0, 1].map(|index| turns.end(cost.uncertain.get(index)?));
+        // `map` would not be inlined, and copying its result would stall the loop that follows.
+        let own_ends = [turns.end(cost.uncertain.first()), turns.end(cost.uncertain.get(1))];
         let mut most_ends = ends.map_or(Count::ZERO, |(_, most)| most);
         let mut anyone = *charged;
         for item in stations {
