@@ -196,7 +196,11 @@ fn the_example_for_paths_never_fails_and_takes_its_known_time() {
 
 #[test]
 fn a_wrong_role_spreading_factor_or_kind_of_strength_is_refused_in_one_line() {
-    let files = folder(&[("roles.csv", "station,role\n2,GATEWAY\n"), ("snr.csv", "from,to,snr\n0,1,-7.5\n1,2,4\n")]);
+    let files = folder(&[
+        ("roles.csv", "station,role\n2,GATEWAY\n"),
+        ("snr.csv", "from,to,snr\n0,1,-7.5\n1,2,4\n"),
+        ("noises.csv", "station,noise\n2,none\n"),
+    ]);
     for (network, protocol, expected) in [
         ("path:n=3", "meshtastic:role=GATEWAY", "\"GATEWAY\" is not known"),
         ("path:n=3", "meshtastic:settings=roles.csv", "roles.csv: line 2: role: \"GATEWAY\" is not known"),
@@ -204,6 +208,7 @@ fn a_wrong_role_spreading_factor_or_kind_of_strength_is_refused_in_one_line() {
         ("path:n=3", "meshtastic:sf=13", "the spreading factor, must be a whole number from 7 to 12"),
         ("path:n=3", "meshcore:sf=6", "the spreading factor, must be a whole number from 7 to 12"),
         ("snr.csv --strength snr", "meshtastic", "look like SNR"),
+        ("snr.csv --strength snr", "meshtastic:noise=0,settings=noises.csv", "look like SNR"),
     ] {
         assert_refused(files.path(), &format!("run --network {network} --protocol {protocol} --trials 100"), expected);
     }

@@ -35,10 +35,17 @@ pub fn note_on_channel(name: &str, channel: &Channel, network: &Network) -> Opti
 
 /// Refuses strengths that `meshtastic` would misread. Without a `noise` it takes negative strengths for dBm, and the
 /// others for decibels above the edge of a range. Only the network knows whether that is what they are.
-pub fn check_strengths(name: &str, parameter: impl Fn(&str) -> Option<Value>, network: &Network) -> Result<()> {
-    if name != "meshtastic" || parameter("noise") != Some(Value::None) || !network.graph().has_strengths() {
+///
+/// `classes` gives the parameters of each class of stations.
+pub fn check_strengths(
+    name: &str,
+    mut classes: impl Iterator<Item = impl Fn(&str) -> Option<Value>>,
+    network: &Network,
+) -> Result<()> {
+    if name != "meshtastic" || !network.graph().has_strengths() {
         return Ok(());
     }
+    let Some(parameter) = classes.find(|parameter| parameter("noise") == Some(Value::None)) else { return Ok(()) };
     let mut qualities = network.graph().each_arc().map(|arc| arc.quality);
     let is_measured = network.reach.is_none();
     if is_measured && qualities.any(|quality| quality.strength >= 0.0) {

@@ -78,8 +78,10 @@ impl ProgramRules {
             full_count: self.declared(FULL_COUNT, &program.setup, stations, &mut warnings)?,
         };
         let position = |name: &str| self.own_parameters().iter().position(|&own| own == name);
-        for (values, network) in program.setup.classes.iter().zip(surroundings.and_then(|known| known.network)) {
-            built_in::check_strengths(&spec.name, |name| position(name).map(|index| values[index]), network)?;
+        if let Some(network) = surroundings.and_then(|known| known.network) {
+            let classes = program.setup.classes.iter();
+            let parameters = classes.map(|values| |name: &str| position(name).map(|index| values[index]));
+            built_in::check_strengths(&spec.name, parameters, network)?;
         }
         Ok(Resolved { behaviour: Behaviour::Program(program), constants, warnings, declared })
     }
