@@ -69,9 +69,9 @@ pub fn sampler_bytes(inputs: Inputs, frontier: u64) -> f64 {
     let Inputs { graph, channel, schedule, .. } = inputs;
     let stations = graph.stations() as f64;
     let word = (BLOCK / 8) as f64;
-    // A sender, a listener, a contest, a rival and a reception take 13 words between them.
-    let words = 13 + bits_below(period(schedule)) + words_drawn(schedule);
-    let rivals = if inputs.is_perfect() { 4.0 } else { 48.0 } * graph.links() as f64 / stations;
+    // A sender, its draw, a listener, a contest, a rival and a reception take 15 words between them.
+    let words = 15 + bits_below(period(schedule)) + words_drawn(schedule);
+    let rivals = if inputs.is_perfect() { 4.0 } else { 64.0 } * graph.links() as f64 / stations;
     let own_words = if channel.dead > 0.0 { 2.0 } else { 1.0 };
     let crowds = schedule.windows.iter().map(|window| crowd::bytes(&Places::new(window), frontier as usize)).max();
     crowds.unwrap_or(0) as f64 + stations * (own_words * word + 21.0) + frontier as f64 * (words as f64 * word + rivals)

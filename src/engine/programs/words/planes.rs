@@ -119,7 +119,7 @@ pub fn bytes(inputs: ProgramInputs, meters: Meters) -> f64 {
     const WORD: f64 = 64.0;
     let stations = (inputs.graph.stations() + 2 * TILE) as f64;
     let keeps_coins = inputs.program.code.has_long_packets() && inputs.channel.drops_the_lost();
-    let per_link = if keeps_coins { 60.0 + WORD } else { 30.0 };
+    let per_link = if keeps_coins { 62.0 + WORD } else { 32.0 };
     let scratch = (of_variables(inputs)[1] + inputs.program.code.blocks.len()) * TILE;
     WORD * (stations * (most_kept(inputs, meters) + 6) as f64 + scratch as f64)
         + 2.0 * per_link * inputs.graph.links() as f64
