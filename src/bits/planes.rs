@@ -20,24 +20,6 @@ use super::bits_below;
 use super::coins::above;
 use super::word::{BLOCK, Word};
 
-/// Calls `work`, an `#[inline(always)]` closure, with as many planes of scratch space as `spare` has. Their contents are
-/// arbitrary.
-///
-/// Where the planes fit in half of the registers, `work` is compiled for their very number. Its loops over the planes are then
-/// unrolled, and the planes never touch memory.
-#[inline(always)]
-pub fn with_scratch<W: Word, R>(spare: &mut [W], work: impl FnOnce(&mut [W]) -> R) -> R {
-    macro_rules! for_each_number {
-        ($($planes:literal)+) => {
-            match spare.len() {
-                $($planes if const { 2 * $planes <= W::IN_REGISTERS && !W::HOLDS_ONE_TRIAL } => work(&mut [W::NONE; $planes]),)+
-                _ => work(spare),
-            }
-        };
-    }
-    for_each_number!(3 4 5 6 7 8 9 10 11 12 13 14 15 16)
-}
-
 /// Writes `value` into `planes` in `trials`.
 #[inline(always)]
 pub fn assign<W: Word>(planes: &mut [W], trials: W, value: u64) {
@@ -204,6 +186,24 @@ pub fn transpose<W: Word, const ROWS: usize>(rows: &mut [W; ROWS], width: usize)
             first += 2 * side;
         }
     }
+}
+
+/// Calls `work`, an `#[inline(always)]` closure, with as many planes of scratch space as `spare` has. Their contents are
+/// arbitrary.
+///
+/// Where the planes fit in half of the registers, `work` is compiled for their very number. Its loops over the planes are then
+/// unrolled, and the planes never touch memory.
+#[inline(always)]
+pub fn with_scratch<W: Word, R>(spare: &mut [W], work: impl FnOnce(&mut [W]) -> R) -> R {
+    macro_rules! for_each_number {
+        ($($planes:literal)+) => {
+            match spare.len() {
+                $($planes if const { 2 * $planes <= W::IN_REGISTERS && !W::HOLDS_ONE_TRIAL } => work(&mut [W::NONE; $planes]),)+
+                _ => work(spare),
+            }
+        };
+    }
+    for_each_number!(3 4 5 6 7 8 9 10 11 12 13 14 15 16)
 }
 
 /// One number per trial, in bit planes. An upper bound on the numbers is kept, so that operations touch only the planes

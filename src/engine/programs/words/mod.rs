@@ -4,15 +4,19 @@
 //! of stations in which something can happen, and then plays the channel:
 //!
 //! ```text
-//! for each tile that is due:                                     waking.rs, agenda.rs
-//!     count its timers down, and wake the trials whose actions have ended
+//! for each tile that is due:                                     agenda.rs
+//!     count the packets that its stations have received          counters.rs
+//!     count its timers down                                      timers.rs
+//!     wake the trials whose actions have ended                   waking.rs, sites.rs
 //!     for each segment of the code that those trials reach:      running.rs
-//!         run the segment's gates and routines                   translate/, routines.rs, formulas.rs
-//!     note who transmits and who listens
+//!         run the segment's gates and routines                   gates.rs, routines.rs, formulas.rs
+//!     note who transmits and who listens                         noting.rs
 //! end the trials in which every station has returned or waits without a limit
 //! for each listener near a sender:                               hearing.rs, losses.rs, delivery.rs
 //!     find the trials in which it receives a packet
 //! ```
+//!
+//! `segments.rs` cuts the code into segments, and `translate/` makes a segment's circuit when trials first reach it.
 //!
 //! The engine only notices that the program fails in some trial. It then hands the block to the engine for one trial,
 //! which gives the same trials, and does the same if a program needs more gates or more real numbers than it has.

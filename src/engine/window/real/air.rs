@@ -30,9 +30,9 @@ use crate::engine::choices::delivery_child;
 pub struct Air<'a, W> {
     pub channel: &'a Channel,
     pub links: &'a [Link],
-    /// The trials in which each sender transmits, and those in which its transmission is not spoilt as well. Each sender's word
-    /// is `occasion.stride` words after that of the slot before.
+    /// The trials in which each sender transmits. A sender's word is at its slot times `occasion.stride`.
     pub sent: &'a [W],
+    /// The trials in which each sender transmits and its transmission is not spoilt, laid out like `sent`.
     pub unspoilt: &'a [W],
     pub occasion: Occasion<'a>,
     /// The number of the round within its window.
@@ -76,6 +76,7 @@ impl<W: Word> Air<'_, W> {
     pub fn heard(self, hopeful: &Hopeful<W>, counts: &[Count<W>]) -> W {
         let counts = &counts[hopeful.first_count..];
         if !self.counts_each_link(hopeful) {
+            // Under `clear` the count is a flag, which any intact transmission takes to many.
             return if self.channel.rule == Rule::Clear { counts[0].many } else { counts[0].single() };
         }
         let mut blockers = Blockers::NONE;

@@ -4,6 +4,7 @@
 //! batches, so that the coins of a whole batch are tossed together:
 //!
 //! ```text
+//! list the listeners that may hear, with their links                 links.rs
 //! while some listener may still hear:
 //!     the senders of those listeners draw the next stretch
 //!     for each batch of listeners, and each round of the stretch:
@@ -29,9 +30,9 @@ use crate::protocol::Law;
 /// About the most coins that a batch needs in a round, unless one listener needs more. A list of that length fits in the cache.
 const BATCH_TOSSES: usize = 1024;
 
-/// Where a sender's words have the trials in which it transmits in each round of a stretch, and then the trials in which those
-/// transmissions are not spoilt.
+/// Where a sender's words begin that hold, for each round of a stretch, the trials in which it transmits.
 const SENT: usize = 1;
+/// Where a sender's words begin that hold, for each round of a stretch, the trials in which it transmits unspoilt.
 const UNSPOILT: usize = SENT + SHORT;
 
 /// The rounds of a window that senders draw at once.

@@ -62,7 +62,10 @@ pub struct Translator<'t> {
 }
 
 /// Translates a segment whose trials are in the plane `entry`. Also returns all that the circuit has assumed a width for.
-/// `beginning` is the plane of the packets that begin, where the channel needs one. `formulas` counts the formulas that have been made. Returns `None` if the circuit would be too large.
+/// Returns `None` if the circuit would be too large.
+///
+/// `beginning` is the plane of the packets that begin, where the channel needs one. `formulas` counts the formulas that have
+/// been made.
 pub fn translate(
     code: &Code,
     segments: &Segments,
