@@ -5,7 +5,7 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Range};
 
-use super::storage::TILE;
+use super::storage::{Plane, TILE, Tile};
 use crate::bits::Word;
 
 /// The words of some neighbouring stations. Only the first `STATIONS` are ever read, and the compiler drops the others.
@@ -55,22 +55,6 @@ impl<W: Word> Part<W> {
         Self([word; TILE])
     }
 
-    #[inline(always)]
-    pub fn load(tile: &[W; TILE], part: usize) -> Self {
-        let mut loaded = Self::NONE;
-        for station in 0..Self::STATIONS {
-            loaded.0[station] = tile[part * Self::STATIONS + station];
-        }
-        loaded
-    }
-
-    #[inline(always)]
-    pub fn store(self, tile: &mut [W; TILE], part: usize) {
-        for station in 0..Self::STATIONS {
-            tile[part * Self::STATIONS + station] = self.0[station];
-        }
-    }
-
     /// The trials in which any of the stations has a 1.
     #[inline(always)]
     pub fn either(self) -> W {
@@ -84,5 +68,35 @@ impl<W: Word> Part<W> {
     #[inline(always)]
     pub fn select(self, yes: Self, no: Self) -> Self {
         no ^ ((yes ^ no) & self)
+    }
+}
+
+impl<W: Word> Tile<'_, W> {
+    #[inline(always)]
+    pub fn get(&self, plane: Plane, part: usize) -> Part<W> {
+        let words = self.words_of(plane);
+        let mut loaded = Part::NONE;
+        for station in 0..Part::<W>::STATIONS {
+            loaded.0[station] = words[part * Part::<W>::STATIONS + station];
+        }
+        loaded
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, plane: Plane, part: usize, to: Part<W>) {
+        let words = self.stations(plane);
+        for station in 0..Part::<W>::STATIONS {
+            words[part * Part::<W>::STATIONS + station] = to.0[station];
+        }
+    }
+
+    /// The trials in which any station of the tile has a 1.
+    #[inline(always)]
+    pub fn either(&self, plane: Plane) -> W {
+        let mut either = W::NONE;
+        for part in parts::<W>() {
+            either |= self.get(plane, part).either();
+        }
+        either
     }
 }

@@ -4,7 +4,6 @@
 //! decoding it is shared. A *plane* has a word for each station of a tile. A kept plane exists once for every tile, and a
 //! scratch plane only once, for whichever tile is being run.
 
-use super::part::{Part, parts};
 use crate::bits::Word;
 use crate::program::Range;
 
@@ -167,27 +166,12 @@ impl<W: Word> Tile<'_, W> {
     }
 
     #[inline(always)]
-    pub fn get(&self, plane: Plane, part: usize) -> Part<W> {
-        Part::load(&self.words[plane.at(self.number)], part)
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, plane: Plane, part: usize, words: Part<W>) {
-        words.store(self.stations(plane), part);
+    pub fn words_of(&self, plane: Plane) -> &[W; TILE] {
+        &self.words[plane.at(self.number)]
     }
 
     #[inline(always)]
     pub fn clear(&mut self, plane: Plane) {
         *self.stations(plane) = [W::NONE; TILE];
-    }
-
-    /// The trials in which any station of the tile has a 1.
-    #[inline(always)]
-    pub fn either(&self, plane: Plane) -> W {
-        let mut either = W::NONE;
-        for part in parts::<W>() {
-            either |= self.get(plane, part).either();
-        }
-        either
     }
 }
