@@ -14,9 +14,9 @@ impl<W: Word> Machine<'_, W> {
         for_sites!(self.sites, tile, self.sites.kinds.counting, |site| {
             let counter = self.segments.sites[site].action.counter.expect("the site counts");
             let register = &self.variables.registers[counter][0];
-            // A top digit that is worth the counter's ceiling is never cleared, so nothing carries out of it.
+            // A top digit that is worth at least the counter's cap is never cleared, so nothing carries out of it.
             let (digits, sticky) = match register.digits.split_last() {
-                Some((&top, lower)) if (self.ceilings[counter] - 1) >> lower.len() <= 0 => (lower, Some(top)),
+                Some((&top, lower)) if (self.caps[counter] - 1) >> lower.len() <= 0 => (lower, Some(top)),
                 _ => (&register.digits[..], None),
             };
             let (waiting, received, spare) = (self.sites.waiting[site], self.planes.received, self.planes.spare);

@@ -23,7 +23,7 @@
 
 mod agenda;
 mod bit_set;
-mod ceilings;
+mod caps;
 mod circuit;
 mod counters;
 mod delivery;
@@ -87,7 +87,7 @@ struct Machine<'a, W> {
     meters: Meters,
     segments: Segments,
     per_round: Vec<Var>,
-    ceilings: Vec<i64>,
+    caps: Vec<i64>,
 
     storage: Storage<W>,
     variables: Variables,
@@ -143,7 +143,7 @@ impl<'a, W: Word> Machine<'a, W> {
             per_round: (0..code.variables.len())
                 .filter(|&variable| code.variables[variable].is_per_round && code.capacity(variable) > 0)
                 .collect(),
-            ceilings: ceilings::ceilings(code),
+            caps: caps::caps(code),
             planes: RadioPlanes::new(inputs, &segments, &sites, meters, &variables, &mut storage),
             tallies: Tallies::default(),
             entries: segments.first_blocks.iter().map(|_| storage.add(false)).collect(),
