@@ -46,7 +46,7 @@ const LANE_STEPS: Lanes = {
 };
 const WORD_STEP: u64 = LANE_STEPS[7];
 
-/// What takes a lane's counter to its next eight coins, the last one first.
+/// Lane i holds the step from a counter to that of the coin which comes 7 - i tosses later.
 const LATER_COINS: Lanes = {
     let mut steps = [0; 8];
     let mut lane = 0;
@@ -192,7 +192,7 @@ impl<W: Word> Coins<W> {
     }
 
     /// Tosses a coin for each of the first digits of `chance`, down to the position `lowest`. Returns the `trials` whose coins
-    /// are below those digits, and the `trials` whose coins equal them.
+    /// are below those digits, and the `trials` whose coins equal them. The chance must be below 1.
     #[inline(always)]
     pub fn compare(&mut self, chance: Chance, lowest: u32, trials: W) -> (W, W) {
         let (mut less, mut equal) = (W::NONE, trials);

@@ -29,7 +29,8 @@ fn pass(block: &BasicBlock, changed: &mut BitVec) -> Vec<bool> {
 }
 
 impl Code {
-    /// Needs the live variables of each block, and leaves them out of date.
+    /// Drops the assignments of 0 to variables that still hold their first 0. It needs the live variables of each block, and
+    /// leaves them out of date.
     pub(super) fn drop_first_zeros(&mut self) {
         let mut changed_before = vec![bitvec![0; self.variables.len()]; self.blocks.len()];
         changed_before[self.start] = self.must_be_assigned();
@@ -51,15 +52,18 @@ impl Code {
         }
     }
 
-    /// The variables that keep their assignments: those of the radio, those that can hold more than whole numbers, and those
-    /// that no station keeps during an action, which would need more memory to start at 0.
+    /// The variables that keep their assignments: those of the radio, those that are reset in each round, those that can hold
+    /// more than whole numbers, and those that are never live during an action, which would need more memory to start at 0.
     fn must_be_assigned(&self) -> BitVec {
-        let mut is_kept = bitvec![0; self.variables.len()];
-        self.actions().for_each(|(_, next)| is_kept |= &self.blocks[next].live);
+        let mut outlives_action = bitvec![0; self.variables.len()];
+        self.actions().for_each(|(_, next)| outlives_action |= &self.blocks[next].live);
         let variables = self.variables.iter().enumerate();
         variables
             .map(|(number, variable)| {
-                number < RADIO_VARIABLES || !is_kept[number] || variable.is_per_round || !variable.range.is_whole()
+                number < RADIO_VARIABLES
+                    || !outlives_action[number]
+                    || variable.is_per_round
+                    || !variable.range.is_whole()
             })
             .collect()
     }

@@ -171,7 +171,7 @@ impl<'a, W: Word> Meter<'a, W> {
         let mut schedules = W::NONE;
         let mut extras = W::NONE;
         let unit = ends.map_or(1, |(each, _)| each);
-        // `map` would not be inlined, and copying its result would stall the loop that follows.
+        // This is written out because `[0, 1].map(..)` is not inlined, and copying its result stalls the loop that follows.
         let own_ends = [turns.end(cost.uncertain.first()), turns.end(cost.uncertain.get(1))];
         let mut most_ends = ends.map_or(Count::ZERO, |(_, most)| most);
         let mut anyone = *charged;

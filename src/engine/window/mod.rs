@@ -69,7 +69,7 @@ pub fn sampler_bytes(inputs: Inputs, frontier: u64) -> f64 {
     let Inputs { graph, channel, schedule, .. } = inputs;
     let stations = graph.stations() as f64;
     let word = (BLOCK / 8) as f64;
-    // A sender, its draw, a listener, a contest, a rival and a reception take 15 words between them.
+    // A sender, its `Drawer`, a listener, a contest, a rival and a reception take 15 words between them.
     let words = 15 + bits_below(period(schedule)) + words_drawn(schedule);
     let rivals = if inputs.is_perfect() { 4.0 } else { 64.0 } * graph.links() as f64 / stations;
     let own_words = if channel.dead > 0.0 { 2.0 } else { 1.0 };

@@ -10,6 +10,8 @@ use crate::channel::Rule;
 use crate::program::code::ROUNDS;
 
 impl<W: Word> Machine<'_, W> {
+    /// Notes the tile's listeners and senders, and books its next visit.
+    ///
     /// Returns the trials in which a station of the tile has an action that ends by itself, unless the tile goes to sleep.
     #[inline(always)]
     pub(super) fn note_actions(&mut self, tile: usize, was_busy: bool) -> Result<W, Setback> {

@@ -5,7 +5,8 @@
 //! a tile has to run the segment at all.
 //!
 //! Ways that only sources take do not split a region, because few stations take them. Where such a way enters a region, the
-//! sources get a segment of their own. The circuit that all other stations run can then fold what they have just worked out.
+//! sources get a segment of their own. The circuit that all other stations run can then treat the values that it has just
+//! assigned as known.
 
 use std::collections::BTreeSet;
 

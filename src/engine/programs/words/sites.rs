@@ -13,8 +13,9 @@ pub struct Kinds {
     pub all: BitSet,
     pub transmitting: BitSet,
     pub listening: BitSet,
-    /// Where a station listens for more than the message, and where it listens for the message alone.
+    /// Where a station listens for more than the message.
     pub attentive: BitSet,
+    /// Where a station listens only for the message, and may still lack it.
     pub absent_minded: BitSet,
     pub reading_packets: BitSet,
     pub counting: BitSet,
@@ -32,7 +33,7 @@ impl Kinds {
             sites.iter().enumerate().for_each(|(number, site)| set.insert_if(test(site), number));
             set
         };
-        // A long packet counts only if the station has listened in all its rounds, and even a careless listener may do that.
+        // A long packet counts only if the station has listened in all its rounds, and even an absent-minded listener may do that.
         let is_attentive = |site: &Site| site.action.doing.listens() && (site.is_attentive || has_long_packets);
         Self {
             all: those(&|_| true),

@@ -109,7 +109,8 @@ impl<W: Word> Air<'_, W> {
             }
             possible &= some_unspoilt;
         }
-        if hopeful.is_even && hopeful.all_block {
+        if hopeful.has_equal_chances && hopeful.all_block {
+            // The coin is the listener's own and all chances are equal, so any link can stand for the picked one.
             return self.list_pick(hopeful, &links[0], possible, tosses);
         }
         if hopeful.pickings.is_some() && !possible.any() {

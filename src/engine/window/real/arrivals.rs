@@ -10,8 +10,12 @@ use crate::bits::planes::{lower, raise, with_scratch};
 use crate::engine::window::bins::Bins;
 use crate::engine::window::rival::{Rival, differ};
 
+/// The positions of a link's two masks in a full search.
 pub const AUDIBLE: usize = 0;
 pub const INTACT: usize = 1;
+/// The positions of a link's two masks while all pairs of links are compared.
+pub const SENT: usize = 0;
+const UNBLOCKED: usize = 1;
 
 /// The transmissions that reach one listener.
 #[derive(Clone, Copy)]
@@ -79,8 +83,8 @@ impl<W: Word> Arrivals<'_, W> {
     }
 }
 
-/// Compares the places of all pairs of `links`. In each link's `masks`, it strikes out of the second word the trials in which
-/// another link blocks it. The first word holds the trials in which the link transmits.
+/// Compares the places of all pairs of `links`, and strikes out of each link's `UNBLOCKED` mask the trials in which another link
+/// blocks it. The channel's rule must not be `clear`.
 #[inline(always)]
 pub fn strike_out_the_blocked<W: Word>(
     links: &[Link],
@@ -99,13 +103,13 @@ pub fn strike_out_the_blocked<W: Word>(
                 for later in index + 1..links.len() {
                     let same = !differ(own, &drawn[links[later].slot as usize * stride..][..bits]);
                     let [later_sent, later_unblocked] = &mut masks[later];
-                    // A link is at least as strong as every later one, and so blocks it.
+                    // Under `collision` and `capture` alike, a link blocks every later one.
                     *later_unblocked &= !(same & sent);
                     if later < link.blockers(links) {
                         unblocked &= !(same & *later_sent);
                     }
                 }
-                masks[index][1] = unblocked;
+                masks[index][UNBLOCKED] = unblocked;
             }
         },
     );

@@ -16,7 +16,7 @@
 //! all, so the trials that had several senders and heard nothing go on to a full search, with a coin for every link. So do the
 //! trials whose round is needed, and those of a listener with many links. The searches are in `arrivals.rs`.
 
-use super::arrivals::{AUDIBLE, Arrivals, INTACT, strike_out_the_blocked};
+use super::arrivals::{AUDIBLE, Arrivals, INTACT, SENT, strike_out_the_blocked};
 use super::links::{Hopeful, Link};
 use super::tosses::Event;
 use super::{Occasion, Real};
@@ -75,7 +75,7 @@ impl<W: Word> Real<'_, W> {
 
         let can_collide = self.channel.rule != Rule::Clear;
         let count = self.want(
-            frontier.senders.slots.len(),
+            &frontier.senders.slots,
             #[inline(always)]
             |hopeful| can_collide && hopeful.links.len() > 1 || (hopeful.trials & exact).any(),
         );
@@ -110,7 +110,7 @@ impl<W: Word> Real<'_, W> {
     #[inline(always)]
     fn draw_spoiling(&mut self, senders: &[Sender<W>], Occasion { turn, role, .. }: Occasion) {
         self.unspoilt.resize(senders.len(), W::NONE);
-        let count = self.want(senders.len(), |_| true);
+        let count = self.want(senders, |_| true);
         for &slot in &self.wanted[..count] {
             let sender = &senders[slot as usize];
             let coins = Coins::new(sender.key.spoiling(Transmission { turn, round: 0 }));
@@ -118,7 +118,8 @@ impl<W: Word> Real<'_, W> {
         }
     }
 
-    /// Lets the listeners with few links hear, except in the `timed` trials. Leaves them the trials that need a full search.
+    /// Lets the listeners with few links hear, except in the `exact` trials, whose round is needed. Leaves them the trials that
+    /// need a full search.
     #[inline(always)]
     fn hear_among_few(
         &mut self,
@@ -126,25 +127,25 @@ impl<W: Word> Real<'_, W> {
         occasion: Occasion,
         drawn: &[W],
         spare: &mut [W],
-        timed: W,
+        exact: W,
     ) {
         let (channel, senders) = (self.channel, &frontier.senders.slots[..]);
         for batch in self.hopefuls.chunks_mut(BATCH) {
             let mut tosses = self.toss_space.list(batch.len() * FEW_LINKS);
             for hopeful in batch.iter_mut() {
                 let count = tosses.begin_flag();
-                let (links, untimed) = (&self.links[hopeful.links.clone()], hopeful.trials & !timed);
-                if links.len() > FEW_LINKS || !untimed.any() {
+                let (links, trials) = (&self.links[hopeful.links.clone()], hopeful.trials & !exact);
+                if links.len() > FEW_LINKS || !trials.any() {
                     continue;
                 }
                 let masks = &mut self.masks[..links.len()];
                 let mut sent = Count::ZERO;
                 for (link, masks) in links.iter().zip(masks.iter_mut()) {
-                    *masks = [senders[link.slot as usize].trials(occasion.role) & untimed; 2];
-                    sent.add(masks[AUDIBLE]);
+                    *masks = [senders[link.slot as usize].trials(occasion.role) & trials; 2];
+                    sent.add(masks[SENT]);
                 }
                 let can_collide = channel.rule != Rule::Clear;
-                hopeful.trials &= if can_collide && channel.drops_the_lost() { timed | sent.many } else { timed };
+                hopeful.trials &= if can_collide && channel.drops_the_lost() { exact | sent.many } else { exact };
                 if can_collide && links.len() > 1 {
                     strike_out_the_blocked(links, masks, (drawn, occasion.stride), spare);
                 }

@@ -72,7 +72,7 @@ impl<W: Word> Real<'_, W> {
     /// Lets each sender that a hopeful listener has a link from draw a stretch.
     #[inline(always)]
     fn draw_stretch(&mut self, senders: &[Sender<W>], occasion: Occasion, stretch: Stretch, drawn: &mut [W]) {
-        let count = self.want(senders.len(), |_| true);
+        let count = self.want(senders, |_| true);
         for &slot in &self.wanted[..count] {
             let sender = &senders[slot as usize];
             let words = &mut drawn[slot as usize * occasion.stride..][..UNSPOILT + SHORT];

@@ -1,6 +1,7 @@
 //! Lists the listeners that may hear in a window, each with its links from the senders that take part.
 //!
-//! A listener's links are kept strongest first, so those that can block one are a prefix of the list, under every rule.
+//! The links that can block a given link are always a prefix of the listener's list. Under `collision` that is all of them, and under
+//! `clear` it is none. Under `capture` the list is sorted with the strongest link first.
 
 use std::ops::Range;
 
@@ -49,7 +50,7 @@ pub struct Hopeful<W> {
     /// The key of its own coins, if it tosses for itself.
     pub pickings: Option<Key>,
     /// Whether it tosses for itself, and all its links have the same chance to deliver.
-    pub is_even: bool,
+    pub has_equal_chances: bool,
     /// The index of its first count in the current list of tosses.
     pub first_count: usize,
 }
@@ -72,6 +73,7 @@ impl<W: Word> Real<'_, W> {
     fn gather_hopefuls(&mut self, frontier: &Frontier<W>, occasion: Occasion) {
         let Frontier { layout, listeners, awake, block, .. } = frontier;
         self.hopefuls.clear();
+        self.masks.resize(frontier.senders.slots.len(), [W::NONE; 2]);
         let mut start = 0;
         for (listener, (&rank, &open)) in listeners.ranks.iter().zip(&listeners.open).enumerate() {
             let trials = open & *awake;
@@ -90,7 +92,7 @@ impl<W: Word> Real<'_, W> {
                 links: start..end,
                 all_block: first.blockers(links) == links.len(),
                 pickings: has_own_coins.then(|| block.child(station.into()).pickings()),
-                is_even: has_own_coins && links.iter().all(|link| link.intact == first.intact),
+                has_equal_chances: has_own_coins && links.iter().all(|link| link.intact == first.intact),
                 first_count: 0,
             });
             start = end;

@@ -1,4 +1,4 @@
-//! Plays a window where links lose packets or are one-way, or the channel is not the paper's.
+//! Plays a window where links lose packets or are one-way, stations can be dead, or the rule is not `collision`.
 //!
 //! A link's coin is a mask of trials, and is tossed only in the trials in which it can matter. `bins.rs` plays the `bins` law, and
 //! `coins.rs` plays the other laws.
@@ -11,7 +11,7 @@ mod links;
 mod tosses;
 
 use super::rival::Rival;
-use super::senders::{SenderRole, Slot};
+use super::senders::{Sender, SenderRole, Slot};
 use crate::bits::Word;
 use crate::channel::Channel;
 use crate::engine::choices::Turn;
@@ -67,14 +67,12 @@ impl<'a, W: Word> Real<'a, W> {
         }
     }
 
-    /// Lists in `wanted` the senders of the hopeful listeners that `need_draws`, each once, and returns their number. The senders
-    /// are in so many `slots`.
+    /// Lists in `wanted` the senders of the hopeful listeners that `need_draws`, each once, and returns their number.
     #[inline(always)]
-    fn want(&mut self, slots: usize, need_draws: impl Fn(&Hopeful<W>) -> bool) -> usize {
-        if self.wanted.len() <= slots {
-            self.wanted.resize(slots + 1, 0);
-            self.is_wanted.resize(slots, false);
-            self.masks.resize(slots, [W::NONE; 2]);
+    fn want(&mut self, senders: &[Sender<W>], need_draws: impl Fn(&Hopeful<W>) -> bool) -> usize {
+        if self.wanted.len() <= senders.len() {
+            self.wanted.resize(senders.len() + 1, 0);
+            self.is_wanted.resize(senders.len(), false);
         }
         let (wanted, is_wanted) = (&mut self.wanted[..], &mut self.is_wanted[..]);
         let mut count = 0;

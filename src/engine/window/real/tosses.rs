@@ -52,7 +52,8 @@ impl<W: Word> TossSpace<W> {
         Self { events: Vec::new(), trials: Vec::new(), counts: Vec::new() }
     }
 
-    /// An empty list with room for `most` events and as many counts.
+    /// An empty list with room for `most` events and as many counts. An event without trials needs a free entry too, which
+    /// the next event overwrites.
     #[inline(always)]
     pub fn list(&mut self, most: usize) -> Tosses<'_, W> {
         if self.events.len() < most {
