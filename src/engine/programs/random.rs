@@ -7,7 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 const VARIABLES: [&str; 4] = ["a", "b", "c", "d"];
 /// Variables that are only added to and compared, so that the engine on words may stop counting at some number.
 const COUNTERS: [&str; 2] = ["copies", "total"];
-const COMPARISONS: [&str; 6] = ["<", "<=", "==", "!=", ">", ">="];
+pub const COMPARISONS: [&str; 6] = ["<", "<=", "==", "!=", ">", ">="];
 
 /// What the code that is being written may do.
 #[derive(Clone, Copy)]

@@ -145,3 +145,32 @@ fn random_programs_give_the_same_trials_on_every_engine() {
     println!("refused, failed, left to the engine for one trial, and on words: {counts:?}");
     assert!(counts[3] > cases * 3 / 4 && counts[1] > 0, "{counts:?}");
 }
+
+/// The engine on words counts packets only as far as it must, and each comparison needs a cap of its own.
+#[test]
+fn a_count_of_packets_is_exact_as_far_as_any_comparison_can_tell() {
+    let graph = Graph::new(3, &[(0, 1), (1, 2)]);
+    for comparison in random::COMPARISONS {
+        let both_ways = |bound| [format!("copies {comparison} {bound}"), format!("{bound} {comparison} copies")];
+        for test in (0..=4).flat_map(both_ways) {
+            let text = format!(
+                "def station(radio, k=4, p=0.4, limit=None):
+    if radio.id != 1:
+        for _ in range(12):
+            radio.sleep(radio.uniform(3))
+            radio.transmit()
+        return
+    copies = radio.listen(radio.uniform(24))
+    if {test}:
+        radio.count()
+"
+            );
+            let source = Source::read(&text).unwrap();
+            let setup = Setup { horizon: 100, ends_at_goal: false, ..setup(&graph, source.module.goal, 0) };
+            let program = Program::new(source.into(), setup).unwrap();
+            let inputs =
+                ProgramInputs { graph: &graph, sources: &[0], channel: &Channel::default(), program: &program };
+            assert!(assert_engines_agree(inputs, &Block { key: Key(1), trials: 0..12 }) == Course::OnWords);
+        }
+    }
+}
