@@ -70,12 +70,12 @@ impl<W: Word> Real<'_, W> {
         assign(moments, timed, moment);
         self.gather(frontier, occasion);
         if self.channel.sender_loss > 0.0 {
-            self.draw_spoiling(&frontier.senders.slots, occasion);
+            self.draw_spoiling(&mut frontier.senders.slots, occasion);
         }
 
         let can_collide = self.channel.rule != Rule::Clear;
         let count = self.want(
-            &frontier.senders.slots,
+            &mut frontier.senders.slots,
             #[inline(always)]
             |hopeful| can_collide && hopeful.links.len() > 1 || (hopeful.trials & exact).any(),
         );
@@ -108,7 +108,7 @@ impl<W: Word> Real<'_, W> {
 
     /// Finds the trials in which each sender's transmission is not spoilt.
     #[inline(always)]
-    fn draw_spoiling(&mut self, senders: &[Sender<W>], Occasion { turn, role, .. }: Occasion) {
+    fn draw_spoiling(&mut self, senders: &mut [Sender<W>], Occasion { turn, role, .. }: Occasion) {
         self.unspoilt.resize(senders.len(), W::NONE);
         let count = self.want(senders, |_| true);
         for &slot in &self.wanted[..count] {
@@ -155,9 +155,10 @@ impl<W: Word> Real<'_, W> {
                     tosses.add(Event { key: link.deliveries, child, chance: link.intact, count }, trials);
                 }
             }
-            for (hopeful, intact) in batch.iter_mut().zip(tosses.settle()) {
-                frontier.listeners.open[hopeful.listener] &= !intact.many;
-                hopeful.trials &= !intact.many;
+            for (hopeful, flag) in batch.iter_mut().zip(tosses.settle()) {
+                let heard = flag.many;
+                frontier.listeners.open[hopeful.listener] &= !heard;
+                hopeful.trials &= !heard;
             }
         }
     }

@@ -30,9 +30,9 @@ use crate::protocol::Law;
 /// About the most coins that a batch needs in a round, unless one listener needs more. A list of that length fits in the cache.
 const BATCH_TOSSES: usize = 1024;
 
-/// Where a sender's words begin that hold, for each round of a stretch, the trials in which it transmits.
+/// From this index on, a sender has a word for each round of a stretch, with the trials in which it transmits.
 const SENT: usize = 1;
-/// Where a sender's words begin that hold, for each round of a stretch, the trials in which it transmits unspoilt.
+/// From this index on, a sender has a word for each round of a stretch, with the trials in which it transmits unspoilt.
 const UNSPOILT: usize = SENT + SHORT;
 
 /// The rounds of a window that senders draw at once.
@@ -57,7 +57,7 @@ impl<W: Word> Real<'_, W> {
         // Under `decay` and `green` round 0 needs no coin, and is a stretch of its own.
         let mut stretch = Stretch { first: 0, rounds: if occasion.window.law == Law::Aloha { SHORT } else { 1 } };
         while !self.hopefuls.is_empty() && !stop.load(Ordering::Relaxed) {
-            kernel!(DrawStretch, W, self.draw_stretch(&frontier.senders.slots, occasion, stretch, drawn));
+            kernel!(DrawStretch, W, self.draw_stretch(&mut frontier.senders.slots, occasion, stretch, drawn));
             let heard_in = kernel!(HearStretch, W, self.hear_stretch(frontier, occasion, stretch, drawn));
             self.drop_the_hopeless(drawn, occasion.stride);
             for (moment, trials) in (occasion.moment + u64::from(stretch.first)..).zip(heard_in) {
@@ -69,9 +69,9 @@ impl<W: Word> Real<'_, W> {
         }
     }
 
-    /// Lets each sender that a hopeful listener has a link from draw a stretch.
+    /// Draws a stretch for each sender of the hopeful listeners.
     #[inline(always)]
-    fn draw_stretch(&mut self, senders: &[Sender<W>], occasion: Occasion, stretch: Stretch, drawn: &mut [W]) {
+    fn draw_stretch(&mut self, senders: &mut [Sender<W>], occasion: Occasion, stretch: Stretch, drawn: &mut [W]) {
         let count = self.want(senders, |_| true);
         for &slot in &self.wanted[..count] {
             let sender = &senders[slot as usize];

@@ -48,8 +48,6 @@ pub struct Real<'a, W> {
     unspoilt: Vec<W>,
     /// The senders that have to draw next. Only a prefix is in use.
     wanted: Vec<Slot>,
-    /// For each slot, whether it is among `wanted`.
-    is_wanted: Vec<bool>,
 }
 
 impl<'a, W: Word> Real<'a, W> {
@@ -63,29 +61,25 @@ impl<'a, W: Word> Real<'a, W> {
             rivals: Vec::new(),
             unspoilt: Vec::new(),
             wanted: Vec::new(),
-            is_wanted: Vec::new(),
         }
     }
 
     /// Lists in `wanted` the senders of the hopeful listeners that `need_draws`, each once, and returns their number.
     #[inline(always)]
-    fn want(&mut self, senders: &[Sender<W>], need_draws: impl Fn(&Hopeful<W>) -> bool) -> usize {
-        if self.wanted.len() <= senders.len() {
-            self.wanted.resize(senders.len() + 1, 0);
-            self.is_wanted.resize(senders.len(), false);
-        }
-        let (wanted, is_wanted) = (&mut self.wanted[..], &mut self.is_wanted[..]);
+    fn want(&mut self, senders: &mut [Sender<W>], need_draws: impl Fn(&Hopeful<W>) -> bool) -> usize {
+        self.wanted.resize(senders.len() + 1, 0);
+        let wanted = &mut self.wanted[..];
         let mut count = 0;
         for hopeful in &self.hopefuls {
             if need_draws(hopeful) {
                 for link in &self.links[hopeful.links.clone()] {
                     wanted[count] = link.slot;
-                    count += usize::from(!std::mem::replace(&mut is_wanted[link.slot as usize], true));
+                    count += usize::from(!std::mem::replace(&mut senders[link.slot as usize].queued, true));
                 }
             }
         }
         for &slot in &wanted[..count] {
-            is_wanted[slot as usize] = false;
+            senders[slot as usize].queued = false;
         }
         count
     }
