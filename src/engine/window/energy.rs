@@ -62,8 +62,7 @@ impl Turns<'_> {
     }
 
     #[inline(always)]
-    fn end(self, drawn: Option<&DrawnCost>) -> Option<End> {
-        let drawn = drawn?;
+    fn end(self, drawn: &DrawnCost) -> Option<End> {
         let turn = self.of(drawn.window)(drawn.turns.start);
         Some(End { turn, epoch: self.schedule.epoch, indices: drawn.indices.clone()? })
     }
@@ -112,7 +111,7 @@ impl<W: Word> Drawing<W> {
                 continue;
             }
             let mut using = trials;
-            if let Some(end) = turns.end(Some(drawn)) {
+            if let Some(end) = turns.end(drawn) {
                 using = end.is_used(station, trials);
                 extra.add([using & W::bit_of(least, 0), using & W::bit_of(least, 1)], least);
             }
@@ -172,7 +171,10 @@ impl<'a, W: Word> Meter<'a, W> {
         let mut extras = W::NONE;
         let unit = ends.map_or(1, |(each, _)| each);
         // This is written out because `[0, 1].map(..)` is not inlined, and copying its result stalls the loop that follows.
-        let own_ends = [turns.end(cost.uncertain.first()), turns.end(cost.uncertain.get(1))];
+        let own_ends = [
+            cost.uncertain.first().and_then(|drawn| turns.end(drawn)),
+            cost.uncertain.get(1).and_then(|drawn| turns.end(drawn)),
+        ];
         let mut most_ends = ends.map_or(Count::ZERO, |(_, most)| most);
         let mut anyone = *charged;
         for item in stations {

@@ -106,7 +106,7 @@ impl<'a, W: Word> Player<'a, W> {
         let words = frontier.senders.slots.len() * self.stride;
         if self.drawn.len() < words {
             self.drawn.resize(words, W::NONE);
-            self.drawers.resize(frontier.senders.slots.len() + 1, Drawer::ABSENT);
+            self.drawers.resize(frontier.senders.slots.len(), Drawer::ABSENT);
         }
         if let Some(real) = &mut self.real {
             let stride = self.stride;

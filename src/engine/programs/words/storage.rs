@@ -154,7 +154,7 @@ impl<W: Word> Tile<'_, W> {
     #[inline(always)]
     pub fn stations_in(&self, plane: Plane, trials: W) -> u8 {
         let mut stations = 0;
-        for (station, &word) in self.words[plane.at(self.number)].iter().enumerate() {
+        for (station, &word) in self.words_of(plane).iter().enumerate() {
             stations |= u8::from((word & trials).any()) << station;
         }
         stations
