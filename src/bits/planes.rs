@@ -191,8 +191,8 @@ pub fn transpose<W: Word, const ROWS: usize>(rows: &mut [W; ROWS], width: usize)
 /// Calls `work`, an `#[inline(always)]` closure, with as many planes of scratch space as `spare` has. Their contents are
 /// arbitrary, and what `work` writes to them may never reach `spare`.
 ///
-/// Where there are 3 to 16 planes, and they fit in half of the registers, `work` is compiled for their very number. Its loops over the planes are then
-/// unrolled, and the planes never touch memory.
+/// Where there are 3 to 16 planes, and they fit in half of the registers, `work` is compiled for that exact number. Its
+/// loops over the planes are then unrolled, and the planes never touch memory.
 #[inline(always)]
 pub fn with_scratch<W: Word, R>(spare: &mut [W], work: impl FnOnce(&mut [W]) -> R) -> R {
     macro_rules! for_each_number {
